@@ -1,0 +1,136 @@
+//! Stated limits, and the budget that every long computation draws on.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+/// Bytes of one input file, also after it is unzipped.
+pub(crate) const MAX_FILE_BYTES: usize = 128 << 20;
+/// XML elements inside one another.
+pub(crate) const MAX_XML_DEPTH: usize = 10_000;
+/// Parentheses inside one another.
+pub(crate) const MAX_PARENTHESES: usize = 100_000;
+/// Operators inside one another; a chain of `&&`, or of `||`, counts once.
+pub(crate) const MAX_OPERATOR_DEPTH: usize = 20_000;
+/// Operators and operands in one guard.
+pub(crate) const MAX_GUARD_SIZE: usize = 10_000_000;
+/// Operators and operands in one property.
+pub(crate) const MAX_PROPERTY_SIZE: usize = 20_000;
+/// Digits of a constant.
+pub(crate) const MAX_DIGITS: usize = 10_000;
+/// Variables of one model.
+pub(crate) const MAX_VARIABLES: usize = 100_000;
+/// Cases that one step of integer reasoning may enumerate.
+pub(crate) const MAX_CASES: i64 = 100_000;
+
+/// Runs `work` on a stack that the limits above cannot exhaust. Untouched pages cost nothing.
+pub(crate) fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(192 << 20, 256 << 20, work)
+}
+
+/// Why a computation ended without an answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Stop {
+    #[error("the time limit of {} s was reached (--timeout)", .0.as_secs_f64())]
+    Time(Duration),
+    #[error("the limit of {0} markings was reached (--max-markings)")]
+    Markings(usize),
+    #[error("the memory limit of {0} MB was reached (--max-memory)")]
+    Memory(usize),
+    #[error("a place would hold more than 2^63 tokens")]
+    Tokens,
+    #[error("the net is unbounded, so it has no finite DDSA")]
+    Unbounded,
+    /// The exact result is beyond the arithmetic. Another route to the answer may still work.
+    #[error("{0}")]
+    Inexpressible(String),
+    /// A cross-check of our own work failed, so the result is withheld.
+    #[error("an internal check failed, please report it: {0}")]
+    Internal(String),
+}
+
+pub(crate) type Limited<T> = Result<T, Stop>;
+
+/// Counters that another thread can read while a verification runs.
+#[derive(Debug, Default)]
+pub struct Progress {
+    markings: AtomicU64,
+    work: AtomicU64,
+}
+
+impl Progress {
+    /// The markings found by the latest exploration.
+    pub fn markings(&self) -> u64 {
+        self.markings.load(Ordering::Relaxed)
+    }
+
+    /// The elementary operations done so far.
+    pub fn work(&self) -> u64 {
+        self.work.load(Ordering::Relaxed)
+    }
+}
+
+/// The time and memory that one verification may use.
+#[derive(Debug)]
+pub(crate) struct Budget {
+    timeout: Option<Duration>,
+    started: Cell<Instant>,
+    megabytes: usize,
+    work: Cell<u64>,
+    next_look: Cell<u64>,
+    progress: Option<Arc<Progress>>,
+}
+
+impl Budget {
+    pub(crate) fn new(timeout: Option<Duration>, megabytes: usize, progress: Option<Arc<Progress>>) -> Self {
+        let started = Cell::new(Instant::now());
+        Self { timeout, started, megabytes, work: Cell::new(0), next_look: Cell::new(0), progress }
+    }
+
+    pub(crate) fn timed(timeout: Option<Duration>) -> Self {
+        Self::new(timeout, usize::MAX, None)
+    }
+
+    pub(crate) fn restart(&self) {
+        self.started.set(Instant::now());
+    }
+
+    /// Work is counted, not timed, so that every decision based on it is repeatable.
+    pub(crate) fn work(&self) -> u64 {
+        self.work.get()
+    }
+
+    #[inline]
+    pub(crate) fn spend(&self, work: usize) -> Limited<()> {
+        self.work.set(self.work.get() + work as u64);
+        if self.work.get() < self.next_look.get() { Ok(()) } else { self.look_at_clock() }
+    }
+
+    #[cold]
+    fn look_at_clock(&self) -> Limited<()> {
+        if let Some(progress) = &self.progress {
+            progress.work.store(self.work.get(), Ordering::Relaxed);
+        }
+        self.time_left()?;
+        self.next_look.set(self.work.get() + 2048);
+        Ok(())
+    }
+
+    /// What is left of the time limit, if there is one.
+    pub(crate) fn time_left(&self) -> Limited<Option<Duration>> {
+        let left = |limit: Duration| limit.checked_sub(self.started.get().elapsed()).ok_or(Stop::Time(limit));
+        self.timeout.map(left).transpose()
+    }
+
+    /// Refuses a table that has grown to `bytes`.
+    pub(crate) fn hold(&self, bytes: usize) -> Limited<()> {
+        if bytes >> 20 >= self.megabytes { Err(Stop::Memory(self.megabytes)) } else { Ok(()) }
+    }
+
+    pub(crate) fn found_markings(&self, count: usize) {
+        if let Some(progress) = &self.progress {
+            progress.markings.store(count as u64, Ordering::Relaxed);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! What every layer shares: exact numbers, limits, errors and notes.
+
+pub(crate) mod error;
+pub(crate) mod limits;
+pub(crate) mod note;
+pub(crate) mod number;
+pub(crate) mod text;
+
+/// Declares a `u32` newtype that indexes one kind of table.
+macro_rules! id_type {
+    ($(#[$doc:meta])* $visibility:vis $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        $visibility struct $name(u32);
+
+        impl $name {
+            // The limits keep every table far below 2^32 entries.
+            pub(crate) const fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub(crate) const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use id_type;

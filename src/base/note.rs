@@ -1,0 +1,105 @@
+//! Notes and warnings: what was assumed, and what looks suspicious.
+
+/// How much attention a [`Note`] deserves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    /// An assumption that is usually right.
+    Note,
+    /// Something that is often a mistake.
+    Warning,
+}
+
+impl Severity {
+    /// `note` or `warning`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+macro_rules! note_codes {
+    ($($(#[$doc:meta])* $variant:ident = $code:literal, $severity:ident;)*) => {
+        /// The stable kind of a [`Note`].
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum NoteCode {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl NoteCode {
+            /// The code as it is printed, such as `input-variable`.
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $code,)*
+                }
+            }
+
+            /// Whether notes of this kind are warnings.
+            pub fn severity(self) -> Severity {
+                match self {
+                    $(Self::$variant => Severity::$severity,)*
+                }
+            }
+        }
+    };
+}
+
+note_codes! {
+    /// The initial marking is one token on the only source place.
+    InferredInitialMarking = "inferred-initial-marking", Note;
+    /// The final marking is one token on the only sink place.
+    InferredFinalMarking = "inferred-final-marking", Note;
+    /// An undeclared variable got its type from its use.
+    InferredType = "inferred-type", Note;
+    /// No transition writes the variable, so it starts with any value.
+    InputVariable = "input-variable", Note;
+    /// A guard can read a variable that still has its default value.
+    ReadBeforeWrite = "read-before-write", Note;
+    /// A transition was replaced by its subnet.
+    Subprocess = "subprocess", Note;
+    /// No guard compares the string variable with a literal, so it was not narrowed.
+    StringNotNarrowed = "string-not-narrowed", Note;
+    /// The configuration map is exact on reachable configurations only.
+    MapOnReachable = "map-on-reachable", Note;
+    /// There is no final marking, so every configuration is stuck.
+    NoFinalMarking = "no-final-marking", Warning;
+    /// The bytes contradict the declared encoding.
+    GuessedEncoding = "guessed-encoding", Warning;
+    /// A place or transition has no arcs.
+    IsolatedNode = "isolated-node", Warning;
+    /// No values satisfy a guard.
+    GuardNeverTrue = "guard-never-true", Warning;
+    /// Arcs with the same ends were added up.
+    RepeatedArc = "repeated-arc", Warning;
+    /// Transitions have different priorities, which play no part.
+    PrioritiesIgnored = "priorities-ignored", Warning;
+    /// Transitions or arcs carry time constraints, which play no part.
+    TimingIgnored = "timing-ignored", Warning;
+    /// A guard names, unprimed, a variable that its transition writes.
+    UnprimedWrite = "unprimed-write", Warning;
+    /// The file's initial value lies outside the variable's bounds.
+    InitialOutOfBounds = "initial-out-of-bounds", Warning;
+    /// Quantifying over final runs hid configurations that are stuck.
+    StuckIgnored = "stuck-ignored", Warning;
+    /// An implication holds only because its premise never does.
+    VacuousPremise = "vacuous-premise", Warning;
+}
+
+/// Something that the user should know in order to trust a result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// The stable kind.
+    pub code: NoteCode,
+    /// One sentence for people.
+    pub message: String,
+}
+
+impl Note {
+    pub(crate) fn new(code: NoteCode, message: impl Into<String>) -> Self {
+        Self { code, message: message.into() }
+    }
+}

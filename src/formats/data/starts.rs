@@ -1,0 +1,121 @@
+//! Initial values and narrowed strings.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::Declaration;
+use crate::base::error::{Error, ErrorCode};
+use crate::base::note::{Note, NoteCode};
+use crate::base::text::did_you_mean;
+use crate::formats::{Init, ReadOptions, Strings};
+use crate::model::lower::VariableIndex;
+use crate::model::{Formula, Net, Sort, Start, Value, Variable};
+
+pub(super) fn choose(
+    net: &mut Net,
+    declarations: &[Declaration],
+    index: &VariableIndex,
+    options: &ReadOptions,
+) -> Result<(), Error> {
+    let mut written = vec![false; net.variables.len()];
+    net.transitions
+        .iter()
+        .flat_map(|transition| &transition.writes)
+        .for_each(|variable| written[variable.index()] = true);
+    let blanket = options.init.iter().rfind(|rule| !matches!(rule, Init::Value(..)));
+    for (position, (variable, declaration)) in net.variables.iter_mut().zip(declarations).enumerate() {
+        variable.start = match (declared_value(variable, declaration)?, blanket) {
+            (Some(value), _) => {
+                if !variable.within_bounds(&value) {
+                    let message = format!("`{}` starts as {value}, outside its bounds", variable.name);
+                    net.notes.push(Note::new(NoteCode::InitialOutOfBounds, message));
+                }
+                Start::Given(value)
+            }
+            (None, Some(Init::Zero)) => Start::Given(variable.zero()),
+            (None, Some(_)) => Start::Free,
+            (None, None) if declaration.is_free => Start::Free,
+            (None, None) if written[position] => Start::Default(variable.zero()),
+            (None, None) => Start::Input,
+        };
+    }
+    for rule in &options.init {
+        if let Init::Value(name, text) = rule {
+            let unknown = || {
+                usage(
+                    format!("--init names the unknown variable `{name}`"),
+                    did_you_mean(name, index.names(), "the model has no variables"),
+                )
+            };
+            let variable = &mut net.variables[index.get(name).ok_or_else(unknown)?.index()];
+            variable.start = Start::Given(requested_value(variable, text)?);
+        }
+    }
+    for flag in net.declared().len()..net.variables.len() {
+        let is_unset = net.variables[flag]
+            .null_of
+            .is_some_and(|v| matches!(net.variable(v).start, Start::Default(_) | Start::Input));
+        net.variables[flag].start = Start::Given(Value::Boolean(is_unset));
+    }
+    if options.strings == Strings::Mentioned {
+        narrow_strings(net);
+    }
+    Ok(())
+}
+
+fn usage(message: String, remedy: impl Into<String>) -> Error {
+    Error::new(ErrorCode::Usage, message, remedy)
+}
+
+fn declared_value(variable: &Variable, declaration: &Declaration) -> Result<Option<Value>, Error> {
+    let is_blank = |text: &str| variable.sort != Sort::String && ["", "null"].contains(&text.trim());
+    let read = |text: &str| {
+        let fault = format!("has the initial value `{text}`, which is no {}", variable.sort.name());
+        variable.sort.value(text).ok_or_else(|| declaration.fault(&fault, "correct or remove it"))
+    };
+    declaration.initial.as_deref().filter(|text| !is_blank(text)).map(read).transpose()
+}
+
+fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
+    let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
+    let (name, sort) = (&variable.name, variable.sort.name());
+    let value = variable.sort.value(unquoted);
+    let value = value.ok_or_else(|| {
+        usage(
+            format!("--init gives `{name}` the value `{text}`"),
+            format!("give a value of its type: {sort}"),
+        )
+    })?;
+    if !variable.within_bounds(&value) {
+        let bound = |bound: &Option<_>| bound.as_ref().map_or_else(|| "any".to_owned(), ToString::to_string);
+        let remedy =
+            format!("its minimum is {} and its maximum is {}", bound(&variable.min), bound(&variable.max));
+        return Err(usage(format!("--init gives `{name}` the value {value}, outside its bounds"), remedy));
+    }
+    Ok(value)
+}
+
+fn narrow_strings(net: &mut Net) {
+    let mut literals = vec![IndexSet::<Arc<str>>::new(); net.variables.len()];
+    for transition in &net.transitions {
+        transition.guard.visit_atoms(&mut |atom| {
+            if let Formula::TextIs(slot, text) = atom {
+                literals[slot.variable.index()].insert(text.clone());
+            }
+        });
+    }
+    for (variable, literals) in net.variables.iter_mut().zip(literals) {
+        if variable.sort != Sort::String || variable.choices.is_some() {
+            continue;
+        }
+        if literals.is_empty() {
+            // With no values left, nothing could ever write it.
+            let message =
+                format!("no guard compares `{}` with a literal, so it keeps all its values", variable.name);
+            net.notes.push(Note::new(NoteCode::StringNotNarrowed, message));
+        } else {
+            variable.choices = Some(literals.into_iter().collect());
+        }
+    }
+}

@@ -1,0 +1,320 @@
+//! A DDSA becomes a net whose first places are its control states.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::Budget;
+use crate::base::text::did_you_mean;
+use crate::formats::data::{Data, Declaration, Inscription};
+use crate::formats::guards::{Escapes, Mention, Piece, Role};
+use crate::formats::json::{Object, parse, scalar, span};
+use crate::formats::{ReadOptions, UnprimedWrites};
+use crate::model::{Control, Finals, Marking, Net, Place, PlaceId, StateTable, Transition};
+
+const WHAT: &str = "a DDSA with `states`, `transitions` and `variables`";
+
+type Raw<'a> = Option<&'a RawValue>;
+
+#[derive(Deserialize)]
+struct File<'a> {
+    #[serde(default)]
+    name: String,
+    #[serde(borrow)]
+    states: Vec<State<'a>>,
+    transitions: Vec<&'a RawValue>,
+    #[serde(default)]
+    variables: Vec<Variable<'a>>,
+    #[serde(default)]
+    places: Vec<NetPlace<'a>>,
+    #[serde(default)]
+    final_markings: Vec<Object<'a>>,
+    #[serde(default)]
+    unused_transitions: Vec<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+struct State<'a> {
+    #[serde(borrow)]
+    id: &'a RawValue,
+    name: Raw<'a>,
+    #[serde(default)]
+    initial: bool,
+    #[serde(default, rename = "final")]
+    is_final: bool,
+    marking: Option<Object<'a>>,
+}
+
+#[derive(Deserialize)]
+struct NetPlace<'a> {
+    #[serde(borrow)]
+    id: &'a RawValue,
+    name: Raw<'a>,
+}
+
+#[derive(Deserialize)]
+struct Edge<'a> {
+    #[serde(borrow)]
+    id: Raw<'a>,
+    source: Raw<'a>,
+    target: Raw<'a>,
+    name: Raw<'a>,
+    guard: Raw<'a>,
+    #[serde(default, alias = "written", alias = "write")]
+    writes: Vec<&'a RawValue>,
+    #[serde(default, alias = "invisible")]
+    silent: bool,
+}
+
+#[derive(Deserialize)]
+struct Variable<'a> {
+    #[serde(borrow)]
+    name: &'a RawValue,
+    #[serde(rename = "type")]
+    sort: Option<String>,
+    #[serde(alias = "initialValue", alias = "initial_value")]
+    initial: Raw<'a>,
+    #[serde(alias = "minValue")]
+    min: Raw<'a>,
+    #[serde(alias = "maxValue")]
+    max: Raw<'a>,
+    #[serde(default)]
+    free: bool,
+    values: Option<Vec<String>>,
+}
+
+/// A misspelt `guard` or `final` would silently change the model, so near misses are refused.
+fn refuse_typos(text: &str, object: &Object<'_>, known: &[&str]) -> Result<(), Error> {
+    for (key, value) in object.iter().filter(|(key, _)| !known.contains(&key.as_str())) {
+        let normal = key.trim().to_lowercase();
+        if let Some(near) =
+            known.iter().find(|near| near.len() > 3 && strsim::damerau_levenshtein(&normal, near) <= 1)
+        {
+            return Err(Error::new(
+                ErrorCode::Malformed,
+                format!("unknown field `{key}`"),
+                format!("did you mean `{near}`?"),
+            )
+            .at(span(text, value)));
+        }
+    }
+    Ok(())
+}
+
+fn check_fields(text: &str) -> Result<(), Error> {
+    let top: Object<'_> = parse(text, text, WHAT)?;
+    if let Some(version) = top.get("version").filter(|version| scalar(version) != super::VERSION.to_string())
+    {
+        let message = format!(
+            "this is version {} of the DDSA format, and only version {} is known",
+            version.get(),
+            super::VERSION
+        );
+        return Err(Error::new(ErrorCode::Unsupported, message, "upgrade dpn-verify").at(span(text, version)));
+    }
+    if !top.contains_key("states") {
+        let what =
+            if top.contains_key("schema") { "a result of dpn-verify" } else { "JSON without `states`" };
+        return Err(Error::new(
+            ErrorCode::NotANet,
+            format!("the file is {what}, not a DDSA"),
+            format!("give PNML, or {WHAT}"),
+        ));
+    }
+    refuse_typos(text, &top, &["states", "transitions", "variables"])?;
+    let lists: [(&str, &[&str]); 3] = [
+        ("states", &["name", "initial", "final", "marking"]),
+        ("transitions", &["source", "target", "name", "guard", "writes", "write", "written", "silent"]),
+        ("variables", &["name", "type", "initial", "values", "free"]),
+    ];
+    for (list, known) in lists.iter().filter_map(|(key, known)| Some((top.get(*key)?, known))) {
+        parse::<Vec<Object<'_>>>(text, list.get(), WHAT)?
+            .iter()
+            .try_for_each(|object| refuse_typos(text, object, known))?;
+    }
+    Ok(())
+}
+
+fn word(value: &RawValue) -> String {
+    scalar(value).trim().to_owned()
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    net: Net,
+    states: IndexMap<String, PlaceId>,
+}
+
+pub(in crate::formats) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result<Net, Error> {
+    check_fields(text)?;
+    let file: File<'_> = parse(text, text, WHAT)?;
+    let mut reader = Reader { text, net: Net::empty(Control::Tokens), states: IndexMap::new() };
+    reader.net.title.clone_from(&file.name);
+    reader.control_states(&file)?;
+    let edges = reader.transitions(&file, budget)?;
+
+    let guards: Vec<String> = edges.iter().map(|edge| edge.guard.map(scalar).unwrap_or_default()).collect();
+    let inscriptions = edges.iter().zip(&guards).map(|(edge, guard)| Inscription {
+        pieces: Piece::new(
+            guard,
+            edge.guard.map_or(0, |raw| span(text, raw).start + 1),
+            Escapes::Json,
+            Role::Condition,
+        )
+        .split(),
+        writes: edge
+            .writes
+            .iter()
+            .map(|raw| Mention { name: word(raw).into(), span: span(text, raw) })
+            .collect(),
+    });
+    let declarations = file.variables.into_iter().map(|variable| Declaration {
+        name: word(variable.name),
+        sort: variable.sort,
+        min: variable.min.map(scalar),
+        max: variable.max.map(scalar),
+        initial: variable.initial.map(scalar),
+        is_free: variable.free,
+        choices: variable.values.filter(|values| !values.is_empty()),
+        span: span(text, variable.name),
+    });
+    let data =
+        Data { file: text, declarations: declarations.collect(), inscriptions: inscriptions.collect() };
+    // In this format an unprimed name is always the old value.
+    let options = ReadOptions { unprimed_writes: Some(UnprimedWrites::Old), ..options.clone() };
+    data.install(&mut reader.net, &options, budget)?;
+    Ok(reader.net)
+}
+
+impl<'a> Reader<'a> {
+    fn faulty(&self, value: &RawValue, message: impl Into<String>, remedy: impl Into<String>) -> Error {
+        Error::new(ErrorCode::Structure, message, remedy).at(span(self.text, value))
+    }
+
+    fn add_places(
+        &mut self,
+        entries: impl Iterator<Item = (&'a RawValue, Raw<'a>)>,
+    ) -> Result<IndexMap<String, PlaceId>, Error> {
+        let mut ids = IndexMap::new();
+        for (raw, name) in entries {
+            let id = word(raw);
+            if ids.insert(id.clone(), PlaceId::new(self.net.places.len())).is_some() {
+                return Err(self.faulty(raw, format!("the id `{id}` is used twice"), "give each its own id"));
+            }
+            self.net.places.push(Place {
+                name: name.map_or_else(|| id.clone(), word),
+                id,
+                ..Place::default()
+            });
+        }
+        Ok(ids)
+    }
+
+    fn lookup(&self, ids: &IndexMap<String, PlaceId>, id: &str, at: &RawValue) -> Result<PlaceId, Error> {
+        let remedy = || did_you_mean(id, ids.keys().map(String::as_str), "declare it");
+        ids.get(id)
+            .copied()
+            .ok_or_else(|| self.faulty(at, format!("no state or place has the id `{id}`"), remedy()))
+    }
+
+    fn control_states(&mut self, file: &File<'a>) -> Result<(), Error> {
+        self.states = self.add_places(file.states.iter().map(|state| (state.id, state.name)))?;
+        let places = self.add_places(file.places.iter().map(|place| (place.id, place.name)))?;
+        let marking = |object: &Object<'_>| -> Result<Marking, Error> {
+            let tokens = |raw: &RawValue| {
+                word(raw)
+                    .parse::<u64>()
+                    .map_err(|_| self.faulty(raw, "this is no number of tokens", "write a whole number"))
+            };
+            object.iter().map(|(id, raw)| Ok((self.lookup(&places, id, raw)?, tokens(raw)?))).collect()
+        };
+        let own = |(index, state): (usize, &State<'_>)| {
+            state.marking.as_ref().map_or(Ok(Marking::single(PlaceId::new(index))), marking)
+        };
+        let markings = file.states.iter().enumerate().map(own).collect::<Result<Vec<_>, _>>()?;
+        let mut finals = file.final_markings.iter().map(marking).collect::<Result<Vec<_>, _>>()?;
+        finals.extend(
+            file.states
+                .iter()
+                .zip(&markings)
+                .filter(|(state, _)| state.is_final)
+                .map(|(_, marking)| marking.clone()),
+        );
+        finals.sort();
+        finals.dedup();
+
+        let mut initial = file.states.iter().enumerate().filter(|(_, state)| state.initial);
+        self.net.initial = initial.next().map(|(index, _)| Marking::single(PlaceId::new(index)));
+        if let Some((_, second)) = initial.next() {
+            return Err(self.faulty(
+                second.id,
+                "this is a second initial state",
+                "keep one, and try the others with --initial",
+            ));
+        }
+        self.net.finals = Finals::Listed(finals);
+        self.net.control = Control::States(StateTable {
+            is_final: file.states.iter().map(|state| state.is_final).collect(),
+            markings,
+        });
+        Ok(())
+    }
+
+    /// Entries with one id are edges of one transition. Returns the first entry of each.
+    fn transitions(&mut self, file: &File<'a>, budget: &Budget) -> Result<Vec<Edge<'a>>, Error> {
+        let entries = file.transitions.iter().chain(&file.unused_transitions);
+        let edges = entries
+            .map(|raw| Ok((*raw, parse::<Edge<'a>>(self.text, raw.get(), WHAT)?)))
+            .collect::<Result<Vec<_>, Error>>()?;
+        let given: rustc_hash::FxHashSet<String> =
+            edges.iter().filter_map(|(_, edge)| edge.id.map(word)).collect();
+        let (mut firsts, mut positions) = (Vec::<Edge<'a>>::new(), FxHashMap::default());
+        for (index, (raw, edge)) in edges.into_iter().enumerate() {
+            budget.spend(16)?;
+            let mut id = edge.id.map_or_else(|| format!("#{}", index + 1), word);
+            while edge.id.is_none() && given.contains(&id) {
+                id.push('_');
+            }
+            let ends = match (edge.source, edge.target) {
+                _ if index >= file.transitions.len() => None,
+                (Some(from), Some(to)) => Some((
+                    self.lookup(&self.states, &word(from), from)?,
+                    self.lookup(&self.states, &word(to), to)?,
+                )),
+                _ => {
+                    return Err(self.faulty(
+                        raw,
+                        "this transition lacks its `source` or `target`",
+                        "add both",
+                    ));
+                }
+            };
+            let position = *positions.entry(id.clone()).or_insert(firsts.len());
+            let data = |edge: &Edge<'_>| {
+                (edge.guard.map(word), edge.writes.iter().map(|raw| word(raw)).collect::<Vec<_>>())
+            };
+            match firsts.get(position) {
+                Some(first) if data(first) != data(&edge) => {
+                    return Err(self.faulty(
+                        raw,
+                        format!("the edges of the transition `{id}` differ in their guards or writes"),
+                        "give this one its own id",
+                    ));
+                }
+                Some(_) => {}
+                None => {
+                    let mut transition = Transition::new(id.clone(), edge.name.map_or(id, word));
+                    transition.silent = edge.silent;
+                    transition.origin.element = span(self.text, raw);
+                    transition.origin.guard = edge.guard.map(|guard| span(self.text, guard));
+                    self.net.transitions.push(transition);
+                    firsts.push(edge);
+                }
+            }
+            self.net.transitions[position].arcs.moves.extend(ends);
+        }
+        Ok(firsts)
+    }
+}

@@ -1,0 +1,116 @@
+//! Notes that follow from the structure of a net alone.
+
+use std::collections::VecDeque;
+
+use fixedbitset::FixedBitSet;
+
+use crate::base::note::{Note, NoteCode};
+use crate::model::{Marking, Net, PlaceId, Start, Transition, Variable};
+
+pub(super) fn lints(net: &Net) -> Vec<Note> {
+    let inputs = net.declared().iter().filter(|variable| variable.start == Start::Input).map(|variable| {
+        Note::new(
+            NoteCode::InputVariable,
+            format!("no transition writes `{}`, so it is an input and starts with any value", variable.name),
+        )
+    });
+    inputs.chain(early_reads(net)).chain(isolated_nodes(net)).collect()
+}
+
+fn isolated_nodes(net: &Net) -> Vec<Note> {
+    let mut connected = vec![false; net.states().map_or(net.places.len(), |table| table.is_final.len())];
+    let mut notes = Vec::new();
+    for Transition { arcs, name, .. } in &net.transitions {
+        let ends = [&arcs.inputs, &arcs.outputs, &arcs.inhibitors, &arcs.resets]
+            .into_iter()
+            .flat_map(Marking::places);
+        let ends = ends.chain(arcs.moves.iter().flat_map(|&(from, to)| [from, to]));
+        if ends.inspect(|place| connected[place.index()] = true).count() == 0 && net.states().is_none() {
+            notes.push(Note::new(
+                NoteCode::IsolatedNode,
+                format!("the transition `{name}` has no arcs, so it is always enabled"),
+            ));
+        }
+    }
+    let kind = if net.states().is_some() { "state" } else { "place" };
+    let places = net.places.iter().zip(connected).filter(|(_, connected)| !connected);
+    notes.extend(places.map(|(place, _)| {
+        Note::new(NoteCode::IsolatedNode, format!("the {kind} `{}` has no arcs", place.name))
+    }));
+    notes
+}
+
+/// One way for tokens to move: a transition of a net, or one edge of a DDSA.
+struct Flow<'n> {
+    transition: &'n Transition,
+    from: Vec<PlaceId>,
+    to: Vec<PlaceId>,
+}
+
+fn flows(net: &Net) -> Vec<Flow<'_>> {
+    let mut flows = Vec::new();
+    for transition in &net.transitions {
+        let arcs = &transition.arcs;
+        flows.extend(arcs.moves.iter().map(|&(from, to)| Flow {
+            transition,
+            from: vec![from],
+            to: vec![to],
+        }));
+        if net.states().is_none() {
+            flows.push(Flow {
+                transition,
+                from: arcs.inputs.places().collect(),
+                to: arcs.outputs.places().collect(),
+            });
+        }
+    }
+    flows
+}
+
+/// Follows tokens through the net with the variables that may still be unwritten. Guards are ignored.
+fn early_reads(net: &Net) -> Vec<Note> {
+    let mut defaulted = FixedBitSet::with_capacity(net.variables.len());
+    let read = net.transitions.iter().flat_map(|transition| &transition.reads);
+    defaulted
+        .extend(read.filter(|&&v| matches!(net.variable(v).start, Start::Default(_))).map(|v| v.index()));
+    let Some(initial) = net.initial.as_ref().filter(|_| !defaulted.is_clear()) else { return Vec::new() };
+
+    let flows = flows(net);
+    let mut leaving = vec![Vec::new(); net.places.len()];
+    for (index, flow) in flows.iter().enumerate() {
+        flow.from.iter().for_each(|place| leaving[place.index()].push(index));
+    }
+    let mut unwritten = vec![FixedBitSet::new(); net.places.len()];
+    initial.places().for_each(|place| unwritten[place.index()] = defaulted.clone());
+    let mut reader: Vec<Option<&Transition>> = vec![None; net.variables.len()];
+    let (mut queue, mut queued) = ((0..flows.len()).collect::<VecDeque<_>>(), vec![true; flows.len()]);
+    while let Some(index) = queue.pop_front() {
+        queued[index] = false;
+        let Flow { transition, from, to } = &flows[index];
+        let mut open = defaulted.clone();
+        from.iter().for_each(|place| open.intersect_with(&unwritten[place.index()]));
+        for variable in transition.reads.iter().filter(|variable| open.contains(variable.index())) {
+            reader[variable.index()].get_or_insert(transition);
+        }
+        transition.writes.iter().for_each(|variable| open.remove(variable.index()));
+        for place in to {
+            if !open.is_subset(&unwritten[place.index()]) {
+                unwritten[place.index()].union_with(&open);
+                queue.extend(
+                    leaving[place.index()]
+                        .iter()
+                        .filter(|&&next| !std::mem::replace(&mut queued[next], true)),
+                );
+            }
+        }
+    }
+    let note = |(variable, reader): (&Variable, Option<&Transition>)| {
+        let (reader, value) = (reader?, variable.start.value()?);
+        let message = format!(
+            "`{}` can read `{}` before anything writes it; it is then {value}",
+            reader.name, variable.name
+        );
+        Some(Note::new(NoteCode::ReadBeforeWrite, message))
+    };
+    net.variables.iter().zip(reader).filter_map(note).collect()
+}

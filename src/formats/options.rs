@@ -1,0 +1,76 @@
+//! The choices that a file leaves open.
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::base::error::{Error, ErrorCode};
+
+/// A rule for initial values. It parses from `any`, `zero` or `NAME=VALUE`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Init {
+    /// Every variable that the file leaves open starts with any value.
+    Any,
+    /// Every variable that the file leaves open starts as 0, `false` or `""`.
+    Zero,
+    /// One variable, by name, starts with this value.
+    Value(String, String),
+}
+
+impl FromStr for Init {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match (text.trim(), text.split_once('=')) {
+            ("any", _) => Ok(Self::Any),
+            ("zero", _) => Ok(Self::Zero),
+            (_, Some((name, value))) => Ok(Self::Value(name.trim().to_owned(), value.to_owned())),
+            _ => Err(Error::new(
+                ErrorCode::Usage,
+                format!("`{text}` is no initial value"),
+                "write NAME=VALUE, any or zero",
+            )),
+        }
+    }
+}
+
+/// The values that a string variable can take.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strings {
+    /// Infinitely many, so it can differ from every literal.
+    #[default]
+    Any,
+    /// The literals that guards compare it with.
+    Mentioned,
+}
+
+/// What an unprimed name of a written variable means in a file that has no prime anywhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UnprimedWrites {
+    /// The value before the step, as in ProM.
+    Old,
+    /// The value after the step, as in dpn-repair.
+    New,
+}
+
+/// How to read a model. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Rules for initial values. A value for a name wins over `Any` and `Zero`.
+    pub init: Vec<Init>,
+    /// The domain of string variables.
+    pub strings: Strings,
+    /// Replaces the initial marking; written as `p1,p2=2`.
+    pub initial_marking: Option<String>,
+    /// Replace the final markings; each written as `p1,p2=2`, or the single word `sinks`.
+    pub final_markings: Vec<String>,
+    /// The id of the net to read from a file with several.
+    pub net: Option<String>,
+    /// `None` means the old value, with a warning wherever that matters.
+    pub unprimed_writes: Option<UnprimedWrites>,
+    /// A time limit for reading.
+    pub timeout: Option<Duration>,
+}

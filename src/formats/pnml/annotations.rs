@@ -1,0 +1,102 @@
+//! Where exporters put variables, guards and writes.
+
+use roxmltree::Node;
+
+use super::structure::coloured;
+use super::xml::Element;
+use crate::base::error::{Error, ErrorCode};
+use crate::formats::data::{Declaration, Inscription};
+use crate::formats::guards::{Escapes, Mention, Piece, Role};
+use crate::model::Transition;
+
+pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {
+    let name = element
+        .label("name")
+        .ok_or_else(|| element.error(ErrorCode::Structure, "this variable has no name", "add <name>"))?;
+    let first = |names: &[&str]| names.iter().find_map(|name| element.label(name)).map(str::to_owned);
+    // A string keeps its spaces, and may be empty.
+    let initial = element
+        .attributes()
+        .find(|a| ["initialvalue", "initial"].iter().any(|name| a.name().eq_ignore_ascii_case(name)));
+    let own = element.all("toolspecific").find(|tool| tool.attr("tool") == Some(super::write::TOOL));
+    let choices = own.map(|own| {
+        own.all("choice")
+            .filter_map(|choice| choice.attribute("value"))
+            .map(str::to_owned)
+            .collect::<Vec<_>>()
+    });
+    Ok(Declaration {
+        name: name.to_owned(),
+        sort: first(&["type"]),
+        min: first(&["minValue", "min"]),
+        max: first(&["maxValue", "max"]),
+        initial: initial
+            .map(|attribute| attribute.value().to_owned())
+            .or_else(|| first(&["initialValue", "initial"])),
+        is_free: own.is_some_and(|own| own.attr("start") == Some("any")),
+        choices: choices.filter(|choices| !choices.is_empty()),
+        span: element.start_tag(),
+    })
+}
+
+pub(super) fn inscription<'a>(
+    element: Node<'a, '_>,
+    transition: &mut Transition,
+) -> Result<Inscription<'a>, Error> {
+    let mut inscription = Inscription::default();
+    if let Some(guard) = element.attributes().find(|attribute| attribute.name().eq_ignore_ascii_case("guard"))
+    {
+        transition.origin.guard = Some(guard.range_value());
+        inscription.pieces =
+            Piece::new(guard.value(), guard.range_value().start, Escapes::Xml, Role::Condition).split();
+    }
+    let nested = element.all("toolspecific").flat_map(|tool| tool.descendants().filter(Node::is_element));
+    for child in element.elements().chain(nested) {
+        let unsupported = |what: &str| {
+            child.error(
+                ErrorCode::Unsupported,
+                format!("{what} is not supported"),
+                "write it as a guard attribute in ProM's syntax",
+            )
+        };
+        let mention = |name: Option<&'a str>| {
+            let name = name.ok_or_else(|| {
+                child.error(
+                    ErrorCode::Structure,
+                    format!("this <{}> names no variable", child.tag()),
+                    "add the name",
+                )
+            })?;
+            Ok::<_, Error>(Mention { name: name.into(), span: child.range() })
+        };
+        let role = match child.tag() {
+            "writeVariable" => {
+                inscription.writes.push(mention(child.content().or(child.attr("name")))?);
+                continue;
+            }
+            "condition" if child.child("structure").is_some() => return Err(coloured(child)),
+            "contract" => return Err(unsupported("a <contract> of dpn-discovery")),
+            "guard" | "dataGuard" | "precondition" | "condition" => Role::Condition,
+            "dataUpdate" | "dataAction" | "postcondition" => Role::Postcondition,
+            "update" => Role::Assignment(mention(child.attr("variable"))?),
+            _ => continue,
+        };
+        if let Some(syntax) = child.attr("syntax") {
+            return Err(unsupported(&format!("a <{}> in the syntax `{syntax}`", child.tag())));
+        }
+        let mut texts = child
+            .descendants()
+            .filter(|node| node.is_text() && node.text().is_some_and(|text| !text.trim().is_empty()));
+        match (texts.next(), texts.next()) {
+            (Some(text), None) => inscription.pieces.extend(
+                Piece::new(text.text().unwrap_or(""), text.range().start, Escapes::Xml, role).split(),
+            ),
+            (None, _)
+                if matches!(role, Role::Condition | Role::Postcondition)
+                    && child.attributes().len() + child.elements().filter(|e| e.tag() != "text").count()
+                        == 0 => {}
+            _ => return Err(unsupported(&format!("a <{}> that is not one plain expression", child.tag()))),
+        }
+    }
+    Ok(inscription)
+}

@@ -1,0 +1,135 @@
+//! Arcs: their kinds and weights.
+
+use roxmltree::Node;
+
+use super::structure::{coloured, count, object_centric};
+use super::xml::Element;
+use crate::base::error::{Error, ErrorCode};
+use crate::base::note::{Note, NoteCode};
+use crate::base::number::Number;
+use crate::model::{Arcs, Marking, Net, PlaceId, Point, TransitionId};
+
+/// Seen from the transition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    In,
+    Out,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Input,
+    Output,
+    Read,
+    Inhibitor,
+    Reset,
+}
+
+#[derive(Default)]
+pub(super) struct ArcTable {
+    arcs: Vec<(TransitionId, Kind, PlaceId, u64)>,
+    has_intervals: bool,
+}
+
+fn kind(arc: Node<'_, '_>, direction: Direction) -> Result<Kind, Error> {
+    let written = arc.label("arctype").or_else(|| arc.label("type")).unwrap_or(arc.tag());
+    match (written.to_ascii_lowercase().as_str(), direction) {
+        ("arc" | "inputarc" | "outputarc" | "normal" | "regular" | "timed", Direction::In) => Ok(Kind::Input),
+        ("arc" | "inputarc" | "outputarc" | "normal" | "regular" | "timed", Direction::Out) => {
+            Ok(Kind::Output)
+        }
+        ("read" | "test" | "biflow", _) => Ok(Kind::Read),
+        ("reset", _) => Ok(Kind::Reset),
+        ("inhibitor" | "inhibitorarc" | "tapninhibitor", Direction::In) => Ok(Kind::Inhibitor),
+        ("inhibitor" | "inhibitorarc" | "tapninhibitor", Direction::Out) => Err(arc.error(
+            ErrorCode::Structure,
+            "this inhibitor arc leaves a transition",
+            "turn it round: it leads from the place to the transition",
+        )),
+        _ => Err(arc.error(
+            ErrorCode::Unsupported,
+            format!("unknown arc type `{written}`"),
+            "use normal, inhibitor, reset or read",
+        )),
+    }
+}
+
+impl ArcTable {
+    pub(super) fn add(
+        &mut self,
+        net: &mut Net,
+        arc: Node<'_, '_>,
+        place: PlaceId,
+        transition: TransitionId,
+        direction: Direction,
+    ) -> Result<(), Error> {
+        if arc.child("hlinscription").is_some() {
+            return Err(coloured(arc));
+        }
+        if arc.label("variable").is_some_and(|text| text.eq_ignore_ascii_case("true")) {
+            return Err(object_centric(arc));
+        }
+        let kind = kind(arc, direction)?;
+        // TAPAAL's inscription is the age that a token must have.
+        let is_interval = |text: &&str| text.starts_with(['[', '(']) && text.contains(',');
+        let inscription = arc.label("inscription");
+        self.has_intervals |=
+            inscription.filter(is_interval).is_some_and(|text| text.replace(' ', "") != "[0,inf)");
+        let numeric_name = || arc.label("name").filter(|name| Number::parse(name).is_some());
+        let text = inscription
+            .filter(|text| !is_interval(text))
+            .or_else(|| arc.label("weight"))
+            .or_else(numeric_name);
+        let weight = if kind == Kind::Reset { 1 } else { text.map_or(Ok(1), |text| count(arc, text))? };
+        if weight == 0 && kind == Kind::Inhibitor {
+            return Err(arc.error(
+                ErrorCode::Structure,
+                "an inhibitor arc of weight 0 can never be passed",
+                "give it the weight 1",
+            ));
+        }
+        self.arcs.push((transition, kind, place, weight));
+
+        let owner = &mut net.transitions[transition.index()];
+        owner.origin.attachments.push(arc.range());
+        let bends: Vec<Point> = arc
+            .all("graphics")
+            .flat_map(|graphics| graphics.all("position"))
+            .filter_map(Element::point)
+            .collect();
+        if !bends.is_empty() {
+            owner.bends.push((place, direction == Direction::In, bends));
+        }
+        Ok(())
+    }
+
+    pub(super) fn install(mut self, net: &mut Net) {
+        if self.has_intervals {
+            net.notes.push(Note::new(NoteCode::TimingIgnored, "arcs have time intervals, which are ignored"));
+        }
+        self.arcs.sort_unstable();
+        for same in
+            self.arcs.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)).filter(|same| same.len() > 1)
+        {
+            let (transition, place) = (&net.transition(same[0].0).name, &net.place(same[0].2).name);
+            let message = format!(
+                "{} arcs of one kind join `{place}` and `{transition}`; their weights are added up",
+                same.len()
+            );
+            net.notes.push(Note::new(NoteCode::RepeatedArc, message));
+        }
+        for own in self.arcs.chunk_by(|a, b| a.0 == b.0) {
+            let of = |kind: Kind| {
+                own.iter().filter(|arc| arc.1 == kind).map(|arc| (arc.2, arc.3)).collect::<Marking>()
+            };
+            let (inputs, resets) = (of(Kind::Input), of(Kind::Reset));
+            // A read arc takes the tokens that no input arc takes, and puts them back.
+            let borrowed = of(Kind::Read).beyond(&inputs);
+            let returned = borrowed.entries().iter().filter(|(place, _)| resets.tokens(*place) == 0);
+            let outputs = of(Kind::Output).entries().iter().chain(returned).copied().collect();
+            let inputs = inputs.entries().iter().chain(borrowed.entries()).copied().collect();
+            net.transitions[own[0].0.index()].arcs =
+                Arcs { inputs, outputs, inhibitors: of(Kind::Inhibitor), resets, moves: Vec::new() };
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Small changes to a user's PNML text that leave every other byte alone.
+
+use std::ops::Range;
+
+use quick_xml::escape::{escape, unescape};
+
+use crate::model::print::{Printer, Reader};
+use crate::model::{Formula, Net, Spelling, TransitionId};
+
+/// The most alternatives that a guard is multiplied out to, to keep it free of parentheses.
+const MAX_ALTERNATIVES: usize = 64;
+
+pub(crate) struct Editor<'n> {
+    net: &'n Net,
+    edits: Vec<(Range<usize>, String)>,
+}
+
+impl<'n> Editor<'n> {
+    pub(crate) fn new(net: &'n Net) -> Self {
+        Self { net, edits: Vec::new() }
+    }
+
+    /// The text of a transition's guard attribute; empty if it has none.
+    pub(crate) fn guard_text(&self, transition: TransitionId) -> String {
+        let raw = self
+            .net
+            .transition(transition)
+            .origin
+            .guard
+            .clone()
+            .map_or("", |range| &self.net.source.text[range]);
+        unescape(raw).map_or_else(|_| raw.to_owned(), Into::into)
+    }
+
+    /// Adds `condition` to a guard, in the file's own spelling. Returns the new text of the attribute.
+    pub(crate) fn strengthen(&mut self, transition: TransitionId, condition: &Formula) -> String {
+        let (before, origin) = (self.guard_text(transition), &self.net.transition(transition).origin);
+        let after = self.conjunction(before.trim(), transition, condition);
+        let quote = origin.guard.as_ref().map_or(b'"', |range| self.net.source.text.as_bytes()[range.end]);
+        let mut escaped = escape(&after).into_owned();
+        if quote == b'"' {
+            escaped = escaped.replace("&apos;", "'");
+        }
+        // The declared encoding may be narrower than the one that the text is stored with.
+        let escaped: String = escaped
+            .chars()
+            .map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) })
+            .collect();
+        self.edits.push(origin.guard.clone().map_or_else(
+            || {
+                let tag = &self.net.source.text[origin.element.clone()];
+                let at = origin.element.start + tag.find(char::is_whitespace).unwrap_or(0);
+                (at..at, format!(" guard=\"{escaped}\""))
+            },
+            |range| (range, escaped.clone()),
+        ));
+        after
+    }
+
+    fn conjunction(&self, before: &str, transition: TransitionId, condition: &Formula) -> String {
+        let (spelling, guard) = (self.net.source.spelling, &self.net.transition(transition).guard);
+        let printer = Printer { net: self.net, reader: Reader::Tool(spelling) };
+        if spelling == Spelling::Suffixes
+            && !before.contains('(')
+            && let Some(alternatives) = multiplied_out(condition)
+        {
+            let old: Vec<&str> =
+                if before.contains('"') { vec![before] } else { before.split("||").map(str::trim).collect() };
+            if old.len() == guard.disjuncts().len() && old.len() * alternatives.len() <= MAX_ALTERNATIVES {
+                let products =
+                    old.iter().flat_map(|old| alternatives.iter().map(|new| and(old, &printer.formula(new))));
+                return products.collect::<Vec<_>>().join(" || ");
+            }
+        }
+        let added = printer.formula(condition);
+        if before.contains("post:") {
+            let names_new_value = !condition.variables(crate::model::Time::New).is_empty();
+            return if names_new_value {
+                format!("{before}; {added}")
+            } else {
+                format!("pre: {added} | {before}")
+            };
+        }
+        if before.starts_with("pre: ") {
+            return format!("{before} | pre: {added}");
+        }
+        if is_trivial(before) { added } else { format!("({before}) && ({added})") }
+    }
+
+    /// Removes a transition with its arcs.
+    pub(crate) fn remove(&mut self, transition: TransitionId) {
+        let (text, origin) = (&self.net.source.text, &self.net.transition(transition).origin);
+        for range in origin.attachments.iter().chain([&origin.element]) {
+            // The indentation before an element goes with it.
+            let start = text[..range.start].trim_end_matches([' ', '\t', '\r', '\n']).len();
+            self.edits.push((start..range.end, String::new()));
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> String {
+        self.edits.sort_by_key(|(range, _)| range.start);
+        let (source, mut text, mut copied) = (&self.net.source.text, String::new(), 0);
+        for (range, replacement) in self.edits {
+            if range.start >= copied {
+                text += &source[copied..range.start];
+                text += &replacement;
+                copied = range.end;
+            }
+        }
+        text + &source[copied..]
+    }
+}
+
+fn is_trivial(guard: &str) -> bool {
+    guard.is_empty() || guard.eq_ignore_ascii_case("true")
+}
+
+fn and(old: &str, new: &str) -> String {
+    if is_trivial(old) { new.to_owned() } else { format!("{old} && {new}") }
+}
+
+/// The alternatives of `formula`, each a conjunction of literals, unless they are too many.
+fn multiplied_out(formula: &Formula) -> Option<Vec<Formula>> {
+    let alternatives = match formula {
+        Formula::Or(operands) => operands.iter().map(multiplied_out).collect::<Option<Vec<_>>>()?.concat(),
+        Formula::And(operands) => operands.iter().try_fold(vec![Formula::TRUE], |products, operand| {
+            let factors = multiplied_out(operand)?;
+            let products = products.iter().flat_map(|product| {
+                factors.iter().map(|factor| Formula::all([product.clone(), factor.clone()]))
+            });
+            Some(products.collect::<Vec<_>>()).filter(|products| products.len() <= MAX_ALTERNATIVES)
+        })?,
+        literal => vec![literal.clone()],
+    };
+    (alternatives.len() <= MAX_ALTERNATIVES).then_some(alternatives)
+}

@@ -1,0 +1,390 @@
+//! Places, transitions and markings, through pages, references and subprocesses.
+
+use roxmltree::Node;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::arcs::{self, ArcTable};
+use super::xml::Element;
+use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::Budget;
+use crate::base::note::{Note, NoteCode};
+use crate::base::number::Number;
+use crate::base::text::did_you_mean;
+use crate::model::{Finals, Marking, Net, Place, PlaceId, Transition, TransitionId};
+
+/// The elements whose data is still to be read.
+#[derive(Default)]
+pub(super) struct Structure<'a, 'i> {
+    /// One per transition of the net.
+    pub(super) transitions: Vec<Node<'a, 'i>>,
+    pub(super) variables: Vec<Node<'a, 'i>>,
+}
+
+#[derive(Clone, Copy)]
+enum Target<'a> {
+    Place(PlaceId),
+    Transition(TransitionId),
+    /// The index of the subnet that replaces a transition.
+    Subprocess(usize),
+    Reference(&'a str),
+}
+
+type Ids<'a> = FxHashMap<&'a str, Target<'a>>;
+
+/// The elements of one net, with its pages flattened.
+#[derive(Default)]
+struct Contents<'a, 'i> {
+    nodes: Vec<Node<'a, 'i>>,
+    arcs: Vec<Node<'a, 'i>>,
+    /// WoPeD's `<page id="t"><net>`, by the id of the transition.
+    subnets: Vec<(&'a str, Node<'a, 'i>)>,
+    initial_markings: Vec<Node<'a, 'i>>,
+    final_markings: Vec<Node<'a, 'i>>,
+}
+
+struct Reader<'a, 'i, 'n> {
+    net: &'n mut Net,
+    budget: &'n Budget,
+    structure: Structure<'a, 'i>,
+    arcs: ArcTable,
+    initial: Vec<(PlaceId, u64)>,
+    last: Vec<(PlaceId, u64)>,
+    /// The ids of enclosing and earlier nets, which a subnet's own nodes must not take.
+    taken: FxHashSet<String>,
+}
+
+pub(super) fn coloured(element: Node<'_, '_>) -> Error {
+    element.error(
+        ErrorCode::NotANet,
+        "the file is a coloured (high-level) net",
+        "unfold it to a plain net, or model its data as variables",
+    )
+}
+
+pub(super) fn object_centric(element: Node<'_, '_>) -> Error {
+    element.error(ErrorCode::NotANet, "the file is an object-centric net", "flatten it to one object type")
+}
+
+fn faulty(element: Node<'_, '_>, message: impl Into<String>, remedy: impl Into<String>) -> Error {
+    element.error(ErrorCode::Structure, message, remedy)
+}
+
+/// A number of tokens: `2`, `2.0` or PIPE's `Default,2`.
+pub(super) fn count(element: Node<'_, '_>, text: &str) -> Result<u64, Error> {
+    let words: Vec<&str> = text.split(',').map(str::trim).collect();
+    let number = match words[..] {
+        [colour, number] if Number::parse(colour).is_none() => number,
+        ["Default", number, ref others @ ..] if others.chunks(2).all(|pair| pair.get(1) == Some(&"0")) => {
+            number
+        }
+        [_, _, _, _, ..] => return Err(coloured(element)),
+        _ => text,
+    };
+    let count = Number::parse(number)
+        .and_then(|number| number.to_i64())
+        .and_then(|number| u64::try_from(number).ok());
+    count.ok_or_else(|| {
+        faulty(element, format!("`{text}` is no number of tokens"), "write a whole number from 0 to 2^63 - 1")
+    })
+}
+
+pub(super) fn read<'a, 'i>(
+    element: Node<'a, 'i>,
+    net: &mut Net,
+    budget: &Budget,
+) -> Result<Structure<'a, 'i>, Error> {
+    let (structure, arcs, initial, last, taken) = Default::default();
+    let mut reader = Reader { net, budget, structure, arcs, initial, last, taken };
+    let (contents, ids) = reader.net(element, "", Ids::default())?;
+    let Reader { net, structure, arcs, initial, last, .. } = reader;
+    if net.places.is_empty() {
+        return Err(element.error(
+            ErrorCode::NotANet,
+            "the net is empty: it has no places",
+            "export the model again",
+        ));
+    }
+    arcs.install(net);
+
+    let listed = |elements: &[Node<'a, 'i>], fallback: Marking| -> Result<Vec<Marking>, Error> {
+        let markings =
+            elements.iter().flat_map(|list| list.all("marking")).map(|marking| listed_marking(marking, &ids));
+        let mut markings = markings.collect::<Result<Vec<_>, _>>()?;
+        let mut seen = FxHashSet::default();
+        markings.retain(|marking| !marking.is_empty() && seen.insert(marking.clone()));
+        markings.extend((markings.is_empty() && !fallback.is_empty()).then_some(fallback));
+        Ok(markings)
+    };
+    net.finals = Finals::Listed(listed(&contents.final_markings, last.into_iter().collect())?);
+    let on_places: Marking = initial.into_iter().collect();
+    let initial = listed(&contents.initial_markings, on_places.clone())?;
+    if initial.len() > 1 || (!on_places.is_empty() && initial.first() != Some(&on_places)) {
+        let message = "the file gives several different initial markings";
+        return Err(faulty(
+            contents.initial_markings[0],
+            message,
+            "keep one, and try the others with --initial",
+        ));
+    }
+    net.initial = initial.into_iter().next();
+
+    let priority = |element: &Node<'a, 'i>| element.label("priority").unwrap_or("1");
+    if structure.transitions.windows(2).any(|pair| priority(&pair[0]) != priority(&pair[1])) {
+        net.notes.push(Note::new(
+            NoteCode::PrioritiesIgnored,
+            "transitions have different priorities, which are ignored",
+        ));
+    }
+    Ok(structure)
+}
+
+fn listed_marking<'a>(marking: Node<'a, '_>, ids: &Ids<'a>) -> Result<Marking, Error> {
+    let entry = |place: Node<'a, '_>| {
+        let tokens = place.content().map_or(Ok(1), |text| count(place, text))?;
+        match resolve(ids, place, "idref") {
+            Ok(Target::Place(id)) => Ok(Some((id, tokens))),
+            _ if tokens == 0 => Ok(None),
+            Ok(_) => Err(faulty(place, "this marking puts tokens on a transition", "name a place")),
+            Err(error) => Err(error),
+        }
+    };
+    marking.all("place").filter_map(|place| entry(place).transpose()).collect()
+}
+
+/// The node that an attribute of `element` names, through any chain of references.
+fn resolve<'a>(ids: &Ids<'a>, element: Node<'a, '_>, attribute: &str) -> Result<Target<'a>, Error> {
+    let tag = element.tag();
+    let mut id = element
+        .attr(attribute)
+        .ok_or_else(|| faulty(element, format!("this <{tag}> has no `{attribute}`"), "add it"))?;
+    for _ in 0..=ids.len() {
+        match ids.get(id) {
+            Some(Target::Reference(next)) => id = next,
+            Some(target) => return Ok(*target),
+            None => {
+                let mut known: Vec<&str> = ids.keys().copied().collect();
+                known.sort_unstable();
+                let message = format!("this <{tag}> names `{id}`, which is no place or transition");
+                return Err(faulty(element, message, did_you_mean(id, known, "add the node")));
+            }
+        }
+    }
+    Err(faulty(
+        element,
+        format!("the references through `{id}` form a cycle"),
+        "let one of them name a real node",
+    ))
+}
+
+impl<'a, 'i> Reader<'a, 'i, '_> {
+    fn gather(&mut self, parent: Node<'a, 'i>, contents: &mut Contents<'a, 'i>) -> Result<(), Error> {
+        for element in parent.elements() {
+            match element.tag() {
+                "place" | "transition" | "referencePlace" | "referenceTransition" => {
+                    contents.nodes.push(element)
+                }
+                "arc" | "inputArc" | "outputArc" | "inhibitorArc" | "transportArc" => {
+                    contents.arcs.push(element)
+                }
+                "page" => match element.child("net") {
+                    Some(subnet) => contents.subnets.push((element.attr("id").unwrap_or(""), subnet)),
+                    None => self.gather(element, contents)?,
+                },
+                "variables" | "dataVariables" | "toolspecific" => {
+                    self.structure.variables.extend(
+                        element.descendants().filter(|e| ["variable", "dataVariable"].contains(&e.tag())),
+                    );
+                }
+                "variable" => self.structure.variables.push(element),
+                "declaration" if element.descendants().any(|e| e.tag() == "namedsort") => {
+                    return Err(coloured(element));
+                }
+                "instance" => {
+                    return Err(element.error(
+                        ErrorCode::Unsupported,
+                        "module instances are not supported",
+                        "export the net flattened",
+                    ));
+                }
+                tag if tag.eq_ignore_ascii_case("initialmarkings") => contents.initial_markings.push(element),
+                tag if tag.eq_ignore_ascii_case("finalmarkings") => contents.final_markings.push(element),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads a net, or the subnet of the transition `owner`, which shares the places in `boundary` with its parent.
+    fn net(
+        &mut self,
+        element: Node<'a, 'i>,
+        owner: &str,
+        mut boundary: Ids<'a>,
+    ) -> Result<(Contents<'a, 'i>, Ids<'a>), Error> {
+        let mut contents = Contents::default();
+        self.gather(element, &mut contents)?;
+        contents.subnets.retain(|(_, subnet)| subnet.descendants().any(|e| e.tag() == "transition"));
+        let is_nested = !(owner.is_empty() && contents.subnets.is_empty());
+        let mut ids = Ids::default();
+        ids.reserve(contents.nodes.len());
+        for &node in &contents.nodes {
+            self.budget.spend(16)?;
+            let id = node
+                .attr("id")
+                .ok_or_else(|| faulty(node, format!("this <{}> has no id", node.tag()), "give it one"))?;
+            let subnet = contents.subnets.iter().position(|(page, _)| *page == id);
+            let target = match (node.tag(), boundary.remove(id), subnet) {
+                ("place", Some(shared), _) => shared,
+                ("transition", _, Some(index)) => self.subprocess(node, index)?,
+                ("place" | "transition", ..) => {
+                    let mut unique = id.to_owned();
+                    while is_nested && !self.taken.insert(unique.clone()) {
+                        unique = format!("{owner}.{unique}");
+                    }
+                    if node.tag() == "place" {
+                        self.place(node, unique)?
+                    } else {
+                        self.transition(node, unique)
+                    }
+                }
+                _ => Target::Reference(node.attr("ref").unwrap_or("")),
+            };
+            if ids.insert(id, target).is_some() {
+                return Err(faulty(
+                    node,
+                    format!("two nodes have the id `{id}`"),
+                    "give each place and transition its own id",
+                ));
+            }
+        }
+        if let Some(id) = boundary.keys().min() {
+            return Err(faulty(
+                element,
+                format!("the subprocess `{owner}` lacks its boundary place `{id}`"),
+                "add that place to it",
+            ));
+        }
+        for &node in contents.nodes.iter().filter(|node| node.tag().starts_with("reference")) {
+            match (node.tag(), resolve(&ids, node, "ref")?) {
+                ("referenceTransition", Target::Transition(t)) => {
+                    self.net.transitions[t.index()].origin.attachments.push(node.range())
+                }
+                ("referencePlace", Target::Place(_)) | ("referenceTransition", Target::Subprocess(_)) => {}
+                _ => {
+                    return Err(faulty(
+                        node,
+                        "this reference names a node of the other kind",
+                        "correct its `ref`",
+                    ));
+                }
+            }
+            self.budget.spend(ids.len() / 16)?;
+        }
+        let mut boundaries = vec![Ids::default(); contents.subnets.len()];
+        for &arc in &contents.arcs {
+            self.budget.spend(16)?;
+            match (resolve(&ids, arc, "source")?, resolve(&ids, arc, "target")?) {
+                (Target::Place(place), Target::Transition(t)) => {
+                    self.arcs.add(self.net, arc, place, t, arcs::Direction::In)?
+                }
+                (Target::Transition(t), Target::Place(place)) => {
+                    self.arcs.add(self.net, arc, place, t, arcs::Direction::Out)?
+                }
+                (place @ Target::Place(_), Target::Subprocess(index)) => {
+                    _ = boundaries[index].insert(arc.attr("source").unwrap_or(""), place)
+                }
+                (Target::Subprocess(index), place @ Target::Place(_)) => {
+                    _ = boundaries[index].insert(arc.attr("target").unwrap_or(""), place)
+                }
+                _ => {
+                    return Err(faulty(
+                        arc,
+                        "this arc joins two nodes of the same kind",
+                        "an arc joins a place and a transition",
+                    ));
+                }
+            }
+        }
+        for (&(id, subnet), boundary) in contents.subnets.iter().zip(boundaries) {
+            if !matches!(ids.get(id), Some(Target::Subprocess(_))) {
+                return Err(faulty(
+                    subnet,
+                    format!("the subnet `{id}` belongs to no transition"),
+                    "give its page the id of its transition",
+                ));
+            }
+            self.net(subnet, id, boundary)?;
+        }
+        Ok((contents, ids))
+    }
+
+    fn subprocess(&mut self, element: Node<'a, 'i>, index: usize) -> Result<Target<'a>, Error> {
+        if element.label("guard").is_some() || element.child("writeVariable").is_some() {
+            return Err(element.error(
+                ErrorCode::Unsupported,
+                "a subprocess cannot have a guard or writes",
+                "move them into the subnet",
+            ));
+        }
+        let name = element.label("name").or(element.attr("id")).unwrap_or("");
+        self.net.notes.push(Note::new(
+            NoteCode::Subprocess,
+            format!("the transition `{name}` is replaced by its subnet"),
+        ));
+        Ok(Target::Subprocess(index))
+    }
+
+    fn place(&mut self, element: Node<'a, 'i>, id: String) -> Result<Target<'a>, Error> {
+        if element.child("hlinitialMarking").is_some()
+            || element.child("type").is_some_and(|kind| kind.child("structure").is_some())
+        {
+            return Err(coloured(element));
+        }
+        let has_colour_set = element.attr("color").is_some_and(|colour| !colour.starts_with('#'));
+        if has_colour_set || element.label("objectType").or(element.label("object_type")).is_some() {
+            return Err(object_centric(element));
+        }
+        let place = PlaceId::new(self.net.places.len());
+        let number = |name: &str| {
+            element.label(name).map_or(Ok(0), |text| count(element.child(name).unwrap_or(element), text))
+        };
+        self.initial.extend(Some((place, number("initialMarking")?)).filter(|(_, tokens)| *tokens > 0));
+        self.last.extend(Some((place, number("finalMarking")?)).filter(|(_, tokens)| *tokens > 0));
+        // PIPE writes 0 for no limit.
+        let capacity = Some(number("capacity")?).filter(|&capacity| capacity > 0);
+        let name = element.label("name").unwrap_or(&id).to_owned();
+        let graphics = |tag| element.child("graphics")?.child(tag)?.point();
+        self.net.places.push(Place {
+            id,
+            name,
+            capacity,
+            position: graphics("position"),
+            size: graphics("dimension"),
+        });
+        Ok(Target::Place(place))
+    }
+
+    fn transition(&mut self, element: Node<'a, 'i>, id: String) -> Target<'a> {
+        let name = element.label("name");
+        let is_true = |text: Option<&str>| text.is_some_and(|text| text.eq_ignore_ascii_case("true"));
+        let says_silent = |e: Node<'a, 'i>| {
+            let property = e.all("property").any(|property| {
+                property.attr("key") == Some("invisible")
+                    && property.content().is_none_or(|v| is_true(Some(v)))
+            });
+            property
+                || is_true(e.label("invisible"))
+                || is_true(e.label("silent"))
+                || e.attr("activity").is_some_and(|a| a.starts_with("$invisible$"))
+        };
+        let mut transition = Transition::new(id.clone(), name.map_or(id, str::to_owned));
+        transition.silent =
+            name.is_none() || says_silent(element) || element.all("toolspecific").any(says_silent);
+        let graphics = |tag| element.child("graphics")?.child(tag)?.point();
+        (transition.position, transition.size) = (graphics("position"), graphics("dimension"));
+        transition.origin.element = element.range();
+        self.net.transitions.push(transition);
+        self.structure.transitions.push(element);
+        Target::Transition(TransitionId::new(self.net.transitions.len() - 1))
+    }
+}

@@ -1,0 +1,228 @@
+//! Witnesses in JSON: written into results, and read back by `replay`.
+
+use rustc_hash::FxHashMap;
+use serde_json::{Map, Value as Json, json};
+
+use super::{encoding, json};
+use crate::base::error::{Error, ErrorCode};
+use crate::base::number::Number;
+use crate::model::lower::VariableIndex;
+use crate::model::{Configuration, Marking, Net, PlaceId, Run, Segment, Step, TransitionId, Value};
+
+pub(crate) fn value_json(value: &Value) -> Json {
+    match value {
+        Value::Boolean(truth) => (*truth).into(),
+        other => other.plain().into(),
+    }
+}
+
+pub(crate) fn marking_json(net: &Net, marking: &Marking) -> Json {
+    Json::Object(
+        marking
+            .entries()
+            .iter()
+            .map(|&(place, tokens)| (net.place(place).id.clone(), tokens.into()))
+            .collect(),
+    )
+}
+
+fn values_json(net: &Net, values: &[Value]) -> Json {
+    Json::Object(
+        net.declared()
+            .iter()
+            .zip(values)
+            .map(|(variable, value)| (variable.spelling.clone(), value_json(value)))
+            .collect(),
+    )
+}
+
+pub(crate) fn run_json(net: &Net, run: &Run) -> Json {
+    let object = |fields: Vec<(&str, Json)>| {
+        Json::Object(fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
+    };
+    let state = |state: &Configuration| {
+        vec![("marking", marking_json(net, &state.marking)), ("values", values_json(net, &state.values))]
+    };
+    let step = |step: &Step| {
+        let mut fields = state(&step.after);
+        fields.insert(0, ("transition", net.transition(step.transition).id.as_str().into()));
+        object(fields)
+    };
+    let segment = |segment: &Segment| match segment {
+        Segment::Step(only) => step(only),
+        Segment::Repeat { times, increments, steps } => {
+            let changing =
+                net.declared().iter().zip(increments).filter(|(_, increment)| !increment.is_zero());
+            let increments: Map<String, Json> =
+                changing.map(|(variable, by)| (variable.spelling.clone(), by.to_string().into())).collect();
+            json!({"repeat": times.to_string(), "increments": increments, "steps": steps.iter().map(step).collect::<Json>()})
+        }
+    };
+    object(vec![
+        ("initial", object(state(&run.initial))),
+        ("steps", run.segments.iter().map(segment).collect()),
+    ])
+}
+
+/// Every witness in a file of results, with the path that leads to it. A witness may be no run of `net` at all.
+pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<(String, Result<Run, String>)>, Error> {
+    let text = encoding::decode(bytes)?.text;
+    let results =
+        serde_json::Deserializer::from_str(&text).into_iter::<Json>().collect::<Result<Vec<_>, _>>();
+    let results = results.map_err(|error| {
+        json::malformed(&text, &text, &error, "the output of --format json").located_in(&text)
+    })?;
+    let is_result = |result: &Json| result.get("schema") == Some(&json!(1)) || result.get("steps").is_some();
+    if results.is_empty() || !results.iter().all(is_result) {
+        return Err(Error::new(
+            ErrorCode::Malformed,
+            "this is no result of schema 1",
+            "give the output of --format json",
+        ));
+    }
+    // Of results for several files, only this one's are ours to check.
+    let is_ours = |result: &Json| result.get("file").is_some_and(|file| file == net.file());
+    let names_us = results.iter().any(is_ours);
+    let (reader, mut runs) = (Reader::new(net), Vec::new());
+    for (index, result) in results.iter().enumerate().filter(|(_, result)| !names_us || is_ours(result)) {
+        reader.collect(
+            result,
+            if results.len() > 1 { format!("result {}", index + 1) } else { "result".to_owned() },
+            &mut runs,
+        );
+    }
+    Ok(runs)
+}
+
+struct Reader<'n> {
+    net: &'n Net,
+    places: FxHashMap<&'n str, PlaceId>,
+    transitions: FxHashMap<&'n str, TransitionId>,
+    variables: VariableIndex,
+}
+
+impl<'n> Reader<'n> {
+    fn new(net: &'n Net) -> Self {
+        let holders = net.states().map_or(net.places.len(), |table| table.is_final.len());
+        Self {
+            net,
+            places: net.place_ids().take(holders).map(|id| (net.place(id).id.as_str(), id)).collect(),
+            transitions: net.transition_ids().map(|id| (net.transition(id).id.as_str(), id)).collect(),
+            variables: VariableIndex::new(&net.variables),
+        }
+    }
+
+    fn collect(&self, json: &Json, path: String, runs: &mut Vec<(String, Result<Run, String>)>) {
+        match json {
+            Json::Object(object)
+                if path.ends_with("witness") || object.get("steps").is_some_and(Json::is_array) =>
+            {
+                runs.push((path, self.run(json)))
+            }
+            Json::Object(object) => {
+                object.iter().for_each(|(key, inner)| self.collect(inner, format!("{path}.{key}"), runs))
+            }
+            Json::Array(items) => items
+                .iter()
+                .enumerate()
+                .for_each(|(index, inner)| self.collect(inner, format!("{path}[{index}]"), runs)),
+            _ => {}
+        }
+    }
+
+    fn run(&self, json: &Json) -> Result<Run, String> {
+        let flags = self.net.variables[self.net.declared().len()..]
+            .iter()
+            .filter_map(|flag| flag.start.value().cloned());
+        let initial =
+            self.configuration(&json["initial"], flags).map_err(|reason| format!("the start: {reason}"))?;
+        let (mut current, mut segments) = (initial.clone(), Vec::new());
+        for (index, entry) in
+            json["steps"].as_array().ok_or("there is no list of `steps`")?.iter().enumerate()
+        {
+            let segment =
+                self.segment(entry, &current).map_err(|reason| format!("step {}: {reason}", index + 1))?;
+            current = segment.end().unwrap_or(current);
+            segments.push(segment);
+        }
+        Ok(Run { initial, segments })
+    }
+
+    fn segment(&self, json: &Json, start: &Configuration) -> Result<Segment, String> {
+        let Some(times) = json.get("repeat") else { return self.step(json, start).map(Segment::Step) };
+        let times = Number::parse(&plain(times)).ok_or("`repeat` is no number")?;
+        let mut steps: Vec<Step> = Vec::new();
+        for entry in json["steps"].as_array().into_iter().flatten() {
+            steps.push(self.step(entry, steps.last().map_or(start, |step| &step.after))?);
+        }
+        let mut increments = steps.last().ok_or("the loop has no steps")?.after.growth_since(start);
+        if let Some(stated) = json["increments"].as_object() {
+            increments.fill(Number::ZERO);
+            for (name, by) in stated {
+                increments[self.variable(name)?] =
+                    Number::parse(&plain(by)).ok_or("an increment is no number")?;
+            }
+        }
+        Ok(Segment::Repeat { times, increments, steps })
+    }
+
+    fn step(&self, json: &Json, before: &Configuration) -> Result<Step, String> {
+        let id = plain(&json["transition"]);
+        let transition =
+            *self.transitions.get(id.as_str()).ok_or_else(|| format!("the net has no transition `{id}`"))?;
+        let flags = self.net.variable_ids().skip(self.net.declared().len()).map(|flag| {
+            match self.net.transition(transition).writes(flag) {
+                true => Value::Boolean(false),
+                false => before.values[flag.index()].clone(),
+            }
+        });
+        Ok(Step { transition, after: self.configuration(json, flags)? })
+    }
+
+    fn variable(&self, name: &str) -> Result<usize, String> {
+        self.variables
+            .get(name)
+            .map(|id| id.index())
+            .ok_or_else(|| format!("the net has no variable `{name}`"))
+    }
+
+    /// `null_flags` are the values of the hidden variables, which witnesses leave out.
+    fn configuration(
+        &self,
+        json: &Json,
+        null_flags: impl Iterator<Item = Value>,
+    ) -> Result<Configuration, String> {
+        let entry = |(id, tokens): (&String, &Json)| {
+            let place =
+                *self.places.get(id.as_str()).ok_or_else(|| format!("the net has no place `{id}`"))?;
+            Ok::<_, String>((
+                place,
+                tokens.as_u64().ok_or_else(|| format!("`{id}` has no whole number of tokens"))?,
+            ))
+        };
+        let marking = json["marking"]
+            .as_object()
+            .ok_or("there is no `marking`")?
+            .iter()
+            .map(entry)
+            .collect::<Result<_, _>>()?;
+        let mut values = vec![None; self.net.declared().len()];
+        for (name, value) in json["values"].as_object().into_iter().flatten() {
+            let index = self.variable(name)?;
+            let sort = self.net.variables[index].sort;
+            values[index] = Some(
+                sort.value(&plain(value))
+                    .ok_or_else(|| format!("the value {value} of `{name}` is no {}", sort.name()))?,
+            );
+        }
+        let given = values
+            .into_iter()
+            .zip(self.net.declared())
+            .map(|(value, variable)| value.ok_or_else(|| format!("`{}` has no value", variable.name)));
+        Ok(Configuration { marking, values: given.chain(null_flags.map(Ok)).collect::<Result<_, _>>()? })
+    }
+}
+
+fn plain(json: &Json) -> String {
+    json.as_str().map_or_else(|| json.to_string(), str::to_owned)
+}

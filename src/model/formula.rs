@@ -1,0 +1,323 @@
+//! Typed constraints, and their truth for concrete values.
+
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{PlaceId, Value, VariableId};
+use crate::base::number::Number;
+use crate::syntax::Relation;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Time {
+    /// A third copy: the first value in a history constraint, or scratch space.
+    Spare,
+    Old,
+    New,
+}
+
+/// A variable before or after a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Slot {
+    pub(crate) variable: VariableId,
+    pub(crate) time: Time,
+}
+
+impl VariableId {
+    pub(crate) fn at(self, time: Time) -> Slot {
+        Slot { variable: self, time }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Part {
+    Variable(Slot),
+    Tokens(PlaceId),
+    Min(Box<[Sum; 2]>),
+    Max(Box<[Sum; 2]>),
+    Abs(Box<Sum>),
+    /// Of an integer by a positive constant; never negative.
+    Remainder(Box<(Sum, Number)>),
+}
+
+/// A constant plus multiples of distinct parts.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Sum {
+    pub(crate) parts: SmallVec<[(Number, Part); 1]>,
+    pub(crate) constant: Number,
+}
+
+/// Where a constraint finds its values.
+pub(crate) trait Valuation {
+    fn value(&self, slot: Slot) -> &Value;
+
+    fn tokens(&self, _place: PlaceId) -> u64 {
+        0
+    }
+}
+
+impl Sum {
+    pub(crate) fn constant(constant: Number) -> Self {
+        Self { parts: SmallVec::new(), constant }
+    }
+
+    pub(crate) fn part(part: Part) -> Self {
+        Self { parts: smallvec![(Number::ONE, part)], constant: Number::ZERO }
+    }
+
+    pub(crate) fn of(slot: Slot) -> Self {
+        Self::part(Part::Variable(slot))
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<&Number> {
+        self.parts.is_empty().then_some(&self.constant)
+    }
+
+    /// `self + factor * other`
+    pub(crate) fn plus(mut self, factor: &Number, other: Self) -> Self {
+        self.constant = &self.constant + &(factor * &other.constant);
+        for (coefficient, part) in other.parts {
+            let added = factor * &coefficient;
+            match self.parts.iter_mut().find(|(_, known)| *known == part) {
+                Some((known, _)) => *known = &*known + &added,
+                None => self.parts.push((added, part)),
+            }
+        }
+        self.parts.retain(|(coefficient, _)| !coefficient.is_zero());
+        self
+    }
+
+    pub(crate) fn times(self, factor: &Number) -> Self {
+        Self::default().plus(factor, self)
+    }
+
+    /// Calls `visit` on every part, nested ones too.
+    pub(crate) fn visit_parts(&self, visit: &mut impl FnMut(&Part)) {
+        for (_, part) in &self.parts {
+            visit(part);
+            match part {
+                Part::Variable(_) | Part::Tokens(_) => {}
+                Part::Min(pair) | Part::Max(pair) => pair.iter().for_each(|sum| sum.visit_parts(visit)),
+                Part::Abs(inner) => inner.visit_parts(visit),
+                Part::Remainder(division) => division.0.visit_parts(visit),
+            }
+        }
+    }
+
+    /// Replaces the variables and token counts for which `replace` has a sum.
+    pub(crate) fn substituted(&self, replace: &impl Fn(&Part) -> Option<Sum>) -> Self {
+        let pair = |pair: &[Sum; 2]| Box::new([pair[0].substituted(replace), pair[1].substituted(replace)]);
+        self.parts.iter().fold(Self::constant(self.constant.clone()), |sum, (coefficient, part)| {
+            let replaced = match part {
+                Part::Variable(_) | Part::Tokens(_) => {
+                    replace(part).unwrap_or_else(|| Self::part(part.clone()))
+                }
+                Part::Min(inner) => Self::part(Part::Min(pair(inner))),
+                Part::Max(inner) => Self::part(Part::Max(pair(inner))),
+                Part::Abs(inner) => Self::part(Part::Abs(Box::new(inner.substituted(replace)))),
+                Part::Remainder(division) => {
+                    Self::remainder(division.0.substituted(replace), division.1.clone())
+                }
+            };
+            sum.plus(coefficient, replaced)
+        })
+    }
+
+    pub(crate) fn remainder(dividend: Self, modulus: Number) -> Self {
+        match dividend.as_constant() {
+            Some(constant) => Self::constant(constant.modulo(&modulus)),
+            None => Self::part(Part::Remainder(Box::new((dividend, modulus)))),
+        }
+    }
+
+    pub(crate) fn evaluate(&self, values: &impl Valuation) -> Number {
+        self.parts.iter().fold(self.constant.clone(), |sum, (coefficient, part)| {
+            let value = match part {
+                Part::Variable(slot) => values.value(*slot).number().cloned().unwrap_or_default(),
+                Part::Tokens(place) => values.tokens(*place).into(),
+                Part::Min(pair) => pair[0].evaluate(values).min(pair[1].evaluate(values)),
+                Part::Max(pair) => pair[0].evaluate(values).max(pair[1].evaluate(values)),
+                Part::Abs(inner) => inner.evaluate(values).abs(),
+                Part::Remainder(division) => division.0.evaluate(values).modulo(&division.1),
+            };
+            &sum + &(coefficient * &value)
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Formula {
+    Constant(bool),
+    /// The sum stands in this relation to zero.
+    Compare(Sum, Relation),
+    Flag(Slot),
+    TextIs(Slot, Arc<str>),
+    SameText(Slot, Slot),
+    Not(Box<Formula>),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Iff(Box<[Formula; 2]>),
+}
+
+impl Formula {
+    pub(crate) const TRUE: Self = Self::Constant(true);
+    pub(crate) const FALSE: Self = Self::Constant(false);
+
+    pub(crate) fn compare(left: Sum, relation: Relation, right: Sum) -> Self {
+        let difference = left.plus(&Number::MINUS_ONE, right);
+        match difference.as_constant() {
+            Some(constant) => Self::Constant(relation.holds(constant.cmp(&Number::ZERO))),
+            None => Self::Compare(difference, relation),
+        }
+    }
+
+    pub(crate) fn has_value(slot: Slot, value: &Value) -> Self {
+        match value {
+            Value::Number(number) => {
+                Self::compare(Sum::of(slot), Relation::Equal, Sum::constant(number.clone()))
+            }
+            Value::Boolean(truth) => Self::Flag(slot).equal_to(*truth),
+            Value::String(text) => Self::TextIs(slot, text.clone()),
+        }
+    }
+
+    pub(crate) fn iff(left: Self, right: Self) -> Self {
+        match (left, right) {
+            (Self::Constant(truth), other) | (other, Self::Constant(truth)) => other.equal_to(truth),
+            (left, right) => Self::Iff(Box::new([left, right])),
+        }
+    }
+
+    pub(crate) fn equal_to(self, truth: bool) -> Self {
+        if truth { self } else { self.negated() }
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        match self {
+            Self::Constant(truth) => Self::Constant(!truth),
+            Self::Compare(sum, relation) => Self::Compare(sum, relation.negated()),
+            Self::Not(inner) => *inner,
+            other => Self::Not(Box::new(other)),
+        }
+    }
+
+    /// The negation, pushed down to the atoms.
+    pub(crate) fn complement(self) -> Self {
+        match self {
+            Self::And(operands) => Self::any(operands.into_iter().map(Self::complement)),
+            Self::Or(operands) => Self::all(operands.into_iter().map(Self::complement)),
+            other => other.negated(),
+        }
+    }
+
+    pub(crate) fn all(operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::joined(operands, true)
+    }
+
+    pub(crate) fn any(operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::joined(operands, false)
+    }
+
+    fn joined(operands: impl IntoIterator<Item = Self>, neutral: bool) -> Self {
+        let operands = operands.into_iter();
+        let mut kept = Vec::with_capacity(operands.size_hint().0);
+        for operand in operands {
+            match operand {
+                Self::Constant(truth) if truth == neutral => {}
+                Self::Constant(_) => return operand,
+                Self::And(inner) if neutral => kept.extend(inner),
+                Self::Or(inner) if !neutral => kept.extend(inner),
+                other => kept.push(other),
+            }
+        }
+        match kept.len() {
+            0 | 1 => kept.pop().unwrap_or(Self::Constant(neutral)),
+            _ if neutral => Self::And(kept),
+            _ => Self::Or(kept),
+        }
+    }
+
+    pub(crate) fn conjuncts(&self) -> &[Self] {
+        if let Self::And(operands) = self { operands } else { std::slice::from_ref(self) }
+    }
+
+    pub(crate) fn disjuncts(&self) -> &[Self] {
+        if let Self::Or(operands) = self { operands } else { std::slice::from_ref(self) }
+    }
+
+    pub(crate) fn visit_atoms<'f>(&'f self, visit: &mut impl FnMut(&'f Self)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Not(inner) => inner.visit_atoms(visit),
+            Self::And(operands) | Self::Or(operands) => {
+                operands.iter().for_each(|operand| operand.visit_atoms(visit))
+            }
+            Self::Iff(pair) => pair.iter().for_each(|operand| operand.visit_atoms(visit)),
+            atom => visit(atom),
+        }
+    }
+
+    pub(crate) fn map_atoms(&self, replace: &impl Fn(&Self) -> Self) -> Self {
+        match self {
+            Self::Constant(truth) => Self::Constant(*truth),
+            Self::Not(inner) => inner.map_atoms(replace).negated(),
+            Self::And(operands) => Self::all(operands.iter().map(|operand| operand.map_atoms(replace))),
+            Self::Or(operands) => Self::any(operands.iter().map(|operand| operand.map_atoms(replace))),
+            Self::Iff(pair) => Self::iff(pair[0].map_atoms(replace), pair[1].map_atoms(replace)),
+            atom => replace(atom),
+        }
+    }
+
+    /// Replaces the numeric variables and token counts for which `replace` has a sum.
+    pub(crate) fn substituted(&self, replace: &impl Fn(&Part) -> Option<Sum>) -> Self {
+        self.map_atoms(&|atom| match atom {
+            Self::Compare(sum, relation) => {
+                Self::compare(sum.substituted(replace), *relation, Sum::default())
+            }
+            other => other.clone(),
+        })
+    }
+
+    pub(crate) fn atom_count(&self) -> usize {
+        let mut count = 0;
+        self.visit_atoms(&mut |_| count += 1);
+        count
+    }
+
+    pub(crate) fn visit_slots(&self, visit: &mut impl FnMut(Slot)) {
+        self.visit_atoms(&mut |atom| match atom {
+            Self::Compare(sum, _) => sum.visit_parts(&mut |part| {
+                if let Part::Variable(slot) = part {
+                    visit(*slot);
+                }
+            }),
+            Self::Flag(slot) | Self::TextIs(slot, _) => visit(*slot),
+            Self::SameText(left, right) => [*left, *right].into_iter().for_each(&mut *visit),
+            _ => {}
+        });
+    }
+
+    /// The variables that occur at `time`, in order.
+    pub(crate) fn variables(&self, time: Time) -> Vec<VariableId> {
+        let mut found = Vec::new();
+        self.visit_slots(&mut |slot| found.extend((slot.time == time).then_some(slot.variable)));
+        found.sort_unstable();
+        found.dedup();
+        found.shrink_to_fit();
+        found
+    }
+
+    pub(crate) fn holds(&self, values: &impl Valuation) -> bool {
+        match self {
+            Self::Constant(truth) => *truth,
+            Self::Compare(sum, relation) => relation.holds(sum.evaluate(values).cmp(&Number::ZERO)),
+            Self::Flag(slot) => *values.value(*slot) == Value::Boolean(true),
+            Self::TextIs(slot, text) => matches!(values.value(*slot), Value::String(value) if value == text),
+            Self::SameText(left, right) => values.value(*left) == values.value(*right),
+            Self::Not(inner) => !inner.holds(values),
+            Self::And(operands) => operands.iter().all(|operand| operand.holds(values)),
+            Self::Or(operands) => operands.iter().any(|operand| operand.holds(values)),
+            Self::Iff(pair) => pair[0].holds(values) == pair[1].holds(values),
+        }
+    }
+}

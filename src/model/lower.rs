@@ -1,0 +1,331 @@
+//! Type checking: from a syntax tree to a constraint.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Formula, Part, PlaceId, Slot, Sort, Sum, Variable, VariableId, dates};
+use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::MAX_DIGITS;
+use crate::base::number::Number;
+use crate::syntax::{Binary, Function, Node, NodeId, Relation, Tree, decode_name};
+
+/// Finds variables by name, with or without ProM's escapes.
+#[derive(Debug, Default)]
+pub(crate) struct VariableIndex(FxHashMap<String, VariableId>);
+
+impl VariableIndex {
+    pub(crate) fn new(variables: &[Variable]) -> Self {
+        let visible = variables.iter().enumerate().filter(|(_, variable)| variable.null_of.is_none());
+        Self(visible.map(|(index, variable)| (variable.name.clone(), VariableId::new(index))).collect())
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<VariableId> {
+        self.0.get(name).or_else(|| self.0.get(&*decode_name(name))).copied()
+    }
+
+    pub(crate) fn names(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.0.keys().map(String::as_str).collect();
+        names.sort_unstable();
+        names
+    }
+}
+
+pub(crate) enum Meaning {
+    Variable(Slot),
+    Places(Vec<PlaceId>),
+}
+
+/// What the names of a guard or property stand for.
+pub(crate) trait Scope {
+    /// Resolves a `Name`, `Primed` or `Place` node.
+    fn resolve(&self, tree: &Tree<'_>, id: NodeId) -> Result<Meaning, Error>;
+
+    /// Resolves the argument of `tokens`.
+    fn places(&self, tree: &Tree<'_>, id: NodeId) -> Result<Vec<PlaceId>, Error>;
+
+    fn sort(&self, variable: VariableId) -> Sort;
+
+    /// The hidden boolean that says whether `variable` is still unset.
+    fn null_flag(&mut self, variable: VariableId) -> Option<VariableId>;
+}
+
+enum Typed {
+    Truth(Formula),
+    Number(Sum),
+    TextVariable(Slot),
+    TextLiteral(Arc<str>),
+}
+
+impl Typed {
+    fn description(&self) -> &'static str {
+        match self {
+            Self::Truth(_) => "a condition",
+            Self::Number(_) => "a number",
+            Self::TextVariable(_) | Self::TextLiteral(_) => "a string",
+        }
+    }
+}
+
+pub(crate) struct Lowering<'a, S> {
+    pub(crate) tree: &'a Tree<'a>,
+    pub(crate) scope: &'a mut S,
+}
+
+fn tokens_on(places: Vec<PlaceId>) -> Sum {
+    places
+        .into_iter()
+        .fold(Sum::default(), |sum, place| sum.plus(&Number::ONE, Sum::part(Part::Tokens(place))))
+}
+
+impl<S: Scope> Lowering<'_, S> {
+    fn clash(&self, id: NodeId, message: impl Into<String>, remedy: &str) -> Error {
+        self.tree.error(id, ErrorCode::Type, message, remedy)
+    }
+
+    pub(crate) fn condition(&mut self, id: NodeId) -> Result<Formula, Error> {
+        match self.typed(id)? {
+            Typed::Truth(formula) => Ok(formula),
+            other => {
+                let message = format!("expected a condition, but this is {}", other.description());
+                Err(self.clash(id, message, "compare it with a value, as in `x > 0`"))
+            }
+        }
+    }
+
+    fn number(&mut self, id: NodeId) -> Result<Sum, Error> {
+        match self.typed(id)? {
+            Typed::Number(sum) => Ok(sum),
+            other => {
+                let message = format!("expected a number, but this is {}", other.description());
+                Err(self.clash(
+                    id,
+                    message,
+                    "arithmetic needs integers, reals or dates; for a place, write tokens(p)",
+                ))
+            }
+        }
+    }
+
+    fn typed(&mut self, id: NodeId) -> Result<Typed, Error> {
+        Ok(match self.tree.node(id) {
+            Node::Bool(truth) => Typed::Truth(Formula::Constant(*truth)),
+            Node::Not(inner) => Typed::Truth(self.condition(*inner)?.negated()),
+            Node::Binary(operator @ (Binary::And | Binary::Or), ..) => {
+                let operands =
+                    self.tree.chain(id, *operator).into_iter().map(|operand| self.condition(operand));
+                let operands = operands.collect::<Result<Vec<_>, _>>()?;
+                Typed::Truth(if *operator == Binary::And {
+                    Formula::all(operands)
+                } else {
+                    Formula::any(operands)
+                })
+            }
+            Node::Binary(Binary::Compare(relation), left, right) => {
+                Typed::Truth(self.comparison(id, *left, *relation, *right)?)
+            }
+            Node::Number(number) => Typed::Number(Sum::constant(number.clone())),
+            Node::Negate(inner) => Typed::Number(self.number(*inner)?.times(&Number::MINUS_ONE)),
+            Node::Call(function, arguments) => Typed::Number(self.call(*function, arguments)?),
+            Node::Text(text) => Typed::TextLiteral(Arc::from(&**text)),
+            Node::Name(_) | Node::Primed(_) | Node::Place(_) => self.name(id)?,
+            Node::Null => {
+                return Err(self.clash(id, "`null` cannot stand here", "write `x == null` or `x != null`"));
+            }
+            Node::Final
+            | Node::Temporal(..)
+            | Node::Action(..)
+            | Node::Binary(Binary::Implies | Binary::Until | Binary::Release, ..) => {
+                return Err(self.clash(
+                    id,
+                    "this cannot stand inside a comparison or a sum",
+                    "join it with `&&`, `||` or `->`",
+                ));
+            }
+            Node::Binary(operator, left, right) => {
+                Typed::Number(self.arithmetic(id, *operator, *left, *right)?)
+            }
+        })
+    }
+
+    fn name(&self, id: NodeId) -> Result<Typed, Error> {
+        Ok(match self.scope.resolve(self.tree, id)? {
+            Meaning::Places(places) => Typed::Truth(Formula::Compare(tokens_on(places), Relation::Greater)),
+            Meaning::Variable(slot) => self.variable(slot),
+        })
+    }
+
+    fn variable(&self, slot: Slot) -> Typed {
+        match self.scope.sort(slot.variable) {
+            Sort::Boolean => Typed::Truth(Formula::Flag(slot)),
+            Sort::String => Typed::TextVariable(slot),
+            _ => Typed::Number(Sum::of(slot)),
+        }
+    }
+
+    /// The condition that `target` equals the whole tree.
+    pub(crate) fn assignment(&mut self, target: Slot) -> Result<Formula, Error> {
+        let root = self.tree.root();
+        match (self.variable(target), self.typed(root)?) {
+            (Typed::Number(a), Typed::Number(b)) => Ok(Formula::compare(a, Relation::Equal, b)),
+            (a, b) => self.equality(root, a, Relation::Equal, b),
+        }
+    }
+
+    fn call(&mut self, function: Function, arguments: &[NodeId]) -> Result<Sum, Error> {
+        let (first, others) = (arguments[0], &arguments[1..]);
+        if function == Function::Tokens {
+            return Ok(tokens_on(self.scope.places(self.tree, first)?));
+        }
+        if !others.is_empty() {
+            // Halving keeps the nesting shallow however many arguments there are.
+            let (left, right) = arguments.split_at(arguments.len() / 2);
+            let pair = [self.call(function, left)?, self.call(function, right)?];
+            return Ok(match (pair[0].as_constant().zip(pair[1].as_constant()), function) {
+                (Some((a, b)), Function::Min) => Sum::constant(a.min(b).clone()),
+                (Some((a, b)), _) => Sum::constant(a.max(b).clone()),
+                (None, Function::Min) => Sum::part(Part::Min(Box::new(pair))),
+                (None, _) => Sum::part(Part::Max(Box::new(pair))),
+            });
+        }
+        let sum = self.number(first)?;
+        Ok(match (function, sum.as_constant()) {
+            (Function::Abs, Some(constant)) => Sum::constant(constant.abs()),
+            (Function::Abs, None) => Sum::part(Part::Abs(Box::new(sum))),
+            _ => sum,
+        })
+    }
+
+    fn arithmetic(
+        &mut self,
+        id: NodeId,
+        operator: Binary,
+        left_id: NodeId,
+        right_id: NodeId,
+    ) -> Result<Sum, Error> {
+        let (left, right) = (self.number(left_id)?, self.number(right_id)?);
+        let result = match (operator, left.as_constant(), right.as_constant()) {
+            (Binary::Add, ..) => left.plus(&Number::ONE, right),
+            (Binary::Subtract, ..) => left.plus(&Number::MINUS_ONE, right),
+            (Binary::Multiply, Some(factor), _) => right.times(factor),
+            (Binary::Multiply, _, Some(factor)) => left.times(factor),
+            (Binary::Divide, _, Some(divisor)) => match Number::ONE.checked_div(divisor) {
+                Some(factor) => left.times(&factor),
+                None => return Err(self.clash(right_id, "division by zero", "divide by another constant")),
+            },
+            (Binary::Remainder, _, Some(modulus)) if !(modulus.is_integer() && modulus.is_positive()) => {
+                return Err(self.clash(
+                    right_id,
+                    "`%` needs a positive integer on its right",
+                    "write, for example, `x % 7`",
+                ));
+            }
+            (Binary::Remainder, _, Some(_)) if !self.is_integer(&left) => {
+                return Err(self.clash(
+                    left_id,
+                    "`%` needs an integer on its left",
+                    "declare these variables as integers",
+                ));
+            }
+            (Binary::Remainder, _, Some(modulus)) => Sum::remainder(left, modulus.clone()),
+            _ => {
+                let remedy = "multiply, divide and take remainders by constants only";
+                return Err(self.tree.error(
+                    id,
+                    ErrorCode::NonLinear,
+                    "this arithmetic is non-linear",
+                    remedy,
+                ));
+            }
+        };
+        let numbers = result.parts.iter().map(|(coefficient, _)| coefficient).chain([&result.constant]);
+        if numbers.map(Number::heap_bytes).any(|bytes| bytes > MAX_DIGITS) {
+            let message = format!("this gives a constant of more than {MAX_DIGITS} digits");
+            return Err(self.tree.error(id, ErrorCode::TooLarge, message, "use smaller constants"));
+        }
+        Ok(result)
+    }
+
+    fn is_integer(&self, sum: &Sum) -> bool {
+        let integer_part = |part: &Part| match part {
+            Part::Variable(slot) => self.scope.sort(slot.variable).is_integer(),
+            Part::Tokens(_) | Part::Remainder(_) => true,
+            Part::Min(pair) | Part::Max(pair) => pair.iter().all(|sum| self.is_integer(sum)),
+            Part::Abs(inner) => self.is_integer(inner),
+        };
+        sum.constant.is_integer()
+            && sum.parts.iter().all(|(factor, part)| factor.is_integer() && integer_part(part))
+    }
+
+    fn comparison(
+        &mut self,
+        id: NodeId,
+        left: NodeId,
+        relation: Relation,
+        right: NodeId,
+    ) -> Result<Formula, Error> {
+        let equality = match (self.tree.node(left), self.tree.node(right)) {
+            (_, Node::Null) if !relation.is_order() => self.is_null(left)?,
+            (Node::Null, _) if !relation.is_order() => self.is_null(right)?,
+            _ => match (self.typed(left)?, self.typed(right)?) {
+                (Typed::Number(a), Typed::Number(b)) => return Ok(Formula::compare(a, relation, b)),
+                (Typed::Number(sum), Typed::TextLiteral(text)) if self.has_date(&sum) => {
+                    return Ok(Formula::compare(sum, relation, self.date(right, &text)?));
+                }
+                (Typed::TextLiteral(text), Typed::Number(sum)) if self.has_date(&sum) => {
+                    return Ok(Formula::compare(self.date(left, &text)?, relation, sum));
+                }
+                (a, b) => self.equality(id, a, relation, b)?,
+            },
+        };
+        Ok(equality.equal_to(relation == Relation::Equal))
+    }
+
+    fn equality(&self, id: NodeId, left: Typed, relation: Relation, right: Typed) -> Result<Formula, Error> {
+        let (first, second) = (left.description(), right.description());
+        if first == second && relation.is_order() {
+            let kind = if matches!(left, Typed::Truth(_)) { "conditions" } else { "strings" };
+            return Err(self.clash(id, format!("{kind} have no order"), "compare them with `==` or `!=`"));
+        }
+        Ok(match (left, right) {
+            (Typed::Truth(a), Typed::Truth(b)) => Formula::iff(a, b),
+            (Typed::TextVariable(a), Typed::TextVariable(b)) => Formula::SameText(a, b),
+            (Typed::TextLiteral(a), Typed::TextLiteral(b)) => Formula::Constant(a == b),
+            (Typed::TextVariable(slot), Typed::TextLiteral(text))
+            | (Typed::TextLiteral(text), Typed::TextVariable(slot)) => Formula::TextIs(slot, text),
+            _ => {
+                let remedy = "give both sides the same type, or correct the variable's declaration";
+                return Err(self.clash(id, format!("this compares {first} with {second}"), remedy));
+            }
+        })
+    }
+
+    fn is_null(&mut self, id: NodeId) -> Result<Formula, Error> {
+        if !matches!(self.tree.node(id), Node::Name(_) | Node::Primed(_)) {
+            return Err(self.clash(id, "only a variable can be compared with `null`", "write `x == null`"));
+        }
+        let flag = match self.scope.resolve(self.tree, id)? {
+            Meaning::Variable(slot) => self.scope.null_flag(slot.variable).map(|flag| flag.at(slot.time)),
+            Meaning::Places(_) => None,
+        };
+        let remedy = "ask whether a transition that writes it has fired instead";
+        flag.map(Formula::Flag).ok_or_else(|| {
+            self.clash(id, "no guard compares this with `null`, so that is not tracked", remedy)
+        })
+    }
+
+    fn has_date(&self, sum: &Sum) -> bool {
+        let mut found = false;
+        sum.visit_parts(&mut |part| {
+            found |= matches!(part, Part::Variable(slot) if self.scope.sort(slot.variable) == Sort::Date)
+        });
+        found
+    }
+
+    fn date(&self, id: NodeId, text: &str) -> Result<Sum, Error> {
+        let unreadable = || {
+            self.clash(id, "this is not a date", "write dates as \"2024-01-31\" or \"2024-01-31T12:00:00Z\"")
+        };
+        dates::milliseconds(text.trim()).map(Sum::constant).ok_or_else(unreadable)
+    }
+}

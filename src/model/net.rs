@@ -1,0 +1,347 @@
+//! A Data Petri net, or a DDSA, and the token game on it.
+
+use std::ops::Range;
+
+use super::{Finals, Formula, Marking, PlaceId, Time, Variable, VariableId};
+use crate::base::error::{Error, ErrorCode};
+use crate::base::id_type;
+use crate::base::limits::{Limited, Stop, with_deep_stack};
+use crate::base::note::Note;
+use crate::base::text::listed;
+
+id_type!(pub(crate) TransitionId);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Point {
+    pub(crate) x: f64,
+    pub(crate) y: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Place {
+    pub(crate) id: String,
+    /// The id if the file gives no name.
+    pub(crate) name: String,
+    pub(crate) capacity: Option<u64>,
+    pub(crate) position: Option<Point>,
+    pub(crate) size: Option<Point>,
+}
+
+/// The arcs of one transition, by kind, with their weights.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Arcs {
+    pub(crate) inputs: Marking,
+    pub(crate) outputs: Marking,
+    /// The place must hold fewer tokens than the weight.
+    pub(crate) inhibitors: Marking,
+    /// The place is emptied before the outputs arrive.
+    pub(crate) resets: Marking,
+    /// In a DDSA, in place of arcs: the pairs of control states that the transition joins.
+    pub(crate) moves: Vec<(PlaceId, PlaceId)>,
+}
+
+/// Where a transition stands in the decoded text of its file, in bytes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    pub(crate) element: Range<usize>,
+    /// The guard's raw text, if the file has it in one piece.
+    pub(crate) guard: Option<Range<usize>>,
+    /// Its arcs and the references to it.
+    pub(crate) attachments: Vec<Range<usize>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Transition {
+    pub(crate) id: String,
+    /// The id if the file gives no name.
+    pub(crate) name: String,
+    pub(crate) silent: bool,
+    pub(crate) guard: Formula,
+    /// The variables whose old values the guard names, in order.
+    pub(crate) reads: Vec<VariableId>,
+    /// Declared and primed writes, in order.
+    pub(crate) writes: Vec<VariableId>,
+    pub(crate) arcs: Arcs,
+    pub(crate) position: Option<Point>,
+    pub(crate) size: Option<Point>,
+    /// The bend points of arcs, as (place, whether the arc leaves it, points).
+    pub(crate) bends: Vec<(PlaceId, bool, Vec<Point>)>,
+    pub(crate) origin: Origin,
+}
+
+impl Transition {
+    pub(crate) fn new(id: String, name: String) -> Self {
+        let (reads, writes, bends, arcs, origin) = Default::default();
+        Self {
+            id,
+            name,
+            silent: false,
+            guard: Formula::TRUE,
+            reads,
+            writes,
+            arcs,
+            position: None,
+            size: None,
+            bends,
+            origin,
+        }
+    }
+
+    pub(crate) fn bends_of(&self, place: PlaceId, leaves_place: bool) -> Option<&[Point]> {
+        self.bends.iter().find(|bend| (bend.0, bend.1) == (place, leaves_place)).map(|bend| &bend.2[..])
+    }
+
+    pub(crate) fn writes(&self, variable: VariableId) -> bool {
+        self.writes.binary_search(&variable).is_ok()
+    }
+}
+
+/// The control states of a DDSA are the first places of its net, and a marking is one token on one of them.
+#[derive(Clone, Debug)]
+pub(crate) struct StateTable {
+    pub(crate) is_final: Vec<bool>,
+    /// What each state stands for: a marking of the further places if the DDSA came from a net, else itself.
+    pub(crate) markings: Vec<Marking>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Control {
+    Tokens,
+    States(StateTable),
+}
+
+/// How a file's guards tell new values from old ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    /// `x'` and `x`
+    Primes,
+    /// `x_w` and `x_r`
+    Suffixes,
+    /// `x` is the new value wherever the transition writes it.
+    UnprimedWrites,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub(crate) file: String,
+    pub(crate) text: String,
+    pub(crate) spelling: Spelling,
+}
+
+/// A Data Petri net read from PNML, or a DDSA read from JSON.
+#[derive(Clone, Debug)]
+pub struct Net {
+    pub(crate) title: String,
+    pub(crate) places: Vec<Place>,
+    pub(crate) transitions: Vec<Transition>,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) control: Control,
+    pub(crate) initial: Option<Marking>,
+    pub(crate) finals: Finals,
+    pub(crate) notes: Vec<Note>,
+    pub(crate) source: Source,
+}
+
+impl Drop for Net {
+    fn drop(&mut self) {
+        // Guards may nest deeper than the caller's stack allows.
+        with_deep_stack(|| self.transitions.clear());
+    }
+}
+
+impl Net {
+    pub(crate) fn empty(control: Control) -> Self {
+        let (title, places, transitions, variables, notes) = Default::default();
+        let source = Source { file: String::new(), text: String::new(), spelling: Spelling::Primes };
+        Self {
+            title,
+            places,
+            transitions,
+            variables,
+            control,
+            initial: None,
+            finals: Finals::Listed(Vec::new()),
+            notes,
+            source,
+        }
+    }
+
+    /// The file name under which the model was read.
+    pub fn file(&self) -> &str {
+        &self.source.file
+    }
+
+    /// What was assumed while reading, and what looks suspicious.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    pub(crate) fn place(&self, id: PlaceId) -> &Place {
+        &self.places[id.index()]
+    }
+
+    pub(crate) fn transition(&self, id: TransitionId) -> &Transition {
+        &self.transitions[id.index()]
+    }
+
+    pub(crate) fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables[id.index()]
+    }
+
+    pub(crate) fn place_ids(&self) -> impl Iterator<Item = PlaceId> + use<> {
+        (0..self.places.len()).map(PlaceId::new)
+    }
+
+    pub(crate) fn transition_ids(&self) -> impl Iterator<Item = TransitionId> + Clone + use<> {
+        (0..self.transitions.len()).map(TransitionId::new)
+    }
+
+    pub(crate) fn variable_ids(&self) -> impl Iterator<Item = VariableId> + Clone + use<> {
+        (0..self.variables.len()).map(VariableId::new)
+    }
+
+    /// The variables of the file, without the hidden ones that track `null`.
+    pub(crate) fn declared(&self) -> &[Variable] {
+        &self.variables[..self.variables.partition_point(|variable| variable.null_of.is_none())]
+    }
+
+    pub(crate) fn states(&self) -> Option<&StateTable> {
+        match &self.control {
+            Control::Tokens => None,
+            Control::States(table) => Some(table),
+        }
+    }
+
+    pub(crate) fn initial_marking(&self) -> Result<&Marking, Error> {
+        self.initial.as_ref().ok_or_else(|| {
+            let message = format!("the net has no initial marking, and {}", self.candidates(End::Source));
+            let remedy = "name the marked places with --initial, as in --initial 'p1,p2=2'";
+            Error::new(ErrorCode::NoInitialMarking, message, remedy).in_file(self.file())
+        })
+    }
+
+    pub(crate) fn require_final_marking(&self) -> Result<(), Error> {
+        if !self.finals.is_missing() {
+            return Ok(());
+        }
+        let message = match self.control {
+            Control::Tokens => format!("the net has no final marking, and {}", self.candidates(End::Sink)),
+            Control::States(_) => "the DDSA has no final state".to_owned(),
+        };
+        let remedy =
+            "name one with --final, as in --final 'p1,p2=2'; --final sinks accepts any tokens on sink places";
+        Err(Error::new(ErrorCode::NoFinalMarking, message, remedy).in_file(self.file()))
+    }
+
+    fn candidates(&self, end: End) -> String {
+        let (places, kind) = (self.ends(end), if end == End::Source { "source" } else { "sink" });
+        match places.len() {
+            0 => format!("no {kind} place"),
+            count => {
+                format!("{count} {kind} places ({})", listed(places.iter().map(|&p| &self.place(p).name), 5))
+            }
+        }
+    }
+
+    pub(crate) fn sources(&self) -> Vec<PlaceId> {
+        self.ends(End::Source)
+    }
+
+    pub(crate) fn sinks(&self) -> Vec<PlaceId> {
+        self.ends(End::Sink)
+    }
+
+    /// Places with no arcs at all are neither sources nor sinks, unless the net has no arcs.
+    fn ends(&self, end: End) -> Vec<PlaceId> {
+        let (mut filled, mut drained) = (vec![false; self.places.len()], vec![false; self.places.len()]);
+        for Transition { arcs, .. } in &self.transitions {
+            arcs.outputs
+                .places()
+                .chain(arcs.moves.iter().map(|pair| pair.1))
+                .for_each(|p| filled[p.index()] = true);
+            arcs.inputs
+                .places()
+                .chain(arcs.moves.iter().map(|pair| pair.0))
+                .for_each(|p| drained[p.index()] = true);
+        }
+        let (needed, excluded) = if end == End::Source { (drained, filled) } else { (filled, drained) };
+        let no_arcs = self.transitions.is_empty();
+        self.place_ids()
+            .filter(|place| (needed[place.index()] || no_arcs) && !excluded[place.index()])
+            .collect()
+    }
+
+    /// Whether more tokens never disable a transition nor change what it does.
+    pub(crate) fn is_monotone(&self) -> bool {
+        self.states().is_none()
+            && self.places.iter().all(|place| place.capacity.is_none())
+            && self.transitions.iter().all(|t| t.arcs.inhibitors.is_empty() && t.arcs.resets.is_empty())
+    }
+
+    /// The marking that properties and proper completion speak about.
+    pub(crate) fn visible<'m>(&'m self, marking: &'m Marking) -> &'m Marking {
+        match (self.states(), marking.places().next()) {
+            (Some(table), Some(state)) => table.markings.get(state.index()).unwrap_or(marking),
+            _ => marking,
+        }
+    }
+
+    pub(crate) fn is_final(&self, marking: &Marking) -> bool {
+        match self.states() {
+            Some(table) => marking.places().any(|state| table.is_final.get(state.index()) == Some(&true)),
+            None => self.finals.contains(marking),
+        }
+    }
+
+    /// The markings that firing `transition` can lead to, guards aside. Only a DDSA can have several.
+    pub(crate) fn successors(&self, marking: &Marking, transition: TransitionId) -> Limited<Vec<Marking>> {
+        let arcs = &self.transition(transition).arcs;
+        if self.states().is_some() {
+            let leaving = arcs.moves.iter().filter(|(from, _)| marking.tokens(*from) > 0);
+            return Ok(leaving.map(|(_, to)| Marking::single(*to)).collect());
+        }
+        let inhibited =
+            arcs.inhibitors.entries().iter().any(|&(place, weight)| marking.tokens(place) >= weight);
+        if inhibited || !marking.covers(&arcs.inputs) {
+            return Ok(Vec::new());
+        }
+        let mut next = marking.beyond(&arcs.inputs);
+        arcs.resets.places().for_each(|place| next.set(place, 0));
+        for &(place, weight) in arcs.outputs.entries() {
+            let tokens =
+                next.tokens(place).checked_add(weight).filter(|&tokens| tokens <= Marking::MAX_TOKENS);
+            let tokens = tokens.ok_or(Stop::Tokens)?;
+            if self.place(place).capacity.is_some_and(|capacity| tokens > capacity) {
+                return Ok(Vec::new());
+            }
+            next.set(place, tokens);
+        }
+        Ok(vec![next])
+    }
+
+    /// What the written values of `transition` must satisfy besides its guard.
+    pub(crate) fn written_domains(&self, transition: TransitionId) -> Formula {
+        Formula::all(
+            self.transition(transition).writes.iter().map(|&id| self.variable(id).domain(id.at(Time::New))),
+        )
+    }
+
+    /// `p1, 2·p2`, by name.
+    pub(crate) fn marking_name(&self, marking: &Marking) -> String {
+        let name = |&(place, tokens): &(PlaceId, u64)| match tokens {
+            1 => self.place(place).name.clone(),
+            _ => format!("{tokens}·{}", self.place(place).name),
+        };
+        if marking.is_empty() {
+            "the empty marking".to_owned()
+        } else {
+            listed(marking.entries().iter().map(name), 12)
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Source,
+    Sink,
+}

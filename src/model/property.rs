@@ -1,0 +1,208 @@
+//! CTL*_f properties with their names resolved against a net.
+
+use std::ops::Range;
+
+use super::lower::{Lowering, Meaning, Scope, VariableIndex};
+use super::{Formula, Net, PlaceId, Sort, Time, TransitionId, VariableId};
+use crate::base::error::{Error, ErrorCode};
+use crate::base::id_type;
+use crate::base::text::did_you_mean;
+use crate::syntax::{Binary, Modality, Node, NodeId, Temporal, Tree, parse_property};
+
+id_type!(pub(crate) ClaimId);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Claim {
+    Constraint(Formula),
+    Final,
+    Not(ClaimId),
+    And(ClaimId, ClaimId),
+    Or(ClaimId, ClaimId),
+    Implies(ClaimId, ClaimId),
+    Until(ClaimId, ClaimId),
+    Release(ClaimId, ClaimId),
+    Temporal(Temporal, ClaimId),
+    Action(Modality, Vec<TransitionId>, ClaimId),
+}
+
+/// Subformulas in one table, children first.
+#[derive(Clone, Debug)]
+pub(crate) struct Property {
+    pub(crate) text: String,
+    claims: Vec<(Claim, Range<usize>)>,
+}
+
+impl Property {
+    /// Errors carry a span of `text`.
+    pub(crate) fn parse(net: &Net, text: &str) -> Result<Self, Error> {
+        let mut scope = Names { net, variables: VariableIndex::new(&net.variables) };
+        let tree = parse_property(text, &|name| {
+            scope.variables.get(name).is_some() || !scope.places_named(name).is_empty()
+        })?;
+        let mut property = Self { text: text.to_owned(), claims: Vec::new() };
+        property.lower(&tree, tree.root(), &mut scope)?;
+        Ok(property)
+    }
+
+    fn lower(&mut self, tree: &Tree<'_>, id: NodeId, scope: &mut Names<'_>) -> Result<ClaimId, Error> {
+        let claim = match tree.node(id) {
+            Node::Final => Claim::Final,
+            Node::Not(inner) => Claim::Not(self.lower(tree, *inner, scope)?),
+            Node::Temporal(operator, inner) => Claim::Temporal(*operator, self.lower(tree, *inner, scope)?),
+            Node::Action(modality, name, inner) => {
+                Claim::Action(*modality, scope.transitions(tree, *name)?, self.lower(tree, *inner, scope)?)
+            }
+            Node::Binary(
+                operator @ (Binary::And | Binary::Or | Binary::Implies | Binary::Until | Binary::Release),
+                left,
+                right,
+            ) => {
+                let join = match operator {
+                    Binary::And => Claim::And,
+                    Binary::Or => Claim::Or,
+                    Binary::Implies => Claim::Implies,
+                    Binary::Until => Claim::Until,
+                    _ => Claim::Release,
+                };
+                join(self.lower(tree, *left, scope)?, self.lower(tree, *right, scope)?)
+            }
+            _ => Claim::Constraint(Lowering { tree, scope }.condition(id)?),
+        };
+        self.claims.push((claim, tree.span(id)));
+        Ok(self.root())
+    }
+
+    pub(crate) fn root(&self) -> ClaimId {
+        ClaimId::new(self.claims.len() - 1)
+    }
+
+    pub(crate) fn claim(&self, id: ClaimId) -> &Claim {
+        &self.claims[id.index()].0
+    }
+
+    pub(crate) fn claims(&self) -> impl Iterator<Item = &Claim> {
+        self.claims.iter().map(|(claim, _)| claim)
+    }
+
+    pub(crate) fn source(&self, id: ClaimId) -> &str {
+        &self.text[self.claims[id.index()].1.clone()]
+    }
+
+    pub(crate) fn constraints(&self) -> impl Iterator<Item = &Formula> {
+        self.claims()
+            .filter_map(|claim| if let Claim::Constraint(formula) = claim { Some(formula) } else { None })
+    }
+
+    /// Whether this is `A G E F final`.
+    pub(crate) fn is_no_deadlock(&self) -> bool {
+        use Temporal::{All, Exists, Finally, Globally};
+        let operators = self
+            .claims()
+            .skip(1)
+            .map(|claim| if let Claim::Temporal(operator, _) = claim { Some(*operator) } else { None });
+        matches!(self.claims[0].0, Claim::Final) && operators.eq([Finally, Exists, Globally, All].map(Some))
+    }
+}
+
+impl Net {
+    /// The places with this name, else the one with this id. A DDSA's control states come after the places of its net.
+    pub(crate) fn places_named(&self, name: &str) -> Vec<PlaceId> {
+        let states = self.states().map_or(0, |table| table.is_final.len());
+        let lookup = |range: Range<usize>| {
+            let by_name: Vec<PlaceId> =
+                range.clone().filter(|&p| self.places[p].name == name).map(PlaceId::new).collect();
+            if by_name.is_empty() {
+                range.filter(|&p| self.places[p].id == name).map(PlaceId::new).collect()
+            } else {
+                by_name
+            }
+        };
+        Some(lookup(states..self.places.len()))
+            .filter(|found| !found.is_empty())
+            .unwrap_or_else(|| lookup(0..states))
+    }
+
+    pub(crate) fn place_words(&self) -> impl Iterator<Item = &str> {
+        self.places
+            .iter()
+            .map(|place| place.name.as_str())
+            .chain(self.places.iter().map(|place| place.id.as_str()))
+    }
+}
+
+struct Names<'n> {
+    net: &'n Net,
+    variables: VariableIndex,
+}
+
+impl Names<'_> {
+    fn places_named(&self, name: &str) -> Vec<PlaceId> {
+        self.net.places_named(name)
+    }
+
+    fn transitions(&self, tree: &Tree<'_>, id: NodeId) -> Result<Vec<TransitionId>, Error> {
+        let name = if let Node::Text(name) = tree.node(id) { &**name } else { tree.source(id) };
+        let net = self.net;
+        let by_id = net.transition_ids().find(|&t| net.transition(t).id == name);
+        let found: Vec<TransitionId> = by_id.map_or_else(
+            || net.transition_ids().filter(|&t| net.transition(t).name == name).collect(),
+            |t| vec![t],
+        );
+        if found.is_empty() {
+            let words = net
+                .transitions
+                .iter()
+                .map(|t| t.name.as_str())
+                .chain(net.transitions.iter().map(|t| t.id.as_str()));
+            let remedy = did_you_mean(name, words, "the model has no transitions");
+            return Err(tree.error(
+                id,
+                ErrorCode::UnknownName,
+                format!("there is no transition `{name}`"),
+                remedy,
+            ));
+        }
+        Ok(found)
+    }
+}
+
+impl Scope for Names<'_> {
+    fn resolve(&self, tree: &Tree<'_>, id: NodeId) -> Result<Meaning, Error> {
+        match tree.node(id) {
+            Node::Primed(_) => {
+                let remedy = "remove the prime, and use `X` to speak of the next step";
+                Err(tree.error(id, ErrorCode::Syntax, "a property cannot name a primed variable", remedy))
+            }
+            Node::Name(name) => match (self.variables.get(name), self.places_named(name)) {
+                (Some(variable), _) => Ok(Meaning::Variable(variable.at(Time::Old))),
+                (None, places) if !places.is_empty() => Ok(Meaning::Places(places)),
+                _ => {
+                    let words =
+                        self.variables.names().into_iter().chain(self.net.place_words()).chain(["final"]);
+                    let message = format!("there is no variable or place `{name}`");
+                    Err(tree.error(id, ErrorCode::UnknownName, message, did_you_mean(name, words, "")))
+                }
+            },
+            _ => self.places(tree, id).map(Meaning::Places),
+        }
+    }
+
+    fn places(&self, tree: &Tree<'_>, id: NodeId) -> Result<Vec<PlaceId>, Error> {
+        let name = match tree.node(id) {
+            Node::Place(name) | Node::Text(name) => &**name,
+            _ => tree.source(id),
+        };
+        Some(self.places_named(name)).filter(|places| !places.is_empty()).ok_or_else(|| {
+            let remedy = did_you_mean(name, self.net.place_words(), "the model has no places");
+            tree.error(id, ErrorCode::UnknownName, format!("there is no place `{name}`"), remedy)
+        })
+    }
+
+    fn sort(&self, variable: VariableId) -> Sort {
+        self.net.variable(variable).sort
+    }
+
+    fn null_flag(&mut self, variable: VariableId) -> Option<VariableId> {
+        self.net.variable_ids().find(|&flag| self.net.variable(flag).null_of == Some(variable))
+    }
+}

@@ -1,0 +1,222 @@
+//! Concrete runs, and the check that they obey the net. Nothing here uses the symbolic engine.
+
+use super::repetition::holds_throughout;
+use super::{Marking, Net, Slot, Time, TransitionId, Valuation, Value, VariableId};
+use crate::base::number::Number;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Configuration {
+    pub(crate) marking: Marking,
+    pub(crate) values: Vec<Value>,
+}
+
+impl Configuration {
+    /// The configuration after `rounds` further rounds of a loop that adds `increments`.
+    pub(crate) fn shifted(&self, increments: &[Number], rounds: &Number) -> Self {
+        let shift = |(value, increment): (&Value, &Number)| match value {
+            Value::Number(number) => Value::Number(number + &(increment * rounds)),
+            other => other.clone(),
+        };
+        Self {
+            marking: self.marking.clone(),
+            values: self.values.iter().zip(increments).map(shift).collect(),
+        }
+    }
+
+    /// By how much each variable has grown since `earlier`; zero for those that are no numbers.
+    pub(crate) fn growth_since(&self, earlier: &Self) -> Vec<Number> {
+        let growth = |(now, then): (&Value, &Value)| {
+            now.number().zip(then.number()).map_or(Number::ZERO, |(a, b)| a - b)
+        };
+        self.values.iter().zip(&earlier.values).map(growth).collect()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Step {
+    pub(crate) transition: TransitionId,
+    pub(crate) after: Configuration,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Segment {
+    Step(Step),
+    /// `steps` is the first round. Every later one is the round before with `increments` added to all values.
+    Repeat {
+        times: Number,
+        increments: Vec<Number>,
+        steps: Vec<Step>,
+    },
+}
+
+impl Segment {
+    pub(crate) fn steps(&self) -> &[Step] {
+        match self {
+            Self::Step(step) => std::slice::from_ref(step),
+            Self::Repeat { steps, .. } => steps,
+        }
+    }
+
+    pub(crate) fn end(&self) -> Option<Configuration> {
+        let last = &self.steps().last()?.after;
+        Some(match self {
+            Self::Step(_) => last.clone(),
+            Self::Repeat { times, increments, .. } => last.shifted(increments, &(times - &Number::ONE)),
+        })
+    }
+
+    pub(crate) fn length(&self) -> Number {
+        match self {
+            Self::Step(_) => Number::ONE,
+            Self::Repeat { times, steps, .. } => times * &Number::from(steps.len() as u64),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Run {
+    pub(crate) initial: Configuration,
+    pub(crate) segments: Vec<Segment>,
+}
+
+/// The values before and after one step.
+#[derive(Clone, Copy)]
+pub(crate) struct Firing<'a>(pub(crate) &'a [Value], pub(crate) &'a [Value]);
+
+impl Valuation for Firing<'_> {
+    fn value(&self, slot: Slot) -> &Value {
+        &(if slot.time == Time::New { self.1 } else { self.0 })[slot.variable.index()]
+    }
+}
+
+/// Why a run is none of the net's.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{place}: {reason}")]
+pub(crate) struct Violation {
+    place: String,
+    reason: String,
+}
+
+impl Run {
+    pub(crate) fn end(&self) -> Configuration {
+        self.segments.last().and_then(Segment::end).unwrap_or_else(|| self.initial.clone())
+    }
+
+    pub(crate) fn length(&self) -> Number {
+        self.segments.iter().fold(Number::ZERO, |length, segment| &length + &segment.length())
+    }
+
+    /// Writes the loops out, if the run then has at most `limit` steps.
+    pub(crate) fn unfolded(mut self, limit: u64) -> Self {
+        if self.length() > limit.into() {
+            return self;
+        }
+        for segment in std::mem::take(&mut self.segments) {
+            let Segment::Repeat { times, increments, steps } = segment else {
+                self.segments.push(segment);
+                continue;
+            };
+            for round in (0..times.to_i64().unwrap_or(0)).map(Number::from) {
+                let shifted = |step: &Step| Step {
+                    transition: step.transition,
+                    after: step.after.shifted(&increments, &round),
+                };
+                self.segments.extend(steps.iter().map(shifted).map(Segment::Step));
+            }
+        }
+        self
+    }
+}
+
+impl Net {
+    /// Fires `run` from its start.
+    pub(crate) fn check_run(&self, run: &Run) -> Result<(), Violation> {
+        self.check_start(&run.initial)
+            .map_err(|reason| Violation { place: "the start".to_owned(), reason })?;
+        self.check_segments(&run.initial, &run.segments)
+    }
+
+    pub(crate) fn check_segments(
+        &self,
+        start: &Configuration,
+        segments: &[Segment],
+    ) -> Result<(), Violation> {
+        let mut current = start.clone();
+        for (index, segment) in segments.iter().enumerate() {
+            self.check_segment(&current, segment)
+                .map_err(|reason| Violation { place: format!("step {}", index + 1), reason })?;
+            current = segment.end().unwrap_or(current);
+        }
+        Ok(())
+    }
+
+    fn check_start(&self, start: &Configuration) -> Result<(), String> {
+        if self.initial.as_ref() != Some(&start.marking) {
+            return Err("this is not the initial marking".to_owned());
+        }
+        let allowed = |id: &VariableId| {
+            self.variable(*id).initially(id.at(Time::Old)).holds(&Firing(&start.values, &[]))
+        };
+        match self.variable_ids().find(|id| !allowed(id)) {
+            Some(id) => {
+                Err(format!("`{}` cannot start as {}", self.variable(id).name, start.values[id.index()]))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn check_segment(&self, start: &Configuration, segment: &Segment) -> Result<(), String> {
+        let mut before = start;
+        for step in segment.steps() {
+            self.check_step(before, step)?;
+            if let Segment::Repeat { times, increments, .. } = segment {
+                let transition = self.transition(step.transition);
+                let firing = Firing(&before.values, &step.after.values);
+                for condition in [&transition.guard, &self.written_domains(step.transition)] {
+                    holds_throughout(condition, firing, increments, times)
+                        .map_err(|failure| format!("`{}` {failure}", transition.name))?;
+                }
+            }
+            before = &step.after;
+        }
+        match segment {
+            Segment::Repeat { times, .. } if !(times.is_integer() && times.is_positive()) => {
+                Err("a loop must repeat a positive whole number of times".to_owned())
+            }
+            Segment::Repeat { increments, .. } if *before != start.shifted(increments, &Number::ONE) => {
+                Err("the loop does not return to its marking with its increments added".to_owned())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_step(&self, before: &Configuration, step: &Step) -> Result<(), String> {
+        let (transition, after) = (self.transition(step.transition), &step.after);
+        let name = &transition.name;
+        let successors =
+            self.successors(&before.marking, step.transition).map_err(|stop| stop.to_string())?;
+        if successors.is_empty() {
+            return Err(format!("the tokens do not enable `{name}`"));
+        }
+        if !successors.contains(&after.marking) {
+            return Err(format!("`{name}` leads to another marking"));
+        }
+        let changed = |id: &VariableId| {
+            !transition.writes(*id) && before.values[id.index()] != after.values[id.index()]
+        };
+        if let Some(id) = self.variable_ids().find(changed) {
+            return Err(format!(
+                "`{name}` does not write `{}`, yet its value changes",
+                self.variable(id).name
+            ));
+        }
+        let firing = Firing(&before.values, &after.values);
+        if !self.written_domains(step.transition).holds(&firing) {
+            return Err(format!("`{name}` writes a value outside its variable's domain"));
+        }
+        if !transition.guard.holds(&firing) {
+            return Err(format!("the guard of `{name}` is false"));
+        }
+        Ok(())
+    }
+}

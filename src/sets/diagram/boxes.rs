@@ -1,0 +1,81 @@
+//! The order in which to unite the rules of a large disjunction.
+//!
+//! Mined guards list the leaves of a decision tree. United in file order, their diagram grows
+//! much faster than their number. United along the tree, neighbours merge at once. The tree is
+//! found again by looking for cuts that no rule straddles.
+
+use smallvec::SmallVec;
+
+use super::Diagrams;
+use super::interval::Interval;
+use super::nodes::Operation;
+use super::term::TermId;
+use crate::base::limits::Limited;
+use crate::sets::Set;
+
+/// Up to this many rules, the order does not matter.
+const FEW: usize = 8;
+
+struct Rule {
+    set: Set,
+    /// The intervals that all its valuations lie in.
+    bounds: SmallVec<[(TermId, Interval); 3]>,
+}
+
+impl Rule {
+    fn on(&self, term: TermId) -> &Interval {
+        const EVERYTHING: &Interval = &Interval { low: None, high: None };
+        self.bounds.iter().find(|(own, _)| *own == term).map_or(EVERYTHING, |(_, interval)| interval)
+    }
+}
+
+impl Diagrams {
+    pub(super) fn union_of_rules(&mut self, sets: Vec<Set>) -> Limited<Set> {
+        if sets.len() <= FEW {
+            return self.fold(Operation::Or, &sets);
+        }
+        let rules: Vec<Rule> =
+            sets.into_iter().map(|set| Rule { set, bounds: self.cube_prefix(set) }).collect();
+        self.unite(&mut rules.iter().collect::<Vec<_>>())
+    }
+
+    /// The tests from the top of a diagram down, for as long as only one branch is not empty.
+    pub(super) fn cube_prefix(&self, mut set: Set) -> SmallVec<[(TermId, Interval); 3]> {
+        let mut literals = SmallVec::new();
+        while !set.is_constant() {
+            let mut open = self.branches(set).into_iter().filter(|(_, child)| *child != Set::EMPTY);
+            let (Some((interval, child)), None) = (open.next(), open.next()) else { break };
+            literals.push((self.node(set).term, interval));
+            set = child;
+        }
+        literals
+    }
+
+    fn unite(&mut self, rules: &mut [&Rule]) -> Limited<Set> {
+        // A cut bounds every rule on one side or the other, so the first rule names all candidates.
+        let candidates =
+            rules.first().filter(|_| rules.len() > 2).map(|&rule| &rule.bounds[..]).unwrap_or_default();
+        for &(term, _) in candidates {
+            self.budget.spend(rules.len())?;
+            let mut sorted: Vec<(&Interval, &Rule)> =
+                rules.iter().map(|&rule| (rule.on(term), rule)).collect();
+            sorted.sort_unstable_by(|a, b| a.0.low.cmp(&b.0.low));
+            let (mut starts, mut reach) = (vec![0], sorted[0].0.high.as_ref());
+            for (index, (Interval { low, high }, _)) in sorted.iter().enumerate().skip(1) {
+                let Some(end) = reach else { break };
+                starts.extend(low.as_ref().is_some_and(|low| end <= low).then_some(index));
+                reach = high.as_ref().map(|high| high.max(end));
+            }
+            if starts.len() > 1 {
+                starts.push(rules.len());
+                rules.iter_mut().zip(sorted).for_each(|(slot, (_, rule))| *slot = rule);
+                let groups = starts
+                    .windows(2)
+                    .map(|pair| self.unite(&mut rules[pair[0]..pair[1]]))
+                    .collect::<Limited<Vec<_>>>()?;
+                return self.fold(Operation::Or, &groups);
+            }
+        }
+        self.fold(Operation::Or, &rules.iter().map(|rule| rule.set).collect::<Vec<_>>())
+    }
+}

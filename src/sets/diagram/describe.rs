@@ -1,0 +1,223 @@
+//! Short formulas for sets: an irredundant cover by widened conjunctions, with common factors pulled out.
+
+use super::Diagrams;
+use super::interval::{Cut, Interval};
+use super::nodes::Operation;
+use super::pick::Point;
+use super::term::{Dim, Linear};
+use crate::base::limits::Limited;
+use crate::model::Formula;
+use crate::sets::{Kind, Set, Sets};
+
+/// A conjunction of diagrams that have one node each.
+type Cube = Vec<Set>;
+
+/// Cover `wanted`, avoid `banned`, and take the tests from `guide`, which does both.
+#[derive(Clone, Copy)]
+struct Goal {
+    wanted: Set,
+    banned: Set,
+    guide: Set,
+}
+
+impl Diagrams {
+    pub(super) fn shortest_formula(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>> {
+        let (inside, outside) = (self.and(set, care)?, self.minus(care, set)?);
+        if self.is_empty(inside)? {
+            return Ok(Some(Formula::FALSE));
+        }
+        if self.is_empty(outside)? {
+            return Ok(Some(Formula::TRUE));
+        }
+        let guide = self.tidy(set)?;
+        let direct = Goal { wanted: inside, banned: outside, guide };
+        let opposite = Goal { wanted: outside, banned: inside, guide: self.not(guide)? };
+        // One of the two covers can be exponentially larger, so both are tried with a growing allowance.
+        let mut allowance = 8;
+        loop {
+            let positive = self.cover(direct, allowance.min(most))?;
+            let size = positive.as_ref().map(Formula::atom_count);
+            if size == Some(1) {
+                return Ok(positive);
+            }
+            let negative =
+                self.cover(opposite, size.unwrap_or(allowance).min(most))?.map(Formula::complement);
+            let best = positive.into_iter().chain(negative).min_by_key(Formula::atom_count);
+            if best.is_some() || allowance >= most {
+                return Ok(best);
+            }
+            allowance *= 4;
+        }
+    }
+
+    fn cover(&mut self, goal: Goal, most: usize) -> Limited<Option<Formula>> {
+        let dims: Vec<Dim> =
+            [goal.wanted, goal.guide, goal.banned].into_iter().flat_map(|set| self.dims(set)).collect();
+        let (mut cubes, mut uncovered) = (Vec::<(Cube, Set)>::new(), goal.wanted);
+        while let Some(point) = self.plain_point(uncovered, dims.clone())? {
+            if cubes.len() >= most {
+                return Ok(None);
+            }
+            let path = self.path(goal.guide, &point)?;
+            let mut cube = self.needed(goal.banned, &path)?;
+            for index in 0..cube.len() {
+                let literal = std::mem::replace(&mut cube[index], Set::FULL);
+                let others = self.fold(Operation::And, &cube)?;
+                cube[index] = self.widened(literal, others, goal)?;
+            }
+            let set = self.fold(Operation::And, &cube)?;
+            uncovered = self.minus(uncovered, set)?;
+            cubes.push((cube, set));
+        }
+        for index in (0..cubes.len()).rev() {
+            let mut others: Vec<Set> = cubes.iter().map(|(_, set)| *set).collect();
+            let own = self.and(others.remove(index), goal.wanted)?;
+            let only_own = others.into_iter().try_fold(own, |rest, other| self.minus(rest, other))?;
+            if self.is_empty(only_own)? {
+                cubes.remove(index);
+            }
+        }
+        let conjunction = |(cube, _): &(Cube, Set)| {
+            let mut tests: Vec<Formula> =
+                cube.iter().flat_map(|&literal| self.literal_formula(literal).conjuncts().to_vec()).collect();
+            tests.sort_by_cached_key(|test| {
+                let mut first = None;
+                test.visit_slots(&mut |slot| _ = first.get_or_insert(slot));
+                first
+            });
+            tests
+        };
+        Ok(Some(factored(cubes.iter().map(conjunction).collect())))
+    }
+
+    /// The tests that `point` passes on its way through `set`.
+    fn path(&mut self, mut set: Set, point: &Point) -> Limited<Cube> {
+        let mut cube = Cube::new();
+        while !set.is_constant() {
+            let child = self.child_at(set, &point.value_of(self.terms.term(self.node(set).term)));
+            cube.push(self.leading_to(set, child)?);
+            set = child;
+        }
+        Ok(cube)
+    }
+
+    /// A minimal part of `literals` that still excludes `banned`, found by halving.
+    fn needed(&mut self, banned: Set, literals: &[Set]) -> Limited<Cube> {
+        if self.is_empty(banned)? {
+            return Ok(Cube::new());
+        }
+        if literals.len() <= 1 {
+            return Ok(literals.to_vec());
+        }
+        let (left, right) = literals.split_at(literals.len() / 2);
+        let mut given = |kept: &[Set], open: &[Set]| {
+            let kept = self.fold(Operation::And, kept)?;
+            let banned = self.and(banned, kept)?;
+            self.needed(banned, open)
+        };
+        let right = given(left, right)?;
+        Ok([given(&right, left)?, right].concat())
+    }
+
+    fn widened(&mut self, literal: Set, others: Set, goal: Goal) -> Limited<Set> {
+        let (node, banned) = (self.node(literal), self.and(goal.banned, others)?);
+        if matches!(self.kind(node.footprint.last), Kind::Text(_)) && node.is_simple {
+            let wanted = self.and(goal.wanted, others)?;
+            return self.widened_text(node.footprint.last, Goal { wanted, banned, ..goal });
+        }
+        let [(_, ref interval)] = self.cube_prefix(literal)[..] else { return Ok(literal) };
+        let nodes = self
+            .inner_nodes(goal.guide, |other| other.position <= node.position)
+            .into_iter()
+            .filter(|&other| self.node(other).term == node.term);
+        let mut cuts: Vec<Cut> =
+            nodes.flat_map(|other| self.edges(other)).map(|(cut, _)| cut.clone()).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let Interval { low, high } = interval.clone();
+        let lower = cuts.iter().rev().filter(|&cut| low.as_ref().is_some_and(|low| cut < low));
+        let low = self.furthest(low.clone(), lower.collect(), |diagrams, low| {
+            let wider = diagrams.literal(node.term, Interval { low, high: high.clone() })?;
+            diagrams.meets(wider, banned)
+        })?;
+        let higher = cuts.iter().filter(|&cut| high.as_ref().is_some_and(|high| cut > high));
+        let high = self.furthest(high.clone(), higher.collect(), |diagrams, high| {
+            let wider = diagrams.literal(node.term, Interval { low: low.clone(), high })?;
+            diagrams.meets(wider, banned)
+        })?;
+        // An equation says more in as few words, unless the wider test covers more.
+        let (wider, wanted) =
+            (self.literal(node.term, Interval { low, high })?, self.and(goal.wanted, others)?);
+        let gained = self.minus(wider, literal)?;
+        let is_equation = interval.only_value(self.terms.facts(node.term).is_integral).is_some();
+        Ok(if is_equation && !self.meets(gained, wanted)? { literal } else { wider })
+    }
+
+    /// The last of `current`, `further` and no bound at all for which `clashes` is false.
+    fn furthest(
+        &mut self,
+        current: Option<Cut>,
+        further: Vec<&Cut>,
+        mut clashes: impl FnMut(&mut Self, Option<Cut>) -> Limited<bool>,
+    ) -> Limited<Option<Cut>> {
+        if current.is_none() || !clashes(self, None)? {
+            return Ok(None);
+        }
+        let (mut fine, mut too_far) = (0, further.len() + 1);
+        while fine + 1 < too_far {
+            let middle = fine.midpoint(too_far);
+            *(if clashes(self, Some(further[middle - 1].clone()))? { &mut too_far } else { &mut fine }) =
+                middle;
+        }
+        Ok(if fine == 0 { current } else { Some(further[fine - 1].clone()) })
+    }
+
+    /// The shortest list of literals, allowed or excluded, that takes in as much as it can.
+    fn widened_text(&mut self, dim: Dim, goal: Goal) -> Limited<Set> {
+        let mut codes: Vec<_> = [goal.guide, goal.wanted, goal.banned]
+            .into_iter()
+            .flat_map(|set| self.codes_tested(set, dim))
+            .collect();
+        codes.sort_unstable();
+        codes.dedup();
+        let (mut allowed, mut excluded, mut unnamed) = (Vec::new(), Vec::new(), Set::FULL);
+        for code in codes {
+            let value = self.test(Linear::of(dim), Interval::point(code))?;
+            unnamed = self.minus(unnamed, value)?;
+            if self.meets(value, goal.banned)? {
+                excluded.push(value);
+            } else if self.meets(value, goal.wanted)? {
+                allowed.push(value);
+            }
+        }
+        if self.meets(unnamed, goal.banned)?
+            || (allowed.len() <= excluded.len() && !self.meets(unnamed, goal.wanted)?)
+        {
+            return self.fold(Operation::Or, &allowed);
+        }
+        let excluded = self.fold(Operation::Or, &excluded)?;
+        self.not(excluded)
+    }
+}
+
+/// `a && b || a && c` becomes `a && (b || c)`.
+fn factored(mut cubes: Vec<Vec<Formula>>) -> Formula {
+    let mut alternatives = Vec::new();
+    loop {
+        let mut uses = indexmap::IndexMap::<&Formula, usize>::new();
+        cubes.iter().flatten().for_each(|test| *uses.entry(test).or_default() += 1);
+        let Some(common) = uses
+            .into_iter()
+            .rev()
+            .filter(|(_, uses)| *uses > 1)
+            .max_by_key(|(_, uses)| *uses)
+            .map(|(test, _)| test.clone())
+        else {
+            break;
+        };
+        let mut sharing: Vec<Vec<Formula>> = cubes.extract_if(.., |cube| cube.contains(&common)).collect();
+        sharing.iter_mut().for_each(|cube| cube.retain(|test| *test != common));
+        alternatives.push(Formula::all([common, factored(sharing)]));
+    }
+    Formula::any(alternatives.into_iter().chain(cubes.into_iter().map(Formula::all)))
+}

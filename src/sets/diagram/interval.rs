@@ -1,0 +1,119 @@
+//! Cuts through the number line, and the intervals between them.
+
+use crate::base::number::Number;
+use crate::sets::plain::oddness;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Side {
+    Below,
+    Above,
+}
+
+/// A boundary just below or just above a value. Integer terms use `Below` only.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Cut {
+    pub(super) value: Number,
+    pub(super) side: Side,
+}
+
+impl Cut {
+    pub(super) fn below(value: Number) -> Self {
+        Self { value, side: Side::Below }
+    }
+
+    pub(super) fn above(value: Number) -> Self {
+        Self { value, side: Side::Above }
+    }
+
+    pub(super) fn is_left_of(&self, value: &Number) -> bool {
+        self.value < *value || (self.side == Side::Below && self.value == *value)
+    }
+
+    /// The cut that separates the same integers, placed just below one.
+    pub(super) fn between_integers(&self) -> Self {
+        Self::below(if self.side == Side::Below {
+            self.value.ceil()
+        } else {
+            &self.value.floor() + &Number::ONE
+        })
+    }
+
+    /// Where `t` is when `factor * t + offset` is at this cut.
+    pub(super) fn solved(&self, factor: &Number, offset: &Number) -> Self {
+        let side = if (self.side == Side::Below) == factor.is_positive() { Side::Below } else { Side::Above };
+        Self { value: (&self.value - offset).over(factor), side }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Interval {
+    pub(super) low: Option<Cut>,
+    pub(super) high: Option<Cut>,
+}
+
+impl Interval {
+    pub(super) fn closed(first: Number, last: Number) -> Self {
+        Self { low: Some(Cut::below(first)), high: Some(Cut::above(last)) }
+    }
+
+    pub(super) fn point(value: Number) -> Self {
+        Self::closed(value.clone(), value)
+    }
+
+    /// The numbers from zero on, with or without zero.
+    pub(super) fn from_zero(strict: bool) -> Self {
+        Self {
+            low: Some(Cut { value: Number::ZERO, side: if strict { Side::Above } else { Side::Below } }),
+            high: None,
+        }
+    }
+
+    pub(super) fn contains(&self, value: &Number) -> bool {
+        self.low.as_ref().is_none_or(|low| low.is_left_of(value))
+            && self.high.as_ref().is_none_or(|high| !high.is_left_of(value))
+    }
+
+    /// The least integer inside.
+    pub(super) fn first(&self) -> Option<Number> {
+        self.low.as_ref().map(|low| low.between_integers().value)
+    }
+
+    /// The greatest integer inside.
+    pub(super) fn last(&self) -> Option<Number> {
+        self.high.as_ref().map(|high| &high.between_integers().value - &Number::ONE)
+    }
+
+    /// The first and last remainder of a division by `modulus` inside.
+    pub(super) fn remainders(&self, modulus: &Number) -> (Number, Number) {
+        (self.first().unwrap_or(Number::ZERO), self.last().unwrap_or_else(|| modulus - &Number::ONE))
+    }
+
+    /// The only value inside, if there is just one.
+    pub(super) fn only_value(&self, integers: bool) -> Option<Number> {
+        let (low, high) = (self.low.as_ref()?, self.high.as_ref()?);
+        if integers {
+            self.first().filter(|first| Some(first) == self.last().as_ref())
+        } else {
+            (low.value == high.value).then(|| low.value.clone())
+        }
+    }
+
+    /// The plainest number of a non-empty interval.
+    pub(super) fn plainest(&self) -> Number {
+        if let Some(only) = self.only_value(false) {
+            return only;
+        }
+        let (mut scale, ten) = (Number::ONE, Number::from(10_i64));
+        loop {
+            let scaled = |cut: &Option<Cut>| {
+                cut.as_ref().map(|cut| Cut { value: &cut.value * &scale, side: cut.side })
+            };
+            let grid = Self { low: scaled(&self.low), high: scaled(&self.high) };
+            let candidates = [Some(Number::ZERO), grid.first(), grid.last()].into_iter().flatten();
+            if let Some(found) = candidates.filter(|candidate| grid.contains(candidate)).min_by_key(oddness) {
+                return found.over(&scale);
+            }
+            scale = &scale * &ten;
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Hash-consed decision diagrams over normalised linear terms.
+//!
+//! A node tests one term against sorted intervals. While all terms are single variables a diagram
+//! is canonical. With relational terms a path can be infeasible, and emptiness is decided by
+//! projecting the variables from the bottom up.
+
+mod atoms;
+mod boxes;
+mod compile;
+mod describe;
+mod export;
+mod interval;
+mod nodes;
+mod pick;
+mod project;
+mod prune;
+mod shadow;
+mod substitute;
+mod term;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use self::nodes::{NodeTable, Operation};
+use self::project::Rounding;
+use self::term::{Dim, TermTable};
+use super::{Kind, Replacement, Set, Sets, Universe};
+use crate::base::limits::{Budget, Limited};
+use crate::base::number::Number;
+use crate::model::{Formula, Slot, Time, Value};
+
+pub(super) struct Diagrams {
+    universe: Rc<Universe>,
+    budget: Rc<Budget>,
+    /// The position of each variable in the universe's order.
+    ranks: Vec<usize>,
+    terms: TermTable,
+    nodes: NodeTable,
+    /// A string is represented by its index here.
+    strings: IndexSet<Arc<str>, FxBuildHasher>,
+    memo: Memo,
+}
+
+#[derive(Default)]
+struct Memo {
+    applied: FxHashMap<(Operation, Set, Set), Set>,
+    eliminated: FxHashMap<(Set, Dim, Set, Rounding), Set>,
+    truncated: FxHashMap<(Set, Dim), Set>,
+    pruned: FxHashMap<(Set, Set), Set>,
+    supports: FxHashMap<Set, Rc<[Slot]>>,
+}
+
+impl Memo {
+    fn bytes(&self) -> usize {
+        24 * (self.applied.capacity()
+            + self.eliminated.capacity()
+            + self.truncated.capacity()
+            + self.pruned.capacity())
+    }
+}
+
+impl Diagrams {
+    pub(super) fn new(universe: Rc<Universe>, budget: Rc<Budget>) -> Self {
+        let mut ranks = vec![0; universe.order.len()];
+        universe.order.iter().enumerate().for_each(|(rank, variable)| ranks[variable.index()] = rank);
+        let (terms, strings, memo) = Default::default();
+        Self { universe, budget, ranks, terms, nodes: NodeTable::new(), strings, memo }
+    }
+
+    fn dim(&self, slot: Slot) -> Dim {
+        Dim::new(3 * self.ranks[slot.variable.index()] + slot.time as usize)
+    }
+
+    fn slot(&self, dim: Dim) -> Slot {
+        self.universe.order[dim.index() / 3].at([Time::Spare, Time::Old, Time::New][dim.index() % 3])
+    }
+
+    fn kind(&self, dim: Dim) -> &Kind {
+        self.universe.kind(self.slot(dim).variable)
+    }
+
+    /// A dimension holds its variable's value times this.
+    fn scale(&self, dim: Dim) -> Number {
+        if let Kind::Discrete(scale) = self.kind(dim) { scale.clone() } else { Number::ONE }
+    }
+
+    fn code(&mut self, text: &Arc<str>) -> Number {
+        (self.strings.insert_full(text.clone()).0 as u64).into()
+    }
+}
+
+impl Sets for Diagrams {
+    fn satisfying_any(&mut self, formulas: &[&Formula]) -> Limited<Set> {
+        let sets = formulas.iter().map(|formula| self.compile(formula)).collect::<Limited<Vec<_>>>()?;
+        self.union_of_rules(sets)
+    }
+
+    fn and(&mut self, a: Set, b: Set) -> Limited<Set> {
+        self.apply(Operation::And, a, b)
+    }
+
+    fn or(&mut self, a: Set, b: Set) -> Limited<Set> {
+        self.apply(Operation::Or, a, b)
+    }
+
+    fn minus(&mut self, a: Set, b: Set) -> Limited<Set> {
+        self.apply(Operation::Minus, a, b)
+    }
+
+    fn exists(&mut self, set: Set, slots: &[Slot]) -> Limited<Set> {
+        let dims = slots.iter().map(|&slot| self.dim(slot)).filter(|&dim| self.mentions(set, dim)).collect();
+        self.project_all(set, dims)
+    }
+
+    fn substitute(&mut self, set: Set, replacements: &[(Slot, Replacement)]) -> Limited<Set> {
+        self.replace_slots(set, replacements)
+    }
+
+    fn is_empty(&mut self, set: Set) -> Limited<bool> {
+        Ok(self.truncate(set, Dim::new(0))? == Set::EMPTY)
+    }
+
+    fn tidy(&mut self, set: Set) -> Limited<Set> {
+        self.prune(set, Set::FULL)
+    }
+
+    fn support(&mut self, set: Set) -> Rc<[Slot]> {
+        if let Some(known) = self.memo.supports.get(&set) {
+            return known.clone();
+        }
+        let mut slots: Vec<Slot> = self.dims(set).into_iter().map(|dim| self.slot(dim)).collect();
+        slots.sort_unstable();
+        self.memo.supports.entry(set).or_insert(slots.into()).clone()
+    }
+
+    fn pick(&mut self, set: Set, slots: &[Slot]) -> Limited<Option<Vec<Value>>> {
+        let Some(point) = self.plain_point(set, slots.iter().map(|&slot| self.dim(slot)).collect())? else {
+            return Ok(None);
+        };
+        Ok(Some(slots.iter().map(|&slot| self.value(self.dim(slot), &point.at(self.dim(slot)))).collect()))
+    }
+
+    fn describe(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>> {
+        self.shortest_formula(set, care, most)
+    }
+
+    fn cases(&mut self, set: Set) -> Limited<Vec<(Formula, Set)>> {
+        let mut children: Vec<Set> = self.children(set).filter(|&child| child != Set::EMPTY).collect();
+        children.sort_unstable();
+        children.dedup();
+        children
+            .into_iter()
+            .map(|child| self.leading_to(set, child).map(|test| (self.literal_formula(test), child)))
+            .collect()
+    }
+}

@@ -1,0 +1,317 @@
+//! The unique table, and the boolean operations.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
+
+use super::interval::{Cut, Interval};
+use super::term::{Dim, Footprint, TermId};
+use super::{Diagrams, Memo};
+use crate::base::limits::Limited;
+use crate::base::number::Number;
+use crate::sets::Set;
+
+/// From this cut upwards, this child.
+pub(super) type Edge = (Cut, Set);
+pub(super) type Edges = SmallVec<[Edge; 4]>;
+
+/// Memo tables beyond this size are dropped: they are a cache, and nodes are not.
+const MAX_MEMO_BYTES: usize = 512 << 20;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub(super) term: TermId,
+    /// The child below the first cut.
+    pub(super) lowest: Set,
+    start: u32,
+    end: u32,
+    /// The position of the term; the constants come last.
+    pub(super) position: u64,
+    pub(super) footprint: Footprint,
+    /// Whether all terms here and below are single variables, so that every path is feasible.
+    pub(super) is_simple: bool,
+}
+
+pub(super) struct NodeTable {
+    nodes: Vec<Node>,
+    edges: Vec<Edge>,
+    unique: HashTable<(Set, u32)>,
+    number_bytes: usize,
+}
+
+impl NodeTable {
+    pub(super) fn new() -> Self {
+        let constant = |lowest| Node {
+            term: TermId::new(0),
+            lowest,
+            start: 0,
+            end: 0,
+            position: u64::MAX,
+            footprint: Footprint::NONE,
+            is_simple: true,
+        };
+        Self {
+            nodes: vec![constant(Set::EMPTY), constant(Set::FULL)],
+            edges: Vec::new(),
+            unique: HashTable::new(),
+            number_bytes: 0,
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        (size_of::<Node>() + 16) * self.nodes.len() + size_of::<Edge>() * self.edges.len() + self.number_bytes
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operation {
+    And,
+    Or,
+    Minus,
+}
+
+impl Operation {
+    fn shortcut(self, a: Set, b: Set) -> Option<Set> {
+        match (self, a, b) {
+            (Self::And, Set::EMPTY, _)
+            | (Self::And, _, Set::EMPTY)
+            | (Self::Minus, Set::EMPTY, _)
+            | (Self::Minus, _, Set::FULL) => Some(Set::EMPTY),
+            (Self::Or, Set::FULL, _) | (Self::Or, _, Set::FULL) => Some(Set::FULL),
+            (Self::And, Set::FULL, other) | (Self::And, other, Set::FULL) => Some(other),
+            (Self::Or, Set::EMPTY, other) | (Self::Or | Self::Minus, other, Set::EMPTY) => Some(other),
+            _ if a == b => Some(if self == Self::Minus { Set::EMPTY } else { a }),
+            _ => None,
+        }
+    }
+}
+
+/// Spreads a stored 32-bit hash over the bits that the table looks at.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Diagrams {
+    pub(super) fn node(&self, set: Set) -> Node {
+        self.nodes.nodes[set.index()]
+    }
+
+    pub(super) fn edges(&self, set: Set) -> &[Edge] {
+        let node = &self.nodes.nodes[set.index()];
+        &self.nodes.edges[node.start as usize..node.end as usize]
+    }
+
+    pub(super) fn children(&self, set: Set) -> impl Iterator<Item = Set> {
+        std::iter::once(self.node(set).lowest).chain(self.edges(set).iter().map(|(_, child)| *child))
+    }
+
+    pub(super) fn branches(&self, set: Set) -> SmallVec<[(Interval, Set); 3]> {
+        let cuts = || self.edges(set).iter().map(|(cut, _)| Some(cut.clone()));
+        let intervals = std::iter::once(None)
+            .chain(cuts())
+            .zip(cuts().chain([None]))
+            .map(|(low, high)| Interval { low, high });
+        intervals.zip(self.children(set)).collect()
+    }
+
+    /// The child for this value of the node's term.
+    pub(super) fn child_at(&self, set: Set, value: &Number) -> Set {
+        let edges = self.edges(set);
+        edges[..edges.partition_point(|(cut, _)| cut.is_left_of(value))]
+            .last()
+            .map_or(self.node(set).lowest, |(_, child)| *child)
+    }
+
+    /// May say yes wrongly, and never no.
+    pub(super) fn mentions(&self, set: Set, dim: Dim) -> bool {
+        self.node(set).footprint.overlaps(Footprint::of([dim]))
+    }
+
+    /// The inner nodes of a diagram, leaving out the parts for which `enter` is false.
+    pub(super) fn inner_nodes(&self, set: Set, enter: impl Fn(&Node) -> bool) -> Vec<Set> {
+        let (mut seen, mut found, mut open) = (FxHashSet::default(), Vec::new(), vec![set]);
+        while let Some(set) = open.pop() {
+            if !set.is_constant() && enter(&self.node(set)) && seen.insert(set) {
+                found.push(set);
+                open.extend(self.children(set));
+            }
+        }
+        found
+    }
+
+    /// The dimensions that a diagram tests, in order.
+    pub(super) fn dims(&self, set: Set) -> Vec<Dim> {
+        let mut dims: Vec<Dim> = self
+            .inner_nodes(set, |_| true)
+            .into_iter()
+            .flat_map(|node| self.terms.term(self.node(node).term).dims())
+            .collect();
+        dims.sort_unstable();
+        dims.dedup();
+        dims
+    }
+
+    /// The node with these children, all of which lie below `term`. Cuts must ascend strictly.
+    pub(super) fn make(&mut self, term: TermId, lowest: Set, mut edges: Edges) -> Limited<Set> {
+        let mut previous = lowest;
+        edges.retain(|(_, child)| std::mem::replace(&mut previous, *child) != *child);
+        if edges.is_empty() {
+            return Ok(lowest);
+        }
+        let hash = (FxBuildHasher.hash_one((term, lowest, &edges[..])) >> 16) as u32;
+        let is_same = |&(known, known_hash): &(Set, u32)| {
+            known_hash == hash
+                && (self.node(known).term, self.node(known).lowest) == (term, lowest)
+                && *self.edges(known) == edges[..]
+        };
+        if let Some(&(known, _)) = self.nodes.unique.find(widened(hash), is_same) {
+            return Ok(known);
+        }
+        let (facts, start) = (self.terms.facts(term), self.nodes.edges.len());
+        let (mut footprint, mut is_simple) = (facts.footprint, facts.is_simple);
+        for child in edges.iter().map(|(_, child)| *child).chain([lowest]).map(|child| self.node(child)) {
+            debug_assert!(facts.position < child.position);
+            footprint = footprint.with(child.footprint);
+            is_simple &= child.is_simple;
+        }
+        let number_bytes: usize = edges.iter().map(|(cut, _)| cut.value.heap_bytes()).sum();
+        self.budget.spend(edges.len() + number_bytes / 16)?;
+        let table = &mut self.nodes;
+        let set = Set::new(table.nodes.len());
+        table.number_bytes += number_bytes;
+        table.edges.extend(edges);
+        table.nodes.push(Node {
+            term,
+            lowest,
+            start: start as u32,
+            end: table.edges.len() as u32,
+            position: facts.position,
+            footprint,
+            is_simple,
+        });
+        table.unique.insert_unique(widened(hash), (set, hash), |&(_, hash)| widened(hash));
+        if self.memo.bytes() > MAX_MEMO_BYTES {
+            self.memo = Memo::default();
+        }
+        self.budget.hold(self.nodes.bytes() + self.terms.bytes() + self.memo.bytes())?;
+        Ok(set)
+    }
+
+    /// Like [`Self::make`], for children that may test `term` or terms above it.
+    pub(super) fn branch(&mut self, term: TermId, lowest: Set, edges: Edges) -> Limited<Set> {
+        let position = self.terms.facts(term).position;
+        if edges
+            .iter()
+            .map(|(_, child)| *child)
+            .chain([lowest])
+            .all(|child| position < self.node(child).position)
+        {
+            return self.make(term, lowest, edges);
+        }
+        let (left, right) = edges.split_at(edges.len() / 2);
+        let Some(((cut, middle), right)) = right.split_first() else { return Ok(lowest) };
+        let is_above = self.make(term, Set::EMPTY, Edges::from_iter([(cut.clone(), Set::FULL)]))?;
+        let (left, right) =
+            (self.branch(term, lowest, left.into())?, self.branch(term, *middle, right.into())?);
+        self.choose(is_above, right, left)
+    }
+
+    /// If-then-else.
+    pub(super) fn choose(&mut self, condition: Set, then: Set, otherwise: Set) -> Limited<Set> {
+        if then == otherwise {
+            return Ok(then);
+        }
+        let (then, otherwise) = (
+            self.apply(Operation::And, condition, then)?,
+            self.apply(Operation::Minus, otherwise, condition)?,
+        );
+        self.apply(Operation::Or, then, otherwise)
+    }
+
+    /// The edges of a node with `change` applied to each child.
+    pub(super) fn map_children(
+        &mut self,
+        set: Set,
+        mut change: impl FnMut(&mut Self, Set) -> Limited<Set>,
+    ) -> Limited<(Set, Edges)> {
+        self.budget.spend(1)?;
+        let mut edges = Edges::from(self.edges(set));
+        let lowest = change(self, self.node(set).lowest)?;
+        for (_, child) in &mut edges {
+            *child = change(self, *child)?;
+        }
+        Ok((lowest, edges))
+    }
+
+    /// The same test with `change` applied to each child.
+    pub(super) fn rebuild(
+        &mut self,
+        set: Set,
+        change: impl FnMut(&mut Self, Set) -> Limited<Set>,
+    ) -> Limited<Set> {
+        let (lowest, edges) = self.map_children(set, change)?;
+        self.branch(self.node(set).term, lowest, edges)
+    }
+
+    /// The values of a node's term that lead to `child`.
+    pub(super) fn leading_to(&mut self, set: Set, child: Set) -> Limited<Set> {
+        self.rebuild(set, |_, own| Ok(Set::constant(own == child)))
+    }
+
+    pub(super) fn apply(&mut self, operation: Operation, a: Set, b: Set) -> Limited<Set> {
+        if let Some(result) = operation.shortcut(a, b) {
+            return Ok(result);
+        }
+        let (a, b) = if operation != Operation::Minus && b < a { (b, a) } else { (a, b) };
+        if let Some(&known) = self.memo.applied.get(&(operation, a, b)) {
+            return Ok(known);
+        }
+        let (left, right) = (self.node(a), self.node(b));
+        let top = if left.position <= right.position { left } else { right };
+        // A diagram that does not test the top term has one branch: itself.
+        let cursor = |set: Set, node: Node| {
+            if node.position == top.position { (node.lowest, node.start, node.end) } else { (set, 0, 0) }
+        };
+        let ((mut x, mut i, left_end), (mut y, mut j, right_end)) = (cursor(a, left), cursor(b, right));
+        self.budget.spend((1 + left_end - i + right_end - j) as usize)?;
+        let lowest = self.apply(operation, x, y)?;
+        let (mut edges, mut previous) = (Edges::new(), lowest);
+        while i < left_end || j < right_end {
+            let all = &self.nodes.edges;
+            let order = match (i < left_end, j < right_end) {
+                (true, true) => all[i as usize].0.cmp(&all[j as usize].0),
+                (true, false) => std::cmp::Ordering::Less,
+                (false, _) => std::cmp::Ordering::Greater,
+            };
+            let cut = if order.is_le() { i } else { j } as usize;
+            if order.is_le() {
+                (x, i) = (all[i as usize].1, i + 1);
+            }
+            if order.is_ge() {
+                (y, j) = (all[j as usize].1, j + 1);
+            }
+            let child = self.apply(operation, x, y)?;
+            if std::mem::replace(&mut previous, child) != child {
+                edges.push((self.nodes.edges[cut].0.clone(), child));
+            }
+        }
+        let result = self.make(top.term, lowest, edges)?;
+        self.memo.applied.insert((operation, a, b), result);
+        Ok(result)
+    }
+
+    /// Folds in halves, which keeps the intermediate diagrams small.
+    pub(super) fn fold(&mut self, operation: Operation, sets: &[Set]) -> Limited<Set> {
+        match sets {
+            [] => Ok(Set::constant(operation == Operation::And)),
+            [only] => Ok(*only),
+            _ => {
+                let (left, right) = sets.split_at(sets.len() / 2);
+                let (left, right) = (self.fold(operation, left)?, self.fold(operation, right)?);
+                self.apply(operation, left, right)
+            }
+        }
+    }
+}

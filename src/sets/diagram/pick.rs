@@ -1,0 +1,87 @@
+//! Choosing one plain valuation from a set.
+
+use super::Diagrams;
+use super::term::{Dim, Linear, Shape, Term};
+use crate::base::limits::{Limited, Stop};
+use crate::base::number::Number;
+use crate::model::Value;
+use crate::sets::plain::{nearest_to_zero, oddness, other_strings};
+use crate::sets::{Kind, Set, Sets};
+
+/// Values for some dimensions, in order.
+pub(super) struct Point(Vec<(Dim, Number)>);
+
+impl Point {
+    pub(super) fn at(&self, dim: Dim) -> Number {
+        self.0
+            .binary_search_by_key(&dim, |(dim, _)| *dim)
+            .map_or(Number::ZERO, |index| self.0[index].1.clone())
+    }
+
+    pub(super) fn value_of(&self, term: &Term) -> Number {
+        let sum = term
+            .coefficients
+            .iter()
+            .fold(Number::ZERO, |sum, (dim, coefficient)| &sum + &(coefficient * &self.at(*dim)));
+        match &term.shape {
+            Shape::Sum => sum,
+            Shape::Remainder(modulus) => sum.modulo(modulus),
+            Shape::SameText => i64::from(sum.is_zero()).into(),
+        }
+    }
+}
+
+impl Diagrams {
+    /// `dims` must include all that the set tests.
+    pub(super) fn plain_point(&mut self, mut set: Set, mut dims: Vec<Dim>) -> Limited<Option<Point>> {
+        if self.is_empty(set)? {
+            return Ok(None);
+        }
+        dims.sort_unstable();
+        dims.dedup();
+        let mut point = Vec::with_capacity(dims.len());
+        for dim in dims {
+            // The dimensions above have their values, so what is left tests this one alone.
+            let allowed = self.truncate(set, Dim::new(dim.index() + 1))?;
+            let value = self.plain_value(allowed, dim)?;
+            set = self.assign(set, dim, Linear::constant(value.clone()))?;
+            point.push((dim, value));
+        }
+        if set == Set::FULL {
+            Ok(Some(Point(point)))
+        } else {
+            Err(Stop::Internal("chosen values lie outside their set".to_owned()))
+        }
+    }
+
+    fn plain_value(&mut self, allowed: Set, dim: Dim) -> Limited<Number> {
+        if !self.node(allowed).is_simple {
+            let (slot, scale) = (self.slot(dim), self.scale(dim));
+            return Ok(&nearest_to_zero(self, allowed, slot, &Number::ONE.over(&scale))? * &scale);
+        }
+        let Kind::Text(hint) = self.kind(dim).clone() else {
+            let open = self.branches(allowed).into_iter().filter(|(_, child)| *child != Set::EMPTY);
+            return Ok(open.map(|(interval, _)| interval.plainest()).min_by_key(oddness).unwrap_or_default());
+        };
+        let allows_others = self.node(allowed).lowest != Set::EMPTY;
+        for text in hint.into_iter().chain(other_strings().take(if allows_others { usize::MAX } else { 0 })) {
+            let code = self.code(&text);
+            if self.child_at(allowed, &code) != Set::EMPTY {
+                return Ok(code);
+            }
+        }
+        Ok(self.codes_tested(allowed, dim).into_iter().next().unwrap_or_default())
+    }
+
+    pub(super) fn value(&self, dim: Dim, number: &Number) -> Value {
+        match self.kind(dim) {
+            Kind::Discrete(scale) => Value::Number(number.over(scale)),
+            Kind::Real => Value::Number(number.clone()),
+            Kind::Boolean => Value::Boolean(number.is_positive()),
+            Kind::Text(_) => {
+                let text = number.to_i64().and_then(|code| self.strings.get_index(code as usize));
+                Value::String(text.cloned().unwrap_or_default())
+            }
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! Existential quantification.
+//!
+//! A walk down the diagram collects the tests on the variable. Below the last one, the variable is
+//! eliminated from that conjunction; an equality on the way is substituted at once.
+
+use rustc_hash::FxHashMap;
+
+use super::Diagrams;
+use super::nodes::Operation;
+use super::shadow::cases_up_to;
+use super::substitute::Binding;
+use super::term::{Dim, Footprint, Linear, Shape};
+use crate::base::limits::{Limited, Stop};
+use crate::base::number::Number;
+use crate::sets::{Kind, Set, Sets};
+
+/// What to do about an integer between two real bounds, for which no linear condition is exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Rounding {
+    Refuse,
+    /// Ask for a gap of one: too few valuations.
+    Under,
+    /// Ask only that the bounds are in order: too many valuations.
+    Over,
+    /// Treat the integer as a real throughout, which is cheap and gives too many valuations.
+    Relaxed,
+}
+
+impl Diagrams {
+    pub(super) fn project_all(&mut self, set: Set, mut dims: Vec<Dim>) -> Limited<Set> {
+        if dims.is_empty() {
+            return Ok(set);
+        }
+        dims.sort_unstable();
+        let footprint = Footprint::of(dims.iter().copied());
+        let relational = self
+            .inner_nodes(set, |node| !node.is_simple && node.footprint.overlaps(footprint))
+            .into_iter()
+            .map(|node| self.node(node).term);
+        let mut tangled: Vec<Dim> = relational
+            .filter(|&term| !self.terms.facts(term).is_simple)
+            .flat_map(|term| self.terms.term(term).dims())
+            .collect();
+        tangled.sort_unstable();
+        let (mut tangled, alone): (Vec<Dim>, Vec<Dim>) =
+            dims.into_iter().partition(|dim| tangled.binary_search(dim).is_ok());
+        let set = self.unite_branches(
+            set,
+            &alone,
+            Footprint::of(alone.iter().copied()),
+            &mut FxHashMap::default(),
+        )?;
+        tangled.sort_by_key(|&dim| (*self.kind(dim) == Kind::Real, dim));
+        tangled.into_iter().rev().try_fold(set, |set, dim| self.project(set, dim))
+    }
+
+    /// Projects dimensions that occur in no relational term.
+    fn unite_branches(
+        &mut self,
+        set: Set,
+        dims: &[Dim],
+        footprint: Footprint,
+        done: &mut FxHashMap<Set, Set>,
+    ) -> Limited<Set> {
+        let node = self.node(set);
+        if !node.footprint.overlaps(footprint) {
+            return Ok(set);
+        }
+        if let Some(&known) = done.get(&set) {
+            return Ok(known);
+        }
+        let is_projected = dims.binary_search(&self.terms.facts(node.term).footprint.last).is_ok();
+        let result = if is_projected && self.children(set).any(|child| child == Set::FULL) {
+            Set::FULL
+        } else {
+            let (lowest, edges) = self
+                .map_children(set, |diagrams, child| diagrams.unite_branches(child, dims, footprint, done))?;
+            match is_projected {
+                true => self.fold(
+                    Operation::Or,
+                    &edges.iter().map(|(_, child)| *child).chain([lowest]).collect::<Vec<_>>(),
+                )?,
+                false => self.make(node.term, lowest, edges)?,
+            }
+        };
+        done.insert(set, result);
+        Ok(result)
+    }
+
+    /// Projects `from` and all later dimensions. Parts that diagrams share are projected once.
+    pub(super) fn truncate(&mut self, set: Set, from: Dim) -> Limited<Set> {
+        let node = self.node(set);
+        if set.is_constant() || node.footprint.last < from {
+            return Ok(set);
+        }
+        if node.is_simple && from <= node.footprint.first {
+            return Ok(Set::FULL);
+        }
+        if let Some(&known) = self.memo.truncated.get(&(set, from)) {
+            return Ok(known);
+        }
+        let level = self.terms.facts(node.term).footprint.last;
+        let result = if level < from {
+            self.rebuild(set, |diagrams, child| diagrams.truncate(child, from))?
+        } else if from <= node.footprint.first && self.has_evident_point(set) {
+            Set::FULL
+        } else {
+            let upper = self.truncate(set, Dim::new(level.index() + 1))?;
+            let projected = self.project(upper, level)?;
+            self.truncate(projected, from)?
+        };
+        self.memo.truncated.insert((set, from), result);
+        Ok(result)
+    }
+
+    /// Whether a branch is feasible because nothing below it shares a variable with its test.
+    fn has_evident_point(&self, set: Set) -> bool {
+        let tested = self.terms.facts(self.node(set).term).footprint;
+        self.children(set).any(|child| {
+            child != Set::EMPTY && self.node(child).is_simple && !self.node(child).footprint.overlaps(tested)
+        })
+    }
+
+    pub(super) fn project(&mut self, set: Set, dim: Dim) -> Limited<Set> {
+        let refusal = match self.eliminate(set, dim, Set::FULL, Rounding::Refuse) {
+            Err(refusal @ Stop::Inexpressible(_)) => refusal,
+            exact => return exact,
+        };
+        // The roundings often agree, or differ only where the integer has few values.
+        let (certain, possible) = (
+            self.eliminate(set, dim, Set::FULL, Rounding::Under)?,
+            self.eliminate(set, dim, Set::FULL, Rounding::Over)?,
+        );
+        let undecided = self.minus(possible, certain)?;
+        let mut doubtful = self.and(set, undecided)?;
+        if self.is_empty(doubtful)? {
+            return Ok(certain);
+        }
+        let mut others = self.dims(doubtful);
+        others.retain(|&other| other != dim);
+        for other in others.into_iter().rev() {
+            doubtful = self.eliminate(doubtful, other, Set::FULL, Rounding::Relaxed)?;
+        }
+        if !self.terms.facts(self.node(doubtful).term).is_simple || doubtful.is_constant() {
+            return Err(refusal);
+        }
+        let mut parts = vec![certain];
+        for (interval, _) in self.branches(doubtful).into_iter().filter(|(_, child)| *child != Set::EMPTY) {
+            let (first, last) = interval.first().zip(interval.last()).ok_or_else(|| refusal.clone())?;
+            for offset in cases_up_to(&(&(&last - &first) + &Number::ONE)).map_err(|_| refusal.clone())? {
+                parts.push(self.assign(set, dim, Linear::constant(&first + &offset))?);
+            }
+        }
+        self.fold(Operation::Or, &parts)
+    }
+
+    /// Projects `dim` from `set ∧ context`, where the context is a conjunction of tests on `dim`.
+    pub(super) fn eliminate(&mut self, set: Set, dim: Dim, context: Set, rounding: Rounding) -> Limited<Set> {
+        if set == Set::EMPTY || (context == Set::FULL && !self.mentions(set, dim)) {
+            return Ok(set);
+        }
+        if let Some(&known) = self.memo.eliminated.get(&(set, dim, context, rounding)) {
+            return Ok(known);
+        }
+        let result = if set == Set::FULL {
+            self.shadow(context, dim, rounding)?
+        } else if !self.mentions(set, dim) {
+            let shadow = self.eliminate(Set::FULL, dim, context, rounding)?;
+            self.and(set, shadow)?
+        } else if !self.terms.term(self.node(set).term).dims().any(|own| own == dim) {
+            self.rebuild(set, |diagrams, child| diagrams.eliminate(child, dim, context, rounding))?
+        } else if matches!(self.kind(dim), Kind::Text(_)) {
+            self.eliminate_text(set, dim)?
+        } else {
+            self.eliminate_at_test(set, dim, context, rounding)?
+        };
+        self.memo.eliminated.insert((set, dim, context, rounding), result);
+        Ok(result)
+    }
+
+    fn eliminate_at_test(&mut self, set: Set, dim: Dim, context: Set, rounding: Rounding) -> Limited<Set> {
+        let term = self.node(set).term;
+        let (is_integral, is_real) = (self.terms.facts(term).is_integral, *self.kind(dim) == Kind::Real);
+        let solvable = self.terms.term(term).shape == Shape::Sum
+            && (is_real || is_integral)
+            && rounding != Rounding::Relaxed;
+        let mut parts = Vec::new();
+        for (interval, child) in self.branches(set).into_iter().filter(|(_, child)| *child != Set::EMPTY) {
+            let equation = interval
+                .only_value(is_integral)
+                .filter(|_| solvable)
+                .and_then(|value| Some((value, self.terms.term(term).split_off(dim)?)));
+            parts.push(match equation {
+                Some((value, (coefficient, rest))) => {
+                    let solution =
+                        Linear::constant(value).minus(&rest).times(&Number::ONE.over(&coefficient));
+                    let is_allowed = if is_real { Set::FULL } else { self.is_whole(&solution)? };
+                    let (context, child) =
+                        (self.assign(context, dim, solution.clone())?, self.assign(child, dim, solution)?);
+                    self.fold(Operation::And, &[child, is_allowed, context])?
+                }
+                None => {
+                    let literal = self.literal(term, interval)?;
+                    let context = self.and(context, literal)?;
+                    self.eliminate(child, dim, context, rounding)?
+                }
+            });
+            if parts.last() == Some(&Set::FULL) {
+                return Ok(Set::FULL);
+            }
+        }
+        self.fold(Operation::Or, &parts)
+    }
+
+    /// A string equals one of the literals or variables that it is compared with, or none of them.
+    fn eliminate_text(&mut self, set: Set, dim: Dim) -> Limited<Set> {
+        let footprint = Footprint::of([dim]);
+        let terms = self
+            .inner_nodes(set, |node| node.footprint.overlaps(footprint))
+            .into_iter()
+            .map(|node| self.terms.term(self.node(node).term));
+        let mut partners: Vec<Dim> = terms
+            .filter(|term| term.dims().any(|own| own == dim))
+            .flat_map(|term| term.dims())
+            .filter(|&own| own != dim)
+            .collect();
+        partners.sort_unstable();
+        partners.dedup();
+        let values = self
+            .codes_tested(set, dim)
+            .into_iter()
+            .map(Linear::constant)
+            .chain(partners.into_iter().map(Linear::of));
+        let bindings = values.map(Binding::Linear).chain([Binding::FreshText]);
+        let parts =
+            bindings.map(|binding| self.bind(set, vec![(dim, binding)])).collect::<Limited<Vec<_>>>()?;
+        self.fold(Operation::Or, &parts)
+    }
+
+    /// The codes of the literals that a diagram tells apart from other values of a string, in order.
+    pub(super) fn codes_tested(&self, set: Set, dim: Dim) -> Vec<Number> {
+        let (footprint, mut codes) = (Footprint::of([dim]), Vec::new());
+        for node in self.inner_nodes(set, |node| node.footprint.overlaps(footprint)) {
+            let facts = self.terms.facts(self.node(node).term);
+            if facts.is_simple && facts.footprint.last == dim {
+                for (interval, _) in
+                    self.branches(node).into_iter().filter(|(_, child)| *child != self.node(node).lowest)
+                {
+                    let end = |end: Option<Number>| end.and_then(|code| code.to_i64()).unwrap_or(0);
+                    codes.extend(end(interval.first())..=end(interval.last()));
+                }
+            }
+        }
+        codes.sort_unstable();
+        codes.dedup();
+        codes.into_iter().map(Number::from).collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! Removing the branches that the tests above them rule out.
+
+use super::Diagrams;
+use super::nodes::Edges;
+use super::project::Rounding;
+use crate::base::limits::{Limited, Stop};
+use crate::sets::{Set, Sets};
+
+impl Diagrams {
+    /// A diagram that agrees with `set` wherever `context` holds.
+    pub(super) fn prune(&mut self, set: Set, context: Set) -> Limited<Set> {
+        let node = self.node(set);
+        let context = self.relevant_to(set, context)?;
+        if context == Set::FULL && node.is_simple {
+            return Ok(set);
+        }
+        if let Some(&known) = self.memo.pruned.get(&(set, context)) {
+            return Ok(known);
+        }
+        let tested = self.terms.facts(node.term).footprint;
+        let may_clash = self.node(context).footprint.overlaps(tested);
+        let (mut lowest, mut edges) = (None, Edges::new());
+        for (interval, child) in self.branches(set) {
+            let low = interval.low.clone();
+            let mut narrowed = context;
+            if may_clash || self.node(child).footprint.overlaps(tested) {
+                let literal = self.literal(node.term, interval)?;
+                narrowed = self.and(context, literal)?;
+            }
+            // An impossible interval is left to its neighbour.
+            if may_clash && self.is_surely_empty(narrowed)? {
+                continue;
+            }
+            let child = self.prune(child, narrowed)?;
+            match low.filter(|_| lowest.is_some()) {
+                Some(cut) => edges.push((cut, child)),
+                None => lowest = Some(child),
+            }
+        }
+        let result = self.make(node.term, lowest.unwrap_or(Set::EMPTY), edges)?;
+        self.memo.pruned.insert((set, context), result);
+        Ok(result)
+    }
+
+    fn is_surely_empty(&mut self, set: Set) -> Limited<bool> {
+        match self.is_empty(set) {
+            Err(Stop::Inexpressible(_)) => Ok(false),
+            answer => answer,
+        }
+    }
+
+    /// Forgets the variables that `set` does not test, so that different paths share their work.
+    fn relevant_to(&mut self, set: Set, context: Set) -> Limited<Set> {
+        if !self.node(context).footprint.overlaps(self.node(set).footprint) {
+            return Ok(Set::FULL);
+        }
+        let slots = self.support(context);
+        slots.iter().try_fold(context, |context, &slot| {
+            let dim = self.dim(slot);
+            if self.mentions(set, dim) {
+                Ok(context)
+            } else {
+                self.eliminate(context, dim, Set::FULL, Rounding::Relaxed)
+            }
+        })
+    }
+}

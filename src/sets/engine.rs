@@ -1,0 +1,265 @@
+//! Transitions as relations between valuations, and memoised images under them.
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Replacement, Set, Sets, Universe};
+use crate::base::id_type;
+use crate::base::limits::{Budget, Limited};
+use crate::model::{Formula, Net, Slot, Time, TransitionId, Value, VariableId};
+
+id_type!(pub(crate) MoveId);
+
+/// A guard with more alternatives than this is tried one alternative at a time where that is enough.
+const MANY_ALTERNATIVES: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// A relation between old and new values. Variables that it does not write keep theirs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Move {
+    /// Over old values, the new values of `writes`, and for a loop its number of rounds.
+    pub(crate) relation: Set,
+    pub(crate) reads: Vec<VariableId>,
+    pub(crate) writes: Vec<VariableId>,
+    /// The transitions of which it fires one. Empty if it stands for several steps.
+    pub(crate) transitions: Vec<TransitionId>,
+}
+
+pub(crate) struct Engine<'n> {
+    pub(crate) net: &'n Net,
+    pub(crate) sets: Box<dyn Sets>,
+    pub(crate) universe: Rc<Universe>,
+    pub(crate) budget: Rc<Budget>,
+    moves: IndexSet<Rc<Move>, FxBuildHasher>,
+    /// Transitions with the same arcs and writes, which one move stands for.
+    bundles: Vec<Rc<[TransitionId]>>,
+    bundle_moves: Vec<Option<MoveId>>,
+    own_moves: Vec<Option<MoveId>>,
+    images: FxHashMap<(MoveId, Direction, Set), Set>,
+}
+
+fn slots(variables: &[VariableId], time: Time) -> Vec<Slot> {
+    variables.iter().map(|variable| variable.at(time)).collect()
+}
+
+impl<'n> Engine<'n> {
+    pub(crate) fn new(net: &'n Net, sets: Box<dyn Sets>, universe: Rc<Universe>, budget: Rc<Budget>) -> Self {
+        let bundles = net.transition_ids().map(|transition| Rc::from([transition])).collect();
+        let (moves, images, unset) =
+            (IndexSet::default(), FxHashMap::default(), vec![None; net.transitions.len()]);
+        Self {
+            net,
+            sets,
+            universe,
+            budget,
+            moves,
+            bundles,
+            bundle_moves: unset.clone(),
+            own_moves: unset,
+            images,
+        }
+    }
+
+    /// Lets the alternatives of one decision act as one move. Their guards together are often far simpler than each.
+    pub(crate) fn bundle_alternatives(&mut self) {
+        let mut groups = FxHashMap::<_, Vec<TransitionId>>::default();
+        for (id, transition) in
+            self.net.transition_ids().zip(&self.net.transitions).filter(|(_, t)| t.guard != Formula::TRUE)
+        {
+            groups.entry((&transition.arcs, &transition.writes)).or_default().push(id);
+        }
+        for members in
+            groups.into_values().filter(|members| members.len() > 1).map(Rc::<[TransitionId]>::from)
+        {
+            members.iter().for_each(|member| self.bundles[member.index()] = members.clone());
+        }
+    }
+
+    pub(crate) fn get(&self, id: MoveId) -> &Rc<Move> {
+        &self.moves[id.index()]
+    }
+
+    pub(crate) fn intern(&mut self, new: Move) -> MoveId {
+        MoveId::new(self.moves.insert_full(Rc::new(new)).0)
+    }
+
+    /// The move of a transition together with its bundle.
+    pub(crate) fn bundle_move(&mut self, transition: TransitionId) -> Limited<MoveId> {
+        if let Some(known) = self.bundle_moves[transition.index()] {
+            return Ok(known);
+        }
+        let members = self.bundles[transition.index()].clone();
+        let id = if members.len() == 1 { self.own_move(transition)? } else { self.compile(&members)? };
+        members.iter().for_each(|member| self.bundle_moves[member.index()] = Some(id));
+        Ok(id)
+    }
+
+    pub(crate) fn own_move(&mut self, transition: TransitionId) -> Limited<MoveId> {
+        if let Some(known) = self.own_moves[transition.index()] {
+            return Ok(known);
+        }
+        let id = self.compile(&[transition])?;
+        self.own_moves[transition.index()] = Some(id);
+        Ok(id)
+    }
+
+    fn compile(&mut self, members: &[TransitionId]) -> Limited<MoveId> {
+        let net = self.net;
+        let guards: Vec<&Formula> =
+            members.iter().flat_map(|&member| net.transition(member).guard.disjuncts()).collect();
+        let (guard, domains) =
+            (self.sets.satisfying_any(&guards)?, self.sets.satisfying(&net.written_domains(members[0]))?);
+        let mut reads: Vec<VariableId> =
+            members.iter().flat_map(|&member| net.transition(member).reads.iter().copied()).collect();
+        reads.sort_unstable();
+        reads.dedup();
+        let relation = self.sets.and(guard, domains)?;
+        Ok(self.intern(Move {
+            relation,
+            reads,
+            writes: net.transition(members[0]).writes.clone(),
+            transitions: members.to_vec(),
+        }))
+    }
+
+    /// The part of a move that also satisfies `condition`, which is over old values and written new ones.
+    pub(crate) fn restricted(&mut self, id: MoveId, condition: Set) -> Limited<MoveId> {
+        if condition == Set::FULL {
+            return Ok(id);
+        }
+        let mut restricted = Move::clone(self.get(id));
+        restricted.relation = self.sets.and(restricted.relation, condition)?;
+        restricted.reads.extend(
+            self.sets
+                .support(condition)
+                .iter()
+                .filter(|slot| slot.time == Time::Old)
+                .map(|slot| slot.variable),
+        );
+        restricted.reads.sort_unstable();
+        restricted.reads.dedup();
+        Ok(self.intern(restricted))
+    }
+
+    pub(crate) fn rename(
+        &mut self,
+        set: Set,
+        variables: &[VariableId],
+        from: Time,
+        to: Time,
+    ) -> Limited<Set> {
+        if set.is_constant() || variables.is_empty() {
+            return Ok(set);
+        }
+        let replacements: Vec<_> = variables
+            .iter()
+            .map(|variable| (variable.at(from), Replacement::Slot(variable.at(to))))
+            .collect();
+        self.sets.substitute(set, &replacements)
+    }
+
+    pub(crate) fn exists(&mut self, set: Set, variables: &[VariableId], time: Time) -> Limited<Set> {
+        self.sets.exists(set, &slots(variables, time))
+    }
+
+    /// The successors or predecessors of `set`; [`Set::EMPTY`] itself if there are none.
+    pub(crate) fn image(&mut self, id: MoveId, direction: Direction, set: Set) -> Limited<Set> {
+        let step = self.get(id);
+        if set == Set::EMPTY || (step.relation == Set::FULL && step.writes.is_empty()) {
+            return Ok(set);
+        }
+        if let Some(&known) = self.images.get(&(id, direction, set)) {
+            return Ok(known);
+        }
+        let step = step.clone();
+        let (hidden, operand) = match direction {
+            Direction::Forward => (Time::Old, set),
+            Direction::Backward => (Time::New, self.rename(set, &step.writes, Time::Old, Time::New)?),
+        };
+        let mut hidden = slots(&step.writes, hidden);
+        hidden.extend(step.transitions.is_empty().then(|| self.universe.rounds().at(Time::Old)));
+        let pairs = self.sets.and(operand, step.relation)?;
+        let mut image = self.sets.exists(pairs, &hidden)?;
+        if direction == Direction::Forward {
+            image = self.rename(image, &step.writes, Time::New, Time::Old)?;
+        }
+        let image = self.sets.tidy(image)?;
+        let image = self.sets.checked(image)?;
+        self.images.insert((id, direction, set), image);
+        Ok(image)
+    }
+
+    /// Whether the guard of `transition` can be met from some valuation in `set`.
+    pub(crate) fn can_fire(&mut self, transition: TransitionId, set: Set) -> Limited<bool> {
+        self.can_fire_into(transition, set, Set::FULL)
+    }
+
+    /// Whether `transition` leads from some valuation in `from` to one in `to`.
+    pub(crate) fn can_fire_into(&mut self, transition: TransitionId, from: Set, to: Set) -> Limited<bool> {
+        if from == Set::EMPTY || to == Set::EMPTY {
+            return Ok(false);
+        }
+        let own = self.net.transition(transition);
+        let to = self.rename(to, &own.writes, Time::Old, Time::New)?;
+        let mut pairs = self.sets.and(from, to)?;
+        if own.guard.disjuncts().len() <= MANY_ALTERNATIVES {
+            let id = self.own_move(transition)?;
+            return self.sets.meets(pairs, self.moves[id.index()].relation);
+        }
+        let domains = self.sets.satisfying(&self.net.written_domains(transition))?;
+        pairs = self.sets.and(pairs, domains)?;
+        for alternative in own.guard.disjuncts() {
+            let alternative = self.sets.satisfying(alternative)?;
+            if self.sets.meets(pairs, alternative)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The initial valuations, with only these variables constrained.
+    pub(crate) fn initial(&mut self, variables: impl IntoIterator<Item = VariableId>) -> Limited<Set> {
+        let conditions = variables.into_iter().map(|id| self.net.variable(id).initially(id.at(Time::Old)));
+        self.sets.satisfying(&Formula::all(conditions))
+    }
+
+    /// The valuations that a configuration can have at all: inside the domains, or still initial.
+    pub(crate) fn conceivable(&mut self) -> Limited<Set> {
+        let possible = |id: VariableId| {
+            Formula::any([
+                self.net.variable(id).domain(id.at(Time::Old)),
+                self.net.variable(id).initially(id.at(Time::Old)),
+            ])
+        };
+        self.sets
+            .satisfying(&Formula::all(self.net.variable_ids().take(self.net.declared().len()).map(possible)))
+    }
+
+    /// `set` with these values put in for the old ones.
+    pub(crate) fn at_values(&mut self, set: Set, values: &[Value]) -> Limited<Set> {
+        let support = self.sets.support(set);
+        let known = support
+            .iter()
+            .filter(|slot| slot.time == Time::Old)
+            .filter_map(|slot| Some((*slot, Replacement::Value(values.get(slot.variable.index())?.clone()))));
+        self.sets.substitute(set, &known.collect::<Vec<_>>())
+    }
+
+    /// The valuations that agree with `values` on `variables`.
+    pub(crate) fn point(
+        &mut self,
+        values: &[Value],
+        variables: impl IntoIterator<Item = VariableId>,
+    ) -> Limited<Set> {
+        self.sets.satisfying(&Formula::all(
+            variables.into_iter().map(|id| Formula::has_value(id.at(Time::Old), &values[id.index()])),
+        ))
+    }
+}

@@ -1,0 +1,90 @@
+//! Real variables that only ever count.
+//!
+//! ProM declares most numbers as doubles. The values {0, 1, 2, …} of such a counter are no linear
+//! set over the reals, but they are one over the integers.
+
+use crate::base::number::Number;
+use crate::model::{Formula, Net, Part, Sort, Sum, Time, Value, VariableId};
+use crate::syntax::Relation;
+
+/// The real variables that hold a multiple of 1/scale in every reachable configuration, and that scale.
+/// Empty unless one of them is computed from others, since nothing is gained otherwise.
+pub(super) fn counting_reals(net: &Net) -> (Vec<VariableId>, Number) {
+    let may_count =
+        |id: VariableId| net.variable(id).sort == Sort::Real && net.variable(id).start.value().is_some();
+    let on_grid = net.variable_ids().map(|id| net.variable(id).sort.is_integer() || may_count(id)).collect();
+    let mut search = Search { net, on_grid, scale: Number::ONE, computes: false };
+    while search.has_reals() && search.rule_out() {}
+    let reals: Vec<VariableId> =
+        net.variable_ids().filter(|&id| search.computes && search.is_candidate(id)).collect();
+    let starts = reals.iter().filter_map(|&id| net.variable(id).start.value().and_then(Value::number));
+    let scale = starts.fold(search.scale, |scale, start| scale.lcm(&start.denominator()));
+    (reals, scale)
+}
+
+struct Search<'n> {
+    net: &'n Net,
+    on_grid: Vec<bool>,
+    scale: Number,
+    computes: bool,
+}
+
+impl Search<'_> {
+    fn is_candidate(&self, id: VariableId) -> bool {
+        self.on_grid[id.index()] && self.net.variable(id).sort == Sort::Real
+    }
+
+    fn has_reals(&self) -> bool {
+        self.net.variable_ids().any(|id| self.is_candidate(id))
+    }
+
+    /// One pass over the net. Returns whether a candidate was dropped.
+    fn rule_out(&mut self) -> bool {
+        let before = self.on_grid.clone();
+        (self.scale, self.computes) = (Number::ONE, false);
+        for transition in &self.net.transitions {
+            for &variable in &transition.writes {
+                if self.is_candidate(variable) && !self.fixes(&transition.guard, variable) {
+                    self.on_grid[variable.index()] = false;
+                }
+            }
+        }
+        // Next to a true real, a discrete variable is harder to project than a real one.
+        for transition in self.net.transitions.iter().filter(|_| self.computes) {
+            transition.guard.visit_atoms(&mut |atom| {
+                let mut variables = Vec::new();
+                atom.visit_slots(&mut |slot| variables.push(slot.variable));
+                if variables.iter().any(|id| !self.on_grid[id.index()]) {
+                    let reals = variables.into_iter().filter(|&id| self.net.variable(id).sort == Sort::Real);
+                    reals.for_each(|id| self.on_grid[id.index()] = false);
+                }
+            });
+        }
+        self.computes && before != self.on_grid
+    }
+
+    /// Whether `guard` forces the new value of `variable` onto the grid.
+    fn fixes(&mut self, guard: &Formula, variable: VariableId) -> bool {
+        match guard {
+            Formula::And(operands) => operands.iter().any(|operand| self.fixes(operand, variable)),
+            Formula::Or(operands) => operands.iter().all(|operand| self.fixes(operand, variable)),
+            Formula::Compare(sum, Relation::Equal) => self.assigns(sum, variable),
+            _ => false,
+        }
+    }
+
+    fn assigns(&mut self, sum: &Sum, variable: VariableId) -> bool {
+        let target = Part::Variable(variable.at(Time::New));
+        let Some((factor, _)) = sum.parts.iter().find(|(_, part)| *part == target) else { return false };
+        let stays = |(coefficient, part): &(Number, Part)| {
+            let is_old_grid_value = matches!(part, Part::Variable(slot) if slot.time == Time::Old && self.on_grid[slot.variable.index()]);
+            *part == target || (is_old_grid_value && coefficient.over(factor).is_integer())
+        };
+        let assigns = sum.parts.iter().all(stays);
+        if assigns {
+            self.scale = self.scale.lcm(&sum.constant.over(factor).denominator());
+            self.computes |= sum.parts.len() > 2 || (sum.parts.len() == 2 && !sum.constant.is_zero());
+        }
+        assigns
+    }
+}

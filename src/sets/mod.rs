@@ -1,0 +1,126 @@
+//! Sets of valuations: the interface, its implementations, and images under transitions.
+
+mod diagram;
+mod engine;
+mod grid;
+mod plain;
+mod universe;
+#[cfg(feature = "z3")]
+pub(crate) mod z3;
+
+use std::rc::Rc;
+
+pub(crate) use engine::{Direction, Engine, Move, MoveId};
+pub(crate) use universe::{Kind, Scope, Universe};
+
+use crate::base::id_type;
+use crate::base::limits::{Budget, Limited};
+use crate::model::{Formula, Slot, Sum, Value};
+
+id_type!(
+    /// A handle on a set of valuations. Equal handles mean equal sets; equal sets may have different handles.
+    pub(crate) Set
+);
+
+impl Set {
+    pub(crate) const EMPTY: Self = Self::new(0);
+    pub(crate) const FULL: Self = Self::new(1);
+
+    pub(crate) fn constant(truth: bool) -> Self {
+        if truth { Self::FULL } else { Self::EMPTY }
+    }
+
+    pub(crate) fn is_constant(self) -> bool {
+        self.index() < 2
+    }
+}
+
+/// What takes the place of a variable.
+#[derive(Clone, Debug)]
+pub(crate) enum Replacement {
+    Slot(Slot),
+    Value(Value),
+    /// Linear in variables. It must be an integer if the variable is.
+    Sum(Sum),
+}
+
+/// The representation of sets of valuations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Decision diagrams over linear terms.
+    #[default]
+    Diagrams,
+    /// Formulas in the Z3 solver. Needs the cargo feature `z3`.
+    Z3,
+}
+
+impl Backend {
+    /// `None` if this build lacks the back end.
+    pub(crate) fn sets(self, universe: Rc<Universe>, budget: Rc<Budget>) -> Option<Box<dyn Sets>> {
+        match self {
+            Self::Diagrams => Some(Box::new(diagram::Diagrams::new(universe, budget))),
+            #[cfg(feature = "z3")]
+            Self::Z3 => Some(Box::new(z3::Formulas::new(universe, budget))),
+            #[cfg(not(feature = "z3"))]
+            Self::Z3 => None,
+        }
+    }
+}
+
+/// Every operation is exact, or fails.
+pub(crate) trait Sets {
+    /// The valuations that satisfy one of the formulas, which must not count tokens.
+    fn satisfying_any(&mut self, formulas: &[&Formula]) -> Limited<Set>;
+
+    fn and(&mut self, a: Set, b: Set) -> Limited<Set>;
+
+    fn or(&mut self, a: Set, b: Set) -> Limited<Set>;
+
+    fn minus(&mut self, a: Set, b: Set) -> Limited<Set>;
+
+    fn exists(&mut self, set: Set, slots: &[Slot]) -> Limited<Set>;
+
+    /// Replaces all the slots at once.
+    fn substitute(&mut self, set: Set, replacements: &[(Slot, Replacement)]) -> Limited<Set>;
+
+    fn is_empty(&mut self, set: Set) -> Limited<bool>;
+
+    /// The same set, perhaps in a smaller form.
+    fn tidy(&mut self, set: Set) -> Limited<Set>;
+
+    /// The slots that the set may depend on, in order.
+    fn support(&mut self, set: Set) -> Rc<[Slot]>;
+
+    /// Plain values for `slots`, which include the support, or `None` if the set is empty.
+    fn pick(&mut self, set: Set, slots: &[Slot]) -> Limited<Option<Vec<Value>>>;
+
+    /// A short formula that agrees with `set` inside `care`, unless it needs more than `most` alternatives.
+    fn describe(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>>;
+
+    /// A non-constant set as a union of simpler sets, each under a condition. This keeps shared parts shared.
+    fn cases(&mut self, set: Set) -> Limited<Vec<(Formula, Set)>>;
+
+    fn satisfying(&mut self, formula: &Formula) -> Limited<Set> {
+        self.satisfying_any(&[formula])
+    }
+
+    fn not(&mut self, set: Set) -> Limited<Set> {
+        self.minus(Set::FULL, set)
+    }
+
+    fn includes(&mut self, larger: Set, smaller: Set) -> Limited<bool> {
+        let outside = self.minus(smaller, larger)?;
+        self.is_empty(outside)
+    }
+
+    fn meets(&mut self, a: Set, b: Set) -> Limited<bool> {
+        let both = self.and(a, b)?;
+        Ok(!self.is_empty(both)?)
+    }
+
+    /// [`Set::EMPTY`] if the set is empty, else the set.
+    fn checked(&mut self, set: Set) -> Limited<Set> {
+        Ok(if self.is_empty(set)? { Set::EMPTY } else { set })
+    }
+}

@@ -1,0 +1,43 @@
+//! Which values a person finds plain: small integers, then short decimals, then fractions.
+
+use std::sync::Arc;
+
+use super::{Set, Sets};
+use crate::base::limits::Limited;
+use crate::base::number::Number;
+use crate::model::{Formula, Slot, Sum};
+use crate::syntax::Relation;
+
+/// Orders numbers from plain to odd.
+pub(super) fn oddness(number: &Number) -> (usize, Number, bool) {
+    (number.decimal_places().unwrap_or(usize::MAX), number.abs(), number.is_negative())
+}
+
+/// Names for strings that differ from every literal.
+pub(super) fn other_strings() -> impl Iterator<Item = Arc<str>> {
+    (1u64..).map(|number| if number == 1 { "other".into() } else { format!("other{number}").into() })
+}
+
+/// The value nearest to zero that a non-empty set allows for `slot`, a multiple of `unit`.
+pub(super) fn nearest_to_zero(sets: &mut dyn Sets, set: Set, slot: Slot, unit: &Number) -> Limited<Number> {
+    let mut allows = |low: &Number, high: &Number| {
+        let bound =
+            |relation, steps: &Number| Formula::compare(Sum::of(slot), relation, Sum::constant(steps * unit));
+        let range =
+            sets.satisfying(&Formula::all([bound(Relation::AtLeast, low), bound(Relation::AtMost, high)]))?;
+        sets.meets(set, range)
+    };
+    let two = Number::from(2_i64);
+    let (mut too_small, mut enough) = (Number::MINUS_ONE, Number::ZERO);
+    while !allows(&-&enough, &enough)? {
+        too_small = enough;
+        enough = &(&too_small * &two) + &Number::ONE;
+    }
+    while &too_small + &Number::ONE < enough {
+        let middle = (&too_small + &enough).over(&two).floor();
+        let is_enough = allows(&-&middle, &middle)?;
+        *(if is_enough { &mut enough } else { &mut too_small }) = middle;
+    }
+    let steps = if allows(&enough, &enough)? { enough } else { -&enough };
+    Ok(&steps * unit)
+}

@@ -1,0 +1,136 @@
+//! The variables as the set implementations see them: their kinds and their order.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use petgraph::unionfind::UnionFind;
+
+use super::grid;
+use crate::base::number::Number;
+use crate::model::{Formula, Marking, Net, Sort, Transition, VariableId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// The whole multiples of 1/scale. The scale of an integer is 1.
+    Discrete(Number),
+    Real,
+    Boolean,
+    /// With the literal to show when any value will do.
+    Text(Option<Arc<str>>),
+}
+
+/// For which valuations results must be right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    AllValuations,
+    /// Real variables that only ever count may then be treated as discrete.
+    Reachable,
+}
+
+/// The net's variables, followed by two integers that count the rounds of a loop.
+#[derive(Debug)]
+pub(crate) struct Universe {
+    pub(crate) kinds: Vec<Kind>,
+    /// From the top of a diagram to its bottom.
+    pub(super) order: Vec<VariableId>,
+}
+
+impl Universe {
+    pub(crate) fn new(net: &Net, scope: Scope) -> Self {
+        let kind = |sort: Sort| match sort {
+            Sort::Integer | Sort::Date => Kind::Discrete(Number::ONE),
+            Sort::Real => Kind::Real,
+            Sort::Boolean => Kind::Boolean,
+            Sort::String => Kind::Text(None),
+        };
+        let mut kinds: Vec<Kind> = net.variables.iter().map(|variable| kind(variable.sort)).collect();
+        if scope == Scope::Reachable {
+            let (variables, scale) = grid::counting_reals(net);
+            variables
+                .into_iter()
+                .for_each(|variable| kinds[variable.index()] = Kind::Discrete(scale.clone()));
+        }
+        kinds.extend([Kind::Discrete(Number::ONE), Kind::Discrete(Number::ONE)]);
+
+        let count = net.variables.len();
+        let (mut first_use, mut uses, mut related) =
+            (vec![usize::MAX; count], 0, UnionFind::<usize>::new(count));
+        for transition in in_flow_order(net) {
+            transition.guard.visit_atoms(&mut |atom| {
+                if let Formula::TextIs(slot, text) = atom
+                    && let Kind::Text(hint @ None) = &mut kinds[slot.variable.index()]
+                {
+                    *hint = Some(text.clone());
+                }
+                let mut previous = None;
+                atom.visit_slots(&mut |slot| {
+                    let index = slot.variable.index();
+                    uses += 1;
+                    first_use[index] = first_use[index].min(uses);
+                    if let Some(previous) = previous.replace(index) {
+                        related.union(previous, index);
+                    }
+                });
+            });
+        }
+        let mut group_use = vec![usize::MAX; count];
+        (0..count).for_each(|index| {
+            group_use[related.find(index)] = group_use[related.find(index)].min(first_use[index])
+        });
+        // Related variables stay together. Late ones go on top, so that a run's past is shared below.
+        // Reals go below integers: they are then projected first, which always has a linear answer.
+        let mut order: Vec<VariableId> = net.variable_ids().collect();
+        order.sort_by_cached_key(|id| {
+            let index = id.index();
+            (!group_use[related.find(index)], kinds[index] == Kind::Real, !first_use[index])
+        });
+        order.splice(0..0, [VariableId::new(count), VariableId::new(count + 1)]);
+        Self { kinds, order }
+    }
+
+    pub(crate) fn kind(&self, variable: VariableId) -> &Kind {
+        &self.kinds[variable.index()]
+    }
+
+    pub(crate) fn is_numeric(&self, variable: VariableId) -> bool {
+        matches!(self.kind(variable), Kind::Discrete(_) | Kind::Real)
+    }
+
+    /// How often a loop is taken.
+    pub(crate) fn rounds(&self) -> VariableId {
+        VariableId::new(self.kinds.len() - 2)
+    }
+
+    /// One of those rounds.
+    pub(crate) fn round(&self) -> VariableId {
+        VariableId::new(self.kinds.len() - 1)
+    }
+}
+
+/// The transitions, breadth first along the arcs from the initial marking.
+fn in_flow_order(net: &Net) -> Vec<&Transition> {
+    if net.variables.is_empty() {
+        return Vec::new();
+    }
+    let mut consumers = vec![Vec::new(); net.places.len()];
+    for (index, Transition { arcs, .. }) in net.transitions.iter().enumerate() {
+        arcs.inputs
+            .places()
+            .chain(arcs.moves.iter().map(|pair| pair.0))
+            .for_each(|place| consumers[place.index()].push(index));
+    }
+    let mut queue: VecDeque<_> = net.initial.iter().flat_map(Marking::places).collect();
+    let (mut order, mut seen) = (Vec::new(), vec![false; net.transitions.len()]);
+    while let Some(place) = queue.pop_front() {
+        for index in std::mem::take(&mut consumers[place.index()]) {
+            if !std::mem::replace(&mut seen[index], true) {
+                let arcs = &net.transitions[index].arcs;
+                queue.extend(arcs.outputs.places().chain(arcs.moves.iter().map(|pair| pair.1)));
+                order.push(&net.transitions[index]);
+            }
+        }
+    }
+    order
+        .extend(net.transitions.iter().zip(seen).filter(|(_, seen)| !seen).map(|(transition, _)| transition));
+    order
+}
