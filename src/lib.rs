@@ -1,6 +1,8 @@
 //! x
 #![allow(dead_code, unused_imports)]
 mod base;
+mod checker;
+mod explore;
 mod formats;
 mod model;
 mod sets;

@@ -40,7 +40,7 @@ pub(crate) enum Stop {
     Memory(usize),
     #[error("a place would hold more than 2^63 tokens")]
     Tokens,
-    #[error("the net is unbounded, so it has no finite DDSA")]
+    #[error("tokens can pile up without end, and the guards were not found to stop that")]
     Unbounded,
     /// The exact result is beyond the arithmetic. Another route to the answer may still work.
     #[error("{0}")]
@@ -51,6 +51,20 @@ pub(crate) enum Stop {
 }
 
 pub(crate) type Limited<T> = Result<T, Stop>;
+
+pub(crate) trait Expressible<T> {
+    /// `None` for a result that is beyond the arithmetic, where the caller can go on without it.
+    fn expressible(self) -> Limited<Option<T>>;
+}
+
+impl<T> Expressible<T> for Limited<T> {
+    fn expressible(self) -> Limited<Option<T>> {
+        match self {
+            Err(Stop::Inexpressible(_)) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+}
 
 /// Counters that another thread can read while a verification runs.
 #[derive(Debug, Default)]

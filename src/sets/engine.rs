@@ -5,10 +5,11 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Replacement, Set, Sets, Universe};
+use super::{Kind, Replacement, Set, Sets, Universe};
 use crate::base::id_type;
 use crate::base::limits::{Budget, Limited};
-use crate::model::{Formula, Net, Slot, Time, TransitionId, Value, VariableId};
+use crate::model::{Formula, Net, Slot, Sum, Time, TransitionId, Value, VariableId};
+use crate::syntax::Relation;
 
 id_type!(pub(crate) MoveId);
 
@@ -230,16 +231,62 @@ impl<'n> Engine<'n> {
         self.sets.satisfying(&Formula::all(conditions))
     }
 
-    /// The valuations that a configuration can have at all: inside the domains, or still initial.
-    pub(crate) fn conceivable(&mut self) -> Limited<Set> {
+    /// The values that these variables can have at all: inside their domains, or still initial.
+    pub(crate) fn conceivable(&mut self, variables: impl IntoIterator<Item = VariableId>) -> Limited<Set> {
         let possible = |id: VariableId| {
             Formula::any([
                 self.net.variable(id).domain(id.at(Time::Old)),
                 self.net.variable(id).initially(id.at(Time::Old)),
             ])
         };
-        self.sets
-            .satisfying(&Formula::all(self.net.variable_ids().take(self.net.declared().len()).map(possible)))
+        self.sets.satisfying(&Formula::all(variables.into_iter().map(possible)))
+    }
+
+    /// The spare copy of each variable has its old value.
+    pub(crate) fn copies(&mut self, variables: &[VariableId]) -> Limited<Set> {
+        let same = |&id: &VariableId| {
+            let (spare, old) = (id.at(Time::Spare), id.at(Time::Old));
+            match self.universe.kind(id) {
+                Kind::Boolean => Formula::iff(Formula::Flag(spare), Formula::Flag(old)),
+                Kind::Text(_) => Formula::SameText(spare, old),
+                Kind::Discrete(_) | Kind::Real => {
+                    Formula::compare(Sum::of(spare), Relation::Equal, Sum::of(old))
+                }
+            }
+        };
+        self.sets.satisfying(&Formula::all(variables.iter().map(same)))
+    }
+
+    /// Plain values for `first`, then for what the move writes, with which it leads from `values` into `goal`.
+    pub(crate) fn choose(
+        &mut self,
+        id: MoveId,
+        values: &[Value],
+        goal: Set,
+        first: &[Slot],
+    ) -> Limited<Option<Vec<Value>>> {
+        let step = self.get(id).clone();
+        let goal = self.rename(goal, &step.writes, Time::Old, Time::New)?;
+        let (goal, relation) = (self.at_values(goal, values)?, self.at_values(step.relation, values)?);
+        let choices = self.sets.and(goal, relation)?;
+        self.sets.pick(choices, &[first, &slots(&step.writes, Time::New)].concat())
+    }
+
+    /// Plain values in `goal` that a single step leads to.
+    pub(crate) fn successor(
+        &mut self,
+        id: MoveId,
+        values: &[Value],
+        goal: Set,
+    ) -> Limited<Option<Vec<Value>>> {
+        let Some(written) = self.choose(id, values, goal, &[])? else { return Ok(None) };
+        let mut values = values.to_vec();
+        self.get(id)
+            .writes
+            .iter()
+            .zip(written)
+            .for_each(|(variable, value)| values[variable.index()] = value);
+        Ok(Some(values))
     }
 
     /// `set` with these values put in for the old ones.
@@ -250,6 +297,11 @@ impl<'n> Engine<'n> {
             .filter(|slot| slot.time == Time::Old)
             .filter_map(|slot| Some((*slot, Replacement::Value(values.get(slot.variable.index())?.clone()))));
         self.sets.substitute(set, &known.collect::<Vec<_>>())
+    }
+
+    pub(crate) fn contains(&mut self, set: Set, values: &[Value]) -> Limited<bool> {
+        let rest = self.at_values(set, values)?;
+        Ok(!self.sets.is_empty(rest)?)
     }
 
     /// The valuations that agree with `values` on `variables`.

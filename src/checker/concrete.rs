@@ -1,0 +1,160 @@
+//! From a route over sets to a run with plain values, which is fired before anyone sees it.
+
+use super::loops::Loop;
+use super::{Leg, Route};
+use crate::base::limits::{Limited, Stop};
+use crate::base::number::Number;
+use crate::explore::Vertex;
+use crate::model::{Configuration, Firing, Marking, Run, Segment, Slot, Step, Time, Value, VariableId};
+use crate::sets::{Engine, MoveId, Replacement, Set};
+
+/// Runs up to this length are written out, and longer ones keep their loops folded.
+const MAX_UNFOLDED: u64 = 10_000;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Origin<'a> {
+    /// An initial configuration with values in this set.
+    Initial(Set),
+    /// The run so far, which the route continues.
+    After(&'a Run),
+}
+
+fn lost(what: &str) -> Stop {
+    Stop::Internal(format!("a witness has no {what}"))
+}
+
+pub(crate) fn concretise(
+    engine: &mut Engine<'_>,
+    origin: Origin<'_>,
+    route: &Route,
+    marking: &dyn Fn(Vertex) -> Marking,
+) -> Limited<Run> {
+    let (start, need) = route.stops[0];
+    let mut run = match origin {
+        Origin::Initial(allowed) => Run {
+            initial: Configuration {
+                marking: marking(start),
+                values: initial_values(engine, [allowed, need])?,
+            },
+            segments: Vec::new(),
+        },
+        Origin::After(run) => run.clone(),
+    };
+    let mut builder = Builder { current: run.end(), engine, marking };
+    builder.follow(route, &mut run.segments)?;
+    let run = run.unfolded(MAX_UNFOLDED);
+    engine
+        .net
+        .check_run(&run)
+        .map_err(|violation| Stop::Internal(format!("a witness fails at {violation}")))?;
+    Ok(run)
+}
+
+fn initial_values(engine: &mut Engine<'_>, conditions: [Set; 2]) -> Limited<Vec<Value>> {
+    let net = engine.net;
+    let start = |id: VariableId| net.variable(id).start.value().cloned();
+    let fixed: Vec<_> = net
+        .variable_ids()
+        .filter_map(|id| Some((id.at(Time::Old), Replacement::Value(start(id)?))))
+        .collect();
+    let free: Vec<Slot> =
+        net.variable_ids().filter(|&id| start(id).is_none()).map(|id| id.at(Time::Old)).collect();
+    let mut allowed = engine.initial(free.iter().map(|slot| slot.variable))?;
+    for condition in conditions {
+        let condition = engine.sets.substitute(condition, &fixed)?;
+        allowed = engine.sets.and(allowed, condition)?;
+    }
+    let mut chosen = engine.sets.pick(allowed, &free)?.ok_or_else(|| lost("initial values"))?.into_iter();
+    Ok(net.variable_ids().filter_map(|id| start(id).or_else(|| chosen.next())).collect())
+}
+
+struct Builder<'a, 'n> {
+    engine: &'a mut Engine<'n>,
+    marking: &'a dyn Fn(Vertex) -> Marking,
+    current: Configuration,
+}
+
+impl Builder<'_, '_> {
+    fn follow(&mut self, route: &Route, segments: &mut Vec<Segment>) -> Limited<()> {
+        for (leg, &stop) in route.legs.iter().zip(&route.stops[1..]) {
+            match leg {
+                Leg::Step(step) => segments.push(Segment::Step(self.step(*step, stop)?)),
+                Leg::Loop(found) => self.repeat(found, stop, segments)?,
+            }
+            self.engine.budget.hold(segments.len() * size_of_val(&self.current.values[..]))?;
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, step: MoveId, (vertex, need): (Vertex, Set)) -> Limited<Step> {
+        self.engine.budget.spend(1 + self.current.values.len() / 8)?;
+        let values =
+            self.engine.successor(step, &self.current.values, need)?.ok_or_else(|| lost("next step"))?;
+        let fires =
+            |&id: &_| self.engine.net.transition(id).guard.holds(&Firing(&self.current.values, &values));
+        let transition = self
+            .engine
+            .get(step)
+            .transitions
+            .iter()
+            .copied()
+            .find(fires)
+            .ok_or_else(|| lost("true guard"))?;
+        self.current = Configuration { marking: (self.marking)(vertex), values };
+        Ok(Step { transition, after: self.current.clone() })
+    }
+
+    /// One concrete round stands for as many as it can. The next takes over where a guard changes its case.
+    fn repeat(
+        &mut self,
+        found: &Loop,
+        (vertex, need): (Vertex, Set),
+        segments: &mut Vec<Segment>,
+    ) -> Limited<()> {
+        let rounds = self.engine.universe.rounds().at(Time::Old);
+        let chosen = self.engine.choose(found.shortcut, &self.current.values, need, &[rounds])?;
+        let mut left =
+            chosen.and_then(|values| values[0].number().cloned()).ok_or_else(|| lost("number of rounds"))?;
+        while left.is_positive() {
+            if segments.len() as u64 > MAX_UNFOLDED {
+                return Err(Stop::Inexpressible(
+                    "the run is too long to write out, and its loops do not fold".to_owned(),
+                ));
+            }
+            let start = self.current.clone();
+            let goal = self.engine.point(
+                &start.shifted(&found.increments, &Number::ONE).values,
+                found.written.iter().copied(),
+            )?;
+            let round = Route::along(self.engine, vertex, &found.cycle, goal)?;
+            let steps = found
+                .cycle
+                .iter()
+                .zip(&round.stops[1..])
+                .map(|(&(step, _), &stop)| self.step(step, stop))
+                .collect::<Limited<Vec<_>>>()?;
+            let repeated = |times: &Number| Segment::Repeat {
+                times: times.clone(),
+                increments: found.increments.clone(),
+                steps: steps.clone(),
+            };
+            let holds = |times: &Number| self.engine.net.check_segments(&start, &[repeated(times)]).is_ok();
+            let (mut times, mut too_many) =
+                (if holds(&left) { left.clone() } else { Number::ONE }, left.clone());
+            while &times + &Number::ONE < too_many {
+                self.engine.budget.spend(64 * steps.len())?;
+                let middle = (&times + &too_many).over(&2_i64.into()).floor();
+                let is_fine = holds(&middle);
+                *(if is_fine { &mut times } else { &mut too_many }) = middle;
+            }
+            if times.is_one() {
+                segments.extend(steps.into_iter().map(Segment::Step));
+            } else {
+                segments.push(repeated(&times));
+            }
+            self.current = start.shifted(&found.increments, &times);
+            left = &left - &times;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,169 @@
+//! The run that shows why a property holds or fails.
+
+use super::liveness::Liveness;
+use super::logic::State;
+use super::product::Product;
+use super::{Checker, Leg, Origin, Route, Router, StateId, Translation, concretise};
+use crate::base::limits::Limited;
+use crate::explore::Vertex;
+use crate::model::{Configuration, Run, VariableId};
+use crate::sets::{Engine, Set};
+
+/// A nested formula that decides the result in one configuration of the run.
+#[derive(Clone, Debug)]
+pub(crate) struct Remark {
+    /// How many of the run's segments come before.
+    pub(crate) position: usize,
+    pub(crate) formula: String,
+    pub(crate) truth: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Evidence {
+    pub(crate) run: Run,
+    pub(crate) remark: Option<Remark>,
+}
+
+impl Checker {
+    /// Where an evaluated formula surely has this truth.
+    pub(crate) fn where_it_is(
+        &self,
+        engine: &mut Engine<'_>,
+        id: StateId,
+        truth: bool,
+        marking: Vertex,
+    ) -> Limited<Set> {
+        match self.maps.get(&id) {
+            Some(map) if truth => Ok(map.bounds.under[marking.index()]),
+            Some(map) => engine.sets.not(map.bounds.over[marking.index()]),
+            None => Ok(Set::EMPTY),
+        }
+    }
+
+    /// A run from one of the `initial` valuations, if a single run shows that the formula has this truth there.
+    pub(crate) fn evidence(
+        &self,
+        engine: &mut Engine<'_>,
+        translation: &Translation,
+        (id, truth): (StateId, bool),
+        initial: Set,
+    ) -> Limited<Option<Evidence>> {
+        let allowed = self.where_it_is(engine, id, truth, Vertex::START)?;
+        let initial = engine.sets.and(initial, allowed)?;
+        if engine.sets.is_empty(initial)? {
+            return Ok(None);
+        }
+        match (self.logic.state(id), self.maps.get(&id).and_then(|map| map.product.as_ref())) {
+            (State::Not(inner), _) => self.evidence(engine, translation, (*inner, !truth), initial),
+            (State::And(a, b) | State::Or(a, b), _) => {
+                // The conclusion of an implication comes first.
+                match self.evidence(engine, translation, (*b, truth), initial)? {
+                    None => self.evidence(engine, translation, (*a, truth), initial),
+                    found => Ok(found),
+                }
+            }
+            (State::Exists(..), Some(product)) if truth => {
+                self.accepted_run(engine, translation, product, initial)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// A run without steps, from one of these initial valuations.
+    pub(crate) fn start_in(&self, engine: &mut Engine<'_>, initial: Set) -> Limited<Evidence> {
+        let route = Route { stops: vec![(Vertex::START, initial)], legs: Vec::new() };
+        Ok(Evidence {
+            run: concretise(engine, Origin::Initial(initial), &route, &|vertex| self.graph.marking(vertex))?,
+            remark: None,
+        })
+    }
+
+    fn accepted_run(
+        &self,
+        engine: &mut Engine<'_>,
+        translation: &Translation,
+        product: &Product,
+        initial: Set,
+    ) -> Limited<Option<Evidence>> {
+        let mut goals: Vec<Set> = product.accepting.iter().map(|goal| goal.1).collect();
+        goals.sort_unstable();
+        goals.dedup();
+        let pinned: Vec<VariableId> = goals
+            .into_iter()
+            .flat_map(|goal| engine.sets.support(goal).to_vec())
+            .map(|slot| slot.variable)
+            .collect();
+        let liveness = Liveness::new(engine, &product.flow, &pinned)?;
+        let router = Router { liveness: Some(&liveness), ..Router::new(&product.flow) };
+        let Some(route) = router.routes(engine, (Vertex::START, initial), &product.accepting, 1)?.pop()
+        else {
+            return Ok(None);
+        };
+        let run = concretise(engine, Origin::Initial(initial), &route, &|vertex| {
+            self.graph.marking(product.marking(vertex))
+        })?;
+        // Stops and segments are in step from the end back to the last loop.
+        let aligned = route.legs.iter().rev().take_while(|leg| matches!(leg, Leg::Step(_))).count();
+        for back in 0..=aligned.min(run.segments.len()) {
+            let (stop, position) = (route.legs.len() - back, run.segments.len() - back);
+            let here = run.segments[..position]
+                .last()
+                .and_then(|segment| segment.end())
+                .unwrap_or_else(|| run.initial.clone());
+            let (marking, state) = product.pairs[route.stops[stop].0.index()];
+            let target = route.stops.get(stop + 1).map(|next| product.pairs[next.0.index()].1);
+            let mut probe = Probe { checker: self, engine, translation, marking, here: &here };
+            for rule in product.nfa.0[state].iter().filter(|rule| rule.target == target) {
+                if let Some((formula, truth)) = probe.deciding_among(&rule.now)? {
+                    return Ok(Some(Evidence { run, remark: Some(Remark { position, formula, truth }) }));
+                }
+            }
+        }
+        Ok(Some(Evidence { run, remark: None }))
+    }
+}
+
+/// Evaluates formulas in one configuration.
+struct Probe<'a, 'n> {
+    checker: &'a Checker,
+    engine: &'a mut Engine<'n>,
+    translation: &'a Translation,
+    marking: Vertex,
+    here: &'a Configuration,
+}
+
+impl Probe<'_, '_> {
+    fn is(&mut self, id: StateId, truth: bool) -> Limited<bool> {
+        let set = self.checker.where_it_is(self.engine, id, truth, self.marking)?;
+        self.engine.contains(set, &self.here.values)
+    }
+
+    /// A quantified part of the property on which it depends that all these formulas hold.
+    fn deciding_among(&mut self, formulas: &[StateId]) -> Limited<Option<(String, bool)>> {
+        let mut found = None;
+        for &id in formulas {
+            if !self.is(id, true)? {
+                return Ok(None);
+            }
+            found = if found.is_some() { found } else { self.deciding(id, true)? };
+        }
+        Ok(found)
+    }
+
+    fn deciding(&mut self, id: StateId, truth: bool) -> Limited<Option<(String, bool)>> {
+        if !self.is(id, truth)? {
+            return Ok(None);
+        }
+        match self.checker.logic.state(id) {
+            State::Not(inner) => self.deciding(*inner, !truth),
+            State::And(a, b) | State::Or(a, b) => {
+                self.deciding(*b, truth)?.map_or_else(|| self.deciding(*a, truth), |found| Ok(Some(found)))
+            }
+            _ => Ok(self
+                .translation
+                .sources
+                .get(&id)
+                .map(|(text, written)| (text.clone(), truth == (*written == id)))),
+        }
+    }
+}

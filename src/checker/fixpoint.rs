@@ -1,0 +1,338 @@
+//! The one least fixpoint: all that some seeds lead to, or all that leads to them.
+//!
+//! Components are solved in order. One that does not settle within the effort is left behind, and
+//! everything after it is marked as inexact: what was found there is right, but may not be all.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+
+use super::liveness::Liveness;
+use super::{Flow, loops};
+use crate::base::limits::{Expressible, Limited, Stop};
+use crate::base::text::listed;
+use crate::explore::{Effort, Vertex};
+use crate::model::{Net, TransitionId, VariableId};
+use crate::sets::{Direction, Engine, MoveId, Set};
+
+/// From this visit to a vertex on, counting loops through it are taken in one step.
+const PLAIN_VISITS: u32 = 8;
+const WORK_PER_EDGE: u64 = 256;
+
+/// Why a fixpoint is inexact.
+#[derive(Clone, Debug)]
+pub(crate) enum Obstacle {
+    Diverges { transitions: Vec<TransitionId>, variables: Vec<VariableId> },
+    Inexpressible(String),
+}
+
+impl Obstacle {
+    pub(crate) fn describe(&self, net: &Net) -> String {
+        match self {
+            Self::Inexpressible(reason) => reason.clone(),
+            Self::Diverges { transitions, variables } => {
+                let transitions =
+                    listed(transitions.iter().map(|&id| format!("`{}`", net.transition(id).name)), 6);
+                let variables = listed(variables.iter().map(|&id| format!("`{}`", net.variable(id).name)), 6);
+                format!(
+                    "the loop through {transitions} keeps changing {}",
+                    if variables.is_empty() { "the data" } else { &variables }
+                )
+            }
+        }
+    }
+}
+
+/// Valuations that joined the result at `vertex`, because `step` joins them with ones known at `cause`.
+pub(crate) struct Addition {
+    pub(crate) vertex: Vertex,
+    pub(crate) set: Set,
+    pub(crate) step: MoveId,
+    pub(crate) cause: Vertex,
+}
+
+pub(crate) struct Closure {
+    pub(crate) sets: Vec<Set>,
+    inexact: FixedBitSet,
+    pub(crate) obstacle: Option<Obstacle>,
+    pub(crate) log: Vec<Addition>,
+}
+
+/// Per vertex, valuations that surely belong to a set, and all that may.
+#[derive(Clone)]
+pub(crate) struct Bounds {
+    pub(crate) under: Rc<[Set]>,
+    pub(crate) over: Rc<[Set]>,
+}
+
+impl Bounds {
+    pub(crate) fn exact(sets: Vec<Set>) -> Self {
+        let under: Rc<[Set]> = sets.into();
+        Self { over: under.clone(), under }
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        Rc::ptr_eq(&self.under, &self.over)
+    }
+}
+
+impl Closure {
+    pub(super) fn exact(sets: Vec<Set>) -> Self {
+        Self { sets, inexact: FixedBitSet::new(), obstacle: None, log: Vec::new() }
+    }
+
+    pub(crate) fn at(&self, vertex: Vertex) -> Set {
+        self.sets[vertex.index()]
+    }
+
+    pub(crate) fn is_exact_at(&self, vertex: Vertex) -> bool {
+        !self.inexact.contains(vertex.index())
+    }
+
+    /// Sets that include the true result, and are closed in its direction.
+    pub(crate) fn envelope(&self) -> Vec<Set> {
+        let mut sets = self.sets.clone();
+        self.inexact.ones().for_each(|index| sets[index] = Set::FULL);
+        sets
+    }
+
+    /// The envelope of a backward closure, without valuations that are no seeds and have no step into it.
+    pub(super) fn backward_envelope(&self, engine: &mut Engine<'_>, flow: &Flow) -> Limited<Vec<Set>> {
+        let mut sets = self.envelope();
+        for vertex in self.inexact.ones().rev().map(Vertex::new) {
+            let mut narrowed = self.at(vertex);
+            for (step, target) in flow.leaving(vertex) {
+                let before = engine.image(step, Direction::Backward, sets[target.index()]).expressible()?;
+                narrowed = engine.sets.or(narrowed, before.unwrap_or(Set::FULL))?;
+            }
+            sets[vertex.index()] = narrowed;
+        }
+        Ok(sets)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Query<'a> {
+    pub(crate) flow: &'a Flow,
+    pub(crate) direction: Direction,
+    pub(crate) effort: Effort,
+    /// Per vertex, the valuations that matter. Steps in the other direction must not leave them.
+    pub(crate) within: Option<&'a [Set]>,
+    pub(super) liveness: Option<&'a Liveness>,
+    /// Records every addition, and takes single steps only.
+    pub(crate) is_logged: bool,
+}
+
+impl<'a> Query<'a> {
+    pub(crate) fn new(flow: &'a Flow, direction: Direction, effort: Effort) -> Self {
+        Self { flow, direction, effort, within: None, liveness: None, is_logged: false }
+    }
+
+    pub(crate) fn solve(self, engine: &mut Engine<'_>, seeds: &[(Vertex, Set)]) -> Limited<Closure> {
+        let graph = &self.flow.graph;
+        let sets = vec![Set::EMPTY; graph.len()];
+        let mut solver = Solver {
+            query: self,
+            pending: sets.clone(),
+            visits: vec![0; graph.len()],
+            result: Closure::exact(sets),
+            queue: VecDeque::new(),
+            gaps: Vec::new(),
+        };
+        for &(vertex, set) in seeds {
+            let set = engine.sets.checked(set)?;
+            let set = self.admitted(engine, vertex, set)?;
+            solver.result.sets[vertex.index()] = engine.sets.or(solver.result.at(vertex), set)?;
+        }
+        for members in graph.components().along(self.direction) {
+            solver.settle(engine, members)?;
+        }
+        if !solver.gaps.is_empty() {
+            solver.result.inexact = graph.spread(solver.gaps, self.direction);
+        }
+        Ok(solver.result)
+    }
+
+    /// Solves once more inside the sets that `cut` supplies if the first result is inexact. Says whether it did.
+    pub(crate) fn solve_or_cut(
+        self,
+        engine: &mut Engine<'_>,
+        seeds: &[(Vertex, Set)],
+        cut: impl FnOnce(&mut Engine<'_>) -> Limited<Vec<Set>>,
+    ) -> Limited<(Closure, bool)> {
+        let whole = self.solve(engine, seeds)?;
+        if whole.obstacle.is_none() {
+            return Ok((whole, false));
+        }
+        let within = cut(engine)?;
+        Ok((Query { within: Some(&within), ..self }.solve(engine, seeds)?, true))
+    }
+
+    #[inline]
+    fn admitted(&self, engine: &mut Engine<'_>, vertex: Vertex, mut set: Set) -> Limited<Set> {
+        if let Some(within) = self.within {
+            set = engine.sets.and(set, within[vertex.index()])?;
+            set = engine.sets.checked(set)?;
+        }
+        self.liveness.map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))
+    }
+}
+
+struct Solver<'a> {
+    query: Query<'a>,
+    result: Closure,
+    /// Per vertex of the current component, what is still to be passed on.
+    pending: Vec<Set>,
+    visits: Vec<u32>,
+    queue: VecDeque<Vertex>,
+    /// Where the result may lack something.
+    gaps: Vec<Vertex>,
+}
+
+impl Solver<'_> {
+    fn settle(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) -> Limited<()> {
+        let Query { flow, direction, effort, is_logged, .. } = self.query;
+        for index in 0..members.len() {
+            let vertex =
+                members[if direction == Direction::Backward { index } else { members.len() - 1 - index }];
+            self.pending[vertex.index()] = self.result.at(vertex);
+            self.queue.extend((self.result.at(vertex) != Set::EMPTY).then_some(vertex));
+        }
+        let mut allowance = engine.budget.work() + effort.work();
+        while let Some(&vertex) = self.queue.front() {
+            let (visits, edges) = (self.visits[vertex.index()] + 1, flow.graph.neighbours(vertex, direction));
+            if visits == 1 {
+                allowance += WORK_PER_EDGE * edges.len() as u64;
+            } else if visits > effort.visits() || engine.budget.work() > allowance {
+                self.abandon(engine, members);
+                break;
+            }
+            self.visits[vertex.index()] = visits;
+            engine.budget.spend(1 + edges.len())?;
+            if visits >= PLAIN_VISITS && !is_logged {
+                self.take_loops(engine, vertex, members.len())?;
+            }
+            self.queue.pop_front();
+            let set = std::mem::replace(&mut self.pending[vertex.index()], Set::EMPTY);
+            for &(label, next) in edges {
+                if self.result.at(next) != Set::FULL && flow.graph.components().joins(vertex, next) {
+                    self.pass(engine, (vertex, set), flow.step(label), next)?;
+                }
+            }
+        }
+        // Later components get each set once, when it is complete.
+        for &vertex in members {
+            let set = self.result.at(vertex);
+            for &(label, next) in
+                if set == Set::EMPTY { &[] } else { flow.graph.neighbours(vertex, direction) }
+            {
+                if self.result.at(next) != Set::FULL
+                    && (next != vertex
+                        && (members.len() == 1 || !flow.graph.components().joins(vertex, next)))
+                {
+                    self.pass(engine, (vertex, set), flow.step(label), next)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take_loops(&mut self, engine: &mut Engine<'_>, vertex: Vertex, component_size: usize) -> Limited<()> {
+        let (Query { flow, direction, .. }, visits) = (self.query, self.visits[vertex.index()]);
+        if visits.is_power_of_two() {
+            let sample = (direction, self.pending[vertex.index()]);
+            loops::discover(
+                engine,
+                flow,
+                vertex,
+                sample,
+                2 * component_size + (4 * visits as usize).min(1024),
+            )?;
+        }
+        for found in flow.loops_at(vertex) {
+            // A loop is only a shortcut, so nothing is lost where it cannot be taken.
+            self.extend(engine, (vertex, self.pending[vertex.index()]), found.shortcut, vertex)
+                .expressible()?;
+        }
+        Ok(())
+    }
+
+    fn pass(
+        &mut self,
+        engine: &mut Engine<'_>,
+        from: (Vertex, Set),
+        step: MoveId,
+        next: Vertex,
+    ) -> Limited<()> {
+        match self.extend(engine, from, step, next) {
+            Err(Stop::Inexpressible(reason)) => {
+                self.gaps.push(next);
+                self.result.obstacle.get_or_insert(Obstacle::Inexpressible(reason));
+                Ok(())
+            }
+            done => done,
+        }
+    }
+
+    fn extend(
+        &mut self,
+        engine: &mut Engine<'_>,
+        (vertex, set): (Vertex, Set),
+        step: MoveId,
+        next: Vertex,
+    ) -> Limited<()> {
+        let image = engine.image(step, self.query.direction, set)?;
+        let (image, known) = (self.query.admitted(engine, next, image)?, self.result.at(next));
+        if image == Set::EMPTY || image == known {
+            return Ok(());
+        }
+        let (union, is_cyclic) =
+            (engine.sets.or(known, image)?, self.query.flow.graph.components().joins(vertex, next));
+        if union == known || (is_cyclic && known != Set::EMPTY && engine.sets.includes(known, image)?) {
+            return Ok(());
+        }
+        self.result.sets[next.index()] = if union == image { union } else { engine.sets.tidy(union)? };
+        if self.query.is_logged {
+            self.result.log.push(Addition { vertex: next, set: image, step, cause: vertex });
+        }
+        if is_cyclic {
+            let pending = self.pending[next.index()];
+            self.queue.extend((pending == Set::EMPTY).then_some(next));
+            self.pending[next.index()] = engine.sets.or(pending, image)?;
+        }
+        Ok(())
+    }
+
+    fn abandon(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) {
+        let flow = self.query.flow;
+        let changing: Vec<VariableId> = self
+            .queue
+            .iter()
+            .flat_map(|vertex| engine.sets.support(self.pending[vertex.index()]).to_vec())
+            .map(|slot| slot.variable)
+            .collect();
+        let inner = members.iter().flat_map(|&vertex| {
+            flow.leaving(vertex).filter(move |&(_, next)| flow.graph.components().joins(vertex, next))
+        });
+        let mut transitions: Vec<TransitionId> =
+            inner.flat_map(|(step, _)| engine.get(step).transitions.clone()).collect();
+        transitions.sort_unstable();
+        transitions.dedup();
+        let net = engine.net;
+        let computed = |id: &TransitionId| loops::computed_variables(net.transition(*id));
+        let mut variables: Vec<VariableId> =
+            transitions.iter().flat_map(computed).filter(|variable| changing.contains(variable)).collect();
+        if variables.is_empty() {
+            variables = changing
+                .into_iter()
+                .filter(|&variable| transitions.iter().any(|&id| net.transition(id).writes(variable)))
+                .collect();
+        }
+        variables.sort_unstable();
+        variables.dedup();
+        transitions.sort_by_key(|&id| !variables.iter().any(|&variable| net.transition(id).writes(variable)));
+        self.result.obstacle = Some(Obstacle::Diverges { transitions, variables });
+        self.gaps.extend(self.queue.drain(..));
+    }
+}

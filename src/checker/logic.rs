@@ -1,0 +1,300 @@
+//! CTL*_f in a normal form: `E` is the only quantifier, and negation stops at state formulas.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::base::id_type;
+use crate::model::property::{Claim, ClaimId, Property};
+use crate::model::{Formula, Time, TransitionId, VariableId};
+use crate::syntax::{Modality, Temporal};
+
+id_type!(pub(crate) StateId);
+id_type!(pub(crate) PathId);
+
+/// The runs that `A` and `E` range over.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Runs {
+    /// Those that end in a final or a stuck configuration.
+    #[default]
+    Complete,
+    /// Those that end in a final configuration.
+    Final,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum State {
+    Constraint(Formula),
+    Final,
+    Not(StateId),
+    And(StateId, StateId),
+    Or(StateId, StateId),
+    Exists(PathId, Runs),
+}
+
+/// Which transitions the next step may fire.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Actions {
+    Only(Vec<TransitionId>),
+    Except(Vec<TransitionId>),
+}
+
+impl Actions {
+    pub(super) fn allows(&self, transition: TransitionId) -> bool {
+        match self {
+            Self::Only(listed) => listed.contains(&transition),
+            Self::Except(listed) => !listed.contains(&transition),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Strength {
+    /// Also true at the end of a run.
+    Weak,
+    Strong,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Path {
+    State(StateId),
+    And(PathId, PathId),
+    Or(PathId, PathId),
+    Step(Strength, Option<Actions>, PathId),
+    Until(PathId, PathId),
+    Release(PathId, PathId),
+}
+
+/// Every formula once, so that properties share the results for their common parts.
+pub(super) struct Logic {
+    states: IndexSet<State, FxBuildHasher>,
+    paths: IndexSet<Path, FxBuildHasher>,
+}
+
+/// A part of a property, and its negation.
+#[derive(Clone, Copy)]
+struct Part {
+    state: Option<StateId>,
+    positive: PathId,
+    negative: PathId,
+}
+
+/// A property in normal form, with the way back to its text.
+pub(crate) struct Translation {
+    pub(crate) root: StateId,
+    /// Per `E` formula: the text that it came from, and the formula for that text.
+    pub(super) sources: FxHashMap<StateId, (String, StateId)>,
+    /// The text of each implication's premise, and a formula that is true where a run meets it.
+    pub(crate) premises: Vec<(String, StateId)>,
+}
+
+impl StateId {
+    pub(super) const FALSE: Self = Self::new(0);
+    pub(super) const TRUE: Self = Self::new(1);
+}
+
+impl PathId {
+    pub(super) const FALSE: Self = Self::new(0);
+    pub(super) const TRUE: Self = Self::new(1);
+}
+
+impl Logic {
+    pub(super) fn new() -> Self {
+        let states = [Formula::FALSE, Formula::TRUE].map(State::Constraint).into_iter().collect();
+        Self { states, paths: [StateId::FALSE, StateId::TRUE].map(Path::State).into_iter().collect() }
+    }
+
+    pub(super) fn state(&self, id: StateId) -> &State {
+        &self.states[id.index()]
+    }
+
+    pub(super) fn path(&self, id: PathId) -> &Path {
+        &self.paths[id.index()]
+    }
+
+    pub(super) fn add_state(&mut self, state: State) -> StateId {
+        if let State::Not(inner) = state
+            && let State::Not(positive) = self.state(inner)
+        {
+            return *positive;
+        }
+        match state {
+            State::Not(StateId::TRUE) => StateId::FALSE,
+            State::Not(StateId::FALSE) => StateId::TRUE,
+            _ => StateId::new(self.states.insert_full(state).0),
+        }
+    }
+
+    fn add_path(&mut self, path: Path) -> PathId {
+        PathId::new(self.paths.insert_full(path).0)
+    }
+
+    /// The variables that any formula so far speaks about.
+    pub(super) fn variables(&self) -> Vec<VariableId> {
+        self.states
+            .iter()
+            .flat_map(|state| {
+                if let State::Constraint(formula) = state { formula.variables(Time::Old) } else { Vec::new() }
+            })
+            .collect()
+    }
+
+    fn eventually(&mut self, path: PathId, runs: Runs) -> StateId {
+        let finally = self.add_path(Path::Until(PathId::TRUE, path));
+        self.add_state(State::Exists(finally, runs))
+    }
+
+    fn stuck(&mut self) -> StateId {
+        let is_final = self.add_state(State::Final);
+        let is_final = self.add_path(Path::State(is_final));
+        let can_finish = self.eventually(is_final, Runs::Final);
+        self.add_state(State::Not(can_finish))
+    }
+
+    pub(super) fn can_get_stuck(&mut self) -> StateId {
+        let stuck = self.stuck();
+        let stuck = self.add_path(Path::State(stuck));
+        self.eventually(stuck, Runs::Complete)
+    }
+
+    /// Where one of these runs may end.
+    pub(super) fn end(&mut self, runs: Runs) -> StateId {
+        let is_final = self.add_state(State::Final);
+        if runs == Runs::Final {
+            return is_final;
+        }
+        let stuck = self.stuck();
+        self.add_state(State::Or(is_final, stuck))
+    }
+
+    pub(super) fn translate(&mut self, property: &Property, runs: Runs) -> Translation {
+        let mut translation =
+            Translation { root: StateId::TRUE, sources: FxHashMap::default(), premises: Vec::new() };
+        let mut parts: Vec<Part> = Vec::new();
+        for (index, claim) in property.claims().enumerate() {
+            let part = self.part(claim, &parts, runs);
+            if let (Claim::Temporal(Temporal::All | Temporal::Exists, _), Some(state)) = (claim, part.state) {
+                let exists = if let State::Not(inner) = self.state(state) { *inner } else { state };
+                translation.sources.insert(exists, (property.source(ClaimId::new(index)).to_owned(), state));
+            }
+            parts.push(part);
+        }
+        let root = parts[property.root().index()];
+        translation.root = root.state.unwrap_or_else(|| self.for_all(root, runs));
+        let mut open = vec![(property.root(), false)];
+        while let Some((id, is_later)) = open.pop() {
+            match *property.claim(id) {
+                Claim::Implies(premise, conclusion) => {
+                    let path = parts[premise.index()].positive;
+                    let is_met = if is_later {
+                        self.eventually(path, runs)
+                    } else {
+                        self.add_state(State::Exists(path, runs))
+                    };
+                    translation.premises.push((property.source(premise).to_owned(), is_met));
+                    open.push((conclusion, is_later));
+                }
+                Claim::And(a, b) => open.extend([(b, is_later), (a, is_later)]),
+                Claim::Temporal(Temporal::All | Temporal::Exists, inner) => open.push((inner, is_later)),
+                Claim::Temporal(_, inner) | Claim::Action(_, _, inner) => open.push((inner, true)),
+                _ => {}
+            }
+        }
+        translation
+    }
+
+    fn for_all(&mut self, part: Part, runs: Runs) -> StateId {
+        let counterexample = self.add_state(State::Exists(part.negative, runs));
+        self.add_state(State::Not(counterexample))
+    }
+
+    fn of_state(&mut self, state: StateId) -> Part {
+        let negation = self.add_state(State::Not(state));
+        Part {
+            state: Some(state),
+            positive: self.add_path(Path::State(state)),
+            negative: self.add_path(Path::State(negation)),
+        }
+    }
+
+    fn of_paths(&mut self, positive: Path, negative: Path) -> Part {
+        Part { state: None, positive: self.add_path(positive), negative: self.add_path(negative) }
+    }
+
+    fn not(&mut self, part: Part) -> Part {
+        Part {
+            state: part.state.map(|state| self.add_state(State::Not(state))),
+            positive: part.negative,
+            negative: part.positive,
+        }
+    }
+
+    fn or(&mut self, a: Part, b: Part) -> Part {
+        match a.state.zip(b.state).map(|(a, b)| self.add_state(State::Or(a, b))) {
+            Some(state) => self.of_state(state),
+            None => self.of_paths(Path::Or(a.positive, b.positive), Path::And(a.negative, b.negative)),
+        }
+    }
+
+    fn until(&mut self, a: Part, b: Part) -> Part {
+        self.of_paths(Path::Until(a.positive, b.positive), Path::Release(a.negative, b.negative))
+    }
+
+    fn next(&mut self, transitions: Option<&Vec<TransitionId>>, then: Part) -> Part {
+        let positive = Path::Step(Strength::Strong, transitions.cloned().map(Actions::Only), then.positive);
+        let mut negative = Path::Step(Strength::Weak, None, then.negative);
+        if let Some(transitions) = transitions {
+            let another = self.add_path(Path::Step(
+                Strength::Weak,
+                Some(Actions::Except(transitions.clone())),
+                PathId::TRUE,
+            ));
+            negative = Path::Or(another, self.add_path(negative));
+        }
+        self.of_paths(positive, negative)
+    }
+
+    /// `!operator(!a, !b)`
+    fn dual(&mut self, a: Part, b: Part, operator: impl FnOnce(&mut Self, Part, Part) -> Part) -> Part {
+        let (a, b) = (self.not(a), self.not(b));
+        let inner = operator(self, a, b);
+        self.not(inner)
+    }
+
+    fn part(&mut self, claim: &Claim, parts: &[Part], runs: Runs) -> Part {
+        let (of, truth) = (|id: &ClaimId| parts[id.index()], self.of_state(StateId::TRUE));
+        let state = match claim {
+            Claim::Constraint(formula) => self.add_state(State::Constraint(formula.clone())),
+            Claim::Final => self.add_state(State::Final),
+            Claim::Temporal(Temporal::Exists, inner) => {
+                self.add_state(State::Exists(of(inner).positive, runs))
+            }
+            Claim::Temporal(Temporal::All, inner) => self.for_all(of(inner), runs),
+            Claim::And(a, b) => match of(a).state.zip(of(b).state) {
+                Some((a, b)) => self.add_state(State::And(a, b)),
+                None => return self.dual(of(a), of(b), Self::or),
+            },
+            Claim::Not(inner) => return self.not(of(inner)),
+            Claim::Or(a, b) => return self.or(of(a), of(b)),
+            Claim::Implies(a, b) => {
+                let premise = self.not(of(a));
+                return self.or(premise, of(b));
+            }
+            Claim::Until(a, b) => return self.until(of(a), of(b)),
+            Claim::Release(a, b) => return self.dual(of(a), of(b), Self::until),
+            Claim::Temporal(Temporal::Finally, inner) => return self.until(truth, of(inner)),
+            Claim::Temporal(Temporal::Globally, inner) => {
+                return self.dual(truth, of(inner), |logic, _, b| logic.until(truth, b));
+            }
+            Claim::Temporal(Temporal::Next, inner) => return self.next(None, of(inner)),
+            Claim::Temporal(Temporal::WeakNext, inner) => {
+                return self.dual(truth, of(inner), |logic, _, b| logic.next(None, b));
+            }
+            Claim::Action(Modality::Diamond, listed, inner) => return self.next(Some(listed), of(inner)),
+            Claim::Action(Modality::Square, listed, inner) => {
+                return self.dual(truth, of(inner), |logic, _, b| logic.next(Some(listed), b));
+            }
+        };
+        self.of_state(state)
+    }
+}

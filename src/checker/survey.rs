@@ -1,0 +1,188 @@
+//! What is reachable in one graph. The forward and the backward search each answer what the other cannot.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::liveness::Liveness;
+use super::{Bounds, Closure, Flow, Obstacle, Origin, Query, Route, Router, concretise};
+use crate::base::limits::Limited;
+use crate::explore::{Effort, Graph, Vertex};
+use crate::model::{Run, TransitionId, VariableId};
+use crate::sets::{Direction, Engine, Set};
+
+/// Which variables the reachable sets speak about.
+#[derive(Clone, Copy)]
+pub(crate) enum Tracking<'a> {
+    /// Those that a guard can still read, and these.
+    Live(&'a [VariableId]),
+    All,
+}
+
+pub(crate) struct Survey {
+    pub(crate) graph: Rc<Graph>,
+    pub(crate) flow: Flow,
+    pub(crate) effort: Effort,
+    pub(crate) initial: Set,
+    pub(crate) reach: Closure,
+    /// Whether no run gets to the frontier, so that what the graph lacks does not happen.
+    pub(crate) is_closed: bool,
+    liveness: Option<Liveness>,
+    obstacle: RefCell<Option<Obstacle>>,
+}
+
+impl Survey {
+    pub(crate) fn new(
+        engine: &mut Engine<'_>,
+        graph: Rc<Graph>,
+        effort: Effort,
+        tracking: Tracking<'_>,
+    ) -> Limited<Self> {
+        let flow = Flow::of(engine, &graph)?;
+        let liveness = match tracking {
+            Tracking::Live(pinned) if graph.frontier.is_empty() => {
+                Some(Liveness::new(engine, &flow, pinned)?)
+            }
+            _ => None,
+        };
+        let initial = engine.initial(engine.net.variable_ids())?;
+        let reach = Query { liveness: liveness.as_ref(), ..Query::new(&flow, Direction::Forward, effort) }
+            .solve(engine, &[(Vertex::START, initial)])?;
+        let obstacle = RefCell::new(reach.obstacle.clone());
+        let mut survey = Self { graph, flow, effort, initial, reach, is_closed: true, liveness, obstacle };
+        survey.is_closed =
+            survey.reaches(engine, &everything_at(survey.graph.frontier.iter().copied()))? == Some(false);
+        Ok(survey)
+    }
+
+    /// Why some answer was missing.
+    pub(crate) fn obstacle(&self) -> Option<Obstacle> {
+        self.obstacle.borrow().clone()
+    }
+
+    /// All that these configurations lead to.
+    pub(crate) fn after(
+        &self,
+        engine: &mut Engine<'_>,
+        seed: (Vertex, Set),
+        effort: Effort,
+    ) -> Limited<Closure> {
+        Query { liveness: self.liveness.as_ref(), ..Query::new(&self.flow, Direction::Forward, effort) }
+            .solve(engine, &[seed])
+    }
+
+    /// All that leads to the goals in `flow`, which has the graph's vertices. Right at least where it is reachable.
+    fn before(&self, engine: &mut Engine<'_>, flow: &Flow, goals: &[(Vertex, Set)]) -> Limited<Closure> {
+        let (closure, _) =
+            Query::new(flow, Direction::Backward, self.effort)
+                .solve_or_cut(engine, goals, |_| Ok(self.reach.envelope()))?;
+        if let Some(obstacle) = &closure.obstacle {
+            self.obstacle.replace(Some(obstacle.clone()));
+        }
+        Ok(closure)
+    }
+
+    /// What leads to the goals, and what may if the `hopeful` vertices of the frontier do.
+    pub(crate) fn leading_to(
+        &self,
+        engine: &mut Engine<'_>,
+        flow: &Flow,
+        goals: &[(Vertex, Set)],
+        hopeful: &[Vertex],
+    ) -> Limited<Bounds> {
+        let sure = self.before(engine, flow, goals)?;
+        if sure.obstacle.is_none() && hopeful.is_empty() {
+            return Ok(Bounds::exact(sure.sets));
+        }
+        let over = match hopeful {
+            [] => sure.backward_envelope(engine, flow)?,
+            _ => self
+                .before(engine, flow, &[goals, &everything_at(hopeful.iter().copied())].concat())?
+                .backward_envelope(engine, flow)?,
+        };
+        Ok(Bounds { under: sure.sets.into(), over: over.into() })
+    }
+
+    /// Whether a run gets to one of the goals, if that can be told.
+    pub(crate) fn reaches(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Option<bool>> {
+        for &(vertex, goal) in goals {
+            if engine.sets.meets(self.reach.at(vertex), goal)? {
+                return Ok(Some(true));
+            }
+        }
+        let open: Vec<(Vertex, Set)> =
+            goals.iter().copied().filter(|&(vertex, _)| !self.reach.is_exact_at(vertex)).collect();
+        if !open.is_empty() {
+            let probe = self.before(engine, &self.flow, &open)?;
+            if engine.sets.meets(probe.at(Vertex::START), self.initial)? {
+                return Ok(Some(true));
+            }
+            if !probe.is_exact_at(Vertex::START) {
+                return Ok(None);
+            }
+        }
+        Ok(self.is_closed.then_some(false))
+    }
+
+    /// Decides the open entries of `answers`: whether a run fires the transition into `targets`, or anywhere.
+    pub(crate) fn fires_into(
+        &self,
+        engine: &mut Engine<'_>,
+        targets: Option<&Bounds>,
+        answers: &mut [Option<bool>],
+    ) -> Limited<()> {
+        let sure = |vertex: Vertex| targets.map_or(Set::FULL, |bounds| bounds.under[vertex.index()]);
+        let mut doubtful = vec![Vec::new(); answers.len()];
+        let mut open = answers.iter().filter(|answer| answer.is_none()).count();
+        for (source, transition, target) in self.graph.all_firings() {
+            if open == 0 {
+                return Ok(());
+            }
+            if answers[transition.index()].is_some() {
+                continue;
+            }
+            engine.budget.spend(1)?;
+            if engine.can_fire_into(transition, self.reach.at(source), sure(target))? {
+                (answers[transition.index()], open) = (Some(true), open - 1);
+            } else if !self.reach.is_exact_at(source) || targets.is_some_and(|bounds| !bounds.is_exact()) {
+                doubtful[transition.index()].push((source, target));
+            }
+        }
+        for (index, (answer, edges)) in
+            answers.iter_mut().zip(doubtful).enumerate().filter(|(_, (answer, _))| answer.is_none())
+        {
+            let mut reaches = |sets: &dyn Fn(Vertex) -> Set| {
+                let mut goals = Vec::new();
+                for &(source, target) in &edges {
+                    let step = engine.own_move(TransitionId::new(index))?;
+                    goals.push((source, engine.image(step, Direction::Backward, sets(target))?));
+                }
+                self.reaches(engine, &goals)
+            };
+            *answer = match (reaches(&sure)?, targets) {
+                (Some(false) | None, Some(bounds)) if !bounds.is_exact() => {
+                    reaches(&|vertex| bounds.over[vertex.index()])?.filter(|reached| !reached)
+                }
+                (answer, _) => answer,
+            };
+        }
+        Ok(())
+    }
+
+    pub(crate) fn router<'a>(&'a self, within: Option<&'a [Set]>) -> Router<'a> {
+        Router { flow: &self.flow, within, liveness: self.liveness.as_ref() }
+    }
+
+    pub(crate) fn run_along(&self, engine: &mut Engine<'_>, route: &Route) -> Limited<Run> {
+        concretise(engine, Origin::Initial(Set::FULL), route, &|vertex| self.graph.marking(vertex))
+    }
+
+    /// A shortest run to one of the goals, of which one must be reachable.
+    pub(crate) fn run_to(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Option<Run>> {
+        let routes = self.router(None).routes(engine, (Vertex::START, self.initial), goals, 1)?;
+        routes.first().map(|route| self.run_along(engine, route)).transpose()
+    }
+}
+
+pub(crate) fn everything_at(vertices: impl IntoIterator<Item = Vertex>) -> Vec<(Vertex, Set)> {
+    vertices.into_iter().map(|vertex| (vertex, Set::FULL)).collect()
+}

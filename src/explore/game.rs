@@ -1,0 +1,117 @@
+//! The token game on packed markings, with guards ignored.
+
+use super::Vertex;
+use super::store::{Packed, Store, Unpacked};
+use crate::base::limits::{Limited, Stop};
+use crate::model::{Marking, Net, PlaceId, TransitionId};
+
+/// What a transition does to one place.
+struct Effect {
+    place: PlaceId,
+    /// A reset arc takes all tokens.
+    takes: u64,
+    gives: u64,
+    capacity: u64,
+}
+
+pub(super) struct Game<'n> {
+    pub(super) net: &'n Net,
+    /// Per place, the transitions for which it is the first input.
+    woken: Vec<Vec<TransitionId>>,
+    without_inputs: Vec<TransitionId>,
+    effects: Vec<Vec<Effect>>,
+    tokens: Vec<u64>,
+    current: Unpacked,
+    next: Packed,
+}
+
+impl<'n> Game<'n> {
+    pub(super) fn new(net: &'n Net) -> Self {
+        let (mut woken, mut without_inputs, mut effects) =
+            (vec![Vec::new(); net.places.len()], Vec::new(), Vec::new());
+        for id in net.transition_ids() {
+            let arcs = &net.transition(id).arcs;
+            arcs.inputs
+                .places()
+                .next()
+                .map_or(&mut without_inputs, |place| &mut woken[place.index()])
+                .push(id);
+            let mut places: Vec<PlaceId> =
+                [&arcs.inputs, &arcs.outputs, &arcs.resets].into_iter().flat_map(Marking::places).collect();
+            places.sort_unstable();
+            places.dedup();
+            let effect = |place: PlaceId| Effect {
+                place,
+                takes: if arcs.resets.tokens(place) > 0 { u64::MAX } else { arcs.inputs.tokens(place) },
+                gives: arcs.outputs.tokens(place),
+                capacity: net.place(place).capacity.unwrap_or(u64::MAX),
+            };
+            effects.push(places.into_iter().map(effect).collect());
+        }
+        Self {
+            net,
+            woken,
+            without_inputs,
+            effects,
+            tokens: vec![0; net.places.len()],
+            current: Unpacked::default(),
+            next: Packed::default(),
+        }
+    }
+
+    pub(super) fn load(&mut self, store: &Store, vertex: Vertex) {
+        self.current.entries.iter().for_each(|(place, _)| self.tokens[place.index()] = 0);
+        store.unpack(vertex, &mut self.current);
+        self.current.entries.iter().for_each(|&(place, tokens)| self.tokens[place.index()] = tokens);
+    }
+
+    pub(super) fn marked(&self) -> &[(PlaceId, u64)] {
+        &self.current.entries
+    }
+
+    #[inline]
+    pub(super) fn tokens(&self, place: PlaceId) -> u64 {
+        self.tokens[place.index()]
+    }
+
+    /// Capacities aside, which [`Self::fire`] checks.
+    #[inline]
+    pub(super) fn enables(&self, transition: TransitionId) -> bool {
+        let arcs = &self.net.transition(transition).arcs;
+        arcs.inputs.entries().iter().all(|&(place, weight)| self.tokens(place) >= weight)
+            && arcs.inhibitors.entries().iter().all(|&(place, weight)| self.tokens(place) < weight)
+    }
+
+    pub(super) fn enabled(&self, into: &mut Vec<TransitionId>) {
+        into.clear();
+        let candidates = self
+            .marked()
+            .iter()
+            .flat_map(|(place, _)| &self.woken[place.index()])
+            .chain(&self.without_inputs);
+        into.extend(candidates.filter(|&&transition| self.enables(transition)));
+    }
+
+    /// The marking after an enabled transition, unless a capacity forbids it.
+    #[inline]
+    pub(super) fn fire(&mut self, transition: TransitionId) -> Limited<Option<&Packed>> {
+        self.next.clear();
+        let (entries, mut copied) = (&self.current.entries, 0);
+        for effect in &self.effects[transition.index()] {
+            let before = self.tokens[effect.place.index()];
+            let after = before.saturating_sub(effect.takes).saturating_add(effect.gives);
+            if after > effect.capacity {
+                return Ok(None);
+            }
+            if after > Marking::MAX_TOKENS {
+                return Err(Stop::Tokens);
+            }
+            let at = copied + entries[copied..].partition_point(|(place, _)| *place < effect.place);
+            self.next.push_stretch(&self.current, copied..at);
+            self.next.push(effect.place, after);
+            copied = at + usize::from(before > 0);
+        }
+        self.next.push_stretch(&self.current, copied..entries.len());
+        Ok(Some(&self.next))
+    }
+}

@@ -1,0 +1,130 @@
+//! A marking graph, whose edges are labelled with transitions.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+
+use super::store::{Entries, Packed, Store};
+use super::{Adjacency, Digraph, Label, Vertex};
+use crate::model::{Finals, Marking, Net, TransitionId};
+
+/// How a graph relates to the runs of its net.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coverage {
+    /// Every firing that the tokens allow.
+    Whole,
+    /// Enough firings to keep one goal reachable wherever it is.
+    Reduced,
+    /// Every firing of a reachable configuration, except from the frontier.
+    Guarded,
+    /// Every run has its image here, but a path need not be a run.
+    Cover,
+}
+
+#[derive(Debug)]
+pub(crate) struct Graph {
+    markings: Store,
+    pub(crate) edges: Rc<Digraph>,
+    pub(crate) coverage: Coverage,
+    finals: FixedBitSet,
+    /// The markings whose successors were not looked at.
+    pub(crate) frontier: Vec<Vertex>,
+}
+
+impl From<TransitionId> for Label {
+    fn from(transition: TransitionId) -> Self {
+        Self::new(transition.index())
+    }
+}
+
+impl Graph {
+    pub(super) fn new(net: &Net, markings: Store, edges: Adjacency, coverage: Coverage) -> Self {
+        let finals = FixedBitSet::with_capacity(markings.len());
+        let mut graph =
+            Self { markings, edges: Rc::new(Digraph::new(edges)), coverage, finals, frontier: Vec::new() };
+        let finals: Vec<Vertex> = match &net.finals {
+            Finals::Listed(finals) if net.states().is_none() => {
+                finals.iter().filter_map(|marking| graph.find(marking)).collect()
+            }
+            _ => graph.vertices().filter(|&vertex| net.is_final(&graph.marking(vertex))).collect(),
+        };
+        graph.finals.extend(finals.into_iter().map(Vertex::index));
+        graph
+    }
+
+    /// All control states of a DDSA, reachable or not.
+    pub(super) fn of_states(net: &Net, initial: &Marking, count: usize) -> Self {
+        let mut markings = Store::default();
+        markings.intern(&Packed::of(initial));
+        let vertices: Vec<Vertex> = net
+            .place_ids()
+            .take(count)
+            .map(|state| markings.intern(&Packed::of(&Marking::single(state))))
+            .collect();
+        let mut leaving = vec![Vec::new(); markings.len()];
+        for transition in net.transition_ids() {
+            for (from, to) in &net.transition(transition).arcs.moves {
+                leaving[vertices[from.index()].index()].push((transition, vertices[to.index()]));
+            }
+        }
+        Self::new(net, markings, adjacency(leaving), Coverage::Whole)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.markings.len()
+    }
+
+    pub(crate) fn vertices(&self) -> impl DoubleEndedIterator<Item = Vertex> + use<> {
+        self.edges.vertices()
+    }
+
+    pub(crate) fn entries(&self, vertex: Vertex) -> Entries<'_> {
+        self.markings.entries(vertex)
+    }
+
+    pub(crate) fn marking(&self, vertex: Vertex) -> Marking {
+        self.entries(vertex).collect()
+    }
+
+    pub(crate) fn find(&self, marking: &Marking) -> Option<Vertex> {
+        self.markings.find(&Packed::of(marking))
+    }
+
+    pub(crate) fn is_final(&self, vertex: Vertex) -> bool {
+        self.finals.contains(vertex.index())
+    }
+
+    pub(crate) fn finals(&self) -> impl Iterator<Item = Vertex> {
+        self.finals.ones().map(Vertex::new)
+    }
+
+    pub(crate) fn firings(&self, vertex: Vertex) -> impl Iterator<Item = (TransitionId, Vertex)> {
+        self.edges.leaving(vertex).iter().map(|&(label, target)| (TransitionId::new(label.index()), target))
+    }
+
+    pub(crate) fn all_firings(&self) -> impl Iterator<Item = (Vertex, TransitionId, Vertex)> {
+        self.vertices().flat_map(move |source| {
+            self.firings(source).map(move |(transition, target)| (source, transition, target))
+        })
+    }
+
+    /// Whether the marking that properties see at `vertex` has at least the tokens of `other`.
+    pub(crate) fn covers(&self, net: &Net, vertex: Vertex, other: &Marking) -> bool {
+        if net.states().is_some() {
+            return net.visible(&self.marking(vertex)).covers(other);
+        }
+        let mut own = self.entries(vertex);
+        other.entries().iter().all(|&(place, tokens)| {
+            own.find(|entry| entry.0 >= place).is_some_and(|entry| entry.0 == place && entry.1 >= tokens)
+        })
+    }
+}
+
+pub(super) fn adjacency(leaving: Vec<Vec<(TransitionId, Vertex)>>) -> Adjacency {
+    let mut adjacency = Adjacency::default();
+    for edges in leaving {
+        edges.into_iter().for_each(|(transition, target)| adjacency.push(transition.into(), target));
+        adjacency.end_vertex();
+    }
+    adjacency
+}

@@ -1,0 +1,103 @@
+//! Breadth-first exploration with guards ignored, which notices when tokens pile up without end.
+
+use super::game::Game;
+use super::store::{Packed, Store};
+use super::stubborn::Stubborn;
+use super::{Adjacency, Coverage, Focus, Graph, Vertex};
+use crate::base::limits::{Budget, Limited, Stop};
+use crate::model::Marking;
+
+/// How many earlier records a new one is compared with.
+const RECORDS_COMPARED: usize = 256;
+
+/// A marking with more tokens than any before it on its path.
+struct Record {
+    vertex: Vertex,
+    total: u128,
+    previous: Option<usize>,
+}
+
+/// On an infinite path one record must cover an earlier one, so no other markings need comparing.
+struct Growth {
+    records: Vec<Record>,
+    /// Per vertex, the last record on the path that found it.
+    latest: Vec<Option<u32>>,
+    most: u128,
+    /// Places where further tokens can disable a transition, or vanish at once.
+    is_limited: Vec<bool>,
+}
+
+impl Growth {
+    fn new(game: &Game<'_>) -> Self {
+        let mut is_limited: Vec<bool> =
+            game.net.places.iter().map(|place| place.capacity.is_some()).collect();
+        let special = game.net.transitions.iter().flat_map(|transition| {
+            transition.arcs.inhibitors.places().chain(transition.arcs.resets.places())
+        });
+        special.for_each(|place| is_limited[place.index()] = true);
+        Self { records: Vec::new(), latest: vec![None], most: 0, is_limited }
+    }
+
+    /// Returns the record that successors inherit, unless the path to here can be repeated for ever.
+    fn visit(&mut self, game: &Game<'_>, store: &Store, vertex: Vertex) -> Limited<Option<u32>> {
+        let total = game.marked().iter().map(|&(_, tokens)| u128::from(tokens)).sum();
+        let previous = self.latest[vertex.index()].map(|index| index as usize);
+        if previous.is_some_and(|index| self.records[index].total >= total) {
+            return Ok(self.latest[vertex.index()]);
+        }
+        if total >= self.most {
+            self.most = total;
+            let earlier =
+                std::iter::successors(previous, |&index| self.records[index].previous).take(RECORDS_COMPARED);
+            let limited = |(place, _): &(crate::model::PlaceId, u64)| self.is_limited[place.index()];
+            for old in earlier.map(|index| self.records[index].vertex) {
+                let is_covered = store.entries(old).all(|(place, tokens)| game.tokens(place) >= tokens);
+                if is_covered
+                    && store.entries(old).filter(limited).eq(game.marked().iter().copied().filter(limited))
+                {
+                    return Err(Stop::Unbounded);
+                }
+            }
+        }
+        self.records.push(Record { vertex, total, previous });
+        Ok(Some(self.records.len() as u32 - 1))
+    }
+}
+
+/// The markings that `start` leads to; with a focus, only as many as that needs.
+pub(super) fn explore(
+    game: &mut Game<'_>,
+    start: &Marking,
+    mut reduction: Option<(&mut Stubborn, Focus<'_>)>,
+    limit: usize,
+    budget: &Budget,
+) -> Limited<Graph> {
+    let (mut store, mut edges, mut growth) = (Store::default(), Adjacency::default(), Growth::new(game));
+    let (mut enabled, mut coverage) = (Vec::new(), Coverage::Whole);
+    store.intern(&Packed::of(start));
+    while edges.len() < store.len() {
+        let vertex = Vertex::new(edges.len());
+        game.load(&store, vertex);
+        let record = growth.visit(game, &store, vertex)?;
+        game.enabled(&mut enabled);
+        if let Some((stubborn, focus)) = &mut reduction
+            && stubborn.narrow(game, *focus, &mut enabled, budget)?
+        {
+            coverage = Coverage::Reduced;
+        }
+        budget.spend((1 + enabled.len()) * (1 + game.marked().len() / 16))?;
+        for &transition in &enabled {
+            if let Some(next) = game.fire(transition)? {
+                edges.push(transition.into(), store.intern(next));
+            }
+            if store.len() > limit {
+                return Err(Stop::Markings(limit));
+            }
+        }
+        edges.end_vertex();
+        growth.latest.resize(store.len(), record);
+        budget.hold(store.bytes() + edges.bytes())?;
+        budget.found_markings(store.len());
+    }
+    Ok(Graph::new(game.net, store, edges, coverage))
+}

@@ -1,0 +1,170 @@
+//! Markings packed into about one byte per marked place, each stored once.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::Vertex;
+use crate::model::{Marking, PlaceId};
+
+/// A marking being written: per marked place the gap to the previous one, and its tokens unless there is one.
+#[derive(Default)]
+pub(super) struct Packed {
+    bytes: Vec<u8>,
+    next_place: usize,
+}
+
+impl Packed {
+    pub(super) fn of(marking: &Marking) -> Self {
+        let mut packed = Self::default();
+        marking.entries().iter().for_each(|&(place, tokens)| packed.push(place, tokens));
+        packed
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.bytes.clear();
+        self.next_place = 0;
+    }
+
+    /// Places must come in order.
+    #[inline]
+    pub(super) fn push(&mut self, place: PlaceId, tokens: u64) {
+        if tokens > 0 {
+            self.number(((place.index() - self.next_place) as u64) << 1 | u64::from(tokens > 1));
+            self.next_place = place.index() + 1;
+        }
+        if tokens > 1 {
+            self.number(tokens);
+        }
+    }
+
+    /// Appends a stretch of another marking. Only its first gap changes, so the rest is copied.
+    #[inline]
+    pub(super) fn push_stretch(&mut self, source: &Unpacked, stretch: std::ops::Range<usize>) {
+        if stretch.is_empty() {
+            return;
+        }
+        let (place, tokens) = source.entries[stretch.start];
+        self.push(place, tokens);
+        self.bytes.extend_from_slice(&source.bytes[source.ends[stretch.start]..source.ends[stretch.end - 1]]);
+        self.next_place = source.entries[stretch.end - 1].0.index() + 1;
+    }
+
+    #[inline]
+    fn number(&mut self, mut value: u64) {
+        while value >= 0x80 {
+            self.bytes.push(value as u8 | 0x80);
+            value >>= 7;
+        }
+        self.bytes.push(value as u8);
+    }
+}
+
+/// A marking's entries together with its packed form.
+#[derive(Default)]
+pub(super) struct Unpacked {
+    pub(super) entries: Vec<(PlaceId, u64)>,
+    bytes: Vec<u8>,
+    /// Where in `bytes` each entry ends.
+    ends: Vec<usize>,
+}
+
+pub(crate) struct Entries<'s> {
+    bytes: &'s [u8],
+    next_place: usize,
+}
+
+impl Entries<'_> {
+    #[inline]
+    fn number(&mut self) -> Option<u64> {
+        let (mut value, mut shift) = (0, 0);
+        loop {
+            let byte = *self.bytes.split_off_first()?;
+            value |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Some(value);
+            }
+            shift += 7;
+        }
+    }
+}
+
+impl Iterator for Entries<'_> {
+    type Item = (PlaceId, u64);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let head = self.number()?;
+        let place = self.next_place + (head >> 1) as usize;
+        self.next_place = place + 1;
+        Some((PlaceId::new(place), if head & 1 == 0 { 1 } else { self.number()? }))
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Store {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+    index: HashTable<(Vertex, u32)>,
+}
+
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Store {
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes.len() + 24 * self.ends.len()
+    }
+
+    #[inline]
+    fn packed(&self, vertex: Vertex) -> &[u8] {
+        let index = vertex.index();
+        &self.bytes[if index == 0 { 0 } else { self.ends[index - 1] }..self.ends[index]]
+    }
+
+    pub(super) fn entries(&self, vertex: Vertex) -> Entries<'_> {
+        Entries { bytes: self.packed(vertex), next_place: 0 }
+    }
+
+    pub(super) fn unpack(&self, vertex: Vertex, into: &mut Unpacked) {
+        let mut entries = self.entries(vertex);
+        into.entries.clear();
+        into.ends.clear();
+        into.bytes.clear();
+        into.bytes.extend_from_slice(entries.bytes);
+        while let Some(entry) = entries.next() {
+            into.entries.push(entry);
+            into.ends.push(into.bytes.len() - entries.bytes.len());
+        }
+    }
+
+    /// The marking's vertex, or else its hash.
+    #[inline]
+    fn probe(&self, marking: &Packed) -> Result<Vertex, u32> {
+        let hash = (FxBuildHasher.hash_one(&marking.bytes[..]) >> 16) as u32;
+        let is_same =
+            |&(known, known_hash): &(Vertex, u32)| known_hash == hash && self.packed(known) == marking.bytes;
+        self.index.find(widened(hash), is_same).map(|(known, _)| *known).ok_or(hash)
+    }
+
+    pub(super) fn find(&self, marking: &Packed) -> Option<Vertex> {
+        self.probe(marking).ok()
+    }
+
+    #[inline]
+    pub(super) fn intern(&mut self, marking: &Packed) -> Vertex {
+        self.probe(marking).unwrap_or_else(|hash| {
+            let vertex = Vertex::new(self.len());
+            self.bytes.extend_from_slice(&marking.bytes);
+            self.ends.push(self.bytes.len());
+            self.index.insert_unique(widened(hash), (vertex, hash), |&(_, hash)| widened(hash));
+            vertex
+        })
+    }
+}
