@@ -1,9 +1,41 @@
-//! x
-#![allow(dead_code, unused_imports)]
+//! Exact soundness and CTL*_f verification of Data Petri nets.
+//!
+//! ```
+//! use dpn_verify::{Net, Notion, Outcome, Verdict, Verifier};
+//!
+//! let net = Net::load("pnml-samples/road-fines.pnml")?;
+//! let mut verifier = Verifier::new(&net);
+//! assert_eq!(verifier.soundness(Notion::Classical)?.verdict(), Verdict::Unsound);
+//! assert_eq!(verifier.check("E F (final && total >= amount)")?.outcome(), Outcome::Holds);
+//! # Ok::<(), dpn_verify::Error>(())
+//! ```
+//!
+//! A [`Net`] is read from PNML or from a DDSA in JSON, as [`ReadOptions`] say. A [`Verifier`] answers
+//! questions about it within the limits of its [`Options`], and [`Repair`] makes it sound. Every
+//! result is a [`Report`], in text or JSON, and [`Record`] gathers many into JUnit, SARIF or XES.
+//!
+//! Bad input is an [`Error`]. A limit is not: the result is then unknown, with a reason.
+
+mod analysis;
 mod base;
 mod checker;
 mod explore;
 mod formats;
 mod model;
+mod report;
 mod sets;
 mod syntax;
+
+pub use analysis::{
+    Answer, Certificate, Check, DeadTransitions, Info, Notion, Options, Outcome, Repair, RepairOutcome,
+    Replay, Soundness, Template, Verdict, Verifier, Witness,
+};
+pub use base::error::{Error, ErrorCode, Location};
+pub use base::limits::Progress;
+pub use base::note::{Note, NoteCode, Severity};
+pub use base::number::Number;
+pub use checker::{Algorithm, Runs, Statistics};
+pub use formats::{Init, NamedProperty, ReadOptions, Strings, UnprimedWrites, read_file};
+pub use model::{Net, Value};
+pub use report::{Format, Palette, Record, Report, Subject};
+pub use sets::Backend;

@@ -36,7 +36,8 @@ pub(crate) struct Map {
 pub(crate) struct Checker {
     pub(super) logic: Logic,
     pub(super) maps: FxHashMap<StateId, Map>,
-    pub(super) graph: Rc<Graph>,
+    pub(crate) graph: Rc<Graph>,
+    diverges: bool,
     effort: Effort,
     algorithm: Algorithm,
     reachable: Option<Rc<[Set]>>,
@@ -57,6 +58,7 @@ impl Checker {
             algorithm,
             reachable: None,
             obstacle: None,
+            diverges: false,
             statistics,
             sketches: None,
         }
@@ -66,18 +68,28 @@ impl Checker {
     pub(crate) fn begin(&mut self, graph: Rc<Graph>, effort: Effort) {
         // The sizes that the product algorithm reports are those of one property.
         let is_reusable = Rc::ptr_eq(&graph, &self.graph) && self.algorithm == Algorithm::Fixpoint;
-        self.maps.retain(|_, map| is_reusable && map.bounds.is_exact());
+        self.maps.retain(|_, map| is_reusable && map.bounds.is_exact() && self.sketches.is_none());
         self.statistics = Statistics {
             states: graph.len(),
             transitions: graph.edges.edge_count(),
             ..Statistics::default()
         };
         self.sketches.iter_mut().for_each(Vec::clear);
-        (self.graph, self.effort, self.reachable, self.obstacle) = (graph, effort, None, None);
+        self.obstacle.take_if(|_| effort == Effort::LEAST);
+        (self.graph, self.effort, self.reachable, self.diverges) = (graph, effort, None, false);
     }
 
     pub(crate) fn translate(&mut self, property: &Property, runs: Runs) -> Translation {
         self.logic.translate(property, runs)
+    }
+
+    pub(crate) fn can_finish(&mut self) -> StateId {
+        self.logic.can_finish()
+    }
+
+    /// Whether more effort could improve a map of this attempt.
+    pub(crate) fn diverges(&self) -> bool {
+        self.diverges
     }
 
     pub(crate) fn can_get_stuck(&mut self) -> StateId {
@@ -207,6 +219,7 @@ impl Checker {
         if is_cut {
             *extent = wanted.min(Extent::Reachable).min(*extent);
         }
+        self.diverges |= matches!(closure.obstacle, Some(Obstacle::Diverges { .. }));
         self.obstacle = closure.obstacle.clone().or(self.obstacle.take());
         Ok(closure)
     }

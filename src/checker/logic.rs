@@ -144,10 +144,14 @@ impl Logic {
         self.add_state(State::Exists(finally, runs))
     }
 
-    fn stuck(&mut self) -> StateId {
+    pub(super) fn can_finish(&mut self) -> StateId {
         let is_final = self.add_state(State::Final);
         let is_final = self.add_path(Path::State(is_final));
-        let can_finish = self.eventually(is_final, Runs::Final);
+        self.eventually(is_final, Runs::Final)
+    }
+
+    fn stuck(&mut self) -> StateId {
+        let can_finish = self.can_finish();
         self.add_state(State::Not(can_finish))
     }
 

@@ -4,11 +4,11 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::liveness::Liveness;
-use super::{Bounds, Closure, Flow, Obstacle, Origin, Query, Route, Router, concretise};
+use super::{Bounds, Closure, Flow, Leg, Obstacle, Origin, Query, Route, Router, concretise};
 use crate::base::limits::Limited;
-use crate::explore::{Effort, Graph, Vertex};
+use crate::explore::{Coverage, Effort, Graph, Vertex};
 use crate::model::{Run, TransitionId, VariableId};
-use crate::sets::{Direction, Engine, Set};
+use crate::sets::{Direction, Engine, MoveId, Set};
 
 /// Which variables the reachable sets speak about.
 #[derive(Clone, Copy)]
@@ -37,14 +37,26 @@ impl Survey {
         effort: Effort,
         tracking: Tracking<'_>,
     ) -> Limited<Self> {
+        let initial = engine.initial(engine.net.variable_ids())?;
+        Self::starting(engine, graph, initial, effort, tracking)
+    }
+
+    /// With other values than the initial ones at the graph's first marking.
+    pub(crate) fn starting(
+        engine: &mut Engine<'_>,
+        graph: Rc<Graph>,
+        initial: Set,
+        effort: Effort,
+        tracking: Tracking<'_>,
+    ) -> Limited<Self> {
         let flow = Flow::of(engine, &graph)?;
         let liveness = match tracking {
-            Tracking::Live(pinned) if graph.frontier.is_empty() => {
+            // Edges that the guards rule out are missing there, and so is what they read.
+            Tracking::Live(pinned) if graph.coverage != Coverage::Guarded => {
                 Some(Liveness::new(engine, &flow, pinned)?)
             }
             _ => None,
         };
-        let initial = engine.initial(engine.net.variable_ids())?;
         let reach = Query { liveness: liveness.as_ref(), ..Query::new(&flow, Direction::Forward, effort) }
             .solve(engine, &[(Vertex::START, initial)])?;
         let obstacle = RefCell::new(reach.obstacle.clone());
@@ -57,6 +69,11 @@ impl Survey {
     /// Why some answer was missing.
     pub(crate) fn obstacle(&self) -> Option<Obstacle> {
         self.obstacle.borrow().clone()
+    }
+
+    /// `set`, which is empty only if it is [`Set::EMPTY`], without what the reachable set at `vertex` leaves out.
+    pub(crate) fn tracked(&self, engine: &mut Engine<'_>, vertex: Vertex, set: Set) -> Limited<Set> {
+        self.liveness.as_ref().map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))
     }
 
     /// All that these configurations lead to.
@@ -128,6 +145,7 @@ impl Survey {
         &self,
         engine: &mut Engine<'_>,
         targets: Option<&Bounds>,
+        is_source: &dyn Fn(Vertex) -> bool,
         answers: &mut [Option<bool>],
     ) -> Limited<()> {
         let sure = |vertex: Vertex| targets.map_or(Set::FULL, |bounds| bounds.under[vertex.index()]);
@@ -137,7 +155,7 @@ impl Survey {
             if open == 0 {
                 return Ok(());
             }
-            if answers[transition.index()].is_some() {
+            if answers[transition.index()].is_some() || !is_source(source) {
                 continue;
             }
             engine.budget.spend(1)?;
@@ -180,6 +198,64 @@ impl Survey {
     pub(crate) fn run_to(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Option<Run>> {
         let routes = self.router(None).routes(engine, (Vertex::START, self.initial), goals, 1)?;
         routes.first().map(|route| self.run_along(engine, route)).transpose()
+    }
+
+    /// A run whose last step takes one of these edges into `targets`, and the vertex where it ends.
+    pub(crate) fn run_through(
+        &self,
+        engine: &mut Engine<'_>,
+        edges: &[(Vertex, MoveId, Vertex)],
+        targets: &dyn Fn(Vertex) -> Set,
+    ) -> Limited<Option<(Run, Vertex)>> {
+        let mut goals = Vec::new();
+        for &(source, step, target) in edges {
+            goals.push((source, engine.image(step, Direction::Backward, targets(target))?));
+        }
+        for (goal, &(_, step, target)) in goals.chunks(1).zip(edges) {
+            if self.reaches(engine, goal)? != Some(true) {
+                continue;
+            }
+            let Some(mut route) =
+                self.router(None).routes(engine, (Vertex::START, self.initial), goal, 1)?.pop()
+            else {
+                continue;
+            };
+            route.legs.push(Leg::Step(step));
+            route.stops.push((target, targets(target)));
+            return Ok(Some((self.run_along(engine, &route)?, target)));
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn run_firing(
+        &self,
+        engine: &mut Engine<'_>,
+        transition: TransitionId,
+    ) -> Limited<Option<Run>> {
+        let step = engine.own_move(transition)?;
+        let edges: Vec<_> = self
+            .graph
+            .all_firings()
+            .filter(|firing| firing.1 == transition)
+            .map(|(source, _, target)| (source, step, target))
+            .collect();
+        Ok(self.run_through(engine, &edges, &|_| Set::FULL)?.map(|(run, _)| run))
+    }
+
+    /// `run`, which ends at `vertex`, and then a shortest way on to one of the goals.
+    pub(crate) fn continued(
+        &self,
+        engine: &mut Engine<'_>,
+        run: &Run,
+        vertex: Vertex,
+        goals: &[(Vertex, Set)],
+    ) -> Limited<Option<Run>> {
+        let point = engine.point(&run.end().values, engine.net.variable_ids())?;
+        let routes = self.router(None).routes(engine, (vertex, point), goals, 1)?;
+        routes
+            .first()
+            .map(|route| concretise(engine, Origin::After(run), route, &|vertex| self.graph.marking(vertex)))
+            .transpose()
     }
 }
 

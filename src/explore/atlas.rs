@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::game::Game;
 use super::stubborn::Stubborn;
-use super::{Focus, Graph, guarded, search};
+use super::{Coverage, Focus, Graph, guarded, search};
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::{Marking, Net};
 use crate::sets::Engine;
@@ -18,8 +18,11 @@ impl Effort {
     /// The most that is spent on anything that the verdict does not depend on.
     pub(crate) const MODEST: Self = Self(2);
 
+    pub(crate) const GENEROUS: Self = Self(5);
+    pub(crate) const MOST: Self = Self(12);
+
     pub(crate) fn rising() -> impl Iterator<Item = Self> {
-        (0..=12).map(Self)
+        (0..=Self::MOST.0).map(Self)
     }
 
     /// How often a fixpoint may return to one vertex.
@@ -35,6 +38,14 @@ impl Effort {
     pub(crate) fn markings(self) -> usize {
         128 << (2 * self.0)
     }
+}
+
+/// The graph with guards ignored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Acyclic,
+    Cyclic,
+    Unbounded,
 }
 
 pub(crate) struct Atlas<'n> {
@@ -71,9 +82,24 @@ impl<'n> Atlas<'n> {
     }
 
     /// The net must be monotone.
-    pub(crate) fn reduced(&mut self, start: &Marking, focus: Focus<'_>) -> Limited<Graph> {
+    pub(crate) fn reduced(&mut self, start: &Marking, focus: Focus<'_>) -> Limited<Rc<Graph>> {
         let stubborn = self.stubborn.get_or_insert_with(|| Stubborn::new(self.game.net));
-        search::explore(&mut self.game, start, Some((stubborn, focus)), self.limit, &self.budget)
+        stubborn.begin();
+        let graph = search::explore(&mut self.game, start, Some((stubborn, focus)), self.limit, &self.budget)
+            .map(Rc::new);
+        // A search that skipped nothing, or failed even so, is that of the whole graph.
+        if start == self.start && !graph.as_ref().is_ok_and(|graph| graph.coverage == Coverage::Reduced) {
+            self.whole = Some(graph.clone());
+        }
+        graph
+    }
+
+    /// What is known so far.
+    pub(crate) fn shape(&self) -> Option<Shape> {
+        match self.whole.as_ref()? {
+            Ok(graph) => Some(if graph.edges.has_cycle() { Shape::Cyclic } else { Shape::Acyclic }),
+            Err(stop) => (*stop == Stop::Unbounded).then_some(Shape::Unbounded),
+        }
     }
 
     /// Why there is no whole graph.

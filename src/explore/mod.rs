@@ -10,7 +10,7 @@ mod search;
 mod store;
 mod stubborn;
 
-pub(crate) use atlas::{Atlas, Effort};
+pub(crate) use atlas::{Atlas, Effort, Shape};
 pub(crate) use coverability::coverability;
 pub(crate) use digraph::{Adjacency, Digraph, Label, Vertex};
 pub(crate) use graph::{Coverage, Graph};

@@ -91,6 +91,10 @@ impl Stubborn {
         }
     }
 
+    pub(super) fn begin(&mut self) {
+        self.fruitless = 0;
+    }
+
     /// Drops from `enabled` what the focus can do without. Returns whether there was any.
     pub(super) fn narrow(
         &mut self,

@@ -14,9 +14,7 @@ mod variable;
 pub(crate) use formula::{Formula, Part, Slot, Sum, Time, Valuation};
 pub(crate) use marking::{Finals, Marking, PlaceId};
 pub use net::Net;
-pub(crate) use net::{
-    Arcs, Control, Origin, Place, Point, Source, Spelling, StateTable, Transition, TransitionId,
-};
+pub(crate) use net::{Arcs, Control, Place, Point, Spelling, StateTable, Transition, TransitionId};
 pub(crate) use run::{Configuration, Firing, Run, Segment, Step};
 pub use variable::Value;
 pub(crate) use variable::{Sort, Start, Variable, VariableId};

@@ -143,12 +143,24 @@ pub(crate) struct Variable {
     pub(crate) start: Start,
     /// Set on the hidden boolean that stands for `x == null`; these come after all others.
     pub(crate) null_of: Option<VariableId>,
+    /// Where its declaration starts in the file's text; 0 if it has none.
+    pub(crate) origin: usize,
 }
 
 impl Variable {
     pub(crate) fn new(spelling: &str, sort: Sort) -> Self {
         let (name, spelling) = (crate::syntax::decode_name(spelling).into_owned(), spelling.to_owned());
-        Self { name, spelling, sort, min: None, max: None, choices: None, start: Start::Input, null_of: None }
+        Self {
+            name,
+            spelling,
+            sort,
+            min: None,
+            max: None,
+            choices: None,
+            start: Start::Input,
+            null_of: None,
+            origin: 0,
+        }
     }
 
     /// What a written value, or a free initial one, must satisfy.

@@ -33,6 +33,7 @@ pub(crate) struct Universe {
     pub(crate) kinds: Vec<Kind>,
     /// From the top of a diagram to its bottom.
     pub(super) order: Vec<VariableId>,
+    has_grid: bool,
 }
 
 impl Universe {
@@ -44,8 +45,10 @@ impl Universe {
             Sort::String => Kind::Text(None),
         };
         let mut kinds: Vec<Kind> = net.variables.iter().map(|variable| kind(variable.sort)).collect();
+        let mut has_grid = false;
         if scope == Scope::Reachable {
             let (variables, scale) = grid::counting_reals(net);
+            has_grid = !variables.is_empty();
             variables
                 .into_iter()
                 .for_each(|variable| kinds[variable.index()] = Kind::Discrete(scale.clone()));
@@ -85,15 +88,16 @@ impl Universe {
             (!group_use[related.find(index)], kinds[index] == Kind::Real, !first_use[index])
         });
         order.splice(0..0, [VariableId::new(count), VariableId::new(count + 1)]);
-        Self { kinds, order }
+        Self { kinds, order, has_grid }
+    }
+
+    /// Whether some real variable is treated as discrete.
+    pub(crate) fn has_grid(&self) -> bool {
+        self.has_grid
     }
 
     pub(crate) fn kind(&self, variable: VariableId) -> &Kind {
         &self.kinds[variable.index()]
-    }
-
-    pub(crate) fn is_numeric(&self, variable: VariableId) -> bool {
-        matches!(self.kind(variable), Kind::Discrete(_) | Kind::Real)
     }
 
     /// How often a loop is taken.

@@ -1,1 +1,70 @@
-fn main() {}
+//! The `dpn-verify` command.
+
+mod arguments;
+mod check;
+mod console;
+mod files;
+mod model;
+mod settings;
+mod soundness;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use dpn_verify::Error;
+
+use self::arguments::{Arguments, Command};
+use self::console::{Console, Status};
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let console = Console::new(&arguments.shared);
+    let status = run(&arguments, &console).unwrap_or_else(|error| console.fail(&error));
+    console.exit_code(status)
+}
+
+fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
+    let settings = settings::Settings::new(&arguments.shared, console);
+    let is_verdict = matches!(arguments.command, Command::Soundness(_) | Command::Check(_));
+    if console.format.is_document() && !is_verdict {
+        return Err(console::usage(
+            "this format is for `soundness` and `check` only",
+            "use --format text or --format json",
+        ));
+    }
+    match &arguments.command {
+        Command::Soundness(own) => soundness::run(own, &settings, console),
+        Command::Check(own) => check::run(own, settings, console),
+        Command::Info { file } => model::info(file, &settings, console),
+        Command::Convert(own) => model::convert(own, &settings, console),
+        Command::Replay { file, result } => model::replay(file, result, &settings, console),
+        Command::Repair(own) => model::repair(own, &settings, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "dpn-verify", &mut script);
+            console.out(&script);
+            Ok(Status::Success)
+        }
+        Command::Man => {
+            console.out(&manual().map_err(|error| {
+                console::usage(&format!("cannot write the manual: {error}"), "use --help")
+            })?);
+            Ok(Status::Success)
+        }
+    }
+}
+
+/// One page, with a section per command.
+fn manual() -> std::io::Result<Vec<u8>> {
+    let mut page = Vec::new();
+    clap_mangen::Man::new(Arguments::command().disable_help_subcommand(true)).render(&mut page)?;
+    for command in Arguments::command().get_subcommands() {
+        let (own, mut section) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        own.render_synopsis_section(&mut section)?;
+        own.render_description_section(&mut section)?;
+        own.render_options_section(&mut section)?;
+        let section = String::from_utf8_lossy(&section).replace("\n.SH ", "\n.SS ");
+        page.extend(format!(".SH {}\n{section}", command.get_name().to_uppercase()).bytes());
+    }
+    Ok(page)
+}

@@ -171,8 +171,13 @@ fn declare(
             "remove those that no guard reads",
         ));
     }
-    net.variables =
-        declarations.iter().map(|declaration| Variable::new(&declaration.name, Sort::Real)).collect();
+    net.variables = declarations
+        .iter()
+        .map(|declaration| Variable {
+            origin: declaration.span.start,
+            ..Variable::new(&declaration.name, Sort::Real)
+        })
+        .collect();
     let index = VariableIndex::new(&net.variables);
     let declared = declarations.iter().map(Declaration::declared_sort).collect::<Result<Vec<_>, _>>()?;
     let mut sorts = declared.clone();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use quick_xml::escape::{escape, unescape};
 
 use crate::model::print::{Printer, Reader};
-use crate::model::{Formula, Net, Spelling, TransitionId};
+use crate::model::{Formula, Net, Spelling, TransitionId, VariableId};
 
 /// The most alternatives that a guard is multiplied out to, to keep it free of parentheses.
 const MAX_ALTERNATIVES: usize = 64;
@@ -36,25 +36,28 @@ impl<'n> Editor<'n> {
     pub(crate) fn strengthen(&mut self, transition: TransitionId, condition: &Formula) -> String {
         let (before, origin) = (self.guard_text(transition), &self.net.transition(transition).origin);
         let after = self.conjunction(before.trim(), transition, condition);
-        let quote = origin.guard.as_ref().map_or(b'"', |range| self.net.source.text.as_bytes()[range.end]);
-        let mut escaped = escape(&after).into_owned();
-        if quote == b'"' {
-            escaped = escaped.replace("&apos;", "'");
+        match origin.guard.clone() {
+            Some(range) => {
+                self.edits.push((range.clone(), escaped(&after, self.net.source.text.as_bytes()[range.end])))
+            }
+            None => self.add_attribute(origin.element.start, "guard", &after),
         }
-        // The declared encoding may be narrower than the one that the text is stored with.
-        let escaped: String = escaped
-            .chars()
-            .map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) })
-            .collect();
-        self.edits.push(origin.guard.clone().map_or_else(
-            || {
-                let tag = &self.net.source.text[origin.element.clone()];
-                let at = origin.element.start + tag.find(char::is_whitespace).unwrap_or(0);
-                (at..at, format!(" guard=\"{escaped}\""))
-            },
-            |range| (range, escaped.clone()),
-        ));
         after
+    }
+
+    /// Gives a variable the value that it starts with as an attribute. Returns whether it has a declaration.
+    pub(crate) fn write_out_initial_value(&mut self, variable: VariableId) -> bool {
+        let variable = self.net.variable(variable);
+        let value = variable.start.value().filter(|_| variable.origin > 0);
+        value.inspect(|value| self.add_attribute(variable.origin, "initialValue", &value.plain())).is_some()
+    }
+
+    fn add_attribute(&mut self, element: usize, name: &str, value: &str) {
+        let at = element
+            + self.net.source.text[element..]
+                .find(|c: char| c.is_whitespace() || c == '>' || c == '/')
+                .unwrap_or(0);
+        self.edits.push((at..at, format!(" {name}=\"{}\"", escaped(value, b'"'))));
     }
 
     fn conjunction(&self, before: &str, transition: TransitionId, condition: &Formula) -> String {
@@ -109,6 +112,12 @@ impl<'n> Editor<'n> {
         }
         text + &source[copied..]
     }
+}
+
+/// The declared encoding may be narrower than the one that the text is stored with, so only ASCII is written.
+fn escaped(value: &str, quote: u8) -> String {
+    let text = if quote == b'"' { escape(value).replace("&apos;", "'") } else { escape(value).into_owned() };
+    text.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
 }
 
 fn is_trivial(guard: &str) -> bool {

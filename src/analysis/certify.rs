@@ -1,0 +1,182 @@
+//! Which proof a soundness verdict gets.
+
+use std::rc::Rc;
+
+use super::inquiry::{can_finish, reference_finals};
+use super::verifier::Session;
+use super::{Check, Notion, Outcome, Soundness, Verdict, Verifier};
+use crate::base::error::Error;
+use crate::base::limits::{Limited, Stop};
+use crate::checker::certificate::{Predicate, Script};
+use crate::checker::{Query, Survey, Tracking, everything_at};
+use crate::explore::{Effort, Graph};
+use crate::model::{Run, TransitionId};
+use crate::sets::{Direction, Engine, Scope, Set};
+
+/// A script grows with markings times places.
+const MAX_MARKINGS: usize = 20_000;
+
+/// An SMT-LIB script that proves a verdict, or the reason why there is none.
+#[derive(Clone, Debug)]
+pub struct Certificate(Result<String, String>);
+
+impl Certificate {
+    /// The script. It proves the verdict if a solver answers `unsat` to every `check-sat`.
+    pub fn script(&self) -> Result<&str, &str> {
+        self.0.as_deref().map_err(String::as_str)
+    }
+
+    /// Runs a script through Z3: it holds if every answer is `unsat`. It is an error without the cargo feature `z3`.
+    pub fn check(script: &str, timeout: Option<std::time::Duration>) -> Result<Outcome, Error> {
+        #[cfg(feature = "z3")]
+        return Ok(Outcome::of(crate::sets::z3::proves(script, timeout)));
+        #[cfg(not(feature = "z3"))]
+        {
+            _ = (script, timeout);
+            Err(super::verifier::without_z3())
+        }
+    }
+}
+
+fn none(reason: &str) -> Stop {
+    Stop::Inexpressible(reason.to_owned())
+}
+
+impl<'n> Verifier<'n> {
+    /// A proof of a verdict of this verifier, written from the net's own guards.
+    pub fn certificate(&mut self, soundness: &Soundness<'n>) -> Result<Certificate, Error> {
+        self.ask(|session| {
+            // A solver knows nothing of reals that only ever count.
+            let mut general = Session::new(
+                session.engine.net,
+                Scope::AllValuations,
+                &session.options,
+                &session.engine.budget,
+            )?;
+            Ok(Certificate(script(&mut general, soundness).map_err(|stop| stop.to_string())))
+        })
+    }
+}
+
+fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<String> {
+    let (net, findings) = (session.engine.net, &soundness.findings);
+    if !matches!(soundness.notion, Notion::Classical | Notion::Weak) || !std::ptr::eq(net, soundness.net) {
+        return Err(none("only classical and weak soundness of this net have certificates"));
+    }
+    if soundness.verdict() == Verdict::Unknown {
+        return Err(none("there is no verdict to prove"));
+    }
+    let graph = session.atlas.best(&mut session.engine, MAX_MARKINGS, Effort::MODEST)?;
+    let (finals, witness) = (reference_finals(net, &graph), |check| findings.get(check)?.witness.as_ref());
+    if let Some(run) = witness(Check::NoDeadlock) {
+        match trap(session, &graph, run) {
+            Ok(sets) => {
+                let mut script = Script::new(&mut session.engine, &finals);
+                script.closed_set(&graph, &sets)?;
+                script.excludes(Predicate::Final)?;
+                script.run("a run enters the closed set", run, Some(Predicate::Closed))?;
+                return Ok(script.finish("a case can get stuck"));
+            }
+            Err(stop) if witness(Check::ProperCompletion).is_none() => return Err(stop),
+            Err(_) => {}
+        }
+    }
+    if let Some(run) = witness(Check::ProperCompletion) {
+        let mut script = Script::new(&mut session.engine, &finals);
+        script.run("a run overshoots the end", run, Some(Predicate::Overshoot))?;
+        return Ok(script.finish("a case can overshoot the end"));
+    }
+    let dead = findings
+        .get(Check::NoDeadTransitions)
+        .map(|finding| finding.transitions(Outcome::Fails))
+        .unwrap_or_default();
+    let survey = Survey::new(&mut session.engine, graph, Effort::MODEST, Tracking::Live(&[]))?;
+    if !survey.is_closed || survey.reach.obstacle.is_some() {
+        return Err(none("the reachable configurations are too many to list"));
+    }
+    match soundness.verdict() {
+        Verdict::Sound => sound(&mut session.engine, &survey, soundness.notion),
+        _ if dead.is_empty() || soundness.notion == Notion::Weak => {
+            Err(none("no single run shows the fault"))
+        }
+        _ => {
+            let mut script = invariant(&mut session.engine, &survey)?;
+            dead.into_iter().try_for_each(|transition| script.never_fires(transition))?;
+            Ok(script.finish("some transitions are dead"))
+        }
+    }
+}
+
+/// A set that has the end of `run`, that no step leaves, and that has nothing final.
+fn trap(session: &mut Session<'_>, graph: &Rc<Graph>, run: &Run) -> Limited<Vec<Set>> {
+    let too_many = || none("the configurations after the fault are too many to list");
+    let (end, engine) = (run.end(), &mut session.engine);
+    let (survey, vertex) = (
+        Survey::new(engine, graph.clone(), Effort::LEAST, Tracking::Live(&[]))?,
+        graph.find(&end.marking).ok_or_else(too_many)?,
+    );
+    let point = engine.point(&end.values, engine.net.variable_ids())?;
+    let after = survey.after(engine, (vertex, point), Effort::LEAST)?;
+    if after.obstacle.is_none() && graph.frontier.iter().all(|&vertex| after.at(vertex) == Set::EMPTY) {
+        return Ok(after.sets);
+    }
+    let good = can_finish(session, &survey)?;
+    if !good.is_exact() || graph.coverage != crate::explore::Coverage::Whole {
+        return Err(too_many());
+    }
+    survey
+        .reach
+        .envelope()
+        .into_iter()
+        .zip(good.over.iter())
+        .map(|(reach, &good)| session.engine.sets.minus(reach, good))
+        .collect()
+}
+
+fn invariant<'e, 'n>(engine: &'e mut Engine<'n>, survey: &Survey) -> Limited<Script<'e, 'n>> {
+    let finals = reference_finals(engine.net, &survey.graph);
+    let mut script = Script::new(engine, &finals);
+    script.closed_set(&survey.graph, &survey.reach.sets)?;
+    script.includes_start()?;
+    Ok(script)
+}
+
+fn sound(engine: &mut Engine<'_>, survey: &Survey, notion: Notion) -> Limited<String> {
+    let mut query = Query::new(&survey.flow, Direction::Backward, Effort::MODEST);
+    (query.within, query.is_logged) = (Some(&survey.reach.sets[..]), true);
+    let ranks = query.solve(engine, &everything_at(survey.graph.finals()))?;
+    if ranks.obstacle.is_some() {
+        return Err(none(
+            "the way to the end leads through a counting loop, whose rounds are too many to rank",
+        ));
+    }
+    let mut runs: Vec<(TransitionId, Run)> = Vec::new();
+    for transition in engine
+        .net
+        .transition_ids()
+        .filter(|_| notion == Notion::Classical)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .rev()
+    {
+        let fires = |run: &Run| {
+            run.segments.iter().flat_map(|segment| segment.steps()).any(|step| step.transition == transition)
+        };
+        if !runs.iter().any(|(_, run)| fires(run)) {
+            runs.push((
+                transition,
+                survey
+                    .run_firing(engine, transition)?
+                    .ok_or_else(|| none("no run was found for a transition"))?,
+            ));
+        }
+    }
+    let net = engine.net;
+    let mut script = invariant(engine, survey)?;
+    script.excludes(Predicate::Overshoot)?;
+    script.ranking(&survey.graph, &survey.reach.sets, &ranks)?;
+    runs.iter().try_for_each(|(transition, run)| {
+        script.run(&format!("a run fires {}", net.transition(*transition).name), run, None)
+    })?;
+    Ok(script.finish(&format!("{} soundness holds", notion.as_str())))
+}

@@ -1,0 +1,125 @@
+//! Where cases first get stuck, for which data, and by which run.
+
+use super::inquiry::{Inquiry, outside};
+use super::verifier::Session;
+use super::{Blocked, Check, Trap, slice, trap};
+use crate::base::limits::{Expressible, Limited};
+use crate::checker::{Bounds, Route, Survey};
+use crate::explore::{Coverage, Vertex};
+use crate::model::{Formula, Marking, Run};
+use crate::sets::{Direction, Engine, Set};
+
+/// A condition with more alternatives helps nobody.
+const MAX_ALTERNATIVES: usize = 64;
+/// In a reduced graph each description takes an exploration of its own.
+const MOST_WHEN_REDUCED: usize = 10;
+
+#[derive(Debug)]
+pub(crate) struct Stuck {
+    pub(crate) marking: Marking,
+    /// Tells the values that arrive here stuck from those that can finish. `None` if that takes too many words.
+    pub(crate) condition: Option<Formula>,
+    /// Only its last step makes finishing impossible.
+    pub(crate) run: Run,
+    pub(crate) trap: Trap,
+    pub(crate) blocked: Vec<Blocked>,
+}
+
+pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bounds) -> Limited<()> {
+    let (engine, is_reduced) = (&mut inquiry.session.engine, survey.graph.coverage == Coverage::Reduced);
+    let stuck = outside(engine, &good.over)?;
+    let (mut entered, mut entries) = (Vec::new(), rustc_hash::FxHashMap::default());
+    for &(vertex, set) in &stuck {
+        if engine.sets.meets(survey.reach.at(vertex), set)? {
+            let first = first_stuck(engine, survey, good, vertex)?;
+            entered.extend((first != Set::EMPTY).then_some((vertex, set)));
+            entries.insert(vertex, first);
+        }
+    }
+    inquiry.findings.stuck_count = entered.len().max(1);
+    let most = if is_reduced { MOST_WHEN_REDUCED.min(inquiry.most_stuck) } else { inquiry.most_stuck };
+    // Without any, it was a backward search that found the fault.
+    let goals = if entered.is_empty() { &stuck } else { &entered };
+    let routes = survey.router(Some(&good.over)).routes(
+        engine,
+        (Vertex::START, survey.initial),
+        goals,
+        entered.len().clamp(1, most),
+    )?;
+    for route in routes {
+        let sliced = if is_reduced {
+            slice::shortened(inquiry.session, survey, &route).expressible()?.flatten()
+        } else {
+            None
+        };
+        let found = match sliced {
+            Some(found) => Some(found),
+            None => along(inquiry.session, survey, good, &route, entries.get(&route.end()).copied())
+                .expressible()?,
+        };
+        let findings = &mut inquiry.findings;
+        match found {
+            Some(found) if findings.stuck.iter().any(|known| known.marking == found.marking) => {
+                findings.stuck_count -= 1
+            }
+            Some(found) => {
+                let finding = findings.list.iter_mut().find(|finding| finding.check == Check::NoDeadlock);
+                finding
+                    .into_iter()
+                    .for_each(|finding| _ = finding.witness.get_or_insert_with(|| found.run.clone()));
+                findings.stuck.push(found);
+            }
+            None => {}
+        }
+    }
+    Ok(())
+}
+
+/// The stuck valuations at `vertex` that are initial, or that follow ones that can finish.
+fn first_stuck(engine: &mut Engine<'_>, survey: &Survey, good: &Bounds, vertex: Vertex) -> Limited<Set> {
+    let mut arriving = if vertex == Vertex::START { survey.initial } else { Set::EMPTY };
+    for &(label, source) in survey.flow.graph.neighbours(vertex, Direction::Backward) {
+        engine.budget.spend(1)?;
+        let before = engine.sets.and(survey.reach.at(source), good.over[source.index()])?;
+        let image = engine.image(survey.flow.step(label), Direction::Forward, before)?;
+        let image = survey.tracked(engine, vertex, image)?;
+        arriving = engine.sets.or(arriving, image)?;
+    }
+    let first = engine.sets.minus(arriving, good.over[vertex.index()])?;
+    engine.sets.checked(first)
+}
+
+fn along(
+    session: &mut Session<'_>,
+    survey: &Survey,
+    good: &Bounds,
+    route: &Route,
+    first: Option<Set>,
+) -> Limited<Stuck> {
+    let (engine, vertex) = (&mut session.engine, route.end());
+    let run = survey.run_along(engine, route)?;
+    let care = match first.filter(|_| survey.reach.is_exact_at(vertex)) {
+        Some(first) => engine
+            .sets
+            .and(survey.reach.at(vertex), good.over[vertex.index()])
+            .and_then(|fine| engine.sets.or(first, fine))?,
+        None if survey.reach.is_exact_at(vertex) => survey.reach.at(vertex),
+        None => Set::FULL,
+    };
+    described(engine, survey, (vertex, good.over[vertex.index()], care), run)
+}
+
+/// `run` ends at `vertex`, outside `good`. Only the valuations in `care` occur there.
+pub(super) fn described(
+    engine: &mut Engine<'_>,
+    survey: &Survey,
+    (vertex, good, care): (Vertex, Set, Set),
+    run: Run,
+) -> Limited<Stuck> {
+    let stuck = engine.sets.not(good)?;
+    let condition = engine.sets.describe(stuck, care, MAX_ALTERNATIVES).expressible()?.flatten();
+    let (trap, blocked) = trap::examine(engine, survey, vertex, &run.end().values)
+        .expressible()?
+        .unwrap_or((Trap::Undetermined, Vec::new()));
+    Ok(Stuck { marking: survey.graph.marking(vertex), condition, run, trap, blocked })
+}

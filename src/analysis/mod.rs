@@ -1,0 +1,36 @@
+//! Soundness, properties, templates, diagnosis and repair, behind one [`Verifier`].
+
+mod answer;
+mod certify;
+mod classes;
+mod diagnosis;
+mod findings;
+mod info;
+mod inquiry;
+mod options;
+mod reduced;
+mod repair;
+mod replay;
+mod slice;
+mod soundness;
+mod templates;
+mod trap;
+mod unbounded;
+mod verifier;
+mod witness;
+
+pub use answer::Answer;
+pub use certify::Certificate;
+pub(crate) use diagnosis::Stuck;
+pub use findings::{Check, Outcome};
+pub(crate) use findings::{Finding, Findings};
+pub use info::Info;
+pub use options::Options;
+pub(crate) use repair::Loss;
+pub use repair::{DeadTransitions, Repair, RepairOutcome};
+pub use replay::Replay;
+pub use soundness::{Notion, Soundness, Verdict};
+pub use templates::Template;
+pub(crate) use trap::{Blocked, Trap};
+pub use verifier::Verifier;
+pub use witness::Witness;

@@ -1,0 +1,58 @@
+//! How to verify, and within which limits.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::base::limits::Progress;
+use crate::checker::{Algorithm, Runs};
+use crate::sets::Backend;
+
+/// Settings of a [`Verifier`](crate::Verifier). Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The time that each question may take. The default is 30 seconds.
+    pub timeout: Option<Duration>,
+    /// The most markings to explore. `None` means 5 million, and 20,000 for [`info`](crate::Verifier::info).
+    pub max_markings: Option<usize>,
+    /// The megabytes that any one table may take. The default is 4096.
+    pub max_megabytes: usize,
+    /// Whether soundness and the templates may skip interleavings that make no difference.
+    pub reduction: bool,
+    /// The runs that properties speak about.
+    pub runs: Runs,
+    /// Whether an [`Answer`](crate::Answer) has the configuration map.
+    pub map: bool,
+    /// Whether an [`Answer`](crate::Answer) keeps its automata for drawing.
+    pub automata: bool,
+    /// How `E ψ` is decided.
+    pub algorithm: Algorithm,
+    /// How sets of valuations are represented.
+    pub backend: Backend,
+    /// Counters to update while working.
+    pub progress: Option<Arc<Progress>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            timeout: Some(Duration::from_secs(30)),
+            max_markings: None,
+            max_megabytes: 4096,
+            reduction: true,
+            runs: Runs::default(),
+            map: false,
+            automata: false,
+            algorithm: Algorithm::default(),
+            backend: Backend::default(),
+            progress: None,
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn marking_limit(&self) -> usize {
+        // Vertices are numbered in 32 bits.
+        self.max_markings.unwrap_or(5_000_000).clamp(1, 1 << 30)
+    }
+}

@@ -1,0 +1,180 @@
+//! The checks of soundness on reduced graphs, each of which keeps one goal reachable.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::Check;
+use super::inquiry::{Inquiry, can_finish, has_tokens, overshoots, reference_finals};
+use crate::base::limits::{Limited, Stop};
+use crate::checker::{Algorithm, Survey, Tracking};
+use crate::explore::{Coverage, Effort, Focus, Graph};
+use crate::model::{Marking, Net, TransitionId};
+
+/// A graph up to this size is cheap, and gives shortest runs and every place to get stuck.
+const SMALL: usize = 1000;
+
+impl Inquiry<'_, '_> {
+    /// The graph that keeps finishing possible, if the whole one is large and the net allows that.
+    pub(super) fn reduced_graph(&mut self) -> Limited<Option<Rc<Graph>>> {
+        let (options, atlas) = (&self.session.options, &mut self.session.atlas);
+        let is_allowed = options.reduction
+            && options.algorithm == Algorithm::Fixpoint
+            && self.session.engine.net.is_monotone();
+        if !is_allowed || !matches!(atlas.whole(SMALL), Err(Stop::Markings(_))) {
+            return Ok(None);
+        }
+        Ok(self.graph_for(Focus::Finish)?.filter(|graph| graph.coverage == Coverage::Reduced))
+    }
+
+    fn graph_for(&mut self, focus: Focus<'_>) -> Limited<Option<Rc<Graph>>> {
+        match self.session.atlas.reduced(self.session.atlas.start, focus) {
+            Err(Stop::Unbounded | Stop::Markings(_) | Stop::Memory(_) | Stop::Tokens) => Ok(None),
+            graph => graph.map(Some),
+        }
+    }
+
+    fn survey(&mut self, graph: Rc<Graph>, effort: Effort) -> Limited<Survey> {
+        Survey::new(&mut self.session.engine, graph, effort, Tracking::Live(&[]))
+    }
+
+    /// Returns whether more effort on reduced graphs could decide more.
+    pub(super) fn examine_reduced(&mut self, graph: Rc<Graph>, effort: Effort) -> Limited<bool> {
+        let (net, survey) = (self.session.engine.net, self.survey(graph, effort)?);
+        self.findings.is_reduced = true;
+        self.finishing(&survey)?;
+        let mut diverges = self.diverges(&survey);
+        if self.findings.truth(Check::NoDeadlock) == Some(true) && ends_for_good(net) {
+            // A surplus token could never go away, so the case would be stuck.
+            for check in [Check::ProperCompletion, Check::EndMarkedOnce] {
+                self.findings.open(check).into_iter().for_each(|finding| finding.parts[0] = Some(true));
+            }
+        }
+        diverges |= self.find_overshoot(&reference_finals(net, &survey.graph), effort)?;
+        diverges |= self.find_firings(&survey)?;
+        if self.findings.truth(Check::NoDeadlock) == Some(true) {
+            let fires = self.findings.get(Check::NoDeadTransitions).map(|finding| finding.parts.clone());
+            self.findings
+                .open(Check::TransitionsCanMarkEnd)
+                .zip(fires)
+                .into_iter()
+                .for_each(|(finding, fires)| finding.parts = fires);
+        }
+        for transition in net.transition_ids().filter(|_| ends_for_good(net)) {
+            if self.findings.precedes_stuck.get(transition.index()) == Some(&None) {
+                let Some(graph) = self.graph_for(Focus::FinishAfter(transition))? else { break };
+                let survey = self.survey(graph, effort)?;
+                let good = can_finish(self.session, &survey)?;
+                self.preceding_stuck(&survey, &good, Some(transition))?;
+                diverges |= self.diverges(&survey);
+            }
+        }
+        Ok(diverges)
+    }
+
+    fn find_overshoot(&mut self, finals: &[Marking], effort: Effort) -> Limited<bool> {
+        if self.findings.open(Check::ProperCompletion).is_none() {
+            return Ok(false);
+        }
+        let (net, Some(graph)) = (self.session.engine.net, self.graph_for(Focus::Cover(finals))?) else {
+            return Ok(false);
+        };
+        if !graph.vertices().any(|vertex| overshoots(net, &graph, vertex, finals)) {
+            self.findings
+                .open(Check::ProperCompletion)
+                .into_iter()
+                .for_each(|finding| finding.parts[0] = Some(true));
+            return Ok(false);
+        }
+        let survey = self.survey(graph, effort)?;
+        self.overshooting(&survey, finals)?;
+        Ok(self.diverges(&survey))
+    }
+
+    /// Any graph shows what fires. That a transition never does takes a graph of its own.
+    fn find_firings(&mut self, first: &Survey) -> Limited<bool> {
+        let (net, mut diverges) = (self.session.engine.net, false);
+        self.note_firings(first, None)?;
+        let mut tried = vec![false; net.transitions.len()];
+        'anew: while let Some(finding) = self.findings.open(Check::NoDeadTransitions) {
+            let possible = in_possible_order(net, self.session.atlas.start, &finding.parts);
+            let mut is_possible = vec![false; tried.len()];
+            possible.iter().for_each(|transition| is_possible[transition.index()] = true);
+            let starved: Vec<usize> = (0..tried.len())
+                .filter(|&index| finding.parts[index].is_none() && !is_possible[index])
+                .collect();
+            starved.iter().for_each(|&index| finding.parts[index] = Some(false));
+            starved.iter().for_each(|&index| self.findings.has_tokens[index] = Some(false));
+            for transition in possible {
+                let is_open = self
+                    .findings
+                    .get(Check::NoDeadTransitions)
+                    .is_some_and(|finding| finding.parts[transition.index()].is_none());
+                if is_open && !std::mem::replace(&mut tried[transition.index()], true) {
+                    let Some(graph) = self.graph_for(Focus::Fire(transition))? else { break 'anew };
+                    let survey = self.survey(graph, first.effort)?;
+                    let is_dead = self.note_firings(&survey, Some(transition))?;
+                    diverges |= self.diverges(&survey);
+                    if is_dead {
+                        continue 'anew;
+                    }
+                }
+            }
+            break;
+        }
+        Ok(diverges)
+    }
+
+    /// Returns whether the transition in focus is dead.
+    fn note_firings(&mut self, survey: &Survey, focus: Option<TransitionId>) -> Limited<bool> {
+        let Some(finding) = self.findings.open(Check::NoDeadTransitions) else { return Ok(false) };
+        let mut fires = finding.parts.clone();
+        survey.fires_into(&mut self.session.engine, None, &|_| true, &mut fires)?;
+        finding
+            .parts
+            .iter_mut()
+            .zip(&fires)
+            .for_each(|(known, fires)| *known = known.or(fires.filter(|&fires| fires)));
+        let Some(dead) = focus.filter(|transition| fires[transition.index()] == Some(false)) else {
+            return Ok(false);
+        };
+        finding.parts[dead.index()] = Some(false);
+        self.findings.has_tokens[dead.index()] = has_tokens(&mut self.session.engine, survey, dead)?;
+        Ok(true)
+    }
+}
+
+/// Whether there is one final marking, nothing takes its tokens, and no transition makes or destroys the last token.
+fn ends_for_good(net: &Net) -> bool {
+    let leaves_alone = |end: &Marking| {
+        net.transitions.iter().all(|own| {
+            !own.arcs.inputs.is_empty()
+                && !own.arcs.outputs.is_empty()
+                && own.arcs.inputs.places().all(|place| end.tokens(place) == 0)
+        })
+    };
+    net.finals.single().is_some_and(leaves_alone)
+}
+
+/// The transitions whose input places can be marked at all without the dead ones, each after those that mark them.
+fn in_possible_order(net: &Net, start: &Marking, fires: &[Option<bool>]) -> Vec<TransitionId> {
+    let mut waiting = vec![Vec::new(); net.places.len()];
+    let mut missing: Vec<usize> = vec![0; net.transitions.len()];
+    for id in net.transition_ids() {
+        for place in net.transition(id).arcs.inputs.places().filter(|&place| start.tokens(place) == 0) {
+            waiting[place.index()].push(id);
+            missing[id.index()] += 1;
+        }
+    }
+    let (mut ready, mut order): (VecDeque<_>, _) =
+        (net.transition_ids().filter(|id| missing[id.index()] == 0).collect(), Vec::new());
+    while let Some(id) = ready.pop_front() {
+        order.push(id);
+        for place in net.transition(id).arcs.outputs.places().filter(|_| fires[id.index()] != Some(false)) {
+            for next in std::mem::take(&mut waiting[place.index()]) {
+                missing[next.index()] -= 1;
+                ready.extend((missing[next.index()] == 0).then_some(next));
+            }
+        }
+    }
+    order
+}

@@ -1,0 +1,224 @@
+//! The firings that each transition must give up so that every case can finish properly.
+//!
+//! A guard cannot see the marking. Where one firing is needed at one marking and harmful at another,
+//! either the firing goes, or the way to the harmful place does; both are tried.
+
+use rustc_hash::FxHashMap;
+
+use crate::analysis::inquiry::{overshoots, reference_finals};
+use crate::base::limits::{Limited, Stop};
+use crate::checker::{Flow, Query, Survey};
+use crate::explore::{Adjacency, Vertex};
+use crate::model::{Formula, Spelling, Time, TransitionId};
+use crate::sets::{Direction, Engine, Set};
+
+/// How many ways to settle conflicts are tried.
+const MAX_ATTEMPTS: usize = 256;
+
+/// What has been given up so far.
+#[derive(Clone)]
+struct Sacrifices {
+    /// Per transition, the firings that remain.
+    allowed: Vec<Set>,
+    avoided: FxHashMap<Vertex, Set>,
+}
+
+/// The firings of one transition in the repaired net, and those that it must refuse there.
+#[derive(Clone, Copy)]
+pub(super) struct Split {
+    pub(super) kept: Set,
+    pub(super) refused: Set,
+    /// What the markings after a refused firing ask for. Its tests make the most natural condition.
+    wanted: Set,
+}
+
+pub(super) struct Plan {
+    pub(super) splits: Vec<Split>,
+    /// Includes what the repaired net reaches.
+    pub(super) reach: Vec<Set>,
+}
+
+pub(super) enum Dead {
+    /// From these initial values no run finishes properly.
+    Start(Set),
+    /// Every way to settle this transition's conflict that was tried leaves a case stuck.
+    Conflict(TransitionId),
+    /// More effort is needed.
+    Undecided,
+}
+
+pub(super) struct Synthesis<'a, 'n> {
+    engine: &'a mut Engine<'n>,
+    survey: &'a Survey,
+    is_forbidden: Vec<bool>,
+    attempts: usize,
+}
+
+impl<'a, 'n> Synthesis<'a, 'n> {
+    pub(super) fn plan(engine: &'a mut Engine<'n>, survey: &'a Survey) -> Limited<Result<Plan, Dead>> {
+        let (net, graph) = (engine.net, &survey.graph);
+        let finals = reference_finals(net, graph);
+        let mut is_forbidden: Vec<bool> =
+            graph.vertices().map(|vertex| overshoots(net, graph, vertex, &finals)).collect();
+        graph.frontier.iter().for_each(|vertex| is_forbidden[vertex.index()] = true);
+        let nothing =
+            Sacrifices { allowed: vec![Set::FULL; net.transitions.len()], avoided: FxHashMap::default() };
+        Self { engine, survey, is_forbidden, attempts: 0 }.attempt(&nothing)
+    }
+
+    fn attempt(&mut self, sacrifices: &Sacrifices) -> Limited<Result<Plan, Dead>> {
+        self.attempts += 1;
+        let Some((safe, reach)) = self.safe_and_reached(sacrifices)? else { return Ok(Err(Dead::Undecided)) };
+        let hopeless = self.engine.sets.minus(self.survey.initial, safe[Vertex::START.index()])?;
+        if !self.engine.sets.is_empty(hopeless)? {
+            return Ok(Err(if self.survey.is_closed { Dead::Start(hopeless) } else { Dead::Undecided }));
+        }
+        let mut splits = vec![
+            Split { kept: Set::EMPTY, refused: Set::EMPTY, wanted: Set::FULL };
+            sacrifices.allowed.len()
+        ];
+        let mut refusals = Vec::new();
+        for (source, transition, target) in
+            self.survey.graph.all_firings().filter(|firing| reach[firing.0.index()] != Set::EMPTY)
+        {
+            let (engine, split) = (&mut *self.engine, &mut splits[transition.index()]);
+            let step = engine.own_move(transition).map(|id| engine.get(id).clone())?;
+            let firings = engine.sets.and(reach[source.index()], step.relation)?;
+            let wanted = engine.rename(safe[target.index()], &step.writes, Time::Old, Time::New)?;
+            let wanted = engine.sets.and(wanted, sacrifices.allowed[transition.index()])?;
+            let (kept, refused) = (engine.sets.and(firings, wanted)?, engine.sets.minus(firings, wanted)?);
+            split.kept = engine.sets.or(split.kept, kept)?;
+            if !engine.sets.is_empty(refused)? {
+                (split.refused, split.wanted) =
+                    (engine.sets.or(split.refused, refused)?, engine.sets.and(split.wanted, wanted)?);
+                refusals.push((source, transition, refused));
+            }
+        }
+        for (transition, split) in self.engine.net.transition_ids().zip(&mut splits) {
+            split.kept = self.engine.sets.checked(split.kept)?;
+            if split.refused == Set::EMPTY {
+                continue;
+            }
+            (split.kept, split.refused) =
+                (self.visible(transition, split.kept)?, self.visible(transition, split.refused)?);
+            let conflict = self.engine.sets.and(split.kept, split.refused)?;
+            if !self.engine.sets.is_empty(conflict)? {
+                return self.settle(sacrifices, (transition, conflict), &refusals);
+            }
+        }
+        Ok(Ok(Plan { splits, reach }))
+    }
+
+    /// What a guard in the file's dialect can tell about these firings.
+    fn visible(&mut self, transition: TransitionId, firings: Set) -> Limited<Set> {
+        match self.engine.net.source.spelling {
+            Spelling::UnprimedWrites => {
+                self.engine.exists(firings, &self.engine.net.transition(transition).writes, Time::Old)
+            }
+            _ => Ok(firings),
+        }
+    }
+
+    fn settle(
+        &mut self,
+        sacrifices: &Sacrifices,
+        (transition, conflict): (TransitionId, Set),
+        refusals: &[(Vertex, TransitionId, Set)],
+    ) -> Limited<Result<Plan, Dead>> {
+        let (mut without_firing, mut without_place) = (sacrifices.clone(), sacrifices.clone());
+        without_firing.allowed[transition.index()] =
+            self.engine.sets.minus(sacrifices.allowed[transition.index()], conflict)?;
+        for &(source, _, refused) in refusals.iter().filter(|refusal| refusal.1 == transition) {
+            let harmful = self.engine.sets.and(refused, conflict)?;
+            let harmful =
+                self.engine.exists(harmful, &self.engine.net.transition(transition).writes, Time::New)?;
+            let avoided = without_place.avoided.entry(source).or_insert(Set::EMPTY);
+            *avoided = self.engine.sets.or(*avoided, harmful)?;
+        }
+        let mut dead = Dead::Conflict(transition);
+        for choice in [without_firing, without_place] {
+            if self.attempts >= MAX_ATTEMPTS {
+                return Err(Stop::Inexpressible(format!(
+                    "none of {MAX_ATTEMPTS} ways to settle the needs of different markings worked"
+                )));
+            }
+            match self.attempt(&choice)? {
+                Ok(plan) => return Ok(Ok(plan)),
+                Err(Dead::Undecided) => dead = Dead::Undecided,
+                Err(_) => {}
+            }
+        }
+        Ok(Err(dead))
+    }
+
+    /// Where a case can still finish properly, and what it reaches if it stays there.
+    fn safe_and_reached(&mut self, sacrifices: &Sacrifices) -> Limited<Option<(Vec<Set>, Vec<Set>)>> {
+        let (engine, graph) = (&mut *self.engine, &self.survey.graph);
+        let (mut edges, mut ends) = (Adjacency::default(), Vec::new());
+        for vertex in graph.vertices() {
+            let open = if self.is_forbidden[vertex.index()] {
+                Set::EMPTY
+            } else {
+                engine.sets.not(sacrifices.avoided.get(&vertex).copied().unwrap_or(Set::EMPTY))?
+            };
+            ends.extend(graph.is_final(vertex).then_some((vertex, open)));
+            for (transition, target) in graph.firings(vertex).filter(|_| open != Set::EMPTY) {
+                engine.budget.spend(1)?;
+                let step = match engine.sets.and(open, sacrifices.allowed[transition.index()])? {
+                    condition if condition == Set::FULL && self.attempts == 1 => {
+                        engine.bundle_move(transition)?
+                    }
+                    condition => {
+                        engine.own_move(transition).and_then(|own| engine.restricted(own, condition))?
+                    }
+                };
+                edges.push(step.into(), target);
+            }
+            edges.end_vertex();
+        }
+        let flow = Flow::of_moves(edges);
+        let (safe, _) =
+            Query::new(&flow, Direction::Backward, self.survey.effort)
+                .solve_or_cut(engine, &ends, |_| Ok(self.survey.reach.envelope()))?;
+        if safe.obstacle.is_some() {
+            return Ok(None);
+        }
+        let mut forward = Query::new(&flow, Direction::Forward, self.survey.effort);
+        forward.within = Some(&safe.sets);
+        let reach = forward.solve(engine, &[(Vertex::START, self.survey.initial)])?.envelope();
+        let reach = reach
+            .into_iter()
+            .zip(&safe.sets)
+            .map(|(reach, &safe)| engine.sets.and(reach, safe))
+            .collect::<Limited<_>>()?;
+        Ok(Some((safe.sets, reach)))
+    }
+}
+
+impl Split {
+    /// The shortest condition found that the kept firings meet and the refused ones do not.
+    pub(super) fn condition(&self, engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Formula> {
+        let (care, mut guides) = (engine.sets.or(self.kept, self.refused)?, Vec::new());
+        let writes = &engine.net.transition(transition).writes;
+        let is_sayable = engine.net.source.spelling != Spelling::UnprimedWrites
+            || engine
+                .sets
+                .support(self.wanted)
+                .iter()
+                .all(|slot| slot.time == Time::New || !writes.contains(&slot.variable));
+        if is_sayable && engine.sets.includes(self.wanted, self.kept)? {
+            guides.push(self.wanted);
+        }
+        let mut best: Option<Formula> = None;
+        for guide in guides.into_iter().chain([self.kept]) {
+            let most = best.as_ref().map_or(usize::MAX, |best| best.atom_count().min(8));
+            if most > 1 {
+                best = best
+                    .into_iter()
+                    .chain(engine.sets.describe(guide, care, most)?)
+                    .min_by_key(Formula::atom_count);
+            }
+        }
+        best.ok_or_else(|| Stop::Internal("a condition has no formula".to_owned()))
+    }
+}

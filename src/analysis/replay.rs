@@ -1,0 +1,39 @@
+//! Firing the witnesses of a stored result.
+
+use crate::base::error::Error;
+use crate::base::limits::with_deep_stack;
+use crate::base::number::Number;
+use crate::formats::witness::read_runs;
+use crate::model::Net;
+
+/// Whether the witnesses of a result are runs of a net.
+#[derive(Debug)]
+pub struct Replay<'n> {
+    pub(crate) net: &'n Net,
+    /// Where each witness stands in the result, and its length or its fault.
+    pub(crate) witnesses: Vec<(String, Result<Number, String>)>,
+}
+
+impl Replay<'_> {
+    /// Whether every witness is a run of the net.
+    pub fn is_valid(&self) -> bool {
+        self.witnesses.iter().all(|(_, result)| result.is_ok())
+    }
+}
+
+impl Net {
+    /// Fires every witness in `result`, the JSON of one or more results. `file` names it in errors.
+    pub fn replay(&self, file: &str, result: impl Into<Vec<u8>>) -> Result<Replay<'_>, Error> {
+        self.initial_marking()?;
+        with_deep_stack(|| {
+            let runs = read_runs(self, result.into()).map_err(|error| error.in_file(file))?;
+            let fired = |run: crate::model::Run| {
+                self.check_run(&run).map(|()| run.length()).map_err(|violation| violation.to_string())
+            };
+            Ok(Replay {
+                net: self,
+                witnesses: runs.into_iter().map(|(path, run)| (path, run.and_then(fired))).collect(),
+            })
+        })
+    }
+}

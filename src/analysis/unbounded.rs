@@ -1,0 +1,92 @@
+//! What can be told about a net from the beginning of a graph that has no end in sight.
+
+use std::rc::Rc;
+
+use super::Check;
+use super::inquiry::Inquiry;
+use crate::base::limits::{Expressible, Limited};
+use crate::checker::{Survey, Tracking};
+use crate::explore::{Effort, Graph, Vertex, coverability};
+use crate::model::{Finals, Net, Run};
+use crate::sets::Engine;
+
+/// How far back on its path a marking is compared.
+const ANCESTORS_COMPARED: usize = 1024;
+
+/// The frontier, without markings that have too many tokens on a place that never loses any.
+pub(super) fn hopeful(net: &Net, graph: &Graph) -> Vec<Vertex> {
+    if graph.frontier.is_empty() {
+        return Vec::new();
+    }
+    let mut can_lose = vec![false; net.places.len()];
+    for arcs in net.transitions.iter().map(|transition| &transition.arcs) {
+        arcs.inputs
+            .beyond(&arcs.outputs)
+            .places()
+            .chain(arcs.resets.places())
+            .for_each(|place| can_lose[place.index()] = true);
+    }
+    let has_hope = |&vertex: &Vertex| {
+        graph
+            .entries(vertex)
+            .all(|(place, tokens)| can_lose[place.index()] || tokens <= net.finals.most_tokens(place))
+    };
+    graph.frontier.iter().copied().filter(has_hope).collect()
+}
+
+pub(super) fn examine(inquiry: &mut Inquiry<'_, '_>, survey: &Survey) -> Limited<()> {
+    let net = inquiry.session.engine.net;
+    let is_relevant = inquiry.findings.get(Check::ProperCompletion).is_some()
+        && net.is_monotone()
+        && net.finals.single().is_some();
+    if is_relevant && inquiry.findings.covering.is_none() {
+        inquiry.findings.covering =
+            covering_pair(&mut inquiry.session.engine, survey).expressible()?.flatten();
+    }
+    if inquiry.findings.is_complete() || survey.effort > Effort::MODEST {
+        return Ok(());
+    }
+    let (engine, start) = (&mut inquiry.session.engine, inquiry.session.atlas.start);
+    let limit = (4 * survey.effort.markings()).min(inquiry.session.atlas.limit);
+    let Some(graph) = coverability(net, start, limit, &engine.budget)? else { return Ok(()) };
+    let cover = Survey::new(engine, Rc::new(graph), survey.effort, Tracking::Live(&[]))?;
+    inquiry.firing(&cover)?;
+    inquiry.marking_the_end(&cover)?;
+    match &net.finals {
+        Finals::Listed(finals) => inquiry.overshooting(&cover, finals),
+        Finals::OnSinks(_) => Ok(()),
+    }
+}
+
+/// Two reachable configurations with the same values, of which the second has strictly more tokens.
+fn covering_pair(engine: &mut Engine<'_>, survey: &Survey) -> Limited<Option<[Run; 2]>> {
+    let (graph, mut parents) = (&survey.graph, vec![None; survey.graph.len()]);
+    for (source, _, target) in graph.all_firings().filter(|(source, _, target)| source < target) {
+        parents[target.index()].get_or_insert(source);
+    }
+    let totals: Vec<u128> = graph
+        .vertices()
+        .map(|vertex| graph.entries(vertex).map(|(_, tokens)| u128::from(tokens)).sum())
+        .collect();
+    for larger in graph.vertices() {
+        let marking = graph.marking(larger);
+        for smaller in std::iter::successors(parents[larger.index()], |vertex| parents[vertex.index()])
+            .take(ANCESTORS_COMPARED)
+        {
+            engine.budget.spend(1)?;
+            if totals[smaller.index()] >= totals[larger.index()]
+                || graph.entries(smaller).any(|(place, tokens)| marking.tokens(place) < tokens)
+            {
+                continue;
+            }
+            let common = engine.sets.and(survey.reach.at(smaller), survey.reach.at(larger))?;
+            if engine.sets.is_empty(common)? {
+                continue;
+            }
+            let Some(second) = survey.run_to(engine, &[(larger, common)])? else { continue };
+            let values = engine.point(&second.end().values, engine.net.variable_ids())?;
+            return Ok(survey.run_to(engine, &[(smaller, values)])?.map(|first| [first, second]));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,294 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum, ValueHint};
+use dpn_verify as library;
+
+/// Mirrors an enum of the library, which knows nothing of clap.
+macro_rules! choices {
+    ($($name:ident { $($(#[$doc:meta])* $variant:ident),* })*) => {$(
+        #[derive(Clone, Copy, ValueEnum)]
+        pub enum $name {
+            $($(#[$doc])* $variant),*
+        }
+
+        impl From<$name> for library::$name {
+            fn from(choice: $name) -> Self {
+                match choice {
+                    $($name::$variant => Self::$variant),*
+                }
+            }
+        }
+    )*};
+}
+
+choices! {
+    Notion {
+        /// No deadlock, proper completion and no dead transitions
+        Classical,
+        /// No deadlock and proper completion
+        Weak,
+        /// Every transition fires in some run that finishes
+        Relaxed,
+        /// As relaxed, with leftover tokens allowed
+        RelaxedLazy,
+        /// Some run finishes
+        Easy
+    }
+    Template { NoDeadlock, WeakSoundness, DeadTransitions }
+    Runs {
+        /// Those that end in a final or a stuck configuration
+        Complete,
+        /// Those that end in a final configuration
+        Final
+    }
+    Strings { Any, Mentioned }
+    UnprimedWrites { Old, New }
+    Algorithm { Fixpoint, Product }
+    Backend { Diagrams, Z3 }
+    Subject { Net, Ddsa }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Junit,
+    Sarif,
+    Xes,
+}
+
+impl Format {
+    /// Whether all results go into one document.
+    pub fn is_document(self) -> bool {
+        !matches!(self, Self::Text | Self::Json)
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Target {
+    /// The marking graph as JSON
+    Ddsa,
+    /// A clean file in ProM's dialect
+    Pnml,
+    /// A picture for Graphviz
+    Dot,
+    /// A picture that needs no other tool
+    Svg,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  dpn-verify soundness net.pnml
+  dpn-verify soundness models/ --format junit
+  dpn-verify check net.pnml 'A G (final -> paid >= amount)'
+  dpn-verify repair net.pnml -o sound.pnml
+
+Exit codes:
+  0  sound, or the property holds
+  1  unsound, or the property fails
+  2  bad usage or bad input
+  3  unknown";
+
+/// Exact soundness and CTL*_f verification of Data Petri nets
+#[derive(Parser)]
+#[command(name = "dpn-verify", version, after_help = EXAMPLES, max_term_width = 110)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Tell whether nets are sound, and if not, where, for which data and by which run
+    #[command(
+        after_help = "Examples:\n  dpn-verify soundness net.pnml --html report.html\n  dpn-verify soundness net.pnml --notion weak --init amount=100\n  dpn-verify soundness models/ --format sarif"
+    )]
+    Soundness(Soundness),
+    /// Check a CTL*_f property, a template or a file of properties
+    #[command(
+        after_help = "Examples:\n  dpn-verify check net.pnml 'A G (<\"Open loan\"> true -> approved)'\n  dpn-verify check net.pnml 'E F final' --map\n  dpn-verify check net.pnml --template dead-transitions\n  dpn-verify check net.pnml --properties rules.ctl"
+    )]
+    Check(Check),
+    /// Show what was read and assumed, the sizes, and whether verification is sure to end
+    #[command(after_help = "Example:\n  dpn-verify info net.pnml")]
+    Info {
+        /// PNML or DDSA JSON; - for standard input
+        file: PathBuf,
+    },
+    /// Write the DDSA, a clean PNML file or a picture
+    #[command(
+        after_help = "Examples:\n  dpn-verify convert net.pnml --to svg -o net.svg\n  dpn-verify convert net.pnml --to dot --graph ddsa"
+    )]
+    Convert(Convert),
+    /// Fire the witnesses of a stored result step by step
+    #[command(
+        after_help = "Example:\n  dpn-verify soundness net.pnml --format json | dpn-verify replay net.pnml -"
+    )]
+    Replay {
+        /// PNML or DDSA JSON; - for standard input
+        file: PathBuf,
+        /// The output of --format json; - for standard input
+        result: PathBuf,
+    },
+    /// Make a net sound by tightening its guards
+    #[command(
+        after_help = "Examples:\n  dpn-verify repair net.pnml --dry-run\n  dpn-verify repair net.pnml -o sound.pnml"
+    )]
+    Repair(Repair),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Soundness {
+    /// PNML or DDSA JSON files, or folders of them; - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// What "sound" is to mean
+    #[arg(long, default_value = "classical")]
+    pub notion: Notion,
+    #[command(flatten)]
+    pub exports: Exports,
+    /// Draw the net with its faults marked
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+    /// Write a proof of the verdict that any SMT solver can check
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+    /// Check that proof with Z3 (needs the cargo feature z3)
+    #[arg(long)]
+    pub certify: bool,
+}
+
+#[derive(Args)]
+pub struct Exports {
+    /// Write a page that shows the result on the net
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Write the witnesses as an event log
+    #[arg(long, value_name = "FILE")]
+    pub xes: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("question").required(true)), override_usage = "dpn-verify check [OPTIONS] <FILE> <PROPERTY | --template <NAME> | --properties <FILE>>")]
+pub struct Check {
+    /// PNML or DDSA JSON; - for standard input
+    pub file: PathBuf,
+    /// A CTL*_f formula, such as 'A G E F final'
+    #[arg(group = "question", value_hint = ValueHint::Other)]
+    pub property: Option<String>,
+    /// A ready-made question
+    #[arg(long, group = "question", value_name = "NAME")]
+    pub template: Option<Template>,
+    /// A file with one `name: formula` per line
+    #[arg(long, group = "question", value_name = "FILE")]
+    pub properties: Option<PathBuf>,
+    /// The runs that A and E range over
+    #[arg(long, default_value = "complete")]
+    pub runs: Runs,
+    /// Show, per marking, the values for which the property holds
+    #[arg(long)]
+    pub map: bool,
+    /// Write the NFAs, and with --algorithm product the product automata, as DOT
+    #[arg(long, value_name = "FILE")]
+    pub automata: Option<PathBuf>,
+    #[command(flatten)]
+    pub exports: Exports,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// PNML or DDSA JSON; - for standard input
+    pub file: PathBuf,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Target,
+    /// What a picture shows
+    #[arg(long, default_value = "net")]
+    pub graph: Subject,
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Repair {
+    /// A PNML file; - for standard input
+    pub file: PathBuf,
+    /// Where the sound net goes; - for standard output
+    #[arg(short, long, value_name = "OUT", required_unless_present = "dry_run")]
+    pub output: Option<PathBuf>,
+    /// Show the changes, and write nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Leave transitions that can never fire in the net
+    #[arg(long)]
+    pub keep_dead: bool,
+}
+
+#[derive(Args)]
+pub struct Shared {
+    /// How results are written; junit, sarif and xes are for soundness and check
+    #[arg(long, global = true, default_value = "text", help_heading = "Output")]
+    pub format: Format,
+    /// An initial value; `any` frees and `zero` zeroes all that the file leaves open. Repeatable
+    #[arg(long, global = true, value_name = "NAME=VALUE|any|zero", help_heading = "Reading", value_parser = init)]
+    pub init: Vec<library::Init>,
+    /// Whether a string can be anything, or only a literal that guards compare it with
+    #[arg(long, global = true, default_value = "any", help_heading = "Reading")]
+    pub strings: Strings,
+    /// The initial marking, as in 'p1,p2=2'
+    #[arg(long, global = true, value_name = "MARKING", help_heading = "Reading")]
+    pub initial: Option<String>,
+    /// A final marking, repeatable; or `sinks` for any tokens on sink places
+    #[arg(long = "final", global = true, value_name = "MARKING", help_heading = "Reading")]
+    pub finals: Vec<String>,
+    /// The net to read from a file with several
+    #[arg(long, global = true, value_name = "ID", help_heading = "Reading")]
+    pub net: Option<String>,
+    /// Which value a written variable's bare name means in a file without primes
+    #[arg(long, global = true, value_name = "VALUE", help_heading = "Reading")]
+    pub unprimed_writes: Option<UnprimedWrites>,
+    /// The time for each file or property; `inf` for no limit
+    #[arg(long, global = true, value_name = "SECONDS", default_value = "30", help_heading = "Engine", value_parser = seconds)]
+    pub timeout: Duration,
+    /// The most markings to explore [default: 5000000; for info 20000]
+    #[arg(long, global = true, value_name = "N", help_heading = "Engine")]
+    pub max_markings: Option<usize>,
+    /// The most memory for any one table
+    #[arg(long, global = true, value_name = "MEGABYTES", default_value = "4096", help_heading = "Engine")]
+    pub max_memory: usize,
+    /// Explore every interleaving
+    #[arg(long, global = true, help_heading = "Engine")]
+    pub no_reduction: bool,
+    /// One backward fixpoint, or the paper's product automaton per control state
+    #[arg(long, global = true, default_value = "fixpoint", help_heading = "Engine")]
+    pub algorithm: Algorithm,
+    /// How sets of values are held; z3 needs the cargo feature z3
+    #[arg(long, global = true, default_value = "diagrams", help_heading = "Engine")]
+    pub backend: Backend,
+}
+
+fn init(text: &str) -> Result<library::Init, String> {
+    text.parse().map_err(|error: library::Error| error.remedy().to_owned())
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse::<f64>()
+        .ok()
+        .filter(|&seconds| seconds >= 0.0)
+        .ok_or("give a number of seconds, such as 0.5 or 60")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}

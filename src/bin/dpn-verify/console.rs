@@ -1,0 +1,187 @@
+//! Standard output, standard error, the progress display and the exit code.
+
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use anstream::{AutoStream, ColorChoice};
+use dpn_verify::{Error, ErrorCode, Note, Outcome, Palette, Progress, Record, Report};
+use indicatif::{HumanCount, ProgressBar};
+
+use crate::arguments::{Format, Shared};
+
+const QUIET_PERIOD: Duration = Duration::from_millis(500);
+
+/// Of several, the greatest becomes the exit code.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success,
+    Unknown,
+    Failure,
+    BadInput,
+}
+
+impl From<Outcome> for Status {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Holds => Self::Success,
+            Outcome::Fails => Self::Failure,
+            Outcome::Unknown => Self::Unknown,
+        }
+    }
+}
+
+impl From<&Error> for Status {
+    fn from(error: &Error) -> Self {
+        if error.code() == ErrorCode::Limit { Self::Unknown } else { Self::BadInput }
+    }
+}
+
+pub fn usage(message: &str, remedy: &str) -> Error {
+    Error::new(ErrorCode::Usage, message, remedy)
+}
+
+/// The counters, and the spinner that shows them once it exists.
+#[derive(Default)]
+struct Display {
+    counters: Arc<Progress>,
+    spinner: Mutex<Option<ProgressBar>>,
+    is_over: AtomicBool,
+}
+
+impl Display {
+    fn animate(&self) {
+        let started = Instant::now();
+        std::thread::sleep(QUIET_PERIOD);
+        while let Ok(mut spinner) = self.spinner.lock() {
+            if self.is_over.load(Ordering::Relaxed) {
+                return;
+            }
+            let (markings, work) = (HumanCount(self.counters.markings()), HumanCount(self.counters.work()));
+            let shown = spinner.get_or_insert_with(ProgressBar::new_spinner);
+            shown.set_message(format!(
+                "{:.1} s, {markings} markings, {work} operations",
+                started.elapsed().as_secs_f64()
+            ));
+            shown.tick();
+            drop(spinner);
+            std::thread::sleep(QUIET_PERIOD / 5);
+        }
+    }
+}
+
+pub struct Console {
+    pub format: Format,
+    display: Option<Arc<Display>>,
+    has_failed: AtomicBool,
+}
+
+fn palette(choice: ColorChoice) -> Palette {
+    if choice == ColorChoice::Never { Palette::Plain } else { Palette::Ansi }
+}
+
+impl Console {
+    pub fn new(shared: &Shared) -> Self {
+        let display = std::io::stderr().is_terminal().then(Arc::<Display>::default);
+        if let Some(display) = display.clone() {
+            // Without a thread there is no spinner, and nothing else is lost.
+            _ = std::thread::Builder::new().spawn(move || display.animate());
+        }
+        Self { format: shared.format, display, has_failed: AtomicBool::new(false) }
+    }
+
+    pub fn progress(&self) -> Option<Arc<Progress>> {
+        self.display.as_ref().map(|display| display.counters.clone())
+    }
+
+    pub fn palette(&self) -> Palette {
+        palette(AutoStream::choice(&std::io::stdout()))
+    }
+
+    fn without_spinner(&self, write: impl FnOnce()) {
+        let mut spinner = self.display.as_ref().and_then(|display| display.spinner.lock().ok());
+        spinner
+            .iter_mut()
+            .filter_map(|spinner| spinner.take())
+            .for_each(|spinner| spinner.finish_and_clear());
+        write();
+    }
+
+    pub fn out(&self, bytes: &[u8]) {
+        let mut result = Ok(());
+        self.without_spinner(|| {
+            result = std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush())
+        });
+        // A reader that has seen enough closes the pipe, which is no fault.
+        if let Some(error) = result.err().filter(|error| error.kind() != ErrorKind::BrokenPipe)
+            && !self.has_failed.swap(true, Ordering::Relaxed)
+        {
+            self.err(&self.error_text(&Error::new(
+                ErrorCode::Io,
+                format!("cannot write to standard output: {error}"),
+                "check where it leads",
+            )));
+        }
+    }
+
+    pub fn err(&self, text: &str) {
+        self.without_spinner(|| _ = std::io::stderr().write_all(text.as_bytes()));
+    }
+
+    pub fn error_text(&self, error: &Error) -> String {
+        error.to_text(palette(AutoStream::choice(&std::io::stderr())))
+    }
+
+    pub fn warnings(&self, file: &str, notes: &[Note]) -> String {
+        Note::warnings(file, notes, palette(AutoStream::choice(&std::io::stderr())))
+    }
+
+    /// Empty in the formats that gather all results into one document.
+    pub fn rendered(&self, report: &impl Report) -> String {
+        match self.format {
+            Format::Text => report.to_text(self.palette()),
+            Format::Json => report.to_json() + "\n",
+            Format::Junit | Format::Sarif | Format::Xes => String::new(),
+        }
+    }
+
+    pub fn document(&self, records: &[Record]) {
+        match self.format {
+            Format::Junit => self.out(Record::junit(records).as_bytes()),
+            Format::Sarif => self.out(Record::sarif(records).as_bytes()),
+            Format::Xes => self.out(Record::xes(records).as_bytes()),
+            Format::Text | Format::Json => {}
+        }
+    }
+
+    /// For a fault after the results are out.
+    pub fn complain(&self, error: &Error) -> Status {
+        self.err(&self.error_text(error));
+        error.into()
+    }
+
+    /// For a fault that takes the place of a result.
+    pub fn fail(&self, error: &Error) -> Status {
+        if self.format == Format::Json {
+            self.out(self.rendered(error).as_bytes());
+        }
+        self.document(&[error.into()]);
+        self.complain(error)
+    }
+
+    pub fn exit_code(&self, status: Status) -> ExitCode {
+        self.without_spinner(|| {
+            self.display.iter().for_each(|display| display.is_over.store(true, Ordering::Relaxed))
+        });
+        ExitCode::from(
+            match if self.has_failed.load(Ordering::Relaxed) { Status::BadInput } else { status } {
+                Status::Success => 0,
+                Status::Failure => 1,
+                Status::BadInput => 2,
+                Status::Unknown => 3,
+            },
+        )
+    }
+}

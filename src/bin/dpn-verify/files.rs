@@ -1,0 +1,110 @@
+//! Finding the nets in folders, and writing files so that none is ever half there.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, Once};
+
+use dpn_verify::{Error, ErrorCode};
+use walkdir::WalkDir;
+
+use crate::console::{Console, usage};
+
+/// Held while a file is written. Ctrl-C waits for it.
+static WRITING: Mutex<()> = Mutex::new(());
+static HANDLER: Once = Once::new();
+const INTERRUPTED: i32 = 130;
+
+pub struct Input {
+    pub path: PathBuf,
+    /// Found in a folder, under an extension that other kinds of files have too.
+    pub may_be_other: bool,
+}
+
+fn in_folder(path: PathBuf) -> Option<Input> {
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+        "pnml" | "apnml" | "pnmlx" => Some(Input { path, may_be_other: false }),
+        "xml" | "json" => Some(Input { path, may_be_other: true }),
+        _ => None,
+    }
+}
+
+/// A file itself, or the nets in a folder and those below it, by name.
+pub fn inputs(path: &Path) -> Vec<Result<Input, Error>> {
+    if !path.is_dir() {
+        return vec![Ok(Input { path: path.to_owned(), may_be_other: false })];
+    }
+    let visible = WalkDir::new(path)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(|entry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.'));
+    let input = |entry: walkdir::Result<walkdir::DirEntry>| match entry {
+        Ok(entry) if entry.path().is_file() => in_folder(entry.into_path()).map(Ok),
+        Ok(_) => None,
+        Err(error) => Some(Err(Error::new(
+            ErrorCode::Io,
+            format!("cannot read the folder: {error}"),
+            "check its permissions",
+        )
+        .in_file(&error.path().unwrap_or(path).display().to_string()))),
+    };
+    visible.filter_map(input).collect()
+}
+
+/// Refuses outputs that would replace an input, or each other.
+pub fn keep_apart(inputs: &[&Path], outputs: &[&Option<PathBuf>]) -> Result<(), Error> {
+    let outputs: Vec<&Path> = outputs.iter().filter_map(|path| path.as_deref()).collect();
+    for (index, output) in outputs.iter().enumerate() {
+        let is_same = |other: &&Path| {
+            (other == output && *other != Path::new("-"))
+                || same_file::is_same_file(other, output).unwrap_or(false)
+        };
+        if inputs.iter().chain(&outputs[..index]).any(is_same) {
+            return Err(usage("this file would be overwritten, and is needed", "name another output file")
+                .in_file(&output.display().to_string()));
+        }
+    }
+    Ok(())
+}
+
+/// `-` is standard output.
+pub fn write(path: &Path, bytes: &[u8], console: &Console) -> Result<(), Error> {
+    if path == Path::new("-") {
+        console.out(bytes);
+        return Ok(());
+    }
+    let written = match std::fs::metadata(path) {
+        // A device or a pipe cannot be replaced.
+        Ok(existing) if !existing.is_file() => std::fs::write(path, bytes),
+        existing => replace(path, bytes, existing.ok().map(|existing| existing.permissions())),
+    };
+    written.map_err(|error| {
+        Error::new(
+            ErrorCode::Io,
+            format!("cannot write the file: {error}"),
+            "check that its folder exists and is writable",
+        )
+        .in_file(&path.display().to_string())
+    })
+}
+
+fn replace(path: &Path, bytes: &[u8], permissions: Option<std::fs::Permissions>) -> std::io::Result<()> {
+    HANDLER.call_once(|| {
+        // Without the handler, an interruption can leave a temporary file, but still no half-written output.
+        _ = ctrlc::set_handler(|| {
+            let _finished = WRITING.lock();
+            std::process::exit(INTERRUPTED);
+        });
+    });
+    let _writing = WRITING.lock();
+    // A link stays a link.
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file = tempfile::Builder::new()
+        .prefix(".dpn-verify")
+        .make_in(folder, |path| std::fs::File::create_new(path))?;
+    file.write_all(bytes)?;
+    permissions.map_or(Ok(()), |permissions| file.as_file().set_permissions(permissions))?;
+    file.as_file().sync_data()?;
+    file.persist(&path).map(drop).map_err(|failure| failure.error)
+}

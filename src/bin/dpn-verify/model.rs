@@ -1,0 +1,72 @@
+//! `info`, `convert`, `replay` and `repair`.
+
+use std::path::Path;
+
+use dpn_verify::{DeadTransitions, Error, Format, Repair, RepairOutcome, Verifier, read_file};
+
+use crate::arguments::{self, Convert, Target};
+use crate::console::{Console, Status};
+use crate::files;
+use crate::settings::Settings;
+
+pub fn info(file: &Path, settings: &Settings, console: &Console) -> Result<Status, Error> {
+    let net = settings.load(file)?;
+    let info = Verifier::with_options(&net, settings.options.clone()).info()?;
+    console.err(&console.warnings(net.file(), info.notes()));
+    console.out(console.rendered(&info).as_bytes());
+    Ok(Status::Success)
+}
+
+pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> Result<Status, Error> {
+    // Only PNML can stand in for its source.
+    if !matches!(arguments.to, Target::Pnml) {
+        files::keep_apart(&[&arguments.file], &[&arguments.output])?;
+    }
+    let net = settings.load(&arguments.file)?;
+    console.err(&console.warnings(net.file(), net.notes()));
+    let format = match arguments.to {
+        Target::Ddsa => Format::Ddsa,
+        Target::Pnml => Format::Pnml,
+        Target::Dot => Format::Dot(arguments.graph.into()),
+        Target::Svg => Format::Svg(arguments.graph.into()),
+    };
+    let text = Verifier::with_options(&net, settings.options.clone()).convert(format)?;
+    files::write(arguments.output.as_deref().unwrap_or(Path::new("-")), text.as_bytes(), console)?;
+    Ok(Status::Success)
+}
+
+pub fn replay(file: &Path, result: &Path, settings: &Settings, console: &Console) -> Result<Status, Error> {
+    let net = settings.load(file)?;
+    let replay = net.replay(&result.display().to_string(), read_file(result)?)?;
+    console.out(console.rendered(&replay).as_bytes());
+    Ok(if replay.is_valid() { Status::Success } else { Status::Failure })
+}
+
+pub fn repair(
+    arguments: &arguments::Repair,
+    settings: &Settings,
+    console: &Console,
+) -> Result<Status, Error> {
+    let (file, dead) = (
+        arguments.file.display().to_string(),
+        if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove },
+    );
+    let repair =
+        Repair::new(&file, &read_file(&arguments.file)?, &settings.reading, &settings.options, dead)?;
+    console.err(&console.warnings(&file, repair.original().notes()));
+    let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
+    if let Some((path, bytes)) = output.zip(repair.bytes().ok()) {
+        files::write(path, bytes, console)?;
+    }
+    let report = console.rendered(&repair);
+    if output == Some(Path::new("-")) {
+        console.err(&report)
+    } else {
+        console.out(report.as_bytes())
+    }
+    Ok(match repair.outcome() {
+        RepairOutcome::Unchanged | RepairOutcome::Repaired => Status::Success,
+        RepairOutcome::Impossible => Status::Failure,
+        _ => Status::Unknown,
+    })
+}

@@ -1,0 +1,178 @@
+//! `soundness`, on one file or on many in parallel.
+
+use std::path::{Path, PathBuf};
+
+use dpn_verify::{Certificate, Error, ErrorCode, Outcome, Record, Verifier};
+use rayon::prelude::*;
+use serde_json::{Value as Json, json};
+
+use crate::arguments::{Format, Soundness};
+use crate::console::{Console, Status, usage};
+use crate::files::{self, Input};
+use crate::settings::Settings;
+
+/// All that one file adds to the output.
+struct Entry {
+    status: Status,
+    out: String,
+    err: String,
+    record: Option<Record>,
+    exports: Vec<(PathBuf, Result<String, Error>)>,
+}
+
+struct Job<'a> {
+    arguments: &'a Soundness,
+    settings: &'a Settings,
+    console: &'a Console,
+    needs_record: bool,
+}
+
+pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Result<Status, Error> {
+    let is_batch = arguments.files.len() > 1 || arguments.files.iter().any(|path| path.is_dir());
+    let (exports, inputs): (_, Vec<_>) =
+        (&arguments.exports, arguments.files.iter().map(|path| files::inputs(path)).collect());
+    if is_batch && [&exports.html, &arguments.svg, &arguments.certificate].iter().any(|path| path.is_some()) {
+        return Err(usage("--html, --svg and --certificate are about one net", "give a single file"));
+    }
+    let paths: Vec<&Path> = inputs.iter().flatten().flatten().map(|input| input.path.as_path()).collect();
+    files::keep_apart(&paths, &[&exports.html, &exports.xes, &arguments.svg, &arguments.certificate])?;
+    if arguments.certify {
+        Certificate::check("", None)?;
+    }
+    let job = Job {
+        arguments,
+        settings,
+        console,
+        needs_record: is_batch || console.format.is_document() || exports.xes.is_some(),
+    };
+    let of_argument = |(path, inputs): (&PathBuf, Vec<Result<Input, Error>>)| {
+        let entries: Vec<Entry> = if is_batch {
+            inputs.into_par_iter().with_max_len(1).filter_map(|input| job.entry(input)).collect()
+        } else {
+            inputs.into_iter().filter_map(|input| job.entry(input)).collect()
+        };
+        let nothing = || {
+            usage(
+                "the folder has no nets",
+                "it should have files that end in .pnml, .apnml, .pnmlx, .xml or .json",
+            )
+            .in_file(&path.display().to_string())
+        };
+        if entries.is_empty() { vec![job.failed(&nothing())] } else { entries }
+    };
+    let entries: Vec<Entry> = if is_batch {
+        arguments.files.par_iter().zip(inputs).with_max_len(1).flat_map_iter(of_argument).collect()
+    } else {
+        arguments.files.iter().zip(inputs).flat_map(of_argument).collect()
+    };
+
+    let (mut status, mut records) = (Status::Success, Vec::new());
+    for entry in entries {
+        console.err(&entry.err);
+        console.out(entry.out.as_bytes());
+        if is_batch && console.format == Format::Text && !entry.out.is_empty() {
+            console.out(b"\n");
+        }
+        status = status.max(entry.status);
+        records.extend(entry.record);
+        for (path, content) in entry.exports {
+            status = status.max(
+                content
+                    .and_then(|content| files::write(&path, content.as_bytes(), console))
+                    .map_or_else(|error| console.complain(&error), |()| status),
+            );
+        }
+    }
+    if is_batch && console.format == Format::Text {
+        console.out(Record::table(&records, console.palette()).as_bytes());
+    }
+    console.document(&records);
+    let log = exports.xes.as_ref().map(|path| files::write(path, Record::xes(&records).as_bytes(), console));
+    Ok(log.and_then(Result::err).map_or(status, |error| console.complain(&error)))
+}
+
+impl Job<'_> {
+    fn entry(&self, input: Result<Input, Error>) -> Option<Entry> {
+        let may_be_other = input.as_ref().is_ok_and(|input| input.may_be_other);
+        match input.and_then(|input| {
+            self.verified(&input.path).map_err(|error| error.in_file(&input.path.display().to_string()))
+        }) {
+            Err(error) if may_be_other && error.code() == ErrorCode::NotANet => None,
+            result => Some(result.unwrap_or_else(|error| self.failed(&error))),
+        }
+    }
+
+    fn failed(&self, error: &Error) -> Entry {
+        let out =
+            if self.console.format == Format::Json { self.console.rendered(error) } else { String::new() };
+        Entry {
+            status: error.into(),
+            out,
+            err: self.console.error_text(error),
+            record: Some(error.into()),
+            exports: Vec::new(),
+        }
+    }
+
+    fn verified(&self, path: &Path) -> Result<Entry, Error> {
+        let (net, arguments) = (self.settings.load(path)?, self.arguments);
+        let mut verifier = Verifier::with_options(&net, self.settings.options.clone());
+        let result = verifier.soundness(arguments.notion.into())?;
+        let page = arguments.exports.html.clone().map(|path| (path, Ok(result.to_html())));
+        let mut entry = Entry {
+            status: Outcome::from(result.verdict()).into(),
+            out: self.console.rendered(&result),
+            err: self.console.warnings(net.file(), result.notes()),
+            record: self.needs_record.then(|| Record::from(&result)),
+            exports: page
+                .into_iter()
+                .chain(arguments.svg.clone().map(|path| (path, result.to_svg())))
+                .collect(),
+        };
+        if arguments.certify || arguments.certificate.is_some() {
+            self.add_certificate(&verifier.certificate(&result)?, &mut entry)?;
+        }
+        Ok(entry)
+    }
+
+    fn add_certificate(&self, certificate: &Certificate, entry: &mut Entry) -> Result<(), Error> {
+        let checked = certificate
+            .script()
+            .ok()
+            .filter(|_| self.arguments.certify)
+            .map(|script| Certificate::check(script, self.settings.options.timeout))
+            .transpose()?;
+        let (state, sentence) = match (certificate.script(), checked) {
+            (Err(reason), _) => ("none", format!("This verdict has no certificate: {reason}.")),
+            (Ok(_), None) => {
+                ("written", "The certificate is valid if a solver answers unsat to every check.".to_owned())
+            }
+            (_, Some(Outcome::Holds)) => ("accepted", "Z3 accepts the certificate.".to_owned()),
+            (_, Some(Outcome::Unknown)) => {
+                ("undecided", "Z3 could not finish checking the certificate.".to_owned())
+            }
+            (_, Some(Outcome::Fails)) => (
+                "rejected",
+                "Z3 rejects the certificate, so do not trust this verdict. Please report it.".to_owned(),
+            ),
+        };
+        if checked == Some(Outcome::Fails) {
+            entry.status = Status::Unknown;
+        }
+        entry.exports.extend(
+            self.arguments
+                .certificate
+                .clone()
+                .zip(certificate.script().ok().map(|script| Ok(script.to_owned()))),
+        );
+        match (self.console.format, serde_json::from_str::<Json>(&entry.out)) {
+            (Format::Json, Ok(mut result)) => {
+                result["certificate"] = json!({"state": state, "message": sentence});
+                entry.out = format!("{result}\n");
+            }
+            (Format::Text, _) => entry.out += &format!("\n{sentence}\n"),
+            _ => entry.err += &format!("{sentence}\n"),
+        }
+        Ok(())
+    }
+}

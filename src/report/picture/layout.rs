@@ -1,0 +1,184 @@
+//! Where the nodes go: at the file's coordinates, spread out until the labels fit, or else where dagre puts them.
+
+use dagre::graph::{Graph, GraphOptions};
+use dagre::{EdgeLabel, LayoutOptions, NodeLabel, RankDir};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Drawing, Node, Shape, too_large};
+use crate::base::error::Error;
+use crate::model::Point;
+
+pub(super) const RADIUS: f64 = 17.0;
+pub(super) const LINE_HEIGHT: f64 = 15.0;
+const CHARACTER_WIDTH: f64 = 7.2;
+const GUARD_CHARACTER_WIDTH: f64 = 6.1;
+
+/// The layout library takes seconds from here on, and cannot be interrupted.
+const MAX_EDGES_TO_ARRANGE: usize = 700;
+const MAX_NODES: usize = 3000;
+/// The factors by which a file's coordinates may be stretched.
+const STRETCHES: [f64; 10] = [1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0];
+
+pub(super) fn text_size(lines: &[String]) -> Point {
+    Point {
+        x: CHARACTER_WIDTH * lines.iter().map(|line| line.width()).max().unwrap_or(0) as f64,
+        y: LINE_HEIGHT * lines.len() as f64,
+    }
+}
+
+impl Node {
+    /// The circle or box itself.
+    pub(super) fn body(&self) -> Point {
+        match self.shape {
+            Shape::Place | Shape::FinalPlace => Point { x: 2.0 * RADIUS, y: 2.0 * RADIUS },
+            Shape::Silent => Point { x: 14.0, y: 30.0 },
+            Shape::Transition => Point { x: (self.text().x + 14.0).max(36.0), y: self.text().y + 16.0 },
+        }
+    }
+
+    pub(super) fn text(&self) -> Point {
+        let name = text_size(&self.name);
+        Point {
+            x: name.x.max(GUARD_CHARACTER_WIDTH * self.guard.width() as f64),
+            y: name.y + if self.guard.is_empty() { 0.0 } else { LINE_HEIGHT },
+        }
+    }
+
+    /// The room that it needs around its centre, with a label below and a badge above.
+    pub(super) fn room(&self) -> Point {
+        let (body, text) = (self.body(), self.text());
+        if self.shape == Shape::Transition {
+            Point { x: body.x, y: body.y + 14.0 }
+        } else {
+            Point { x: body.x.max(text.x), y: body.y + 2.0 * text.y }
+        }
+    }
+
+    pub(super) fn at(&self) -> Point {
+        self.centre.unwrap_or_default()
+    }
+}
+
+impl Drawing {
+    pub(in crate::report) fn laid_out(mut self) -> Result<Self, Error> {
+        let stretch = (self.nodes.len() <= MAX_NODES).then(|| self.stretch()).flatten();
+        match stretch {
+            Some(by) => {
+                let points = self
+                    .nodes
+                    .iter_mut()
+                    .flat_map(|node| &mut node.centre)
+                    .chain(self.edges.iter_mut().flat_map(|edge| &mut edge.via));
+                points.for_each(|point| *point = Point { x: point.x * by.x, y: point.y * by.y });
+            }
+            None if self.edges.len() <= MAX_EDGES_TO_ARRANGE && self.nodes.len() <= MAX_NODES => {
+                self.arrange()
+            }
+            None => {
+                let size = format!(
+                    "{} nodes and {} edges, and the limit without usable coordinates is {MAX_EDGES_TO_ARRANGE} edges",
+                    self.nodes.len(),
+                    self.edges.len()
+                );
+                return Err(too_large(
+                    &size,
+                    "write it with `convert --to dot`, and lay it out with Graphviz",
+                ));
+            }
+        }
+        Ok(self)
+    }
+
+    /// The least stretch of the file's coordinates under which no nodes overlap.
+    fn stretch(&self) -> Option<Point> {
+        let is_sane = |point: &Point| point.x.abs() < 1e6 && point.y.abs() < 1e6;
+        if !self.nodes.iter().all(|node| node.centre.as_ref().is_some_and(is_sane))
+            || !self.edges.iter().flat_map(|edge| &edge.via).all(is_sane)
+        {
+            return None;
+        }
+        let boxes: Vec<(Point, Point)> = self.nodes.iter().map(|node| (node.at(), node.room())).collect();
+        let mut candidates: Vec<Point> =
+            STRETCHES.iter().flat_map(|&x| STRETCHES.map(|y| Point { x, y })).collect();
+        for (index, (a, a_room)) in boxes.iter().enumerate() {
+            for (b, b_room) in &boxes[..index] {
+                let parts = |by: &Point| {
+                    (a.x - b.x).abs() * by.x >= (a_room.x + b_room.x) / 2.0 + 14.0
+                        || (a.y - b.y).abs() * by.y >= (a_room.y + b_room.y) / 2.0 - 8.0
+                };
+                if !parts(&Point { x: 1.0, y: 1.0 }) {
+                    candidates.retain(parts);
+                }
+            }
+        }
+        candidates.into_iter().min_by(|a, b| (a.x * a.x + a.y * a.y).total_cmp(&(b.x * b.x + b.y * b.y)))
+    }
+
+    fn arrange(&mut self) {
+        let mut graph = Graph::<NodeLabel, EdgeLabel>::with_options(GraphOptions {
+            directed: true,
+            multigraph: true,
+            compound: false,
+        });
+        for (index, room) in self.nodes.iter().map(Node::room).enumerate() {
+            graph.set_node(
+                index.to_string(),
+                Some(NodeLabel { width: room.x, height: room.y, ..NodeLabel::default() }),
+            );
+        }
+        // The library breaks cycles in the order of the edges, which should follow the flow from the start.
+        for index in self.edges_in_flow_order() {
+            let (edge, size) = (&self.edges[index], text_size(&self.edges[index].label));
+            let label = EdgeLabel { width: size.x, height: size.y, ..EdgeLabel::default() };
+            graph.set_edge(
+                edge.ends.0.to_string(),
+                edge.ends.1.to_string(),
+                Some(label),
+                Some(&index.to_string()),
+            );
+        }
+        dagre::layout(
+            &mut graph,
+            Some(LayoutOptions {
+                rankdir: RankDir::LR,
+                nodesep: 14.0,
+                edgesep: 12.0,
+                ranksep: 36.0,
+                ..LayoutOptions::default()
+            }),
+        );
+        let point = |x: Option<f64>, y: Option<f64>| {
+            Some(Point { x: x?, y: y? }).filter(|point| point.x.is_finite() && point.y.is_finite())
+        };
+        for (index, node) in self.nodes.iter_mut().enumerate() {
+            node.centre = graph.node(&index.to_string()).and_then(|label| point(label.x, label.y));
+        }
+        for (index, edge) in self.edges.iter_mut().enumerate() {
+            let Some(label) =
+                graph.edge(&edge.ends.0.to_string(), &edge.ends.1.to_string(), Some(&index.to_string()))
+            else {
+                continue;
+            };
+            let inner = label.points.get(1..label.points.len().saturating_sub(1)).unwrap_or_default();
+            edge.via = inner.iter().filter_map(|own| point(Some(own.x), Some(own.y))).collect();
+            edge.label_at = point(label.x, label.y);
+        }
+    }
+
+    fn edges_in_flow_order(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = Vec::new();
+        let mut queue: std::collections::VecDeque<usize> =
+            (0..self.nodes.len()).filter(|&node| self.nodes[node].tokens > 0).collect();
+        let mut is_taken = vec![false; self.edges.len()];
+        while let Some(node) = queue.pop_front() {
+            for index in (0..self.edges.len()).filter(|&index| {
+                self.edges[index].ends.0 == node && !std::mem::replace(&mut is_taken[index], true)
+            }) {
+                order.push(index);
+                queue.push_back(self.edges[index].ends.1);
+            }
+        }
+        order.extend((0..self.edges.len()).filter(|&index| !is_taken[index]));
+        order
+    }
+}

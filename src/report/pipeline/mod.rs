@@ -1,0 +1,273 @@
+//! Many results in one document: a table, JUnit, SARIF or an event log.
+
+mod junit;
+mod sarif;
+mod xes;
+
+use super::text::{PLAIN, Page, STRONG, padded, style_of, width};
+use super::wording::{Story, answer_stories, check_name, check_summary, dead_cause, stories};
+use super::{Palette, Report};
+use crate::analysis::{Answer, Check, Outcome, Soundness, Verdict};
+use crate::base::error::{Error, ErrorCode, Location};
+use crate::base::limits::with_deep_stack;
+use crate::base::note::{Note, Severity};
+use crate::base::text::counted;
+use crate::model::{Net, TransitionId};
+
+/// One check or property.
+#[derive(Debug)]
+struct Case {
+    name: String,
+    /// `None` if the input was bad.
+    outcome: Option<Outcome>,
+    message: String,
+    details: String,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Level {
+    Error,
+    Warning,
+    Note,
+}
+
+/// Something to show at a line and column of the file.
+#[derive(Debug)]
+struct Issue {
+    rule: String,
+    level: Level,
+    message: String,
+    position: Option<(usize, usize)>,
+}
+
+/// What documents about many results keep of one. It does not borrow the net.
+#[derive(Debug)]
+pub struct Record {
+    file: String,
+    word: &'static str,
+    outcome: Option<Outcome>,
+    cases: Vec<Case>,
+    issues: Vec<Issue>,
+    traces: Vec<xes::Trace>,
+}
+
+fn position(net: &Net, transition: Option<TransitionId>) -> Option<(usize, usize)> {
+    let origin = &net.transition(transition?).origin;
+    let Location { line, column, .. } =
+        Location::new(&net.source.text, origin.guard.clone().unwrap_or(origin.element.clone()));
+    Some((line, column))
+}
+
+impl Issue {
+    fn of_story(net: &Net, rule: &str, story: &Story<'_>) -> Self {
+        let last =
+            story.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition);
+        let culprit =
+            story.stuck.and_then(|stuck| stuck.blocked.first()).map(|blocked| blocked.transition).or(last);
+        let mut page = Page::new(Palette::Plain);
+        page.story(net, story);
+        Self {
+            rule: rule.to_owned(),
+            level: Level::Error,
+            message: page.text,
+            position: position(net, culprit),
+        }
+    }
+
+    fn of_note(note: &Note) -> Self {
+        let level = if note.code.severity() == Severity::Warning { Level::Warning } else { Level::Note };
+        Self { rule: note.code.as_str().to_owned(), level, message: note.message.clone(), position: None }
+    }
+
+    fn unknown(reason: &str) -> Self {
+        Self { rule: "unknown".to_owned(), level: Level::Warning, message: reason.to_owned(), position: None }
+    }
+}
+
+fn rule(check: Option<Check>) -> String {
+    check.map_or("unbounded", Check::as_str).replace('_', "-")
+}
+
+impl From<&Soundness<'_>> for Record {
+    fn from(result: &Soundness<'_>) -> Self {
+        with_deep_stack(|| {
+            let (net, findings, needed) = (result.net, &result.findings, result.notion.checks());
+            let stories: Vec<Story<'_>> = stories(net, findings)
+                .into_iter()
+                .filter(|story| needed.contains(&story.check.unwrap_or(Check::ProperCompletion)))
+                .collect();
+            let faults = stories.iter().filter(|story| story.check != Some(Check::FinalReachable));
+            let mut issues: Vec<Issue> =
+                faults.map(|story| Issue::of_story(net, &rule(story.check), story)).collect();
+            let mut cases = Vec::new();
+            for finding in findings.list.iter().filter(|finding| needed.contains(&finding.check)) {
+                let (own, summary) = (rule(Some(finding.check)), check_summary(net, findings, finding));
+                for id in finding.transitions(Outcome::Fails) {
+                    let cause = if finding.check == Check::NoDeadTransitions {
+                        format!("is dead: {}", dead_cause(net, findings, id))
+                    } else {
+                        "is in no run that gets to the end".to_owned()
+                    };
+                    issues.push(Issue {
+                        rule: own.clone(),
+                        level: Level::Error,
+                        message: format!("{} {cause}\n", net.transition(id).name),
+                        position: position(net, Some(id)),
+                    });
+                }
+                if finding.outcome() == Outcome::Fails && issues.iter().all(|issue| issue.rule != own) {
+                    issues.push(Issue {
+                        rule: own.clone(),
+                        level: Level::Error,
+                        message: summary.clone(),
+                        position: None,
+                    });
+                }
+                let message = result
+                    .reason()
+                    .filter(|_| finding.outcome() == Outcome::Unknown)
+                    .map_or(summary, str::to_owned);
+                let details = issues
+                    .iter()
+                    .filter(|issue| issue.rule == own)
+                    .map(|issue| issue.message.as_str())
+                    .collect();
+                cases.push(Case {
+                    name: check_name(finding.check),
+                    outcome: Some(finding.outcome()),
+                    message,
+                    details,
+                });
+            }
+            if result.verdict() == Verdict::Unsound
+                && cases.iter().all(|case| case.outcome != Some(Outcome::Fails))
+            {
+                let details = issues.iter().map(|issue| issue.message.as_str()).collect();
+                cases.push(Case {
+                    name: "bounded".to_owned(),
+                    outcome: Some(Outcome::Fails),
+                    message: "tokens pile up".to_owned(),
+                    details,
+                });
+            }
+            issues.extend(
+                result
+                    .reason()
+                    .map(Issue::unknown)
+                    .into_iter()
+                    .chain(result.notes().iter().map(Issue::of_note)),
+            );
+            let traces = stories.iter().map(|story| xes::Trace::new(net, story)).collect();
+            Self {
+                file: net.file().to_owned(),
+                word: result.verdict().as_str(),
+                outcome: Some(result.verdict().into()),
+                cases,
+                issues,
+                traces,
+            }
+        })
+    }
+}
+
+impl From<&Answer<'_>> for Record {
+    fn from(result: &Answer<'_>) -> Self {
+        with_deep_stack(|| {
+            let (net, outcome, stories) = (result.net, result.outcome(), answer_stories(result));
+            let (name, details) = (
+                result.name.clone().unwrap_or_else(|| result.property.clone()),
+                result.to_text(Palette::Plain),
+            );
+            let message = result
+                .reason()
+                .filter(|_| outcome == Outcome::Unknown)
+                .map_or_else(|| format!("{} {}", result.property, outcome.as_str()), str::to_owned);
+            let failing_row =
+                result.rows.iter().find(|row| row.outcome == Outcome::Fails).map(|row| row.transition);
+            let at = stories
+                .first()
+                .map_or_else(|| position(net, failing_row), |story| Issue::of_story(net, "", story).position);
+            let failure = (outcome == Outcome::Fails).then(|| Issue {
+                rule: "property".to_owned(),
+                level: Level::Error,
+                message: details.clone(),
+                position: at,
+            });
+            let issues = failure
+                .into_iter()
+                .chain(result.reason().map(Issue::unknown))
+                .chain(result.notes().iter().map(Issue::of_note))
+                .collect();
+            let traces = stories.iter().map(|story| xes::Trace::new(net, story)).collect();
+            Self {
+                file: net.file().to_owned(),
+                word: outcome.as_str(),
+                outcome: Some(outcome),
+                cases: vec![Case { name, outcome: Some(outcome), message, details }],
+                issues,
+                traces,
+            }
+        })
+    }
+}
+
+impl From<&Error> for Record {
+    fn from(error: &Error) -> Self {
+        let (outcome, word) = if error.code() == ErrorCode::Limit {
+            (Some(Outcome::Unknown), "unknown")
+        } else {
+            (None, "error")
+        };
+        let case = Case {
+            name: "input".to_owned(),
+            outcome,
+            message: error.message().to_owned(),
+            details: error.to_string(),
+        };
+        let position = error.location().map(|place| (place.line, place.column));
+        let issue = Issue {
+            rule: "input".to_owned(),
+            level: Level::Error,
+            message: format!("{}; {}", error.message(), error.remedy()),
+            position,
+        };
+        Self {
+            file: error.file().unwrap_or("-").to_owned(),
+            word,
+            outcome,
+            cases: vec![case],
+            issues: vec![issue],
+            traces: Vec::new(),
+        }
+    }
+}
+
+impl Record {
+    /// One line per record, and the totals.
+    pub fn table(records: &[Self], palette: Palette) -> String {
+        let (mut page, mut totals) = (Page::new(palette), indexmap::IndexMap::<&str, usize>::new());
+        let columns = records.iter().map(|record| width(&record.file)).max().unwrap_or(0).min(72);
+        for record in records {
+            *totals.entry(record.word).or_default() += 1;
+            let causes: Vec<&str> = record
+                .cases
+                .iter()
+                .filter(|case| case.outcome == record.outcome && case.outcome != Some(Outcome::Holds))
+                .map(|case| case.message.as_str())
+                .take(if record.outcome == Some(Outcome::Fails) { 3 } else { 1 })
+                .collect();
+            let word = (style_of(record.outcome.unwrap_or(Outcome::Fails)), &padded(record.word, 9)[..]);
+            page.line(&[
+                (PLAIN, &padded(&record.file, columns)),
+                (PLAIN, "  "),
+                word,
+                (PLAIN, &crate::base::text::shortened(&causes.join("; "), 100)),
+            ]);
+        }
+        totals.sort_keys();
+        let totals: Vec<String> = totals.iter().map(|(word, count)| format!("{count} {word}")).collect();
+        page.gap();
+        page.line(&[(STRONG, &format!("{}: {}", counted(records.len(), "file"), totals.join(", ")))]);
+        page.text
+    }
+}

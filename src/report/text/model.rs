@@ -1,0 +1,175 @@
+//! Descriptions of a model, of a replay and of a repair as text.
+
+use super::{PLAIN, Page, Palette, STRONG, sign, style_of};
+use crate::analysis::{Info, Loss, Outcome, Repair, RepairOutcome, Replay};
+use crate::base::text::{counted, listed, shortened};
+use crate::model::{Finals, Formula, Net, Start, Value, Variable};
+use crate::report::wording::{Story, transition_name};
+
+fn final_markings(net: &Net) -> String {
+    match &net.finals {
+        Finals::Listed(finals) if finals.is_empty() => "none (--final)".to_owned(),
+        Finals::Listed(finals) => {
+            finals.iter().map(|marking| net.marking_name(marking)).collect::<Vec<_>>().join("  or  ")
+        }
+        Finals::OnSinks(sinks) => {
+            format!("any tokens on {}", listed(sinks.iter().map(|&place| &net.place(place).name), 12))
+        }
+    }
+}
+
+fn variable_row(variable: &Variable) -> (String, String) {
+    let bounds = [(&variable.min, "from"), (&variable.max, "up to")]
+        .into_iter()
+        .filter_map(|(bound, word)| Some(format!(" {word} {}", bound.as_ref()?)));
+    let choices = variable.choices.iter().map(|choices| {
+        format!(" among {}", listed(choices.iter().map(|text| Value::String(text.clone()).to_string()), 8))
+    });
+    let start = match &variable.start {
+        Start::Given(value) => format!("starts as {value}"),
+        Start::Default(value) => format!("starts as {value} by default"),
+        Start::Free => "starts with any value".to_owned(),
+        Start::Input => "an input, with any value".to_owned(),
+    };
+    (
+        variable.name.clone(),
+        format!("{}{}, {start}", variable.sort.name(), bounds.chain(choices).collect::<String>()),
+    )
+}
+
+pub(in crate::report) fn info(info: &Info<'_>, palette: Palette) -> String {
+    let (net, mut page) = (info.net, Page::new(palette));
+    page.line(&[
+        (STRONG, net.file()),
+        (PLAIN, if net.states().is_some() { ": a DDSA" } else { ": a Data Petri net" }),
+    ]);
+    page.gap();
+    let (guarded, silent) = (
+        net.transitions.iter().filter(|own| own.guard != Formula::TRUE).count(),
+        net.transitions.iter().filter(|own| own.silent).count(),
+    );
+    let size = |markings: usize, edges: usize| {
+        format!("{}, {}", counted(markings, "marking"), counted(edges, "edge"))
+    };
+    let rows = [
+        Some(net.states().map_or_else(
+            || ("places", net.places.len().to_string()),
+            |table| ("states", table.is_final.len().to_string()),
+        )),
+        Some(("transitions", format!("{} ({guarded} guarded, {silent} silent)", net.transitions.len()))),
+        Some((
+            "initial marking",
+            net.initial
+                .as_ref()
+                .map_or_else(|| "none (--initial)".to_owned(), |marking| net.marking_name(marking)),
+        )),
+        Some(("final marking", final_markings(net))),
+        Some((
+            "DDSA",
+            info.ddsa
+                .as_ref()
+                .map_or_else(|reason| format!("not counted: {reason}"), |own| size(own.markings, own.edges)),
+        )),
+        info.reachable.map(|own| ("reachable with data", size(own.markings, own.edges))),
+        Some(("class", info.class.sentence())),
+    ];
+    page.columns(
+        &rows.into_iter().flatten().map(|(name, value)| (name.to_owned(), value)).collect::<Vec<_>>(),
+    );
+    if !net.declared().is_empty() {
+        page.heading(&counted(net.declared().len(), "variable"));
+        page.columns(&net.declared().iter().map(variable_row).collect::<Vec<_>>());
+    }
+    page.notes(info.notes());
+    page.text
+}
+
+pub(in crate::report) fn replay(replay: &Replay<'_>, palette: Palette) -> String {
+    let mut page = Page::new(palette);
+    let (outcome, word) =
+        if replay.is_valid() { (Outcome::Holds, "VALID") } else { (Outcome::Fails, "INVALID") };
+    page.line(&[
+        (STRONG, replay.net.file()),
+        (PLAIN, ": "),
+        (style_of(outcome), word),
+        (PLAIN, if replay.witnesses.is_empty() { "  the result has no witness" } else { "" }),
+    ]);
+    for (path, result) in &replay.witnesses {
+        let outcome = Outcome::of(Some(result.is_ok()));
+        let details = result.as_ref().map_or_else(Clone::clone, |length| {
+            format!("{length} step{}", if length.is_one() { "" } else { "s" })
+        });
+        page.line(&[
+            (style_of(outcome), &format!("  {} ", sign(outcome))),
+            (PLAIN, &format!("{path}: {details}")),
+        ]);
+    }
+    page.text
+}
+
+pub(in crate::report) fn repair(repair: &Repair, palette: Palette) -> String {
+    let (net, mut page) = (&repair.net, Page::new(palette));
+    let (outcome, word) = match repair.outcome() {
+        RepairOutcome::Unchanged => (Outcome::Holds, "ALREADY SOUND"),
+        RepairOutcome::Repaired => (Outcome::Holds, "REPAIRED"),
+        RepairOutcome::Impossible => (Outcome::Fails, "CANNOT BE REPAIRED"),
+        RepairOutcome::Unknown => (Outcome::Unknown, "UNKNOWN"),
+    };
+    page.line(&[(STRONG, net.file()), (PLAIN, ": "), (style_of(outcome), word)]);
+    let edits = match &repair.result {
+        Ok(edits) => edits,
+        Err((_, reason)) => {
+            page.plain(&format!("  {reason}"));
+            return page.text;
+        }
+    };
+    for change in &edits.changes {
+        page.heading(&transition_name(net, change.transition));
+        let before = if change.before.trim().is_empty() { "true" } else { change.before.trim() };
+        let added = (change.after.len() > 200).then(|| ("added", net.show(&change.condition)));
+        let rows = [
+            ("before", shortened(before, 200).into_owned()),
+            ("after", shortened(&change.after, 200).into_owned()),
+        ];
+        page.columns(
+            &rows.into_iter().chain(added).map(|(name, text)| (name.to_owned(), text)).collect::<Vec<_>>(),
+        );
+    }
+    for (title, transitions) in [
+        ("Removed, because they can never fire", &edits.removed),
+        ("Dead but kept, so the net is only weakly sound", &edits.kept_dead),
+    ] {
+        if !transitions.is_empty() {
+            page.heading(title);
+            transitions.iter().for_each(|&id| page.plain(&format!("  {}", transition_name(net, id))));
+        }
+    }
+    if !edits.pinned.is_empty() {
+        page.gap();
+        page.plain(&format!(
+            "Nothing writes {} any more, so the file now states the initial value.",
+            listed(edits.pinned.iter().map(|&id| &net.variable(id).name), 12)
+        ));
+    }
+    page.gap();
+    match &edits.loss {
+        _ if repair.outcome() == RepairOutcome::Unchanged => page.text.truncate(page.text.len() - 1),
+        Loss::None => page.plain("Every run that could finish is kept."),
+        Loss::Possible => page.plain("Some runs that could finish may be lost."),
+        Loss::Shown(run, position) => {
+            let arrow = Some((*position, "no longer allowed".to_owned()));
+            page.story(
+                net,
+                &Story {
+                    arrow,
+                    ..Story::plain(
+                        "Some runs that could finish are lost, such as this one".to_owned(),
+                        run,
+                        None,
+                    )
+                },
+            );
+        }
+    }
+    page.text
+}

@@ -1,0 +1,233 @@
+//! The sentences that all reports share.
+
+use crate::analysis::{Blocked, Check, Finding, Findings, Outcome, Stuck, Trap};
+use crate::base::text::{counted, listed, shortened};
+use crate::checker::Remark;
+use crate::model::{Formula, Marking, Net, Run, Slot, TransitionId};
+use crate::syntax::quoted;
+
+pub(super) fn check_name(check: Check) -> String {
+    match check {
+        Check::TransitionsCanMarkEnd => "transitions can mark the end".to_owned(),
+        other => other.as_str().replace('_', " "),
+    }
+}
+
+pub(super) fn transition_name(net: &Net, id: TransitionId) -> String {
+    let own = net.transition(id);
+    let is_ambiguous = net.transitions.len() < 2000
+        && net.transitions.iter().filter(|other| other.name == own.name).count() > 1;
+    match (is_ambiguous, own.silent) {
+        (true, true) => format!("{} ({}, silent)", own.name, own.id),
+        (true, false) => format!("{} ({})", own.name, own.id),
+        (false, true) => format!("{} (silent)", own.name),
+        (false, false) => own.name.clone(),
+    }
+}
+
+/// A few words on a check that does not hold.
+pub(super) fn check_summary(net: &Net, findings: &Findings, finding: &Finding) -> String {
+    let failing = finding.transitions(Outcome::Fails);
+    let names = || listed(failing.iter().map(|&id| &net.transition(id).name), 3);
+    match (finding.outcome(), finding.check) {
+        (Outcome::Holds, _) => String::new(),
+        (Outcome::Unknown, _) => "unknown".to_owned(),
+        (_, Check::NoDeadlock) if findings.is_reduced || findings.stuck_count == 0 => {
+            "a case can get stuck".to_owned()
+        }
+        (_, Check::NoDeadlock) => {
+            format!("{} where a case can get stuck", counted(findings.stuck_count, "place"))
+        }
+        (_, Check::ProperCompletion) => "a case can reach the end with tokens left over".to_owned(),
+        (_, Check::NoDeadTransitions) => format!("{} can never fire", names()),
+        (_, Check::TransitionsCanFinish) => format!("no run that finishes fires {}", names()),
+        (_, Check::TransitionsCanMarkEnd) => format!("no run that marks the end fires {}", names()),
+        (_, Check::EndMarkedOnce) => "the final place can get a second token".to_owned(),
+        (_, Check::FinalReachable) => "no run finishes".to_owned(),
+    }
+}
+
+/// A condition, with lists of strings put into words.
+pub(super) fn phrase(net: &Net, formula: &Formula) -> String {
+    let (operands, separator, words) = match formula {
+        Formula::And(operands) => (operands, " && ", "is none of"),
+        Formula::Or(operands) => (operands, " || ", "is one of"),
+        other => return net.show(other),
+    };
+    let literal = |operand: &Formula| -> Option<(Slot, String)> {
+        let atom = match (formula, operand) {
+            (Formula::And(_), Formula::Not(inner)) => inner,
+            (Formula::And(_), _) => return None,
+            _ => operand,
+        };
+        if let Formula::TextIs(slot, text) = atom { Some((*slot, quoted(text))) } else { None }
+    };
+    let literals: Option<Vec<(Slot, String)>> = operands.iter().map(literal).collect();
+    match literals.filter(|literals| {
+        literals.iter().all(|(slot, _)| *slot == literals[0].0 && slot.time == crate::model::Time::Old)
+    }) {
+        Some(literals) => format!(
+            "{} {words} {}",
+            net.variable(literals[0].0.variable).name,
+            listed(literals.iter().map(|(_, text)| text), usize::MAX)
+        ),
+        None => {
+            let nested = |operand: &Formula| {
+                if matches!(operand, Formula::And(_) | Formula::Or(_)) {
+                    format!("({})", phrase(net, operand))
+                } else {
+                    net.show(operand)
+                }
+            };
+            operands.iter().map(nested).collect::<Vec<_>>().join(separator)
+        }
+    }
+}
+
+pub(super) fn stuck_title(net: &Net, stuck: &Stuck) -> String {
+    let condition = match &stuck.condition {
+        Some(Formula::Constant(_)) => String::new(),
+        Some(condition) => format!(" when {}", shortened(&phrase(net, condition), 600)),
+        None => " for values such as these".to_owned(),
+    };
+    format!("Stuck in {}{condition}", net.marking_name(&stuck.marking))
+}
+
+pub(super) fn trap_sentence(net: &Net, trap: &Trap) -> String {
+    match trap {
+        Trap::Deadlock => "Deadlock: nothing can fire.".to_owned(),
+        Trap::LeadsToDeadlock(marking) => format!(
+            "The case can go on, but not to the end; it can run into a deadlock in {}.",
+            net.marking_name(marking)
+        ),
+        Trap::Livelock => "Livelock: the case goes on for ever, and never gets to the end.".to_owned(),
+        Trap::Undetermined => "The case can go on, but not to the end.".to_owned(),
+    }
+}
+
+pub(super) fn blocked_phrase(net: &Net, blocked: &Blocked) -> String {
+    let name = &net.transition(blocked.transition).name;
+    match &blocked.needs {
+        Formula::Constant(_) => format!("{name} can never fire"),
+        needs => format!("{name} needs {}", shortened(&net.show(needs), 160)),
+    }
+}
+
+pub(super) fn dead_cause(net: &Net, findings: &Findings, id: TransitionId) -> String {
+    match findings.has_tokens[id.index()] {
+        Some(true) => format!(
+            "it gets its tokens, but its guard is never true there: {}",
+            shortened(&net.show(&net.transition(id).guard), 160)
+        ),
+        Some(false) => "it never gets its tokens".to_owned(),
+        None => "it never has both its tokens and a true guard".to_owned(),
+    }
+}
+
+/// The tokens at the end of `run` beyond the final marking that it covers.
+pub(super) fn surplus(net: &Net, run: &Run) -> Marking {
+    let end = net.visible(&run.end().marking).clone();
+    match &net.finals {
+        crate::model::Finals::Listed(finals) => finals
+            .iter()
+            .find(|marking| end.covers(marking))
+            .map_or_else(|| end.clone(), |marking| end.beyond(marking)),
+        crate::model::Finals::OnSinks(sinks) => {
+            end.entries().iter().copied().filter(|(place, _)| !sinks.contains(place)).collect()
+        }
+    }
+}
+
+/// A run to show, with what it shows.
+pub(super) struct Story<'r> {
+    pub(super) title: String,
+    pub(super) run: &'r Run,
+    /// A remark on the configuration after this many segments.
+    pub(super) arrow: Option<(usize, String)>,
+    pub(super) epilogue: Vec<String>,
+    pub(super) stuck: Option<&'r Stuck>,
+    pub(super) check: Option<Check>,
+}
+
+impl<'r> Story<'r> {
+    pub(super) fn plain(title: String, run: &'r Run, check: Option<Check>) -> Self {
+        Self { title, run, arrow: None, epilogue: Vec::new(), stuck: None, check }
+    }
+
+    pub(super) fn of_stuck(net: &Net, stuck: &'r Stuck) -> Self {
+        let mut epilogue = vec![trap_sentence(net, &stuck.trap)];
+        if !stuck.blocked.is_empty() {
+            let shown: Vec<String> =
+                stuck.blocked.iter().take(6).map(|blocked| blocked_phrase(net, blocked)).collect();
+            let more = if stuck.blocked.len() > shown.len() {
+                format!("; and {} more", stuck.blocked.len() - shown.len())
+            } else {
+                String::new()
+            };
+            epilogue.push(format!("Blocked: {}{more}", shown.join("; ")));
+        }
+        let arrow = Some((stuck.run.segments.len(), "no way to finish from here".to_owned()));
+        Self {
+            arrow,
+            epilogue,
+            stuck: Some(stuck),
+            ..Self::plain(stuck_title(net, stuck), &stuck.run, Some(Check::NoDeadlock))
+        }
+    }
+
+    pub(super) fn remarked(title: &str, run: &'r Run, remark: Option<&Remark>) -> Self {
+        let arrow =
+            remark.map(|remark| (remark.position, format!("here `{}` is {}", remark.formula, remark.truth)));
+        Self { arrow, ..Self::plain(title.to_owned(), run, None) }
+    }
+}
+
+pub(super) fn stories<'r>(net: &Net, findings: &'r Findings) -> Vec<Story<'r>> {
+    let mut stories: Vec<Story<'r>> =
+        findings.stuck.iter().map(|stuck| Story::of_stuck(net, stuck)).collect();
+    for (finding, run) in
+        findings.list.iter().filter_map(|finding| Some((finding, finding.witness.as_ref()?)))
+    {
+        let end = net.marking_name(net.visible(&run.end().marking));
+        let title = match finding.check {
+            Check::ProperCompletion => {
+                format!("The end is reached with tokens left on {}", net.marking_name(&surplus(net, run)))
+            }
+            Check::EndMarkedOnce => format!("The final place gets a second token in {end}"),
+            Check::FinalReachable => "A run that finishes".to_owned(),
+            _ => continue,
+        };
+        stories.push(Story::plain(title, run, Some(finding.check)));
+    }
+    if let Some([smaller, larger]) = &findings.covering {
+        let [first, second] = [smaller, larger].map(|run| net.marking_name(&run.end().marking));
+        stories.push(Story::plain(format!("Tokens pile up: one run ends in {first}"), smaller, None));
+        let epilogue = vec![
+            "Either the first case is stuck, or the second can reach the end with tokens left over."
+                .to_owned(),
+        ];
+        stories.push(Story {
+            epilogue,
+            ..Story::plain(format!("Another ends with the same values in {second}"), larger, None)
+        });
+    }
+    stories
+}
+
+pub(super) fn answer_stories<'r>(answer: &'r crate::Answer<'_>) -> Vec<Story<'r>> {
+    let Some(evidence) = &answer.evidence else { return Vec::new() };
+    match stories(answer.net, &answer.findings) {
+        own if own.is_empty() => vec![Story::remarked(
+            if answer.outcome() == Outcome::Holds { "Witness" } else { "Counterexample" },
+            &evidence.run,
+            evidence.remark.as_ref(),
+        )],
+        mut own => {
+            if let Some((story, remark)) = own.first_mut().zip(evidence.remark.as_ref()) {
+                story.arrow =
+                    Some((remark.position, format!("here `{}` is false: no way to finish", remark.formula)));
+            }
+            own
+        }
+    }
+}
