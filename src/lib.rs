@@ -27,8 +27,8 @@ mod sets;
 mod syntax;
 
 pub use analysis::{
-    Answer, Certificate, Check, DeadTransitions, Info, Notion, Options, Outcome, Repair, RepairOutcome,
-    Replay, Soundness, Template, Verdict, Verifier, Witness,
+    Answer, Certificate, Check, DeadTransitions, Info, Notion, Options, Outcome, Reduction, Repair,
+    RepairOutcome, Replay, Soundness, Template, Verdict, Verifier, Witness,
 };
 pub use base::error::{Error, ErrorCode, Location};
 pub use base::limits::Progress;

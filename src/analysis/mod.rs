@@ -25,7 +25,7 @@ pub(crate) use diagnosis::Stuck;
 pub use findings::{Check, Outcome};
 pub(crate) use findings::{Finding, Findings};
 pub use info::Info;
-pub use options::Options;
+pub use options::{Options, Reduction};
 pub(crate) use repair::Loss;
 pub use repair::{DeadTransitions, Repair, RepairOutcome};
 pub use replay::Replay;

@@ -7,6 +7,19 @@ use crate::base::limits::Progress;
 use crate::checker::{Algorithm, Runs};
 use crate::sets::Backend;
 
+/// When soundness and the templates skip interleavings that make no difference.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reduction {
+    /// On graphs of more than 1,000 markings. Smaller ones give shortest runs, and every place to get stuck.
+    #[default]
+    WhenLarge,
+    /// Wherever the net allows it.
+    Always,
+    /// Every interleaving is explored.
+    Never,
+}
+
 /// Settings of a [`Verifier`](crate::Verifier). Start from the default and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -17,8 +30,8 @@ pub struct Options {
     pub max_markings: Option<usize>,
     /// The megabytes that any one table may take. The default is 4096.
     pub max_megabytes: usize,
-    /// Whether soundness and the templates may skip interleavings that make no difference.
-    pub reduction: bool,
+    /// When interleavings are skipped.
+    pub reduction: Reduction,
     /// The runs that properties speak about.
     pub runs: Runs,
     /// Whether an [`Answer`](crate::Answer) has the configuration map.
@@ -39,7 +52,7 @@ impl Default for Options {
             timeout: Some(Duration::from_secs(30)),
             max_markings: None,
             max_megabytes: 4096,
-            reduction: true,
+            reduction: Reduction::default(),
             runs: Runs::default(),
             map: false,
             automata: false,

@@ -3,24 +3,27 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::Check;
 use super::inquiry::{Inquiry, can_finish, has_tokens, overshoots, reference_finals};
+use super::{Check, Reduction};
 use crate::base::limits::{Limited, Stop};
 use crate::checker::{Algorithm, Survey, Tracking};
 use crate::explore::{Coverage, Effort, Focus, Graph};
 use crate::model::{Marking, Net, TransitionId};
 
-/// A graph up to this size is cheap, and gives shortest runs and every place to get stuck.
+/// Markings up to which a whole graph is cheap.
 const SMALL: usize = 1000;
 
 impl Inquiry<'_, '_> {
     /// The graph that keeps finishing possible, if the whole one is large and the net allows that.
     pub(super) fn reduced_graph(&mut self) -> Limited<Option<Rc<Graph>>> {
         let (options, atlas) = (&self.session.options, &mut self.session.atlas);
-        let is_allowed = options.reduction
+        let is_allowed = options.reduction != Reduction::Never
             && options.algorithm == Algorithm::Fixpoint
             && self.session.engine.net.is_monotone();
-        if !is_allowed || !matches!(atlas.whole(SMALL), Err(Stop::Markings(_))) {
+        if !is_allowed
+            || (options.reduction == Reduction::WhenLarge
+                && !matches!(atlas.whole(SMALL), Err(Stop::Markings(_))))
+        {
             return Ok(None);
         }
         Ok(self.graph_for(Focus::Finish)?.filter(|graph| graph.coverage == Coverage::Reduced))

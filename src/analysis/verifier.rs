@@ -11,7 +11,7 @@ use crate::checker::{Checker, Obstacle};
 use crate::explore::{Atlas, Effort, Graph};
 use crate::model::property::Property;
 use crate::model::{Formula, Marking, Net};
-use crate::sets::{Engine, Scope, Universe};
+use crate::sets::{Backend, Engine, Scope, Universe};
 
 /// Answers questions about one net, and shares work between them.
 pub struct Verifier<'n> {
@@ -34,6 +34,8 @@ pub(super) fn engine<'n>(
     options: &Options,
     budget: &Rc<Budget>,
 ) -> Result<Engine<'n>, Error> {
+    // Only the diagrams can treat a real as discrete.
+    let scope = if options.backend == Backend::Diagrams { scope } else { Scope::AllValuations };
     let universe = Rc::new(Universe::new(net, scope));
     let sets = options.backend.sets(universe.clone(), budget.clone()).ok_or_else(without_z3)?;
     Ok(Engine::new(net, sets, universe, budget.clone()))

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use dpn_verify::{Error, Net, Options, ReadOptions};
+use dpn_verify::{Error, Net, Options, ReadOptions, Reduction};
 
 use crate::arguments::Shared;
 use crate::console::Console;
@@ -31,7 +31,7 @@ impl Settings {
         options.timeout = Some(shared.timeout);
         options.max_markings = shared.max_markings;
         options.max_megabytes = shared.max_memory;
-        options.reduction = !shared.no_reduction;
+        options.reduction = if shared.no_reduction { Reduction::Never } else { Reduction::WhenLarge };
         options.algorithm = shared.algorithm.into();
         options.backend = shared.backend.into();
         options.progress = console.progress();

@@ -37,6 +37,7 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
     let paths: Vec<&Path> = inputs.iter().flatten().flatten().map(|input| input.path.as_path()).collect();
     files::keep_apart(&paths, &[&exports.html, &exports.xes, &arguments.svg, &arguments.certificate])?;
     if arguments.certify {
+        // Without Z3, say so before any work is done.
         Certificate::check("", None)?;
     }
     let job = Job {

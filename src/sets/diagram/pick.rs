@@ -64,7 +64,11 @@ impl Diagrams {
             return Ok(open.map(|(interval, _)| interval.plainest()).min_by_key(oddness).unwrap_or_default());
         };
         let allows_others = self.node(allowed).lowest != Set::EMPTY;
-        for text in hint.into_iter().chain(other_strings().take(if allows_others { usize::MAX } else { 0 })) {
+        for text in hint.into_iter().chain(other_strings().take(if allows_others {
+            self.strings.len() + 1
+        } else {
+            0
+        })) {
             let code = self.code(&text);
             if self.child_at(allowed, &code) != Set::EMPTY {
                 return Ok(code);

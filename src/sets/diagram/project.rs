@@ -7,12 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::Diagrams;
 use super::nodes::Operation;
-use super::shadow::cases_up_to;
 use super::substitute::Binding;
 use super::term::{Dim, Footprint, Linear, Shape};
-use crate::base::limits::{Limited, Stop};
+use crate::base::limits::{Limited, MAX_CASES, Stop};
 use crate::base::number::Number;
 use crate::sets::{Kind, Set, Sets};
+
+/// An integer with up to this many values is tried value by value where it meets reals.
+const FEW_VALUES: i64 = 64;
 
 /// What to do about an integer between two real bounds, for which no linear condition is exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,6 +128,10 @@ impl Diagrams {
             Err(refusal @ Stop::Inexpressible(_)) => refusal,
             exact => return exact,
         };
+        let hull = self.hull(set, dim, &mut FxHashMap::default())?;
+        if let Some(parts) = self.at_each_value(set, dim, hull, FEW_VALUES)? {
+            return self.fold(Operation::Or, &parts);
+        }
         // The roundings often agree, or differ only where the integer has few values.
         let (certain, possible) = (
             self.eliminate(set, dim, Set::FULL, Rounding::Under)?,
@@ -141,17 +147,47 @@ impl Diagrams {
         for other in others.into_iter().rev() {
             doubtful = self.eliminate(doubtful, other, Set::FULL, Rounding::Relaxed)?;
         }
-        if !self.terms.facts(self.node(doubtful).term).is_simple || doubtful.is_constant() {
-            return Err(refusal);
+        let parts = self.at_each_value(set, dim, doubtful, MAX_CASES)?.ok_or(refusal)?;
+        self.fold(Operation::Or, &[&[certain], &parts[..]].concat())
+    }
+
+    /// The values of `dim` that its own tests allow on some path.
+    fn hull(&mut self, set: Set, dim: Dim, done: &mut FxHashMap<Set, Set>) -> Limited<Set> {
+        if !self.mentions(set, dim) {
+            return Ok(Set::constant(set != Set::EMPTY));
         }
-        let mut parts = vec![certain];
-        for (interval, _) in self.branches(doubtful).into_iter().filter(|(_, child)| *child != Set::EMPTY) {
-            let (first, last) = interval.first().zip(interval.last()).ok_or_else(|| refusal.clone())?;
-            for offset in cases_up_to(&(&(&last - &first) + &Number::ONE)).map_err(|_| refusal.clone())? {
+        if let Some(&known) = done.get(&set) {
+            return Ok(known);
+        }
+        let facts = self.terms.facts(self.node(set).term);
+        let hull = if facts.is_simple && facts.footprint.last == dim {
+            self.rebuild(set, |_, child| Ok(Set::constant(child != Set::EMPTY)))?
+        } else {
+            let (lowest, edges) =
+                self.map_children(set, |diagrams, child| diagrams.hull(child, dim, done))?;
+            edges.into_iter().try_fold(lowest, |all, (_, child)| self.or(all, child))?
+        };
+        done.insert(set, hull);
+        Ok(hull)
+    }
+
+    /// `set` with each integer of `values` put in for `dim`, unless they are more than `most`.
+    fn at_each_value(&mut self, set: Set, dim: Dim, values: Set, most: i64) -> Limited<Option<Vec<Set>>> {
+        if values.is_constant() || !self.node(values).is_simple {
+            return Ok(None);
+        }
+        let mut parts = Vec::new();
+        for (interval, _) in self.branches(values).into_iter().filter(|(_, child)| *child != Set::EMPTY) {
+            let Some((first, last)) = interval.first().zip(interval.last()) else { return Ok(None) };
+            let Some(span) = (&last - &first).to_i64().filter(|span| *span < most - parts.len() as i64)
+            else {
+                return Ok(None);
+            };
+            for offset in (0..=span).map(Number::from) {
                 parts.push(self.assign(set, dim, Linear::constant(&first + &offset))?);
             }
         }
-        self.fold(Operation::Or, &parts)
+        Ok(Some(parts))
     }
 
     /// Projects `dim` from `set ∧ context`, where the context is a conjunction of tests on `dim`.

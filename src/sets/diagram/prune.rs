@@ -1,10 +1,12 @@
 //! Removing the branches that the tests above them rule out.
 
+use indexmap::IndexMap;
+
 use super::Diagrams;
 use super::nodes::Edges;
 use super::project::Rounding;
 use crate::base::limits::{Limited, Stop};
-use crate::sets::{Set, Sets};
+use crate::sets::{Kind, Set, Sets};
 
 impl Diagrams {
     /// A diagram that agrees with `set` wherever `context` holds.
@@ -18,6 +20,11 @@ impl Diagrams {
             return Ok(known);
         }
         let tested = self.terms.facts(node.term).footprint;
+        if self.terms.facts(node.term).is_simple && matches!(self.kind(tested.last), Kind::Text(_)) {
+            let result = self.prune_text(set, context)?;
+            self.memo.pruned.insert((set, context), result);
+            return Ok(result);
+        }
         let may_clash = self.node(context).footprint.overlaps(tested);
         let (mut lowest, mut edges) = (None, Edges::new());
         for (interval, child) in self.branches(set) {
@@ -40,6 +47,21 @@ impl Diagrams {
         let result = self.make(node.term, lowest.unwrap_or(Set::EMPTY), edges)?;
         self.memo.pruned.insert((set, context), result);
         Ok(result)
+    }
+
+    /// Codes have no order, so a literal cannot be left to its neighbour: all unnamed strings must keep one child.
+    fn prune_text(&mut self, set: Set, context: Set) -> Limited<Set> {
+        let mut pruned =
+            IndexMap::<Set, Option<Set>>::from_iter(self.children(set).map(|child| (child, None)));
+        for (&child, result) in &mut pruned {
+            let literal = self.leading_to(set, child)?;
+            let narrowed = self.and(context, literal)?;
+            if !self.is_surely_empty(narrowed)? {
+                *result = Some(self.prune(child, narrowed)?);
+            }
+        }
+        let otherwise = pruned.values().find_map(|result| *result).unwrap_or(Set::EMPTY);
+        self.rebuild(set, |_, child| Ok(pruned[&child].unwrap_or(otherwise)))
     }
 
     fn is_surely_empty(&mut self, set: Set) -> Limited<bool> {

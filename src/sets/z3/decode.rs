@@ -1,0 +1,156 @@
+//! From Z3's terms back to constraints.
+
+use z3::ast::{Ast, Dynamic};
+use z3::{AstKind, DeclKind};
+
+use super::encode::Symbols;
+use crate::base::limits::{Budget, Limited, Stop};
+use crate::base::number::Number;
+use crate::model::{Formula, Sum};
+use crate::sets::Kind;
+use crate::syntax::Relation;
+
+/// A value under each of some conditions that exclude each other.
+type Pieces = Vec<(Formula, Sum)>;
+
+fn foreign(term: &Dynamic) -> Stop {
+    Stop::Inexpressible(format!(
+        "Z3 answered with `{}`, which is no linear constraint",
+        crate::base::text::shortened(&term.to_string(), 80)
+    ))
+}
+
+/// Z3 prints numbers as `7`, `(- 7.0)` or `(- (/ 1.0 2.0))`.
+pub(super) fn numeral(term: &Dynamic) -> Option<Number> {
+    let text = (term.kind() == AstKind::Numeral).then(|| term.to_string())?;
+    let mut sizes = text
+        .split(|c: char| !c.is_ascii_digit() && c != '.')
+        .filter(|word| !word.is_empty())
+        .map(Number::parse);
+    let size = sizes.next()??.checked_div(&sizes.next().unwrap_or(Some(Number::ONE))?)?;
+    Some(if text.contains('-') { -&size } else { size })
+}
+
+pub(super) fn formula(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Limited<Formula> {
+    budget.spend(4)?;
+    if let Some(slot) = symbols.slot(term) {
+        return Ok(Formula::Flag(slot));
+    }
+    let (kind, children) = (term.safe_decl().map_err(|_| foreign(term))?.kind(), term.children());
+    let each = || children.iter().map(|child| formula(symbols, child, budget)).collect::<Limited<Vec<_>>>();
+    let relation = match (kind, &children[..]) {
+        (DeclKind::True | DeclKind::False, _) => return Ok(Formula::Constant(kind == DeclKind::True)),
+        (DeclKind::And, _) => return Ok(Formula::all(each()?)),
+        (DeclKind::Or, _) => return Ok(Formula::any(each()?)),
+        (DeclKind::Not, _) => return Ok(Formula::all(each()?).negated()),
+        (DeclKind::Ite, [condition, then, otherwise]) => {
+            let [condition, then, otherwise] =
+                [condition, then, otherwise].map(|child| formula(symbols, child, budget));
+            return Ok(Formula::any([
+                Formula::all([condition.clone()?, then?]),
+                Formula::all([condition?.negated(), otherwise?]),
+            ]));
+        }
+        (DeclKind::Eq | DeclKind::Iff | DeclKind::Xor, [a, b]) if a.as_bool().is_some() => {
+            return Ok(Formula::iff(formula(symbols, a, budget)?, formula(symbols, b, budget)?)
+                .equal_to(kind != DeclKind::Xor));
+        }
+        (DeclKind::Eq, [a, b]) if symbols.compares_strings(term) => {
+            return text_equation(symbols, a, b)
+                .or_else(|| text_equation(symbols, b, a))
+                .ok_or_else(|| foreign(term));
+        }
+        (DeclKind::Eq, [_, _]) => Relation::Equal,
+        (DeclKind::Le, [_, _]) => Relation::AtMost,
+        (DeclKind::Ge, [_, _]) => Relation::AtLeast,
+        (DeclKind::Lt, [_, _]) => Relation::Less,
+        (DeclKind::Gt, [_, _]) => Relation::Greater,
+        _ => return Err(foreign(term)),
+    };
+    let difference = folded(symbols, &children, budget, |a, b| Some(a.plus(&Number::MINUS_ONE, b)))?
+        .ok_or_else(|| foreign(term))?;
+    Ok(Formula::any(
+        difference.into_iter().map(|(condition, sum)| {
+            Formula::all([condition, Formula::compare(sum, relation, Sum::default())])
+        }),
+    ))
+}
+
+fn text_equation(symbols: &Symbols, variable: &Dynamic, other: &Dynamic) -> Option<Formula> {
+    let slot = symbols.slot(variable)?;
+    let literal = || {
+        symbols
+            .strings
+            .get_index(usize::try_from(numeral(other)?.to_i64()?).ok()?)
+            .map(|text| Formula::TextIs(slot, text.clone()))
+    };
+    symbols.slot(other).map(|other| Formula::SameText(slot, other)).or_else(literal)
+}
+
+/// `None` if `join` refuses a pair.
+fn folded(
+    symbols: &Symbols,
+    terms: &[Dynamic],
+    budget: &Budget,
+    join: impl Fn(Sum, Sum) -> Option<Sum>,
+) -> Limited<Option<Pieces>> {
+    let Some((first, others)) = terms.split_first() else { return Ok(None) };
+    let mut total = pieces(symbols, first, budget)?;
+    for term in others {
+        let own = pieces(symbols, term, budget)?;
+        budget.spend(total.len() * own.len())?;
+        let pairs = total.iter().flat_map(|a| own.iter().map(move |b| (a.clone(), b.clone())));
+        let Some(joined) = pairs.map(|((p, a), (q, b))| Some((Formula::all([p, q]), join(a, b)?))).collect()
+        else {
+            return Ok(None);
+        };
+        total = joined;
+    }
+    Ok(Some(total))
+}
+
+fn pieces(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Limited<Pieces> {
+    let variable =
+        symbols.slot(term).filter(|&slot| !matches!(symbols.kind(slot), Kind::Text(_))).map(Sum::of);
+    if let Some(sum) = variable.or_else(|| numeral(term).map(Sum::constant)) {
+        return Ok(vec![(Formula::TRUE, sum)]);
+    }
+    let (kind, children) = (term.safe_decl().map_err(|_| foreign(term))?.kind(), term.children());
+    let modulus = |sum: &Sum| sum.as_constant().filter(|modulus| modulus.is_positive()).cloned();
+    let fold = |join: &dyn Fn(Sum, Sum) -> Option<Sum>| {
+        folded(symbols, &children, budget, join)?.ok_or_else(|| foreign(term))
+    };
+    match (kind, &children[..]) {
+        (DeclKind::Add | DeclKind::ToReal, _) => fold(&|a, b| Some(a.plus(&Number::ONE, b))),
+        (DeclKind::Sub, _) => fold(&|a, b| Some(a.plus(&Number::MINUS_ONE, b))),
+        (DeclKind::Mul, _) => fold(&|a, b| {
+            a.as_constant()
+                .map(|factor| b.clone().times(factor))
+                .or_else(|| b.as_constant().map(|factor| a.clone().times(factor)))
+        }),
+        (DeclKind::Mod, _) => fold(&|a, b| Some(Sum::remainder(a, modulus(&b)?))),
+        (DeclKind::Idiv, _) => fold(&|a, b| {
+            modulus(&b).map(|by| {
+                a.clone()
+                    .plus(&Number::MINUS_ONE, Sum::remainder(a, by.clone()))
+                    .times(&Number::ONE.over(&by))
+            })
+        }),
+        (DeclKind::Uminus, [inner]) => Ok(pieces(symbols, inner, budget)?
+            .into_iter()
+            .map(|(condition, sum)| (condition, sum.times(&Number::MINUS_ONE)))
+            .collect()),
+        (DeclKind::Ite, [condition, then, otherwise]) => {
+            let (condition, mut all) = (formula(symbols, condition, budget)?, Pieces::new());
+            for (truth, branch) in [(true, then), (false, otherwise)] {
+                all.extend(
+                    pieces(symbols, branch, budget)?
+                        .into_iter()
+                        .map(|(own, sum)| (Formula::all([condition.clone().equal_to(truth), own]), sum)),
+                );
+            }
+            Ok(all)
+        }
+        _ => Err(foreign(term)),
+    }
+}
