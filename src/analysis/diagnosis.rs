@@ -12,7 +12,7 @@ use crate::sets::{Direction, Engine, Set};
 /// A condition with more alternatives helps nobody.
 const MAX_ALTERNATIVES: usize = 64;
 /// In a reduced graph each description takes an exploration of its own.
-const MOST_WHEN_REDUCED: usize = 10;
+const MOST_EXAMPLES: usize = 5;
 
 #[derive(Debug)]
 pub(crate) struct Stuck {
@@ -37,7 +37,12 @@ pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bo
         }
     }
     inquiry.findings.stuck_count = entered.len().max(1);
-    let most = if is_reduced { MOST_WHEN_REDUCED.min(inquiry.most_stuck) } else { inquiry.most_stuck };
+    inquiry.findings.are_examples = is_reduced || !survey.is_closed || entered.is_empty();
+    let most = if inquiry.findings.are_examples {
+        MOST_EXAMPLES.min(inquiry.most_stuck)
+    } else {
+        inquiry.most_stuck
+    };
     // Without any, it was a backward search that found the fault.
     let goals = if entered.is_empty() { &stuck } else { &entered };
     let routes = survey.router(Some(&good.over)).routes(

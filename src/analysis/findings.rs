@@ -124,8 +124,8 @@ pub(crate) struct Findings {
     pub(super) precedes_stuck: Vec<Option<bool>>,
     /// Two runs that end with the same values, the second with strictly more tokens.
     pub(crate) covering: Option<[Run; 2]>,
-    /// Whether the findings come from a reduced graph, where places to get stuck are examples.
-    pub(crate) is_reduced: bool,
+    /// Whether those are examples only, because the graph was reduced or cut off.
+    pub(crate) are_examples: bool,
     pub(crate) reason: Option<String>,
 }
 

@@ -43,7 +43,6 @@ impl Inquiry<'_, '_> {
     /// Returns whether more effort on reduced graphs could decide more.
     pub(super) fn examine_reduced(&mut self, graph: Rc<Graph>, effort: Effort) -> Limited<bool> {
         let (net, survey) = (self.session.engine.net, self.survey(graph, effort)?);
-        self.findings.is_reduced = true;
         self.finishing(&survey)?;
         let mut diverges = self.diverges(&survey);
         if self.findings.truth(Check::NoDeadlock) == Some(true) && ends_for_good(net) {

@@ -42,6 +42,9 @@ pub(crate) enum Stop {
     Tokens,
     #[error("tokens can pile up without end, and the guards were not found to stop that")]
     Unbounded,
+    /// Seen only by whoever set the allowance.
+    #[error("an allowance of work ran out")]
+    Allowance,
     /// The exact result is beyond the arithmetic. Another route to the answer may still work.
     #[error("{0}")]
     Inexpressible(String),
@@ -93,13 +96,22 @@ pub(crate) struct Budget {
     megabytes: usize,
     work: Cell<u64>,
     next_look: Cell<u64>,
+    allowed_work: Cell<u64>,
     progress: Option<Arc<Progress>>,
 }
 
 impl Budget {
     pub(crate) fn new(timeout: Option<Duration>, megabytes: usize, progress: Option<Arc<Progress>>) -> Self {
         let started = Cell::new(Instant::now());
-        Self { timeout, started, megabytes, work: Cell::new(0), next_look: Cell::new(0), progress }
+        Self {
+            timeout,
+            started,
+            megabytes,
+            work: Cell::new(0),
+            next_look: Cell::new(0),
+            allowed_work: Cell::new(u64::MAX),
+            progress,
+        }
     }
 
     pub(crate) fn timed(timeout: Option<Duration>) -> Self {
@@ -110,9 +122,14 @@ impl Budget {
         self.started.set(Instant::now());
     }
 
+    /// Runs `task`, and interrupts it once it has spent about `work`. Returns whether it got to its end.
+    ///
     /// Work is counted, not timed, so that every decision based on it is repeatable.
-    pub(crate) fn work(&self) -> u64 {
-        self.work.get()
+    pub(crate) fn within(&self, work: u64, task: impl FnOnce() -> Limited<bool>) -> Limited<bool> {
+        let outer = self.allowed_work.replace(self.work.get().saturating_add(work));
+        let result = task();
+        self.allowed_work.set(outer);
+        if result == Err(Stop::Allowance) { Ok(false) } else { result }
     }
 
     #[inline]
@@ -128,7 +145,7 @@ impl Budget {
         }
         self.time_left()?;
         self.next_look.set(self.work.get() + 2048);
-        Ok(())
+        if self.work.get() > self.allowed_work.get() { Err(Stop::Allowance) } else { Ok(()) }
     }
 
     /// What is left of the time limit, if there is one.

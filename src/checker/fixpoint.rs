@@ -192,6 +192,39 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn settle(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) -> Limited<()> {
+        let Query { flow, direction, effort, .. } = self.query;
+        let is_cyclic =
+            members.len() > 1 || flow.graph.leaving(members[0]).iter().any(|edge| edge.1 == members[0]);
+        if is_cyclic && members.iter().any(|&vertex| self.result.at(vertex) != Set::EMPTY) {
+            let edges: usize = members.iter().map(|&vertex| flow.graph.leaving(vertex).len()).sum();
+            if !engine
+                .budget
+                .clone()
+                .within(effort.work() + WORK_PER_EDGE * edges as u64, || self.iterate(engine, members))?
+            {
+                self.abandon(engine, members);
+            }
+        }
+        // Later components get each set once, when it is complete.
+        for &vertex in members {
+            let set = self.result.at(vertex);
+            engine.budget.spend(1)?;
+            for &(label, next) in
+                if set == Set::EMPTY { &[] } else { flow.graph.neighbours(vertex, direction) }
+            {
+                if self.result.at(next) != Set::FULL
+                    && (next != vertex
+                        && (members.len() == 1 || !flow.graph.components().joins(vertex, next)))
+                {
+                    self.pass(engine, (vertex, set), flow.step(label), next)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether the component has settled.
+    fn iterate(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) -> Limited<bool> {
         let Query { flow, direction, effort, is_logged, .. } = self.query;
         for index in 0..members.len() {
             let vertex =
@@ -199,14 +232,10 @@ impl Solver<'_> {
             self.pending[vertex.index()] = self.result.at(vertex);
             self.queue.extend((self.result.at(vertex) != Set::EMPTY).then_some(vertex));
         }
-        let mut allowance = engine.budget.work() + effort.work();
         while let Some(&vertex) = self.queue.front() {
             let (visits, edges) = (self.visits[vertex.index()] + 1, flow.graph.neighbours(vertex, direction));
-            if visits == 1 {
-                allowance += WORK_PER_EDGE * edges.len() as u64;
-            } else if visits > effort.visits() || engine.budget.work() > allowance {
-                self.abandon(engine, members);
-                break;
+            if visits > effort.visits() {
+                return Ok(false);
             }
             self.visits[vertex.index()] = visits;
             engine.budget.spend(1 + edges.len())?;
@@ -221,21 +250,7 @@ impl Solver<'_> {
                 }
             }
         }
-        // Later components get each set once, when it is complete.
-        for &vertex in members {
-            let set = self.result.at(vertex);
-            for &(label, next) in
-                if set == Set::EMPTY { &[] } else { flow.graph.neighbours(vertex, direction) }
-            {
-                if self.result.at(next) != Set::FULL
-                    && (next != vertex
-                        && (members.len() == 1 || !flow.graph.components().joins(vertex, next)))
-                {
-                    self.pass(engine, (vertex, set), flow.step(label), next)?;
-                }
-            }
-        }
-        Ok(())
+        Ok(true)
     }
 
     fn take_loops(&mut self, engine: &mut Engine<'_>, vertex: Vertex, component_size: usize) -> Limited<()> {
@@ -306,10 +321,9 @@ impl Solver<'_> {
 
     fn abandon(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) {
         let flow = self.query.flow;
-        let changing: Vec<VariableId> = self
-            .queue
+        let changing: Vec<VariableId> = members
             .iter()
-            .flat_map(|vertex| engine.sets.support(self.pending[vertex.index()]).to_vec())
+            .flat_map(|&vertex| engine.sets.support(self.result.at(vertex)).to_vec())
             .map(|slot| slot.variable)
             .collect();
         let inner = members.iter().flat_map(|&vertex| {
@@ -333,6 +347,7 @@ impl Solver<'_> {
         variables.dedup();
         transitions.sort_by_key(|&id| !variables.iter().any(|&variable| net.transition(id).writes(variable)));
         self.result.obstacle = Some(Obstacle::Diverges { transitions, variables });
-        self.gaps.extend(self.queue.drain(..));
+        self.queue.clear();
+        self.gaps.push(members[0]);
     }
 }

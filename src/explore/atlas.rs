@@ -32,7 +32,7 @@ impl Effort {
 
     /// The work that a fixpoint may spend on one component, besides a share for each of its edges.
     pub(crate) fn work(self) -> u64 {
-        2_000_000 << (2 * self.0)
+        250_000 << (2 * self.0)
     }
 
     pub(crate) fn markings(self) -> usize {

@@ -98,7 +98,7 @@ fn finding(net: &Net, findings: &Findings, finding: &Finding) -> Json {
             "stuck_markings",
             fails(Check::NoDeadlock)
                 .then_some(findings.stuck_count)
-                .filter(|&count| count > 0 && !findings.is_reduced),
+                .filter(|&count| count > 0 && !findings.are_examples),
         )
         .maybe(
             "stuck",

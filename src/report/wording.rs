@@ -32,7 +32,7 @@ pub(super) fn check_summary(net: &Net, findings: &Findings, finding: &Finding) -
     match (finding.outcome(), finding.check) {
         (Outcome::Holds, _) => String::new(),
         (Outcome::Unknown, _) => "unknown".to_owned(),
-        (_, Check::NoDeadlock) if findings.is_reduced || findings.stuck_count == 0 => {
+        (_, Check::NoDeadlock) if findings.are_examples || findings.stuck_count == 0 => {
             "a case can get stuck".to_owned()
         }
         (_, Check::NoDeadlock) => {

@@ -126,8 +126,10 @@ impl Repair {
                 }),
                 _ => prescribe(session),
             };
-            prescription
-                .map_or_else(|failure| Ok(Err(failure)), |prescription| source.rewritten(prescription))
+            prescription.map_or_else(
+                |failure| Ok(Err(failure)),
+                |prescription| source.rewritten(&mut session.engine, prescription),
+            )
         })?;
         drop((verifier, before));
         Ok(Self { net, result })

@@ -6,6 +6,7 @@ use crate::base::error::Error;
 use crate::formats::pnml::edit::Editor;
 use crate::formats::{ReadOptions, encoding};
 use crate::model::{Formula, Net, Start, TransitionId, VariableId};
+use crate::sets::Engine;
 
 pub(super) struct Source<'a> {
     pub(super) net: &'a Net,
@@ -18,6 +19,7 @@ pub(super) struct Source<'a> {
 impl Source<'_> {
     pub(super) fn rewritten(
         &self,
+        engine: &mut Engine<'_>,
         mut prescription: Prescription,
     ) -> Result<Result<Edits, (RepairOutcome, String)>, Error> {
         let unknown = |reason: &str| {
@@ -25,7 +27,7 @@ impl Source<'_> {
         };
         let mut dead = self.dead;
         loop {
-            let mut edits = self.edited(&prescription, dead)?;
+            let mut edits = self.edited(engine, &prescription, dead)?;
             let repaired = match Net::from_bytes(self.net.file(), edits.bytes.clone(), self.reading) {
                 Ok(repaired) if self.starts_alike(&repaired) => repaired,
                 // Without the dead transitions the file would mean something else, for instance by what is inferred from them.
@@ -60,7 +62,12 @@ impl Source<'_> {
         }
     }
 
-    fn edited(&self, prescription: &Prescription, dead: DeadTransitions) -> Result<Edits, Error> {
+    fn edited(
+        &self,
+        engine: &mut Engine<'_>,
+        prescription: &Prescription,
+        dead: DeadTransitions,
+    ) -> Result<Edits, Error> {
         let (net, mut editor, mut edits) = (self.net, Editor::new(self.net), Edits::default());
         for ((transition, condition), &is_dead) in
             net.transition_ids().zip(&prescription.conditions).zip(&prescription.is_dead)
@@ -72,8 +79,13 @@ impl Source<'_> {
             }
             edits.kept_dead.extend(is_dead.then_some(transition));
             if *condition != Formula::TRUE {
-                let (before, after) =
-                    (editor.guard_text(transition), editor.strengthen(transition, condition));
+                let mut is_possible = |formula: &Formula| {
+                    engine.sets.satisfying(formula).and_then(|set| engine.sets.is_empty(set)) != Ok(true)
+                };
+                let (before, after) = (
+                    editor.guard_text(transition),
+                    editor.strengthen(transition, condition, &mut is_possible),
+                );
                 edits.changes.push(Change { transition, condition: condition.clone(), before, after });
             }
         }

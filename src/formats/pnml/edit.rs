@@ -10,6 +10,9 @@ use crate::model::{Formula, Net, Spelling, TransitionId, VariableId};
 /// The most alternatives that a guard is multiplied out to, to keep it free of parentheses.
 const MAX_ALTERNATIVES: usize = 64;
 
+/// Whether some values may satisfy a formula.
+pub(crate) type IsPossible<'a> = &'a mut dyn FnMut(&Formula) -> bool;
+
 pub(crate) struct Editor<'n> {
     net: &'n Net,
     edits: Vec<(Range<usize>, String)>,
@@ -33,9 +36,14 @@ impl<'n> Editor<'n> {
     }
 
     /// Adds `condition` to a guard, in the file's own spelling. Returns the new text of the attribute.
-    pub(crate) fn strengthen(&mut self, transition: TransitionId, condition: &Formula) -> String {
+    pub(crate) fn strengthen(
+        &mut self,
+        transition: TransitionId,
+        condition: &Formula,
+        is_possible: IsPossible<'_>,
+    ) -> String {
         let (before, origin) = (self.guard_text(transition), &self.net.transition(transition).origin);
-        let after = self.conjunction(before.trim(), transition, condition);
+        let after = self.conjunction(before.trim(), transition, condition, is_possible);
         match origin.guard.clone() {
             Some(range) => {
                 self.edits.push((range.clone(), escaped(&after, self.net.source.text.as_bytes()[range.end])))
@@ -60,7 +68,13 @@ impl<'n> Editor<'n> {
         self.edits.push((at..at, format!(" {name}=\"{}\"", escaped(value, b'"'))));
     }
 
-    fn conjunction(&self, before: &str, transition: TransitionId, condition: &Formula) -> String {
+    fn conjunction(
+        &self,
+        before: &str,
+        transition: TransitionId,
+        condition: &Formula,
+        is_possible: IsPossible<'_>,
+    ) -> String {
         let (spelling, guard) = (self.net.source.spelling, &self.net.transition(transition).guard);
         let printer = Printer { net: self.net, reader: Reader::Tool(spelling) };
         if spelling == Spelling::Suffixes
@@ -70,9 +84,23 @@ impl<'n> Editor<'n> {
             let old: Vec<&str> =
                 if before.contains('"') { vec![before] } else { before.split("||").map(str::trim).collect() };
             if old.len() == guard.disjuncts().len() && old.len() * alternatives.len() <= MAX_ALTERNATIVES {
-                let products =
-                    old.iter().flat_map(|old| alternatives.iter().map(|new| and(old, &printer.formula(new))));
-                return products.collect::<Vec<_>>().join(" || ");
+                let mut products = Vec::new();
+                for (text, formula) in old.into_iter().zip(guard.disjuncts()) {
+                    let mut fits = |other: Formula| is_possible(&Formula::all([formula.clone(), other]));
+                    if !fits(condition.clone().negated()) {
+                        products.push(text.to_owned());
+                        continue;
+                    }
+                    products.extend(
+                        alternatives
+                            .iter()
+                            .filter(|&new| fits(new.clone()))
+                            .map(|new| and(text, &printer.formula(new))),
+                    );
+                }
+                if !products.is_empty() {
+                    return products.join(" || ");
+                }
             }
         }
         let added = printer.formula(condition);
@@ -87,7 +115,7 @@ impl<'n> Editor<'n> {
         if before.starts_with("pre: ") {
             return format!("{before} | pre: {added}");
         }
-        if is_trivial(before) { added } else { format!("({before}) && ({added})") }
+        if is_trivial(before) { added } else { format!("{} && {}", operand(before), operand(&added)) }
     }
 
     /// Removes a transition with its arcs.
@@ -118,6 +146,19 @@ impl<'n> Editor<'n> {
 fn escaped(value: &str, quote: u8) -> String {
     let text = if quote == b'"' { escape(value).replace("&apos;", "'") } else { escape(value).into_owned() };
     text.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
+}
+
+/// The text as an operand of `&&`: in parentheses, unless it plainly has no alternatives at its top.
+fn operand(text: &str) -> String {
+    let (mut depth, mut in_string, mut top) = (0_isize, false, String::new());
+    for c in text.chars() {
+        in_string ^= c == '"';
+        depth += if in_string { 0 } else { isize::from(c == '(') - isize::from(c == ')') };
+        top.extend((depth == 0 && !in_string).then_some(c.to_ascii_lowercase()));
+    }
+    let has_alternatives = top.contains('|')
+        || top.split(|c: char| !c.is_alphabetic()).any(|word| ["or", "not"].contains(&word));
+    if has_alternatives || text.contains('\\') { format!("({text})") } else { text.to_owned() }
 }
 
 fn is_trivial(guard: &str) -> bool {

@@ -179,7 +179,7 @@ impl Page {
                 self.plain(&format!("  The same happens in {}.", listed(others, 4)));
             }
         }
-        if has_stuck && told < findings.stuck_count {
+        if has_stuck && told < findings.stuck_count && !findings.are_examples {
             self.gap();
             self.plain(&format!(
                 "A case can also get stuck in {}; --format json describes up to 100.",

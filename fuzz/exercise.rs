@@ -1,0 +1,33 @@
+//! What every target does with a model that was read.
+
+use std::time::Duration;
+
+use dpn_verify::{Format, Net, Notion, Options, Palette, ReadOptions, Report, Verifier};
+
+pub fn verifier(net: &Net) -> Verifier<'_> {
+    let mut options = Options::default();
+    (options.timeout, options.max_markings, options.max_megabytes) =
+        (Some(Duration::from_millis(20)), Some(200), 200);
+    Verifier::with_options(net, options)
+}
+
+/// Renders a result, which must never be withheld for a failed cross-check.
+pub fn show(result: Result<impl Report, dpn_verify::Error>) {
+    let text = result.map_or_else(
+        |error| error.to_text(Palette::Plain),
+        |report| report.to_json() + &report.to_text(Palette::Plain),
+    );
+    assert!(!text.contains("an internal check failed, please"), "{text}");
+}
+
+pub fn model(bytes: &[u8]) {
+    let mut reading = ReadOptions::default();
+    reading.timeout = Some(Duration::from_secs(1));
+    match Net::from_bytes("input", bytes, &reading) {
+        Err(error) => show(Ok(error)),
+        Ok(net) => {
+            show(verifier(&net).soundness(Notion::Classical));
+            _ = verifier(&net).convert(Format::Pnml);
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! The public nets, from the folder that `DPN_CORPUS` names. Without it these tests show as ignored.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use libtest_mimic::{Arguments, Trial};
+use serde_json::{Value as Json, json};
+
+const REPAIRABLE: [&str; 9] = [
+    "road-fines-normative.pnml",
+    "road-fines-mined.pnmlx",
+    "auction.pnmlx",
+    "casino.pnmlx",
+    "livelock.pnmlx",
+    "loan.pnmlx",
+    "whiteboard-transfer.pnmlx",
+    "package-handling.pnmlx",
+    "melanoma.pnml",
+];
+
+fn output(command: &str, file: &Path, arguments: &[&str]) -> Vec<u8> {
+    Command::new(env!("CARGO_BIN_EXE_dpn-verify"))
+        .arg(command)
+        .arg(file)
+        .args(arguments)
+        .args(["--format", "json"])
+        .output()
+        .unwrap()
+        .stdout
+}
+
+fn run(command: &str, file: &Path, arguments: &[&str]) -> Json {
+    serde_json::from_slice(&output(command, file, arguments)).unwrap()
+}
+
+fn stored(bytes: &[u8]) -> tempfile::NamedTempFile {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    file
+}
+
+fn snapshot(name: &str, text: String) {
+    insta::with_settings!({snapshot_path => "../snapshots/corpus", prepend_module_to_snapshot => false, omit_expression => true}, {
+        insta::assert_snapshot!(name.replace(['/', '.'], "-"), text);
+    });
+}
+
+fn word(truth: &Json, [yes, no]: [&'static str; 2]) -> &'static str {
+    if truth == true { yes } else { no }
+}
+
+fn assert_verdict(result: &Json, row: &Json) {
+    assert_eq!(result["verdict"], word(&row["sound"], ["sound", "unsound"]));
+    for check in ["no_deadlock", "proper_completion"].into_iter().filter(|check| !row[check].is_null()) {
+        assert_eq!(result["checks"][check]["result"], word(&row[check], ["holds", "fails"]), "{check}");
+    }
+    if let Some(expected) = row["dead_transitions"].as_array() {
+        let dead = &result["checks"]["no_dead_transitions"];
+        let found = dead["transitions"].as_array().cloned().unwrap_or_default();
+        assert!(
+            dead["reason"].is_null()
+                && found.len() == expected.len()
+                && expected.iter().all(|id| found.contains(id)),
+            "{dead}"
+        );
+    }
+}
+
+fn soundness(corpus: &Path, row: &Json) {
+    let (name, flags) = (
+        row["file"].as_str().unwrap(),
+        row["args"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap()).collect::<Vec<_>>(),
+    );
+    let (file, with) = (corpus.join(name), |more: &[&'static str]| [&flags[..], more].concat());
+    let result = run("soundness", &file, &flags);
+    assert_verdict(&result, row);
+    assert_verdict(&run("soundness", &file, &with(&["--no-reduction"])), row);
+    assert_eq!(
+        run(
+            "replay",
+            &file,
+            &[&flags[..], &[stored(result.to_string().as_bytes()).path().to_str().unwrap()]].concat()
+        )["valid"],
+        true
+    );
+    assert_verdict(
+        &run("soundness", stored(&output("convert", &file, &with(&["--to", "pnml"]))).path(), &[]),
+        row,
+    );
+    if !row["relaxed_sound"].is_null() {
+        assert_eq!(
+            run("soundness", &file, &with(&["--notion", "relaxed"]))["verdict"],
+            word(&row["relaxed_sound"], ["sound", "unsound"])
+        );
+    }
+    if let Some(markings) = row["markings"].as_u64() {
+        assert_eq!(
+            run("info", &file, &with(&["--max-markings", "200000"]))["reachable"],
+            json!({"markings": markings, "edges": row["edges"]})
+        );
+        if markings < 5000 {
+            assert_verdict(
+                &run("soundness", stored(&output("convert", &file, &with(&["--to", "ddsa"]))).path(), &[]),
+                row,
+            );
+        }
+    }
+    let checks = result["checks"].as_object().unwrap().iter().map(|(check, own)| {
+        format!(
+            "\n{check}: {} {}",
+            own["result"],
+            own.get("transitions").or(own.get("stuck_markings")).unwrap_or(&json!([]))
+        )
+    });
+    snapshot(
+        name,
+        result["verdict"].to_string() + &checks.collect::<String>().replace(" []", "").replace('"', ""),
+    );
+}
+
+fn properties(corpus: &Path, name: &str, rows: &[Json]) {
+    let (file, mut lines) = (corpus.join(name), Vec::new());
+    let ddsa = stored(&output("convert", &file, &["--to", "ddsa"]));
+    for row in rows {
+        let (property, expected) =
+            (row["property"].as_str().unwrap(), word(&row["holds"], ["holds", "fails"]));
+        let result = run("check", &file, &[property]);
+        assert_eq!(result["result"], expected, "{property}");
+        assert_eq!(run("check", ddsa.path(), &[property])["result"], expected, "{property} on the DDSA");
+        assert_eq!(run("check", &file, &[property, "--map"])["result"], expected, "{property} with its map");
+        let steps =
+            result["witness"]["steps"].as_array().map(|steps| format!(" after {} steps", steps.len()));
+        lines.push(format!(
+            "{property}: {}{}",
+            result["result"].as_str().unwrap(),
+            steps.unwrap_or_default()
+        ));
+    }
+    snapshot(&format!("properties-{name}"), lines.join("\n"));
+}
+
+/// A result, or an error with its cause; where a flag helps, the error names it.
+fn dialect(file: &Path) {
+    let result = run("soundness", file, &["--max-markings", "20000"]);
+    let flag = match result["error"]["code"].as_str() {
+        None => {
+            return assert!(
+                result["verdict"] != "unknown"
+                    || result["reason"].as_str().unwrap().contains("--max-markings"),
+                "{result}"
+            );
+        }
+        Some("no-initial-marking") => "--initial",
+        Some("no-final-marking") => "--final",
+        Some("several-nets") => {
+            return assert!(result["error"]["remedy"].as_str().unwrap().contains("--net"));
+        }
+        Some(_) => panic!("{result}"),
+    };
+    assert!(
+        result["error"]["remedy"].as_str().unwrap().contains(flag)
+            && run("info", file, &[])["error"].is_null()
+    );
+}
+
+fn repair(file: &Path) {
+    let repaired = stored(b"");
+    let report = run("repair", file, &["-o", repaired.path().to_str().unwrap()]);
+    assert_eq!(
+        (&report["result"], &run("soundness", repaired.path(), &[])["verdict"]),
+        (&json!("repaired"), &json!("sound"))
+    );
+    if file.ends_with("road-fines-normative.pnml") {
+        let changed: Vec<&Json> =
+            report["changes"].as_array().unwrap().iter().map(|change| &change["name"]).collect();
+        assert_eq!(
+            (changed, &report["removed"]),
+            (vec![&json!("Appeal to Judge"), &json!("Send Appeal to Prefecture")], &json!([]))
+        );
+    }
+}
+
+fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
+    Trial::test(name, || {
+        test();
+        Ok(())
+    })
+}
+
+fn trials(corpus: PathBuf) -> Vec<Trial> {
+    let corpus: &'static Path = corpus.leak();
+    let expected: Json =
+        serde_json::from_slice(&std::fs::read(corpus.join("expected.json")).unwrap()).unwrap();
+    let (rows, file) = (
+        |list: &str| expected[list].as_array().unwrap().clone(),
+        |row: &Json| row["file"].as_str().unwrap().to_owned(),
+    );
+    let mut trials: Vec<Trial> = rows("soundness")
+        .into_iter()
+        .map(|row| trial(format!("soundness {}", file(&row)), move || soundness(corpus, &row)))
+        .collect();
+    for own in rows("properties").chunk_by(|a, b| a["file"] == b["file"]).map(<[Json]>::to_vec) {
+        trials.push(trial(format!("properties {}", file(&own[0])), move || {
+            properties(corpus, &file(&own[0]), &own)
+        }));
+    }
+    for path in walkdir::WalkDir::new(corpus.join("dialects"))
+        .sort_by_file_name()
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path())
+        .filter(|path| path.is_file())
+    {
+        trials.push(trial(format!("dialect {}", path.strip_prefix(corpus).unwrap().display()), move || {
+            dialect(&path)
+        }));
+    }
+    trials.extend(
+        REPAIRABLE.map(|name| {
+            trial(format!("repair {name}"), move || repair(&corpus.join("benchmarks").join(name)))
+        }),
+    );
+    let lazy = move || {
+        assert_eq!(
+            run("soundness", &corpus.join("benchmarks/gambling.pnmlx"), &["--notion", "relaxed-lazy"])["verdict"],
+            "sound"
+        )
+    };
+    trials.push(trial("gambling is relaxed-lazy sound".to_owned(), lazy));
+    trials
+}
+
+fn main() {
+    let skipped = || {
+        vec![
+            Trial::test("the corpus: set DPN_CORPUS to its folder", || Err("DPN_CORPUS is not set".into()))
+                .with_ignored_flag(true),
+        ]
+    };
+    libtest_mimic::run(
+        &Arguments::from_args(),
+        std::env::var_os("DPN_CORPUS").map_or_else(skipped, |folder| trials(folder.into())),
+    )
+    .exit();
+}

@@ -1,0 +1,48 @@
+"""Z3 and cvc5 check our certificates with no help from us."""
+import subprocess
+import sys
+from pathlib import Path
+
+import cvc5
+from harness import CORPUS, ROWS, SAMPLES, WithFolder, run
+
+
+def z3_answers(script: Path) -> set[str]:
+    z3 = Path(sys.executable).with_name('z3')
+    return set(subprocess.run([z3, '-T:120', script], capture_output=True, text=True).stdout.split('\n')) - {''}
+
+
+def cvc5_answers(script: Path) -> set[str]:
+    solver = cvc5.Solver(cvc5.TermManager())
+    solver.setOption('incremental', 'true')
+    parser = cvc5.InputParser(solver)
+    parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, str(script))
+    answers = set()
+    while not (command := parser.nextCommand()).isNull():
+        answers.add(command.invoke(solver, parser.getSymbolManager()).strip())
+    return answers - {''}
+
+
+class Certificates(WithFolder):
+    def certificate(self, net: Path) -> Path:
+        script = self.folder / f'{net.name}.smt2'
+        run('soundness', net, '--certificate', script)
+        return script
+
+    def test_z3_accepts_every_bounded_benchmark(self) -> None:
+        for row in ROWS:
+            if row['file'].startswith('benchmarks/') and row.get('bounded', True):
+                with self.subTest(row['file']):
+                    self.assertEqual(z3_answers(self.certificate(CORPUS / row['file'])), {'unsat'})
+
+    def test_cvc5_accepts_them_too(self) -> None:
+        names = ['road-fines-normative.pnml', 'hospital-billing.pnml', 'package-handling.pnmlx', 'whiteboard-discharge.pnmlx']
+        for net in [*(CORPUS / 'benchmarks' / name for name in names), SAMPLES / 'retry-counter.pnml', SAMPLES / 'bounded-by-data.pnml']:
+            with self.subTest(net.name):
+                self.assertEqual(cvc5_answers(self.certificate(net)), {'unsat'})
+
+    def test_a_tampered_certificate_is_rejected(self) -> None:
+        script = self.certificate(SAMPLES / 'parallel-checks.pnml')
+        script.write_text(script.read_text().replace('(> v0 0)', '(> v0 1)', 1))
+        self.assertIn('sat', z3_answers(script))
+        self.assertIn('sat', cvc5_answers(script))

@@ -1,0 +1,138 @@
+//! Each output format, and that users' text stays text in all of them.
+
+use serde_json::Value as Json;
+
+use crate::support::{pipe, run, sample, snapshot};
+
+const HOSTILE: &str = "</script><img src=x> \"q\" 'q' \\N ]]> {0} \u{9b}31m\n(assert false)";
+
+#[test]
+fn snapshots() {
+    for format in ["json", "junit", "sarif", "xes"] {
+        snapshot(
+            &format!("format-{format}"),
+            &run(&["soundness", "pnml-samples/order.pnml", "--format", format])
+                .out
+                .replace(env!("CARGO_PKG_VERSION"), "VERSION"),
+        );
+    }
+    for format in ["ddsa", "pnml", "dot"] {
+        snapshot(
+            &format!("convert-{format}"),
+            &run(&["convert", "pnml-samples/livelock.pnml", "--to", format]).out,
+        );
+    }
+}
+
+/// JSON can carry an escape character, which XML cannot.
+fn hostile_models() -> [String; 2] {
+    let escaped = quick_xml::escape::escape(HOSTILE).replace('\n', "&#10;");
+    let net = sample("order.pnml")
+        .replace("Place order", &escaped)
+        .replace(">placed<", &format!(">{escaped}<"))
+        .replace("Approve at once", &escaped);
+    let label = Json::from(format!("{HOSTILE}\u{1b}[2J")).to_string();
+    [
+        net,
+        sample("monotonicity.json")
+            .replace("\"a3\"", &label)
+            .replace("\"name\": \"b1\"", &format!("\"name\": {label}")),
+    ]
+}
+
+#[test]
+fn a_hostile_label_stays_text() {
+    for model in hostile_models() {
+        let output = |arguments: &[&str]| pipe(&model, arguments).out;
+        for arguments in [
+            &["soundness", "-"][..],
+            &["info", "-"],
+            &["check", "-", "E F final", "--map"],
+            &["check", "-", "--template", "weak-soundness"],
+            &["convert", "-", "--to", "dot"],
+        ] {
+            let text = output(arguments);
+            assert!(
+                !text.is_empty() && !text.contains(['\u{1b}', '\u{9b}']) && !text.contains("\n(assert"),
+                "{arguments:?}"
+            );
+        }
+        for arguments in [
+            &["soundness", "-", "--format", "junit"][..],
+            &["soundness", "-", "--format", "xes"],
+            &["convert", "-", "--to", "svg"],
+            &["convert", "-", "--to", "svg", "--graph", "ddsa"],
+            &["convert", "-", "--to", "pnml"],
+        ] {
+            let text = output(arguments);
+            assert!(
+                text.contains("img src=x")
+                    && roxmltree::Document::parse(&text)
+                        .unwrap()
+                        .descendants()
+                        .all(|node| !node.has_tag_name("img")),
+                "{arguments:?}"
+            );
+        }
+        let page = output(&["soundness", "-", "--format", "json", "--html", "-"]);
+        let (result, page) = page.split_once('\n').unwrap();
+        assert!(
+            serde_json::from_str::<Json>(result).is_ok()
+                && !page.contains("<img")
+                && page.matches("</script>").count() == 2
+        );
+        assert!(output(&["convert", "-", "--to", "dot"]).contains("\\\"q\\\" 'q' \\\\N"));
+        assert!(!output(&["soundness", "-", "--certificate", "-"]).contains("\n(assert false)"));
+        assert!(output(&["soundness", "-", "--format", "sarif"]).contains("{{0}}"));
+    }
+}
+
+#[test]
+fn sarif_has_what_the_standard_requires_and_points_at_the_guard() {
+    let log = run(&[
+        "soundness",
+        "pnml-samples/order.pnml",
+        "pnml-samples/dead-transition.pnml",
+        "no such.pnml",
+        "--format",
+        "sarif",
+    ])
+    .json();
+    let (driver, results) =
+        (&log["runs"][0]["tool"]["driver"], log["runs"][0]["results"].as_array().unwrap());
+    assert!(log["version"] == "2.1.0" && driver["name"] == "dpn-verify" && results.len() == 4);
+    for result in results {
+        assert!(result["message"]["text"].is_string() && result["level"] == "error");
+        assert_eq!(driver["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], result["ruleId"]);
+    }
+    let line = |index: usize| {
+        let place = &results[index]["locations"][0]["physicalLocation"];
+        let text = std::fs::read_to_string(place["artifactLocation"]["uri"].as_str().unwrap()).unwrap();
+        text.lines().nth(place["region"]["startLine"].as_u64().unwrap() as usize - 1).unwrap().to_owned()
+    };
+    assert!(line(0).contains("amount &lt; 1000") && line(1).contains("items &gt; 20"));
+    assert_eq!(results[3]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "no%20such.pnml");
+}
+
+#[test]
+fn coordinates_are_used_unless_nodes_share_a_spot() {
+    let centres = |[a, b]: [u32; 2]| {
+        let place =
+            |id, y| format!("<place id='{id}'><graphics><position x='100' y='{y}'/></graphics></place>");
+        let net = format!(
+            "<pnml><net id='n'>{}{}<transition id='t'><graphics><position x='100' y='200'/></graphics></transition><arc id='x' source='a' target='t'/><arc id='y' source='t' target='b'/></net></pnml>",
+            place("a", a),
+            place("b", b)
+        );
+        let svg = pipe(net, &["convert", "-", "--to", "svg"]).out;
+        let circles = roxmltree::Document::parse(&svg)
+            .unwrap()
+            .descendants()
+            .filter(|node| node.has_tag_name("circle") && node.attribute("class") == Some("body"))
+            .map(|node| ["cx", "cy"].map(|key| node.attribute(key).unwrap().to_owned()))
+            .collect::<Vec<_>>();
+        circles.concat()
+    };
+    assert_eq!(centres([0, 400]), ["100", "0", "100", "400"]);
+    assert_ne!(centres([200, 200])[0], centres([200, 200])[2]);
+}

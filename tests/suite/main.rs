@@ -1,0 +1,20 @@
+//! Tests through the public API and the binary. They need nothing outside this repository.
+
+mod arithmetic;
+mod command_line;
+mod dialects;
+mod docs;
+#[path = "../support/draft.rs"]
+mod draft;
+mod encodings;
+mod errors;
+#[path = "../support/families.rs"]
+mod families;
+mod formats;
+mod guards;
+mod limits;
+mod paper;
+mod repair;
+mod samples;
+mod scale;
+mod support;
