@@ -44,8 +44,8 @@ impl Inquiry<'_, '_> {
     pub(super) fn examine_reduced(&mut self, graph: Rc<Graph>, effort: Effort) -> Limited<bool> {
         let (net, survey) = (self.session.engine.net, self.survey(graph, effort)?);
         self.finishing(&survey)?;
-        let mut diverges = self.diverges(&survey);
-        if self.findings.truth(Check::NoDeadlock) == Some(true) && ends_for_good(net) {
+        let (mut diverges, ends_for_good) = (self.diverges(&survey), ends_for_good(net));
+        if self.findings.truth(Check::NoDeadlock) == Some(true) && ends_for_good {
             // A surplus token could never go away, so the case would be stuck.
             for check in [Check::ProperCompletion, Check::EndMarkedOnce] {
                 self.findings.open(check).into_iter().for_each(|finding| finding.parts[0] = Some(true));
@@ -61,7 +61,7 @@ impl Inquiry<'_, '_> {
                 .into_iter()
                 .for_each(|(finding, fires)| finding.parts = fires);
         }
-        for transition in net.transition_ids().filter(|_| ends_for_good(net)) {
+        for transition in net.transition_ids().filter(|_| ends_for_good) {
             if self.findings.precedes_stuck.get(transition.index()) == Some(&None) {
                 let Some(graph) = self.graph_for(Focus::FinishAfter(transition))? else { break };
                 let survey = self.survey(graph, effort)?;

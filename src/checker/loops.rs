@@ -18,6 +18,8 @@ use crate::syntax::Relation;
 
 /// The most loops that one vertex keeps.
 const MAX_LOOPS: usize = 12;
+/// How often one round of a loop may pass its vertex.
+const MAX_LAPS: usize = 4;
 
 pub(crate) struct Loop {
     pub(super) shortcut: MoveId,
@@ -67,19 +69,17 @@ impl Walk {
     }
 }
 
-/// Tries at most `allowance` paths from `vertex`, and adds the loops among them to the flow.
+/// Tries the paths from `vertex`, shortest first, and adds the loops among them to the flow.
 /// `sample` has the valuations that a search in that direction has just found there.
 pub(super) fn discover(
     engine: &mut Engine<'_>,
     flow: &Flow,
     vertex: Vertex,
-    sample: (Direction, Set),
-    allowance: usize,
-) -> Limited<()> {
+    sample: (Direction, Set)) -> Limited<()> {
     let mut queue = VecDeque::from([Walk { steps: Vec::new(), relation: Set::FULL, written: Vec::new() }]);
     let mut seen = FxHashSet::default();
     while let Some(walk) =
-        queue.pop_front().filter(|_| seen.len() < allowance && flow.loops_at(vertex).len() < MAX_LOOPS)
+        queue.pop_front().filter(|_| flow.loops_at(vertex).len() < MAX_LOOPS)
     {
         let end = walk.steps.last().map_or(vertex, |step| step.1);
         for (step, target) in
@@ -111,7 +111,8 @@ pub(super) fn discover(
                 }
                 Some(found) => flow.loops.borrow_mut().entry(vertex).or_default().push(Rc::new(found)),
                 // A cycle that flips a flag repeats only every second round.
-                None => queue.push_back(longer),
+                None if longer.steps.iter().filter(|step| step.1 == vertex).count() < MAX_LAPS => queue.push_back(longer),
+ None => {}
             }
         }
     }

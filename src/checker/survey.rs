@@ -49,6 +49,7 @@ impl Survey {
         effort: Effort,
         tracking: Tracking<'_>,
     ) -> Limited<Self> {
+        graph.edges.prepare();
         let flow = Flow::of(engine, &graph)?;
         let liveness = match tracking {
             // Edges that the guards rule out are missing there, and so is what they read.

@@ -7,6 +7,9 @@ use fixedbitset::FixedBitSet;
 use crate::base::id_type;
 use crate::sets::Direction;
 
+/// Below this, starting threads costs more than it saves.
+const PARALLEL_EDGES: usize = 200_000;
+
 id_type!(pub(crate) Vertex);
 id_type!(pub(crate) Label);
 
@@ -89,6 +92,11 @@ impl Components {
     fn of(graph: &Adjacency) -> Self {
         const UNSET: u32 = u32::MAX;
         let count = graph.len();
+        let vertices = || (0..count).map(Vertex::new);
+        // Breadth-first numbering sorts most graphs without cycles already.
+        if vertices().all(|vertex| graph.of(vertex).iter().all(|edge| vertex <= edge.1)) {
+            return Self { members: vertices().rev().collect(), starts: (0..=count as u32).collect(), component: (0..count as u32).collect() };
+        }
         let mut found =
             Self { members: Vec::with_capacity(count), starts: vec![0], component: vec![UNSET; count] };
         // The lowest stack position that each vertex reaches; one more than any once it is finished.
@@ -166,6 +174,15 @@ impl Digraph {
 
     pub(crate) fn components(&self) -> &Components {
         self.components.get_or_init(|| Components::of(&self.forward))
+    }
+
+    /// Computes what the fixpoints will need, on two cores if the graph is large.
+    pub(crate) fn prepare(&self) {
+        if self.edge_count() > PARALLEL_EDGES && self.backward.get().is_none() {
+            let forward = &self.forward;
+            let (backward, components) = rayon::join(|| forward.reversed(), || Components::of(forward));
+            _ = (self.backward.set(backward), self.components.set(components));
+        }
     }
 
     pub(crate) fn has_cycle(&self) -> bool {

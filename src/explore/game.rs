@@ -1,5 +1,7 @@
 //! The token game on packed markings, with guards ignored.
 
+use smallvec::SmallVec;
+
 use super::Vertex;
 use super::store::{Packed, Store, Unpacked};
 use crate::base::limits::{Limited, Stop};
@@ -14,28 +16,33 @@ struct Effect {
     capacity: u64,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Needs {
+    OneToken,
+    More,
+}
+
 pub(super) struct Game<'n> {
     pub(super) net: &'n Net,
     /// Per place, the transitions for which it is the first input.
-    woken: Vec<Vec<TransitionId>>,
+    woken: Vec<SmallVec<[(TransitionId, Needs); 2]>>,
     without_inputs: Vec<TransitionId>,
     effects: Vec<Vec<Effect>>,
     tokens: Vec<u64>,
     current: Unpacked,
-    next: Packed,
 }
 
 impl<'n> Game<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
         let (mut woken, mut without_inputs, mut effects) =
-            (vec![Vec::new(); net.places.len()], Vec::new(), Vec::new());
+            (vec![SmallVec::new(); net.places.len()], Vec::new(), Vec::new());
         for id in net.transition_ids() {
             let arcs = &net.transition(id).arcs;
-            arcs.inputs
-                .places()
-                .next()
-                .map_or(&mut without_inputs, |place| &mut woken[place.index()])
-                .push(id);
+            match arcs.inputs.entries() {
+                [] => without_inputs.push(id),
+                [(place, 1)] if arcs.inhibitors.is_empty() => woken[place.index()].push((id, Needs::OneToken)),
+                [(place, _), ..] => woken[place.index()].push((id, Needs::More)),
+            }
             let mut places: Vec<PlaceId> =
                 [&arcs.inputs, &arcs.outputs, &arcs.resets].into_iter().flat_map(Marking::places).collect();
             places.sort_unstable();
@@ -55,7 +62,6 @@ impl<'n> Game<'n> {
             effects,
             tokens: vec![0; net.places.len()],
             current: Unpacked::default(),
-            next: Packed::default(),
         }
     }
 
@@ -76,7 +82,7 @@ impl<'n> Game<'n> {
 
     /// Capacities aside, which [`Self::fire`] checks.
     #[inline]
-    pub(super) fn enables(&self, transition: TransitionId) -> bool {
+    fn enables(&self, transition: TransitionId) -> bool {
         let arcs = &self.net.transition(transition).arcs;
         arcs.inputs.entries().iter().all(|&(place, weight)| self.tokens(place) >= weight)
             && arcs.inhibitors.entries().iter().all(|&(place, weight)| self.tokens(place) < weight)
@@ -84,34 +90,37 @@ impl<'n> Game<'n> {
 
     pub(super) fn enabled(&self, into: &mut Vec<TransitionId>) {
         into.clear();
-        let candidates = self
-            .marked()
-            .iter()
-            .flat_map(|(place, _)| &self.woken[place.index()])
-            .chain(&self.without_inputs);
-        into.extend(candidates.filter(|&&transition| self.enables(transition)));
+        for (place, _) in self.marked() {
+            for &(transition, needs) in &self.woken[place.index()] {
+                if needs == Needs::OneToken || self.enables(transition) {
+                    into.push(transition);
+                }
+            }
+        }
+        into.extend(self.without_inputs.iter().filter(|&&transition| self.enables(transition)));
     }
 
-    /// The marking after an enabled transition, unless a capacity forbids it.
+    /// Writes the marking after an enabled transition. Returns whether the capacities allow it.
     #[inline]
-    pub(super) fn fire(&mut self, transition: TransitionId) -> Limited<Option<&Packed>> {
-        self.next.clear();
+    pub(super) fn fire(&self, transition: TransitionId, next: &mut Packed) -> Limited<bool> {
+        next.clear();
         let (entries, mut copied) = (&self.current.entries, 0);
         for effect in &self.effects[transition.index()] {
             let before = self.tokens[effect.place.index()];
             let after = before.saturating_sub(effect.takes).saturating_add(effect.gives);
             if after > effect.capacity {
-                return Ok(None);
+                return Ok(false);
             }
             if after > Marking::MAX_TOKENS {
                 return Err(Stop::Tokens);
             }
             let at = copied + entries[copied..].partition_point(|(place, _)| *place < effect.place);
-            self.next.push_stretch(&self.current, copied..at);
-            self.next.push(effect.place, after);
+            next.push_stretch(&self.current, copied..at);
+            next.push(effect.place, after);
             copied = at + usize::from(before > 0);
         }
-        self.next.push_stretch(&self.current, copied..entries.len());
-        Ok(Some(&self.next))
+        next.push_stretch(&self.current, copied..entries.len());
+        next.seal();
+        Ok(true)
     }
 }

@@ -69,7 +69,8 @@ pub(super) fn explore(
     patience: u32,
 ) -> Limited<Graph> {
     let (mut store, mut leaving) = (Store::default(), vec![Vec::<(TransitionId, Vertex)>::new()]);
-    store.intern(&Packed::of(start));
+    let mut next = Packed::of(start);
+    store.intern(&next);
     let initial = engine.initial(engine.net.variable_ids())?;
     let mut knowledge = vec![Knowledge { known: initial, pending: initial, ..Knowledge::NONE }];
     let (mut queue, mut enabled, mut edge_count, mut frontier) =
@@ -86,8 +87,10 @@ pub(super) fn explore(
             engine.budget.spend(1 + game.marked().len() / 16)?;
             let step = engine.own_move(transition)?;
             let image = engine.image(step, Direction::Forward, values).expressible()?.unwrap_or(Set::FULL);
-            let Some(next) = game.fire(transition)?.filter(|_| image != Set::EMPTY) else { continue };
-            let target = store.intern(next);
+            if image == Set::EMPTY || !game.fire(transition, &mut next)? {
+ continue;
+}
+ let target = store.intern(&next);
             knowledge.resize(store.len(), Knowledge::NONE);
             leaving.resize(store.len(), Vec::new());
             if !leaving[vertex.index()].contains(&(transition, target)) {

@@ -9,6 +9,10 @@ use crate::model::Marking;
 
 /// How many earlier records a new one is compared with.
 const RECORDS_COMPARED: usize = 256;
+/// Successors that are looked up together.
+const BATCH: usize = 32;
+/// A store of about this size fits the processor's cache.
+const CACHED_MARKINGS: usize = 30_000;
 
 /// A marking with more tokens than any before it on its path.
 struct Record {
@@ -74,6 +78,7 @@ pub(super) fn explore(
 ) -> Limited<Graph> {
     let (mut store, mut edges, mut growth) = (Store::default(), Adjacency::default(), Growth::new(game));
     let (mut enabled, mut coverage) = (Vec::new(), Coverage::Whole);
+    let (mut fired, mut successors) = (Vec::new(), <[Packed; BATCH]>::default());
     store.intern(&Packed::of(start));
     while edges.len() < store.len() {
         let vertex = Vertex::new(edges.len());
@@ -86,10 +91,16 @@ pub(super) fn explore(
             coverage = Coverage::Reduced;
         }
         budget.spend((1 + enabled.len()) * (1 + game.marked().len() / 16))?;
-        for &transition in &enabled {
-            if let Some(next) = game.fire(transition)? {
-                edges.push(transition.into(), store.intern(next));
+        for transitions in enabled.chunks(BATCH) {
+            fired.clear();
+            for &transition in transitions {
+                let is_allowed = game.fire(transition, &mut successors[fired.len()])?;
+                fired.extend(is_allowed.then_some(transition));
             }
+            if store.len() > CACHED_MARKINGS {
+                store.prefetch(&successors[..fired.len()]);
+            }
+            fired.iter().zip(&successors).for_each(|(&transition, next)| edges.push(transition.into(), store.intern(next)));
             if store.len() > limit {
                 return Err(Stop::Markings(limit));
             }

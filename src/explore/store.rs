@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::Vertex;
 use crate::model::{Marking, PlaceId};
@@ -13,13 +14,21 @@ use crate::model::{Marking, PlaceId};
 pub(super) struct Packed {
     bytes: Vec<u8>,
     next_place: usize,
+    hash: u32,
 }
 
 impl Packed {
     pub(super) fn of(marking: &Marking) -> Self {
         let mut packed = Self::default();
         marking.entries().iter().for_each(|&(place, tokens)| packed.push(place, tokens));
+        packed.seal();
         packed
+    }
+
+    /// Ends the writing.
+    #[inline]
+    pub(super) fn seal(&mut self) {
+        self.hash = (FxBuildHasher.hash_one(&self.bytes[..]) >> 16) as u32;
     }
 
     pub(super) fn clear(&mut self) {
@@ -144,23 +153,24 @@ impl Store {
         }
     }
 
-    /// The marking's vertex, or else its hash.
-    #[inline]
-    fn probe(&self, marking: &Packed) -> Result<Vertex, u32> {
-        let hash = (FxBuildHasher.hash_one(&marking.bytes[..]) >> 16) as u32;
-        let is_same =
-            |&(known, known_hash): &(Vertex, u32)| known_hash == hash && self.packed(known) == marking.bytes;
-        self.index.find(widened(hash), is_same).map(|(known, _)| *known).ok_or(hash)
+    /// Looks for all the markings at once, by their hashes alone. The memory accesses then overlap, and
+    /// [`Self::intern`] finds what it needs in the cache.
+    pub(super) fn prefetch(&self, markings: &[Packed]) {
+        let candidate = |marking: &Packed| self.index.find(widened(marking.hash), |entry| entry.1 == marking.hash).map(|entry| entry.0);
+        let candidates: SmallVec<[Vertex; 32]> = markings.iter().filter_map(candidate).collect();
+        std::hint::black_box(candidates.into_iter().fold(0, |all, vertex| all ^ self.packed(vertex).last().copied().unwrap_or(0)));
     }
 
-    pub(super) fn find(&self, marking: &Packed) -> Option<Vertex> {
-        self.probe(marking).ok()
+    #[inline]
+pub(super) fn find(&self, marking: &Packed) -> Option<Vertex> {
+        let is_same = |&(known, hash): &(Vertex, u32)| hash == marking.hash && self.packed(known) == marking.bytes;
+        self.index.find(widened(marking.hash), is_same).map(|(known, _)| *known)
     }
 
     #[inline]
     pub(super) fn intern(&mut self, marking: &Packed) -> Vertex {
-        self.probe(marking).unwrap_or_else(|hash| {
-            let vertex = Vertex::new(self.len());
+        self.find(marking).unwrap_or_else(|| {
+            let (vertex, hash) = (Vertex::new(self.len()), marking.hash);
             self.bytes.extend_from_slice(&marking.bytes);
             self.ends.push(self.bytes.len());
             self.index.insert_unique(widened(hash), (vertex, hash), |&(_, hash)| widened(hash));

@@ -53,13 +53,14 @@ impl Group {
 pub(super) struct Stubborn {
     groups: Vec<Vec<TransitionId>>,
     final_tokens: Vec<u64>,
+    /// Per transition, how far its first input place is from the start.
+    depths: Vec<u32>,
     distances: FxHashMap<PlaceId, Vec<u32>>,
     /// Groups and transitions in the current set carry its number.
     attempt: u64,
     group_in: Vec<u64>,
     transition_in: Vec<u64>,
     open: Vec<TransitionId>,
-    is_enabled: Vec<bool>,
     fruitless: usize,
 }
 
@@ -78,7 +79,9 @@ impl Stubborn {
                 .chain(own.writes.iter().copied().map(Group::Writers));
             places.chain(variables).for_each(|group| groups[group.index(net)].push(id));
         }
+        let from_start = distances_from(net.initial.iter().flat_map(Marking::places), &groups, net);
         Self {
+ depths: net.transitions.iter().map(|own| own.arcs.inputs.places().next().map_or(0, |place| from_start[place.index()])).collect(),
             group_in: vec![0; groups.len()],
             groups,
             final_tokens: net.place_ids().map(|place| net.finals.most_tokens(place)).collect(),
@@ -86,7 +89,7 @@ impl Stubborn {
             attempt: 0,
             transition_in: vec![0; net.transitions.len()],
             open: Vec::new(),
-            is_enabled: vec![false; net.transitions.len()],
+            
             fruitless: 0,
         }
     }
@@ -110,10 +113,7 @@ impl Stubborn {
         if self.fruitless > PATIENCE && !self.fruitless.is_multiple_of(PATIENCE) {
             return Ok(false);
         }
-        enabled.iter().for_each(|transition| self.is_enabled[transition.index()] = true);
-        let smallest = self.smallest(game, focus, enabled, budget);
-        enabled.iter().for_each(|transition| self.is_enabled[transition.index()] = false);
-        let Some(smallest) = smallest? else { return Ok(false) };
+        let Some(smallest) = self.smallest(game, focus, enabled, budget)? else { return Ok(false) };
         (*enabled, self.fruitless) = (smallest, 0);
         enabled.sort_unstable();
         Ok(true)
@@ -148,7 +148,9 @@ impl Stubborn {
         // Every run to a final marking takes a token from each place that has too many.
         let mut best: Option<Vec<TransitionId>> = None;
         let mut tried = None;
-        for place in enabled.iter().flat_map(|&transition| net.transition(transition).arcs.inputs.places()) {
+        // Finishing one branch before the next lets its variables die early.
+        let deepest = enabled.iter().rev().max_by_key(|transition| self.depths[transition.index()]);
+        for place in deepest.into_iter().chain(enabled).flat_map(|&transition| net.transition(transition).arcs.inputs.places()) {
             if game.tokens(place) <= self.final_tokens[place.index()] || tried.replace(place) == Some(place) {
                 continue;
             }
@@ -192,10 +194,8 @@ impl Stubborn {
         while let Some(id) = self.open.pop() {
             let transition = net.transition(id);
             budget.spend(1 + transition.arcs.inputs.entries().len() / 16)?;
-            if !self.is_enabled[id.index()] {
-                if let Some(place) = self.scapegoat(game, id, anchor) {
-                    self.add(Group::Producers(place), net);
-                }
+            if let Some(place) = self.scapegoat(game, id, anchor) {
+                self.add(Group::Producers(place), net);
                 continue;
             }
             members.push(id);
@@ -216,7 +216,7 @@ impl Stubborn {
         Ok(Some(members))
     }
 
-    /// An input place that lacks tokens. The one nearest downstream of `anchor` tends to lead back into the set.
+    /// An input place that lacks tokens, if any does. The one nearest downstream of `anchor` tends to lead back into the set.
     fn scapegoat(
         &mut self,
         game: &Game<'_>,
@@ -231,16 +231,16 @@ impl Stubborn {
             self.distances.clear();
         }
         let distances =
-            self.distances.entry(anchor).or_insert_with(|| distances_from(anchor, &self.groups, game.net));
+            self.distances.entry(anchor).or_insert_with(|| distances_from([anchor], &self.groups, game.net));
         lacking.min_by_key(|&place| {
             (self.group_in[Group::Producers(place).index(game.net)] != self.attempt, distances[place.index()])
         })
     }
 }
 
-fn distances_from(anchor: PlaceId, groups: &[Vec<TransitionId>], net: &Net) -> Vec<u32> {
-    let (mut distances, mut queue) = (vec![u32::MAX; net.places.len()], VecDeque::from([anchor]));
-    distances[anchor.index()] = 0;
+fn distances_from(anchors: impl IntoIterator<Item = PlaceId>, groups: &[Vec<TransitionId>], net: &Net) -> Vec<u32> {
+    let (mut distances, mut queue) = (vec![u32::MAX; net.places.len()], VecDeque::from_iter(anchors));
+    queue.iter().for_each(|anchor| distances[anchor.index()] = 0);
     while let Some(place) = queue.pop_front() {
         for next in groups[Group::Consumers(place).index(net)]
             .iter()

@@ -133,7 +133,11 @@ impl<'t> Scanner<'t> {
         let junk = rest[whole..].find(|c| !is_name_char(c)).unwrap_or(rest.len() - whole);
         let number = Number::parse(&rest[..end]).filter(|_| junk == 0).ok_or_else(|| {
             let remedy = format!("write numbers as 12, 0.5 or 1.5E-4, with at most {MAX_DIGITS} digits");
-            syntax_error(self.at..self.at + whole + junk, "this is not a number", &remedy)
+            let span = self.at..self.at + whole + junk;
+            match junk == 0 && rest[..end].parse::<f64>().is_ok() {
+                true => Error::new(ErrorCode::TooLarge, "this number has too many digits", remedy).at(span),
+                false => syntax_error(span, "this is not a number", &remedy),
+            }
         })?;
         self.advance(whole);
         Ok(number)

@@ -34,6 +34,7 @@ impl Diagrams {
 
     /// Branches on the value of any linear expression.
     pub(super) fn split(&mut self, linear: Linear, mut lowest: Set, mut edges: Edges) -> Limited<Set> {
+        self.budget.spend(2)?;
         let Linear { mut coefficients, constant } = linear;
         let Some((_, leading)) = coefficients.last() else {
             return Ok(edges
@@ -73,6 +74,7 @@ impl Diagrams {
         first: &Number,
         last: &Number,
     ) -> Limited<Set> {
+        self.budget.spend(8)?;
         let scale = linear.denominator();
         let (Linear { mut coefficients, constant }, modulus) = (linear.times(&scale), modulus * &scale);
         coefficients.iter_mut().for_each(|(_, coefficient)| *coefficient = coefficient.modulo(&modulus));
