@@ -6,7 +6,7 @@ use crate::base::limits::Limited;
 use crate::checker::Survey;
 use crate::explore::{Coverage, Effort, Graph, Vertex};
 use crate::model::{Formula, Marking, Net, TransitionId, Value};
-use crate::sets::{Direction, Engine, Set};
+use crate::sets::{Engine, Set};
 
 const MAX_STEPS_IN_LOOP: usize = 16;
 
@@ -38,34 +38,44 @@ fn enabled_by_tokens(net: &Net, graph: &Graph, vertex: Vertex) -> Vec<Transition
         .collect()
 }
 
-/// The valuations of `set` in which none of the graph's edges from `vertex` can be taken.
-fn halted(engine: &mut Engine<'_>, survey: &Survey, vertex: Vertex, mut set: Set) -> Limited<Set> {
-    for (step, _) in survey.flow.leaving(vertex) {
-        let enabled = engine.image(step, Direction::Backward, Set::FULL)?;
-        set = engine.sets.minus(set, enabled)?;
-    }
-    engine.sets.checked(set)
-}
-
 /// The transitions that have their tokens, unless one can fire. A graph that lacks edges can halt where the net does not.
-fn blocked_at(engine: &mut Engine<'_>, graph: &Graph, vertex: Vertex, halted: Set) -> Limited<Option<Vec<Blocked>>> {
+fn blocked_at(
+    engine: &mut Engine<'_>,
+    graph: &Graph,
+    vertex: Vertex,
+    halted: Set,
+) -> Limited<Option<Vec<Blocked>>> {
     let enabled = enabled_by_tokens(engine.net, graph, vertex);
     for &transition in enabled.iter().filter(|_| graph.coverage != Coverage::Whole) {
         if engine.can_fire(transition, halted)? {
             return Ok(None);
         }
     }
-    enabled.into_iter().map(|transition| blocked(engine, transition, halted)).collect::<Limited<_>>().map(Some)
+    enabled
+        .into_iter()
+        .map(|transition| blocked(engine, transition, halted))
+        .collect::<Limited<_>>()
+        .map(Some)
 }
 
 /// Follows one run, out of each loop as soon as it can. That finds most deadlocks for far less than a search.
-fn walk(engine: &mut Engine<'_>, survey: &Survey, mut vertex: Vertex, values: &[Value]) -> Limited<Option<(Trap, Vec<Blocked>)>> {
+fn walk(
+    engine: &mut Engine<'_>,
+    survey: &Survey,
+    mut vertex: Vertex,
+    values: &[Value],
+    within: &dyn Fn(Vertex) -> Set,
+) -> Limited<Option<(Trap, Vec<Blocked>)>> {
     let (graph, mut values, mut laps) = (&survey.graph, values.to_vec(), 0);
     'steps: for length in 0.. {
-        let mut edges: Vec<_> = survey.flow.leaving(vertex).map(|(step, next)| (graph.edges.components().joins(vertex, next), step, next)).collect();
+        let mut edges: Vec<_> = survey
+            .flow
+            .leaving(vertex)
+            .map(|(step, next)| (graph.edges.components().joins(vertex, next), step, next))
+            .collect();
         edges.sort_by_key(|&(stays, ..)| stays);
         for (stays, step, next) in edges {
-            if let Some(after) = engine.successor(step, &values, Set::FULL)? {
+            if let Some(after) = engine.successor(step, &values, within(next))? {
                 (vertex, values, laps) = (next, after, if stays { laps + 1 } else { 0 });
                 if laps > MAX_STEPS_IN_LOOP {
                     break 'steps;
@@ -73,24 +83,37 @@ fn walk(engine: &mut Engine<'_>, survey: &Survey, mut vertex: Vertex, values: &[
                 continue 'steps;
             }
         }
-        let (point, trap) = (engine.point(&values, engine.net.variable_ids())?, if length == 0 { Trap::Deadlock } else { Trap::LeadsToDeadlock(graph.marking(vertex)) });
+        let point = engine.point(&values, engine.net.variable_ids())?;
+        let trap = if length == 0 { Trap::Deadlock } else { Trap::LeadsToDeadlock(graph.marking(vertex)) };
         return Ok(blocked_at(engine, graph, vertex, point)?.map(|blocked| (trap, blocked)));
     }
     Ok(None)
 }
 
 /// `values` at `start` must be stuck.
-pub(super) fn examine(engine: &mut Engine<'_>, survey: &Survey, start: Vertex, values: &[Value]) -> Limited<(Trap, Vec<Blocked>)> {
-    if let Some(found) = walk(engine, survey, start, values)? {
+pub(super) fn examine(
+    engine: &mut Engine<'_>,
+    survey: &Survey,
+    start: Vertex,
+    values: &[Value],
+) -> Limited<(Trap, Vec<Blocked>)> {
+    if let Some(found) = walk(engine, survey, start, values, &|_| Set::FULL)? {
+        return Ok(found);
+    }
+    let can_halt = survey.leading_to_a_halt(engine)?;
+    if engine.contains(can_halt[start.index()], values)?
+        && let Some(found) = walk(engine, survey, start, values, &|vertex| can_halt[vertex.index()])?
+    {
         return Ok(found);
     }
     let (net, graph) = (engine.net, &survey.graph);
     let point = engine.point(values, net.variable_ids())?;
     let after = survey.after(engine, (start, point), Effort::LEAST)?;
-    let visited: Vec<(Vertex, Set)> = graph.vertices().zip(after.sets.iter().copied()).filter(|&(_, set)| set != Set::EMPTY).collect();
+    let visited: Vec<(Vertex, Set)> =
+        graph.vertices().zip(after.sets.iter().copied()).filter(|&(_, set)| set != Set::EMPTY).collect();
     let mut is_endless = after.obstacle.is_none();
     for &(vertex, set) in &visited {
-        let halted = halted(engine, survey, vertex, set)?;
+        let halted = survey.halted(engine, vertex, set)?;
         if halted != Set::EMPTY {
             is_endless = false;
             if let Some(blocked) = blocked_at(engine, graph, vertex, halted)? {

@@ -259,7 +259,10 @@ impl Solver<'_> {
             let sample = (direction, self.pending[vertex.index()]);
             // Finding a loop is cheap where there is one, and must not starve the iteration where there is none.
             let work = WORK_PER_EDGE * (2 * u64::from(visits) + component_size as u64);
-            engine.budget.clone().within(work, || loops::discover(engine, flow, vertex, sample).map(|()| true))?;
+            engine
+                .budget
+                .clone()
+                .within(work, || loops::discover(engine, flow, vertex, sample).map(|()| true))?;
         }
         for found in flow.loops_at(vertex) {
             // A loop is only a shortcut, so nothing is lost where it cannot be taken.

@@ -75,12 +75,11 @@ pub(super) fn discover(
     engine: &mut Engine<'_>,
     flow: &Flow,
     vertex: Vertex,
-    sample: (Direction, Set)) -> Limited<()> {
+    sample: (Direction, Set),
+) -> Limited<()> {
     let mut queue = VecDeque::from([Walk { steps: Vec::new(), relation: Set::FULL, written: Vec::new() }]);
     let mut seen = FxHashSet::default();
-    while let Some(walk) =
-        queue.pop_front().filter(|_| flow.loops_at(vertex).len() < MAX_LOOPS)
-    {
+    while let Some(walk) = queue.pop_front().filter(|_| flow.loops_at(vertex).len() < MAX_LOOPS) {
         let end = walk.steps.last().map_or(vertex, |step| step.1);
         for (step, target) in
             flow.leaving(end).filter(|&(_, target)| flow.graph.components().joins(vertex, target))
@@ -111,8 +110,10 @@ pub(super) fn discover(
                 }
                 Some(found) => flow.loops.borrow_mut().entry(vertex).or_default().push(Rc::new(found)),
                 // A cycle that flips a flag repeats only every second round.
-                None if longer.steps.iter().filter(|step| step.1 == vertex).count() < MAX_LAPS => queue.push_back(longer),
- None => {}
+                None if longer.steps.iter().filter(|step| step.1 == vertex).count() < MAX_LAPS => {
+                    queue.push_back(longer)
+                }
+                None => {}
             }
         }
     }

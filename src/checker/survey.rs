@@ -1,6 +1,6 @@
 //! What is reachable in one graph. The forward and the backward search each answer what the other cannot.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::liveness::Liveness;
@@ -28,6 +28,7 @@ pub(crate) struct Survey {
     pub(crate) is_closed: bool,
     liveness: Option<Liveness>,
     obstacle: RefCell<Option<Obstacle>>,
+    can_halt: OnceCell<Vec<Set>>,
 }
 
 impl Survey {
@@ -61,7 +62,17 @@ impl Survey {
         let reach = Query { liveness: liveness.as_ref(), ..Query::new(&flow, Direction::Forward, effort) }
             .solve(engine, &[(Vertex::START, initial)])?;
         let obstacle = RefCell::new(reach.obstacle.clone());
-        let mut survey = Self { graph, flow, effort, initial, reach, is_closed: true, liveness, obstacle };
+        let mut survey = Self {
+            graph,
+            flow,
+            effort,
+            initial,
+            reach,
+            is_closed: true,
+            liveness,
+            obstacle,
+            can_halt: OnceCell::new(),
+        };
         survey.is_closed =
             survey.reaches(engine, &everything_at(survey.graph.frontier.iter().copied()))? == Some(false);
         Ok(survey)
@@ -118,6 +129,30 @@ impl Survey {
                 .backward_envelope(engine, flow)?,
         };
         Ok(Bounds { under: sure.sets.into(), over: over.into() })
+    }
+
+    /// The valuations of `set` in which none of the graph's edges from `vertex` can be taken.
+    pub(crate) fn halted(&self, engine: &mut Engine<'_>, vertex: Vertex, mut set: Set) -> Limited<Set> {
+        for (step, _) in self.flow.leaving(vertex) {
+            let enabled = engine.image(step, Direction::Backward, Set::FULL)?;
+            set = engine.sets.minus(set, enabled)?;
+        }
+        engine.sets.checked(set)
+    }
+
+    /// Valuations that are sure to lead to such ones.
+    pub(crate) fn leading_to_a_halt(&self, engine: &mut Engine<'_>) -> Limited<&[Set]> {
+        if let Some(known) = self.can_halt.get() {
+            return Ok(known);
+        }
+        let halts = self
+            .graph
+            .vertices()
+            .filter(|&vertex| !self.graph.is_final(vertex))
+            .map(|vertex| Ok((vertex, self.halted(engine, vertex, Set::FULL)?)));
+        let halts = halts.collect::<Limited<Vec<_>>>()?;
+        let closure = Query::new(&self.flow, Direction::Backward, Effort::LEAST).solve(engine, &halts)?;
+        Ok(self.can_halt.get_or_init(|| closure.sets))
     }
 
     /// Whether a run gets to one of the goals, if that can be told.

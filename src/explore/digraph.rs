@@ -95,7 +95,11 @@ impl Components {
         let vertices = || (0..count).map(Vertex::new);
         // Breadth-first numbering sorts most graphs without cycles already.
         if vertices().all(|vertex| graph.of(vertex).iter().all(|edge| vertex <= edge.1)) {
-            return Self { members: vertices().rev().collect(), starts: (0..=count as u32).collect(), component: (0..count as u32).collect() };
+            return Self {
+                members: vertices().rev().collect(),
+                starts: (0..=count as u32).collect(),
+                component: (0..count as u32).collect(),
+            };
         }
         let mut found =
             Self { members: Vec::with_capacity(count), starts: vec![0], component: vec![UNSET; count] };

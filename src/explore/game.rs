@@ -40,7 +40,9 @@ impl<'n> Game<'n> {
             let arcs = &net.transition(id).arcs;
             match arcs.inputs.entries() {
                 [] => without_inputs.push(id),
-                [(place, 1)] if arcs.inhibitors.is_empty() => woken[place.index()].push((id, Needs::OneToken)),
+                [(place, 1)] if arcs.inhibitors.is_empty() => {
+                    woken[place.index()].push((id, Needs::OneToken))
+                }
                 [(place, _), ..] => woken[place.index()].push((id, Needs::More)),
             }
             let mut places: Vec<PlaceId> =

@@ -88,9 +88,9 @@ pub(super) fn explore(
             let step = engine.own_move(transition)?;
             let image = engine.image(step, Direction::Forward, values).expressible()?.unwrap_or(Set::FULL);
             if image == Set::EMPTY || !game.fire(transition, &mut next)? {
- continue;
-}
- let target = store.intern(&next);
+                continue;
+            }
+            let target = store.intern(&next);
             knowledge.resize(store.len(), Knowledge::NONE);
             leaving.resize(store.len(), Vec::new());
             if !leaving[vertex.index()].contains(&(transition, target)) {

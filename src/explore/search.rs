@@ -100,7 +100,10 @@ pub(super) fn explore(
             if store.len() > CACHED_MARKINGS {
                 store.prefetch(&successors[..fired.len()]);
             }
-            fired.iter().zip(&successors).for_each(|(&transition, next)| edges.push(transition.into(), store.intern(next)));
+            fired
+                .iter()
+                .zip(&successors)
+                .for_each(|(&transition, next)| edges.push(transition.into(), store.intern(next)));
             if store.len() > limit {
                 return Err(Stop::Markings(limit));
             }

@@ -156,14 +156,21 @@ impl Store {
     /// Looks for all the markings at once, by their hashes alone. The memory accesses then overlap, and
     /// [`Self::intern`] finds what it needs in the cache.
     pub(super) fn prefetch(&self, markings: &[Packed]) {
-        let candidate = |marking: &Packed| self.index.find(widened(marking.hash), |entry| entry.1 == marking.hash).map(|entry| entry.0);
+        let candidate = |marking: &Packed| {
+            self.index.find(widened(marking.hash), |entry| entry.1 == marking.hash).map(|entry| entry.0)
+        };
         let candidates: SmallVec<[Vertex; 32]> = markings.iter().filter_map(candidate).collect();
-        std::hint::black_box(candidates.into_iter().fold(0, |all, vertex| all ^ self.packed(vertex).last().copied().unwrap_or(0)));
+        std::hint::black_box(
+            candidates
+                .into_iter()
+                .fold(0, |all, vertex| all ^ self.packed(vertex).last().copied().unwrap_or(0)),
+        );
     }
 
     #[inline]
-pub(super) fn find(&self, marking: &Packed) -> Option<Vertex> {
-        let is_same = |&(known, hash): &(Vertex, u32)| hash == marking.hash && self.packed(known) == marking.bytes;
+    pub(super) fn find(&self, marking: &Packed) -> Option<Vertex> {
+        let is_same =
+            |&(known, hash): &(Vertex, u32)| hash == marking.hash && self.packed(known) == marking.bytes;
         self.index.find(widened(marking.hash), is_same).map(|(known, _)| *known)
     }
 

@@ -81,7 +81,11 @@ impl Stubborn {
         }
         let from_start = distances_from(net.initial.iter().flat_map(Marking::places), &groups, net);
         Self {
- depths: net.transitions.iter().map(|own| own.arcs.inputs.places().next().map_or(0, |place| from_start[place.index()])).collect(),
+            depths: net
+                .transitions
+                .iter()
+                .map(|own| own.arcs.inputs.places().next().map_or(0, |place| from_start[place.index()]))
+                .collect(),
             group_in: vec![0; groups.len()],
             groups,
             final_tokens: net.place_ids().map(|place| net.finals.most_tokens(place)).collect(),
@@ -89,7 +93,7 @@ impl Stubborn {
             attempt: 0,
             transition_in: vec![0; net.transitions.len()],
             open: Vec::new(),
-            
+
             fruitless: 0,
         }
     }
@@ -150,7 +154,11 @@ impl Stubborn {
         let mut tried = None;
         // Finishing one branch before the next lets its variables die early.
         let deepest = enabled.iter().rev().max_by_key(|transition| self.depths[transition.index()]);
-        for place in deepest.into_iter().chain(enabled).flat_map(|&transition| net.transition(transition).arcs.inputs.places()) {
+        for place in deepest
+            .into_iter()
+            .chain(enabled)
+            .flat_map(|&transition| net.transition(transition).arcs.inputs.places())
+        {
             if game.tokens(place) <= self.final_tokens[place.index()] || tried.replace(place) == Some(place) {
                 continue;
             }
@@ -238,7 +246,11 @@ impl Stubborn {
     }
 }
 
-fn distances_from(anchors: impl IntoIterator<Item = PlaceId>, groups: &[Vec<TransitionId>], net: &Net) -> Vec<u32> {
+fn distances_from(
+    anchors: impl IntoIterator<Item = PlaceId>,
+    groups: &[Vec<TransitionId>],
+    net: &Net,
+) -> Vec<u32> {
     let (mut distances, mut queue) = (vec![u32::MAX; net.places.len()], VecDeque::from_iter(anchors));
     queue.iter().for_each(|anchor| distances[anchor.index()] = 0);
     while let Some(place) = queue.pop_front() {

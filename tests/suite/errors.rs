@@ -14,7 +14,9 @@ fn in_a_net() {
         "amount % 2 == 0",
     ];
     let texts = guards.map(|guard| sample("order.pnml").replace("amount &lt; 1000", guard));
-    let outputs = texts.into_iter().chain([sample("order.pnml").replace("</page>", "")])
+    let outputs = texts
+        .into_iter()
+        .chain([sample("order.pnml").replace("</page>", "")])
         .map(|text| pipe(text, &["soundness", "-"]));
     snapshot(
         "errors-in-a-net",

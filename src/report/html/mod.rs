@@ -1,5 +1,7 @@
 //! One self-contained page: the verdict, the net with its faults, and witnesses to step through.
 
+use std::time::Duration;
+
 use serde_json::{Value as Json, json};
 
 use super::picture::{Drawing, automata};
@@ -7,15 +9,18 @@ use super::text::sign;
 use super::wording::{
     Story, answer_stories, check_name, check_summary, dead_cause, stories, transition_name,
 };
-use crate::analysis::{Answer, Check, Findings, Outcome, Soundness};
+use crate::analysis::{Answer, Check, Findings, Options, Outcome, Soundness, Verifier};
 use crate::base::error::Error;
 use crate::base::limits::with_deep_stack;
 use crate::base::note::Note;
 use crate::base::text::printable;
+use crate::checker::Runs;
 use crate::model::{Configuration, Net, Segment};
 
 /// Of a longer table, the rest is left to JSON.
 const MAX_ROWS: usize = 2000;
+/// The time for a map that was not asked for.
+const MAP_TIME: Duration = Duration::from_secs(2);
 
 fn escaped(text: &str) -> String {
     quick_xml::escape::escape(printable(text)).into_owned()
@@ -39,6 +44,28 @@ fn table(title: &str, heads: [&str; 2], rows: Vec<(String, String)>) -> String {
         "<section><h2>{title}</h2><table><thead><tr><th>{}</th><th>{}</th></tr></thead><tbody>{body}</tbody></table>{more}</section>",
         heads[0], heads[1]
     )
+}
+
+/// The answer's map, or one that is computed now if that is cheap.
+fn map_table(title: &str, net: &Net, (property, runs): (&str, Runs), known: Option<&Answer<'_>>) -> String {
+    let options = Options {
+        map: true,
+        runs,
+        max_markings: Some(MAX_ROWS),
+        timeout: Some(MAP_TIME),
+        ..Options::default()
+    };
+    let computed = || {
+        Verifier::with_options(net, options).check(property).map(|answer| answer.map()).unwrap_or_default()
+    };
+    let rows = known.filter(|answer| answer.map.is_some()).map_or_else(computed, Answer::map);
+    if rows.is_empty() || rows.iter().filter(|row| row.1.is_none()).count() * 2 > rows.len() {
+        return "<p>The configuration map is too large for this page.</p>".to_owned();
+    }
+    let row = |(marking, condition): (String, Option<String>)| {
+        (marking, condition.unwrap_or_else(|| "(unknown)".to_owned()))
+    };
+    table(title, ["Marking", "Condition"], rows.into_iter().map(row).collect())
 }
 
 fn story_json(net: &Net, story: &Story<'_>) -> Json {
@@ -188,7 +215,14 @@ impl Soundness<'_> {
                 reason,
                 findings: vec![findings],
                 stories,
-                tables: stuck + &dead,
+                tables: stuck
+                    + &dead
+                    + &map_table(
+                        "Configuration map: where a case can still finish",
+                        net,
+                        ("E F final", Runs::Complete),
+                        None,
+                    ),
                 notes,
             }
             .page()
@@ -258,14 +292,14 @@ impl Answer<'_> {
                     )
                 });
                 content.tables += &table("Formulas", ["Transition", "Formula"], rows.collect());
-                let rows = answer.map().into_iter().map(|(marking, condition)| {
-                    (marking, condition.unwrap_or_else(|| "(unknown)".to_owned()))
-                });
-                content.tables += &table(
-                    &format!("Configuration map of {}", escaped(name)),
-                    ["Marking", "It holds when"],
-                    rows.collect(),
-                );
+                if answer.rows.is_empty() {
+                    content.tables += &map_table(
+                        &format!("Configuration map: where {} holds", escaped(name)),
+                        net,
+                        (&answer.property, answer.runs),
+                        Some(answer),
+                    );
+                }
             }
             Some(content.page())
         })

@@ -7,7 +7,7 @@
  */
 
 /** Below this scale the labels cannot be read. */
-const READABLE = 0.72;
+const READABLE = 0.82;
 
 /** @param {string} id @returns {HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));

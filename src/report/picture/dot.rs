@@ -6,8 +6,13 @@ use crate::checker::Sketch;
 
 /// A string in which nothing is an escape or an entity, with these lines.
 fn quoted<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> String {
-    let escaped =
-        |line: T| printable(line.as_ref()).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    let escaped = |line: T| {
+        printable(line.as_ref())
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+            .replace("&amp;&amp; ", "&& ")
+    };
     format!("\"{}\"", lines.into_iter().map(escaped).collect::<Vec<_>>().join("\\n"))
 }
 

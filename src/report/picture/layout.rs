@@ -20,10 +20,10 @@ const MAX_NODES: usize = 3000;
 const STRETCHES: [f64; 10] = [1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0];
 
 pub(super) fn text_size(lines: &[String]) -> Point {
-    Point {
-        x: CHARACTER_WIDTH * lines.iter().map(|line| line.width()).max().unwrap_or(0) as f64,
-        y: LINE_HEIGHT * lines.len() as f64,
-    }
+    let width = |line: &String| {
+        CHARACTER_WIDTH * (line.width() as f64 + 0.25 * line.matches(char::is_uppercase).count() as f64)
+    };
+    Point { x: lines.iter().map(width).fold(0.0, f64::max), y: LINE_HEIGHT * lines.len() as f64 }
 }
 
 impl Node {
@@ -141,8 +141,8 @@ impl Drawing {
             &mut graph,
             Some(LayoutOptions {
                 rankdir: RankDir::LR,
-                nodesep: 14.0,
-                edgesep: 12.0,
+                nodesep: 8.0,
+                edgesep: 5.0,
                 ranksep: 36.0,
                 ..LayoutOptions::default()
             }),
