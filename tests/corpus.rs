@@ -114,7 +114,8 @@ fn soundness(corpus: &Path, row: &Json) {
     });
     snapshot(
         name,
-        result["verdict"].to_string() + &checks.collect::<String>().replace(" []", "").replace('"', ""),
+        result["verdict"].as_str().unwrap().to_owned()
+            + &checks.collect::<String>().replace(" []", "").replace('"', ""),
     );
 }
 

@@ -1,5 +1,7 @@
 //! Checking one CTL*_f property.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::inquiry::Inquiry;
@@ -338,11 +340,8 @@ impl<'n> Session<'n> {
                 }
             };
             let doubt = engine.sets.minus(over, under)?;
-            if !known.contains_key(&(under, care)) {
-                known.insert(
-                    (under, care),
-                    engine.sets.describe(under, care, usize::MAX).expressible()?.flatten(),
-                );
+            if let Entry::Vacant(entry) = known.entry((under, care)) {
+                entry.insert(engine.sets.describe(under, care, usize::MAX).expressible()?.flatten());
             }
             let is_exact = !engine.sets.meets(doubt, care)?;
             engine.budget.spend(1)?;

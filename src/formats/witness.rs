@@ -64,8 +64,11 @@ pub(crate) fn run_json(net: &Net, run: &Run) -> Json {
     ])
 }
 
-/// Every witness in a file of results, with the path that leads to it. A witness may be no run of `net` at all.
-pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<(String, Result<Run, String>)>, Error> {
+/// The path to a witness in a result, and the witness or why it names nothing in the net.
+pub(crate) type Claimed = (String, Result<Run, String>);
+
+/// Every witness in a file of results.
+pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<Claimed>, Error> {
     let text = encoding::decode(bytes)?.text;
     let results =
         serde_json::Deserializer::from_str(&text).into_iter::<Json>().collect::<Result<Vec<_>, _>>();
@@ -112,7 +115,7 @@ impl<'n> Reader<'n> {
         }
     }
 
-    fn collect(&self, json: &Json, path: String, runs: &mut Vec<(String, Result<Run, String>)>) {
+    fn collect(&self, json: &Json, path: String, runs: &mut Vec<Claimed>) {
         match json {
             Json::Object(object)
                 if path.ends_with("witness") || object.get("steps").is_some_and(Json::is_array) =>
