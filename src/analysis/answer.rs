@@ -160,6 +160,10 @@ impl<'n> Verifier<'n> {
     }
 }
 
+pub(super) fn stuck_ignored() -> Note {
+    Note::new(NoteCode::StuckIgnored, "cases can get stuck, and --runs final ignores those runs")
+}
+
 fn truth_of(
     checker: &Checker,
     engine: &mut Engine<'_>,
@@ -185,10 +189,7 @@ impl<'n> Session<'n> {
             && options.algorithm == Algorithm::Fixpoint
             && !options.automata
         {
-            let findings = Findings::new(self.engine.net, [Check::NoDeadlock]);
-            let mut inquiry = Inquiry::new(self, findings, &[Check::NoDeadlock]);
-            inquiry.most_stuck = 1;
-            answer.adopt(inquiry.run(), &[Check::NoDeadlock]);
+            answer.adopt(self.never_stuck(), &[Check::NoDeadlock]);
         } else {
             stop = self.explained(property, &mut answer).err();
         }
@@ -206,6 +207,14 @@ impl<'n> Session<'n> {
         Ok(answer)
     }
 
+    /// The check of soundness that `A G E F final` is, with one place to get stuck.
+    pub(super) fn never_stuck(&mut self) -> Findings {
+        let findings = Findings::new(self.engine.net, [Check::NoDeadlock]);
+        let mut inquiry = Inquiry::new(self, findings, &[Check::NoDeadlock]);
+        inquiry.most_stuck = 1;
+        inquiry.run()
+    }
+
     pub(super) fn reason_for(&self, stop: Option<&Stop>, property: &Property) -> String {
         self.reason(stop, self.checker.as_ref().and_then(|checker| checker.obstacle.as_ref()), Some(property))
     }
@@ -217,8 +226,12 @@ impl<'n> Session<'n> {
         (extent, most): (Extent, Effort),
         mut judge: impl FnMut(&mut Checker, &mut Engine<'n>, &Translation) -> Limited<Option<T>>,
     ) -> Limited<Option<T>> {
-        for effort in Effort::rising().take_while(|&effort| effort <= most) {
-            let graph = self.atlas.best(&mut self.engine, usize::MAX, effort)?;
+        let is_verdict = extent == Extent::Initial && self.options.algorithm == Algorithm::Fixpoint;
+        let preview = if is_verdict { self.atlas.preview(&mut self.engine)? } else { None };
+        let rounds = Effort::rising().take_while(|&effort| effort <= most).map(|effort| (None, effort));
+        for (preview, effort) in preview.map(|graph| (Some(graph), Effort::LEAST)).into_iter().chain(rounds) {
+            let is_preview = preview.is_some();
+            let graph = preview.map_or_else(|| self.atlas.best(&mut self.engine, usize::MAX, effort), Ok)?;
             let checker =
                 self.checker.get_or_insert_with(|| Checker::new(graph.clone(), self.options.algorithm));
             checker.sketches = self.options.automata.then(Vec::new);
@@ -228,7 +241,10 @@ impl<'n> Session<'n> {
             if let Some(result) = judge(checker, &mut self.engine, &translation)? {
                 return Ok(Some(result));
             }
-            if !checker.diverges() && (graph.frontier.is_empty() || self.atlas.is_exhausted(effort)) {
+            if !is_preview
+                && !checker.diverges()
+                && (graph.frontier.is_empty() || self.atlas.is_exhausted(effort))
+            {
                 break;
             }
         }
@@ -280,10 +296,7 @@ impl<'n> Session<'n> {
         }
         let can_get_stuck = checker.can_get_stuck();
         if self.options.runs == Runs::Final && can_hold(checker, can_get_stuck)? == Some(true) {
-            answer.notes.push(Note::new(
-                NoteCode::StuckIgnored,
-                "cases can get stuck, and --runs final ignores those runs",
-            ));
+            answer.notes.push(stuck_ignored());
         }
         Ok(())
     }

@@ -49,6 +49,13 @@ impl<'s, 'n> Inquiry<'s, 'n> {
 
     fn search(&mut self) -> Limited<()> {
         let mut reduced = self.reduced_graph()?;
+        if reduced.is_none()
+            && self.session.options.algorithm == Algorithm::Fixpoint
+            && let Some(graph) = self.session.atlas.preview(&mut self.session.engine)?
+        {
+            let survey = Survey::new(&mut self.session.engine, graph, Effort::LEAST, Tracking::All)?;
+            self.examine(&survey)?;
+        }
         for effort in Effort::rising() {
             self.obstacle =
                 self.obstacle.take().filter(|obstacle| matches!(obstacle, Obstacle::Diverges { .. }));

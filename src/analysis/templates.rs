@@ -1,6 +1,6 @@
 //! Questions that stand for one formula, or for one per transition.
 
-use super::answer::Initially;
+use super::answer::{Initially, stuck_ignored};
 use super::findings::all_of;
 use super::inquiry::Inquiry;
 use super::verifier::Session;
@@ -112,6 +112,9 @@ impl<'n> Session<'n> {
         };
         if template == Template::DeadTransitions {
             answer.truth = all_of(truths.iter().copied());
+        }
+        if runs == Runs::Final && self.never_stuck().truth(Check::NoDeadlock) == Some(false) {
+            answer.notes.push(stuck_ignored());
         }
         let row = |(transition, truth)| Row {
             transition,

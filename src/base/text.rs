@@ -23,6 +23,14 @@ pub(crate) fn shortened(text: &str, limit: usize) -> Cow<'_, str> {
     }
 }
 
+/// Like [`shortened`], for names: generated ones often differ at the end only.
+pub(crate) fn abridged(name: &str, limit: usize) -> Cow<'_, str> {
+    let tail = name.char_indices().rev().nth(limit / 2).filter(|_| name.chars().count() > limit + 2);
+    tail.map_or(Cow::Borrowed(name), |(at, _)| {
+        Cow::Owned(format!("{}{}", shortened(name, limit / 2), &name[at..]))
+    })
+}
+
 /// `1 place`, `2 places`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -9,12 +9,16 @@ use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::{Marking, Net};
 use crate::sets::Engine;
 
+/// Markings from which a whole graph takes noticeable time.
+const LARGE: usize = 30_000;
+
 /// How hard an attempt tries. Searches that may not end take turns with growing effort, so none hides another's answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Effort(u32);
 
 impl Effort {
     pub(crate) const LEAST: Self = Self(0);
+    pub(crate) const PREVIEW: Self = Self(1);
     /// The most that is spent on anything that the verdict does not depend on.
     pub(crate) const MODEST: Self = Self(2);
 
@@ -137,6 +141,14 @@ impl<'n> Atlas<'n> {
                 Ok(self.guarded.insert((effort, Rc::new(graph))).1.clone())
             }
         }
+    }
+
+    /// The beginning of a graph that is large. It may hold an answer that the time limit would otherwise take.
+    pub(crate) fn preview(&mut self, engine: &mut Engine<'_>) -> Limited<Option<Rc<Graph>>> {
+        let is_large = self.limit > LARGE
+            && self.game.net.states().is_none()
+            && matches!(self.whole(LARGE), Err(Stop::Markings(_)));
+        is_large.then(|| self.best(engine, LARGE, Effort::PREVIEW)).transpose()
     }
 
     /// A graph with every reachable firing.

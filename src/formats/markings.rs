@@ -72,6 +72,13 @@ fn replace_finals(net: &mut Net, texts: &[String]) -> Result<(), Error> {
                 None => Finals::OnSinks(sinks),
             }
         }
+        _ if texts.iter().any(|text| text == "sinks") && net.places_named("sinks").is_empty() => {
+            return Err(Error::new(
+                ErrorCode::Usage,
+                "--final sinks cannot be combined with other final markings",
+                "give it alone, or list every marking",
+            ));
+        }
         _ => {
             let mut markings =
                 texts.iter().map(|text| parse(net, text, "--final")).collect::<Result<Vec<_>, _>>()?;

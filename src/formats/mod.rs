@@ -85,7 +85,11 @@ impl Net {
             Some(_) => Err(not_a_net("neither XML nor a JSON object")),
             None => Err(not_a_net("empty")),
         };
-        let mut net = net.map_err(|error| error.located_in(&text))?;
+        // A wrong guess at the encoding may be the real cause of a fault.
+        let explained = |error: Error| {
+            note.iter().fold(error.located_in(&text), |error, guess| error.context(&guess.message))
+        };
+        let mut net = net.map_err(explained)?;
         net.source.file = file.to_owned();
         net.source.text = text;
         markings::complete(&mut net, options)?;

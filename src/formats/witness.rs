@@ -1,5 +1,7 @@
 //! Witnesses in JSON: written into results, and read back by `replay`.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value as Json, json};
 
@@ -83,11 +85,23 @@ pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<Claimed>, Error
             "give the output of --format json",
         ));
     }
-    // Of results for several files, only this one's are ours to check.
-    let is_ours = |result: &Json| result.get("file").is_some_and(|file| file == net.file());
-    let names_us = results.iter().any(is_ours);
+    // Of results for several files, only this one's are ours to check, however its path was spelled.
+    let (ours, absolute) = (Path::new(net.file()), |path: &Path| std::path::absolute(path).ok());
+    let likeness = |result: &Json| match result["file"].as_str().map(Path::new) {
+        Some(path) if absolute(path) == absolute(ours) => 2,
+        path => u8::from(path.is_some_and(|path| path.file_name() == ours.file_name())),
+    };
+    let best = results.iter().map(likeness).max();
+    let is_ours = |result: &Json| Some(likeness(result)) == best;
+    if results.iter().filter(|result| is_ours(result)).all(|result| result.get("error").is_some()) {
+        return Err(Error::new(
+            ErrorCode::Malformed,
+            "this is the report of an error, not a result",
+            "mend that error, and verify again",
+        ));
+    }
     let (reader, mut runs) = (Reader::new(net), Vec::new());
-    for (index, result) in results.iter().enumerate().filter(|(_, result)| !names_us || is_ours(result)) {
+    for (index, result) in results.iter().enumerate().filter(|(_, result)| is_ours(result)) {
         reader.collect(
             result,
             if results.len() > 1 { format!("result {}", index + 1) } else { "result".to_owned() },

@@ -245,6 +245,10 @@ pub(super) fn repair(repair: &Repair) -> Json {
     };
     head.with("changes", changes.collect::<Json>())
         .with("removed", ids(net, &edits.removed))
+        .with(
+            "dead_before",
+            ids(net, &net.transition_ids().filter(|id| repair.was_dead[id.index()]).collect::<Vec<_>>()),
+        )
         .with("kept_dead", ids(net, &edits.kept_dead))
         .with(
             "initialised",

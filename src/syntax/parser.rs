@@ -262,7 +262,7 @@ impl<'t, 'a> Parser<'t, 'a> {
     fn named(&mut self) -> Result<NodeId, Error> {
         let (start, word) = (self.scanner.at, self.scanner.word());
         if word.is_empty() {
-            return Err(self.unexpected("expected a name, a value or `(`", "complete the condition here"));
+            return Err(self.unexpected("expected a name, a value or `(`", "complete the condition here; the connectives are `!`, `&&` and `||`, and in properties `->` and `(… U …)`"));
         }
         self.scanner.advance(word.len());
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);

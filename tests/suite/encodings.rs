@@ -55,6 +55,16 @@ fn property_files() {
 }
 
 #[test]
+fn a_zipped_net_is_repaired_into_a_plain_file() {
+    let (folder, zipped) = (tempfile::tempdir().unwrap(), savings(&sample("order.pnml")).pop().unwrap());
+    for (name, start) in [("out.pnml", b'<'), ("out.pnml.gz", 0x1f)] {
+        let path = folder.path().join(name);
+        assert_eq!(pipe(&zipped, &["repair", "-", "-o", path.to_str().unwrap()]).code, 0);
+        assert_eq!(std::fs::read(path).unwrap()[0], start);
+    }
+}
+
+#[test]
 fn a_repair_keeps_the_encoding() {
     let text = sample("order.pnml").replace("placed", "reçue");
     let repaired = pipe(&text, &["repair", "-", "-o", "-"]).out;

@@ -105,6 +105,14 @@ fn a_tampered_witness_is_no_run() {
     assert_eq!(changes.map(|(from, to)| replay(result.replace(from, to))), [0, 1, 1, 1, 1, 2]);
 }
 
+#[test]
+fn replay_picks_its_own_results_and_refuses_an_error() {
+    let both =
+        run(&["soundness", "pnml-samples/livelock.pnml", "pnml-samples/order.pnml", "--format", "json"]).out;
+    let replay = |result: &str| pipe(result, &["replay", "./pnml-samples/order.pnml", "-"]).code;
+    assert_eq!([replay(&both), replay(&run(&["soundness", "missing", "--format", "json"]).out)], [0, 2]);
+}
+
 #[cfg(not(feature = "z3"))]
 #[test]
 fn without_z3_its_flags_say_how_to_get_it() {

@@ -61,6 +61,19 @@ fn a_limit_keeps_what_was_decided() {
 }
 
 #[test]
+fn an_answer_near_the_start_needs_no_whole_graph() {
+    let net = Family::Parallel.pnml(40, Health::Sound);
+    assert_eq!(
+        ["E X todo0", "A X end"].map(|property| pipe(
+            &net,
+            &["check", "-", property, "--timeout", "5", "--max-markings", "900000000"]
+        )
+        .code),
+        [0, 1]
+    );
+}
+
+#[test]
 fn what_is_too_large_to_count_or_draw_says_so() {
     let wide = Family::Parallel.pnml(40, Health::Sound);
     assert!(pipe(&wide, &["info", "-"]).out.contains("not counted"));

@@ -125,6 +125,24 @@ fn final_runs_hide_a_deadlock_and_say_so() {
     };
     assert_eq!((&check("complete")["result"], &check("final")["result"]), (&json!("fails"), &json!("holds")));
     assert_eq!(note_codes(&check("final")), ["stuck-ignored"]);
+    for name in ["weak-soundness", "dead-transitions"] {
+        assert_eq!(
+            note_codes(
+                &run(&[
+                    "check",
+                    "pnml-samples/order.pnml",
+                    "--template",
+                    name,
+                    "--runs",
+                    "final",
+                    "--format",
+                    "json"
+                ])
+                .json()
+            ),
+            ["stuck-ignored"]
+        );
+    }
 }
 
 #[test]

@@ -86,6 +86,8 @@ pub(crate) struct Edits {
 #[derive(Debug)]
 pub struct Repair {
     pub(crate) net: Net,
+    /// Per transition, whether it was dead in the original already.
+    pub(crate) was_dead: Vec<bool>,
     pub(crate) result: Result<Edits, (RepairOutcome, String)>,
 }
 
@@ -116,12 +118,13 @@ impl Repair {
         }
         let mut verifier = Verifier::with_options(&net, options.clone());
         let before = verifier.soundness(Notion::Weak)?;
+        let was_dead = dead_in(&before);
         let source = rewrite::Source { net: &net, bytes, reading, options, dead };
         let result = verifier.ask(|session| {
             let prescription = match before.verdict() {
                 Verdict::Sound => Ok(Prescription {
                     conditions: vec![Formula::TRUE; net.transitions.len()],
-                    is_dead: dead_in(&before),
+                    is_dead: was_dead.clone(),
                     loss: Loss::None,
                 }),
                 _ => prescribe(session),
@@ -132,7 +135,7 @@ impl Repair {
             )
         })?;
         drop((verifier, before));
-        Ok(Self { net, result })
+        Ok(Self { net, was_dead, result })
     }
 
     /// How it ended.

@@ -1,6 +1,7 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -149,6 +150,20 @@ pub enum Command {
     Man,
 }
 
+impl Command {
+    /// The model that it is about, if there is just one.
+    pub fn file(&self) -> Option<&Path> {
+        match self {
+            Self::Check(Check { file, .. })
+            | Self::Info { file }
+            | Self::Convert(Convert { file, .. })
+            | Self::Replay { file, .. }
+            | Self::Repair(Repair { file, .. }) => Some(file),
+            Self::Soundness(_) | Self::Completions { .. } | Self::Man => None,
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Soundness {
     /// PNML or DDSA JSON files, or folders of them; - for standard input
@@ -260,12 +275,12 @@ pub struct Shared {
     /// Which value a written variable's bare name means in a file without primes
     #[arg(long, global = true, value_name = "VALUE", help_heading = "Reading")]
     pub unprimed_writes: Option<UnprimedWrites>,
-    /// The time for each file or property; `inf` for no limit
+    /// The time for reading a file, and again for each result; `inf` for no limit
     #[arg(long, global = true, value_name = "SECONDS", default_value = "30", help_heading = "Engine", value_parser = seconds)]
     pub timeout: Duration,
     /// The most markings to explore [default: 5000000; for info 20000]
     #[arg(long, global = true, value_name = "N", help_heading = "Engine")]
-    pub max_markings: Option<usize>,
+    pub max_markings: Option<NonZeroUsize>,
     /// The most memory for any one table
     #[arg(long, global = true, value_name = "MEGABYTES", default_value = "4096", help_heading = "Engine")]
     pub max_memory: usize,

@@ -1,6 +1,7 @@
 //! Standard output, standard error, the progress display and the exit code.
 
 use std::io::{ErrorKind, IsTerminal, Write};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -163,11 +164,13 @@ impl Console {
     }
 
     /// For a fault that takes the place of a result.
-    pub fn fail(&self, error: &Error) -> Status {
+    pub fn fail(&self, error: &Error, file: Option<&Path>) -> Status {
+        // In text, a fault in a property must not look like one in the net.
+        let named = file.iter().fold(error.clone(), |error, file| error.in_file(&file.display().to_string()));
         if self.format == Format::Json {
-            self.out(self.rendered(error).as_bytes());
+            self.out(self.rendered(&named).as_bytes());
         }
-        self.document(&[error.into()]);
+        self.document(&[Record::from(&named)]);
         self.complain(error)
     }
 

@@ -1,6 +1,7 @@
 //! Finding the nets in folders, and writing files so that none is ever half there.
 
-use std::io::Write;
+use std::borrow::Cow;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once};
 
@@ -65,6 +66,17 @@ pub fn keep_apart(inputs: &[&Path], outputs: &[&Option<PathBuf>]) -> Result<(), 
         }
     }
     Ok(())
+}
+
+/// Unzips what is zipped, unless the name says that it should be.
+pub fn fitted_to_name<'b>(path: &Path, bytes: &'b [u8]) -> Cow<'b, [u8]> {
+    let (wants_plain, mut plain) =
+        (path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("gz")), Vec::new());
+    if wants_plain && flate2::read::MultiGzDecoder::new(bytes).read_to_end(&mut plain).is_ok() {
+        plain.into()
+    } else {
+        bytes.into()
+    }
 }
 
 /// `-` is standard output.

@@ -19,7 +19,8 @@ use self::console::{Console, Status};
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let console = Console::new(&arguments.shared);
-    let status = run(&arguments, &console).unwrap_or_else(|error| console.fail(&error));
+    let status =
+        run(&arguments, &console).unwrap_or_else(|error| console.fail(&error, arguments.command.file()));
     console.exit_code(status)
 }
 
@@ -27,10 +28,10 @@ fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
     let settings = settings::Settings::new(&arguments.shared, console);
     let is_verdict = matches!(arguments.command, Command::Soundness(_) | Command::Check(_));
     if console.format.is_document() && !is_verdict {
-        return Err(console::usage(
+        return Ok(console.complain(&console::usage(
             "this format is for `soundness` and `check` only",
             "use --format text or --format json",
-        ));
+        )));
     }
     match &arguments.command {
         Command::Soundness(own) => soundness::run(own, &settings, console),

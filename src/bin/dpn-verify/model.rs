@@ -56,9 +56,13 @@ pub fn repair(
     console.err(&console.warnings(&file, repair.original().notes()));
     let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
     if let Some((path, bytes)) = output.zip(repair.bytes().ok()) {
-        files::write(path, bytes, console)?;
+        files::write(path, &files::fitted_to_name(path, bytes), console)?;
     }
-    let report = console.rendered(&repair);
+    let is_withheld = arguments.dry_run
+        && console.format == arguments::Format::Text
+        && repair.outcome() == RepairOutcome::Repaired;
+    let report =
+        console.rendered(&repair) + if is_withheld { "\nNothing was written (--dry-run).\n" } else { "" };
     if output == Some(Path::new("-")) {
         console.err(&report)
     } else {

@@ -29,7 +29,7 @@ impl Settings {
 
         let mut options = Options::default();
         options.timeout = Some(shared.timeout);
-        options.max_markings = shared.max_markings;
+        options.max_markings = shared.max_markings.map(usize::from);
         options.max_megabytes = shared.max_memory;
         options.reduction = if shared.no_reduction { Reduction::Never } else { Reduction::WhenLarge };
         options.algorithm = shared.algorithm.into();

@@ -88,9 +88,10 @@ fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
         )
     })?;
     if !variable.within_bounds(&value) {
-        let bound = |bound: &Option<_>| bound.as_ref().map_or_else(|| "any".to_owned(), ToString::to_string);
-        let remedy =
-            format!("its minimum is {} and its maximum is {}", bound(&variable.min), bound(&variable.max));
+        let bounds = [("at least", &variable.min), ("at most", &variable.max)]
+            .into_iter()
+            .filter_map(|(words, bound)| Some(format!("{words} {}", bound.as_ref()?)));
+        let remedy = format!("it must be {}", bounds.collect::<Vec<_>>().join(" and "));
         return Err(usage(format!("--init gives `{name}` the value {value}, outside its bounds"), remedy));
     }
     Ok(value)

@@ -7,6 +7,7 @@ use serde_json::value::RawValue;
 
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
+use crate::base::number::Number;
 use crate::base::text::did_you_mean;
 use crate::formats::data::{Data, Declaration, Inscription};
 use crate::formats::guards::{Escapes, Mention, Piece, Role};
@@ -20,8 +21,7 @@ type Raw<'a> = Option<&'a RawValue>;
 
 #[derive(Deserialize)]
 struct File<'a> {
-    #[serde(default)]
-    name: String,
+    name: Option<String>,
     #[serde(borrow)]
     states: Vec<State<'a>>,
     transitions: Vec<&'a RawValue>,
@@ -105,7 +105,8 @@ fn refuse_typos(text: &str, object: &Object<'_>, known: &[&str]) -> Result<(), E
 
 fn check_fields(text: &str) -> Result<(), Error> {
     let top: Object<'_> = parse(text, text, WHAT)?;
-    if let Some(version) = top.get("version").filter(|version| scalar(version) != super::VERSION.to_string())
+    if let Some(version) =
+        top.get("version").filter(|version| Number::parse(&scalar(version)) != Some(super::VERSION.into()))
     {
         let message = format!(
             "this is version {} of the DDSA format, and only version {} is known",
@@ -151,7 +152,7 @@ pub(in crate::formats) fn read(text: &str, options: &ReadOptions, budget: &Budge
     check_fields(text)?;
     let file: File<'_> = parse(text, text, WHAT)?;
     let mut reader = Reader { text, net: Net::empty(Control::Tokens), states: IndexMap::new() };
-    reader.net.title.clone_from(&file.name);
+    reader.net.title = file.name.clone().unwrap_or_default();
     reader.control_states(&file)?;
     let edges = reader.transitions(&file, budget)?;
 

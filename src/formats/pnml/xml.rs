@@ -107,7 +107,10 @@ fn malformed(text: &str, error: &roxmltree::Error) -> Error {
             line + text[line..].chars().take(position.col as usize - 1).map(char::len_utf8).sum::<usize>()
         }
     };
-    let cause = error.to_string().replace(&format!(" at {position}"), "");
+    let cause = error
+        .to_string()
+        .replace(&format!(" at {position}"), "")
+        .replace("unknown token", "this does not belong here");
     let remedy =
         "mend it here, or export the model again; in a guard, `<` is written &lt; and `&` is written &amp;";
     Error::new(ErrorCode::Malformed, format!("ill-formed XML: {cause}"), remedy).at(at..at + 1)

@@ -3,7 +3,7 @@
 use super::{PLAIN, Page, Palette, STRONG, sign, style_of};
 use crate::analysis::{Info, Loss, Outcome, Repair, RepairOutcome, Replay};
 use crate::base::text::{counted, listed, shortened};
-use crate::model::{Finals, Formula, Net, Start, Value, Variable};
+use crate::model::{Finals, Formula, Net, Start, TransitionId, Value, Variable};
 use crate::report::wording::{Story, transition_name};
 
 fn final_markings(net: &Net) -> String {
@@ -135,13 +135,24 @@ pub(in crate::report) fn repair(repair: &Repair, palette: Palette) -> String {
             &rows.into_iter().chain(added).map(|(name, text)| (name.to_owned(), text)).collect::<Vec<_>>(),
         );
     }
-    for (title, transitions) in [
-        ("Removed, because they can never fire", &edits.removed),
-        ("Dead but kept, so the net is only weakly sound", &edits.kept_dead),
-    ] {
+    for (title, transitions) in
+        [("Removed", &edits.removed), ("Dead but kept, so the net is only weakly sound", &edits.kept_dead)]
+    {
         if !transitions.is_empty() {
             page.heading(title);
-            transitions.iter().for_each(|&id| page.plain(&format!("  {}", transition_name(net, id))));
+            let cause = |id: TransitionId| {
+                if repair.was_dead[id.index()] {
+                    "it could never fire"
+                } else {
+                    "it has no place in a run that is kept"
+                }
+            };
+            page.columns(
+                &transitions
+                    .iter()
+                    .map(|&id| (transition_name(net, id), cause(id).to_owned()))
+                    .collect::<Vec<_>>(),
+            );
         }
     }
     if !edits.pinned.is_empty() {

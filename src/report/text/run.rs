@@ -2,7 +2,7 @@
 
 use super::{ALERT, FAINT, PLAIN, Page, padded, width};
 use crate::base::number::Number;
-use crate::base::text::shortened;
+use crate::base::text::{abridged, shortened};
 use crate::model::{Formula, Net, Segment, Step, Value, VariableId};
 use crate::report::wording::{Story, transition_name};
 
@@ -57,7 +57,7 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId]) -> Vec<Line> {
             assignments(net, net.transition(step.transition).writes.clone(), &step.after.values, relevant);
         Line {
             number,
-            name: format!("{indent}{}", shortened(&transition_name(net, step.transition), 60)),
+            name: format!("{indent}{}", abridged(&transition_name(net, step.transition), 60)),
             values,
             position,
         }
