@@ -1,7 +1,5 @@
 //! Which proof a soundness verdict gets.
 
-use std::rc::Rc;
-
 use super::inquiry::{can_finish, reference_finals};
 use super::verifier::Session;
 use super::{Check, Notion, Outcome, Soundness, Verdict, Verifier};
@@ -9,8 +7,8 @@ use crate::base::error::Error;
 use crate::base::limits::{Limited, Stop};
 use crate::checker::certificate::{Predicate, Script};
 use crate::checker::{Query, Survey, Tracking, everything_at};
-use crate::explore::{Effort, Graph};
-use crate::model::{Run, TransitionId};
+use crate::explore::{Coverage, Effort};
+use crate::model::{Marking, Run, TransitionId};
 use crate::sets::{Direction, Engine, Scope, Set};
 
 /// A script grows with markings times places.
@@ -67,9 +65,13 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
         return Err(none("there is no verdict to prove"));
     }
     let graph = session.atlas.best(&mut session.engine, MAX_MARKINGS, Effort::MODEST)?;
-    let (finals, witness) = (reference_finals(net, &graph), |check| findings.get(check)?.witness.as_ref());
+    let survey = Survey::new(&mut session.engine, graph.clone(), Effort::MODEST, Tracking::Live(&[]))?;
+    let mut finals = reference_finals(&mut session.engine, &survey)?
+        .ok_or_else(|| none("it is open which final markings are reached"))?;
+    finals.retain(|marking| !marking.is_empty());
+    let witness = |check| findings.get(check)?.witness.as_ref();
     if let Some(run) = witness(Check::NoDeadlock) {
-        match trap(session, &graph, run) {
+        match trap(session, &survey, run) {
             Ok(sets) => {
                 let mut script = Script::new(&mut session.engine, &finals);
                 script.closed_set(&graph, &sets)?;
@@ -90,17 +92,16 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
         .get(Check::NoDeadTransitions)
         .map(|finding| finding.transitions(Outcome::Fails))
         .unwrap_or_default();
-    let survey = Survey::new(&mut session.engine, graph, Effort::MODEST, Tracking::Live(&[]))?;
     if !survey.is_closed || survey.reach.obstacle.is_some() {
         return Err(none("the reachable configurations are too many to list"));
     }
     match soundness.verdict() {
-        Verdict::Sound => sound(&mut session.engine, &survey, soundness.notion),
+        Verdict::Sound => sound(&mut session.engine, &survey, &finals, soundness.notion),
         _ if dead.is_empty() || soundness.notion == Notion::Weak => {
             Err(none("no single run shows the fault"))
         }
         _ => {
-            let mut script = invariant(&mut session.engine, &survey)?;
+            let mut script = invariant(&mut session.engine, &survey, &finals)?;
             dead.into_iter().try_for_each(|transition| script.never_fires(transition))?;
             Ok(script.finish("some transitions are dead"))
         }
@@ -108,20 +109,17 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
 }
 
 /// A set that has the end of `run`, that no step leaves, and that has nothing final.
-fn trap(session: &mut Session<'_>, graph: &Rc<Graph>, run: &Run) -> Limited<Vec<Set>> {
+fn trap(session: &mut Session<'_>, survey: &Survey, run: &Run) -> Limited<Vec<Set>> {
     let too_many = || none("the configurations after the fault are too many to list");
-    let (end, engine) = (run.end(), &mut session.engine);
-    let (survey, vertex) = (
-        Survey::new(engine, graph.clone(), Effort::LEAST, Tracking::Live(&[]))?,
-        graph.find(&end.marking).ok_or_else(too_many)?,
-    );
+    let (end, engine, graph) = (run.end(), &mut session.engine, &survey.graph);
+    let vertex = graph.find(&end.marking).ok_or_else(too_many)?;
     let point = engine.point(&end.values, engine.net.variable_ids())?;
     let after = survey.after(engine, (vertex, point), Effort::LEAST)?;
     if after.obstacle.is_none() && graph.frontier.iter().all(|&vertex| after.at(vertex) == Set::EMPTY) {
         return Ok(after.sets);
     }
-    let good = can_finish(session, &survey)?;
-    if !good.is_exact() || graph.coverage != crate::explore::Coverage::Whole {
+    let good = can_finish(session, survey)?;
+    if !good.is_exact() || graph.coverage != Coverage::Whole {
         return Err(too_many());
     }
     survey
@@ -133,15 +131,18 @@ fn trap(session: &mut Session<'_>, graph: &Rc<Graph>, run: &Run) -> Limited<Vec<
         .collect()
 }
 
-fn invariant<'e, 'n>(engine: &'e mut Engine<'n>, survey: &Survey) -> Limited<Script<'e, 'n>> {
-    let finals = reference_finals(engine.net, &survey.graph);
-    let mut script = Script::new(engine, &finals);
+fn invariant<'e, 'n>(
+    engine: &'e mut Engine<'n>,
+    survey: &Survey,
+    finals: &[Marking],
+) -> Limited<Script<'e, 'n>> {
+    let mut script = Script::new(engine, finals);
     script.closed_set(&survey.graph, &survey.reach.sets)?;
     script.includes_start()?;
     Ok(script)
 }
 
-fn sound(engine: &mut Engine<'_>, survey: &Survey, notion: Notion) -> Limited<String> {
+fn sound(engine: &mut Engine<'_>, survey: &Survey, finals: &[Marking], notion: Notion) -> Limited<String> {
     let mut query = Query::new(&survey.flow, Direction::Backward, Effort::MODEST);
     (query.within, query.is_logged) = (Some(&survey.reach.sets[..]), true);
     let ranks = query.solve(engine, &everything_at(survey.graph.finals()))?;
@@ -172,7 +173,7 @@ fn sound(engine: &mut Engine<'_>, survey: &Survey, notion: Notion) -> Limited<St
         }
     }
     let net = engine.net;
-    let mut script = invariant(engine, survey)?;
+    let mut script = invariant(engine, survey, finals)?;
     script.excludes(Predicate::Overshoot)?;
     script.ranking(&survey.graph, &survey.reach.sets, &ranks)?;
     runs.iter().try_for_each(|(transition, run)| {

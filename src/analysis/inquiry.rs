@@ -91,9 +91,10 @@ impl<'s, 'n> Inquiry<'s, 'n> {
 
     /// Decides what a graph with all firings of its reachable configurations can tell.
     pub(super) fn examine(&mut self, survey: &Survey) -> Limited<()> {
-        let net = self.session.engine.net;
         self.firing(survey)?;
-        self.overshooting(survey, &reference_finals(net, &survey.graph))?;
+        if let Some(finals) = reference_finals(&mut self.session.engine, survey)? {
+            self.overshooting(survey, &finals)?;
+        }
         self.marking_the_end(survey)?;
         self.finishing(survey)
     }
@@ -247,21 +248,25 @@ fn adopt(known: &mut [Option<bool>], answers: Vec<Option<bool>>, survey: &Survey
     }
 }
 
-/// The markings that proper completion is measured against.
-pub(super) fn reference_finals(net: &Net, graph: &Graph) -> Vec<Marking> {
-    match &net.finals {
-        Finals::Listed(finals) => finals.clone(),
-        Finals::OnSinks(_) => {
-            graph.finals().map(|vertex| graph.marking(vertex)).filter(|marking| !marking.is_empty()).collect()
-        }
+/// The markings that proper completion is measured against, unless it is open which of them are reached.
+pub(super) fn reference_finals(engine: &mut Engine<'_>, survey: &Survey) -> Limited<Option<Vec<Marking>>> {
+    if let Finals::Listed(finals) = &engine.net.finals {
+        return Ok(Some(finals.clone()));
     }
+    let mut reached = Vec::new();
+    for vertex in survey.graph.finals() {
+        let Some(is_reached) = survey.reaches(engine, &[(vertex, Set::FULL)])? else { return Ok(None) };
+        reached.extend(is_reached.then(|| survey.graph.marking(vertex)));
+    }
+    Ok(Some(reached))
 }
 
+/// Every marking covers the empty one, which therefore does not count.
 pub(super) fn overshoots(net: &Net, graph: &Graph, vertex: Vertex, finals: &[Marking]) -> bool {
-    !graph.is_final(vertex)
-        && finals.iter().any(|marking| {
-            graph.covers(net, vertex, marking) && net.visible(&graph.marking(vertex)) != marking
-        })
+    let exceeds = |marking: &Marking| {
+        graph.covers(net, vertex, marking) && net.visible(&graph.marking(vertex)) != marking
+    };
+    !graph.is_final(vertex) && finals.iter().any(|marking| !marking.is_empty() && exceeds(marking))
 }
 
 pub(super) fn has_tokens(

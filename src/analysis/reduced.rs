@@ -51,7 +51,10 @@ impl Inquiry<'_, '_> {
                 self.findings.open(check).into_iter().for_each(|finding| finding.parts[0] = Some(true));
             }
         }
-        diverges |= self.find_overshoot(&reference_finals(net, &survey.graph), effort)?;
+        diverges |= match reference_finals(&mut self.session.engine, &survey)? {
+            Some(finals) => self.find_overshoot(&finals, effort)?,
+            None => self.diverges(&survey),
+        };
         diverges |= self.find_firings(&survey)?;
         if self.findings.truth(Check::NoDeadlock) == Some(true) {
             let fires = self.findings.get(Check::NoDeadTransitions).map(|finding| finding.parts.clone());

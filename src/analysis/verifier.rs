@@ -4,13 +4,14 @@ use std::rc::Rc;
 
 use super::Options;
 use super::classes::Class;
+use super::inquiry::reference_finals;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, Expressible, Limited, Stop, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
-use crate::checker::{Checker, Obstacle};
+use crate::checker::{Checker, Obstacle, Survey, Tracking};
 use crate::explore::{Atlas, Effort, Graph};
 use crate::model::property::Property;
-use crate::model::{Formula, Marking, Net};
+use crate::model::{Finals, Formula, Marking, Net};
 use crate::sets::{Backend, Engine, Scope, Universe};
 
 /// Answers questions about one net, and shares work between them.
@@ -149,12 +150,17 @@ impl<'n> Verifier<'n> {
         })
     }
 
-    /// The final markings as a list. Under `--final sinks`, those that the graph has.
+    /// The final markings as a list. Under `--final sinks`, those that are reached.
     pub(crate) fn listed_finals(&mut self) -> Result<Vec<Marking>, Error> {
-        match &self.net.finals {
-            crate::model::Finals::Listed(finals) if self.net.states().is_none() => Ok(finals.clone()),
-            _ => self.ddsa().map(|graph| graph.finals().map(|vertex| graph.marking(vertex)).collect()),
+        if let Finals::Listed(finals) = &self.net.finals {
+            return Ok(finals.clone());
         }
+        let graph = self.ddsa()?;
+        self.ask(|session| {
+            let survey = Survey::new(&mut session.engine, graph, Effort::MODEST, Tracking::Live(&[]))?;
+            let open = || Stop::Inexpressible("it is open which final markings are reached".to_owned());
+            Ok(reference_finals(&mut session.engine, &survey)?.ok_or_else(open)?)
+        })
     }
 }
 

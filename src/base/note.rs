@@ -82,6 +82,10 @@ note_codes! {
     UnprimedWrite = "unprimed-write", Warning;
     /// The file's initial value lies outside the variable's bounds.
     InitialOutOfBounds = "initial-out-of-bounds", Warning;
+    /// A DDSA has a field that means nothing here.
+    UnknownField = "unknown-field", Warning;
+    /// The converted model may have other verdicts.
+    LossyConversion = "lossy-conversion", Warning;
     /// Quantifying over final runs hid configurations that are stuck.
     StuckIgnored = "stuck-ignored", Warning;
     /// An implication holds only because its premise never does.

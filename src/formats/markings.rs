@@ -57,6 +57,13 @@ pub(super) fn complete(net: &mut Net, options: &ReadOptions) -> Result<(), Error
 fn replace_finals(net: &mut Net, texts: &[String]) -> Result<(), Error> {
     let finals = match texts {
         [word] if word == "sinks" => {
+            if net.states().is_some_and(|table| net.places.len() > table.is_final.len()) {
+                return Err(Error::new(
+                    ErrorCode::Usage,
+                    "--final sinks: a DDSA does not say which of its net's places are sinks",
+                    "give the flag when converting the net",
+                ));
+            }
             let sinks = net.sinks();
             if sinks.is_empty() {
                 return Err(Error::new(

@@ -2,10 +2,11 @@
 
 use super::picture::Drawing;
 use crate::analysis::Verifier;
-use crate::base::error::Error;
+use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
+use crate::base::note::{Note, NoteCode};
 use crate::formats::{ddsa, pnml};
-use crate::model::Finals;
+use crate::model::{Marking, Net, StateTable};
 
 /// What a picture shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,6 +33,17 @@ pub enum Format {
     Svg(Subject),
 }
 
+impl Format {
+    /// Warnings about what the model would lose in this format.
+    pub fn losses(self, net: &Net) -> Vec<Note> {
+        let Some(table) = net.states().filter(|_| self == Self::Pnml) else { return Vec::new() };
+        let is_lossy = net.places.len() > table.is_final.len()
+            || net.transitions.iter().any(|transition| transition.arcs.moves.len() != 1);
+        let message = "PNML gets a place per state and a transition per edge, so verdicts can differ from the DDSA's; convert its net instead";
+        is_lossy.then(|| Note::new(NoteCode::LossyConversion, message)).into_iter().collect()
+    }
+}
+
 impl Verifier<'_> {
     /// The model in another format, with all that was inferred or given by options written out.
     pub fn convert(&mut self, format: Format) -> Result<String, Error> {
@@ -44,14 +56,27 @@ impl Verifier<'_> {
                     .all_firings()
                     .map(|(source, transition, target)| (transition, source.index(), target.index()))
                     .collect();
-                let finals = if let Finals::Listed(finals) = &net.finals {
-                    finals.clone()
-                } else {
-                    self.listed_finals()?
-                };
-                Ok(ddsa::write(net, &states, edges, &finals))
+                Ok(ddsa::write(net, &states, edges, &self.listed_finals()?))
             }
-            Format::Pnml => Ok(pnml::write::write(net, &self.listed_finals()?)),
+            Format::Pnml => {
+                let final_states = |table: &StateTable| {
+                    net.place_ids()
+                        .zip(&table.is_final)
+                        .filter(|(_, is_final)| **is_final)
+                        .map(|(state, _)| Marking::single(state))
+                        .collect()
+                };
+                let finals: Vec<Marking> =
+                    net.states().map_or_else(|| self.listed_finals(), |table| Ok(final_states(table)))?;
+                if finals.iter().any(Marking::is_empty) {
+                    return Err(Error::new(
+                        ErrorCode::Unsupported,
+                        "the empty marking is final, which PNML cannot say",
+                        "name other final markings with --final",
+                    ));
+                }
+                Ok(pnml::write::write(net, &finals))
+            }
             Format::Dot(subject) | Format::Svg(subject) => {
                 let drawing = if subject == Subject::Ddsa && net.states().is_none() {
                     Drawing::of_graph(net, &*self.ddsa()?)?

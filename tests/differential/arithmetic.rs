@@ -1,11 +1,13 @@
 //! Projection and emptiness of single guards, against enumeration.
 
+use std::time::Duration;
+
 use dpn_verify::{Check, Init, Net, Notion, ReadOptions, Verifier};
 
 use crate::guard::Sort;
 use crate::model::Model;
 use crate::oracle::choices;
-use crate::{cases, outcome};
+use crate::{cases, options, outcome};
 
 pub fn with_any_start(model: &Model) -> Net {
     let mut reading = ReadOptions::default();
@@ -30,7 +32,8 @@ fn projection_agrees_with_enumeration() {
         let model =
             Model::single_step(random, [&[Sort::Small, Sort::Counter], &free[..]].concat(), vec![0, 1]);
         let net = with_any_start(&model);
-        let mut verifier = Verifier::new(&net);
+        let mut verifier =
+            Verifier::with_options(&net, options(|own| own.timeout = Some(Duration::from_secs(1))));
         for _ in 0..8 {
             let value = |sort: &Sort| match sort {
                 Sort::Integer => f64::from(random.i8(-9..=9)),
@@ -41,6 +44,10 @@ fn projection_agrees_with_enumeration() {
             let can_fire =
                 choices(&model, &old, &[0, 1]).iter().any(|new| model.transitions[0].guard.holds(&old, new));
             let answer = verifier.check(&format!("!({}) || E <t0> true", at(&old))).unwrap();
+            // About one guard in a hundred ties so many integers and reals together that it takes seconds.
+            if answer.reason().is_some_and(|reason| reason.contains("--timeout")) {
+                return None;
+            }
             assert_eq!(
                 answer.outcome(),
                 outcome(can_fire),

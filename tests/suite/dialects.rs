@@ -155,6 +155,69 @@ fn several_sinks_or_none() {
 }
 
 #[test]
+fn under_final_sinks_only_reached_markings_count_also_after_conversion() {
+    let mut draft = crate::draft::Draft::new();
+    draft
+        .variable("x", "Long", "initialValue='0'")
+        .step("start", "end", "x > 0")
+        .step("start", "end p", "")
+        .step("p", "other", "");
+    let code = |text: &str, flags: &[&str]| {
+        pipe(text, &[&["soundness", "-", "--notion", "weak"], flags].concat()).code
+    };
+    let converted = |text: &str, format| pipe(text, &["convert", "-", "--final", "sinks", "--to", format]);
+    assert_eq!(
+        [
+            code(&draft.pnml(), &["--final", "sinks"]),
+            code(&converted(&draft.pnml(), "pnml").out, &[]),
+            code(&converted(&draft.pnml(), "ddsa").out, &[])
+        ],
+        [0; 3]
+    );
+    let vanishing = draft.step("start", "", "").pnml();
+    let ddsa = converted(&vanishing, "ddsa").out;
+    assert_eq!(
+        [
+            code(&vanishing, &["--final", "sinks"]),
+            code(&ddsa, &[]),
+            converted(&vanishing, "pnml").code,
+            code(&ddsa, &["--final", "sinks"])
+        ],
+        [0, 0, 2, 2]
+    );
+}
+
+#[test]
+fn nothing_that_could_matter_is_dropped_in_silence() {
+    let inside = |content: &str| {
+        net(&format!(
+            "{START}<place id='b'/>{}",
+            STEP.replace("<transition id='t'/>", &format!("<transition id='t'>{content}</transition>"))
+        ))
+    };
+    assert_eq!(soundness(inside("<Guard>false</Guard>"))["verdict"], "unsound");
+    assert_refused(&inside("<toolspecific guard='false'/>"), "unsupported", "guard");
+    let weighted = |content: &str| {
+        inside("").replace("target='b'/>", &format!("target='b'><inscription>{content}</inscription></arc>"))
+    };
+    assert_refused(&weighted("<token><value>2</value></token>"), "unsupported", "<token>");
+    assert_refused(
+        &weighted("<text>2</text>")
+            .replace("</net>", "<page id='t'><net><transition id='u'/></net></page></net>"),
+        "unsupported",
+        "subprocess",
+    );
+    assert_eq!(
+        note_codes(&soundness(
+            crate::support::sample("periodicity.json").replace("\"guard\"", "\"condition\"")
+        ))[0],
+        "unknown-field"
+    );
+    let ddsa = pipe(crate::support::sample("parallel-checks.pnml"), &["convert", "-", "--to", "ddsa"]).out;
+    assert!(pipe(ddsa, &["convert", "-", "--to", "pnml"]).err.contains("lossy-conversion"));
+}
+
+#[test]
 fn weights() {
     let weighted = |content: &str| {
         net(&format!(

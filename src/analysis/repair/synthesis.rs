@@ -57,7 +57,7 @@ pub(super) struct Synthesis<'a, 'n> {
 impl<'a, 'n> Synthesis<'a, 'n> {
     pub(super) fn plan(engine: &'a mut Engine<'n>, survey: &'a Survey) -> Limited<Result<Plan, Dead>> {
         let (net, graph) = (engine.net, &survey.graph);
-        let finals = reference_finals(net, graph);
+        let Some(finals) = reference_finals(engine, survey)? else { return Ok(Err(Dead::Undecided)) };
         let mut is_forbidden: Vec<bool> =
             graph.vertices().map(|vertex| overshoots(net, graph, vertex, &finals)).collect();
         graph.frontier.iter().for_each(|vertex| is_forbidden[vertex.index()] = true);

@@ -23,13 +23,13 @@ pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> R
         files::keep_apart(&[&arguments.file], &[&arguments.output])?;
     }
     let net = settings.load(&arguments.file)?;
-    console.err(&console.warnings(net.file(), net.notes()));
     let format = match arguments.to {
         Target::Ddsa => Format::Ddsa,
         Target::Pnml => Format::Pnml,
         Target::Dot => Format::Dot(arguments.graph.into()),
         Target::Svg => Format::Svg(arguments.graph.into()),
     };
+    console.err(&console.warnings(net.file(), &[net.notes(), &format.losses(&net)].concat()));
     let text = Verifier::with_options(&net, settings.options.clone()).convert(format)?;
     files::write(arguments.output.as_deref().unwrap_or(Path::new("-")), text.as_bytes(), console)?;
     Ok(Status::Success)

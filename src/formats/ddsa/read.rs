@@ -1,12 +1,13 @@
 //! A DDSA becomes a net whose first places are its control states.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
+use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::did_you_mean;
 use crate::formats::data::{Data, Declaration, Inscription};
@@ -86,7 +87,12 @@ struct Variable<'a> {
 }
 
 /// A misspelt `guard` or `final` would silently change the model, so near misses are refused.
-fn refuse_typos(text: &str, object: &Object<'_>, known: &[&str]) -> Result<(), Error> {
+fn refuse_typos(
+    text: &str,
+    object: &Object<'_>,
+    known: &[&str],
+    unknown: &mut IndexSet<String>,
+) -> Result<(), Error> {
     for (key, value) in object.iter().filter(|(key, _)| !known.contains(&key.as_str())) {
         let normal = key.trim().to_lowercase();
         if let Some(near) =
@@ -99,11 +105,13 @@ fn refuse_typos(text: &str, object: &Object<'_>, known: &[&str]) -> Result<(), E
             )
             .at(span(text, value)));
         }
+        unknown.insert(key.clone());
     }
     Ok(())
 }
 
-fn check_fields(text: &str) -> Result<(), Error> {
+/// Returns a warning for each field that is ignored.
+fn check_fields(text: &str) -> Result<Vec<Note>, Error> {
     let top: Object<'_> = parse(text, text, WHAT)?;
     if let Some(version) =
         top.get("version").filter(|version| Number::parse(&scalar(version)) != Some(super::VERSION.into()))
@@ -124,18 +132,55 @@ fn check_fields(text: &str) -> Result<(), Error> {
             format!("give PNML, or {WHAT}"),
         ));
     }
-    refuse_typos(text, &top, &["states", "transitions", "variables"])?;
+    let mut unknown = IndexSet::new();
+    refuse_typos(
+        text,
+        &top,
+        &[
+            "states",
+            "transitions",
+            "variables",
+            "format",
+            "version",
+            "name",
+            "places",
+            "final_markings",
+            "unused_transitions",
+        ],
+        &mut unknown,
+    )?;
     let lists: [(&str, &[&str]); 3] = [
-        ("states", &["name", "initial", "final", "marking"]),
-        ("transitions", &["source", "target", "name", "guard", "writes", "write", "written", "silent"]),
-        ("variables", &["name", "type", "initial", "values", "free"]),
+        ("states", &["id", "name", "initial", "final", "marking"]),
+        (
+            "transitions",
+            &["id", "source", "target", "name", "guard", "writes", "write", "written", "silent", "invisible"],
+        ),
+        (
+            "variables",
+            &[
+                "name",
+                "type",
+                "initial",
+                "values",
+                "free",
+                "min",
+                "max",
+                "initialValue",
+                "initial_value",
+                "minValue",
+                "maxValue",
+            ],
+        ),
     ];
     for (list, known) in lists.iter().filter_map(|(key, known)| Some((top.get(*key)?, known))) {
         parse::<Vec<Object<'_>>>(text, list.get(), WHAT)?
             .iter()
-            .try_for_each(|object| refuse_typos(text, object, known))?;
+            .try_for_each(|object| refuse_typos(text, object, known, &mut unknown))?;
     }
-    Ok(())
+    Ok(unknown
+        .iter()
+        .map(|key| Note::new(NoteCode::UnknownField, format!("the field `{key}` is unknown, and is ignored")))
+        .collect())
 }
 
 fn word(value: &RawValue) -> String {
@@ -149,10 +194,11 @@ struct Reader<'a> {
 }
 
 pub(in crate::formats) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result<Net, Error> {
-    check_fields(text)?;
+    let notes = check_fields(text)?;
     let file: File<'_> = parse(text, text, WHAT)?;
     let mut reader = Reader { text, net: Net::empty(Control::Tokens), states: IndexMap::new() };
     reader.net.title = file.name.clone().unwrap_or_default();
+    reader.net.notes = notes;
     reader.control_states(&file)?;
     let edges = reader.transitions(&file, budget)?;
 
@@ -240,7 +286,7 @@ impl<'a> Reader<'a> {
             file.states
                 .iter()
                 .zip(&markings)
-                .filter(|(state, _)| state.is_final)
+                .filter(|(state, _)| state.is_final && file.final_markings.is_empty())
                 .map(|(_, marking)| marking.clone()),
         );
         finals.sort();

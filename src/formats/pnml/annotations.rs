@@ -69,16 +69,19 @@ pub(super) fn inscription<'a>(
             })?;
             Ok::<_, Error>(Mention { name: name.into(), span: child.range() })
         };
-        let role = match child.tag() {
-            "writeVariable" => {
+        let role = match child.tag().to_ascii_lowercase().as_str() {
+            "writevariable" => {
                 inscription.writes.push(mention(child.content().or(child.attr("name")))?);
                 continue;
             }
             "condition" if child.child("structure").is_some() => return Err(coloured(child)),
             "contract" => return Err(unsupported("a <contract> of dpn-discovery")),
-            "guard" | "dataGuard" | "precondition" | "condition" => Role::Condition,
-            "dataUpdate" | "dataAction" | "postcondition" => Role::Postcondition,
+            "guard" | "dataguard" | "precondition" | "condition" => Role::Condition,
+            "dataupdate" | "dataaction" | "postcondition" => Role::Postcondition,
             "update" => Role::Assignment(mention(child.attr("variable"))?),
+            _ if child.attr("guard").is_some() => {
+                return Err(unsupported(&format!("a guard on <{}>", child.tag())));
+            }
             _ => continue,
         };
         if let Some(syntax) = child.attr("syntax") {

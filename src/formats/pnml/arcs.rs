@@ -54,6 +54,20 @@ fn kind(arc: Node<'_, '_>, direction: Direction) -> Result<Kind, Error> {
     }
 }
 
+/// The arcs of a subprocess only say which places it shares with its parent.
+pub(super) fn require_plain(arc: Node<'_, '_>) -> Result<(), Error> {
+    let weight =
+        arc.label("inscription").or_else(|| arc.label("weight")).map_or(Ok(1), |text| count(arc, text))?;
+    if weight == 1 && kind(arc, Direction::In)? == Kind::Input {
+        return Ok(());
+    }
+    Err(arc.error(
+        ErrorCode::Unsupported,
+        "an arc of a subprocess has a weight or a type",
+        "put those on the arcs inside the subprocess",
+    ))
+}
+
 impl ArcTable {
     pub(super) fn add(
         &mut self,
@@ -73,6 +87,16 @@ impl ArcTable {
         // TAPAAL's inscription is the age that a token must have.
         let is_interval = |text: &&str| text.starts_with(['[', '(']) && text.contains(',');
         let inscription = arc.label("inscription");
+        let mut parts = arc.all("inscription").flat_map(|inscription| inscription.elements());
+        if let Some(part) = parts.find(|part| {
+            inscription.is_none() && !["text", "value", "graphics", "toolspecific"].contains(&part.tag())
+        }) {
+            return Err(part.error(
+                ErrorCode::Unsupported,
+                format!("a weight in <{}> is not supported", part.tag()),
+                "write it as <inscription><text>2</text></inscription>",
+            ));
+        }
         self.has_intervals |=
             inscription.filter(is_interval).is_some_and(|text| text.replace(' ', "") != "[0,inf)");
         let numeric_name = || arc.label("name").filter(|name| Number::parse(name).is_some());

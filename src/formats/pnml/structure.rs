@@ -291,9 +291,11 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
                     self.arcs.add(self.net, arc, place, t, arcs::Direction::Out)?
                 }
                 (place @ Target::Place(_), Target::Subprocess(index)) => {
+                    arcs::require_plain(arc)?;
                     _ = boundaries[index].insert(arc.attr("source").unwrap_or(""), place)
                 }
                 (Target::Subprocess(index), place @ Target::Place(_)) => {
+                    arcs::require_plain(arc)?;
                     _ = boundaries[index].insert(arc.attr("target").unwrap_or(""), place)
                 }
                 _ => {
