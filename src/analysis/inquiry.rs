@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::verifier::Session;
-use super::{Check, Findings, diagnosis, unbounded};
+use super::{Check, Findings, Outcome, diagnosis, unbounded};
 use crate::base::limits::{Expressible, Limited, Stop};
 use crate::checker::{Algorithm, Bounds, Checker, Extent, Flow, Obstacle, Survey, Tracking, everything_at};
 use crate::explore::{Adjacency, Coverage, Effort, Graph, Vertex};
@@ -123,16 +123,26 @@ impl<'s, 'n> Inquiry<'s, 'n> {
     }
 
     pub(super) fn firing(&mut self, survey: &Survey) -> Limited<()> {
-        let Some(finding) = self.findings.open(Check::NoDeadTransitions) else { return Ok(()) };
-        let (engine, mut fires) = (&mut self.session.engine, finding.parts.clone());
-        let decided = survey.fires_into(engine, None, &|_| true, &mut fires);
-        let newly_dead: Vec<usize> = (0..fires.len())
-            .filter(|&index| fires[index] == Some(false) && finding.parts[index].is_none())
-            .collect();
-        adopt(&mut finding.parts, fires, survey);
-        decided?;
-        for index in newly_dead {
-            self.findings.has_tokens[index] = has_tokens(engine, survey, TransitionId::new(index))?;
+        if let Some(finding) = self.findings.open(Check::NoDeadTransitions) {
+            let mut fires = finding.parts.clone();
+            let decided = survey.fires_into(&mut self.session.engine, None, &|_| true, &mut fires);
+            adopt(&mut finding.parts, fires, survey);
+            decided?;
+        }
+        self.causes_of_death(survey)
+    }
+
+    /// One graph may show that a transition is dead, and only another why.
+    pub(super) fn causes_of_death(&mut self, survey: &Survey) -> Limited<()> {
+        for dead in self
+            .findings
+            .get(Check::NoDeadTransitions)
+            .map(|finding| finding.transitions(Outcome::Fails))
+            .unwrap_or_default()
+        {
+            if self.findings.has_tokens[dead.index()].is_none() {
+                self.findings.has_tokens[dead.index()] = has_tokens(&mut self.session.engine, survey, dead)?;
+            }
         }
         Ok(())
     }

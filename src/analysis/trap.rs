@@ -25,7 +25,8 @@ pub(crate) enum Trap {
 #[derive(Clone, Debug)]
 pub(crate) struct Blocked {
     pub(crate) transition: TransitionId,
-    pub(crate) needs: Formula,
+    /// As text, because a guard can nest too deeply to be dropped on the caller's stack.
+    pub(crate) needs: String,
 }
 
 fn enabled_by_tokens(net: &Net, graph: &Graph, vertex: Vertex) -> Vec<TransitionId> {
@@ -152,5 +153,12 @@ fn blocked(engine: &mut Engine<'_>, transition: TransitionId, values: Set) -> Li
         let set = engine.sets.satisfying(conjunct)?;
         failing.extend((!engine.sets.meets(set, values)?).then(|| conjunct.clone()));
     }
-    Ok(Blocked { transition, needs: if failing.is_empty() { guard.clone() } else { Formula::all(failing) } })
+    Ok(Blocked {
+        transition,
+        needs: if failing.is_empty() {
+            engine.net.show(guard)
+        } else {
+            engine.net.show(&Formula::all(failing))
+        },
+    })
 }

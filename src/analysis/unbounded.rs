@@ -51,6 +51,7 @@ pub(super) fn examine(inquiry: &mut Inquiry<'_, '_>, survey: &Survey) -> Limited
     let Some(graph) = coverability(net, start, limit, &engine.budget)? else { return Ok(()) };
     let cover = Survey::new(engine, Rc::new(graph), survey.effort, Tracking::Live(&[]))?;
     inquiry.firing(&cover)?;
+    inquiry.causes_of_death(survey)?;
     inquiry.marking_the_end(&cover)?;
     match &net.finals {
         Finals::Listed(finals) => inquiry.overshooting(&cover, finals),

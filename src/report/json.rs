@@ -64,7 +64,10 @@ fn stuck(net: &Net, stuck: &Stuck) -> Json {
         Trap::Livelock => ("livelock", None),
         Trap::Undetermined => ("undetermined", None),
     };
-    let blocked = stuck.blocked.iter().map(|blocked| json!({"transition": net.transition(blocked.transition).id, "needs": net.show(&blocked.needs)}));
+    let blocked = stuck
+        .blocked
+        .iter()
+        .map(|blocked| json!({"transition": net.transition(blocked.transition).id, "needs": blocked.needs}));
     let place = Object::default()
         .with("marking", marking_json(net, &stuck.marking))
         .with("condition", stuck.condition.as_ref().map(|condition| net.show(condition)));

@@ -107,9 +107,9 @@ pub(super) fn trap_sentence(net: &Net, trap: &Trap) -> String {
 
 pub(super) fn blocked_phrase(net: &Net, blocked: &Blocked) -> String {
     let name = &net.transition(blocked.transition).name;
-    match &blocked.needs {
+    match net.transition(blocked.transition).guard {
         Formula::Constant(_) => format!("{name} can never fire"),
-        needs => format!("{name} needs {}", shortened(&net.show(needs), 160)),
+        _ => format!("{name} needs {}", shortened(&blocked.needs, 160)),
     }
 }
 

@@ -44,7 +44,7 @@ fn projection_agrees_with_enumeration() {
             let can_fire =
                 choices(&model, &old, &[0, 1]).iter().any(|new| model.transitions[0].guard.holds(&old, new));
             let answer = verifier.check(&format!("!({}) || E <t0> true", at(&old))).unwrap();
-            // About one guard in a hundred ties so many integers and reals together that it takes seconds.
+            // A rare guard ties so many integers and reals together that it takes seconds.
             if answer.reason().is_some_and(|reason| reason.contains("--timeout")) {
                 return None;
             }
