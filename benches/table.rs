@@ -128,22 +128,34 @@ fn paper(corpus: &Path, rows: &[Json]) {
 }
 
 fn soundness(corpus: &Path, rows: &[Json]) {
-    head("Soundness of the public nets", &["Net", "Markings", "ms", "×", "MB", "Woflan, ms", "÷ ours"]);
+    head(
+        "Soundness of the public nets",
+        &["Net", "Markings", "ms", "×", "MB", "--no-reduction, ms", "Woflan, ms", "÷ ours"],
+    );
     for row in rows {
         let (path, expected) = (corpus.join(row["file"].as_str().unwrap()), i32::from(row["sound"] == false));
         let flags = row["args"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap());
-        let ours = measure(
-            &["soundness", path.to_str().unwrap()].into_iter().chain(flags).collect::<Vec<_>>(),
-            expected,
+        let arguments: Vec<&str> = ["soundness", path.to_str().unwrap()].into_iter().chain(flags).collect();
+        let (ours, markings) = (measure(&arguments, expected), row["markings"].as_u64());
+        let whole = markings.filter(|&count| count > 1000).map(|_| {
+            format!("{:.1}", measure(&[&arguments[..], &["--no-reduction"]].concat(), expected).milliseconds)
+        });
+        // pm4py misreads some dialects, so it gets the clean file.
+        let clean = tempfile::Builder::new().suffix(".pnml").tempfile().unwrap();
+        once(
+            BINARY,
+            &[&["convert", "--to", "pnml", "-o", clean.path().to_str().unwrap()], &arguments[1..]].concat(),
         );
-        let has_no_data = !String::from_utf8_lossy(&std::fs::read(&path).unwrap()).contains("<variable ");
-        let python = std::env::var("DPN_PYTHON").ok().filter(|_| has_no_data && expected == 0);
-        let woflan =
-            python.map(|python| other(&python, &["benches/woflan.py", path.to_str().unwrap()], expected));
+        let python = std::env::var("DPN_PYTHON").ok().filter(|_| {
+            markings.is_some() && !std::fs::read_to_string(&clean).unwrap().contains("<variable ")
+        });
+        let woflan = python
+            .map(|python| other(&python, &["benches/woflan.py", clean.path().to_str().unwrap()], expected));
         println!(
-            "| {} | {} | {ours} | {} |",
+            "| {} | {} | {ours} | {} | {} |",
             name(row),
-            row["markings"].as_u64().map_or_else(String::new, |count| count.to_string()),
+            markings.map_or_else(String::new, |count| count.to_string()),
+            whole.unwrap_or_default(),
             beside(woflan, ours)
         );
     }

@@ -39,3 +39,7 @@ pub use formats::{Init, NamedProperty, ReadOptions, Strings, UnprimedWrites, rea
 pub use model::{Net, Value};
 pub use report::{Format, Palette, Record, Report, Subject};
 pub use sets::Backend;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -13,6 +13,9 @@ use crate::sets::{Direction, Engine, Set};
 const MAX_ALTERNATIVES: usize = 64;
 /// In a reduced graph each description takes an exploration of its own.
 const MOST_EXAMPLES: usize = 5;
+/// Further places are described for as long as the work on all of them stays small.
+const ALWAYS_DESCRIBED: usize = 10;
+const DESCRIBING_WORK: u64 = 3_000_000;
 
 #[derive(Debug)]
 pub(crate) struct Stuck {
@@ -51,7 +54,11 @@ pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bo
         goals,
         entered.len().clamp(1, most),
     )?;
-    for route in routes {
+    let allowed_work = engine.budget.work() + DESCRIBING_WORK;
+    for (index, route) in routes.into_iter().enumerate() {
+        if index >= ALWAYS_DESCRIBED && inquiry.session.engine.budget.work() > allowed_work {
+            break;
+        }
         let sliced = if is_reduced {
             slice::shortened(inquiry.session, survey, &route).expressible()?.flatten()
         } else {

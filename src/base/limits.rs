@@ -122,6 +122,10 @@ impl Budget {
         self.started.set(Instant::now());
     }
 
+    pub(crate) fn work(&self) -> u64 {
+        self.work.get()
+    }
+
     /// Runs `task`, and interrupts it once it has spent about `work`. Returns whether it got to its end.
     ///
     /// Work is counted, not timed, so that every decision based on it is repeatable.

@@ -14,7 +14,7 @@ const CHARACTER_WIDTH: f64 = 7.2;
 const GUARD_CHARACTER_WIDTH: f64 = 6.1;
 
 /// The layout library takes seconds from here on, and cannot be interrupted.
-const MAX_EDGES_TO_ARRANGE: usize = 700;
+const MAX_EDGES_TO_ARRANGE: usize = 1200;
 const MAX_NODES: usize = 3000;
 /// The factors by which a file's coordinates may be stretched.
 const STRETCHES: [f64; 10] = [1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0];
@@ -142,7 +142,7 @@ impl Drawing {
             Some(LayoutOptions {
                 rankdir: RankDir::LR,
                 nodesep: 8.0,
-                edgesep: 5.0,
+                edgesep: if self.edges.iter().any(|edge| edge.label.len() > 1) { 24.0 } else { 5.0 },
                 ranksep: 36.0,
                 ..LayoutOptions::default()
             }),

@@ -182,7 +182,7 @@ impl Page {
         if has_stuck && told < findings.stuck_count && !findings.are_examples {
             self.gap();
             self.plain(&format!(
-                "A case can also get stuck in {}; --format json describes up to 100.",
+                "A case can also get stuck in {}; --format json describes more of them.",
                 counted(findings.stuck_count - told, "more marking")
             ));
         }
