@@ -15,7 +15,7 @@ const MAX_ALTERNATIVES: usize = 64;
 const MOST_EXAMPLES: usize = 5;
 /// Further places are described for as long as the work on all of them stays small.
 const ALWAYS_DESCRIBED: usize = 10;
-const DESCRIBING_WORK: u64 = 3_000_000;
+const DESCRIBING_WORK: u64 = 600_000;
 
 #[derive(Debug)]
 pub(crate) struct Stuck {
