@@ -88,10 +88,7 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
         script.run("a run overshoots the end", run, Some(Predicate::Overshoot))?;
         return Ok(script.finish("a case can overshoot the end"));
     }
-    let dead = findings
-        .get(Check::NoDeadTransitions)
-        .map(|finding| finding.transitions(Outcome::Fails))
-        .unwrap_or_default();
+    let dead = findings.failing(Check::NoDeadTransitions);
     if !survey.is_closed || survey.reach.obstacle.is_some() {
         return Err(none("the reachable configurations are too many to list"));
     }

@@ -151,6 +151,11 @@ impl Findings {
         self.get(check)?.truth()
     }
 
+    /// The transitions for which a check fails.
+    pub(crate) fn failing(&self, check: Check) -> Vec<TransitionId> {
+        self.get(check).map(|finding| finding.transitions(Outcome::Fails)).unwrap_or_default()
+    }
+
     /// The finding, if it was asked for and is not complete.
     pub(super) fn open(&mut self, check: Check) -> Option<&mut Finding> {
         self.list.iter_mut().find(|finding| finding.check == check && finding.is_open())

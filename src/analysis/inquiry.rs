@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::verifier::Session;
-use super::{Check, Findings, Outcome, diagnosis, unbounded};
+use super::{Check, Findings, diagnosis, unbounded};
 use crate::base::limits::{Expressible, Limited, Stop};
 use crate::checker::{Algorithm, Bounds, Checker, Extent, Flow, Obstacle, Survey, Tracking, everything_at};
 use crate::explore::{Adjacency, Coverage, Effort, Graph, Vertex};
@@ -134,12 +134,7 @@ impl<'s, 'n> Inquiry<'s, 'n> {
 
     /// One graph may show that a transition is dead, and only another why.
     pub(super) fn causes_of_death(&mut self, survey: &Survey) -> Limited<()> {
-        for dead in self
-            .findings
-            .get(Check::NoDeadTransitions)
-            .map(|finding| finding.transitions(Outcome::Fails))
-            .unwrap_or_default()
-        {
+        for dead in self.findings.failing(Check::NoDeadTransitions) {
             if self.findings.has_tokens[dead.index()].is_none() {
                 self.findings.has_tokens[dead.index()] = has_tokens(&mut self.session.engine, survey, dead)?;
             }

@@ -116,8 +116,7 @@ impl Soundness<'_> {
 
     /// The ids of the transitions for which a check fails.
     pub fn transitions(&self, check: Check) -> Vec<&str> {
-        let failing =
-            self.findings.get(check).map(|finding| finding.transitions(Outcome::Fails)).unwrap_or_default();
+        let failing = self.findings.failing(check);
         failing.into_iter().map(|id| self.net.transition(id).id.as_str()).collect()
     }
 

@@ -212,10 +212,7 @@ impl Solver<'_> {
             for &(label, next) in
                 if set == Set::EMPTY { &[] } else { flow.graph.neighbours(vertex, direction) }
             {
-                if self.result.at(next) != Set::FULL
-                    && (next != vertex
-                        && (members.len() == 1 || !flow.graph.components().joins(vertex, next)))
-                {
+                if self.result.at(next) != Set::FULL && !flow.graph.components().joins(vertex, next) {
                     self.pass(engine, (vertex, set), flow.step(label), next)?;
                 }
             }

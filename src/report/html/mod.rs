@@ -189,10 +189,7 @@ impl Soundness<'_> {
                     .map(|stuck| (net.marking_name(&stuck.marking), condition(stuck)))
                     .collect(),
             );
-            let dead = findings
-                .get(Check::NoDeadTransitions)
-                .map(|finding| finding.transitions(Outcome::Fails))
-                .unwrap_or_default();
+            let dead = findings.failing(Check::NoDeadTransitions);
             let dead = table(
                 "Dead transitions",
                 ["Transition", "Cause"],

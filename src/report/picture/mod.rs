@@ -7,7 +7,7 @@ mod svg;
 pub(super) use dot::automata;
 
 use super::wording::surplus;
-use crate::analysis::{Check, Findings, Outcome};
+use crate::analysis::{Check, Findings};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::text::{printable, shortened};
 use crate::explore::Graph;
@@ -256,10 +256,7 @@ impl Drawing {
     }
 
     pub(super) fn marked(mut self, net: &Net, findings: &Findings) -> Self {
-        let dead = findings
-            .get(Check::NoDeadTransitions)
-            .map(|finding| finding.transitions(Outcome::Fails))
-            .unwrap_or_default();
+        let dead = findings.failing(Check::NoDeadTransitions);
         self.marks.extend(dead.into_iter().map(|id| (Part::Transition(id), Mark::Dead)));
         for stuck in &findings.stuck {
             // Of a marking with many tokens, those before a blocked transition are the telling ones.
