@@ -38,7 +38,7 @@ pub(super) fn examine(inquiry: &mut Inquiry<'_, '_>, survey: &Survey) -> Limited
     let net = inquiry.session.engine.net;
     let is_relevant = inquiry.findings.get(Check::ProperCompletion).is_some()
         && net.is_monotone()
-        && net.finals.single().is_some();
+        && net.finals.single().is_some_and(|end| !end.is_empty());
     if is_relevant && inquiry.findings.covering.is_none() {
         inquiry.findings.covering =
             covering_pair(&mut inquiry.session.engine, survey).expressible()?.flatten();

@@ -60,6 +60,18 @@ fn an_unbounded_net_shows_two_runs_with_the_same_values() {
 }
 
 #[test]
+fn tokens_that_pile_up_refute_nothing_if_the_end_is_empty() {
+    let net = crate::draft::Draft::new()
+        .step("start", "start p", "")
+        .step("start", "", "")
+        .step("p", "", "")
+        .pnml();
+    let output =
+        pipe(net, &["soundness", "-", "--final", "end=0", "--max-markings", "200", "--format", "json"]);
+    assert_eq!((output.code, &output.json()["covering"]), (3, &json!(null)));
+}
+
+#[test]
 fn initial_values_and_strings_follow_the_flags() {
     let mut draft = crate::draft::Draft::new();
     let net = draft
