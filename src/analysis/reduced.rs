@@ -8,7 +8,7 @@ use super::{Check, Reduction};
 use crate::base::limits::{Limited, Stop};
 use crate::checker::{Algorithm, Survey, Tracking};
 use crate::explore::{Coverage, Effort, Focus, Graph};
-use crate::model::{Marking, Net, TransitionId};
+use crate::model::{Finals, Marking, Net, TransitionId};
 
 /// Markings up to which a whole graph is cheap.
 const SMALL: usize = 1000;
@@ -56,7 +56,10 @@ impl Inquiry<'_, '_> {
             None => self.diverges(&survey),
         };
         diverges |= self.find_firings(&survey)?;
-        if self.findings.truth(Check::NoDeadlock) == Some(true) {
+        // Under `--final sinks` a case can finish with no token at all, and so mark no end.
+        let finishing_marks_end =
+            matches!(net.finals, Finals::Listed(_)) || survey.graph.find(&Marking::default()).is_none();
+        if self.findings.truth(Check::NoDeadlock) == Some(true) && finishing_marks_end {
             let fires = self.findings.get(Check::NoDeadTransitions).map(|finding| finding.parts.clone());
             self.findings
                 .open(Check::TransitionsCanMarkEnd)

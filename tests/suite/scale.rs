@@ -52,6 +52,26 @@ fn templates_use_the_reduction_and_a_flag_turns_it_off() {
 }
 
 #[test]
+fn a_case_that_vanishes_marks_no_end_with_or_without_reduction() {
+    let net = Family::Parallel.pnml(7, Health::Sound).replace(
+        "</page>",
+        "<transition id='vanish'/><arc id='last' source='start' target='vanish'/></page>",
+    );
+    for flags in [&[][..], &["--no-reduction"]] {
+        let output = pipe(
+            &net,
+            &[&["soundness", "-", "--final", "sinks", "--notion", "relaxed-lazy", "--format", "json"], flags]
+                .concat(),
+        );
+        assert_eq!(
+            output.json()["checks"]["transitions_can_mark_end"]["transitions"],
+            serde_json::json!(["vanish"]),
+            "{flags:?}"
+        );
+    }
+}
+
+#[test]
 fn a_folded_witness_that_goes_too_far_is_refused() {
     let net = Family::Counter.pnml(1_000_000_000, Health::Broken);
     let result = soundness(net.clone()).to_string();
