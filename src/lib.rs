@@ -35,7 +35,7 @@ pub use base::limits::Progress;
 pub use base::note::{Note, NoteCode, Severity};
 pub use base::number::Number;
 pub use checker::{Algorithm, Runs, Statistics};
-pub use formats::{Init, NamedProperty, ReadOptions, Strings, UnprimedWrites, read_file};
+pub use formats::{Init, ModelFormat, NamedProperty, ReadOptions, Strings, UnprimedWrites, read_file};
 pub use model::{Net, Value};
 pub use report::{Format, Palette, Record, Report, Subject};
 pub use sets::Backend;

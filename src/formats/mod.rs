@@ -11,6 +11,7 @@ mod markings;
 mod options;
 pub(crate) mod pnml;
 mod property_file;
+mod recognition;
 pub(crate) mod witness;
 pub(crate) mod xml_writer;
 
@@ -19,6 +20,7 @@ use std::path::Path;
 
 pub use options::{Init, ReadOptions, Strings, UnprimedWrites};
 pub use property_file::NamedProperty;
+pub use recognition::ModelFormat;
 
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, MAX_FILE_BYTES, with_deep_stack};

@@ -179,3 +179,54 @@ fn z3_accepts_a_certificate_and_rejects_a_tampered_one() {
         );
     }
 }
+
+#[test]
+fn no_report_replaces_a_model() {
+    let (net, ddsa) = (sample("order.pnml"), sample("monotonicity.json"));
+    let utf16: Vec<u8> = format!("\u{feff}{net}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let mut zipper = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    std::io::Write::write_all(&mut zipper, net.as_bytes()).unwrap();
+    let models: [(&str, &[u8]); 7] = [
+        ("a.pnml", net.as_bytes()),
+        ("renamed.html", net.as_bytes()),
+        ("cut.xml", &net.as_bytes()[..300]),
+        ("wide.xml", &utf16),
+        ("zipped", &zipper.finish().unwrap()),
+        ("ddsa.txt", ddsa.as_bytes()),
+        ("garbled.apnml", b"not XML at all"),
+    ];
+    let commands: [&[&str]; 9] = [
+        &["soundness", "--html"],
+        &["soundness", "--svg"],
+        &["soundness", "--xes"],
+        &["soundness", "--certificate"],
+        &["check", "--template", "no-deadlock", "--html"],
+        &["check", "--template", "no-deadlock", "--xes"],
+        &["check", "--template", "no-deadlock", "--automata"],
+        &["convert", "--to", "svg", "-o"],
+        &["convert", "--to", "dot", "-o"],
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in models {
+        let path = folder.path().join(name);
+        std::fs::write(&path, bytes).unwrap();
+        let other_format = if name == "ddsa.txt" { "pnml" } else { "ddsa" };
+        for command in commands.into_iter().chain([&["convert", "--to", other_format, "-o"][..]]) {
+            let output = run(&[command, &[path.to_str().unwrap(), "pnml-samples/livelock.pnml"]].concat());
+            assert_eq!((output.code, output.out.as_str()), (2, ""), "{command:?} {name}");
+            assert!(output.err.contains("is a model"), "{}", output.err);
+            assert_eq!(std::fs::read(&path).unwrap(), bytes);
+        }
+    }
+}
+
+#[test]
+fn a_report_replaces_an_earlier_one_but_not_one_of_the_same_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let (page, same) = (folder.path().join("page"), folder.path().join(".").join("page"));
+    let write = |flags: &[&str]| run(&[&["soundness", "pnml-samples/order.pnml"], flags].concat()).code;
+    assert_eq!(write(&["--html", page.to_str().unwrap(), "--svg", same.to_str().unwrap()]), 2);
+    for flag in ["--html", "--svg", "--xes", "--certificate", "--html"] {
+        assert_eq!(write(&[flag, page.to_str().unwrap()]), 1, "{flag}");
+    }
+}

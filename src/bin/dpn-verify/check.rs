@@ -14,7 +14,7 @@ pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Resu
         &arguments.exports,
         [arguments.file.as_path()].into_iter().chain(arguments.properties.as_deref()).collect(),
     );
-    files::keep_apart(&inputs, &[&exports.html, &exports.xes, &arguments.automata])?;
+    files::protect_from_reports(&inputs, &[&exports.html, &exports.xes, &arguments.automata])?;
     settings.options.runs = arguments.runs.into();
     settings.options.map = arguments.map;
     settings.options.automata = arguments.automata.is_some();

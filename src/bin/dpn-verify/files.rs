@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once};
 
-use dpn_verify::{Error, ErrorCode};
+use dpn_verify::{Error, ErrorCode, ModelFormat};
 use walkdir::WalkDir;
 
 use crate::console::{Console, usage};
@@ -52,20 +52,43 @@ pub fn inputs(path: &Path) -> Vec<Result<Input, Error>> {
     visible.filter_map(input).collect()
 }
 
-/// Refuses outputs that would replace an input, or each other.
-pub fn keep_apart(inputs: &[&Path], outputs: &[&Option<PathBuf>]) -> Result<(), Error> {
-    let outputs: Vec<&Path> = outputs.iter().filter_map(|path| path.as_deref()).collect();
-    for (index, output) in outputs.iter().enumerate() {
-        let is_same = |other: &&Path| {
-            (other == output && *other != Path::new("-"))
-                || same_file::is_same_file(other, output).unwrap_or(false)
-        };
-        if inputs.iter().chain(&outputs[..index]).any(is_same) {
-            return Err(usage("this file would be overwritten, and is needed", "name another output file")
-                .in_file(&output.display().to_string()));
+/// Refuses reports that would replace an input, a model, or each other.
+pub fn protect_from_reports(inputs: &[&Path], reports: &[&Option<PathBuf>]) -> Result<(), Error> {
+    let mut needed = inputs.to_vec();
+    for report in reports.iter().filter_map(|path| path.as_deref()) {
+        if report == Path::new("-") {
+            continue;
         }
+        if needed.iter().any(|other| is_same_file(other, report)) {
+            return Err(usage("this file would be overwritten, and is needed", "name another output file")
+                .in_file(&report.display().to_string()));
+        }
+        protect_other_models(report, None)?;
+        needed.push(report);
     }
     Ok(())
+}
+
+/// Refuses an output that would replace a model, unless it is itself a model in that `format`.
+pub fn protect_other_models(output: &Path, format: Option<ModelFormat>) -> Result<(), Error> {
+    let existing = ModelFormat::of_file(output).filter(|_| output != Path::new("-"));
+    if existing.is_none() || existing == format {
+        return Ok(());
+    }
+    let remedy = "name a new file right after the flag that writes it";
+    Err(usage("this file is a model, and would be overwritten", remedy)
+        .in_file(&output.display().to_string()))
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    // A file that does not exist yet is known by its folder and its name.
+    let resolved = |path: &Path| {
+        let absolute = std::path::absolute(path).ok()?;
+        Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?))
+    };
+    a == b
+        || (a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false))
+        || resolved(a).is_some_and(|a| Some(a) == resolved(b))
 }
 
 /// Unzips what is zipped, unless the name says that it should be.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use dpn_verify::{DeadTransitions, Error, Format, Repair, RepairOutcome, Verifier, read_file};
+use dpn_verify::{DeadTransitions, Error, Format, ModelFormat, Repair, RepairOutcome, Verifier, read_file};
 
 use crate::arguments::{self, Convert, Target};
 use crate::console::{Console, Status};
@@ -18,9 +18,11 @@ pub fn info(file: &Path, settings: &Settings, console: &Console) -> Result<Statu
 }
 
 pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> Result<Status, Error> {
-    // Only PNML can stand in for its source.
-    if !matches!(arguments.to, Target::Pnml) {
-        files::keep_apart(&[&arguments.file], &[&arguments.output])?;
+    let output = arguments.output.as_deref().unwrap_or(Path::new("-"));
+    match arguments.to {
+        Target::Pnml => files::protect_other_models(output, Some(ModelFormat::Pnml))?,
+        Target::Ddsa => files::protect_other_models(output, Some(ModelFormat::Ddsa))?,
+        Target::Dot | Target::Svg => files::protect_from_reports(&[&arguments.file], &[&arguments.output])?,
     }
     let net = settings.load(&arguments.file)?;
     let format = match arguments.to {
@@ -31,7 +33,7 @@ pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> R
     };
     console.err(&console.warnings(net.file(), &[net.notes(), &format.losses(&net)].concat()));
     let text = Verifier::with_options(&net, settings.options.clone()).convert(format)?;
-    files::write(arguments.output.as_deref().unwrap_or(Path::new("-")), text.as_bytes(), console)?;
+    files::write(output, text.as_bytes(), console)?;
     Ok(Status::Success)
 }
 
@@ -51,10 +53,14 @@ pub fn repair(
         arguments.file.display().to_string(),
         if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove },
     );
+    let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
+    if let Some(path) = output {
+        files::protect_other_models(path, Some(ModelFormat::Pnml))?;
+    }
     let repair =
         Repair::new(&file, &read_file(&arguments.file)?, &settings.reading, &settings.options, dead)?;
     console.err(&console.warnings(&file, repair.original().notes()));
-    let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
+
     if let Some((path, bytes)) = output.zip(repair.bytes().ok()) {
         files::write(path, &files::fitted_to_name(path, bytes), console)?;
     }

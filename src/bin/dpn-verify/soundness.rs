@@ -31,11 +31,14 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
     let is_batch = arguments.files.len() > 1 || arguments.files.iter().any(|path| path.is_dir());
     let (exports, inputs): (_, Vec<_>) =
         (&arguments.exports, arguments.files.iter().map(|path| files::inputs(path)).collect());
+    let paths: Vec<&Path> = inputs.iter().flatten().flatten().map(|input| input.path.as_path()).collect();
+    files::protect_from_reports(
+        &paths,
+        &[&exports.html, &exports.xes, &arguments.svg, &arguments.certificate],
+    )?;
     if is_batch && [&exports.html, &arguments.svg, &arguments.certificate].iter().any(|path| path.is_some()) {
         return Err(usage("--html, --svg and --certificate are about one net", "give a single file"));
     }
-    let paths: Vec<&Path> = inputs.iter().flatten().flatten().map(|input| input.path.as_path()).collect();
-    files::keep_apart(&paths, &[&exports.html, &exports.xes, &arguments.svg, &arguments.certificate])?;
     if arguments.certify {
         // Without Z3, say so before any work is done.
         Certificate::check("", None)?;
