@@ -17,6 +17,8 @@ pub enum Sort {
     Text,
     /// A real from 0 to 2 that meets whole constants only, so halves stand for all its values.
     Graded,
+    /// A real from 0 to 12 that moves by whole steps and meets whole numbers only, so halves stand for all its values.
+    Clock,
     Integer,
     Real,
 }
@@ -26,6 +28,7 @@ impl Sort {
         match self {
             Self::Small | Self::Integer | Self::Real => (-2..=2).map(f64::from).collect(),
             Self::Counter => (0..=30).map(f64::from).collect(),
+            Self::Clock => (0..=24).map(|halves| f64::from(halves) / 2.0).collect(),
             Self::Flag => vec![0.0, 1.0],
             Self::Text => (0..5).map(f64::from).collect(),
             Self::Graded => (0..=4).map(|halves| f64::from(halves) / 2.0).collect(),
@@ -39,6 +42,7 @@ impl Sort {
             Self::Flag => ("Boolean", ""),
             Self::Text => ("String", ""),
             Self::Graded => ("Double", "minValue='0' maxValue='2'"),
+            Self::Clock => ("Double", "minValue='0' maxValue='12'"),
             Self::Integer => ("Long", ""),
             Self::Real => ("Double", ""),
         }
@@ -168,6 +172,15 @@ impl Guards<'_> {
                 apply(self.pick(&["==", "!="]), variable, other)
             }
             (Sort::Graded, variable) => apply(relation, variable, self.number(0, 2)),
+            (Sort::Clock, New(index)) if self.random.bool() => {
+                apply("==", New(index), apply("+", Old(index), self.number(-1, 2)))
+            }
+            (Sort::Clock, variable) => match self.variable(&[Sort::Counter, Sort::Small]) {
+                Some(integer) if self.random.bool() => {
+                    apply(relation, variable, apply("+", integer, self.number(-2, 2)))
+                }
+                _ => apply(relation, variable, self.number(0, 12)),
+            },
             (Sort::Counter, New(index)) if self.random.u8(..5) > 0 => {
                 apply("==", New(index), apply("+", Old(index), Number(self.pick(&[1.0, 1.0, 2.0, -1.0]))))
             }

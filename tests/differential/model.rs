@@ -60,6 +60,35 @@ impl Model {
         model
     }
 
+    /// A loop that moves an integer and a real together, though no comparison in it relates them.
+    pub fn mixed_loop(random: &mut Rng, mut sorts: [Sort; 2]) -> Self {
+        use crate::guard::apply;
+        let real = random.usize(..2);
+        sorts.swap(1, real);
+        let mut model = Self { places: 2, sorts: sorts.to_vec(), transitions: Vec::new() };
+        let (entry, inside) = (model.place(), model.place());
+        model.step(random, vec![START], vec![entry]);
+        let mut add = |from, to, guard, writes| {
+            let (inputs, outputs) = (vec![from], vec![to]);
+            model.transitions.push(Transition {
+                inputs,
+                outputs,
+                inhibitor: None,
+                reset: None,
+                guard,
+                writes,
+            });
+        };
+        add(entry, inside, apply("<=", Term::New(real), Term::Number(random.i8(0..3).into())), vec![real]);
+        let [first, second] = [0, 1].map(|variable| {
+            let grown = apply("+", Term::Old(variable), Term::Number(random.i8(1..3).into()));
+            apply("==", Term::New(variable), grown)
+        });
+        add(inside, inside, apply("&&", first, second), vec![0, 1]);
+        add(inside, END, Guards { random, sorts: &sorts, writes: &[] }.formula(1), Vec::new());
+        model
+    }
+
     /// One transition from the start to the end, with a larger guard.
     pub fn single_step(random: &mut Rng, sorts: Vec<Sort>, writes: Vec<usize>) -> Self {
         let guard = Guards { random, sorts: &sorts, writes: &writes }.formula(3);

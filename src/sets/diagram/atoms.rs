@@ -17,6 +17,8 @@ fn indicator(interval: Interval) -> (Set, Edges) {
 impl Diagrams {
     fn intern(&mut self, coefficients: Coefficients, shape: Shape) -> TermId {
         let is_integral = coefficients.iter().all(|(dim, _)| *self.kind(*dim) != Kind::Real);
+        let mut from_first_real = coefficients.iter().skip_while(|(dim, _)| *self.kind(*dim) != Kind::Real);
+        self.ties_real_to_lower_integer |= from_first_real.any(|(dim, _)| *self.kind(*dim) != Kind::Real);
         self.terms.intern(Term { coefficients, shape }, is_integral)
     }
 

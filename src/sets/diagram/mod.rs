@@ -42,6 +42,8 @@ pub(super) struct Diagrams {
     /// A string is represented by its index here.
     strings: IndexSet<Arc<str>, FxBuildHasher>,
     memo: Memo,
+    /// Whether some term has a real above an integer. The order of variables rules that out for guards only.
+    ties_real_to_lower_integer: bool,
 }
 
 #[derive(Default)]
@@ -67,7 +69,16 @@ impl Diagrams {
         let mut ranks = vec![0; universe.order.len()];
         universe.order.iter().enumerate().for_each(|(rank, variable)| ranks[variable.index()] = rank);
         let (terms, strings, memo) = Default::default();
-        Self { universe, budget, ranks, terms, nodes: NodeTable::new(), strings, memo }
+        Self {
+            universe,
+            budget,
+            ranks,
+            terms,
+            nodes: NodeTable::new(),
+            strings,
+            memo,
+            ties_real_to_lower_integer: false,
+        }
     }
 
     fn dim(&self, slot: Slot) -> Dim {
@@ -120,7 +131,7 @@ impl Sets for Diagrams {
     }
 
     fn is_empty(&mut self, set: Set) -> Limited<bool> {
-        Ok(self.truncate(set, Dim::new(0))? == Set::EMPTY)
+        self.decide_emptiness(set)
     }
 
     fn tidy(&mut self, set: Set) -> Limited<Set> {

@@ -1,5 +1,7 @@
 //! Choosing one plain valuation from a set.
 
+use std::collections::VecDeque;
+
 use super::Diagrams;
 use super::term::{Dim, Linear, Shape, Term};
 use crate::base::limits::{Limited, Stop};
@@ -39,19 +41,32 @@ impl Diagrams {
         }
         dims.sort_unstable();
         dims.dedup();
-        let mut point = Vec::with_capacity(dims.len());
-        for dim in dims {
-            // The dimensions above have their values, so what is left tests this one alone.
-            let allowed = self.truncate(set, Dim::new(dim.index() + 1))?;
+        let mut open = VecDeque::from(dims);
+        let mut point = Vec::with_capacity(open.len());
+        while let Some((dim, allowed)) = self.next_to_choose(set, &mut open)? {
             let value = self.plain_value(allowed, dim)?;
             set = self.assign(set, dim, Linear::constant(value.clone()))?;
             point.push((dim, value));
         }
-        if set == Set::FULL {
-            Ok(Some(Point(point)))
-        } else {
-            Err(Stop::Internal("chosen values lie outside their set".to_owned()))
+        if set != Set::FULL {
+            return Err(Stop::Internal("chosen values lie outside their set".to_owned()));
         }
+        point.sort_unstable_by_key(|(dim, _)| *dim);
+        Ok(Some(Point(point)))
+    }
+
+    /// Takes one of the `open` dimensions, and tells which values `set` allows for it.
+    fn next_to_choose(&mut self, set: Set, open: &mut VecDeque<Dim>) -> Limited<Option<(Dim, Set)>> {
+        let Some(&top) = open.front() else { return Ok(None) };
+        // The dimensions above have their values, so what is left tests this one alone.
+        let refusal = match self.truncate(set, Dim::new(top.index() + 1)) {
+            Err(refusal @ Stop::Inexpressible(_)) => refusal,
+            allowed => return Ok(open.pop_front().zip(Some(allowed?))),
+        };
+        // The values of a real that is tied to an integer may be no linear set, but the integer's are one.
+        let position = open.iter().position(|&dim| matches!(self.kind(dim), Kind::Discrete(_)));
+        let integer = position.and_then(|position| open.remove(position)).ok_or(refusal)?;
+        Ok(Some((integer, self.project_all(set, open.iter().copied().collect())?)))
     }
 
     fn plain_value(&mut self, allowed: Set, dim: Dim) -> Limited<Number> {

@@ -115,6 +115,28 @@ impl Diagrams {
         Ok(result)
     }
 
+    /// Projects all dimensions from the bottom up, but reals before the integers that they are tied to.
+    ///
+    /// That always has an exact answer. Projecting such an integer first would itself ask for emptiness.
+    pub(super) fn decide_emptiness(&mut self, set: Set) -> Limited<bool> {
+        let top = Dim::new(0);
+        if !self.ties_real_to_lower_integer || self.node(set).is_simple {
+            match self.truncate(set, top) {
+                Err(Stop::Inexpressible(_)) if self.ties_real_to_lower_integer => {}
+                rest => return Ok(rest? == Set::EMPTY),
+            }
+        }
+        if let Some(&known) = self.memo.truncated.get(&(set, top)) {
+            return Ok(known == Set::EMPTY);
+        }
+        let mut reals = self.dims(set);
+        reals.retain(|&dim| *self.kind(dim) == Kind::Real);
+        let without_reals = self.project_all(set, reals)?;
+        let rest = self.truncate(without_reals, top)?;
+        self.memo.truncated.insert((set, top), rest);
+        Ok(rest == Set::EMPTY)
+    }
+
     /// Whether a branch is feasible because nothing below it shares a variable with its test.
     fn has_evident_point(&self, set: Set) -> bool {
         let tested = self.terms.facts(self.node(set).term).footprint;
