@@ -1,6 +1,6 @@
 //! Which proof a soundness verdict gets.
 
-use super::inquiry::{can_finish, reference_finals};
+use super::inquiry::can_finish;
 use super::verifier::Session;
 use super::{Check, Notion, Outcome, Soundness, Verdict, Verifier};
 use crate::base::error::Error;
@@ -8,7 +8,7 @@ use crate::base::limits::{Limited, Stop};
 use crate::checker::certificate::{Predicate, Script};
 use crate::checker::{Query, Survey, Tracking, everything_at};
 use crate::explore::{Coverage, Effort};
-use crate::model::{Marking, Run, TransitionId};
+use crate::model::{Run, TransitionId};
 use crate::sets::{Direction, Engine, Scope, Set};
 
 /// A script grows with markings times places.
@@ -66,14 +66,12 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
     }
     let graph = session.atlas.best(&mut session.engine, MAX_MARKINGS, Effort::MODEST)?;
     let survey = Survey::new(&mut session.engine, graph.clone(), Effort::MODEST, Tracking::Live(&[]))?;
-    let mut finals = reference_finals(&mut session.engine, &survey)?
-        .ok_or_else(|| none("it is open which final markings are reached"))?;
-    finals.retain(|marking| !marking.is_empty());
+
     let witness = |check| findings.get(check)?.witness.as_ref();
     if let Some(run) = witness(Check::NoDeadlock) {
         match trap(session, &survey, run) {
             Ok(sets) => {
-                let mut script = Script::new(&mut session.engine, &finals);
+                let mut script = Script::new(&mut session.engine);
                 script.closed_set(&graph, &sets)?;
                 script.excludes(Predicate::Final)?;
                 script.run("a run enters the closed set", run, Some(Predicate::Closed))?;
@@ -84,7 +82,7 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
         }
     }
     if let Some(run) = witness(Check::ProperCompletion) {
-        let mut script = Script::new(&mut session.engine, &finals);
+        let mut script = Script::new(&mut session.engine);
         script.run("a run overshoots the end", run, Some(Predicate::Overshoot))?;
         return Ok(script.finish("a case can overshoot the end"));
     }
@@ -93,12 +91,12 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
         return Err(none("the reachable configurations are too many to list"));
     }
     match soundness.verdict() {
-        Verdict::Sound => sound(&mut session.engine, &survey, &finals, soundness.notion),
+        Verdict::Sound => sound(&mut session.engine, &survey, soundness.notion),
         _ if dead.is_empty() || soundness.notion == Notion::Weak => {
             Err(none("no single run shows the fault"))
         }
         _ => {
-            let mut script = invariant(&mut session.engine, &survey, &finals)?;
+            let mut script = invariant(&mut session.engine, &survey)?;
             dead.into_iter().try_for_each(|transition| script.never_fires(transition))?;
             Ok(script.finish("some transitions are dead"))
         }
@@ -128,18 +126,14 @@ fn trap(session: &mut Session<'_>, survey: &Survey, run: &Run) -> Limited<Vec<Se
         .collect()
 }
 
-fn invariant<'e, 'n>(
-    engine: &'e mut Engine<'n>,
-    survey: &Survey,
-    finals: &[Marking],
-) -> Limited<Script<'e, 'n>> {
-    let mut script = Script::new(engine, finals);
+fn invariant<'e, 'n>(engine: &'e mut Engine<'n>, survey: &Survey) -> Limited<Script<'e, 'n>> {
+    let mut script = Script::new(engine);
     script.closed_set(&survey.graph, &survey.reach.sets)?;
     script.includes_start()?;
     Ok(script)
 }
 
-fn sound(engine: &mut Engine<'_>, survey: &Survey, finals: &[Marking], notion: Notion) -> Limited<String> {
+fn sound(engine: &mut Engine<'_>, survey: &Survey, notion: Notion) -> Limited<String> {
     let mut query = Query::new(&survey.flow, Direction::Backward, Effort::MODEST);
     (query.within, query.is_logged) = (Some(&survey.reach.sets[..]), true);
     let ranks = query.solve(engine, &everything_at(survey.graph.finals()))?;
@@ -170,7 +164,7 @@ fn sound(engine: &mut Engine<'_>, survey: &Survey, finals: &[Marking], notion: N
         }
     }
     let net = engine.net;
-    let mut script = invariant(engine, survey, finals)?;
+    let mut script = invariant(engine, survey)?;
     script.excludes(Predicate::Overshoot)?;
     script.ranking(&survey.graph, &survey.reach.sets, &ranks)?;
     runs.iter().try_for_each(|(transition, run)| {

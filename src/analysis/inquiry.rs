@@ -6,8 +6,8 @@ use super::verifier::Session;
 use super::{Check, Findings, diagnosis, unbounded};
 use crate::base::limits::{Expressible, Limited, Stop};
 use crate::checker::{Algorithm, Bounds, Checker, Extent, Flow, Obstacle, Survey, Tracking, everything_at};
-use crate::explore::{Adjacency, Coverage, Effort, Graph, Vertex};
-use crate::model::{Finals, Marking, Net, TransitionId};
+use crate::explore::{Adjacency, Coverage, Effort, Vertex};
+use crate::model::{Finals, TransitionId};
 use crate::sets::{Engine, Set};
 
 /// Once the verdict is settled, the other checks get a graph of at most this size.
@@ -92,9 +92,7 @@ impl<'s, 'n> Inquiry<'s, 'n> {
     /// Decides what a graph with all firings of its reachable configurations can tell.
     pub(super) fn examine(&mut self, survey: &Survey) -> Limited<()> {
         self.firing(survey)?;
-        if let Some(finals) = reference_finals(&mut self.session.engine, survey)? {
-            self.overshooting(survey, &finals)?;
-        }
+        self.overshooting(survey)?;
         self.marking_the_end(survey)?;
         self.finishing(survey)
     }
@@ -115,11 +113,9 @@ impl<'s, 'n> Inquiry<'s, 'n> {
         Ok(())
     }
 
-    pub(super) fn overshooting(&mut self, survey: &Survey, finals: &[Marking]) -> Limited<()> {
-        let net = self.session.engine.net;
-        self.avoiding(Check::ProperCompletion, survey, |vertex| {
-            overshoots(net, &survey.graph, vertex, finals)
-        })
+    pub(super) fn overshooting(&mut self, survey: &Survey) -> Limited<()> {
+        let bad = survey.graph.overshooting(self.session.engine.net, &self.session.engine.budget)?;
+        self.avoiding(Check::ProperCompletion, survey, |vertex| bad.binary_search(&vertex).is_ok())
     }
 
     pub(super) fn firing(&mut self, survey: &Survey) -> Limited<()> {
@@ -251,27 +247,6 @@ fn adopt(known: &mut [Option<bool>], answers: Vec<Option<bool>>, survey: &Survey
     for (known, answer) in known.iter_mut().zip(answers) {
         *known = known.or(answer.filter(|&fires| !fires || survey.graph.coverage != Coverage::Cover));
     }
-}
-
-/// The markings that proper completion is measured against, unless it is open which of them are reached.
-pub(super) fn reference_finals(engine: &mut Engine<'_>, survey: &Survey) -> Limited<Option<Vec<Marking>>> {
-    if let Finals::Listed(finals) = &engine.net.finals {
-        return Ok(Some(finals.clone()));
-    }
-    let mut reached = Vec::new();
-    for vertex in survey.graph.finals() {
-        let Some(is_reached) = survey.reaches(engine, &[(vertex, Set::FULL)])? else { return Ok(None) };
-        reached.extend(is_reached.then(|| survey.graph.marking(vertex)));
-    }
-    Ok(Some(reached))
-}
-
-/// Every marking covers the empty one, which therefore does not count.
-pub(super) fn overshoots(net: &Net, graph: &Graph, vertex: Vertex, finals: &[Marking]) -> bool {
-    let exceeds = |marking: &Marking| {
-        graph.covers(net, vertex, marking) && net.visible(&graph.marking(vertex)) != marking
-    };
-    !graph.is_final(vertex) && finals.iter().any(|marking| !marking.is_empty() && exceeds(marking))
 }
 
 pub(super) fn has_tokens(

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::inquiry::{Inquiry, can_finish, has_tokens, overshoots, reference_finals};
+use super::inquiry::{Inquiry, can_finish, has_tokens};
 use super::{Check, Reduction};
 use crate::base::limits::{Limited, Stop};
 use crate::checker::{Algorithm, Survey, Tracking};
@@ -51,10 +51,11 @@ impl Inquiry<'_, '_> {
                 self.findings.open(check).into_iter().for_each(|finding| finding.parts[0] = Some(true));
             }
         }
-        diverges |= match reference_finals(&mut self.session.engine, &survey)? {
-            Some(finals) => self.find_overshoot(&finals, effort)?,
-            None => self.diverges(&survey),
-        };
+        if net.finals.are_sinks() && self.findings.truth(Check::NoDeadlock) == Some(true) {
+            // A second token stays on its sink until the case finishes, and this graph has every final marking.
+            self.overshooting(&survey)?;
+        }
+        diverges |= self.find_overshoot(&net.finals.overshoot_bounds(), effort)?;
         diverges |= self.find_firings(&survey)?;
         // Under `--final sinks` a case can finish with no token at all, and so mark no end.
         let finishing_marks_end =
@@ -86,7 +87,7 @@ impl Inquiry<'_, '_> {
         let (net, Some(graph)) = (self.session.engine.net, self.graph_for(Focus::Cover(finals))?) else {
             return Ok(false);
         };
-        if !graph.vertices().any(|vertex| overshoots(net, &graph, vertex, finals)) {
+        if graph.overshooting(net, &self.session.engine.budget)?.is_empty() {
             self.findings
                 .open(Check::ProperCompletion)
                 .into_iter()
@@ -94,7 +95,7 @@ impl Inquiry<'_, '_> {
             return Ok(false);
         }
         let survey = self.survey(graph, effort)?;
-        self.overshooting(&survey, finals)?;
+        self.overshooting(&survey)?;
         Ok(self.diverges(&survey))
     }
 

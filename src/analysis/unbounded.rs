@@ -7,7 +7,7 @@ use super::inquiry::Inquiry;
 use crate::base::limits::{Expressible, Limited};
 use crate::checker::{Survey, Tracking};
 use crate::explore::{Effort, Graph, Vertex, coverability};
-use crate::model::{Finals, Net, Run};
+use crate::model::{Net, Run};
 use crate::sets::Engine;
 
 /// How far back on its path a marking is compared.
@@ -53,10 +53,7 @@ pub(super) fn examine(inquiry: &mut Inquiry<'_, '_>, survey: &Survey) -> Limited
     inquiry.firing(&cover)?;
     inquiry.causes_of_death(survey)?;
     inquiry.marking_the_end(&cover)?;
-    match &net.finals {
-        Finals::Listed(finals) => inquiry.overshooting(&cover, finals),
-        Finals::OnSinks(_) => Ok(()),
-    }
+    inquiry.overshooting(&cover)
 }
 
 /// Two reachable configurations with the same values, of which the second has strictly more tokens.

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::Options;
 use super::classes::Class;
-use super::inquiry::reference_finals;
+
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, Expressible, Limited, Stop, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
-use crate::checker::{Checker, Obstacle, Survey, Tracking};
+use crate::checker::{Checker, Obstacle};
 use crate::explore::{Atlas, Effort, Graph};
 use crate::model::property::Property;
 use crate::model::{Finals, Formula, Marking, Net};
@@ -150,16 +150,19 @@ impl<'n> Verifier<'n> {
         })
     }
 
-    /// The final markings as a list. Under `--final sinks`, those that are reached.
+    /// The final markings as a list. Under `--final sinks`, those of a graph that is small enough to list.
     pub(crate) fn listed_finals(&mut self) -> Result<Vec<Marking>, Error> {
+        const MOST_MARKINGS: usize = 20_000;
         if let Finals::Listed(finals) = &self.net.finals {
             return Ok(finals.clone());
         }
-        let graph = self.ddsa()?;
         self.ask(|session| {
-            let survey = Survey::new(&mut session.engine, graph, Effort::MODEST, Tracking::Live(&[]))?;
-            let open = || Stop::Inexpressible("it is open which final markings are reached".to_owned());
-            Ok(reference_finals(&mut session.engine, &survey)?.ok_or_else(open)?)
+            let Ok(graph) = session.atlas.whole(MOST_MARKINGS) else { return Ok(Vec::new()) };
+            Ok(graph
+                .finals()
+                .map(|vertex| graph.marking(vertex))
+                .filter(|marking| !marking.is_empty())
+                .collect())
         })
     }
 }

@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::store::{Entries, Packed, Store};
 use super::{Adjacency, Digraph, Label, Vertex};
+use crate::base::limits::{Budget, Limited};
 use crate::model::{Finals, Marking, Net, TransitionId};
 
 /// How a graph relates to the runs of its net.
@@ -117,6 +118,25 @@ impl Graph {
         other.entries().iter().all(|&(place, tokens)| {
             own.find(|entry| entry.0 >= place).is_some_and(|entry| entry.0 == place && entry.1 >= tokens)
         })
+    }
+
+    /// The markings that violate proper completion.
+    pub(crate) fn overshooting(&self, net: &Net, budget: &Budget) -> Limited<Vec<Vertex>> {
+        let bounds = net.finals.overshoot_bounds();
+        let mut found = Vec::new();
+        for vertex in self.vertices() {
+            budget.spend(1 + bounds.len() / 4)?;
+            let is_candidate = match &net.finals {
+                Finals::OnSinks(_) if net.states().is_none() => {
+                    self.entries(vertex).any(|(_, tokens)| tokens > 1)
+                }
+                _ => bounds.iter().any(|bound| self.covers(net, vertex, bound)),
+            };
+            if is_candidate && net.overshoots(&self.marking(vertex)) {
+                found.push(vertex);
+            }
+        }
+        Ok(found)
     }
 }
 

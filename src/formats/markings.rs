@@ -56,6 +56,7 @@ pub(super) fn complete(net: &mut Net, options: &ReadOptions) -> Result<(), Error
 
 fn replace_finals(net: &mut Net, texts: &[String]) -> Result<(), Error> {
     let finals = match texts {
+        [word] if word == "sinks" && net.finals.are_sinks() => return Ok(()),
         [word] if word == "sinks" => {
             if net.states().is_some_and(|table| net.places.len() > table.is_final.len()) {
                 return Err(Error::new(

@@ -100,11 +100,23 @@ impl Finals {
         }
     }
 
+    /// Every marking that overshoots covers one of these. All cover an empty final marking, so that does not count.
+    pub(crate) fn overshoot_bounds(&self) -> Vec<Marking> {
+        match self {
+            Self::Listed(finals) => finals.iter().filter(|marking| !marking.is_empty()).cloned().collect(),
+            Self::OnSinks(sinks) => sinks.iter().map(|&sink| Marking::from_iter([(sink, 2)])).collect(),
+        }
+    }
+
     pub(crate) fn single(&self) -> Option<&Marking> {
         match self {
             Self::Listed(finals) if finals.len() == 1 => finals.first(),
             _ => None,
         }
+    }
+
+    pub(crate) fn are_sinks(&self) -> bool {
+        matches!(self, Self::OnSinks(_))
     }
 
     pub(crate) fn is_missing(&self) -> bool {

@@ -214,8 +214,16 @@ impl Net {
 
     pub(crate) fn initial_marking(&self) -> Result<&Marking, Error> {
         self.initial.as_ref().ok_or_else(|| {
-            let message = format!("the net has no initial marking, and {}", self.candidates(End::Source));
-            let remedy = "name the marked places with --initial, as in --initial 'p1,p2=2'";
+            let (message, remedy) = match self.control {
+                Control::Tokens => (
+                    format!("the net has no initial marking, and {}", self.candidates(End::Source)),
+                    "name the marked places with --initial, as in --initial 'p1,p2=2'",
+                ),
+                Control::States(_) => (
+                    "the DDSA has no initial state".to_owned(),
+                    "mark a state as `initial`, or name one with --initial",
+                ),
+            };
             Error::new(ErrorCode::NoInitialMarking, message, remedy).in_file(self.file())
         })
     }
@@ -228,8 +236,13 @@ impl Net {
             Control::Tokens => format!("the net has no final marking, and {}", self.candidates(End::Sink)),
             Control::States(_) => "the DDSA has no final state".to_owned(),
         };
-        let remedy =
-            "name one with --final, as in --final 'p1,p2=2'; --final sinks accepts any tokens on sink places";
+        let remedy = match (self.states(), !self.sinks().is_empty()) {
+            (None, true) => {
+                "name one with --final, as in --final 'p1,p2=2'; --final sinks accepts any tokens on sink places"
+            }
+            (None, false) => "name one with --final, as in --final 'p1,p2=2'",
+            (Some(_), _) => "mark a state as `final`, or name one with --final",
+        };
         Err(Error::new(ErrorCode::NoFinalMarking, message, remedy).in_file(self.file()))
     }
 
@@ -290,6 +303,21 @@ impl Net {
         match self.states() {
             Some(table) => marking.places().any(|state| table.is_final.get(state.index()) == Some(&true)),
             None => self.finals.contains(marking),
+        }
+    }
+
+    /// Whether `marking` violates proper completion.
+    pub(crate) fn overshoots(&self, marking: &Marking) -> bool {
+        let visible = self.visible(marking);
+        match &self.finals {
+            Finals::Listed(finals) => {
+                let exceeds = |end: &Marking| !end.is_empty() && visible.strictly_covers(end);
+                finals.iter().any(exceeds) && !self.is_final(marking)
+            }
+            Finals::OnSinks(sinks) => visible
+                .entries()
+                .iter()
+                .any(|(place, tokens)| *tokens > 1 && sinks.binary_search(place).is_ok()),
         }
     }
 

@@ -56,7 +56,7 @@ impl Verifier<'_> {
                     .all_firings()
                     .map(|(source, transition, target)| (transition, source.index(), target.index()))
                     .collect();
-                Ok(ddsa::write(net, &states, edges, &self.listed_finals()?))
+                Ok(ddsa::write(net, &states, edges))
             }
             Format::Pnml => {
                 let final_states = |table: &StateTable| {

@@ -38,6 +38,7 @@ pub(super) fn check_summary(net: &Net, findings: &Findings, finding: &Finding) -
         (_, Check::NoDeadlock) => {
             format!("{} where a case can get stuck", counted(findings.stuck_count, "place"))
         }
+        (_, Check::ProperCompletion) if net.finals.are_sinks() => "a sink can get a second token".to_owned(),
         (_, Check::ProperCompletion) => "a case can reach the end with tokens left over".to_owned(),
         (_, Check::NoDeadTransitions) => format!("{} can never fire", names()),
         (_, Check::TransitionsCanFinish) => format!("no run that finishes fires {}", names()),
@@ -124,7 +125,7 @@ pub(super) fn dead_cause(net: &Net, findings: &Findings, id: TransitionId) -> St
     }
 }
 
-/// The tokens at the end of `run` beyond the final marking that it covers.
+/// The tokens at the end of `run` beyond the final marking that it covers, or the sinks that have several.
 pub(super) fn surplus(net: &Net, run: &Run) -> Marking {
     let end = net.visible(&run.end().marking).clone();
     match &net.finals {
@@ -132,9 +133,12 @@ pub(super) fn surplus(net: &Net, run: &Run) -> Marking {
             .iter()
             .find(|marking| end.covers(marking))
             .map_or_else(|| end.clone(), |marking| end.beyond(marking)),
-        crate::model::Finals::OnSinks(sinks) => {
-            end.entries().iter().copied().filter(|(place, _)| !sinks.contains(place)).collect()
-        }
+        crate::model::Finals::OnSinks(sinks) => end
+            .entries()
+            .iter()
+            .copied()
+            .filter(|(place, tokens)| *tokens > 1 && sinks.contains(place))
+            .collect(),
     }
 }
 
@@ -190,6 +194,9 @@ pub(super) fn stories<'r>(net: &Net, findings: &'r Findings) -> Vec<Story<'r>> {
     {
         let end = net.marking_name(net.visible(&run.end().marking));
         let title = match finding.check {
+            Check::ProperCompletion if net.finals.are_sinks() => {
+                format!("A sink gets a second token: {}", net.marking_name(&surplus(net, run)))
+            }
             Check::ProperCompletion => {
                 format!("The end is reached with tokens left on {}", net.marking_name(&surplus(net, run)))
             }

@@ -244,3 +244,39 @@ fn a_cut_off_search_is_never_wrong() {
         Some(())
     });
 }
+
+#[test]
+fn final_sinks_agree_with_enumeration() {
+    cases(300, |random| {
+        let mut model = Model::random(random, &[Sort::Small, Sort::Flag], 3);
+        for _ in 0..random.u8(..3) {
+            let transition = random.usize(..model.transitions.len());
+            model.transitions[transition].outputs.push(model.places);
+            model.places += 1;
+        }
+        let space = Space::of(&model)?;
+        let is_sink = |place: &usize| {
+            model.transitions.iter().any(|own| own.outputs.contains(place))
+                && model.transitions.iter().all(|own| !own.inputs.contains(place))
+        };
+        let (sinks, others): (Vec<usize>, Vec<usize>) = (0..model.places).partition(is_sink);
+        let can_finish = space.leading_to(|own| others.iter().all(|&place| own.tokens[place] == 0));
+        let is_proper = space.configurations.iter().all(|own| sinks.iter().all(|&sink| own.tokens[sink] < 2));
+        let mut reading = dpn_verify::ReadOptions::default();
+        reading.final_markings.push("sinks".to_owned());
+        let net = dpn_verify::Net::from_bytes("random", model.pnml(), &reading).ok()?;
+        for reduction in [Reduction::Never, Reduction::Always] {
+            let mut verifier = Verifier::with_options(&net, options(|own| own.reduction = reduction));
+            let result = verifier.soundness(Notion::Classical).unwrap();
+            replayed(&net, &result);
+            assert_eq!(
+                result.outcome(Check::NoDeadlock),
+                outcome(!can_finish.contains(&false)),
+                "{}",
+                model.pnml()
+            );
+            assert_eq!(result.outcome(Check::ProperCompletion), outcome(is_proper), "{}", model.pnml());
+        }
+        Some(())
+    });
+}

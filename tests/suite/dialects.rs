@@ -155,36 +155,28 @@ fn several_sinks_or_none() {
 }
 
 #[test]
-fn under_final_sinks_only_reached_markings_count_also_after_conversion() {
-    let mut draft = crate::draft::Draft::new();
-    draft
-        .variable("x", "Long", "initialValue='0'")
-        .step("start", "end", "x > 0")
-        .step("start", "end p", "")
-        .step("p", "other", "");
-    let code = |text: &str, flags: &[&str]| {
-        pipe(text, &[&["soundness", "-", "--notion", "weak"], flags].concat()).code
-    };
-    let converted = |text: &str, format| pipe(text, &["convert", "-", "--final", "sinks", "--to", format]);
-    assert_eq!(
-        [
-            code(&draft.pnml(), &["--final", "sinks"]),
-            code(&converted(&draft.pnml(), "pnml").out, &[]),
-            code(&converted(&draft.pnml(), "ddsa").out, &[])
-        ],
-        [0; 3]
-    );
-    let vanishing = draft.step("start", "", "").pnml();
-    let ddsa = converted(&vanishing, "ddsa").out;
-    assert_eq!(
-        [
-            code(&vanishing, &["--final", "sinks"]),
-            code(&ddsa, &[]),
-            converted(&vanishing, "pnml").code,
-            code(&ddsa, &["--final", "sinks"])
-        ],
-        [0, 0, 2, 2]
-    );
+fn under_final_sinks_only_a_second_token_on_a_sink_is_improper_also_after_conversion() {
+    let mut optional_end = crate::draft::Draft::new();
+    optional_end.step("start", "end", "").step("start", "end p", "").step("p", "other", "");
+    let mut vanishing = optional_end.clone();
+    vanishing.step("start", "", "");
+    let mut twice = optional_end.clone();
+    twice.step("p", "end", "");
+    for (draft, expected) in [(optional_end, "holds"), (vanishing, "holds"), (twice, "fails")] {
+        let converted =
+            |format| pipe(draft.pnml(), &["convert", "-", "--final", "sinks", "--to", format]).out;
+        let sinks = &["--final", "sinks"][..];
+        for (text, flags) in [
+            (draft.pnml(), sinks),
+            (converted("pnml"), &[]),
+            (converted("ddsa"), &[]),
+            (converted("ddsa"), sinks),
+        ] {
+            let result = pipe(&text, &[&["soundness", "-", "--format", "json"], flags].concat()).json();
+            assert_eq!(result["checks"]["no_deadlock"]["result"], "holds", "{text}");
+            assert_eq!(result["checks"]["proper_completion"]["result"], expected, "{text}");
+        }
+    }
 }
 
 #[test]

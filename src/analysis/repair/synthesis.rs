@@ -5,7 +5,6 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::inquiry::{overshoots, reference_finals};
 use crate::base::limits::{Limited, Stop};
 use crate::checker::{Flow, Query, Survey};
 use crate::explore::{Adjacency, Vertex};
@@ -57,10 +56,10 @@ pub(super) struct Synthesis<'a, 'n> {
 impl<'a, 'n> Synthesis<'a, 'n> {
     pub(super) fn plan(engine: &'a mut Engine<'n>, survey: &'a Survey) -> Limited<Result<Plan, Dead>> {
         let (net, graph) = (engine.net, &survey.graph);
-        let Some(finals) = reference_finals(engine, survey)? else { return Ok(Err(Dead::Undecided)) };
-        let mut is_forbidden: Vec<bool> =
-            graph.vertices().map(|vertex| overshoots(net, graph, vertex, &finals)).collect();
-        graph.frontier.iter().for_each(|vertex| is_forbidden[vertex.index()] = true);
+        let mut is_forbidden = vec![false; graph.len()];
+        for vertex in graph.overshooting(net, &engine.budget)?.iter().chain(&graph.frontier) {
+            is_forbidden[vertex.index()] = true;
+        }
         let nothing =
             Sacrifices { allowed: vec![Set::FULL; net.transitions.len()], avoided: FxHashMap::default() };
         Self { engine, survey, is_forbidden, attempts: 0 }.attempt(&nothing)

@@ -11,7 +11,7 @@ use super::Closure;
 use crate::base::limits::Limited;
 use crate::base::number::Number;
 use crate::explore::Graph;
-use crate::model::{Configuration, Marking, Run, Segment, Slot, Time, TransitionId, VariableId};
+use crate::model::{Configuration, Run, Segment, Slot, Time, TransitionId, VariableId};
 use crate::sets::{Engine, Set};
 
 /// A predicate on configurations that the script defines.
@@ -47,9 +47,9 @@ fn step(transition: TransitionId, before: &[String], after: &[String]) -> String
 }
 
 impl<'e, 'n> Script<'e, 'n> {
-    pub(crate) fn new(engine: &'e mut Engine<'n>, finals: &[Marking]) -> Self {
+    pub(crate) fn new(engine: &'e mut Engine<'n>) -> Self {
         let mut encoder = Encoder::new(engine.net);
-        let text = encoder.definitions(finals) + "(declare-const round Int)\n";
+        let text = encoder.definitions() + "(declare-const round Int)\n";
         Self { engine, encoder, text, defined: FxHashMap::default() }
     }
 

@@ -238,7 +238,7 @@ impl<'n> Encoder<'n> {
     }
 
     /// Defines `initial`, `final`, `overshoot` and a `step` per transition, and declares two configurations.
-    pub(super) fn definitions(&mut self, finals: &[Marking]) -> String {
+    pub(super) fn definitions(&mut self) -> String {
         let (net, mut text) = (self.net, String::new());
         self.places().for_each(|place| {
             text += &comment(&format!(
@@ -276,25 +276,23 @@ impl<'n> Encoder<'n> {
         let covers = |marking: &Marking| {
             all(marking.entries().iter().map(|&(place, tokens)| format!("(>= m{} {tokens})", place.index())))
         };
-        let (is_final, is_covering) = match (&net.finals, net.states()) {
-            (_, Some(_)) => (
-                states(&|state| net.is_final(state)),
-                states(&|state| finals.iter().any(|marking| net.visible(state).strictly_covers(marking))),
-            ),
+        let is_covering = any(net.finals.overshoot_bounds().iter().map(covers));
+        let (is_final, overshoots) = match (&net.finals, net.states()) {
+            (_, Some(_)) => (states(&|state| net.is_final(state)), states(&|state| net.overshoots(state))),
             (Finals::Listed(listed), None) => (
                 any(listed.iter().map(|marking| self.is_at(marking, Time::Old))),
-                any(finals.iter().map(covers)),
+                all([not(&call("final", self.symbols(Time::Old))), is_covering]),
             ),
             (Finals::OnSinks(sinks), None) => (
                 all(self
                     .places()
                     .filter(|place| !sinks.contains(place))
                     .map(|place| format!("(= m{} 0)", place.index()))),
-                any(finals.iter().map(covers)),
+                is_covering,
             ),
         };
         text += &define("final", &one, is_final);
-        text += &define("overshoot", &one, all([not(&call("final", self.symbols(Time::Old))), is_covering]));
+        text += &define("overshoot", &one, overshoots);
         for (id, transition) in net.transition_ids().zip(&net.transitions) {
             let kept = net
                 .variable_ids()

@@ -34,6 +34,8 @@ struct File<'a> {
     final_markings: Vec<Object<'a>>,
     #[serde(default)]
     unused_transitions: Vec<&'a RawValue>,
+    #[serde(default)]
+    sinks: Vec<&'a RawValue>,
 }
 
 #[derive(Deserialize)]
@@ -146,6 +148,7 @@ fn check_fields(text: &str) -> Result<Vec<Note>, Error> {
             "places",
             "final_markings",
             "unused_transitions",
+            "sinks",
         ],
         &mut unknown,
     )?;
@@ -301,7 +304,10 @@ impl<'a> Reader<'a> {
                 "keep one, and try the others with --initial",
             ));
         }
-        self.net.finals = Finals::Listed(finals);
+        let sinks = file.sinks.iter().map(|raw| self.lookup(&places, &word(raw), raw));
+        let mut sinks = sinks.collect::<Result<Vec<_>, _>>()?;
+        sinks.sort_unstable();
+        self.net.finals = if sinks.is_empty() { Finals::Listed(finals) } else { Finals::OnSinks(sinks) };
         self.net.control = Control::States(StateTable {
             is_final: file.states.iter().map(|state| state.is_final).collect(),
             markings,

@@ -4,15 +4,12 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::formats::witness::{marking_json, value_json};
 use crate::model::print::{Printer, Reader, spelled};
-use crate::model::{Formula, Marking, Net, Sort, Spelling, Start, Transition, TransitionId, Variable};
+use crate::model::{
+    Finals, Formula, Marking, Net, Sort, Spelling, Start, Transition, TransitionId, Variable,
+};
 
-/// `edges` index `states`. `finals` are the markings that proper completion refers to.
-pub(crate) fn write(
-    net: &Net,
-    states: &[Marking],
-    mut edges: Vec<(TransitionId, usize, usize)>,
-    finals: &[Marking],
-) -> String {
+/// `edges` index `states`.
+pub(crate) fn write(net: &Net, states: &[Marking], mut edges: Vec<(TransitionId, usize, usize)>) -> String {
     let own_states = net.states().map_or(0, |table| table.is_final.len());
     let has_places = net.places.len() > own_states;
     let own = |marking: &Marking| {
@@ -39,6 +36,10 @@ pub(crate) fn write(
         Json::Object(ends.into_iter().chain(actions[transition.index()].clone()).collect())
     };
     let unused = net.transition_ids().filter(|t| edges.binary_search_by_key(t, |edge| edge.0).is_err());
+    let (finals, sinks) = match &net.finals {
+        Finals::Listed(finals) => (&finals[..], &[][..]),
+        Finals::OnSinks(sinks) => (&[][..], &sinks[..]),
+    };
     let of_net = finals
         .iter()
         .filter(|marking| has_places && marking.places().all(|place| place.index() >= own_states));
@@ -64,6 +65,10 @@ pub(crate) fn write(
         let lines: Vec<String> = entries.map(|entry| format!("\n    {entry}")).collect();
         text +=
             &format!(",\n  \"{key}\": [{}{}]", lines.join(","), if lines.is_empty() { "" } else { "\n  " });
+    }
+    if !sinks.is_empty() {
+        let ids: Json = sinks.iter().map(|&sink| net.place(sink).id.as_str()).collect();
+        text += &format!(",\n  \"sinks\": {ids}");
     }
     text + "\n}\n"
 }

@@ -116,6 +116,10 @@ pub(super) fn read<'a, 'i>(
         Ok(markings)
     };
     net.finals = Finals::Listed(listed(&contents.final_markings, last.into_iter().collect())?);
+    let own_data = element.all("toolspecific").find(|tool| tool.attr("tool") == Some(super::write::TOOL));
+    if own_data.is_some_and(|own| own.attr("final") == Some("sinks")) && !net.sinks().is_empty() {
+        net.finals = Finals::OnSinks(net.sinks());
+    }
     let on_places: Marking = initial.into_iter().collect();
     let initial = listed(&contents.initial_markings, on_places.clone())?;
     if initial.len() > 1 || (!on_places.is_empty() && initial.first() != Some(&on_places)) {

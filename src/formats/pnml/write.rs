@@ -10,7 +10,7 @@ use crate::model::{
     Arcs, Formula, Marking, Net, PlaceId, Point, Sort, Spelling, Start, Transition, Variable,
 };
 
-/// Names our own `<toolspecific>`, which keeps what `--init any` and `--strings mentioned` chose.
+/// Names our own `<toolspecific>`, which keeps what `--init any`, `--strings mentioned` and `--final sinks` chose.
 pub(super) const TOOL: &str = "dpn-verify";
 
 /// Hands out ids that no node has.
@@ -54,6 +54,9 @@ pub(crate) fn write(net: &Net, finals: &[Marking]) -> String {
                     });
                 }
             });
+            if net.finals.are_sinks() && net.states().is_none() {
+                xml.empty("toolspecific", &[("tool", TOOL), ("version", "1"), ("final", "sinks")]);
+            }
             xml.element("variables", &[], |xml| net.declared().iter().for_each(|own| variable(xml, own)));
         });
     });
