@@ -166,7 +166,7 @@ fn sound(engine: &mut Engine<'_>, survey: &Survey, notion: Notion) -> Limited<St
     let net = engine.net;
     let mut script = invariant(engine, survey)?;
     script.excludes(Predicate::Overshoot)?;
-    script.ranking(&survey.graph, &survey.reach.sets, &ranks)?;
+    script.ranking(&survey.graph, &ranks)?;
     runs.iter().try_for_each(|(transition, run)| {
         script.run(&format!("a run fires {}", net.transition(*transition).name), run, None)
     })?;

@@ -9,8 +9,7 @@ use indexmap::IndexSet;
 use crate::base::number::Number;
 use crate::base::text::printable;
 use crate::model::{
-    Configuration, Finals, Formula, Marking, Net, Part, PlaceId, Slot, Sort, Sum, Time, TransitionId, Value,
-    VariableId,
+    Finals, Formula, Marking, Net, Part, PlaceId, Slot, Sort, Sum, Time, TransitionId, Value, VariableId,
 };
 use crate::syntax::Relation;
 
@@ -84,13 +83,16 @@ impl<'n> Encoder<'n> {
         format!("{}{}", if time == Time::New { 'n' } else { 'm' }, place.index())
     }
 
-    pub(super) fn parameter(&self, slot: Slot) -> String {
-        let sort = match self.net.variable(slot.variable).sort {
+    pub(super) fn sort(&self, variable: VariableId) -> &'static str {
+        match self.net.variable(variable).sort {
             Sort::Real => "Real",
             Sort::Boolean => "Bool",
             Sort::Integer | Sort::Date | Sort::String => "Int",
-        };
-        format!("({} {sort})", symbol(slot))
+        }
+    }
+
+    pub(super) fn parameter(&self, slot: Slot) -> String {
+        format!("({} {})", symbol(slot), self.sort(slot.variable))
     }
 
     /// The tokens and values of a configuration, each with its sort.
@@ -124,14 +126,25 @@ impl<'n> Encoder<'n> {
         if self.net.variable(variable).sort == Sort::Real { Numeric::Real } else { Numeric::Int }
     }
 
-    pub(super) fn values(&mut self, configuration: &Configuration) -> Vec<String> {
-        let ids = self.net.variable_ids();
-        let value = |(id, value): (VariableId, &Value)| match value {
-            Value::Number(own) => number(own, self.numeric(id)),
+    pub(super) fn value(&mut self, variable: VariableId, value: &Value) -> String {
+        match value {
+            Value::Number(own) => number(own, self.numeric(variable)),
             Value::Boolean(truth) => truth.to_string(),
             Value::String(text) => self.code(text),
-        };
-        ids.zip(&configuration.values).map(value).collect()
+        }
+    }
+
+    /// `sum` as a value of `variable`, rounded down if that is an integer.
+    pub(super) fn sum_for(&self, variable: VariableId, sum: &Sum) -> String {
+        if self.numeric(variable) == Numeric::Real {
+            return self.sum(sum, Numeric::Real);
+        }
+        let (scale, whole) = (sum.denominator(), sum.clone().times(&sum.denominator()));
+        match self.is_integral(&whole) {
+            true if scale.is_one() => self.sum(sum, Numeric::Int),
+            true => format!("(div {} {scale})", self.sum(&whole, Numeric::Int)),
+            false => format!("(to_int {})", self.sum(sum, Numeric::Real)),
+        }
     }
 
     pub(super) fn formula(&mut self, formula: &Formula) -> String {
@@ -145,10 +158,7 @@ impl<'n> Encoder<'n> {
             Formula::Or(operands) => any(operands.iter().map(|operand| self.formula(operand))),
             Formula::Iff(pair) => call("=", pair.iter().map(|operand| self.formula(operand))),
             Formula::Compare(sum, relation) => {
-                let scale = sum.parts.iter().fold(sum.constant.denominator(), |scale, (coefficient, _)| {
-                    scale.lcm(&coefficient.denominator())
-                });
-                let whole = sum.clone().times(&scale);
+                let whole = sum.clone().times(&sum.denominator());
                 let (sum, sort) =
                     if self.is_integral(&whole) { (&whole, Numeric::Int) } else { (sum, Numeric::Real) };
                 let operator = match relation {

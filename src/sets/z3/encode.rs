@@ -159,12 +159,9 @@ impl Symbols {
             Formula::Flag(slot) => self.constant(*slot).eq(Dynamic::from(Bool::from_bool(true))),
             Formula::TextIs(slot, text) => self.constant(*slot).eq(self.code(text)),
             Formula::SameText(a, b) => self.constant(*a).eq(self.constant(*b)),
-            Formula::Compare(sum, relation) => {
-                let scale = sum.parts.iter().fold(sum.constant.denominator(), |scale, (coefficient, _)| {
-                    scale.lcm(&coefficient.denominator())
-                });
-                self.sum(&sum.clone().times(&scale))?.compared(*relation, Term::number(&Number::ZERO)?)
-            }
+            Formula::Compare(sum, relation) => self
+                .sum(&sum.clone().times(&sum.denominator()))?
+                .compared(*relation, Term::number(&Number::ZERO)?),
         })
     }
 
