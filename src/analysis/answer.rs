@@ -45,6 +45,8 @@ pub struct Answer<'n> {
     pub(super) statistics: Option<Statistics>,
     pub(crate) sketches: Vec<Sketch>,
     pub(super) notes: Vec<Note>,
+    /// The time limit, which holds again for a page.
+    pub(crate) timeout: Option<std::time::Duration>,
 }
 
 /// Which initial configurations a formula must hold in.
@@ -73,6 +75,7 @@ impl<'n> Answer<'n> {
             statistics,
             sketches,
             notes,
+            timeout: None,
         }
     }
 
@@ -133,6 +136,7 @@ impl<'n> Answer<'n> {
     }
 
     pub(super) fn finished(mut self, session: &mut Session<'n>) -> Self {
+        self.timeout = session.options.timeout;
         self.notes.splice(0..0, notes(&mut session.engine));
         if self.net.finals.is_missing() {
             self.notes.push(Note::new(
@@ -316,12 +320,22 @@ impl<'n> Session<'n> {
                 .transpose()
                 .expressible()?
                 .flatten();
-            found = found.filter(|(rows, _)| rows.iter().all(|row| row.condition.is_some()));
+            let is_whole = general
+                .as_ref()
+                .and_then(|session| session.checker.as_ref())
+                .is_some_and(|checker| checker.graph.frontier.is_empty());
+            found = found.filter(|(rows, _)| is_whole && rows.iter().all(|row| row.condition.is_some()));
             let (rows, extent) = found.map_or_else(|| self.map_rows(property), Ok)?;
             if extent < Extent::Everywhere {
                 answer.notes.push(Note::new(
                     NoteCode::MapOnReachable,
                     "the configuration map is exact on reachable configurations only",
+                ));
+            }
+            if self.checker.as_ref().is_some_and(|checker| !checker.graph.frontier.is_empty()) {
+                answer.notes.push(Note::new(
+                    NoteCode::MapPartial,
+                    "the markings are too many to list, so the map has the nearest only",
                 ));
             }
             answer.map = Some(rows);
@@ -336,10 +350,18 @@ impl<'n> Session<'n> {
             let map = latest.insert(checker.map(engine, translation.root, Extent::Reachable)?);
             Ok(map.bounds.is_exact().then_some(()))
         })?;
-        let (engine, Some(checker), Some(map)) = (&mut self.engine, &mut self.checker, latest) else {
+        let (engine, Some(checker), Some(mut map)) = (&mut self.engine, &mut self.checker, latest) else {
             return Ok((Vec::new(), Extent::Reachable));
         };
+        // Runs that leave a cut-off graph can come back with other values, so nothing is known to be out of reach.
+        let is_cut_off = !checker.graph.frontier.is_empty();
+        if is_cut_off {
+            checker.begin(self.atlas.beginning(Effort::LEAST)?, Effort::LEAST);
+            let root = checker.translate(property, self.options.runs).root;
+            map = checker.map(engine, root, Extent::Everywhere)?;
+        }
         let extent = if engine.universe.has_grid() { Extent::Reachable } else { map.extent };
+
         let reachable =
             if map.extent == Extent::Everywhere { None } else { Some(checker.reachable(engine)?) };
         let (mut known, mut rows) = (FxHashMap::<(Set, Set), Option<Formula>>::default(), Vec::new());

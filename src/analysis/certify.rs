@@ -71,7 +71,7 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
     if let Some(run) = witness(Check::NoDeadlock) {
         match trap(session, &survey, run) {
             Ok(sets) => {
-                let mut script = Script::new(&mut session.engine);
+                let mut script = Script::new(&mut session.engine)?;
                 script.closed_set(&graph, &sets)?;
                 script.excludes(Predicate::Final)?;
                 script.run("a run enters the closed set", run, Some(Predicate::Closed))?;
@@ -82,7 +82,7 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
         }
     }
     if let Some(run) = witness(Check::ProperCompletion) {
-        let mut script = Script::new(&mut session.engine);
+        let mut script = Script::new(&mut session.engine)?;
         script.run("a run overshoots the end", run, Some(Predicate::Overshoot))?;
         return Ok(script.finish("a case can overshoot the end"));
     }
@@ -127,7 +127,7 @@ fn trap(session: &mut Session<'_>, survey: &Survey, run: &Run) -> Limited<Vec<Se
 }
 
 fn invariant<'e, 'n>(engine: &'e mut Engine<'n>, survey: &Survey) -> Limited<Script<'e, 'n>> {
-    let mut script = Script::new(engine);
+    let mut script = Script::new(engine)?;
     script.closed_set(&survey.graph, &survey.reach.sets)?;
     script.includes_start()?;
     Ok(script)

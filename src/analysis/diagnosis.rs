@@ -7,7 +7,7 @@ use crate::base::limits::{Expressible, Limited};
 use crate::checker::{Bounds, Route, Survey};
 use crate::explore::{Coverage, Vertex};
 use crate::model::{Formula, Marking, Run};
-use crate::sets::{Direction, Engine, Set};
+use crate::sets::{Direction, Engine, Set, without_remainders};
 
 /// A condition with more alternatives helps nobody.
 const MAX_ALTERNATIVES: usize = 64;
@@ -130,6 +130,13 @@ pub(super) fn described(
 ) -> Limited<Stuck> {
     let stuck = engine.sets.not(good)?;
     let condition = engine.sets.describe(stuck, care, MAX_ALTERNATIVES).expressible()?.flatten();
+    let condition = match condition {
+        Some(found) => {
+            let plain = without_remainders(&mut *engine.sets, &found, care).expressible()?.flatten();
+            Some(plain.filter(|plain| plain.atom_count() <= found.atom_count() + 1).unwrap_or(found))
+        }
+        None => None,
+    };
     let (trap, blocked) = trap::examine(engine, survey, vertex, &run.end().values)
         .expressible()?
         .unwrap_or((Trap::Undetermined, Vec::new()));

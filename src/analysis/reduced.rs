@@ -105,6 +105,7 @@ impl Inquiry<'_, '_> {
         self.note_firings(first, None)?;
         let mut tried = vec![false; net.transitions.len()];
         'anew: while let Some(finding) = self.findings.open(Check::NoDeadTransitions) {
+            self.session.engine.budget.spend(net.transitions.len())?;
             let possible = in_possible_order(net, self.session.atlas.start, &finding.parts);
             let mut is_possible = vec![false; tried.len()];
             possible.iter().for_each(|transition| is_possible[transition.index()] = true);

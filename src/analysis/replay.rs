@@ -1,7 +1,7 @@
 //! Firing the witnesses of a stored result.
 
 use crate::base::error::Error;
-use crate::base::limits::with_deep_stack;
+use crate::base::limits::{Budget, with_deep_stack};
 use crate::base::number::Number;
 use crate::formats::witness::read_runs;
 use crate::model::Net;
@@ -27,13 +27,18 @@ impl Net {
         self.initial_marking()?;
         with_deep_stack(|| {
             let runs = read_runs(self, result.into()).map_err(|error| error.in_file(file))?;
-            let fired = |run: crate::model::Run| {
-                self.check_run(&run).map(|()| run.length()).map_err(|violation| violation.to_string())
-            };
-            Ok(Replay {
-                net: self,
-                witnesses: runs.into_iter().map(|(path, run)| (path, run.and_then(fired))).collect(),
-            })
+            let (budget, mut witnesses) = (Budget::timed(self.source.time_limit), Vec::new());
+            for (path, run) in runs {
+                let length = match run {
+                    Ok(run) => self
+                        .check_run(&run, &budget)?
+                        .map(|()| run.length())
+                        .map_err(|violation| violation.to_string()),
+                    Err(reason) => Err(reason),
+                };
+                witnesses.push((path, length));
+            }
+            Ok(Replay { net: self, witnesses })
         })
     }
 }

@@ -77,6 +77,8 @@ pub struct Soundness<'n> {
     pub(crate) notion: Notion,
     pub(crate) findings: Findings,
     notes: Vec<Note>,
+    /// The time limit, which holds again for a page or a picture.
+    pub(crate) timeout: Option<std::time::Duration>,
 }
 
 impl<'n> Verifier<'n> {
@@ -91,7 +93,13 @@ impl<'n> Verifier<'n> {
             let others = Notion::Classical.checks().iter().filter(|check| !notion.checks().contains(check));
             let findings = Findings::new(net, notion.checks().iter().chain(others).copied());
             let findings = Inquiry::new(session, findings, notion.checks()).run();
-            Ok(Soundness { net, notion, findings, notes: notes(&mut session.engine) })
+            Ok(Soundness {
+                net,
+                notion,
+                findings,
+                timeout: session.options.timeout,
+                notes: notes(&mut session.engine),
+            })
         })
     }
 }

@@ -46,6 +46,7 @@ fn blocked_at(
     vertex: Vertex,
     halted: Set,
 ) -> Limited<Option<Vec<Blocked>>> {
+    engine.budget.spend(engine.net.transitions.len() / 8)?;
     let enabled = enabled_by_tokens(engine.net, graph, vertex);
     for &transition in enabled.iter().filter(|_| graph.coverage != Coverage::Whole) {
         if engine.can_fire(transition, halted)? {
@@ -69,6 +70,7 @@ fn walk(
 ) -> Limited<Option<(Trap, Vec<Blocked>)>> {
     let (graph, mut values, mut laps) = (&survey.graph, values.to_vec(), 0);
     'steps: for length in 0.. {
+        engine.budget.spend(1 + values.len() / 8)?;
         let mut edges: Vec<_> = survey
             .flow
             .leaving(vertex)

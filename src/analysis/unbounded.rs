@@ -67,6 +67,7 @@ fn covering_pair(engine: &mut Engine<'_>, survey: &Survey) -> Limited<Option<[Ru
         .map(|vertex| graph.entries(vertex).map(|(_, tokens)| u128::from(tokens)).sum())
         .collect();
     for larger in graph.vertices() {
+        engine.budget.spend(1)?;
         let marking = graph.marking(larger);
         for smaller in std::iter::successors(parents[larger.index()], |vertex| parents[vertex.index()])
             .take(ANCESTORS_COMPARED)

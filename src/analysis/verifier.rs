@@ -17,8 +17,8 @@ use crate::sets::{Backend, Engine, Scope, Universe};
 /// Answers questions about one net, and shares work between them.
 pub struct Verifier<'n> {
     pub(crate) net: &'n Net,
-    pub(super) options: Options,
-    pub(super) budget: Rc<Budget>,
+    pub(crate) options: Options,
+    pub(crate) budget: Rc<Budget>,
     session: Option<Session<'n>>,
 }
 
@@ -130,6 +130,14 @@ impl<'n> Verifier<'n> {
         question: impl FnOnce(&mut Session<'n>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.budget.restart();
+        self.continue_with(question)
+    }
+
+    /// Runs a question in the time that the last one left over.
+    pub(super) fn continue_with<T>(
+        &mut self,
+        question: impl FnOnce(&mut Session<'n>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         with_deep_stack(|| {
             let session = match &mut self.session {
                 Some(session) => session,

@@ -24,6 +24,11 @@ pub(crate) const MAX_VARIABLES: usize = 100_000;
 /// Cases that one step of integer reasoning may enumerate.
 pub(crate) const MAX_CASES: i64 = 100_000;
 
+/// Even the shortest time limit lets a usual net be drawn.
+pub(crate) const LEAST_TIME: Duration = Duration::from_millis(500);
+/// Small enough that the clock is seen in time where one unit of work is a pass over a huge net.
+const WORK_BETWEEN_LOOKS: u64 = 256;
+
 /// Runs `work` on a stack that the limits above cannot exhaust. Untouched pages cost nothing.
 pub(crate) fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(192 << 20, 256 << 20, work)
@@ -119,6 +124,7 @@ impl Budget {
     }
 
     pub(crate) fn restart(&self) {
+        self.next_look.set(0);
         self.started.set(Instant::now());
     }
 
@@ -130,10 +136,11 @@ impl Budget {
     ///
     /// Work is counted, not timed, so that every decision based on it is repeatable.
     pub(crate) fn within(&self, work: u64, task: impl FnOnce() -> Limited<bool>) -> Limited<bool> {
-        let outer = self.allowed_work.replace(self.work.get().saturating_add(work));
+        let (outer, own) = (self.allowed_work.get(), self.work.get().saturating_add(work));
+        self.allowed_work.set(own.min(outer));
         let result = task();
         self.allowed_work.set(outer);
-        if result == Err(Stop::Allowance) { Ok(false) } else { result }
+        if result == Err(Stop::Allowance) && self.work.get() <= outer { Ok(false) } else { result }
     }
 
     #[inline]
@@ -148,7 +155,7 @@ impl Budget {
             progress.work.store(self.work.get(), Ordering::Relaxed);
         }
         self.time_left()?;
-        self.next_look.set(self.work.get() + 2048);
+        self.next_look.set(self.work.get() + WORK_BETWEEN_LOOKS);
         if self.work.get() > self.allowed_work.get() { Err(Stop::Allowance) } else { Ok(()) }
     }
 

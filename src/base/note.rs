@@ -21,12 +21,12 @@ impl Severity {
 }
 
 macro_rules! note_codes {
-    ($($(#[$doc:meta])* $variant:ident = $code:literal, $severity:ident;)*) => {
+    ($(#[doc = $doc:literal] $variant:ident = $code:literal, $severity:ident;)*) => {
         /// The stable kind of a [`Note`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum NoteCode {
-            $($(#[$doc])* $variant,)*
+            $(#[doc = $doc] $variant,)*
         }
 
         impl NoteCode {
@@ -34,6 +34,12 @@ macro_rules! note_codes {
             pub fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$variant => $code,)*
+                }
+            }
+
+            pub(crate) fn description(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $doc.trim_start(),)*
                 }
             }
 
@@ -64,7 +70,15 @@ note_codes! {
     StringNotNarrowed = "string-not-narrowed", Note;
     /// The configuration map is exact on reachable configurations only.
     MapOnReachable = "map-on-reachable", Note;
-    /// There is no final marking, so every configuration is stuck.
+    /// The configuration map lists only some of the markings.
+MapPartial = "map-partial", Note;
+/// No transition has a guard, so only the control flow was checked.
+NoGuards = "no-guards", Note;
+/// The whole left side of a comparison was read as one variable.
+ColumnName = "column-name", Note;
+/// ProM will not see the final marking of the file that was written.
+PromLosesFinalMarking = "prom-loses-final-marking", Note;
+/// There is no final marking, so every configuration is stuck.
     NoFinalMarking = "no-final-marking", Warning;
     /// The bytes contradict the declared encoding.
     GuessedEncoding = "guessed-encoding", Warning;
@@ -86,7 +100,11 @@ note_codes! {
     UnknownField = "unknown-field", Warning;
     /// The converted model may have other verdicts.
     LossyConversion = "lossy-conversion", Warning;
-    /// Quantifying over final runs hid configurations that are stuck.
+    /// ProM cannot open the file that was written, or reads it differently.
+PromDiffers = "prom-differs", Warning;
+/// Guards spell one string in two ways, which ProM takes for two strings.
+StringSpellings = "string-spellings", Warning;
+/// Quantifying over final runs hid configurations that are stuck.
     StuckIgnored = "stuck-ignored", Warning;
     /// An implication holds only because its premise never does.
     VacuousPremise = "vacuous-premise", Warning;

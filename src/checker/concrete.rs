@@ -45,7 +45,7 @@ pub(crate) fn concretise(
     let run = run.unfolded(MAX_UNFOLDED);
     engine
         .net
-        .check_run(&run)
+        .check_run(&run, &engine.budget)?
         .map_err(|violation| Stop::Internal(format!("a witness fails at {violation}")))?;
     Ok(run)
 }
@@ -138,13 +138,17 @@ impl Builder<'_, '_> {
                 increments: found.increments.clone(),
                 steps: steps.clone(),
             };
-            let holds = |times: &Number| self.engine.net.check_segments(&start, &[repeated(times)]).is_ok();
+            let holds = |times: &Number| {
+                self.engine
+                    .net
+                    .check_segments(&start, &[repeated(times)], &self.engine.budget)
+                    .map(|checked| checked.is_ok())
+            };
             let (mut times, mut too_many) =
-                (if holds(&left) { left.clone() } else { Number::ONE }, left.clone());
+                (if holds(&left)? { left.clone() } else { Number::ONE }, left.clone());
             while &times + &Number::ONE < too_many {
-                self.engine.budget.spend(64 * steps.len())?;
                 let middle = (&times + &too_many).over(&2_i64.into()).floor();
-                let is_fine = holds(&middle);
+                let is_fine = holds(&middle)?;
                 *(if is_fine { &mut times } else { &mut too_many }) = middle;
             }
             if times.is_one() {

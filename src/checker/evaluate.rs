@@ -156,7 +156,7 @@ impl Checker {
             if self.graph.coverage == Coverage::Whole { Extent::Everywhere } else { Extent::Reachable };
         let mut are_exact = true;
         for condition in nfa.conditions() {
-            let inner = self.map(engine, condition, Extent::Reachable)?;
+            let inner = self.map(engine, condition, wanted.max(Extent::Reachable))?;
             (extent, are_exact) = (extent.min(inner.extent), are_exact && inner.bounds.is_exact());
             sure.insert(condition, inner.bounds.under);
             possible.insert(condition, inner.bounds.over);
@@ -209,13 +209,17 @@ impl Checker {
             return Ok(Closure::exact(sets));
         }
         let query = Query::new(&product.flow, Direction::Backward, self.effort);
-        let (closure, is_cut) = query.solve_or_cut(engine, seeds, |engine| {
-            let starts: Vec<(Vertex, Set)> = match wanted {
-                Extent::Initial => vec![(Vertex::START, engine.initial(engine.net.variable_ids())?)],
-                _ => self.graph.vertices().zip(self.reachable(engine)?.iter().copied()).collect(),
-            };
-            Ok(Query { direction: Direction::Forward, ..query }.solve(engine, &starts)?.envelope())
-        })?;
+        let (closure, is_cut) = if wanted == Extent::Everywhere {
+            (query.solve(engine, seeds)?, false)
+        } else {
+            query.solve_or_cut(engine, seeds, |engine| {
+                let starts: Vec<(Vertex, Set)> = match wanted {
+                    Extent::Initial => vec![(Vertex::START, engine.initial(engine.net.variable_ids())?)],
+                    _ => self.graph.vertices().zip(self.reachable(engine)?.iter().copied()).collect(),
+                };
+                Ok(Query { direction: Direction::Forward, ..query }.solve(engine, &starts)?.envelope())
+            })?
+        };
         if is_cut {
             *extent = wanted.min(Extent::Reachable).min(*extent);
         }

@@ -125,6 +125,7 @@ impl Search<'_> {
 
     fn run(&mut self, engine: &mut Engine<'_>, (start, set): (Vertex, Set), depth: usize) -> Limited<()> {
         let flow = self.router.flow;
+        engine.budget.spend(flow.graph.len() / 16)?;
         let (mut seen, mut fresh) = (vec![Set::EMPTY; flow.graph.len()], vec![Set::EMPTY; flow.graph.len()]);
         self.layers.clear();
         seen[start.index()] = self.arrive(engine, None, start, set)?;

@@ -51,6 +51,7 @@ impl Survey {
         tracking: Tracking<'_>,
     ) -> Limited<Self> {
         graph.edges.prepare();
+        engine.budget.spend(graph.len() + engine.net.transitions.len() / 4)?;
         let flow = Flow::of(engine, &graph)?;
         let liveness = match tracking {
             // Edges that the guards rule out are missing there, and so is what they read.
@@ -157,6 +158,7 @@ impl Survey {
 
     /// Whether a run gets to one of the goals, if that can be told.
     pub(crate) fn reaches(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Option<bool>> {
+        engine.budget.spend(goals.len())?;
         for &(vertex, goal) in goals {
             if engine.sets.meets(self.reach.at(vertex), goal)? {
                 return Ok(Some(true));
@@ -185,6 +187,7 @@ impl Survey {
         answers: &mut [Option<bool>],
     ) -> Limited<()> {
         let sure = |vertex: Vertex| targets.map_or(Set::FULL, |bounds| bounds.under[vertex.index()]);
+        engine.budget.spend(self.graph.edges.edge_count() / 16)?;
         let mut doubtful = vec![Vec::new(); answers.len()];
         let mut open = answers.iter().filter(|answer| answer.is_none()).count();
         for (source, transition, target) in self.graph.all_firings() {
@@ -268,6 +271,7 @@ impl Survey {
         engine: &mut Engine<'_>,
         transition: TransitionId,
     ) -> Limited<Option<Run>> {
+        engine.budget.spend(self.graph.edges.edge_count() / 16)?;
         let step = engine.own_move(transition)?;
         let edges: Vec<_> = self
             .graph

@@ -143,6 +143,12 @@ impl<'n> Atlas<'n> {
         }
     }
 
+    /// The start of the graph with guards ignored. Unlike a guarded one, it has the firings of all values.
+    pub(crate) fn beginning(&mut self, effort: Effort) -> Limited<Rc<Graph>> {
+        search::beginning(&mut self.game, self.start, effort.markings().min(self.limit), &self.budget)
+            .map(Rc::new)
+    }
+
     /// The beginning of a graph that is large. It may hold an answer that the time limit would otherwise take.
     pub(crate) fn preview(&mut self, engine: &mut Engine<'_>) -> Limited<Option<Rc<Graph>>> {
         let is_large = self.limit > LARGE

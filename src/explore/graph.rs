@@ -12,7 +12,7 @@ use crate::model::{Finals, Marking, Net, TransitionId};
 /// How a graph relates to the runs of its net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coverage {
-    /// Every firing that the tokens allow.
+    /// Every firing that the tokens allow, except from the frontier.
     Whole,
     /// Enough firings to keep one goal reachable wherever it is.
     Reduced,

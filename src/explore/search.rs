@@ -115,3 +115,35 @@ pub(super) fn explore(
     }
     Ok(Graph::new(game.net, store, edges, coverage))
 }
+
+/// Every firing that the tokens allow in the first `size` markings. The others are the frontier.
+pub(super) fn beginning(
+    game: &mut Game<'_>,
+    start: &Marking,
+    size: usize,
+    budget: &Budget,
+) -> Limited<Graph> {
+    let (mut store, mut edges, mut frontier) = (Store::default(), Adjacency::default(), Vec::new());
+    let (mut enabled, mut next) = (Vec::new(), Packed::of(start));
+    store.intern(&next);
+    while edges.len() < store.len() {
+        let vertex = Vertex::new(edges.len());
+        game.load(&store, vertex);
+        game.enabled(&mut enabled);
+        budget.spend((1 + enabled.len()) * (1 + game.marked().len() / 16))?;
+        if vertex.index() >= size && !enabled.is_empty() {
+            frontier.push(vertex);
+            enabled.clear();
+        }
+        for &transition in &enabled {
+            if game.fire(transition, &mut next)? {
+                edges.push(transition.into(), store.intern(&next));
+            }
+        }
+        edges.end_vertex();
+        budget.hold(store.bytes() + edges.bytes())?;
+    }
+    let mut graph = Graph::new(game.net, store, edges, Coverage::Whole);
+    graph.frontier = frontier;
+    Ok(graph)
+}

@@ -202,7 +202,12 @@ impl Stubborn {
         while let Some(id) = self.open.pop() {
             let transition = net.transition(id);
             budget.spend(1 + transition.arcs.inputs.entries().len() / 16)?;
-            if let Some(place) = self.scapegoat(game, id, anchor) {
+            let cached = self.distances.len();
+            let scapegoat = self.scapegoat(game, id, anchor);
+            if self.distances.len() != cached {
+                budget.spend(net.places.len() / 4)?;
+            }
+            if let Some(place) = scapegoat {
                 self.add(Group::Producers(place), net);
                 continue;
             }

@@ -40,6 +40,10 @@ impl Inference<'_> {
                     .into_iter()
                     .for_each(|operand| self.expect(tree, operand, Some(Sort::Boolean)));
             }
+            Node::Binary(Binary::Implies, premise, conclusion) => {
+                self.expect(tree, *premise, Some(Sort::Boolean));
+                self.expect(tree, *conclusion, Some(Sort::Boolean));
+            }
             Node::Binary(Binary::Compare(relation), left, right) => {
                 let known = evident(tree, *left).or(evident(tree, *right));
                 let sort = match known {
@@ -86,7 +90,9 @@ fn evident(tree: &Tree<'_>, id: NodeId) -> Option<Sort> {
     match tree.node(id) {
         Node::Name(_) | Node::Primed(_) | Node::Null => None,
         Node::Text(_) => Some(Sort::String),
-        Node::Bool(_) | Node::Not(_) | Node::Binary(Binary::And | Binary::Or | Binary::Compare(_), ..) => {
+        Node::Bool(_)
+        | Node::Not(_)
+        | Node::Binary(Binary::And | Binary::Or | Binary::Implies | Binary::Compare(_), ..) => {
             Some(Sort::Boolean)
         }
         _ => Some(Sort::Real),

@@ -4,17 +4,25 @@ use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
 
+use crate::base::limits::{Budget, Limited};
 use crate::base::note::{Note, NoteCode};
-use crate::model::{Marking, Net, PlaceId, Start, Transition, Variable};
+use crate::model::{Formula, Marking, Net, PlaceId, Start, Transition, Variable};
 
-pub(super) fn lints(net: &Net) -> Vec<Note> {
+pub(super) fn lints(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
     let inputs = net.declared().iter().filter(|variable| variable.start == Start::Input).map(|variable| {
         Note::new(
             NoteCode::InputVariable,
             format!("no transition writes `{}`, so it is an input and starts with any value", variable.name),
         )
     });
-    inputs.chain(early_reads(net)).chain(isolated_nodes(net)).collect()
+    let has_guards = net.transitions.iter().any(|transition| transition.guard != Formula::TRUE);
+    let no_guards = (!has_guards).then(|| Note::new(NoteCode::NoGuards, "no transition has a guard, so no data was checked; if the model has guards, export it as a Data Petri net"));
+    Ok(no_guards
+        .into_iter()
+        .chain(inputs)
+        .chain(early_reads(net, budget)?)
+        .chain(isolated_nodes(net))
+        .collect())
 }
 
 fn isolated_nodes(net: &Net) -> Vec<Note> {
@@ -68,12 +76,12 @@ fn flows(net: &Net) -> Vec<Flow<'_>> {
 }
 
 /// Follows tokens through the net with the variables that may still be unwritten. Guards are ignored.
-fn early_reads(net: &Net) -> Vec<Note> {
+fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
     let mut defaulted = FixedBitSet::with_capacity(net.variables.len());
     let read = net.transitions.iter().flat_map(|transition| &transition.reads);
     defaulted
         .extend(read.filter(|&&v| matches!(net.variable(v).start, Start::Default(_))).map(|v| v.index()));
-    let Some(initial) = net.initial.as_ref().filter(|_| !defaulted.is_clear()) else { return Vec::new() };
+    let Some(initial) = net.initial.as_ref().filter(|_| !defaulted.is_clear()) else { return Ok(Vec::new()) };
 
     let flows = flows(net);
     let mut leaving = vec![Vec::new(); net.places.len()];
@@ -87,6 +95,7 @@ fn early_reads(net: &Net) -> Vec<Note> {
     while let Some(index) = queue.pop_front() {
         queued[index] = false;
         let Flow { transition, from, to } = &flows[index];
+        budget.spend(1 + (from.len() + to.len()) * defaulted.len() / 512)?;
         let mut open = defaulted.clone();
         from.iter().for_each(|place| open.intersect_with(&unwritten[place.index()]));
         for variable in transition.reads.iter().filter(|variable| open.contains(variable.index())) {
@@ -106,11 +115,16 @@ fn early_reads(net: &Net) -> Vec<Note> {
     }
     let note = |(variable, reader): (&Variable, Option<&Transition>)| {
         let (reader, value) = (reader?, variable.start.value()?);
+        let consequence = if net.source.blocks_unset_reads {
+            "it cannot fire then".to_owned()
+        } else {
+            format!("it is then {value}")
+        };
         let message = format!(
-            "`{}` can read `{}` before anything writes it; it is then {value}",
+            "`{}` can read `{}` before anything writes it; {consequence}",
             reader.name, variable.name
         );
         Some(Note::new(NoteCode::ReadBeforeWrite, message))
     };
-    net.variables.iter().zip(reader).filter_map(note).collect()
+    Ok(net.variables.iter().zip(reader).filter_map(note).collect())
 }

@@ -94,8 +94,9 @@ impl Net {
         let mut net = net.map_err(explained)?;
         net.source.file = file.to_owned();
         net.source.text = text;
+        net.source.time_limit = options.timeout;
         markings::complete(&mut net, options)?;
-        let lints = lints::lints(&net);
+        let lints = lints::lints(&net, budget)?;
         net.notes.extend(note.into_iter().chain(lints));
         Ok(net)
     }

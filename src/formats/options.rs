@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::base::error::{Error, ErrorCode};
 
-/// A rule for initial values. It parses from `any`, `zero` or `NAME=VALUE`.
+/// A rule for initial values. It parses from `any`, `zero`, `unset` or `NAME=VALUE`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Init {
@@ -13,6 +13,9 @@ pub enum Init {
     Any,
     /// Every variable that the file leaves open starts as 0, `false` or `""`.
     Zero,
+    /// A variable that the file leaves open and a transition writes has no value at first. A guard that
+    /// would read it then is false, as in ProM's replayer.
+    Unset,
     /// One variable, by name, starts with this value.
     Value(String, String),
 }
@@ -24,11 +27,12 @@ impl FromStr for Init {
         match (text.trim(), text.split_once('=')) {
             ("any", _) => Ok(Self::Any),
             ("zero", _) => Ok(Self::Zero),
+            ("unset", _) => Ok(Self::Unset),
             (_, Some((name, value))) => Ok(Self::Value(name.trim().to_owned(), value.to_owned())),
             _ => Err(Error::new(
                 ErrorCode::Usage,
                 format!("`{text}` is no initial value"),
-                "write NAME=VALUE, any or zero",
+                "write NAME=VALUE, any, zero or unset",
             )),
         }
     }
@@ -59,7 +63,7 @@ pub enum UnprimedWrites {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// Rules for initial values. A value for a name wins over `Any` and `Zero`.
+    /// Rules for initial values. A value for a name wins over the others.
     pub init: Vec<Init>,
     /// The domain of string variables.
     pub strings: Strings,
@@ -71,6 +75,6 @@ pub struct ReadOptions {
     pub net: Option<String>,
     /// `None` means the old value, with a warning wherever that matters.
     pub unprimed_writes: Option<UnprimedWrites>,
-    /// A time limit for reading.
+    /// A time limit for reading, which holds again for each property and each replay.
     pub timeout: Option<Duration>,
 }

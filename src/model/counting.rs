@@ -3,23 +3,43 @@
 //! ProM declares most numbers as doubles. The values {0, 1, 2, …} of such a counter are no linear
 //! set over the reals, but they are one over the integers.
 
+use super::{Formula, Net, Part, Sort, Sum, Time, Value, VariableId};
 use crate::base::number::Number;
-use crate::model::{Formula, Net, Part, Sort, Sum, Time, Value, VariableId};
 use crate::syntax::Relation;
 
-/// The real variables that hold a multiple of 1/scale in every reachable configuration, and that scale.
-/// Empty unless one of them is computed from others, since nothing is gained otherwise.
-pub(super) fn counting_reals(net: &Net) -> (Vec<VariableId>, Number) {
-    let may_count =
-        |id: VariableId| net.variable(id).sort == Sort::Real && net.variable(id).start.value().is_some();
-    let on_grid = net.variable_ids().map(|id| net.variable(id).sort.is_integer() || may_count(id)).collect();
-    let mut search = Search { net, on_grid, scale: Number::ONE, computes: false };
-    while search.has_reals() && search.rule_out() {}
-    let reals: Vec<VariableId> =
-        net.variable_ids().filter(|&id| search.computes && search.is_candidate(id)).collect();
-    let starts = reals.iter().filter_map(|&id| net.variable(id).start.value().and_then(Value::number));
-    let scale = starts.fold(search.scale, |scale, start| scale.lcm(&start.denominator()));
-    (reals, scale)
+/// Only a long chain of copies takes more passes, and its reals then stay reals.
+const MAX_PASSES: usize = 64;
+
+/// The real variables that hold a multiple of 1/scale in every reachable configuration.
+pub(crate) struct CountingReals {
+    /// Empty unless one of them is computed from others, since nothing is gained otherwise.
+    pub(crate) variables: Vec<VariableId>,
+    pub(crate) scale: Number,
+}
+
+impl CountingReals {
+    pub(crate) fn of(net: &Net) -> Self {
+        let may_count =
+            |id: VariableId| net.variable(id).sort == Sort::Real && net.variable(id).start.value().is_some();
+        let on_grid =
+            net.variable_ids().map(|id| net.variable(id).sort.is_integer() || may_count(id)).collect();
+        let mut search = Search { net, on_grid, scale: Number::ONE, computes: false };
+        let is_settled = (0..MAX_PASSES).any(|_| !search.has_reals() || !search.rule_out());
+        search.computes &= is_settled;
+        let variables: Vec<VariableId> =
+            net.variable_ids().filter(|&id| search.computes && search.is_candidate(id)).collect();
+        let starts =
+            variables.iter().filter_map(|&id| net.variable(id).start.value().and_then(Value::number));
+        let scale = starts.fold(search.scale, |scale, start| scale.lcm(&start.denominator()));
+        Self { variables, scale }
+    }
+
+    /// Whether each of these multiples of a real is always an integer.
+    pub(crate) fn are_whole(&self, multiples: &[(Number, VariableId)]) -> bool {
+        multiples.iter().all(|(factor, variable)| {
+            self.variables.contains(variable) && factor.over(&self.scale).is_integer()
+        })
+    }
 }
 
 struct Search<'n> {

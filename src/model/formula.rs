@@ -73,6 +73,14 @@ impl Sum {
         self.parts.is_empty().then_some(&self.constant)
     }
 
+    /// The only part, if the sum is nothing else.
+    pub(crate) fn as_part(&self) -> Option<&Part> {
+        match &self.parts[..] {
+            [(factor, part)] if factor.is_one() && self.constant.is_zero() => Some(part),
+            _ => None,
+        }
+    }
+
     /// `self + factor * other`
     pub(crate) fn plus(mut self, factor: &Number, other: Self) -> Self {
         self.constant = &self.constant + &(factor * &other.constant);
@@ -85,6 +93,13 @@ impl Sum {
         }
         self.parts.retain(|(coefficient, _)| !coefficient.is_zero());
         self
+    }
+
+    /// The least factor that makes all coefficients and the constant whole.
+    pub(crate) fn denominator(&self) -> Number {
+        self.parts
+            .iter()
+            .fold(self.constant.denominator(), |all, (coefficient, _)| all.lcm(&coefficient.denominator()))
     }
 
     pub(crate) fn times(self, factor: &Number) -> Self {
@@ -276,6 +291,41 @@ impl Formula {
             }
             other => other.clone(),
         })
+    }
+
+    pub(crate) fn with_value(&self, slot: Slot, value: &Value) -> Self {
+        let number = |part: &Part| {
+            value.number().filter(|_| *part == Part::Variable(slot)).cloned().map(Sum::constant)
+        };
+        self.substituted(&number).map_atoms(&|atom| match atom {
+            Self::Flag(own) if *own == slot => Self::Constant(*value == Value::Boolean(true)),
+            Self::TextIs(own, text) if *own == slot => Self::Constant(*value == Value::String(text.clone())),
+            Self::SameText(a, b) if *a == slot && *b == slot => Self::TRUE,
+            Self::SameText(own, other) | Self::SameText(other, own) if *own == slot => {
+                Self::has_value(*other, value)
+            }
+            other => other.clone(),
+        })
+    }
+
+    /// The variables that stand left of a `%`, in order.
+    pub(crate) fn dividend_slots(&self) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        self.visit_atoms(&mut |atom| {
+            let Self::Compare(sum, _) = atom else { return };
+            sum.visit_parts(&mut |part| {
+                if let Part::Remainder(division) = part {
+                    division.0.visit_parts(&mut |inner| {
+                        if let Part::Variable(slot) = inner {
+                            slots.push(*slot);
+                        }
+                    });
+                }
+            });
+        });
+        slots.sort_unstable();
+        slots.dedup();
+        slots
     }
 
     pub(crate) fn atom_count(&self) -> usize {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Formula, Part, PlaceId, Slot, Sort, Sum, Variable, VariableId, dates};
 use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::MAX_DIGITS;
+use crate::base::limits::{Budget, MAX_DIGITS};
 use crate::base::number::Number;
 use crate::syntax::{Binary, Function, Node, NodeId, Relation, Tree, decode_name};
 
@@ -31,6 +31,9 @@ impl VariableIndex {
     }
 }
 
+/// Real variables, each with a factor.
+pub(crate) type Multiples = Vec<(Number, VariableId)>;
+
 pub(crate) enum Meaning {
     Variable(Slot),
     Places(Vec<PlaceId>),
@@ -46,6 +49,8 @@ pub(crate) trait Scope {
 
     fn sort(&self, variable: VariableId) -> Sort;
 
+    /// Fails with `refusal` unless these multiples of reals are always integers.
+    fn require_whole(&mut self, multiples: Multiples, refusal: Error) -> Result<(), Error>;
     /// The hidden boolean that says whether `variable` is still unset.
     fn null_flag(&mut self, variable: VariableId) -> Option<VariableId>;
 }
@@ -70,6 +75,7 @@ impl Typed {
 pub(crate) struct Lowering<'a, S> {
     pub(crate) tree: &'a Tree<'a>,
     pub(crate) scope: &'a mut S,
+    pub(crate) budget: &'a Budget,
 }
 
 fn tokens_on(places: Vec<PlaceId>) -> Sum {
@@ -108,6 +114,7 @@ impl<S: Scope> Lowering<'_, S> {
     }
 
     fn typed(&mut self, id: NodeId) -> Result<Typed, Error> {
+        self.budget.spend(1)?;
         Ok(match self.tree.node(id) {
             Node::Bool(truth) => Typed::Truth(Formula::Constant(*truth)),
             Node::Not(inner) => Typed::Truth(self.condition(*inner)?.negated()),
@@ -121,6 +128,10 @@ impl<S: Scope> Lowering<'_, S> {
                     Formula::any(operands)
                 })
             }
+            Node::Binary(Binary::Implies, premise, conclusion) => Typed::Truth(Formula::any([
+                self.condition(*premise)?.negated(),
+                self.condition(*conclusion)?,
+            ])),
             Node::Binary(Binary::Compare(relation), left, right) => {
                 Typed::Truth(self.comparison(id, *left, *relation, *right)?)
             }
@@ -135,7 +146,7 @@ impl<S: Scope> Lowering<'_, S> {
             Node::Final
             | Node::Temporal(..)
             | Node::Action(..)
-            | Node::Binary(Binary::Implies | Binary::Until | Binary::Release, ..) => {
+            | Node::Binary(Binary::Until | Binary::Release, ..) => {
                 return Err(self.clash(
                     id,
                     "this cannot stand inside a comparison or a sum",
@@ -204,6 +215,7 @@ impl<S: Scope> Lowering<'_, S> {
         right_id: NodeId,
     ) -> Result<Sum, Error> {
         let (left, right) = (self.number(left_id)?, self.number(right_id)?);
+        self.budget.spend(left.parts.len() * right.parts.len() / 16)?;
         let result = match (operator, left.as_constant(), right.as_constant()) {
             (Binary::Add, ..) => left.plus(&Number::ONE, right),
             (Binary::Subtract, ..) => left.plus(&Number::MINUS_ONE, right),
@@ -220,14 +232,10 @@ impl<S: Scope> Lowering<'_, S> {
                     "write, for example, `x % 7`",
                 ));
             }
-            (Binary::Remainder, _, Some(_)) if !self.is_integer(&left) => {
-                return Err(self.clash(
-                    left_id,
-                    "`%` needs an integer on its left",
-                    "declare these variables as integers",
-                ));
+            (Binary::Remainder, _, Some(modulus)) => {
+                self.require_integer(left_id, &left)?;
+                Sum::remainder(left, modulus.clone())
             }
-            (Binary::Remainder, _, Some(modulus)) => Sum::remainder(left, modulus.clone()),
             _ => {
                 let remedy = "multiply, divide and take remainders by constants only";
                 return Err(self.tree.error(
@@ -244,6 +252,25 @@ impl<S: Scope> Lowering<'_, S> {
             return Err(self.tree.error(id, ErrorCode::TooLarge, message, "use smaller constants"));
         }
         Ok(result)
+    }
+
+    /// A real that only ever counts will do, as the conditions that we print about one have remainders.
+    fn require_integer(&mut self, id: NodeId, sum: &Sum) -> Result<(), Error> {
+        let (mut others, mut reals) = (Sum::constant(sum.constant.clone()), Multiples::new());
+        for (factor, part) in &sum.parts {
+            match part {
+                Part::Variable(slot) if self.scope.sort(slot.variable) == Sort::Real => {
+                    reals.push((factor.clone(), slot.variable))
+                }
+                _ => others.parts.push((factor.clone(), part.clone())),
+            }
+        }
+        let refusal =
+            self.clash(id, "`%` needs an integer on its left", "declare these variables as integers");
+        if !self.is_integer(&others) {
+            return Err(refusal);
+        }
+        if reals.is_empty() { Ok(()) } else { self.scope.require_whole(reals, refusal) }
     }
 
     fn is_integer(&self, sum: &Sum) -> bool {

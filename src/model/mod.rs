@@ -1,5 +1,6 @@
 //! Variables, typed constraints, nets and their concrete runs.
 
+mod counting;
 pub(crate) mod dates;
 mod formula;
 pub(crate) mod lower;
@@ -10,11 +11,13 @@ pub(crate) mod property;
 mod repetition;
 mod run;
 mod variable;
+mod zones;
 
+pub(crate) use counting::CountingReals;
 pub(crate) use formula::{Formula, Part, Slot, Sum, Time, Valuation};
 pub(crate) use marking::{Finals, Marking, PlaceId};
 pub use net::Net;
-pub(crate) use net::{Arcs, Control, Place, Point, Spelling, StateTable, Transition, TransitionId};
+pub(crate) use net::{Arcs, Control, Place, Point, PromKey, Spelling, StateTable, Transition, TransitionId};
 pub(crate) use run::{Configuration, Firing, Run, Segment, Step};
 pub use variable::Value;
 pub(crate) use variable::{Sort, Start, Variable, VariableId};

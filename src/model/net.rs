@@ -1,6 +1,7 @@
 //! A Data Petri net, or a DDSA, and the token game on it.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use super::{Finals, Formula, Marking, PlaceId, Time, Variable, VariableId};
 use crate::base::error::{Error, ErrorCode};
@@ -40,6 +41,16 @@ pub(crate) struct Arcs {
     pub(crate) moves: Vec<(PlaceId, PlaceId)>,
 }
 
+/// What ProM goes by when it gives a transition its guard and its writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum PromKey {
+    NodeId,
+    Label,
+    /// It has neither an id for ProM nor exactly one `<text>`.
+    #[default]
+    Nothing,
+}
+
 /// Where a transition stands in the decoded text of its file, in bytes.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origin {
@@ -48,6 +59,8 @@ pub(crate) struct Origin {
     pub(crate) guard: Option<Range<usize>>,
     /// Its arcs and the references to it.
     pub(crate) attachments: Vec<Range<usize>>,
+    /// How ProM finds it.
+    pub(crate) prom_key: PromKey,
 }
 
 #[derive(Clone, Debug)]
@@ -119,6 +132,8 @@ pub(crate) enum Spelling {
     Suffixes,
     /// `x` is the new value wherever the transition writes it.
     UnprimedWrites,
+    /// pm4py's rules, with raw column names and old values only.
+    DecisionRules,
 }
 
 #[derive(Clone, Debug)]
@@ -126,6 +141,14 @@ pub(crate) struct Source {
     pub(crate) file: String,
     pub(crate) text: String,
     pub(crate) spelling: Spelling,
+    /// Whether it was read with `--init unset`.
+    pub(crate) blocks_unset_reads: bool,
+    /// The time for reading it, and again for reading a property or firing stored witnesses.
+    pub(crate) time_limit: Option<Duration>,
+    /// Where the `<net>` element has its end tag.
+    pub(crate) net_end: usize,
+    /// Whether the final marking stands where ProM looks for it.
+    pub(crate) prom_sees_final_marking: bool,
 }
 
 /// A Data Petri net read from PNML, or a DDSA read from JSON.
@@ -152,7 +175,15 @@ impl Drop for Net {
 impl Net {
     pub(crate) fn empty(control: Control) -> Self {
         let (title, places, transitions, variables, notes) = Default::default();
-        let source = Source { file: String::new(), text: String::new(), spelling: Spelling::Primes };
+        let source = Source {
+            file: String::new(),
+            text: String::new(),
+            spelling: Spelling::Primes,
+            blocks_unset_reads: false,
+            time_limit: None,
+            net_end: 0,
+            prom_sees_final_marking: false,
+        };
         Self {
             title,
             places,

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::lower::{Lowering, Meaning, Scope, VariableIndex};
-use super::{Formula, Net, PlaceId, Sort, Time, TransitionId, VariableId};
+use super::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
+use super::{CountingReals, Formula, Net, PlaceId, Sort, Time, TransitionId, VariableId};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
+use crate::base::limits::Budget;
 use crate::base::text::did_you_mean;
 use crate::syntax::{Binary, Modality, Node, NodeId, Temporal, Tree, parse_property};
 
@@ -35,7 +36,8 @@ pub(crate) struct Property {
 impl Property {
     /// Errors carry a span of `text`.
     pub(crate) fn parse(net: &Net, text: &str) -> Result<Self, Error> {
-        let mut scope = Names { net, variables: VariableIndex::new(&net.variables) };
+        let budget = &Budget::timed(net.source.time_limit);
+        let mut scope = Names { net, budget, variables: VariableIndex::new(&net.variables) };
         let tree = parse_property(text, &|name| {
             scope.variables.get(name).is_some() || !scope.places_named(name).is_empty()
         })?;
@@ -66,7 +68,7 @@ impl Property {
                 };
                 join(self.lower(tree, *left, scope)?, self.lower(tree, *right, scope)?)
             }
-            _ => Claim::Constraint(Lowering { tree, scope }.condition(id)?),
+            _ => Claim::Constraint(Lowering { tree, budget: scope.budget, scope }.condition(id)?),
         };
         self.claims.push((claim, tree.span(id)));
         Ok(self.root())
@@ -132,6 +134,7 @@ impl Net {
 
 struct Names<'n> {
     net: &'n Net,
+    budget: &'n Budget,
     variables: VariableIndex,
 }
 
@@ -200,6 +203,10 @@ impl Scope for Names<'_> {
 
     fn sort(&self, variable: VariableId) -> Sort {
         self.net.variable(variable).sort
+    }
+
+    fn require_whole(&mut self, multiples: Multiples, refusal: Error) -> Result<(), Error> {
+        if CountingReals::of(self.net).are_whole(&multiples) { Ok(()) } else { Err(refusal) }
     }
 
     fn null_flag(&mut self, variable: VariableId) -> Option<VariableId> {

@@ -5,6 +5,7 @@
 
 use super::run::Firing;
 use super::{Formula, Part, Slot, Sum, Time, Valuation, Value};
+use crate::base::limits::{Budget, Stop};
 use crate::base::number::Number;
 
 const MAX_STRIDE: i64 = 10_000;
@@ -16,6 +17,8 @@ pub(super) enum Failure {
     InRound(Number),
     #[error("has a guard that changes too often over the loop to be checked")]
     TooIrregular,
+    #[error("could not be checked: {0}")]
+    Stopped(#[from] Stop),
 }
 
 pub(super) fn holds_throughout(
@@ -23,12 +26,15 @@ pub(super) fn holds_throughout(
     first: Firing<'_>,
     increments: &[Number],
     times: &Number,
+    budget: &Budget,
 ) -> Result<(), Failure> {
     let stride = stride(condition);
+    let cost = 1 + condition.atom_count() + increments.len() / 4;
     let mut stretches = 0;
     for offset in 0..stride.to_i64().unwrap_or(1) {
         let mut round = Number::from(offset);
         while round < *times {
+            budget.spend(cost)?;
             let shift = |values: &[Value]| -> Vec<Value> {
                 let shifted = |(value, increment): (&Value, &Number)| {
                     value

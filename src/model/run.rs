@@ -1,7 +1,8 @@
 //! Concrete runs, and the check that they obey the net. Nothing here uses the symbolic engine.
 
-use super::repetition::holds_throughout;
+use super::repetition::{Failure, holds_throughout};
 use super::{Marking, Net, Slot, Time, TransitionId, Valuation, Value, VariableId};
+use crate::base::limits::{Budget, Limited};
 use crate::base::number::Number;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -130,24 +131,27 @@ impl Run {
 
 impl Net {
     /// Fires `run` from its start.
-    pub(crate) fn check_run(&self, run: &Run) -> Result<(), Violation> {
-        self.check_start(&run.initial)
-            .map_err(|reason| Violation { place: "the start".to_owned(), reason })?;
-        self.check_segments(&run.initial, &run.segments)
+    pub(crate) fn check_run(&self, run: &Run, budget: &Budget) -> Limited<Result<(), Violation>> {
+        match self.check_start(&run.initial) {
+            Ok(()) => self.check_segments(&run.initial, &run.segments, budget),
+            Err(reason) => Ok(Err(Violation { place: "the start".to_owned(), reason })),
+        }
     }
 
     pub(crate) fn check_segments(
         &self,
         start: &Configuration,
         segments: &[Segment],
-    ) -> Result<(), Violation> {
+        budget: &Budget,
+    ) -> Limited<Result<(), Violation>> {
         let mut current = start.clone();
         for (index, segment) in segments.iter().enumerate() {
-            self.check_segment(&current, segment)
-                .map_err(|reason| Violation { place: format!("step {}", index + 1), reason })?;
+            if let Err(reason) = self.check_segment(&current, segment, budget)? {
+                return Ok(Err(Violation { place: format!("step {}", index + 1), reason }));
+            }
             current = segment.end().unwrap_or(current);
         }
-        Ok(())
+        Ok(Ok(()))
     }
 
     fn check_start(&self, start: &Configuration) -> Result<(), String> {
@@ -165,21 +169,32 @@ impl Net {
         }
     }
 
-    fn check_segment(&self, start: &Configuration, segment: &Segment) -> Result<(), String> {
+    fn check_segment(
+        &self,
+        start: &Configuration,
+        segment: &Segment,
+        budget: &Budget,
+    ) -> Limited<Result<(), String>> {
         let mut before = start;
         for step in segment.steps() {
-            self.check_step(before, step)?;
+            let transition = self.transition(step.transition);
+            budget.spend(1 + before.values.len() / 16 + transition.guard.disjuncts().len() / 4)?;
+            if let Err(reason) = self.check_step(before, step) {
+                return Ok(Err(reason));
+            }
             if let Segment::Repeat { times, increments, .. } = segment {
-                let transition = self.transition(step.transition);
                 let firing = Firing(&before.values, &step.after.values);
                 for condition in [&transition.guard, &self.written_domains(step.transition)] {
-                    holds_throughout(condition, firing, increments, times)
-                        .map_err(|failure| format!("`{}` {failure}", transition.name))?;
+                    match holds_throughout(condition, firing, increments, times, budget) {
+                        Ok(()) => {}
+                        Err(Failure::Stopped(stop)) => return Err(stop),
+                        Err(failure) => return Ok(Err(format!("`{}` {failure}", transition.name))),
+                    }
                 }
             }
             before = &step.after;
         }
-        match segment {
+        Ok(match segment {
             Segment::Repeat { times, .. } if !(times.is_integer() && times.is_positive()) => {
                 Err("a loop must repeat a positive whole number of times".to_owned())
             }
@@ -187,7 +202,7 @@ impl Net {
                 Err("the loop does not return to its marking with its increments added".to_owned())
             }
             _ => Ok(()),
-        }
+        })
     }
 
     pub(crate) fn check_step(&self, before: &Configuration, step: &Step) -> Result<(), String> {

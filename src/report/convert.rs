@@ -1,10 +1,11 @@
 //! A model in another format.
 
 use super::picture::Drawing;
-use crate::analysis::Verifier;
+use crate::analysis::{Verifier, guards_without_remainders};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
 use crate::base::note::{Note, NoteCode};
+use crate::formats::pnml::prom;
 use crate::formats::{ddsa, pnml};
 use crate::model::{Marking, Net, StateTable};
 
@@ -36,11 +37,22 @@ pub enum Format {
 impl Format {
     /// Warnings about what the model would lose in this format.
     pub fn losses(self, net: &Net) -> Vec<Note> {
-        let Some(table) = net.states().filter(|_| self == Self::Pnml) else { return Vec::new() };
-        let is_lossy = net.places.len() > table.is_final.len()
-            || net.transitions.iter().any(|transition| transition.arcs.moves.len() != 1);
+        if self != Self::Pnml {
+            return Vec::new();
+        }
+        let is_lossy = net.states().is_some_and(|table| {
+            net.places.len() > table.is_final.len()
+                || net.transitions.iter().any(|transition| transition.arcs.moves.len() != 1)
+        });
         let message = "PNML gets a place per state and a transition per edge, so verdicts can differ from the DDSA's; convert its net instead";
-        is_lossy.then(|| Note::new(NoteCode::LossyConversion, message)).into_iter().collect()
+        let mut notes: Vec<Note> =
+            is_lossy.then(|| Note::new(NoteCode::LossyConversion, message)).into_iter().collect();
+        with_deep_stack(|| {
+            let guards = guards_without_remainders(net);
+            notes.extend(prom::differences(net, &guards.iter().collect::<Vec<_>>()));
+        });
+        notes.extend(prom::conversion_differences(net));
+        notes
     }
 }
 
@@ -56,7 +68,7 @@ impl Verifier<'_> {
                     .all_firings()
                     .map(|(source, transition, target)| (transition, source.index(), target.index()))
                     .collect();
-                Ok(ddsa::write(net, &states, edges))
+                Ok(ddsa::write(net, &states, edges, &self.budget)?)
             }
             Format::Pnml => {
                 let final_states = |table: &StateTable| {
@@ -75,7 +87,7 @@ impl Verifier<'_> {
                         "name other final markings with --final",
                     ));
                 }
-                Ok(pnml::write::write(net, &finals))
+                Ok(pnml::write::write(net, &guards_without_remainders(net), &finals))
             }
             Format::Dot(subject) | Format::Svg(subject) => {
                 let drawing = if subject == Subject::Ddsa && net.states().is_none() {
@@ -86,7 +98,7 @@ impl Verifier<'_> {
                 if let Format::Dot(_) = format {
                     Ok(drawing.dot())
                 } else {
-                    drawing.laid_out().map(|drawing| drawing.svg_document())
+                    drawing.laid_out(self.options.timeout).map(|drawing| drawing.svg_document())
                 }
             }
         });

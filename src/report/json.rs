@@ -257,9 +257,13 @@ pub(super) fn repair(repair: &Repair) -> Json {
             "initialised",
             edits.pinned.iter().map(|&id| net.variable(id).spelling.as_str()).collect::<Json>(),
         )
+        .with(
+            "domains_written",
+            edits.pinned_strings.iter().map(|&id| net.variable(id).spelling.as_str()).collect::<Json>(),
+        )
         .with("lost_runs", lost)
         .maybe("witness", run)
-        .notes(net.notes())
+        .notes(&repair.notes())
 }
 
 pub(super) fn error(error: &Error) -> Json {

@@ -2,8 +2,9 @@
 
 mod diagram;
 mod engine;
-mod grid;
+
 mod plain;
+mod remainders;
 mod universe;
 #[cfg(feature = "z3")]
 pub(crate) mod z3;
@@ -11,6 +12,7 @@ pub(crate) mod z3;
 use std::rc::Rc;
 
 pub(crate) use engine::{Direction, Engine, Move, MoveId};
+pub(crate) use remainders::without_remainders;
 pub(crate) use universe::{Kind, Scope, Universe};
 
 use crate::base::id_type;

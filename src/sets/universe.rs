@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 
-use super::grid;
 use crate::base::number::Number;
-use crate::model::{Formula, Marking, Net, Sort, Transition, VariableId};
+use crate::model::{CountingReals, Formula, Marking, Net, Sort, Transition, VariableId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -47,7 +46,7 @@ impl Universe {
         let mut kinds: Vec<Kind> = net.variables.iter().map(|variable| kind(variable.sort)).collect();
         let mut has_grid = false;
         if scope == Scope::Reachable {
-            let (variables, scale) = grid::counting_reals(net);
+            let CountingReals { variables, scale } = CountingReals::of(net);
             has_grid = !variables.is_empty();
             variables
                 .into_iter()

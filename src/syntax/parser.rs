@@ -24,7 +24,7 @@ enum Language<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub(super) enum Level {
     Implication,
     Disjunction,
     Conjunction,
@@ -64,21 +64,23 @@ fn temporal_operators(mut word: &str) -> Option<Vec<Temporal>> {
     Some(operators)
 }
 
-struct Parser<'t, 'a> {
-    scanner: Scanner<'t>,
+pub(super) struct Parser<'t, 'a> {
+    pub(super) scanner: Scanner<'t>,
     language: Language<'a>,
     tree: Tree<'t>,
     heights: Vec<u32>,
     nesting: usize,
+    /// How many prefix forms are open.
+    pub(super) prefix_depth: usize,
 }
 
 impl<'t, 'a> Parser<'t, 'a> {
     fn new(text: &'t str, language: Language<'a>) -> Self {
         let tree = Tree { text, nodes: Vec::new() };
-        Self { scanner: Scanner::new(text), language, tree, heights: Vec::new(), nesting: 0 }
+        Self { scanner: Scanner::new(text), language, tree, heights: Vec::new(), nesting: 0, prefix_depth: 0 }
     }
 
-    fn is_property(&self) -> bool {
+    pub(super) fn is_property(&self) -> bool {
         matches!(self.language, Language::Property(_))
     }
 
@@ -94,7 +96,7 @@ impl<'t, 'a> Parser<'t, 'a> {
     }
 
     #[cold]
-    fn unexpected(&self, message: &str, remedy: &str) -> Error {
+    pub(super) fn unexpected(&self, message: &str, remedy: &str) -> Error {
         syntax_error(self.scanner.next_span(), message, remedy)
     }
 
@@ -108,7 +110,7 @@ impl<'t, 'a> Parser<'t, 'a> {
         .at(self.scanner.next_span())
     }
 
-    fn push(&mut self, node: Node<'t>, start: usize) -> Result<NodeId, Error> {
+    pub(super) fn push(&mut self, node: Node<'t>, start: usize) -> Result<NodeId, Error> {
         let above = |child: &NodeId| {
             let chained = matches!((&node, self.tree.node(*child)),
                 (Node::Binary(outer @ (Binary::And | Binary::Or), ..), Node::Binary(inner, ..)) if outer == inner);
@@ -132,13 +134,25 @@ impl<'t, 'a> Parser<'t, 'a> {
         Ok(self.tree.root())
     }
 
-    fn expression(&mut self, loosest: Level) -> Result<NodeId, Error> {
+    pub(super) fn expression(&mut self, loosest: Level) -> Result<NodeId, Error> {
         self.nesting += 1;
         if self.nesting > MAX_PARENTHESES + 1 {
             return Err(self.too_large(MAX_PARENTHESES, "levels of nesting"));
         }
         let start = self.scanner.at;
-        let mut left = if self.scanner.eat("(") { self.parenthesised(start)? } else { self.operand()? };
+        let first = if self.scanner.eat("(") { self.parenthesised(start)? } else { self.operand()? };
+        let whole = self.continued(first, start, loosest)?;
+        self.nesting -= 1;
+        Ok(whole)
+    }
+
+    /// The expression that begins with `left`.
+    pub(super) fn continued(
+        &mut self,
+        mut left: NodeId,
+        start: usize,
+        loosest: Level,
+    ) -> Result<NodeId, Error> {
         while let Some((operator, length)) =
             self.infix().filter(|(operator, _)| levels(*operator).0 >= loosest)
         {
@@ -146,12 +160,14 @@ impl<'t, 'a> Parser<'t, 'a> {
             let right = self.expression(levels(operator).1)?;
             left = self.push(Node::Binary(operator, left, right), start)?;
         }
-        self.nesting -= 1;
         Ok(left)
     }
 
     fn parenthesised(&mut self, open: usize) -> Result<NodeId, Error> {
-        let inner = self.expression(Level::Implication)?;
+        let inner = match self.prefix_form()? {
+            Some(inner) => inner,
+            None => self.expression(Level::Implication)?,
+        };
         self.close(open)?;
         Ok(inner)
     }
@@ -166,12 +182,13 @@ impl<'t, 'a> Parser<'t, 'a> {
         }
     }
 
-    fn infix(&self) -> Option<(Binary, usize)> {
+    pub(super) fn infix(&self) -> Option<(Binary, usize)> {
         let compare = |relation, length| (Binary::Compare(relation), length);
         Some(match self.scanner.rest().as_bytes() {
             [b'&', b'&', ..] => (Binary::And, 2),
             [b'|', b'|', ..] => (Binary::Or, 2),
             [b'-', b'>', ..] if self.is_property() => (Binary::Implies, 2),
+            [b'=', b'>', ..] => (Binary::Implies, 2),
             [b'=', b'=', b'=', ..] => compare(Relation::Equal, 3),
             [b'=', b'=', ..] => compare(Relation::Equal, 2),
             [b'=', ..] => compare(Relation::Equal, 1),
@@ -190,6 +207,7 @@ impl<'t, 'a> Parser<'t, 'a> {
                 "U" if self.is_property() => (Binary::Until, 1),
                 "R" if self.is_property() => (Binary::Release, 1),
                 word if word.eq_ignore_ascii_case("and") => (Binary::And, 3),
+                "distinct" => compare(Relation::NotEqual, 8),
                 word if word.eq_ignore_ascii_case("or") => (Binary::Or, 2),
                 _ => return None,
             },
@@ -281,7 +299,9 @@ impl<'t, 'a> Parser<'t, 'a> {
             Node::Not(self.expression(Level::Equality)?)
         } else if word == "final" && self.is_property() {
             Node::Final
-        } else if self.scanner.peek() == Some('(') {
+        } else if self.scanner.peek() == Some('(')
+            && (self.prefix_depth == 0 || self.scanner.at == self.scanner.previous_end)
+        {
             return self.call(word, start);
         } else {
             Node::Name(word)

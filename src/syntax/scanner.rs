@@ -7,6 +7,7 @@ use std::ops::Range;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::MAX_DIGITS;
 use crate::base::number::Number;
+use crate::base::text::is_hidden;
 
 pub(super) fn syntax_error(span: Range<usize>, message: impl Into<String>, remedy: &str) -> Error {
     Error::new(ErrorCode::Syntax, message, remedy).at(span)
@@ -39,12 +40,23 @@ pub(crate) fn decode_name(name: &str) -> Cow<'_, str> {
 
 /// Spells any name so that it reads back as one name, with ProM's escapes.
 pub(crate) fn encode_name(name: &str) -> Cow<'_, str> {
+    escape_name(name, is_name_char)
+}
+
+/// Like [`encode_name`], for ProM's grammar, which knows the letters of fewer scripts.
+pub(crate) fn encode_name_for_prom(name: &str) -> Cow<'_, str> {
+    escape_name(name, |c| {
+        let is_known = matches!(c, '\u{c0}'..='\u{1fff}' | '\u{3040}'..='\u{318f}' | '\u{3400}'..='\u{3d2d}' | '\u{4e00}'..='\u{9fff}' | '\u{f900}'..='\u{faff}');
+        is_name_char(c) && (c.is_ascii() || is_known)
+    })
+}
+
+fn escape_name(name: &str, is_allowed: impl Fn(char) -> bool) -> Cow<'_, str> {
     let reserved = ["true", "false", "null", "not"].iter().any(|word| name.eq_ignore_ascii_case(word));
     let escapes_inside = decode_name(name) != name;
     let plain = |at: usize, c: char| {
-        is_name_char(c)
-            && !(c == '$' && escapes_inside)
-            && !(at == 0 && (c.is_ascii_digit() || c == '@' || reserved))
+        let cannot_start = c.is_ascii_digit() || matches!(c, '@' | '#' | ':') || reserved;
+        is_allowed(c) && !(c == '$' && escapes_inside) && !(at == 0 && cannot_start)
     };
     if name.char_indices().all(|(at, c)| plain(at, c)) {
         return Cow::Borrowed(name);
@@ -65,8 +77,11 @@ pub(crate) fn quoted(text: &str) -> String {
     let mut literal = String::from('"');
     for c in text.chars() {
         match c {
+            '\t' => literal += "\\t",
+            '\n' => literal += "\\n",
+            '\r' => literal += "\\r",
             '"' | '\\' => literal.extend(['\\', c]),
-            _ if c.is_control() => _ = write!(literal, "\\u{:04x}", u32::from(c)),
+            _ if is_hidden(c) => _ = write!(literal, "\\u{:04x}", u32::from(c)),
             _ => literal.push(c),
         }
     }

@@ -159,6 +159,18 @@ impl<'t> Tree<'t> {
         &self.text[self.span(id)]
     }
 
+    pub(crate) fn has_escapes(&self) -> bool {
+        self.text.contains('\\')
+    }
+
+    /// The value of each string, and its literal.
+    pub(crate) fn strings(&self) -> impl Iterator<Item = (&str, &'t str)> {
+        (0..self.nodes.len()).map(NodeId::new).filter_map(|id| match self.node(id) {
+            Node::Text(value) => Some((&**value, self.source(id))),
+            _ => None,
+        })
+    }
+
     pub(crate) fn error(
         &self,
         id: NodeId,

@@ -99,7 +99,10 @@ fn initial_markings() {
         )["initial_marking"],
         json!({"b": 2})
     );
-    assert_eq!(note_codes(&info(&net(&bare), &[])), ["inferred-initial-marking", "inferred-final-marking"]);
+    assert_eq!(
+        note_codes(&info(&net(&bare), &[])),
+        ["inferred-initial-marking", "inferred-final-marking", "no-guards"]
+    );
     let two_sources = net(&format!("{bare}<place id='c'/><arc id='z' source='c' target='t'/>"));
     assert_refused(&two_sources, "no-initial-marking", "--initial");
     assert_eq!(pipe(&two_sources, &["soundness", "-", "--initial", "a,c=1"]).code, 0);

@@ -9,10 +9,11 @@ use super::verifier::Session;
 use super::{Notion, Options, Verdict, Verifier};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Limited, Stop};
+use crate::base::note::Note;
 use crate::checker::{Survey, Tracking, everything_at};
 use crate::explore::{Effort, Vertex};
 use crate::formats::ReadOptions;
-use crate::model::{Formula, Net, Run, TransitionId};
+use crate::model::{Formula, Net, Run, Start, Time, TransitionId};
 use crate::sets::{Direction, Engine, Set};
 
 /// What becomes of transitions that can never fire.
@@ -78,7 +79,11 @@ pub(crate) struct Edits {
     pub(crate) kept_dead: Vec<TransitionId>,
     /// Variables that lost their last writer, and so had their initial value written out.
     pub(crate) pinned: Vec<crate::model::VariableId>,
+    /// Strings whose values were written out, since `--strings mentioned` would now choose others.
+    pub(crate) pinned_strings: Vec<crate::model::VariableId>,
     pub(crate) loss: Loss,
+    /// About the file that is written.
+    pub(crate) notes: Vec<Note>,
     bytes: Vec<u8>,
 }
 
@@ -120,7 +125,7 @@ impl Repair {
         let before = verifier.soundness(Notion::Weak)?;
         let was_dead = dead_in(&before);
         let source = rewrite::Source { net: &net, bytes, reading, options, dead };
-        let result = verifier.ask(|session| {
+        let result = verifier.continue_with(|session| {
             let prescription = match before.verdict() {
                 Verdict::Sound => Ok(Prescription {
                     conditions: vec![Formula::TRUE; net.transitions.len()],
@@ -160,6 +165,12 @@ impl Repair {
     /// The net as it was read.
     pub fn original(&self) -> &Net {
         &self.net
+    }
+
+    /// What was assumed while reading, and what ProM would read differently in the result.
+    pub fn notes(&self) -> Vec<Note> {
+        let of_result = self.result.iter().flat_map(|edits| &edits.notes);
+        self.net.notes().iter().chain(of_result).cloned().collect()
     }
 }
 
@@ -226,7 +237,7 @@ fn prescription(session: &mut Session<'_>, survey: &Survey, plan: &Plan) -> Limi
         conditions.push(if split.refused == Set::EMPTY {
             Formula::TRUE
         } else {
-            split.condition(&mut session.engine, transition)?
+            safe_when_unset(session.engine.net, transition, split.condition(&mut session.engine, transition)?)
         });
     }
     let loss = loss(session, survey, plan, &conditions)?;
@@ -235,6 +246,31 @@ fn prescription(session: &mut Session<'_>, survey: &Survey, plan: &Plan) -> Limi
         is_dead: plan.splits.iter().map(|split| split.kept == Set::EMPTY).collect(),
         loss,
     })
+}
+
+/// Under `--init unset`, a condition that reads an unset variable would block its transition.
+fn safe_when_unset(net: &Net, transition: TransitionId, mut condition: Formula) -> Formula {
+    if !net.source.blocks_unset_reads {
+        return condition;
+    }
+    for flag in net.variable_ids().skip(net.declared().len()) {
+        let Some(variable) = net.variable(flag).null_of else { continue };
+        let Start::Default(default) = &net.variable(variable).start else { continue };
+        let is_unset = Formula::Flag(flag.at(Time::Old));
+        let is_required = net.transition(transition).guard.conjuncts().contains(&is_unset.clone().negated());
+        if !is_required && condition.variables(Time::Old).contains(&variable) {
+            let while_unset = condition.with_value(variable.at(Time::Old), default);
+            condition = if while_unset == Formula::TRUE {
+                Formula::any([is_unset, condition])
+            } else {
+                Formula::any([
+                    Formula::all([is_unset.clone(), while_unset]),
+                    Formula::all([is_unset.negated(), condition]),
+                ])
+            };
+        }
+    }
+    condition
 }
 
 /// A lost run follows the repaired net up to a refused firing, and can finish after it.

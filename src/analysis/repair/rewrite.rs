@@ -1,11 +1,16 @@
 //! Writing a repair into the user's file, and verifying what was written.
 
+use std::collections::BTreeSet;
+
 use super::{Change, DeadTransitions, Edits, Prescription, RepairOutcome, dead_in};
 use crate::analysis::{Check, Notion, Options, Outcome, Verdict, Verifier};
 use crate::base::error::Error;
+use crate::base::note::{Note, NoteCode};
 use crate::formats::pnml::edit::Editor;
+use crate::formats::pnml::prom;
 use crate::formats::{ReadOptions, encoding};
-use crate::model::{Formula, Net, Start, TransitionId, VariableId};
+use crate::model::lower::VariableIndex;
+use crate::model::{Formula, Net, Spelling, Start, TransitionId, Variable, VariableId};
 use crate::sets::Engine;
 
 pub(super) struct Source<'a> {
@@ -25,10 +30,19 @@ impl Source<'_> {
         let unknown = |reason: &str| {
             Ok(Err((RepairOutcome::Unknown, format!("the repaired net could not be verified: {reason}"))))
         };
-        let mut dead = self.dead;
+        let (mut dead, mut pinned_strings) = (self.dead, Vec::new());
         loop {
-            let mut edits = self.edited(engine, &prescription, dead)?;
-            let repaired = match Net::from_bytes(self.net.file(), edits.bytes.clone(), self.reading) {
+            let mut edits = self.edited(engine, &prescription, dead, &pinned_strings)?;
+            let repaired = Net::from_bytes(self.net.file(), edits.bytes.clone(), self.reading);
+            let narrowed_anew =
+                repaired.as_ref().map(|repaired| self.narrowed_differently(repaired)).unwrap_or_default();
+            if narrowed_anew.iter().any(|id| !pinned_strings.contains(id)) {
+                pinned_strings.extend(narrowed_anew);
+                pinned_strings.sort_unstable();
+                pinned_strings.dedup();
+                continue;
+            }
+            let repaired = match repaired {
                 Ok(repaired) if self.starts_alike(&repaired) => repaired,
                 // Without the dead transitions the file would mean something else, for instance by what is inferred from them.
                 _ if dead == DeadTransitions::Remove => {
@@ -38,10 +52,17 @@ impl Source<'_> {
                 Ok(_) => return unknown("its variables or markings are read differently"),
                 Err(error) => return unknown(error.message()),
             };
-            let after = Verifier::with_options(&repaired, self.options.clone()).soundness(Notion::Weak)?;
+            let options = match engine.budget.time_left() {
+                Ok(timeout) => Options { timeout, ..self.options.clone() },
+                Err(stop) => return unknown(&stop.to_string()),
+            };
+            let after = Verifier::with_options(&repaired, options).soundness(Notion::Weak)?;
             let is_open = dead == DeadTransitions::Remove
                 && after.outcome(Check::NoDeadTransitions) == Outcome::Unknown;
             if after.verdict() != Verdict::Sound || is_open {
+                if let Err(stop) = engine.budget.time_left() {
+                    return unknown(&stop.to_string());
+                }
                 return unknown(
                     after
                         .reason()
@@ -56,6 +77,7 @@ impl Source<'_> {
                 .collect();
             if overlooked.is_empty() {
                 edits.loss = prescription.loss;
+                edits.notes = prom_notes(&repaired, &edits);
                 return Ok(Ok(edits));
             }
             overlooked.iter().for_each(|id| prescription.is_dead[id.index()] = true);
@@ -67,8 +89,10 @@ impl Source<'_> {
         engine: &mut Engine<'_>,
         prescription: &Prescription,
         dead: DeadTransitions,
+        pinned_strings: &[VariableId],
     ) -> Result<Edits, Error> {
-        let (net, mut editor, mut edits) = (self.net, Editor::new(self.net), Edits::default());
+        let (net, mut editor, mut edits) =
+            (self.net, Editor::new(self.net, &prescription.conditions), Edits::default());
         for ((transition, condition), &is_dead) in
             net.transition_ids().zip(&prescription.conditions).zip(&prescription.is_dead)
         {
@@ -105,9 +129,22 @@ impl Source<'_> {
             .filter(is_orphan)
             .filter(|&id| editor.write_out_initial_value(id))
             .collect();
+        if pinned_strings.iter().any(|&id| net.variable(id).origin == 0) {
+            editor.declare_variables();
+        } else {
+            pinned_strings.iter().for_each(|&id| editor.write_out_choices(id));
+        }
+        edits.pinned_strings = pinned_strings.to_vec();
         edits.bytes = if edits.changes.is_empty() && edits.removed.is_empty() {
             self.bytes.to_vec()
         } else {
+            if is_for_prom(net) {
+                editor.identify_for_prom(
+                    &net.transition_ids()
+                        .filter(|id| edits.removed.binary_search(id).is_err())
+                        .collect::<Vec<_>>(),
+                );
+            }
             encoding::decode(self.bytes.to_vec())?.storage.encode(&editor.finish())?
         };
         Ok(edits)
@@ -115,21 +152,47 @@ impl Source<'_> {
 
     /// Whether `repaired` has the markings of the original, and gives each variable the same values.
     fn starts_alike(&self, repaired: &Net) -> bool {
-        let is_alike = |new: &crate::model::Variable| {
-            let old = self.net.variables.iter().find(|old| old.name == new.name);
+        let index = VariableIndex::new(&self.net.variables);
+        let is_alike = |new: &Variable| {
+            let old = index.get(&new.spelling).map(|id| self.net.variable(id));
             old.is_some_and(|old| {
-                let same_choices = old
-                    .choices
-                    .as_ref()
-                    .zip(new.choices.as_ref())
-                    .map_or(old.choices == new.choices, |(old, new)| {
-                        old.len() == new.len() && old.iter().all(|text| new.contains(text))
-                    });
-                old.sort == new.sort && old.start.value() == new.start.value() && same_choices
+                old.sort == new.sort && old.start.value() == new.start.value() && same_choices(old, new)
             })
         };
         repaired.initial == self.net.initial
             && repaired.finals == self.net.finals
-            && repaired.variables.iter().all(is_alike)
+            && repaired.declared().iter().all(is_alike)
     }
+
+    /// The strings for which `--strings mentioned` finds other literals in the new guards.
+    fn narrowed_differently(&self, repaired: &Net) -> Vec<VariableId> {
+        let index = VariableIndex::new(&self.net.variables);
+        let changed =
+            |new: &Variable| index.get(&new.spelling).filter(|&id| !same_choices(self.net.variable(id), new));
+        repaired.declared().iter().filter_map(changed).collect()
+    }
+}
+
+fn same_choices(old: &Variable, new: &Variable) -> bool {
+    let as_set = |variable: &Variable| variable.choices.clone().map(BTreeSet::from_iter);
+    as_set(old) == as_set(new)
+}
+
+/// ProM opens no file in another spelling, or with guards over variables that are not declared.
+fn is_for_prom(net: &Net) -> bool {
+    net.source.spelling == Spelling::Primes && net.declared().iter().all(|variable| variable.origin > 0)
+}
+
+/// What ProM would read differently in the file that a repair writes.
+fn prom_notes(repaired: &Net, edits: &Edits) -> Vec<Note> {
+    if !is_for_prom(repaired) || (edits.changes.is_empty() && edits.removed.is_empty()) {
+        return Vec::new();
+    }
+    let guards: Vec<&Formula> = repaired.transitions.iter().map(|own| &own.guard).collect();
+    let mut notes = prom::differences(repaired, &guards);
+    if !repaired.source.prom_sees_final_marking && repaired.finals.single().is_some() {
+        let message = "ProM will not find the final marking, here as in the input; `convert --to pnml` puts it where ProM looks";
+        notes.push(Note::new(NoteCode::PromLosesFinalMarking, message));
+    }
+    notes
 }

@@ -5,11 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::limits::{Limited, Stop};
+use crate::base::limits::{Expressible, Limited, Stop};
 use crate::checker::{Flow, Query, Survey};
 use crate::explore::{Adjacency, Vertex};
 use crate::model::{Formula, Spelling, Time, TransitionId};
-use crate::sets::{Direction, Engine, Set};
+use crate::sets::{Direction, Engine, Set, without_remainders};
 
 /// How many ways to settle conflicts are tried.
 const MAX_ATTEMPTS: usize = 256;
@@ -218,6 +218,7 @@ impl Split {
                     .min_by_key(Formula::atom_count);
             }
         }
-        best.ok_or_else(|| Stop::Internal("a condition has no formula".to_owned()))
+        let best = best.ok_or_else(|| Stop::Internal("a condition has no formula".to_owned()))?;
+        Ok(without_remainders(&mut *engine.sets, &best, care).expressible()?.flatten().unwrap_or(best))
     }
 }

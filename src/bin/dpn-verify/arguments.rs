@@ -257,8 +257,8 @@ pub struct Shared {
     /// How results are written; junit, sarif and xes are for soundness and check
     #[arg(long, global = true, default_value = "text", help_heading = "Output")]
     pub format: Format,
-    /// An initial value; `any` frees and `zero` zeroes all that the file leaves open. Repeatable
-    #[arg(long, global = true, value_name = "NAME=VALUE|any|zero", help_heading = "Reading", value_parser = init)]
+    /// An initial value; `any` frees, `zero` zeroes and `unset` unsets all that the file leaves open. Repeatable
+    #[arg(long, global = true, value_name = "NAME=VALUE|any|zero|unset", help_heading = "Reading", value_parser = init)]
     pub init: Vec<library::Init>,
     /// Whether a string can be anything, or only a literal that guards compare it with
     #[arg(long, global = true, default_value = "any", help_heading = "Reading")]

@@ -59,7 +59,7 @@ pub fn repair(
     }
     let repair =
         Repair::new(&file, &read_file(&arguments.file)?, &settings.reading, &settings.options, dead)?;
-    console.err(&console.warnings(&file, repair.original().notes()));
+    console.err(&console.warnings(&file, &repair.notes()));
 
     if let Some((path, bytes)) = output.zip(repair.bytes().ok()) {
         files::write(path, &files::fitted_to_name(path, bytes), console)?;

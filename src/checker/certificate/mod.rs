@@ -50,10 +50,10 @@ fn step(transition: TransitionId, before: &[String], after: &[String]) -> String
 }
 
 impl<'e, 'n> Script<'e, 'n> {
-    pub(crate) fn new(engine: &'e mut Engine<'n>) -> Self {
+    pub(crate) fn new(engine: &'e mut Engine<'n>) -> Limited<Self> {
         let mut encoder = Encoder::new(engine.net);
-        let text = encoder.definitions() + "(declare-const round Int)\n";
-        Self { engine, encoder, text, defined: FxHashMap::default(), constants: 0 }
+        let text = encoder.definitions(&engine.budget)? + "(declare-const round Int)\n";
+        Ok(Self { engine, encoder, text, defined: FxHashMap::default(), constants: 0 })
     }
 
     pub(crate) fn finish(self, claim: &str) -> String {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use crate::base::limits::{Budget, Limited};
 use crate::base::number::Number;
 use crate::base::text::printable;
 use crate::model::{
@@ -248,7 +249,7 @@ impl<'n> Encoder<'n> {
     }
 
     /// Defines `initial`, `final`, `overshoot` and a `step` per transition, and declares two configurations.
-    pub(super) fn definitions(&mut self) -> String {
+    pub(super) fn definitions(&mut self, budget: &Budget) -> Limited<String> {
         let (net, mut text) = (self.net, String::new());
         self.places().for_each(|place| {
             text += &comment(&format!(
@@ -276,6 +277,9 @@ impl<'n> Encoder<'n> {
             net.variable_ids().map(|id| net.variable(id).initially(id.at(Time::Old))),
         ));
         text += &define("initial", &one, all([start, values]));
+        if net.states().is_some() {
+            budget.hold(16 * net.places.len() * net.places.len())?;
+        }
         let states = |wanted: &dyn Fn(&Marking) -> bool| {
             any(self
                 .places()
@@ -315,8 +319,10 @@ impl<'n> Encoder<'n> {
             ];
             text += &comment(&transition.name);
             text += &define(&format!("step{}", id.index()), &two, all(parts.into_iter().chain(kept)));
+            budget.spend(two.len() / 4)?;
+            budget.hold(text.len())?;
         }
-        text
+        Ok(text)
     }
 
     pub(super) fn string_codes(&self) -> String {

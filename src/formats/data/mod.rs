@@ -1,35 +1,27 @@
 //! The data perspective that both file formats share: variables, guards and writes.
 
+mod declarations;
 mod starts;
+mod unset;
 
 use std::ops::Range;
 
-use super::guards::{Mention, Piece, Role};
-use super::inference::Inference;
-use super::{ReadOptions, UnprimedWrites};
-use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::{Budget, MAX_VARIABLES};
-use crate::base::note::{Note, NoteCode};
-use crate::base::number::Number;
-use crate::base::text::{did_you_mean, listed};
-use crate::model::lower::{Lowering, Meaning, Scope, VariableIndex};
-use crate::model::{Formula, Net, PlaceId, Slot, Sort, Spelling, Start, Time, Variable, VariableId};
-use crate::syntax::{Node, NodeId, Tree, decode_name, parse_guard};
+use indexmap::IndexSet;
 
-/// A variable as its file declares it.
-#[derive(Debug, Default)]
-pub(super) struct Declaration {
-    pub(super) name: String,
-    pub(super) sort: Option<String>,
-    pub(super) min: Option<String>,
-    pub(super) max: Option<String>,
-    pub(super) initial: Option<String>,
-    /// The file says that it starts with any value.
-    pub(super) is_free: bool,
-    /// The file says that it is a string with these values only.
-    pub(super) choices: Option<Vec<String>>,
-    pub(super) span: Range<usize>,
-}
+pub(super) use self::declarations::Declaration;
+use self::declarations::{declare, undeclared};
+use super::guards::{Mention, Piece, Role};
+use super::{ReadOptions, Strings, UnprimedWrites};
+use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::Budget;
+use crate::base::note::{Note, NoteCode};
+
+use crate::base::text::{did_you_mean, listed};
+use crate::model::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
+use crate::model::{
+    CountingReals, Formula, Net, PlaceId, Slot, Sort, Spelling, Start, Time, Variable, VariableId,
+};
+use crate::syntax::{Node, NodeId, Tree, encode_name, parse_decision_rules, parse_guard};
 
 /// A transition's data as its file gives it.
 #[derive(Debug, Default)]
@@ -86,8 +78,10 @@ impl Data<'_> {
                 self.file,
             )
         };
-        let mut trees = Vec::with_capacity(inscriptions.len());
-        for (index, Inscription { pieces, .. }) in inscriptions.iter().enumerate() {
+        let rules = self.declarations.is_empty().then(|| decision_rules(&inscriptions, net)).flatten();
+        let has_rules = rules.is_some();
+        let mut trees = rules.unwrap_or_default();
+        for (index, Inscription { pieces, .. }) in inscriptions.iter().enumerate().skip(trees.len()) {
             budget.spend(pieces.iter().map(|piece| piece.text().len()).sum())?;
             let parsed = pieces
                 .iter()
@@ -98,9 +92,14 @@ impl Data<'_> {
             self.declarations = undeclared(&inscriptions, &trees);
         }
         let index = declare(net, &self.declarations, &inscriptions, &trees)?;
-        net.source.spelling = spelling(&index, &inscriptions, &trees, options);
-
-        for (position, (inscription, trees)) in inscriptions.iter().zip(trees).enumerate() {
+        net.source.spelling = if has_rules {
+            Spelling::DecisionRules
+        } else {
+            spelling(&index, &inscriptions, &trees, options)
+        };
+        net.notes.extend(string_spellings_warning(&trees));
+        let (mut assumed_whole, mut unprimed_news) = (Vec::new(), Vec::new());
+        for (position, (inscription, trees)) in inscriptions.iter().zip(&trees).enumerate() {
             budget.spend(inscription.pieces.iter().map(|piece| piece.text().len()).sum())?;
             let mut writes = Vec::new();
             for Mention { name, span } in
@@ -111,12 +110,15 @@ impl Data<'_> {
             let unprimed_new =
                 if net.source.spelling == Spelling::UnprimedWrites { writes.clone() } else { Vec::new() };
             let mut conjuncts = Vec::new();
-            for (piece, tree) in inscription.pieces.iter().zip(&trees) {
-                let mut scope =
-                    GuardScope { index: &index, variables: &mut net.variables, unprimed_new: &unprimed_new };
-                let lowered = scope.lower(piece, tree, &mut writes);
+            for (piece, tree) in inscription.pieces.iter().zip(trees) {
+                let mut scope = GuardScope::new(&index, &mut net.variables, &unprimed_new);
+                let lowered = scope.lower(piece, tree, &mut writes, budget);
+                for (multiples, refusal) in scope.assumed_whole {
+                    assumed_whole.push((multiples, position, piece, refusal));
+                }
                 conjuncts.push(lowered.map_err(|error| in_guard(net, position, piece, error))?);
             }
+            unprimed_news.push(unprimed_new);
             writes.sort_unstable();
             writes.dedup();
             let transition = &mut net.transitions[position];
@@ -127,8 +129,28 @@ impl Data<'_> {
         if options.unprimed_writes.is_none() && !self.has_new_values(net, &inscriptions) {
             net.notes.extend(unprimed_write_warning(net));
         }
-        write_null_flags(net);
-        starts::choose(net, &self.declarations, &index, options)
+        starts::choose(net, &self.declarations, &index, options)?;
+        if net.source.blocks_unset_reads {
+            for (position, (trees, unprimed_new)) in trees.iter().zip(&unprimed_news).enumerate() {
+                let mut scope = GuardScope::new(&index, &mut net.variables, unprimed_new);
+                let is_defined = unset::reads_only_set_values(trees, &mut scope, budget)?;
+                let transition = &mut net.transitions[position];
+                transition.guard = Formula::all([is_defined, transition.guard.clone()]);
+                transition.reads = transition.guard.variables(Time::Old);
+            }
+        }
+        starts::complete_null_flags(net);
+        if options.strings == Strings::Mentioned {
+            starts::narrow_strings(net, &self.declarations);
+        }
+        if assumed_whole.is_empty() {
+            return Ok(());
+        }
+        let counters = CountingReals::of(net);
+        match assumed_whole.into_iter().find(|(multiples, ..)| !counters.are_whole(multiples)) {
+            Some((_, position, piece, refusal)) => Err(in_guard(net, position, piece, refusal)),
+            None => Ok(()),
+        }
     }
 
     fn has_new_values(&self, net: &Net, inscriptions: &[Inscription<'_>]) -> bool {
@@ -144,124 +166,6 @@ impl Data<'_> {
 
 fn target<'p, 'a>(piece: &'p Piece<'a>) -> Option<&'p Mention<'a>> {
     if let Role::Assignment(mention) = &piece.role { Some(mention) } else { None }
-}
-
-fn undeclared(inscriptions: &[Inscription<'_>], trees: &[Vec<Tree<'_>>]) -> Vec<Declaration> {
-    let all_suffixed = names(trees).all(|(name, _)| without_suffix(name).is_some());
-    let in_guards = names(trees)
-        .map(|(name, _)| without_suffix(name).filter(|_| all_suffixed).map_or(name, |(stem, _)| stem));
-    let written =
-        inscriptions.iter().flat_map(|data| data.writes.iter().chain(data.pieces.iter().filter_map(target)));
-    let mut seen = rustc_hash::FxHashSet::default();
-    let distinct =
-        written.map(|mention| &*mention.name).chain(in_guards).filter(|name| seen.insert(decode_name(name)));
-    distinct.map(|name| Declaration { name: name.to_owned(), ..Declaration::default() }).collect()
-}
-
-fn declare(
-    net: &mut Net,
-    declarations: &[Declaration],
-    inscriptions: &[Inscription<'_>],
-    trees: &[Vec<Tree<'_>>],
-) -> Result<VariableIndex, Error> {
-    if declarations.len() > MAX_VARIABLES {
-        return Err(Error::new(
-            ErrorCode::TooLarge,
-            format!("more than {MAX_VARIABLES} variables"),
-            "remove those that no guard reads",
-        ));
-    }
-    net.variables = declarations
-        .iter()
-        .map(|declaration| Variable {
-            origin: declaration.span.start,
-            ..Variable::new(&declaration.name, Sort::Real)
-        })
-        .collect();
-    let index = VariableIndex::new(&net.variables);
-    let declared = declarations.iter().map(Declaration::declared_sort).collect::<Result<Vec<_>, _>>()?;
-    let mut sorts = declared.clone();
-    if sorts.contains(&None) {
-        let variable_named = |name: &str| slot_named(&index, name).map(|slot| slot.variable);
-        let mut inference = Inference {
-            sorts: &mut sorts,
-            variable_named: &variable_named,
-            alike: Vec::new(),
-            integers: Vec::new(),
-        };
-        for (piece, tree) in
-            inscriptions.iter().flat_map(|inscription| &inscription.pieces).zip(trees.iter().flatten())
-        {
-            match target(piece).and_then(|mention| index.get(&mention.name)) {
-                Some(variable) => inference.assign(variable, tree),
-                None => inference.expect(tree, tree.root(), Some(Sort::Boolean)),
-            }
-        }
-        inference.finish();
-    }
-    for (position, (variable, declaration)) in net.variables.iter_mut().zip(declarations).enumerate() {
-        if index.get(&variable.name) != Some(VariableId::new(position)) {
-            return Err(declaration.fault("is declared twice", "remove or rename one of the two"));
-        }
-        variable.sort = declared[position].or(sorts[position]).unwrap_or(Sort::Real);
-        if declared[position].is_none() {
-            let message = format!(
-                "`{}` has no declared type and is taken to be: {}",
-                variable.name,
-                variable.sort.name()
-            );
-            net.notes.push(Note::new(NoteCode::InferredType, message));
-        }
-        declaration.bound(variable)?;
-    }
-    Ok(index)
-}
-
-impl Declaration {
-    fn fault(&self, what: &str, remedy: &str) -> Error {
-        Error::new(ErrorCode::Structure, format!("the variable `{}` {what}", self.name), remedy)
-            .at(self.span.clone())
-    }
-
-    fn declared_sort(&self) -> Result<Option<Sort>, Error> {
-        let remedy = "use java.lang.Long, java.lang.Double, java.lang.Boolean, java.lang.String or java.util.Date; in JSON int, rat, bool or string";
-        let sort = |name: &String| {
-            Sort::named(name).ok_or_else(|| self.fault(&format!("has the unknown type `{name}`"), remedy))
-        };
-        self.sort.as_ref().map(sort).transpose()
-    }
-
-    fn bound(&self, variable: &mut Variable) -> Result<(), Error> {
-        if variable.sort == Sort::String {
-            variable.choices = self
-                .choices
-                .as_ref()
-                .map(|choices| choices.iter().map(|text| text.as_str().into()).collect());
-        }
-        if !variable.sort.is_numeric() {
-            return Ok(());
-        }
-        let sort = variable.sort;
-        let read = |text: &Option<String>, infinity: &str, round: fn(&Number) -> Number| {
-            let Some(text) =
-                text.as_deref().map(str::trim).filter(|text| !["", "null", infinity].contains(text))
-            else {
-                return Ok(None);
-            };
-            let bound =
-                Sort::Real.value(text).or_else(|| sort.value(text)).and_then(|value| value.number().cloned());
-            let bound = bound.ok_or_else(|| {
-                self.fault(&format!("has the bound `{text}`, which is no number"), "correct or remove it")
-            })?;
-            Ok::<_, Error>(Some(if sort.is_integer() { round(&bound) } else { bound }))
-        };
-        variable.min = read(&self.min, "-Infinity", Number::ceil)?;
-        variable.max = read(&self.max, "Infinity", Number::floor)?;
-        if variable.min.as_ref().zip(variable.max.as_ref()).is_some_and(|(min, max)| min > max) {
-            return Err(self.fault("has no value between its bounds", "make the minimum at most the maximum"));
-        }
-        Ok(())
-    }
 }
 
 fn spelling(
@@ -283,6 +187,48 @@ fn spelling(
     }
 }
 
+/// The guards as pm4py's decision rules, if all are such and the usual grammar would misread a name.
+fn decision_rules<'a>(inscriptions: &[Inscription<'a>], net: &mut Net) -> Option<Vec<Vec<Tree<'a>>>> {
+    let parse = |piece: &Piece<'a>| {
+        parse_decision_rules(piece.text()).filter(|_| matches!(piece.role, Role::Condition))
+    };
+    let trees = inscriptions.iter().map(|inscription| inscription.pieces.iter().map(parse).collect());
+    let trees: Vec<Vec<Tree<'a>>> = trees.collect::<Option<_>>()?;
+    let raw: IndexSet<&str> =
+        names(&trees).map(|(name, _)| name).filter(|name| encode_name(name) != *name).collect();
+    let has_empty_rule =
+        inscriptions.iter().flat_map(|own| &own.pieces).any(|piece| piece.text().trim() == "()");
+    if raw.is_empty() && !has_empty_rule {
+        return None;
+    }
+    for name in raw {
+        let message = format!(
+            "the guards are pm4py's decision rules, so `{name}` is one variable; in a property it is `{}`",
+            encode_name(name)
+        );
+        net.notes.push(Note::new(NoteCode::ColumnName, message));
+    }
+    Some(trees)
+}
+
+fn string_spellings_warning(trees: &[Vec<Tree<'_>>]) -> Option<Note> {
+    if !trees.iter().flatten().any(Tree::has_escapes) {
+        return None;
+    }
+    let mut spellings = rustc_hash::FxHashMap::default();
+    for (value, literal) in trees.iter().flatten().flat_map(Tree::strings) {
+        let inside = literal.get(1..literal.len() - 1)?;
+        let first = *spellings.entry(value).or_insert(inside);
+        if first != inside {
+            let message = format!(
+                "\"{first}\" and \"{inside}\" are one string here, but two in ProM, which never unescapes; spell them alike"
+            );
+            return Some(Note::new(NoteCode::StringSpellings, message));
+        }
+    }
+    None
+}
+
 fn unprimed_write_warning(net: &Net) -> Option<Note> {
     let ambiguous = net.transitions.iter().filter_map(|transition| {
         let variable = transition.reads.iter().find(|&&variable| transition.writes(variable))?;
@@ -296,29 +242,30 @@ fn unprimed_write_warning(net: &Net) -> Option<Note> {
     Some(Note::new(NoteCode::UnprimedWrite, message))
 }
 
-/// Whoever writes a variable also clears its `null` flag.
-fn write_null_flags(net: &mut Net) {
-    for flag in net.variable_ids().skip(net.declared().len()) {
-        let variable = net.variable(flag).null_of;
-        let writers =
-            net.transitions.iter_mut().filter(|transition| variable.is_some_and(|v| transition.writes(v)));
-        writers.for_each(|transition| transition.writes.push(flag));
-    }
-}
-
 struct GuardScope<'a> {
     index: &'a VariableIndex,
     variables: &'a mut Vec<Variable>,
     /// The variables whose unprimed names mean their new values.
     unprimed_new: &'a [VariableId],
+    /// Which reals only count is known once all guards are read, so these refusals wait until then.
+    assumed_whole: Vec<(Multiples, Error)>,
 }
 
-impl GuardScope<'_> {
+impl<'a> GuardScope<'a> {
+    fn new(
+        index: &'a VariableIndex,
+        variables: &'a mut Vec<Variable>,
+        unprimed_new: &'a [VariableId],
+    ) -> Self {
+        Self { index, variables, unprimed_new, assumed_whole: Vec::new() }
+    }
+
     fn lower(
         &mut self,
         piece: &Piece<'_>,
         tree: &Tree<'_>,
         writes: &mut Vec<VariableId>,
+        budget: &Budget,
     ) -> Result<Formula, Error> {
         // From the tree and not the formula: a prime writes its variable even in `true || x' > 0`.
         let before = writes.len();
@@ -331,7 +278,7 @@ impl GuardScope<'_> {
         writes.extend(written.map(|slot| slot.variable));
 
         let assigned = target(piece).and_then(|mention| self.index.get(&mention.name));
-        let mut lowering = Lowering { tree, scope: self };
+        let mut lowering = Lowering { tree, scope: self, budget };
         let formula = match assigned {
             Some(variable) => lowering.assignment(variable.at(Time::New))?,
             None => lowering.condition(tree.root())?,
@@ -375,6 +322,11 @@ impl Scope for GuardScope<'_> {
 
     fn sort(&self, variable: VariableId) -> Sort {
         self.variables[variable.index()].sort
+    }
+
+    fn require_whole(&mut self, multiples: Multiples, refusal: Error) -> Result<(), Error> {
+        self.assumed_whole.push((multiples, refusal));
+        Ok(())
     }
 
     fn null_flag(&mut self, variable: VariableId) -> Option<VariableId> {

@@ -8,7 +8,7 @@ use super::Declaration;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{Note, NoteCode};
 use crate::base::text::did_you_mean;
-use crate::formats::{Init, ReadOptions, Strings};
+use crate::formats::{Init, ReadOptions};
 use crate::model::lower::VariableIndex;
 use crate::model::{Formula, Net, Sort, Start, Value, Variable};
 
@@ -24,6 +24,8 @@ pub(super) fn choose(
         .flat_map(|transition| &transition.writes)
         .for_each(|variable| written[variable.index()] = true);
     let blanket = options.init.iter().rfind(|rule| !matches!(rule, Init::Value(..)));
+    net.source.blocks_unset_reads = blanket == Some(&Init::Unset);
+    let blanket = blanket.filter(|&rule| *rule != Init::Unset);
     for (position, (variable, declaration)) in net.variables.iter_mut().zip(declarations).enumerate() {
         variable.start = match (declared_value(variable, declaration)?, blanket) {
             (Some(value), _) => {
@@ -52,16 +54,24 @@ pub(super) fn choose(
             variable.start = Start::Given(requested_value(variable, text)?);
         }
     }
-    for flag in net.declared().len()..net.variables.len() {
-        let is_unset = net.variables[flag]
-            .null_of
-            .is_some_and(|v| matches!(net.variable(v).start, Start::Default(_) | Start::Input));
-        net.variables[flag].start = Start::Given(Value::Boolean(is_unset));
-    }
-    if options.strings == Strings::Mentioned {
-        narrow_strings(net);
-    }
     Ok(())
+}
+
+/// A `null` flag is true until its variable is written, unless that was given a value.
+pub(super) fn complete_null_flags(net: &mut Net) {
+    let mut flag_of = vec![None; net.declared().len()];
+    for flag in net.variable_ids().skip(net.declared().len()) {
+        let Some(variable) = net.variable(flag).null_of else { continue };
+        let is_unset = matches!(net.variable(variable).start, Start::Default(_) | Start::Input);
+        net.variables[flag.index()].start = Start::Given(Value::Boolean(is_unset));
+        flag_of[variable.index()] = Some(flag);
+    }
+    for transition in &mut net.transitions {
+        let flags: Vec<_> =
+            transition.writes.iter().filter_map(|variable| flag_of[variable.index()]).collect();
+        transition.writes.extend(flags);
+        transition.writes.sort_unstable();
+    }
 }
 
 fn usage(message: String, remedy: impl Into<String>) -> Error {
@@ -97,7 +107,7 @@ fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
     Ok(value)
 }
 
-fn narrow_strings(net: &mut Net) {
+pub(super) fn narrow_strings(net: &mut Net, declarations: &[Declaration]) {
     let mut literals = vec![IndexSet::<Arc<str>>::new(); net.variables.len()];
     for transition in &net.transitions {
         transition.guard.visit_atoms(&mut |atom| {
@@ -106,8 +116,8 @@ fn narrow_strings(net: &mut Net) {
             }
         });
     }
-    for (variable, literals) in net.variables.iter_mut().zip(literals) {
-        if variable.sort != Sort::String || variable.choices.is_some() {
+    for ((variable, literals), declaration) in net.variables.iter_mut().zip(literals).zip(declarations) {
+        if variable.sort != Sort::String || declaration.is_any_string || variable.choices.is_some() {
             continue;
         }
         if literals.is_empty() {

@@ -227,6 +227,7 @@ pub(in crate::formats) fn read(text: &str, options: &ReadOptions, budget: &Budge
         max: variable.max.map(scalar),
         initial: variable.initial.map(scalar),
         is_free: variable.free,
+        is_any_string: false,
         choices: variable.values.filter(|values| !values.is_empty()),
         span: span(text, variable.name),
     });

@@ -2,14 +2,18 @@
 
 use serde_json::{Map, Value as Json, json};
 
+use crate::base::limits::{Budget, Limited};
 use crate::formats::witness::{marking_json, value_json};
 use crate::model::print::{Printer, Reader, spelled};
-use crate::model::{
-    Finals, Formula, Marking, Net, Sort, Spelling, Start, Transition, TransitionId, Variable,
-};
+use crate::model::{Finals, Formula, Marking, Net, Sort, Start, Transition, TransitionId, Variable};
 
 /// `edges` index `states`.
-pub(crate) fn write(net: &Net, states: &[Marking], mut edges: Vec<(TransitionId, usize, usize)>) -> String {
+pub(crate) fn write(
+    net: &Net,
+    states: &[Marking],
+    mut edges: Vec<(TransitionId, usize, usize)>,
+    budget: &Budget,
+) -> Limited<String> {
     let own_states = net.states().map_or(0, |table| table.is_final.len());
     let has_places = net.places.len() > own_states;
     let own = |marking: &Marking| {
@@ -62,20 +66,27 @@ pub(crate) fn write(net: &Net, states: &[Marking], mut edges: Vec<(TransitionId,
         json!(net.title)
     );
     for (key, entries) in lists {
-        let lines: Vec<String> = entries.map(|entry| format!("\n    {entry}")).collect();
-        text +=
-            &format!(",\n  \"{key}\": [{}{}]", lines.join(","), if lines.is_empty() { "" } else { "\n  " });
+        text += &format!(",\n  \"{key}\": [");
+        let mut separator = "";
+        for entry in entries {
+            let line = format!("{separator}\n    {entry}");
+            budget.spend(line.len() / 4)?;
+            budget.hold(text.len())?;
+            text += &line;
+            separator = ",";
+        }
+        text += if separator.is_empty() { "]" } else { "\n  ]" };
     }
     if !sinks.is_empty() {
         let ids: Json = sinks.iter().map(|&sink| net.place(sink).id.as_str()).collect();
         text += &format!(",\n  \"sinks\": {ids}");
     }
-    text + "\n}\n"
+    Ok(text + "\n}\n")
 }
 
 fn action(net: &Net, transition: &Transition) -> Map<String, Json> {
     let guard = (transition.guard != Formula::TRUE)
-        .then(|| Printer { net, reader: Reader::Tool(Spelling::Primes) }.formula(&transition.guard));
+        .then(|| Printer { net, reader: Reader::Ddsa }.formula(&transition.guard));
     let written =
         transition.writes.iter().map(|&id| net.variable(id)).filter(|variable| variable.null_of.is_none());
     let writes: Vec<Json> = written.map(|variable| spelled(&variable.spelling).into()).collect();

@@ -25,11 +25,14 @@ pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {
             .map(str::to_owned)
             .collect::<Vec<_>>()
     });
+    // The usual attributes hold what ProM can read, which may be rounded.
+    let exact = |bound: &str| Some(own?.attr(bound)?.to_owned());
     Ok(Declaration {
         name: name.to_owned(),
         sort: first(&["type"]),
-        min: first(&["minValue", "min"]),
-        max: first(&["maxValue", "max"]),
+        min: exact("min").or_else(|| first(&["minValue", "min"])),
+        max: exact("max").or_else(|| first(&["maxValue", "max"])),
+        is_any_string: own.is_some_and(|own| own.attr("strings") == Some("any")),
         initial: initial
             .map(|attribute| attribute.value().to_owned())
             .or_else(|| first(&["initialValue", "initial"])),

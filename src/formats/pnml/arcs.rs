@@ -29,10 +29,15 @@ enum Kind {
 pub(super) struct ArcTable {
     arcs: Vec<(TransitionId, Kind, PlaceId, u64)>,
     has_intervals: bool,
+    /// In the ISO type `ptnet` the name of an arc is never its weight.
+    pub(super) names_are_labels: bool,
 }
 
 fn kind(arc: Node<'_, '_>, direction: Direction) -> Result<Kind, Error> {
-    let written = arc.label("arctype").or_else(|| arc.label("type")).unwrap_or(arc.tag());
+    let is_wrapped = arc.parent_element().is_some_and(|parent| parent.tag() == "inhibitor");
+    let inhibitor = (is_wrapped || inhibitor_inscription(arc).is_some()).then_some("inhibitor");
+    let written =
+        inhibitor.or_else(|| arc.label("arctype")).or_else(|| arc.label("type")).unwrap_or(arc.tag());
     match (written.to_ascii_lowercase().as_str(), direction) {
         ("arc" | "inputarc" | "outputarc" | "normal" | "regular" | "timed", Direction::In) => Ok(Kind::Input),
         ("arc" | "inputarc" | "outputarc" | "normal" | "regular" | "timed", Direction::Out) => {
@@ -52,6 +57,38 @@ fn kind(arc: Node<'_, '_>, direction: Direction) -> Result<Kind, Error> {
             "use normal, inhibitor, reset or read",
         )),
     }
+}
+
+/// SNAKES writes an inhibitor as the inscription of its arc.
+fn inhibitor_inscription<'a, 'i>(arc: Node<'a, 'i>) -> Option<Node<'a, 'i>> {
+    arc.child("inscription")?.child("inhibitor")
+}
+
+/// The number of plain tokens that such an inhibitor forbids. Any other value is a colour.
+fn inhibitor_weight(inhibitor: Node<'_, '_>) -> Result<u64, Error> {
+    let is_unconditional = inhibitor
+        .all("condition")
+        .flat_map(|own| own.descendants())
+        .filter(Node::is_element)
+        .all(|part| part.own_text().is_none_or(|text| text == "True"));
+    let annotation = inhibitor.child("annotation").unwrap_or(inhibitor);
+    if let Some(weight) = annotation.child("text").and_then(Element::content).filter(|_| is_unconditional) {
+        return count(inhibitor, weight);
+    }
+    let leaves = || {
+        annotation.descendants().skip(1).filter(|part| part.is_element() && part.elements().next().is_none())
+    };
+    let is_plain = |leaf: Node<'_, '_>| {
+        leaf.tag() == "token" || (leaf.tag() == "object" && leaf.own_text() == Some("1"))
+    };
+    if is_unconditional && annotation.own_text().is_none() && leaves().all(is_plain) {
+        return Ok(leaves().count().max(1) as u64);
+    }
+    Err(inhibitor.error(
+        ErrorCode::Unsupported,
+        "this inhibitor depends on the values of tokens",
+        "write it as <arctype><text>inhibitor</text></arctype>, with its weight as the inscription",
+    ))
 }
 
 /// The arcs of a subprocess only say which places it shares with its parent.
@@ -89,22 +126,28 @@ impl ArcTable {
         let inscription = arc.label("inscription");
         let mut parts = arc.all("inscription").flat_map(|inscription| inscription.elements());
         if let Some(part) = parts.find(|part| {
-            inscription.is_none() && !["text", "value", "graphics", "toolspecific"].contains(&part.tag())
+            inscription.is_none()
+                && !["text", "value", "graphics", "toolspecific", "inhibitor"].contains(&part.tag())
         }) {
             return Err(part.error(
                 ErrorCode::Unsupported,
                 format!("a weight in <{}> is not supported", part.tag()),
-                "write it as <inscription><text>2</text></inscription>",
+                "write a weight as <inscription><text>2</text></inscription>, and a kind as in <arctype><text>reset</text></arctype>",
             ));
         }
         self.has_intervals |=
             inscription.filter(is_interval).is_some_and(|text| text.replace(' ', "") != "[0,inf)");
-        let numeric_name = || arc.label("name").filter(|name| Number::parse(name).is_some());
+        let numeric_name =
+            || arc.label("name").filter(|name| !self.names_are_labels && Number::parse(name).is_some());
         let text = inscription
             .filter(|text| !is_interval(text))
             .or_else(|| arc.label("weight"))
             .or_else(numeric_name);
-        let weight = if kind == Kind::Reset { 1 } else { text.map_or(Ok(1), |text| count(arc, text))? };
+        let weight = match (inhibitor_inscription(arc), text) {
+            (Some(inhibitor), _) => inhibitor_weight(inhibitor)?,
+            (None, Some(text)) if kind != Kind::Reset => count(arc, text)?,
+            (None, _) => 1,
+        };
         if weight == 0 && kind == Kind::Inhibitor {
             return Err(arc.error(
                 ErrorCode::Structure,

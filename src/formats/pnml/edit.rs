@@ -3,9 +3,13 @@
 use std::ops::Range;
 
 use quick_xml::escape::{escape, unescape};
+use quick_xml::events::Event;
+use rustc_hash::FxHashMap;
 
-use crate::model::print::{Printer, Reader};
-use crate::model::{Formula, Net, Spelling, TransitionId, VariableId};
+use super::{prom, write};
+use crate::formats::xml_writer::Xml;
+use crate::model::print::{Printer, Reader, is_decision_rule};
+use crate::model::{Formula, Net, PromKey, Spelling, Transition, TransitionId, VariableId};
 
 /// The most alternatives that a guard is multiplied out to, to keep it free of parentheses.
 const MAX_ALTERNATIVES: usize = 64;
@@ -16,11 +20,38 @@ pub(crate) type IsPossible<'a> = &'a mut dyn FnMut(&Formula) -> bool;
 pub(crate) struct Editor<'n> {
     net: &'n Net,
     edits: Vec<(Range<usize>, String)>,
+    /// The spelling of the guards that are written.
+    spelling: Spelling,
 }
 
 impl<'n> Editor<'n> {
-    pub(crate) fn new(net: &'n Net) -> Self {
-        Self { net, edits: Vec::new() }
+    /// Prepares to add these conditions, one per transition.
+    pub(crate) fn new(net: &'n Net, conditions: &[Formula]) -> Self {
+        let mut editor = Self { net, edits: Vec::new(), spelling: net.source.spelling };
+        if editor.spelling == Spelling::DecisionRules && !conditions.iter().all(is_decision_rule) {
+            // Raw column names are only read in a file that has nothing but such rules.
+            editor.spelling = Spelling::Primes;
+            for (id, own) in net.transition_ids().zip(&net.transitions) {
+                if own.origin.guard.is_some() && conditions[id.index()] == Formula::TRUE {
+                    editor.set_guard(id, &editor.printer().formula(&own.guard));
+                }
+            }
+        }
+        editor
+    }
+
+    fn printer(&self) -> Printer<'n> {
+        Printer { net: self.net, reader: Reader::Pnml(self.spelling) }
+    }
+
+    fn set_guard(&mut self, transition: TransitionId, text: &str) {
+        let origin = &self.net.transition(transition).origin;
+        match origin.guard.clone() {
+            Some(range) => {
+                self.edits.push((range.clone(), escaped(text, self.net.source.text.as_bytes()[range.end])))
+            }
+            None => self.add_attribute(origin.element.start, "guard", text),
+        }
     }
 
     /// The text of a transition's guard attribute; empty if it has none.
@@ -42,15 +73,82 @@ impl<'n> Editor<'n> {
         condition: &Formula,
         is_possible: IsPossible<'_>,
     ) -> String {
-        let (before, origin) = (self.guard_text(transition), &self.net.transition(transition).origin);
+        let before = if self.spelling == self.net.source.spelling {
+            self.guard_text(transition)
+        } else {
+            self.printer().formula(&self.net.transition(transition).guard)
+        };
         let after = self.conjunction(before.trim(), transition, condition, is_possible);
-        match origin.guard.clone() {
-            Some(range) => {
-                self.edits.push((range.clone(), escaped(&after, self.net.source.text.as_bytes()[range.end])))
-            }
-            None => self.add_attribute(origin.element.start, "guard", &after),
-        }
+        self.set_guard(transition, &after);
         after
+    }
+
+    /// Gives ProM an id for each of these transitions that it would otherwise miss, or take for another.
+    pub(crate) fn identify_for_prom(&mut self, transitions: &[TransitionId]) {
+        let net = self.net;
+        let mut label_counts = FxHashMap::<&str, usize>::default();
+        for &id in transitions {
+            *label_counts.entry(&net.transition(id).name).or_default() += 1;
+        }
+        for own in transitions.iter().map(|&id| net.transition(id)) {
+            let is_found = match own.origin.prom_key {
+                PromKey::NodeId => true,
+                PromKey::Label => label_counts[own.name.as_str()] == 1,
+                PromKey::Nothing => {
+                    own.origin.guard.is_none() && own.writes.is_empty() && !self.edits_element(own)
+                }
+            };
+            if !is_found {
+                let mut xml = Xml::fragment();
+                let activity = if own.silent { "$invisible$" } else { &own.name };
+                xml.empty(
+                    "toolspecific",
+                    &[
+                        ("tool", "ProM"),
+                        ("version", "6.4"),
+                        ("activity", activity),
+                        ("localNodeID", &prom::node_id(&own.id)),
+                    ],
+                );
+                self.add_first_child(own.origin.element.start, &xml.finish());
+            }
+        }
+    }
+
+    fn edits_element(&self, transition: &Transition) -> bool {
+        self.edits.iter().any(|(range, _)| transition.origin.element.contains(&range.start))
+    }
+
+    /// Writes out the values that a string can take, which `--strings mentioned` would now choose differently.
+    pub(crate) fn write_out_choices(&mut self, variable: VariableId) {
+        let (variable, mut xml) = (self.net.variable(variable), Xml::fragment());
+        let any = variable.choices.is_none().then_some(("strings", "any"));
+        write::tool_data(&mut xml, any.as_slice(), variable);
+        self.add_first_child(variable.origin, &xml.finish());
+    }
+
+    /// Declares all variables as they were inferred, in a file that declares none.
+    pub(crate) fn declare_variables(&mut self) {
+        let mut xml = Xml::fragment();
+        xml.element("variables", &[], |xml| {
+            for variable in self.net.declared() {
+                write::variable(xml, variable, write::Domains::Pinned);
+            }
+        });
+        let at = self.net.source.net_end;
+        self.edits.push((at..at, ascii(&xml.finish())));
+    }
+
+    fn add_first_child(&mut self, element: usize, child: &str) {
+        let mut reader = quick_xml::Reader::from_str(&self.net.source.text[element..]);
+        let (start_tag, child) = (reader.read_event(), ascii(child.trim_end()));
+        let end = element + reader.buffer_position() as usize;
+        match start_tag {
+            Ok(Event::Empty(tag)) => {
+                self.edits.push((end - 2..end, format!(">{child}</{}>", tag.name().as_ref())))
+            }
+            _ => self.edits.push((end..end, child)),
+        }
     }
 
     /// Gives a variable the value that it starts with as an attribute. Returns whether it has a declaration.
@@ -75,8 +173,8 @@ impl<'n> Editor<'n> {
         condition: &Formula,
         is_possible: IsPossible<'_>,
     ) -> String {
-        let (spelling, guard) = (self.net.source.spelling, &self.net.transition(transition).guard);
-        let printer = Printer { net: self.net, reader: Reader::Tool(spelling) };
+        let (spelling, guard) = (self.spelling, &self.net.transition(transition).guard);
+        let printer = self.printer();
         if spelling == Spelling::Suffixes
             && !before.contains('(')
             && let Some(alternatives) = multiplied_out(condition)
@@ -104,6 +202,13 @@ impl<'n> Editor<'n> {
             }
         }
         let added = printer.formula(condition);
+        if spelling == Spelling::DecisionRules {
+            return if *guard == Formula::TRUE {
+                format!("({added})")
+            } else {
+                format!("({before}) && ({added})")
+            };
+        }
         if before.contains("post:") {
             let names_new_value = !condition.variables(crate::model::Time::New).is_empty();
             return if names_new_value {
@@ -142,10 +247,13 @@ impl<'n> Editor<'n> {
     }
 }
 
-/// The declared encoding may be narrower than the one that the text is stored with, so only ASCII is written.
 fn escaped(value: &str, quote: u8) -> String {
-    let text = if quote == b'"' { escape(value).replace("&apos;", "'") } else { escape(value).into_owned() };
-    text.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
+    ascii(&if quote == b'"' { escape(value).replace("&apos;", "'") } else { escape(value).into_owned() })
+}
+
+/// The declared encoding may be narrower than the one that the text is stored with, so only ASCII is written.
+fn ascii(xml: &str) -> String {
+    xml.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
 }
 
 /// The text as an operand of `&&`: in parentheses, unless it plainly has no alternatives at its top.

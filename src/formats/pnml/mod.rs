@@ -3,6 +3,8 @@
 mod annotations;
 mod arcs;
 pub(crate) mod edit;
+pub(crate) mod prom;
+mod strays;
 mod structure;
 pub(crate) mod write;
 mod xml;
@@ -22,6 +24,7 @@ pub(super) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result
         let element = chosen_net(document.root_element(), options.net.as_deref())?;
         let mut net = Net::empty(Control::Tokens);
         net.title = element.label("name").or(element.attr("id")).unwrap_or("").to_owned();
+        net.source.net_end = text[..element.range().end].rfind("</").unwrap_or(0);
         let structure = structure::read(element, &mut net, budget)?;
         let declarations =
             structure.variables.into_iter().map(annotations::declaration).collect::<Result<_, _>>()?;
@@ -64,7 +67,14 @@ fn chosen_net<'a, 'i>(root: Node<'a, 'i>, wanted: Option<&str>) -> Result<Node<'
         ([only], None) => *only,
         (_, None) => {
             let message = format!("the file has {} nets: {ids}", nets.len());
-            return Err(nets[1].error(ErrorCode::SeveralNets, message, "choose one with --net ID"));
+            let distinct: rustc_hash::FxHashSet<&str> =
+                nets.iter().filter_map(|net| net.attr("id")).collect();
+            let remedy = if distinct.len() == nets.len() {
+                "choose one with --net ID"
+            } else {
+                "give each an id of its own, and then choose one"
+            };
+            return Err(nets[1].error(ErrorCode::SeveralNets, message, remedy));
         }
         (_, Some(wanted)) => *nets.iter().find(|net| net.attr("id") == Some(wanted)).ok_or_else(|| {
             Error::new(

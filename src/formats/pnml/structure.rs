@@ -5,12 +5,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arcs::{self, ArcTable};
 use super::xml::Element;
+use super::{prom, strays};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::did_you_mean;
-use crate::model::{Finals, Marking, Net, Place, PlaceId, Transition, TransitionId};
+use crate::model::{Finals, Marking, Net, Place, PlaceId, PromKey, Transition, TransitionId};
 
 /// The elements whose data is still to be read.
 #[derive(Default)]
@@ -95,6 +96,8 @@ pub(super) fn read<'a, 'i>(
 ) -> Result<Structure<'a, 'i>, Error> {
     let (structure, arcs, initial, last, taken) = Default::default();
     let mut reader = Reader { net, budget, structure, arcs, initial, last, taken };
+    reader.arcs.names_are_labels =
+        element.attr("type").is_some_and(|kind| kind.rsplit('/').next() == Some("ptnet"));
     let (contents, ids) = reader.net(element, "", Ids::default())?;
     let Reader { net, structure, arcs, initial, last, .. } = reader;
     if net.places.is_empty() {
@@ -190,6 +193,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
                 "arc" | "inputArc" | "outputArc" | "inhibitorArc" | "transportArc" => {
                     contents.arcs.push(element)
                 }
+                "inhibitor" => contents.arcs.extend(element.all("arc")),
                 "page" => match element.child("net") {
                     Some(subnet) => contents.subnets.push((element.attr("id").unwrap_or(""), subnet)),
                     None => self.gather(element, contents)?,
@@ -261,6 +265,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
                 ));
             }
         }
+        strays::refuse(element, &contents.nodes, &contents.arcs, |id| ids.contains_key(id))?;
         if let Some(id) = boundary.keys().min() {
             return Err(faulty(
                 element,
@@ -356,6 +361,9 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         };
         self.initial.extend(Some((place, number("initialMarking")?)).filter(|(_, tokens)| *tokens > 0));
         self.last.extend(Some((place, number("finalMarking")?)).filter(|(_, tokens)| *tokens > 0));
+        if self.last.last().is_some_and(|(marked, _)| *marked == place) {
+            self.net.source.prom_sees_final_marking = prom::key_of(element) == PromKey::NodeId;
+        }
         // PIPE writes 0 for no limit.
         let capacity = Some(number("capacity")?).filter(|&capacity| capacity > 0);
         let name = element.label("name").unwrap_or(&id).to_owned();
@@ -389,6 +397,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         let graphics = |tag| element.child("graphics")?.child(tag)?.point();
         (transition.position, transition.size) = (graphics("position"), graphics("dimension"));
         transition.origin.element = element.range();
+        transition.origin.prom_key = prom::key_of(element);
         self.net.transitions.push(transition);
         self.structure.transitions.push(element);
         Target::Transition(TransitionId::new(self.net.transitions.len() - 1))

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-use crate::formats::xml_writer::Xml;
+use super::prom::{self, Bound, Spelled};
+use crate::formats::xml_writer::{Attributes, Xml};
 use crate::model::print::{Printer, Reader, spelled};
 use crate::model::{
-    Arcs, Formula, Marking, Net, PlaceId, Point, Sort, Spelling, Start, Transition, Variable,
+    Arcs, Formula, Marking, Net, PlaceId, Point, Sort, Spelling, Start, Transition, TransitionId, Variable,
 };
 
 /// Names our own `<toolspecific>`, which keeps what `--init any`, `--strings mentioned` and `--final sinks` chose.
@@ -26,8 +27,8 @@ impl FreshIds {
     }
 }
 
-/// `net` with these final markings, and with all that was inferred or given by options written out.
-pub(crate) fn write(net: &Net, finals: &[Marking]) -> String {
+/// `net` with these guards and final markings, and with all that was inferred or given by options written out.
+pub(crate) fn write(net: &Net, guards: &[Formula], finals: &[Marking]) -> String {
     let places = &net.places[..net.states().map_or(net.places.len(), |table| table.is_final.len())];
     let mut ids = FreshIds(places.iter().map(|place| place.id.clone()).collect());
     let transitions = plain_transitions(net, &mut ids);
@@ -38,10 +39,12 @@ pub(crate) fn write(net: &Net, finals: &[Marking]) -> String {
             label(xml, "name", &net.title);
             xml.element("page", &[("id", &ids.like("page1"))], |xml| {
                 net.place_ids().take(places.len()).for_each(|id| place(xml, net, id, finals));
-                transitions.iter().for_each(|(id, own, _)| transition(xml, net, id, own));
-                transitions
-                    .iter()
-                    .for_each(|(id, own, own_arcs)| arcs(xml, net, (id, own), own_arcs, &mut ids));
+                transitions.iter().for_each(|(id, own, _)| {
+                    transition(xml, net, id, net.transition(*own), &guards[own.index()])
+                });
+                transitions.iter().for_each(|(id, own, own_arcs)| {
+                    arcs(xml, net, (id, net.transition(*own)), own_arcs, &mut ids)
+                });
             });
             xml.element("finalmarkings", &[], |xml| {
                 for marking in finals {
@@ -57,24 +60,26 @@ pub(crate) fn write(net: &Net, finals: &[Marking]) -> String {
             if net.finals.are_sinks() && net.states().is_none() {
                 xml.empty("toolspecific", &[("tool", TOOL), ("version", "1"), ("final", "sinks")]);
             }
-            xml.element("variables", &[], |xml| net.declared().iter().for_each(|own| variable(xml, own)));
+            xml.element("variables", &[], |xml| {
+                net.declared().iter().for_each(|own| variable(xml, own, Domains::AsRead))
+            });
         });
     });
     xml.finish()
 }
 
 /// A DDSA gets one transition per edge.
-fn plain_transitions<'n>(net: &'n Net, ids: &mut FreshIds) -> Vec<(String, &'n Transition, Cow<'n, Arcs>)> {
+fn plain_transitions<'n>(net: &'n Net, ids: &mut FreshIds) -> Vec<(String, TransitionId, Cow<'n, Arcs>)> {
     let mut plain = Vec::new();
-    for transition in &net.transitions {
+    for (own, transition) in net.transition_ids().zip(&net.transitions) {
         if net.states().is_none() {
-            plain.push((ids.like(&transition.id), transition, Cow::Borrowed(&transition.arcs)));
+            plain.push((ids.like(&transition.id), own, Cow::Borrowed(&transition.arcs)));
         }
         for (index, &(from, to)) in transition.arcs.moves.iter().enumerate() {
             let id = if index == 0 { transition.id.clone() } else { format!("{}_{index}", transition.id) };
             let arcs =
                 Arcs { inputs: Marking::single(from), outputs: Marking::single(to), ..Arcs::default() };
-            plain.push((ids.like(&id), transition, Cow::Owned(arcs)));
+            plain.push((ids.like(&id), own, Cow::Owned(arcs)));
         }
     }
     plain
@@ -100,6 +105,10 @@ fn place(xml: &mut Xml, net: &Net, id: PlaceId, finals: &[Marking]) {
     let place = net.place(id);
     xml.element("place", &[("id", &place.id)], |xml| {
         label(xml, "name", &place.name);
+        xml.empty(
+            "toolspecific",
+            &[("tool", "ProM"), ("version", "6.4"), ("localNodeID", &prom::node_id(&place.id))],
+        );
         graphics(xml, place.position, place.size);
         // ProM's importer for data nets reads the final marking from the places.
         let only_final = if let [only] = finals { only.tokens(id) } else { 0 };
@@ -116,15 +125,23 @@ fn place(xml: &mut Xml, net: &Net, id: PlaceId, finals: &[Marking]) {
     });
 }
 
-fn transition(xml: &mut Xml, net: &Net, id: &str, transition: &Transition) {
-    let guard = Printer { net, reader: Reader::Tool(Spelling::Primes) }.formula(&transition.guard);
+fn transition(xml: &mut Xml, net: &Net, id: &str, transition: &Transition, guard: &Formula) {
+    let text = Printer { net, reader: Reader::Pnml(Spelling::Primes) }.formula(guard);
     let mut attributes = vec![("id", id)];
-    attributes.extend((transition.guard != Formula::TRUE).then_some(("guard", guard.as_str())));
+    attributes.extend((*guard != Formula::TRUE).then_some(("guard", text.as_str())));
     attributes.extend(transition.silent.then_some(("invisible", "true")));
     xml.element("transition", &attributes, |xml| {
         label(xml, "name", &transition.name);
         let activity = if transition.silent { "$invisible$" } else { &transition.name };
-        xml.empty("toolspecific", &[("tool", "ProM"), ("version", "6.4"), ("activity", activity)]);
+        xml.empty(
+            "toolspecific",
+            &[
+                ("tool", "ProM"),
+                ("version", "6.4"),
+                ("activity", activity),
+                ("localNodeID", &prom::node_id(id)),
+            ],
+        );
         graphics(xml, transition.position, transition.size);
         for (tag, variables) in [("readVariable", &transition.reads), ("writeVariable", &transition.writes)] {
             let declared =
@@ -162,7 +179,14 @@ fn arcs(xml: &mut Xml, net: &Net, (id, transition): (&str, &Transition), arcs: &
     }
 }
 
-fn variable(xml: &mut Xml, variable: &Variable) {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Domains {
+    AsRead,
+    /// No later `--strings mentioned` narrows a string that is not narrowed now.
+    Pinned,
+}
+
+pub(super) fn variable(xml: &mut Xml, variable: &Variable, domains: Domains) {
     let class = match variable.sort {
         Sort::Integer => "java.lang.Long",
         Sort::Real => "java.lang.Double",
@@ -171,23 +195,40 @@ fn variable(xml: &mut Xml, variable: &Variable) {
         Sort::String => "java.lang.String",
     };
     let given = if let Start::Given(value) = &variable.start { Some(value.plain()) } else { None };
-    let (min, max) =
-        (variable.min.as_ref().map(ToString::to_string), variable.max.as_ref().map(ToString::to_string));
-    let optional = [("minValue", &min), ("maxValue", &max), ("initialValue", &given)];
-    let mut attributes = vec![("type", class)];
-    attributes.extend(optional.iter().filter_map(|(name, value)| Some((*name, value.as_deref()?))));
-    xml.element("variable", &attributes, |xml| {
+    let mut attributes = vec![("type", class.to_owned())];
+    let mut own_data = Vec::new();
+    for (bound, name, exact_name) in [(Bound::Lower, "minValue", "min"), (Bound::Upper, "maxValue", "max")] {
+        let Some(value) = bound.of(variable) else { continue };
+        let spelled = bound.spelled(variable.sort, value);
+        if !matches!(spelled, Spelled::Exact(_)) {
+            own_data.push((exact_name, value.to_string()));
+        }
+        if let Spelled::Exact(text) | Spelled::Rounded(text) = spelled {
+            attributes.push((name, text));
+        }
+    }
+    attributes.extend(given.map(|value| ("initialValue", value)));
+    own_data.extend((variable.start == Start::Free).then(|| ("start", "any".to_owned())));
+    if domains == Domains::Pinned && variable.sort == Sort::String && variable.choices.is_none() {
+        own_data.push(("strings", "any".to_owned()));
+    }
+    xml.element("variable", &borrowed(&attributes), |xml| {
         xml.text("name", &[], &spelled(&variable.spelling));
-        if variable.start == Start::Free || variable.choices.is_some() {
-            let mut attributes = vec![("tool", TOOL), ("version", "1")];
-            attributes.extend((variable.start == Start::Free).then_some(("start", "any")));
-            xml.element("toolspecific", &attributes, |xml| {
-                variable
-                    .choices
-                    .iter()
-                    .flatten()
-                    .for_each(|choice| xml.empty("choice", &[("value", choice)]));
-            });
+        if !own_data.is_empty() || variable.choices.is_some() {
+            tool_data(xml, &borrowed(&own_data), variable);
+        }
+    });
+}
+
+fn borrowed<'a>(attributes: &'a [(&'a str, String)]) -> Vec<(&'a str, &'a str)> {
+    attributes.iter().map(|(name, value)| (*name, value.as_str())).collect()
+}
+
+/// What only we read about a variable: these attributes, and the values of a narrowed string.
+pub(super) fn tool_data(xml: &mut Xml, attributes: Attributes<'_>, variable: &Variable) {
+    xml.element("toolspecific", &[&[("tool", TOOL), ("version", "1")], attributes].concat(), |xml| {
+        for choice in variable.choices.iter().flatten() {
+            xml.empty("choice", &[("value", choice)]);
         }
     });
 }

@@ -11,7 +11,7 @@ use super::wording::{
 };
 use crate::analysis::{Answer, Check, Findings, Options, Outcome, Soundness, Verifier};
 use crate::base::error::Error;
-use crate::base::limits::with_deep_stack;
+use crate::base::limits::{Budget, with_deep_stack};
 use crate::base::note::Note;
 use crate::base::text::printable;
 use crate::checker::Runs;
@@ -19,7 +19,7 @@ use crate::model::{Configuration, Net, Segment};
 
 /// Of a longer table, the rest is left to JSON.
 const MAX_ROWS: usize = 2000;
-/// The time for a map that was not asked for.
+/// The time for all maps of a page that were not asked for.
 const MAP_TIME: Duration = Duration::from_secs(2);
 
 fn escaped(text: &str) -> String {
@@ -36,7 +36,7 @@ fn table(title: &str, heads: [&str; 2], rows: Vec<(String, String)>) -> String {
         .map(|(left, right)| format!("<tr><td>{}</td><td>{}</td></tr>", escaped(left), escaped(right)))
         .collect();
     let more = if rows.len() > MAX_ROWS {
-        format!("<p>{} more rows are in the JSON result.</p>", rows.len() - MAX_ROWS)
+        format!("<p>{} more rows are left out.</p>", rows.len() - MAX_ROWS)
     } else {
         String::new()
     };
@@ -46,13 +46,23 @@ fn table(title: &str, heads: [&str; 2], rows: Vec<(String, String)>) -> String {
     )
 }
 
+fn time_for_maps(timeout: Option<Duration>) -> Budget {
+    Budget::timed(Some(timeout.map_or(MAP_TIME, |timeout| timeout.min(MAP_TIME))))
+}
+
 /// The answer's map, or one that is computed now if that is cheap.
-fn map_table(title: &str, net: &Net, (property, runs): (&str, Runs), known: Option<&Answer<'_>>) -> String {
+fn map_table(
+    title: &str,
+    net: &Net,
+    (property, runs): (&str, Runs),
+    known: Option<&Answer<'_>>,
+    time: &Budget,
+) -> String {
     let options = Options {
         map: true,
         runs,
         max_markings: Some(MAX_ROWS),
-        timeout: Some(MAP_TIME),
+        timeout: Some(time.time_left().ok().flatten().unwrap_or_default()),
         ..Options::default()
     };
     let computed = || {
@@ -111,6 +121,7 @@ struct Content<'a> {
     stories: Vec<Story<'a>>,
     tables: String,
     notes: &'a [Note],
+    timeout: Option<Duration>,
 }
 
 impl Content<'_> {
@@ -120,7 +131,7 @@ impl Content<'_> {
             .findings
             .iter()
             .fold(Drawing::of_net(net), |drawing, findings| drawing.marked(net, findings))
-            .laid_out();
+            .laid_out(self.timeout);
         let picture = drawing.map_or_else(
             |error| format!("<p class=\"absent\">No picture: {}.</p>", escaped(error.message())),
             |drawing| drawing.svg_element(),
@@ -219,8 +230,10 @@ impl Soundness<'_> {
                         net,
                         ("E F final", Runs::Complete),
                         None,
+                        &time_for_maps(self.timeout),
                     ),
                 notes,
+                timeout: self.timeout,
             }
             .page()
         })
@@ -229,7 +242,10 @@ impl Soundness<'_> {
     /// The net with its faults marked. It is an error if the net is too large to draw.
     pub fn to_svg(&self) -> Result<String, Error> {
         with_deep_stack(|| {
-            Ok(Drawing::of_net(self.net).marked(self.net, &self.findings).laid_out()?.svg_document())
+            Ok(Drawing::of_net(self.net)
+                .marked(self.net, &self.findings)
+                .laid_out(self.timeout)?
+                .svg_document())
         })
         .map_err(|error: Error| error.in_file(self.net.file()))
     }
@@ -266,7 +282,9 @@ impl Answer<'_> {
             stories: Vec::new(),
             tables: String::new(),
             notes: &notes,
+            timeout: answers[0].timeout,
         };
+        let map_time = time_for_maps(content.timeout);
         with_deep_stack(|| {
             for answer in &answers {
                 let name = answer.name.as_ref().unwrap_or(&answer.property);
@@ -295,6 +313,7 @@ impl Answer<'_> {
                         net,
                         (&answer.property, answer.runs),
                         Some(answer),
+                        &map_time,
                     );
                 }
             }

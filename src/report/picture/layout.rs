@@ -1,11 +1,15 @@
 //! Where the nodes go: at the file's coordinates, spread out until the labels fit, or else where dagre puts them.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
 use dagre::graph::{Graph, GraphOptions};
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel, RankDir};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Drawing, Node, Shape, too_large};
 use crate::base::error::Error;
+use crate::base::limits::{LEAST_TIME, Limited, Stop, with_deep_stack};
 use crate::model::Point;
 
 pub(super) const RADIUS: f64 = 17.0;
@@ -13,9 +17,10 @@ pub(super) const LINE_HEIGHT: f64 = 15.0;
 const CHARACTER_WIDTH: f64 = 7.2;
 const GUARD_CHARACTER_WIDTH: f64 = 6.1;
 
-/// The layout library takes seconds from here on, and cannot be interrupted.
+/// The layout library takes seconds from here on.
 const MAX_EDGES_TO_ARRANGE: usize = 1200;
 const MAX_NODES: usize = 3000;
+const MAX_EDGES: usize = 10_000;
 /// The factors by which a file's coordinates may be stretched.
 const STRETCHES: [f64; 10] = [1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0];
 
@@ -60,8 +65,10 @@ impl Node {
 }
 
 impl Drawing {
-    pub(in crate::report) fn laid_out(mut self) -> Result<Self, Error> {
-        let stretch = (self.nodes.len() <= MAX_NODES).then(|| self.stretch()).flatten();
+    pub(in crate::report) fn laid_out(mut self, timeout: Option<Duration>) -> Result<Self, Error> {
+        let stretch = (self.nodes.len() <= MAX_NODES && self.edges.len() <= MAX_EDGES)
+            .then(|| self.stretch())
+            .flatten();
         match stretch {
             Some(by) => {
                 let points = self
@@ -72,7 +79,9 @@ impl Drawing {
                 points.for_each(|point| *point = Point { x: point.x * by.x, y: point.y * by.y });
             }
             None if self.edges.len() <= MAX_EDGES_TO_ARRANGE && self.nodes.len() <= MAX_NODES => {
-                self.arrange()
+                return Ok(
+                    self.arranged_within(timeout.map_or(Duration::MAX, |timeout| timeout.max(LEAST_TIME)))?
+                );
             }
             None => {
                 let size = format!(
@@ -114,6 +123,22 @@ impl Drawing {
         candidates.into_iter().min_by(|a, b| (a.x * a.x + a.y * a.y).total_cmp(&(b.x * b.x + b.y * b.y)))
     }
 
+    /// The library cannot be interrupted, so it gets a thread that is left to finish alone.
+    fn arranged_within(mut self, timeout: Duration) -> Limited<Self> {
+        let (sender, receiver) = mpsc::channel();
+        let layout = move || {
+            with_deep_stack(|| self.arrange());
+            _ = sender.send(self);
+        };
+        std::thread::Builder::new()
+            .spawn(layout)
+            .map_err(|error| Stop::Internal(format!("no thread for the layout: {error}")))?;
+        receiver.recv_timeout(timeout).map_err(|error| match error {
+            RecvTimeoutError::Timeout => Stop::Time(timeout),
+            RecvTimeoutError::Disconnected => Stop::Internal("the layout library failed".to_owned()),
+        })
+    }
+
     fn arrange(&mut self) {
         let mut graph = Graph::<NodeLabel, EdgeLabel>::with_options(GraphOptions {
             directed: true,
@@ -137,16 +162,15 @@ impl Drawing {
                 Some(&index.to_string()),
             );
         }
-        dagre::layout(
-            &mut graph,
-            Some(LayoutOptions {
-                rankdir: RankDir::LR,
-                nodesep: 8.0,
-                edgesep: if self.edges.iter().any(|edge| edge.label.len() > 1) { 24.0 } else { 5.0 },
-                ranksep: 36.0,
-                ..LayoutOptions::default()
-            }),
-        );
+        let edgesep = if self.edges.iter().any(|edge| edge.label.len() > 1) { 24.0 } else { 5.0 };
+        let options = LayoutOptions {
+            rankdir: RankDir::LR,
+            nodesep: 8.0,
+            edgesep,
+            ranksep: 36.0,
+            ..LayoutOptions::default()
+        };
+        dagre::layout(&mut graph, Some(options));
         let point = |x: Option<f64>, y: Option<f64>| {
             Some(Point { x: x?, y: y? }).filter(|point| point.x.is_finite() && point.y.is_finite())
         };

@@ -9,17 +9,15 @@ fn counted_element(xml: &mut Xml, tag: &str, name: &str, records: &[Record], con
     let [failures, errors, skipped] = [Some(Outcome::Fails), None, Some(Outcome::Unknown)]
         .map(|outcome| cases().filter(|case| case.outcome == outcome).count().to_string());
     let tests = cases().count().to_string();
-    xml.element(
-        tag,
-        &[
-            ("name", name),
-            ("tests", &tests),
-            ("failures", &failures),
-            ("errors", &errors),
-            ("skipped", &skipped),
-        ],
-        content,
-    );
+    let attributes = [
+        ("name", name),
+        ("tests", &tests),
+        ("failures", &failures),
+        ("errors", &errors),
+        ("skipped", &skipped),
+    ];
+    // Jenkins's schema knows `skipped` on a single suite only.
+    xml.element(tag, &attributes[..if tag == "testsuites" { 4 } else { 5 }], content);
 }
 
 fn test_case(xml: &mut Xml, file: &str, case: &Case) {

@@ -1,18 +1,22 @@
 //! Many results in one document: a table, JUnit, SARIF or an event log.
 
 mod junit;
+mod positions;
+mod rules;
 mod sarif;
 mod xes;
 
+use self::positions::{Positions, Region};
+use self::rules::Rule;
 use super::text::{PLAIN, Page, STRONG, padded, style_of, width};
 use super::wording::{Story, answer_stories, check_name, check_summary, dead_cause, stories};
 use super::{Palette, Report};
 use crate::analysis::{Answer, Check, Outcome, Soundness, Verdict};
-use crate::base::error::{Error, ErrorCode, Location};
+use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
 use crate::base::note::{Note, Severity};
 use crate::base::text::counted;
-use crate::model::{Net, TransitionId};
+use crate::model::Net;
 
 /// One check or property.
 #[derive(Debug)]
@@ -34,10 +38,12 @@ enum Level {
 /// Something to show at a line and column of the file.
 #[derive(Debug)]
 struct Issue {
-    rule: String,
+    rule: Rule,
     level: Level,
     message: String,
-    position: Option<(usize, usize)>,
+    position: Option<Region>,
+    /// What it is about, in words that stay the same when the file is edited elsewhere.
+    subject: String,
 }
 
 /// What documents about many results keep of one. It does not borrow the net.
@@ -51,41 +57,41 @@ pub struct Record {
     traces: Vec<xes::Trace>,
 }
 
-fn position(net: &Net, transition: Option<TransitionId>) -> Option<(usize, usize)> {
-    let origin = &net.transition(transition?).origin;
-    let Location { line, column, .. } =
-        Location::new(&net.source.text, origin.guard.clone().unwrap_or(origin.element.clone()));
-    Some((line, column))
-}
-
 impl Issue {
-    fn of_story(net: &Net, rule: &str, story: &Story<'_>) -> Self {
+    fn of_story(net: &Net, positions: &Positions, story: &Story<'_>) -> Self {
         let last =
             story.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition);
         let culprit =
             story.stuck.and_then(|stuck| stuck.blocked.first()).map(|blocked| blocked.transition).or(last);
         let mut page = Page::new(Palette::Plain);
         page.story(net, story);
+        let end = story.run.end().marking;
+        let mut places: Vec<&str> = end.places().map(|place| net.place(place).id.as_str()).collect();
+        places.sort_unstable();
         Self {
-            rule: rule.to_owned(),
+            rule: story.check.map_or(Rule::Unbounded, Rule::Check),
             level: Level::Error,
             message: page.text,
-            position: position(net, culprit),
+            position: culprit.map(|id| positions.of(id)),
+            subject: places.join(" "),
         }
     }
 
     fn of_note(note: &Note) -> Self {
         let level = if note.code.severity() == Severity::Warning { Level::Warning } else { Level::Note };
-        Self { rule: note.code.as_str().to_owned(), level, message: note.message.clone(), position: None }
+        Self {
+            subject: note.message.clone(),
+            ..Self::unplaced(Rule::Note(note.code), level, note.message.clone())
+        }
     }
 
     fn unknown(reason: &str) -> Self {
-        Self { rule: "unknown".to_owned(), level: Level::Warning, message: reason.to_owned(), position: None }
+        Self::unplaced(Rule::Unknown, Level::Warning, reason.to_owned())
     }
-}
 
-fn rule(check: Option<Check>) -> String {
-    check.map_or("unbounded", Check::as_str).replace('_', "-")
+    fn unplaced(rule: Rule, level: Level, message: String) -> Self {
+        Self { rule, level, message, position: None, subject: String::new() }
+    }
 }
 
 impl From<&Soundness<'_>> for Record {
@@ -97,11 +103,12 @@ impl From<&Soundness<'_>> for Record {
                 .filter(|story| needed.contains(&story.check.unwrap_or(Check::ProperCompletion)))
                 .collect();
             let faults = stories.iter().filter(|story| story.check != Some(Check::FinalReachable));
+            let positions = Positions::new(net);
             let mut issues: Vec<Issue> =
-                faults.map(|story| Issue::of_story(net, &rule(story.check), story)).collect();
+                faults.map(|story| Issue::of_story(net, &positions, story)).collect();
             let mut cases = Vec::new();
             for finding in findings.list.iter().filter(|finding| needed.contains(&finding.check)) {
-                let (own, summary) = (rule(Some(finding.check)), check_summary(net, findings, finding));
+                let (own, summary) = (Rule::Check(finding.check), check_summary(net, findings, finding));
                 for id in finding.transitions(Outcome::Fails) {
                     let cause = if finding.check == Check::NoDeadTransitions {
                         format!("is dead: {}", dead_cause(net, findings, id))
@@ -109,19 +116,15 @@ impl From<&Soundness<'_>> for Record {
                         "is in no run that gets to the end".to_owned()
                     };
                     issues.push(Issue {
-                        rule: own.clone(),
+                        rule: own,
                         level: Level::Error,
                         message: format!("{} {cause}\n", net.transition(id).name),
-                        position: position(net, Some(id)),
+                        position: Some(positions.of(id)),
+                        subject: net.transition(id).id.clone(),
                     });
                 }
                 if finding.outcome() == Outcome::Fails && issues.iter().all(|issue| issue.rule != own) {
-                    issues.push(Issue {
-                        rule: own.clone(),
-                        level: Level::Error,
-                        message: summary.clone(),
-                        position: None,
-                    });
+                    issues.push(Issue::unplaced(own, Level::Error, summary.clone()));
                 }
                 let message = result
                     .reason()
@@ -184,14 +187,17 @@ impl From<&Answer<'_>> for Record {
                 .map_or_else(|| format!("{} {}", result.property, outcome.as_str()), str::to_owned);
             let failing_row =
                 result.rows.iter().find(|row| row.outcome == Outcome::Fails).map(|row| row.transition);
-            let at = stories
-                .first()
-                .map_or_else(|| position(net, failing_row), |story| Issue::of_story(net, "", story).position);
+            let positions = Positions::new(net);
+            let at = match stories.first() {
+                Some(story) => Issue::of_story(net, &positions, story).position,
+                None => failing_row.map(|id| positions.of(id)),
+            };
             let failure = (outcome == Outcome::Fails).then(|| Issue {
-                rule: "property".to_owned(),
+                rule: Rule::Property,
                 level: Level::Error,
                 message: details.clone(),
                 position: at,
+                subject: name.clone(),
             });
             let issues = failure
                 .into_iter()
@@ -224,9 +230,10 @@ impl From<&Error> for Record {
             message: error.message().to_owned(),
             details: error.to_string(),
         };
-        let position = error.location().map(|place| (place.line, place.column));
+        let position = error.location().map(Region::of_error);
         let issue = Issue {
-            rule: "input".to_owned(),
+            rule: Rule::Input,
+            subject: error.message().to_owned(),
             level: Level::Error,
             message: format!("{}; {}", error.message(), error.remedy()),
             position,

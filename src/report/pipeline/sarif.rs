@@ -1,10 +1,12 @@
 //! SARIF 2.1.0, which code hosts show at the line of the guard.
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
+use uuid::Uuid;
 
-use super::{Issue, Level, Record};
+use super::{Issue, Level, Record, Region, Rule};
 
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
@@ -27,26 +29,39 @@ impl Record {
     pub fn sarif(records: &[Self]) -> String {
         let issues =
             || records.iter().flat_map(|record| record.issues.iter().map(|issue| (&record.file, issue)));
-        let rules: IndexSet<&str> = issues().map(|(_, issue)| issue.rule.as_str()).collect();
+        let rules: IndexMap<String, Rule> =
+            issues().map(|(_, issue)| (issue.rule.id(), issue.rule)).collect();
+        let mut occurrences = FxHashMap::<String, usize>::default();
         let result = |(file, issue): (&String, &Issue)| {
             let level = match issue.level {
                 Level::Error => "error",
                 Level::Warning => "warning",
                 Level::Note => "note",
             };
-            let (line, column) = issue.position.unwrap_or((1, 1));
+            let (id, Region { start, end }) = (issue.rule.id(), issue.position.unwrap_or(Region::START));
+            let region = json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column});
+            let identity = format!("{file}\n{id}\n{}", issue.subject);
+            let hash = Uuid::new_v5(&Uuid::NAMESPACE_OID, identity.as_bytes()).simple();
+            let occurrence = occurrences.entry(identity).or_default();
+            *occurrence += 1;
             json!({
-                "ruleId": issue.rule,
-                "ruleIndex": rules.get_index_of(issue.rule.as_str()),
+                "ruleId": id,
+                "ruleIndex": rules.get_index_of(&id),
                 "level": level,
                 "message": {"text": literal(&issue.message)},
-                "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri(file)}, "region": {"startLine": line, "startColumn": column}}}],
+                "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri(file)}, "region": region}}],
+                "partialFingerprints": {"subject/v1": format!("{hash}:{occurrence}")},
             })
         };
-        let described: Json = rules
-            .iter()
-            .map(|rule| json!({"id": rule, "shortDescription": {"text": rule.replace('-', " ")}}))
-            .collect();
+        let describe = |(id, rule): (&String, &Rule)| {
+            json!({
+                "id": id,
+                "shortDescription": {"text": id.replace('-', " ")},
+                "fullDescription": {"text": rule.description()},
+                "help": {"text": rule.help()},
+            })
+        };
+        let described: Json = rules.iter().map(describe).collect();
         let log = json!({
             "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
             "version": "2.1.0",

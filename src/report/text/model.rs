@@ -162,6 +162,13 @@ pub(in crate::report) fn repair(repair: &Repair, palette: Palette) -> String {
             listed(edits.pinned.iter().map(|&id| &net.variable(id).name), 12)
         ));
     }
+    if !edits.pinned_strings.is_empty() {
+        page.gap();
+        page.plain(&format!(
+            "The guards now mention other strings, so the file states the values of {}.",
+            listed(edits.pinned_strings.iter().map(|&id| &net.variable(id).name), 12)
+        ));
+    }
     page.gap();
     match &edits.loss {
         _ if repair.outcome() == RepairOutcome::Unchanged => page.text.truncate(page.text.len() - 1),
@@ -182,5 +189,6 @@ pub(in crate::report) fn repair(repair: &Repair, palette: Palette) -> String {
             );
         }
     }
+    page.notes(&edits.notes);
     page.text
 }

@@ -181,10 +181,10 @@ impl Page {
         }
         if has_stuck && told < findings.stuck_count && !findings.are_examples {
             self.gap();
-            self.plain(&format!(
-                "A case can also get stuck in {}; --format json describes more of them.",
-                counted(findings.stuck_count - told, "more marking")
-            ));
+            let more = counted(findings.stuck_count - told, "more marking");
+            let hint =
+                if findings.stuck.len() > told { "; --format json describes more of them" } else { "" };
+            self.plain(&format!("A case can also get stuck in {more}{hint}."));
         }
     }
 }

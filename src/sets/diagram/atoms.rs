@@ -4,7 +4,7 @@ use super::Diagrams;
 use super::interval::{Cut, Interval};
 use super::nodes::{Edges, Operation};
 use super::term::{Coefficients, Linear, Shape, Term, TermId};
-use crate::base::limits::Limited;
+use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::sets::{Kind, Set};
 
@@ -77,6 +77,11 @@ impl Diagrams {
         last: &Number,
     ) -> Limited<Set> {
         self.budget.spend(8)?;
+        if linear.coefficients.iter().any(|(dim, _)| *self.kind(*dim) == Kind::Real) {
+            return Err(Stop::Inexpressible(
+                "the remainder of a real is known for its reachable values only".to_owned(),
+            ));
+        }
         let scale = linear.denominator();
         let (Linear { mut coefficients, constant }, modulus) = (linear.times(&scale), modulus * &scale);
         coefficients.iter_mut().for_each(|(_, coefficient)| *coefficient = coefficient.modulo(&modulus));

@@ -5,7 +5,7 @@ use super::interval::{Cut, Interval};
 use super::nodes::Operation;
 use super::pick::Point;
 use super::term::{Dim, Linear};
-use crate::base::limits::Limited;
+use crate::base::limits::{Budget, Limited};
 use crate::model::Formula;
 use crate::sets::{Kind, Set, Sets};
 
@@ -61,6 +61,7 @@ impl Diagrams {
             let path = self.path(goal.guide, &point)?;
             let mut cube = self.needed(goal.banned, &path)?;
             for index in 0..cube.len() {
+                self.budget.spend(cube.len())?;
                 let literal = std::mem::replace(&mut cube[index], Set::FULL);
                 let others = self.fold(Operation::And, &cube)?;
                 cube[index] = self.widened(literal, others, goal)?;
@@ -70,6 +71,7 @@ impl Diagrams {
             cubes.push((cube, set));
         }
         for index in (0..cubes.len()).rev() {
+            self.budget.spend(cubes.len())?;
             let mut others: Vec<Set> = cubes.iter().map(|(_, set)| *set).collect();
             let own = self.and(others.remove(index), goal.wanted)?;
             let only_own = others.into_iter().try_fold(own, |rest, other| self.minus(rest, other))?;
@@ -87,7 +89,7 @@ impl Diagrams {
             });
             tests
         };
-        Ok(Some(factored(cubes.iter().map(conjunction).collect())))
+        factored(cubes.iter().map(conjunction).collect(), &self.budget).map(Some)
     }
 
     /// The tests that `point` passes on its way through `set`.
@@ -201,9 +203,10 @@ impl Diagrams {
 }
 
 /// `a && b || a && c` becomes `a && (b || c)`.
-fn factored(mut cubes: Vec<Vec<Formula>>) -> Formula {
+fn factored(mut cubes: Vec<Vec<Formula>>, budget: &Budget) -> Limited<Formula> {
     let mut alternatives = Vec::new();
     loop {
+        budget.spend(cubes.iter().map(Vec::len).sum())?;
         let mut uses = indexmap::IndexMap::<&Formula, usize>::new();
         cubes.iter().flatten().for_each(|test| *uses.entry(test).or_default() += 1);
         let Some(common) = uses
@@ -217,7 +220,7 @@ fn factored(mut cubes: Vec<Vec<Formula>>) -> Formula {
         };
         let mut sharing: Vec<Vec<Formula>> = cubes.extract_if(.., |cube| cube.contains(&common)).collect();
         sharing.iter_mut().for_each(|cube| cube.retain(|test| *test != common));
-        alternatives.push(Formula::all([common, factored(sharing)]));
+        alternatives.push(Formula::all([common, factored(sharing, budget)?]));
     }
-    Formula::any(alternatives.into_iter().chain(cubes.into_iter().map(Formula::all)))
+    Ok(Formula::any(alternatives.into_iter().chain(cubes.into_iter().map(Formula::all))))
 }

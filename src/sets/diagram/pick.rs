@@ -44,6 +44,7 @@ impl Diagrams {
         let mut open = VecDeque::from(dims);
         let mut point = Vec::with_capacity(open.len());
         while let Some((dim, allowed)) = self.next_to_choose(set, &mut open)? {
+            self.budget.spend(1)?;
             let value = self.plain_value(allowed, dim)?;
             set = self.assign(set, dim, Linear::constant(value.clone()))?;
             point.push((dim, value));

@@ -33,6 +33,7 @@ impl Diagrams {
         if dims.is_empty() {
             return Ok(set);
         }
+        self.budget.spend(dims.len())?;
         dims.sort_unstable();
         let footprint = Footprint::of(dims.iter().copied());
         let relational = self

@@ -1,0 +1,45 @@
+//! Places, transitions and arcs that stand where the reader does not look. None may be dropped in silence.
+
+use roxmltree::Node;
+
+use super::xml::Element;
+use crate::base::error::{Error, ErrorCode};
+
+/// Fails if `net`, or what surrounds it, has others than these `nodes` and `arcs`, which are in document order.
+pub(super) fn refuse(
+    net: Node<'_, '_>,
+    nodes: &[Node<'_, '_>],
+    arcs: &[Node<'_, '_>],
+    is_node_id: impl Fn(&str) -> bool,
+) -> Result<(), Error> {
+    let is_among = |read: &[Node<'_, '_>], element: Node<'_, '_>| {
+        read.binary_search_by_key(&element.id().get(), |own| own.id().get()).is_ok()
+    };
+    let is_subnet = net.ancestors().skip(1).any(|outer| outer.tag() == "net");
+    let mut open = vec![if is_subnet { net } else { net.document().root_element() }];
+    while let Some(parent) = open.pop() {
+        for element in parent.elements() {
+            let tag = element.tag();
+            let is_stray = if element.attributes().len() == 0 {
+                false
+            } else if tag.eq_ignore_ascii_case("place") || tag.eq_ignore_ascii_case("transition") {
+                // Tool data may speak about a node under its id.
+                !is_among(nodes, element) && element.attr("id").is_some_and(|id| !is_node_id(id))
+            } else {
+                element.has_attribute("source") && element.has_attribute("target") && !is_among(arcs, element)
+            };
+            if is_stray {
+                let message = format!("a <{tag}> inside <{}> is not supported", parent.tag());
+                let remedy = "write it as a <place>, <transition> or <arc> of the net's page, and an arc's kind as its <arctype>";
+                return Err(element.error(ErrorCode::Unsupported, message, remedy));
+            }
+            // Other nets are read on their own, or not at all.
+            let is_other_net =
+                tag == "net" && element != net && ["pnml", "module", "page"].contains(&parent.tag());
+            if element.has_children() && !is_other_net {
+                open.push(element);
+            }
+        }
+    }
+    Ok(())
+}
