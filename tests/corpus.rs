@@ -181,6 +181,26 @@ fn repair(file: &Path) {
     }
 }
 
+/// The IBM models stand in folders by their published verdict.
+fn industrial(archive: &Path) {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(
+        Command::new("tar").arg("-xf").arg(archive).arg("-C").arg(folder.path()).status().unwrap().success()
+    );
+    for (name, opposite, count) in [("ibm-sound", "unsound", 420), ("ibm-unsound", "sound", 511)] {
+        let results =
+            output("soundness", &folder.path().join(name), &["--final", "sinks", "--timeout", "0.3"]);
+        let results: Vec<Json> =
+            serde_json::Deserializer::from_slice(&results).into_iter().map(Result::unwrap).collect();
+        let others: Vec<&Json> = results
+            .iter()
+            .filter(|result| result["verdict"] == opposite)
+            .map(|result| &result["file"])
+            .collect();
+        assert_eq!((results.len(), others), (count, Vec::new()));
+    }
+}
+
 fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
     Trial::test(name, || {
         test();
@@ -226,6 +246,7 @@ fn trials(corpus: PathBuf) -> Vec<Trial> {
             "sound"
         )
     };
+    trials.push(trial("industrial models".to_owned(), move || industrial(&corpus.join("industrial.tar.xz"))));
     trials.push(trial("gambling is relaxed-lazy sound".to_owned(), lazy));
     trials
 }

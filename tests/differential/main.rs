@@ -11,6 +11,7 @@ mod mixed;
 mod model;
 mod oracle;
 mod properties;
+mod read_back;
 mod repair;
 mod soundness;
 mod temporal;

@@ -14,7 +14,7 @@ ROWS: list[dict[str, Any]] = json.loads((CORPUS / 'expected.json').read_text())[
 
 def run(*arguments: str | Path) -> dict[str, Any]:
     """The JSON result, or nothing for a command that prints none."""
-    done = subprocess.run([os.environ['DPN_BINARY'], *arguments, '--format', 'json'], capture_output=True, text=True)
+    done = subprocess.run([os.environ['DPN_BINARY'], *arguments, '--format', 'json'], capture_output=True, text=True, check=False)
     assert done.returncode in (0, 1), done.stderr
     return json.loads(done.stdout or '{}')
 

@@ -9,7 +9,7 @@ from harness import CORPUS, ROWS, SAMPLES, WithFolder, run
 
 def z3_answers(script: Path) -> set[str]:
     z3 = Path(sys.executable).with_name('z3')
-    return set(subprocess.run([z3, '-T:120', script], capture_output=True, text=True).stdout.split('\n')) - {''}
+    return set(subprocess.run([z3, '-T:120', script], capture_output=True, text=True, check=False).stdout.split('\n')) - {''}
 
 
 def cvc5_answers(script: Path) -> set[str]:
@@ -34,6 +34,11 @@ class Certificates(WithFolder):
             if row['file'].startswith('benchmarks/') and row.get('bounded', True):
                 with self.subTest(row['file']):
                     self.assertEqual(z3_answers(self.certificate(CORPUS / row['file'])), {'unsat'})
+
+    def test_z3_accepts_every_sample(self) -> None:
+        for sample in [*SAMPLES.glob('*.pnml'), *SAMPLES.glob('*.json')]:
+            with self.subTest(sample.name):
+                self.assertEqual(z3_answers(self.certificate(sample)), {'unsat'})
 
     def test_cvc5_accepts_them_too(self) -> None:
         names = ['road-fines-normative.pnml', 'hospital-billing.pnml', 'package-handling.pnmlx', 'whiteboard-discharge.pnmlx']

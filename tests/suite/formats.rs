@@ -136,3 +136,27 @@ fn coordinates_are_used_unless_nodes_share_a_spot() {
     assert_eq!(centres([0, 400]), ["100", "0", "100", "400"]);
     assert_ne!(centres([200, 200])[0], centres([200, 200])[2]);
 }
+
+#[test]
+fn sarif_describes_its_rules_and_keeps_its_fingerprints_when_lines_move() {
+    let sarif = |text: String| pipe(text, &["soundness", "-", "--format", "sarif"]).json()["runs"][0].clone();
+    let text = crate::support::sample("road-fines.pnml");
+    let (before, after) = (sarif(text.clone()), sarif(text.replacen("<pnml", "\n\n<pnml", 1)));
+    for rule in before["tool"]["driver"]["rules"].as_array().unwrap() {
+        assert!(rule["fullDescription"]["text"].is_string() && rule["help"]["text"].is_string(), "{rule}");
+    }
+    let fingerprints = |run: &serde_json::Value| -> std::collections::BTreeSet<String> {
+        run["results"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|result| result["partialFingerprints"].to_string())
+            .collect()
+    };
+    assert_eq!(fingerprints(&before).len(), before["results"].as_array().unwrap().len());
+    assert_eq!(fingerprints(&before), fingerprints(&after));
+    let region = &before["results"][0]["locations"][0]["physicalLocation"]["region"];
+    let [line, start, end] =
+        ["endLine", "startColumn", "endColumn"].map(|key| region[key].as_u64().unwrap() as usize - 1);
+    assert_eq!(&text.lines().nth(line).unwrap()[start..end], "dismissal == 0");
+}

@@ -85,3 +85,20 @@ fn what_is_too_large_to_count_or_draw_says_so() {
         3
     );
 }
+
+#[test]
+fn every_command_and_export_draws_on_the_time_limit() {
+    let net = Family::Sequence.pnml(200, Health::Broken);
+    let folder = tempfile::tempdir().unwrap();
+    let page = folder.path().join("page.html");
+    for command in [
+        &["soundness", "-", "--html", page.to_str().unwrap()][..],
+        &["check", "-", "E F final", "--map"],
+        &["repair", "-", "--dry-run"],
+        &["convert", "-", "--to", "ddsa"],
+    ] {
+        let output = pipe(&net, &[command, &["--timeout", "0"]].concat());
+        assert!(output.code == 3 && (output.out + &output.err).contains("--timeout"), "{command:?}");
+    }
+    assert!(std::fs::read_to_string(page).unwrap().contains("map is too large"));
+}

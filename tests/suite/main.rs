@@ -1,6 +1,7 @@
 //! Tests through the public API and the binary. They need nothing outside this repository.
 
 mod arithmetic;
+mod cases;
 mod command_line;
 mod dialects;
 mod docs;
@@ -13,7 +14,9 @@ mod families;
 mod formats;
 mod guards;
 mod limits;
+mod notations;
 mod paper;
+mod prom;
 mod repair;
 mod samples;
 mod scale;
