@@ -15,7 +15,7 @@ def is_sound(path: str) -> bool:
 if __name__ == '__main__':
     try:
         verdict = is_sound(sys.argv[1])
-    except Exception as error:
+    except Exception as error:  # noqa: BLE001 - pm4py raises plain exceptions, and any means no verdict
         print(error, file=sys.stderr)
         sys.exit(2)
     sys.exit(0 if verdict else 1)
