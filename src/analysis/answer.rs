@@ -116,7 +116,8 @@ impl<'n> Answer<'n> {
     }
 
     pub(super) fn adopt(&mut self, findings: Findings, needed: &[Check]) {
-        (self.truth, self.reason) = (findings.verdict(needed), findings.reason.clone());
+        self.truth = findings.verdict(needed);
+        self.reason = findings.reason.clone();
         let stuck = findings.stuck.first().map(|stuck| {
             let remark =
                 Remark { position: stuck.run.segments.len(), formula: "E F final".to_owned(), truth: false };
@@ -174,7 +175,8 @@ fn truth_of(
     formula: StateId,
     initially: Initially,
 ) -> Limited<Option<bool>> {
-    let (initial, sought) = (engine.initial(engine.net.variable_ids())?, initially == Initially::Some);
+    let initial = engine.initial(engine.net.variable_ids())?;
+    let sought = initially == Initially::Some;
     let example = checker.where_it_is(engine, formula, sought, Vertex::START)?;
     if engine.sets.meets(initial, example)? {
         return Ok(Some(sought));
@@ -201,7 +203,9 @@ impl<'n> Session<'n> {
             stop = self.add_map(property, &mut answer)?.err();
         }
         if let Some(Stop::Internal(_)) = stop {
-            (answer.truth, answer.evidence, answer.map) = (None, None, None);
+            answer.truth = None;
+            answer.evidence = None;
+            answer.map = None;
         }
         let lacks_map = options.map
             && answer.map.as_ref().is_none_or(|rows| rows.iter().any(|row| row.condition.is_none()));
@@ -267,8 +271,8 @@ impl<'n> Session<'n> {
         answer.statistics = (self.options.algorithm == Algorithm::Product).then_some(checker.statistics);
         answer.sketches = checker.sketches.take().unwrap_or_default();
         let Some(truth) = answer.truth else { return Ok(()) };
-        let (translation, initial) =
-            (checker.translate(property, self.options.runs), engine.initial(engine.net.variable_ids())?);
+        let translation = checker.translate(property, self.options.runs);
+        let initial = engine.initial(engine.net.variable_ids())?;
         answer.evidence = checker
             .evidence(engine, &translation, (translation.root, truth), initial)
             .expressible()?
@@ -364,7 +368,8 @@ impl<'n> Session<'n> {
 
         let reachable =
             if map.extent == Extent::Everywhere { None } else { Some(checker.reachable(engine)?) };
-        let (mut known, mut rows) = (FxHashMap::<(Set, Set), Option<Formula>>::default(), Vec::new());
+        let mut known = FxHashMap::<(Set, Set), Option<Formula>>::default();
+        let mut rows = Vec::new();
         for vertex in checker.graph.vertices() {
             let (under, over) = (map.bounds.under[vertex.index()], map.bounds.over[vertex.index()]);
             let care = match &reachable {

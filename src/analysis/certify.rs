@@ -57,7 +57,8 @@ impl<'n> Verifier<'n> {
 }
 
 fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<String> {
-    let (net, findings) = (session.engine.net, &soundness.findings);
+    let net = session.engine.net;
+    let findings = &soundness.findings;
     if !matches!(soundness.notion, Notion::Classical | Notion::Weak) || !std::ptr::eq(net, soundness.net) {
         return Err(none("only classical and weak soundness of this net have certificates"));
     }
@@ -106,7 +107,9 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
 /// A set that has the end of `run`, that no step leaves, and that has nothing final.
 fn trap(session: &mut Session<'_>, survey: &Survey, run: &Run) -> Limited<Vec<Set>> {
     let too_many = || none("the configurations after the fault are too many to list");
-    let (end, engine, graph) = (run.end(), &mut session.engine, &survey.graph);
+    let end = run.end();
+    let engine = &mut session.engine;
+    let graph = &survey.graph;
     let vertex = graph.find(&end.marking).ok_or_else(too_many)?;
     let point = engine.point(&end.values, engine.net.variable_ids())?;
     let after = survey.after(engine, (vertex, point), Effort::LEAST)?;
@@ -135,7 +138,8 @@ fn invariant<'e, 'n>(engine: &'e mut Engine<'n>, survey: &Survey) -> Limited<Scr
 
 fn sound(engine: &mut Engine<'_>, survey: &Survey, notion: Notion) -> Limited<String> {
     let mut query = Query::new(&survey.flow, Direction::Backward, Effort::MODEST);
-    (query.within, query.is_logged) = (Some(&survey.reach.sets[..]), true);
+    query.within = Some(&survey.reach.sets[..]);
+    query.is_logged = true;
     let ranks = query.solve(engine, &everything_at(survey.graph.finals()))?;
     if ranks.obstacle.is_some() {
         return Err(none(

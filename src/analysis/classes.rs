@@ -114,7 +114,8 @@ impl Class {
 
 fn data_classes(net: &Net, property: Option<&Property>) -> Result<Vec<&'static str>, String> {
     let guards = net.transitions.iter().map(|transition| (&transition.guard, Some(transition)));
-    let (mut atoms, mut groups) = (Vec::new(), UnionFind::<usize>::new(net.variables.len()));
+    let mut atoms = Vec::new();
+    let mut groups = UnionFind::<usize>::new(net.variables.len());
     for (formula, owner) in
         guards.chain(property.into_iter().flat_map(Property::constraints).map(|formula| (formula, None)))
     {

@@ -29,9 +29,11 @@ pub(crate) struct Stuck {
 }
 
 pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bounds) -> Limited<()> {
-    let (engine, is_reduced) = (&mut inquiry.session.engine, survey.graph.coverage == Coverage::Reduced);
+    let engine = &mut inquiry.session.engine;
+    let is_reduced = survey.graph.coverage == Coverage::Reduced;
     let stuck = outside(engine, &good.over)?;
-    let (mut entered, mut entries) = (Vec::new(), rustc_hash::FxHashMap::default());
+    let mut entered = Vec::new();
+    let mut entries = rustc_hash::FxHashMap::default();
     for &(vertex, set) in &stuck {
         if engine.sets.meets(survey.reach.at(vertex), set)? {
             let first = first_stuck(engine, survey, good, vertex)?;
@@ -76,9 +78,9 @@ pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bo
             }
             Some(found) => {
                 let finding = findings.list.iter_mut().find(|finding| finding.check == Check::NoDeadlock);
-                finding
-                    .into_iter()
-                    .for_each(|finding| _ = finding.witness.get_or_insert_with(|| found.run.clone()));
+                for finding in finding {
+                    finding.witness.get_or_insert_with(|| found.run.clone());
+                }
                 findings.stuck.push(found);
             }
             None => {}
@@ -108,7 +110,8 @@ fn along(
     route: &Route,
     first: Option<Set>,
 ) -> Limited<Stuck> {
-    let (engine, vertex) = (&mut session.engine, route.end());
+    let engine = &mut session.engine;
+    let vertex = route.end();
     let run = survey.run_along(engine, route)?;
     let care = match first.filter(|_| survey.reach.is_exact_at(vertex)) {
         Some(first) => engine

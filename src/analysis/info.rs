@@ -49,13 +49,11 @@ impl Info<'_> {
 impl<'n> Verifier<'n> {
     /// Describes the model. It needs no initial or final marking, and gives up on counting a large graph.
     pub fn info(&mut self) -> Result<Info<'n>, Error> {
-        let (net, options) = (
-            self.net,
-            Options {
-                max_markings: self.options.max_markings.or(Some(DEFAULT_MARKINGS)),
-                ..self.options.clone()
-            },
-        );
+        let net = self.net;
+        let options = Options {
+            max_markings: self.options.max_markings.or(Some(DEFAULT_MARKINGS)),
+            ..self.options.clone()
+        };
         self.budget.restart();
         with_deep_stack(|| {
             if net.initial.is_none() {

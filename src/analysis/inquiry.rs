@@ -139,7 +139,8 @@ impl<'s, 'n> Inquiry<'s, 'n> {
     }
 
     pub(super) fn marking_the_end(&mut self, survey: &Survey) -> Limited<()> {
-        let (net, graph) = (self.session.engine.net, &survey.graph);
+        let net = self.session.engine.net;
+        let graph = &survey.graph;
         self.avoiding(Check::EndMarkedOnce, survey, |vertex| {
             let most = |place| {
                 if let Finals::OnSinks(_) = net.finals {
@@ -214,13 +215,13 @@ impl<'s, 'n> Inquiry<'s, 'n> {
         if !self.findings.precedes_stuck.contains(&None) {
             return Ok(());
         }
-        let (engine, graph, mut edges) = (&mut self.session.engine, &survey.graph, Adjacency::default());
+        let engine = &mut self.session.engine;
+        let graph = &survey.graph;
+        let mut edges = Adjacency::default();
         for vertex in graph.vertices() {
-            survey
-                .flow
-                .leaving(vertex)
-                .filter(|_| !graph.is_final(vertex))
-                .for_each(|(step, target)| edges.push(step.into(), target));
+            for (step, target) in survey.flow.leaving(vertex).filter(|_| !graph.is_final(vertex)) {
+                edges.push(step.into(), target);
+            }
             edges.end_vertex();
         }
         let flow = Flow::of_moves(edges);
@@ -254,7 +255,8 @@ pub(super) fn has_tokens(
     survey: &Survey,
     transition: TransitionId,
 ) -> Limited<Option<bool>> {
-    let (net, graph) = (engine.net, &survey.graph);
+    let net = engine.net;
+    let graph = &survey.graph;
     engine.budget.spend(graph.len())?;
     let enables = |&vertex: &Vertex| match graph.coverage {
         Coverage::Guarded => {
@@ -274,7 +276,8 @@ pub(super) fn outside(engine: &mut Engine<'_>, sets: &[Set]) -> Limited<Vec<(Ver
 
 /// Where `E F final` holds.
 pub(super) fn can_finish(session: &mut Session<'_>, survey: &Survey) -> Limited<Bounds> {
-    let (engine, graph) = (&mut session.engine, &survey.graph);
+    let engine = &mut session.engine;
+    let graph = &survey.graph;
     if session.options.algorithm == Algorithm::Product {
         let mut checker = Checker::new(Rc::clone(graph), Algorithm::Product);
         let formula = checker.can_finish();
@@ -301,7 +304,8 @@ fn never_stuck(engine: &mut Engine<'_>, survey: &Survey, good: &mut Bounds) -> L
         return Ok(Some(true));
     }
     // The backward search may go on for ever where a forward one from a single configuration ends at once.
-    let (variables, mut tries) = (engine.net.variable_ids(), survey.effort.visits() / 8);
+    let variables = engine.net.variable_ids();
+    let mut tries = survey.effort.visits() / 8;
     let slots: Vec<_> = variables.clone().map(|id| id.at(crate::model::Time::Old)).collect();
     for &(vertex, set) in doubtful.iter().rev() {
         let candidates = engine.sets.and(set, survey.reach.at(vertex))?;

@@ -16,7 +16,8 @@ const SMALL: usize = 1000;
 impl Inquiry<'_, '_> {
     /// The graph that keeps finishing possible, if the whole one is large and the net allows that.
     pub(super) fn reduced_graph(&mut self) -> Limited<Option<Rc<Graph>>> {
-        let (options, atlas) = (&self.session.options, &mut self.session.atlas);
+        let options = &self.session.options;
+        let atlas = &mut self.session.atlas;
         let is_allowed = options.reduction != Reduction::Never
             && options.algorithm == Algorithm::Fixpoint
             && self.session.engine.net.is_monotone();
@@ -42,13 +43,17 @@ impl Inquiry<'_, '_> {
 
     /// Returns whether more effort on reduced graphs could decide more.
     pub(super) fn examine_reduced(&mut self, graph: Rc<Graph>, effort: Effort) -> Limited<bool> {
-        let (net, survey) = (self.session.engine.net, self.survey(graph, effort)?);
+        let net = self.session.engine.net;
+        let survey = self.survey(graph, effort)?;
         self.finishing(&survey)?;
-        let (mut diverges, ends_for_good) = (self.diverges(&survey), ends_for_good(net));
+        let mut diverges = self.diverges(&survey);
+        let ends_for_good = ends_for_good(net);
         if self.findings.truth(Check::NoDeadlock) == Some(true) && ends_for_good {
             // A surplus token could never go away, so the case would be stuck.
             for check in [Check::ProperCompletion, Check::EndMarkedOnce] {
-                self.findings.open(check).into_iter().for_each(|finding| finding.parts[0] = Some(true));
+                for finding in self.findings.open(check) {
+                    finding.parts[0] = Some(true);
+                }
             }
         }
         if net.finals.are_sinks() && self.findings.truth(Check::NoDeadlock) == Some(true) {
@@ -62,11 +67,9 @@ impl Inquiry<'_, '_> {
             matches!(net.finals, Finals::Listed(_)) || survey.graph.find(&Marking::default()).is_none();
         if self.findings.truth(Check::NoDeadlock) == Some(true) && finishing_marks_end {
             let fires = self.findings.get(Check::NoDeadTransitions).map(|finding| finding.parts.clone());
-            self.findings
-                .open(Check::TransitionsCanMarkEnd)
-                .zip(fires)
-                .into_iter()
-                .for_each(|(finding, fires)| finding.parts = fires);
+            for (finding, fires) in self.findings.open(Check::TransitionsCanMarkEnd).zip(fires) {
+                finding.parts = fires;
+            }
         }
         for transition in net.transition_ids().filter(|_| ends_for_good) {
             if self.findings.precedes_stuck.get(transition.index()) == Some(&None) {
@@ -88,10 +91,9 @@ impl Inquiry<'_, '_> {
             return Ok(false);
         };
         if graph.overshooting(net, &self.session.engine.budget)?.is_empty() {
-            self.findings
-                .open(Check::ProperCompletion)
-                .into_iter()
-                .for_each(|finding| finding.parts[0] = Some(true));
+            for finding in self.findings.open(Check::ProperCompletion) {
+                finding.parts[0] = Some(true);
+            }
             return Ok(false);
         }
         let survey = self.survey(graph, effort)?;
@@ -101,19 +103,26 @@ impl Inquiry<'_, '_> {
 
     /// Any graph shows what fires. That a transition never does takes a graph of its own.
     fn find_firings(&mut self, first: &Survey) -> Limited<bool> {
-        let (net, mut diverges) = (self.session.engine.net, false);
+        let net = self.session.engine.net;
+        let mut diverges = false;
         self.note_firings(first, None)?;
         let mut tried = vec![false; net.transitions.len()];
         'anew: while let Some(finding) = self.findings.open(Check::NoDeadTransitions) {
             self.session.engine.budget.spend(net.transitions.len())?;
             let possible = in_possible_order(net, self.session.atlas.start, &finding.parts);
             let mut is_possible = vec![false; tried.len()];
-            possible.iter().for_each(|transition| is_possible[transition.index()] = true);
+            for transition in &possible {
+                is_possible[transition.index()] = true;
+            }
             let starved: Vec<usize> = (0..tried.len())
                 .filter(|&index| finding.parts[index].is_none() && !is_possible[index])
                 .collect();
-            starved.iter().for_each(|&index| finding.parts[index] = Some(false));
-            starved.iter().for_each(|&index| self.findings.has_tokens[index] = Some(false));
+            for &index in &starved {
+                finding.parts[index] = Some(false);
+            }
+            for &index in &starved {
+                self.findings.has_tokens[index] = Some(false);
+            }
             for transition in possible {
                 let is_open = self
                     .findings
@@ -139,11 +148,9 @@ impl Inquiry<'_, '_> {
         let Some(finding) = self.findings.open(Check::NoDeadTransitions) else { return Ok(false) };
         let mut fires = finding.parts.clone();
         survey.fires_into(&mut self.session.engine, None, &|_| true, &mut fires)?;
-        finding
-            .parts
-            .iter_mut()
-            .zip(&fires)
-            .for_each(|(known, fires)| *known = known.or(fires.filter(|&fires| fires)));
+        for (known, fires) in finding.parts.iter_mut().zip(&fires) {
+            *known = known.or(fires.filter(|&fires| fires));
+        }
         let Some(dead) = focus.filter(|transition| fires[transition.index()] == Some(false)) else {
             return Ok(false);
         };

@@ -27,7 +27,8 @@ impl Net {
         self.initial_marking()?;
         with_deep_stack(|| {
             let runs = read_runs(self, result.into()).map_err(|error| error.in_file(file))?;
-            let (budget, mut witnesses) = (Budget::timed(self.source.time_limit), Vec::new());
+            let budget = Budget::timed(self.source.time_limit);
+            let mut witnesses = Vec::new();
             for (path, run) in runs {
                 let length = match run {
                     Ok(run) => self

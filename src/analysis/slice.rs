@@ -15,7 +15,8 @@ use crate::sets::{Direction, Engine, MoveId, Set};
 fn causes(engine: &mut Engine<'_>, route: &Route) -> Option<Vec<MoveId>> {
     let mut variables: FxHashSet<VariableId> =
         engine.sets.support(route.stops.last()?.1).iter().map(|slot| slot.variable).collect();
-    let (mut owed, mut kept) = (FxHashMap::<PlaceId, u64>::default(), Vec::new());
+    let mut owed = FxHashMap::<PlaceId, u64>::default();
+    let mut kept = Vec::new();
     for leg in route.legs.iter().rev() {
         let Leg::Step(id) = leg else { return None };
         let step = engine.get(*id);
@@ -26,14 +27,16 @@ fn causes(engine: &mut Engine<'_>, route: &Route) -> Option<Vec<MoveId>> {
             || supplies_tokens
             || step.writes.iter().any(|variable| variables.contains(variable))
         {
-            arcs.outputs.entries().iter().for_each(|&(place, tokens)| {
-                _ = owed.entry(place).and_modify(|owed| *owed = owed.saturating_sub(tokens))
-            });
+            for &(place, tokens) in arcs.outputs.entries() {
+                owed.entry(place).and_modify(|owed| *owed = owed.saturating_sub(tokens));
+            }
             for &(place, tokens) in arcs.inputs.entries() {
                 let owed = owed.entry(place).or_default();
                 *owed = owed.saturating_add(tokens);
             }
-            step.writes.iter().for_each(|variable| _ = variables.remove(variable));
+            for variable in &step.writes {
+                variables.remove(variable);
+            }
             variables.extend(&step.reads);
             kept.push(*id);
         }
@@ -44,8 +47,9 @@ fn causes(engine: &mut Engine<'_>, route: &Route) -> Option<Vec<MoveId>> {
 
 /// The fault at the end of `route`, if it also shows without the steps of other branches.
 pub(super) fn shortened(session: &mut Session<'_>, survey: &Survey, route: &Route) -> Limited<Option<Stuck>> {
-    let (engine, mut markings, mut values) =
-        (&mut session.engine, vec![session.atlas.start.clone()], survey.initial);
+    let engine = &mut session.engine;
+    let mut markings = vec![session.atlas.start.clone()];
+    let mut values = survey.initial;
     let Some(steps) = causes(engine, route) else { return Ok(None) };
     for (index, &step) in steps.iter().enumerate() {
         let Some(next) = engine.net.successors(&markings[index], engine.get(step).transitions[0])?.pop()

@@ -75,7 +75,8 @@ impl<'n> Verifier<'n> {
 
 impl<'n> Session<'n> {
     fn per_transition(&mut self, template: Template) -> Result<Answer<'n>, Error> {
-        let (net, runs) = (self.engine.net, self.options.runs);
+        let net = self.engine.net;
+        let runs = self.options.runs;
         let mut answer = Answer { template: Some(template), ..Answer::unknown(net, template.as_str(), runs) };
         let needed = match (template, runs) {
             (Template::WeakSoundness, _) => Notion::Weak.checks(),
@@ -130,7 +131,8 @@ impl<'n> Session<'n> {
         template: Template,
         answer: &mut Answer<'n>,
     ) -> Result<Vec<Option<bool>>, Error> {
-        let (net, mut truths) = (self.engine.net, Vec::new());
+        let net = self.engine.net;
+        let mut truths = Vec::new();
         for transition in net.transition_ids() {
             let property = Property::parse(net, &template.formula(net, transition))?;
             let decided = self.decide(
@@ -144,9 +146,10 @@ impl<'n> Session<'n> {
             if let Some(checker) =
                 self.checker.as_mut().filter(|_| self.options.algorithm == Algorithm::Product)
             {
-                let (sum, own) = (answer.statistics.unwrap_or_default(), checker.statistics);
-                let (product_nodes, product_edges) =
-                    (sum.product_nodes + own.product_nodes, sum.product_edges + own.product_edges);
+                let sum = answer.statistics.unwrap_or_default();
+                let own = checker.statistics;
+                let product_nodes = sum.product_nodes + own.product_nodes;
+                let product_edges = sum.product_edges + own.product_edges;
                 answer.statistics =
                     Some(Statistics { checks: sum.checks + own.checks, product_nodes, product_edges, ..own });
                 answer.sketches.extend(checker.sketches.take().unwrap_or_default());

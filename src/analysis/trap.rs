@@ -68,7 +68,9 @@ fn walk(
     values: &[Value],
     within: &dyn Fn(Vertex) -> Set,
 ) -> Limited<Option<(Trap, Vec<Blocked>)>> {
-    let (graph, mut values, mut laps) = (&survey.graph, values.to_vec(), 0);
+    let graph = &survey.graph;
+    let mut values = values.to_vec();
+    let mut laps = 0;
     'steps: for length in 0.. {
         engine.budget.spend(1 + values.len() / 8)?;
         let mut edges: Vec<_> = survey
@@ -79,7 +81,9 @@ fn walk(
         edges.sort_by_key(|&(stays, ..)| stays);
         for (stays, step, next) in edges {
             if let Some(after) = engine.successor(step, &values, within(next))? {
-                (vertex, values, laps) = (next, after, if stays { laps + 1 } else { 0 });
+                vertex = next;
+                values = after;
+                laps = if stays { laps + 1 } else { 0 };
                 if laps > MAX_STEPS_IN_LOOP {
                     break 'steps;
                 }
@@ -109,7 +113,8 @@ pub(super) fn examine(
     {
         return Ok(found);
     }
-    let (net, graph) = (engine.net, &survey.graph);
+    let net = engine.net;
+    let graph = &survey.graph;
     let point = engine.point(values, net.variable_ids())?;
     let after = survey.after(engine, (start, point), Effort::LEAST)?;
     let visited: Vec<(Vertex, Set)> =
@@ -150,7 +155,8 @@ pub(super) fn examine(
 
 /// The conjuncts that fail on their own, or else the whole guard.
 fn blocked(engine: &mut Engine<'_>, transition: TransitionId, values: Set) -> Limited<Blocked> {
-    let (guard, mut failing) = (&engine.net.transition(transition).guard, Vec::new());
+    let guard = &engine.net.transition(transition).guard;
+    let mut failing = Vec::new();
     for conjunct in guard.conjuncts().iter().filter(|_| guard.conjuncts().len() > 1) {
         let set = engine.sets.satisfying(conjunct)?;
         failing.extend((!engine.sets.meets(set, values)?).then(|| conjunct.clone()));

@@ -20,11 +20,9 @@ pub(super) fn hopeful(net: &Net, graph: &Graph) -> Vec<Vertex> {
     }
     let mut can_lose = vec![false; net.places.len()];
     for arcs in net.transitions.iter().map(|transition| &transition.arcs) {
-        arcs.inputs
-            .beyond(&arcs.outputs)
-            .places()
-            .chain(arcs.resets.places())
-            .for_each(|place| can_lose[place.index()] = true);
+        for place in arcs.inputs.beyond(&arcs.outputs).places().chain(arcs.resets.places()) {
+            can_lose[place.index()] = true;
+        }
     }
     let has_hope = |&vertex: &Vertex| {
         graph
@@ -46,7 +44,8 @@ pub(super) fn examine(inquiry: &mut Inquiry<'_, '_>, survey: &Survey) -> Limited
     if inquiry.findings.is_complete() || survey.effort > Effort::MODEST {
         return Ok(());
     }
-    let (engine, start) = (&mut inquiry.session.engine, inquiry.session.atlas.start);
+    let engine = &mut inquiry.session.engine;
+    let start = inquiry.session.atlas.start;
     let limit = (4 * survey.effort.markings()).min(inquiry.session.atlas.limit);
     let Some(graph) = coverability(net, start, limit, &engine.budget)? else { return Ok(()) };
     let cover = Survey::new(engine, Rc::new(graph), survey.effort, Tracking::Live(&[]))?;

@@ -136,7 +136,8 @@ impl Budget {
     ///
     /// Work is counted, not timed, so that every decision based on it is repeatable.
     pub(crate) fn within(&self, work: u64, task: impl FnOnce() -> Limited<bool>) -> Limited<bool> {
-        let (outer, own) = (self.allowed_work.get(), self.work.get().saturating_add(work));
+        let outer = self.allowed_work.get();
+        let own = self.work.get().saturating_add(work);
         self.allowed_work.set(own.min(outer));
         let result = task();
         self.allowed_work.set(outer);

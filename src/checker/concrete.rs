@@ -144,8 +144,8 @@ impl Builder<'_, '_> {
                     .check_segments(&start, &[repeated(times)], &self.engine.budget)
                     .map(|checked| checked.is_ok())
             };
-            let (mut times, mut too_many) =
-                (if holds(&left)? { left.clone() } else { Number::ONE }, left.clone());
+            let mut times = if holds(&left)? { left.clone() } else { Number::ONE };
+            let mut too_many = left.clone();
             while &times + &Number::ONE < too_many {
                 let middle = (&times + &too_many).over(&2_i64.into()).floor();
                 let is_fine = holds(&middle)?;

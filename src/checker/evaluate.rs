@@ -49,7 +49,9 @@ pub(crate) struct Checker {
 
 impl Checker {
     pub(crate) fn new(graph: Rc<Graph>, algorithm: Algorithm) -> Self {
-        let (logic, maps, statistics) = (Logic::new(), FxHashMap::default(), Statistics::default());
+        let logic = Logic::new();
+        let maps = FxHashMap::default();
+        let statistics = Statistics::default();
         Self {
             logic,
             maps,
@@ -76,7 +78,10 @@ impl Checker {
         };
         self.sketches.iter_mut().for_each(Vec::clear);
         self.obstacle.take_if(|_| effort == Effort::LEAST);
-        (self.graph, self.effort, self.reachable, self.diverges) = (graph, effort, None, false);
+        self.graph = graph;
+        self.effort = effort;
+        self.reachable = None;
+        self.diverges = false;
     }
 
     pub(crate) fn translate(&mut self, property: &Property, runs: Runs) -> Translation {
@@ -157,7 +162,8 @@ impl Checker {
         let mut are_exact = true;
         for condition in nfa.conditions() {
             let inner = self.map(engine, condition, wanted.max(Extent::Reachable))?;
-            (extent, are_exact) = (extent.min(inner.extent), are_exact && inner.bounds.is_exact());
+            extent = extent.min(inner.extent);
+            are_exact = are_exact && inner.bounds.is_exact();
             sure.insert(condition, inner.bounds.under);
             possible.insert(condition, inner.bounds.over);
         }
@@ -197,7 +203,8 @@ impl Checker {
         (wanted, extent): (Extent, &mut Extent),
     ) -> Limited<Closure> {
         if self.algorithm == Algorithm::Product {
-            let (accepting, mut sets) = (seeds.iter().copied().collect(), Vec::new());
+            let accepting = seeds.iter().copied().collect();
+            let mut sets = Vec::new();
             for start in self.graph.vertices() {
                 let automaton =
                     history::unfold(engine, &product.flow, start, &accepting, &mut self.statistics)?;
@@ -252,8 +259,9 @@ fn constraint_sets(engine: &mut Engine<'_>, graph: &Graph, formula: &Formula) ->
     if places.is_empty() {
         return Ok(vec![engine.sets.satisfying(formula)?; graph.len()]);
     }
-    let (mut known, mut sets, mut key) =
-        (FxHashMap::<Vec<u64>, Set>::default(), Vec::with_capacity(graph.len()), Vec::new());
+    let mut known = FxHashMap::<Vec<u64>, Set>::default();
+    let mut sets = Vec::with_capacity(graph.len());
+    let mut key = Vec::new();
     for marking in graph.vertices().map(|vertex| graph.marking(vertex)) {
         engine.budget.spend(places.len())?;
         let tokens = |place: PlaceId| marking.tokens(place).max(engine.net.visible(&marking).tokens(place));

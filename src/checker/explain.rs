@@ -105,7 +105,8 @@ impl Checker {
         // Stops and segments are in step from the end back to the last loop.
         let aligned = route.legs.iter().rev().take_while(|leg| matches!(leg, Leg::Step(_))).count();
         for back in 0..=aligned.min(run.segments.len()) {
-            let (stop, position) = (route.legs.len() - back, run.segments.len() - back);
+            let stop = route.legs.len() - back;
+            let position = run.segments.len() - back;
             let here = run.segments[..position]
                 .last()
                 .and_then(|segment| segment.end())

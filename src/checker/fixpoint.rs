@@ -93,7 +93,9 @@ impl Closure {
     /// Sets that include the true result, and are closed in its direction.
     pub(crate) fn envelope(&self) -> Vec<Set> {
         let mut sets = self.sets.clone();
-        self.inexact.ones().for_each(|index| sets[index] = Set::FULL);
+        for index in self.inexact.ones() {
+            sets[index] = Set::FULL;
+        }
         sets
     }
 
@@ -230,7 +232,8 @@ impl Solver<'_> {
             self.queue.extend((self.result.at(vertex) != Set::EMPTY).then_some(vertex));
         }
         while let Some(&vertex) = self.queue.front() {
-            let (visits, edges) = (self.visits[vertex.index()] + 1, flow.graph.neighbours(vertex, direction));
+            let visits = self.visits[vertex.index()] + 1;
+            let edges = flow.graph.neighbours(vertex, direction);
             if visits > effort.visits() {
                 return Ok(false);
             }
@@ -251,7 +254,8 @@ impl Solver<'_> {
     }
 
     fn take_loops(&mut self, engine: &mut Engine<'_>, vertex: Vertex, component_size: usize) -> Limited<()> {
-        let (Query { flow, direction, .. }, visits) = (self.query, self.visits[vertex.index()]);
+        let Query { flow, direction, .. } = self.query;
+        let visits = self.visits[vertex.index()];
         if visits.is_power_of_two() {
             let sample = (direction, self.pending[vertex.index()]);
             // Finding a loop is cheap where there is one, and must not starve the iteration where there is none.
@@ -294,12 +298,13 @@ impl Solver<'_> {
         next: Vertex,
     ) -> Limited<()> {
         let image = engine.image(step, self.query.direction, set)?;
-        let (image, known) = (self.query.admitted(engine, next, image)?, self.result.at(next));
+        let image = self.query.admitted(engine, next, image)?;
+        let known = self.result.at(next);
         if image == Set::EMPTY || image == known {
             return Ok(());
         }
-        let (union, is_cyclic) =
-            (engine.sets.or(known, image)?, self.query.flow.graph.components().joins(vertex, next));
+        let union = engine.sets.or(known, image)?;
+        let is_cyclic = self.query.flow.graph.components().joins(vertex, next);
         if union == known || (is_cyclic && known != Set::EMPTY && engine.sets.includes(known, image)?) {
             return Ok(());
         }

@@ -64,7 +64,8 @@ pub(super) fn unfold(
         .collect();
     let first = Node { vertex: start, history: engine.copies(&written)?, is_accepting: false };
     let mut automaton = Automaton { nodes: vec![first], edges: Vec::new(), result: Set::EMPTY };
-    let (mut at_vertex, mut current) = (FxHashMap::from_iter([(start, vec![0])]), 0);
+    let mut at_vertex = FxHashMap::from_iter([(start, vec![0])]);
+    let mut current = 0;
     while let Some(&Node { vertex, history, .. }) = automaton.nodes.get(current) {
         if let Some(&condition) = accepting.get(&vertex) {
             statistics.checks += 1;

@@ -26,10 +26,13 @@ impl Liveness {
     pub(super) fn new(engine: &Engine<'_>, flow: &Flow, pinned: &[VariableId]) -> Limited<Self> {
         let width = engine.net.variables.len().div_ceil(64);
         engine.budget.hold(8 * width * flow.graph.len())?;
-        let (mut live, mut own, mut passed) =
-            (vec![0; width * flow.graph.len()], vec![0; width], vec![0; width]);
+        let mut live = vec![0; width * flow.graph.len()];
+        let mut own = vec![0; width];
+        let mut passed = vec![0; width];
         let set = |words: &mut [u64], variables: &[VariableId]| {
-            variables.iter().map(|&id| position(id)).for_each(|(word, bit)| words[word] |= bit)
+            for (word, bit) in variables.iter().map(|&id| position(id)) {
+                words[word] |= bit;
+            }
         };
         for members in flow.graph.components().along(Direction::Backward).filter(|_| width > 0) {
             let mut is_changing = true;
@@ -40,15 +43,15 @@ impl Liveness {
                     set(&mut own, pinned);
                     for (step, target) in flow.leaving(vertex) {
                         let step = engine.get(step);
-                        passed
-                            .iter_mut()
-                            .zip(&live[target.index() * width..])
-                            .for_each(|(passed, word)| *passed = *word);
-                        step.writes
-                            .iter()
-                            .map(|&id| position(id))
-                            .for_each(|(word, bit)| passed[word] &= !bit);
-                        own.iter_mut().zip(&passed).for_each(|(own, passed)| *own |= passed);
+                        for (passed, word) in passed.iter_mut().zip(&live[target.index() * width..]) {
+                            *passed = *word;
+                        }
+                        for (word, bit) in step.writes.iter().map(|&id| position(id)) {
+                            passed[word] &= !bit;
+                        }
+                        for (own, passed) in own.iter_mut().zip(&passed) {
+                            *own |= passed;
+                        }
                         set(&mut own, &step.reads);
                     }
                     let known = &mut live[vertex.index() * width..][..width];

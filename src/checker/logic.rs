@@ -266,7 +266,8 @@ impl Logic {
     }
 
     fn part(&mut self, claim: &Claim, parts: &[Part], runs: Runs) -> Part {
-        let (of, truth) = (|id: &ClaimId| parts[id.index()], self.of_state(StateId::TRUE));
+        let of = |id: &ClaimId| parts[id.index()];
+        let truth = self.of_state(StateId::TRUE);
         let state = match claim {
             Claim::Constraint(formula) => self.add_state(State::Constraint(formula.clone())),
             Claim::Final => self.add_state(State::Final),

@@ -55,7 +55,8 @@ struct Walk {
 
 impl Walk {
     fn extended(&self, engine: &mut Engine<'_>, step: MoveId, target: Vertex) -> Limited<Self> {
-        let (mut walk, writes) = (self.clone(), engine.get(step).writes.clone());
+        let mut walk = self.clone();
+        let writes = engine.get(step).writes.clone();
         let fresh: Vec<VariableId> =
             writes.into_iter().filter(|variable| !self.written.contains(variable)).collect();
         let copies = engine.copies(&fresh)?;
@@ -158,7 +159,8 @@ fn accelerate(engine: &mut Engine<'_>, walk: &Walk, sample: (Direction, Set)) ->
         .map(|&id| Formula::compare(Sum::of(id.at(Time::New)), Relation::Equal, grown(id, Sum::of(rounds))));
     let relation = engine.sets.satisfying(&Formula::all(sums.chain([at_least(rounds, 1)])))?;
     let relation = engine.sets.minus(relation, failing)?;
-    let (relation, often) = (engine.sets.tidy(relation)?, engine.sets.satisfying(&at_least(rounds, 4))?);
+    let relation = engine.sets.tidy(relation)?;
+    let often = engine.sets.satisfying(&at_least(rounds, 4))?;
     if !engine.sets.meets(relation, often)? {
         return Ok(None);
     }

@@ -73,7 +73,9 @@ impl Nfa {
     pub(super) fn new(logic: &mut Logic, path: PathId, runs: Runs, budget: &Budget) -> Limited<Self> {
         let end = logic.end(runs);
         let mut expander = Expander { logic, budget, known: FxHashMap::default() };
-        let (mut states, mut rules, mut bytes) = (IndexSet::from([vec![path]]), Vec::new(), 0);
+        let mut states = IndexSet::from([vec![path]]);
+        let mut rules = Vec::new();
+        let mut bytes = 0;
         while let Some(formulas) = states.get_index(rules.len()).cloned() {
             let mut choices = vec![Choice::FREE];
             for formula in formulas {

@@ -30,7 +30,9 @@ impl Product {
         conditions: &Conditions,
     ) -> Limited<Self> {
         let mut pairs: IndexSet<_, FxBuildHasher> = graph.vertices().map(|marking| (marking, 0)).collect();
-        let (mut edges, mut accepting, mut moves) = (Adjacency::default(), Vec::new(), FxHashMap::default());
+        let mut edges = Adjacency::default();
+        let mut accepting = Vec::new();
+        let mut moves = FxHashMap::default();
         while let Some(&(marking, state)) = pairs.get_index(edges.len()) {
             let mut accepted = Set::EMPTY;
             for Rule { now, actions, target } in &nfa.0[state] {

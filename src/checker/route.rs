@@ -131,7 +131,8 @@ impl Search<'_> {
         seen[start.index()] = self.arrive(engine, None, start, set)?;
         self.layers.push(vec![(start, seen[start.index()])]);
         while self.layers.len() <= depth {
-            let (last, mut touched) = (self.layers.len() - 1, Vec::new());
+            let last = self.layers.len() - 1;
+            let mut touched = Vec::new();
             for index in 0..self.layers[last].len() {
                 let (vertex, set) = self.layers[last][index];
                 engine.budget.spend(1 + flow.graph.leaving(vertex).len())?;
@@ -205,7 +206,8 @@ impl Search<'_> {
         last: Option<(Vertex, Leg)>,
         end: (Vertex, Set),
     ) -> Limited<Option<Route>> {
-        let (flow, mut route) = (self.router.flow, Route { stops: vec![end], legs: Vec::new() });
+        let flow = self.router.flow;
+        let mut route = Route { stops: vec![end], legs: Vec::new() };
         let mut candidates: Vec<(Leg, Vertex)> =
             last.into_iter().map(|(vertex, leg)| (leg, vertex)).collect();
         'layers: for layer in self.layers.iter().rev() {

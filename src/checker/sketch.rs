@@ -71,8 +71,8 @@ impl Sketch {
         automaton: &Automaton,
     ) -> Limited<Self> {
         let net = engine.net;
-        let (place, mut nodes) =
-            (|vertex| net.marking_name(&graph.marking(product.marking(vertex))), Vec::new());
+        let place = |vertex| net.marking_name(&graph.marking(product.marking(vertex)));
+        let mut nodes = Vec::new();
         for node in &automaton.nodes {
             let history = engine
                 .sets

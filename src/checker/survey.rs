@@ -199,7 +199,8 @@ impl Survey {
             }
             engine.budget.spend(1)?;
             if engine.can_fire_into(transition, self.reach.at(source), sure(target))? {
-                (answers[transition.index()], open) = (Some(true), open - 1);
+                answers[transition.index()] = Some(true);
+                open -= 1;
             } else if !self.reach.is_exact_at(source) || targets.is_some_and(|bounds| !bounds.is_exact()) {
                 doubtful[transition.index()].push((source, target));
             }

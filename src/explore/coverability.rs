@@ -18,7 +18,9 @@ pub(crate) fn coverability(
     if !net.is_monotone() {
         return Ok(None);
     }
-    let (mut markings, mut parents, mut leaving) = (IndexSet::from([start.clone()]), vec![None], Vec::new());
+    let mut markings = IndexSet::from([start.clone()]);
+    let mut parents = vec![None];
+    let mut leaving = Vec::new();
     while let Some(marking) = markings.get_index(leaving.len()).cloned() {
         let mut edges = Vec::new();
         budget.spend(net.transitions.len())?;
@@ -27,9 +29,9 @@ pub(crate) fn coverability(
             for ancestor in std::iter::successors(Some(leaving.len()), |&index| parents[index]) {
                 budget.spend(1)?;
                 if next.strictly_covers(&markings[ancestor]) {
-                    next.beyond(&markings[ancestor])
-                        .places()
-                        .for_each(|place| next.set(place, Marking::OMEGA));
+                    for place in next.beyond(&markings[ancestor]).places() {
+                        next.set(place, Marking::OMEGA);
+                    }
                 }
             }
             edges.push((transition, Vertex::new(markings.insert_full(next).0)));
@@ -41,7 +43,9 @@ pub(crate) fn coverability(
         leaving.push(edges);
     }
     let mut store = Store::default();
-    markings.iter().for_each(|marking| _ = store.intern(&Packed::of(marking)));
+    for marking in &markings {
+        store.intern(&Packed::of(marking));
+    }
     Ok(Some(Graph::new(net, store, adjacency(leaving), Coverage::Cover)))
 }
 

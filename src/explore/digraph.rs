@@ -50,7 +50,9 @@ impl Adjacency {
 
     fn reversed(&self) -> Self {
         let mut next = vec![0; self.ends.len()];
-        self.edges.iter().for_each(|(_, target)| next[target.index()] += 1);
+        for (_, target) in &self.edges {
+            next[target.index()] += 1;
+        }
         let mut total = 0;
         for count in &mut next {
             total += std::mem::replace(count, total);
@@ -104,7 +106,9 @@ impl Components {
         let mut found =
             Self { members: Vec::with_capacity(count), starts: vec![0], component: vec![UNSET; count] };
         // The lowest stack position that each vertex reaches; one more than any once it is finished.
-        let (mut low, mut stack, mut path) = (vec![UNSET; count], Vec::new(), Vec::new());
+        let mut low = vec![UNSET; count];
+        let mut stack = Vec::new();
+        let mut path = Vec::new();
         for root in (0..count).rev().map(Vertex::new) {
             let mut entering = (low[root.index()] == UNSET).then_some(root);
             loop {
@@ -125,8 +129,8 @@ impl Components {
                 if entering.is_none() {
                     if low[vertex.index()] as usize == *position {
                         for member in stack.drain(*position..).rev() {
-                            (low[member.index()], found.component[member.index()]) =
-                                (UNSET - 1, found.starts.len() as u32);
+                            low[member.index()] = UNSET - 1;
+                            found.component[member.index()] = found.starts.len() as u32;
                             found.members.push(member);
                         }
                         found.starts.push(found.members.len() as u32);

@@ -34,8 +34,9 @@ pub(super) struct Game<'n> {
 
 impl<'n> Game<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
-        let (mut woken, mut without_inputs, mut effects) =
-            (vec![SmallVec::new(); net.places.len()], Vec::new(), Vec::new());
+        let mut woken = vec![SmallVec::new(); net.places.len()];
+        let mut without_inputs = Vec::new();
+        let mut effects = Vec::new();
         for id in net.transition_ids() {
             let arcs = &net.transition(id).arcs;
             match arcs.inputs.entries() {
@@ -68,9 +69,13 @@ impl<'n> Game<'n> {
     }
 
     pub(super) fn load(&mut self, store: &Store, vertex: Vertex) {
-        self.current.entries.iter().for_each(|(place, _)| self.tokens[place.index()] = 0);
+        for (place, _) in &self.current.entries {
+            self.tokens[place.index()] = 0;
+        }
         store.unpack(vertex, &mut self.current);
-        self.current.entries.iter().for_each(|&(place, tokens)| self.tokens[place.index()] = tokens);
+        for &(place, tokens) in &self.current.entries {
+            self.tokens[place.index()] = tokens;
+        }
     }
 
     pub(super) fn marked(&self) -> &[(PlaceId, u64)] {
@@ -106,7 +111,8 @@ impl<'n> Game<'n> {
     #[inline]
     pub(super) fn fire(&self, transition: TransitionId, next: &mut Packed) -> Limited<bool> {
         next.clear();
-        let (entries, mut copied) = (&self.current.entries, 0);
+        let entries = &self.current.entries;
+        let mut copied = 0;
         for effect in &self.effects[transition.index()] {
             let before = self.tokens[effect.place.index()];
             let after = before.saturating_sub(effect.takes).saturating_add(effect.gives);

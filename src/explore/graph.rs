@@ -143,7 +143,9 @@ impl Graph {
 pub(super) fn adjacency(leaving: Vec<Vec<(TransitionId, Vertex)>>) -> Adjacency {
     let mut adjacency = Adjacency::default();
     for edges in leaving {
-        edges.into_iter().for_each(|(transition, target)| adjacency.push(transition.into(), target));
+        for (transition, target) in edges {
+            adjacency.push(transition.into(), target);
+        }
         adjacency.end_vertex();
     }
     adjacency

@@ -41,7 +41,8 @@ impl Knowledge {
 
     /// Gives up on the variables that take new values, or on all if only their combination is new.
     fn forget_what_changes(&mut self, engine: &mut Engine<'_>, values: Set) -> Limited<()> {
-        let (support, mut changing) = (engine.sets.support(values), Vec::new());
+        let support = engine.sets.support(values);
+        let mut changing = Vec::new();
         for &slot in support.iter() {
             let mut alone = |set: Set| {
                 let others: Vec<Slot> =
@@ -68,13 +69,16 @@ pub(super) fn explore(
     limit: usize,
     patience: u32,
 ) -> Limited<Graph> {
-    let (mut store, mut leaving) = (Store::default(), vec![Vec::<(TransitionId, Vertex)>::new()]);
+    let mut store = Store::default();
+    let mut leaving = vec![Vec::<(TransitionId, Vertex)>::new()];
     let mut next = Packed::of(start);
     store.intern(&next);
     let initial = engine.initial(engine.net.variable_ids())?;
     let mut knowledge = vec![Knowledge { known: initial, pending: initial, ..Knowledge::NONE }];
-    let (mut queue, mut enabled, mut edge_count, mut frontier) =
-        (VecDeque::from([Vertex::START]), Vec::new(), 0, Vec::new());
+    let mut queue = VecDeque::from([Vertex::START]);
+    let mut enabled = Vec::new();
+    let mut edge_count = 0;
+    let mut frontier = Vec::new();
     while let Some(vertex) = queue.pop_front() {
         game.load(&store, vertex);
         game.enabled(&mut enabled);

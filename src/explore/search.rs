@@ -38,7 +38,9 @@ impl Growth {
         let special = game.net.transitions.iter().flat_map(|transition| {
             transition.arcs.inhibitors.places().chain(transition.arcs.resets.places())
         });
-        special.for_each(|place| is_limited[place.index()] = true);
+        for place in special {
+            is_limited[place.index()] = true;
+        }
         Self { records: Vec::new(), latest: vec![None], most: 0, is_limited }
     }
 
@@ -76,9 +78,13 @@ pub(super) fn explore(
     limit: usize,
     budget: &Budget,
 ) -> Limited<Graph> {
-    let (mut store, mut edges, mut growth) = (Store::default(), Adjacency::default(), Growth::new(game));
-    let (mut enabled, mut coverage) = (Vec::new(), Coverage::Whole);
-    let (mut fired, mut successors) = (Vec::new(), <[Packed; BATCH]>::default());
+    let mut store = Store::default();
+    let mut edges = Adjacency::default();
+    let mut growth = Growth::new(game);
+    let mut enabled = Vec::new();
+    let mut coverage = Coverage::Whole;
+    let mut fired = Vec::new();
+    let mut successors = <[Packed; BATCH]>::default();
     store.intern(&Packed::of(start));
     while edges.len() < store.len() {
         let vertex = Vertex::new(edges.len());
@@ -100,10 +106,9 @@ pub(super) fn explore(
             if store.len() > CACHED_MARKINGS {
                 store.prefetch(&successors[..fired.len()]);
             }
-            fired
-                .iter()
-                .zip(&successors)
-                .for_each(|(&transition, next)| edges.push(transition.into(), store.intern(next)));
+            for (&transition, next) in fired.iter().zip(&successors) {
+                edges.push(transition.into(), store.intern(next));
+            }
             if store.len() > limit {
                 return Err(Stop::Markings(limit));
             }
@@ -123,8 +128,11 @@ pub(super) fn beginning(
     size: usize,
     budget: &Budget,
 ) -> Limited<Graph> {
-    let (mut store, mut edges, mut frontier) = (Store::default(), Adjacency::default(), Vec::new());
-    let (mut enabled, mut next) = (Vec::new(), Packed::of(start));
+    let mut store = Store::default();
+    let mut edges = Adjacency::default();
+    let mut frontier = Vec::new();
+    let mut enabled = Vec::new();
+    let mut next = Packed::of(start);
     store.intern(&next);
     while edges.len() < store.len() {
         let vertex = Vertex::new(edges.len());

@@ -20,7 +20,9 @@ pub(super) struct Packed {
 impl Packed {
     pub(super) fn of(marking: &Marking) -> Self {
         let mut packed = Self::default();
-        marking.entries().iter().for_each(|&(place, tokens)| packed.push(place, tokens));
+        for &(place, tokens) in marking.entries() {
+            packed.push(place, tokens);
+        }
         packed.seal();
         packed
     }
@@ -177,7 +179,8 @@ impl Store {
     #[inline]
     pub(super) fn intern(&mut self, marking: &Packed) -> Vertex {
         self.find(marking).unwrap_or_else(|| {
-            let (vertex, hash) = (Vertex::new(self.len()), marking.hash);
+            let vertex = Vertex::new(self.len());
+            let hash = marking.hash;
             self.bytes.extend_from_slice(&marking.bytes);
             self.ends.push(self.bytes.len());
             self.index.insert_unique(widened(hash), (vertex, hash), |&(_, hash)| widened(hash));

@@ -77,7 +77,9 @@ impl Stubborn {
                 .copied()
                 .map(Group::Readers)
                 .chain(own.writes.iter().copied().map(Group::Writers));
-            places.chain(variables).for_each(|group| groups[group.index(net)].push(id));
+            for group in places.chain(variables) {
+                groups[group.index(net)].push(id);
+            }
         }
         let from_start = distances_from(net.initial.iter().flat_map(Marking::places), &groups, net);
         Self {
@@ -193,11 +195,14 @@ impl Stubborn {
         size: usize,
         budget: &Budget,
     ) -> Limited<Option<Vec<TransitionId>>> {
-        let (net, mut members) = (game.net, Vec::new());
+        let net = game.net;
+        let mut members = Vec::new();
         self.attempt += 1;
         self.open.clear();
         self.open.extend(also.inspect(|transition| self.transition_in[transition.index()] = self.attempt));
-        seeds.iter().for_each(|&seed| self.add(seed, net));
+        for &seed in seeds {
+            self.add(seed, net);
+        }
         let mut anchor = if let [Group::Consumers(place)] = seeds { Some(*place) } else { None };
         while let Some(id) = self.open.pop() {
             let transition = net.transition(id);
@@ -216,8 +221,12 @@ impl Stubborn {
                 return Ok(None);
             }
             anchor = anchor.or(transition.arcs.inputs.places().next());
-            transition.arcs.inputs.places().for_each(|place| self.add(Group::Consumers(place), net));
-            transition.reads.iter().for_each(|&variable| self.add(Group::Writers(variable), net));
+            for place in transition.arcs.inputs.places() {
+                self.add(Group::Consumers(place), net);
+            }
+            for &variable in &transition.reads {
+                self.add(Group::Writers(variable), net);
+            }
             // The order of writes to a variable that no guard reads makes no difference.
             for &variable in &transition.writes {
                 if !self.groups[Group::Readers(variable).index(net)].is_empty() {
@@ -256,8 +265,11 @@ fn distances_from(
     groups: &[Vec<TransitionId>],
     net: &Net,
 ) -> Vec<u32> {
-    let (mut distances, mut queue) = (vec![u32::MAX; net.places.len()], VecDeque::from_iter(anchors));
-    queue.iter().for_each(|anchor| distances[anchor.index()] = 0);
+    let mut distances = vec![u32::MAX; net.places.len()];
+    let mut queue = VecDeque::from_iter(anchors);
+    for anchor in &queue {
+        distances[anchor.index()] = 0;
+    }
     while let Some(place) = queue.pop_front() {
         for next in groups[Group::Consumers(place).index(net)]
             .iter()

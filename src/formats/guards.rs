@@ -56,11 +56,14 @@ impl<'a> Piece<'a> {
         if !matches!(self.role, Role::Postcondition) && (!labelled || is_name) {
             return if self.whole.trim().is_empty() { Vec::new() } else { vec![self] };
         }
-        let (mut pieces, mut start, mut role) = (Vec::new(), 0, self.role.clone());
+        let mut pieces = Vec::new();
+        let mut start = 0;
+        let mut role = self.role.clone();
         for end in separators(self.whole).chain([self.whole.len()]) {
             let mut text = self.whole[start..end].trim_start();
             if let Some(rest) = text.strip_prefix("post:") {
-                (text, role) = (rest, Role::Postcondition);
+                text = rest;
+                role = Role::Postcondition;
             }
             let text = text.strip_prefix("pre:").unwrap_or(text);
             if !text.trim().is_empty() {

@@ -33,12 +33,14 @@ impl Inference<'_> {
             Node::Not(inner) => self.expect(tree, *inner, Some(Sort::Boolean)),
             Node::Negate(inner) => self.expect(tree, *inner, number),
             Node::Call(_, arguments) => {
-                arguments.iter().for_each(|argument| self.expect(tree, *argument, number))
+                for argument in arguments {
+                    self.expect(tree, *argument, number);
+                }
             }
             Node::Binary(operator @ (Binary::And | Binary::Or), ..) => {
-                tree.chain(id, *operator)
-                    .into_iter()
-                    .for_each(|operand| self.expect(tree, operand, Some(Sort::Boolean)));
+                for operand in tree.chain(id, *operator) {
+                    self.expect(tree, operand, Some(Sort::Boolean));
+                }
             }
             Node::Binary(Binary::Implies, premise, conclusion) => {
                 self.expect(tree, *premise, Some(Sort::Boolean));
@@ -51,11 +53,15 @@ impl Inference<'_> {
                     _ => known.or(relation.is_order().then_some(Sort::Real)),
                 };
                 self.alike.extend(self.variable(tree, *left).zip(self.variable(tree, *right)));
-                [left, right].into_iter().for_each(|side| self.expect(tree, *side, sort));
+                for side in [left, right] {
+                    self.expect(tree, *side, sort);
+                }
             }
             Node::Binary(Binary::Remainder, left, _) => self.expect(tree, *left, Some(Sort::Integer)),
             Node::Binary(_, left, right) => {
-                [left, right].into_iter().for_each(|side| self.expect(tree, *side, number))
+                for side in [left, right] {
+                    self.expect(tree, *side, number);
+                }
             }
             _ => {}
         }
@@ -74,7 +80,9 @@ impl Inference<'_> {
             *sort = sort.map(|sort| if sort == Sort::Real { Sort::Integer } else { sort });
         }
         let mut groups = petgraph::unionfind::UnionFind::<usize>::new(self.sorts.len());
-        self.alike.iter().for_each(|(a, b)| _ = groups.union(a.index(), b.index()));
+        for (a, b) in &self.alike {
+            groups.union(a.index(), b.index());
+        }
         let mut of_group = vec![None; self.sorts.len()];
         for (index, sort) in self.sorts.iter().enumerate() {
             of_group[groups.find(index)] = of_group[groups.find(index)].or(*sort);

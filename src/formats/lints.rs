@@ -86,22 +86,31 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
     let flows = flows(net);
     let mut leaving = vec![Vec::new(); net.places.len()];
     for (index, flow) in flows.iter().enumerate() {
-        flow.from.iter().for_each(|place| leaving[place.index()].push(index));
+        for place in &flow.from {
+            leaving[place.index()].push(index);
+        }
     }
     let mut unwritten = vec![FixedBitSet::new(); net.places.len()];
-    initial.places().for_each(|place| unwritten[place.index()] = defaulted.clone());
+    for place in initial.places() {
+        unwritten[place.index()] = defaulted.clone();
+    }
     let mut reader: Vec<Option<&Transition>> = vec![None; net.variables.len()];
-    let (mut queue, mut queued) = ((0..flows.len()).collect::<VecDeque<_>>(), vec![true; flows.len()]);
+    let mut queue = (0..flows.len()).collect::<VecDeque<_>>();
+    let mut queued = vec![true; flows.len()];
     while let Some(index) = queue.pop_front() {
         queued[index] = false;
         let Flow { transition, from, to } = &flows[index];
         budget.spend(1 + (from.len() + to.len()) * defaulted.len() / 512)?;
         let mut open = defaulted.clone();
-        from.iter().for_each(|place| open.intersect_with(&unwritten[place.index()]));
+        for place in from {
+            open.intersect_with(&unwritten[place.index()]);
+        }
         for variable in transition.reads.iter().filter(|variable| open.contains(variable.index())) {
             reader[variable.index()].get_or_insert(transition);
         }
-        transition.writes.iter().for_each(|variable| open.remove(variable.index()));
+        for variable in &transition.writes {
+            open.remove(variable.index());
+        }
         for place in to {
             if !open.is_subset(&unwritten[place.index()]) {
                 unwritten[place.index()].union_with(&open);
@@ -114,7 +123,8 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
         }
     }
     let note = |(variable, reader): (&Variable, Option<&Transition>)| {
-        let (reader, value) = (reader?, variable.start.value()?);
+        let reader = reader?;
+        let value = variable.start.value()?;
         let consequence = if net.source.blocks_unset_reads {
             "it cannot fire then".to_owned()
         } else {

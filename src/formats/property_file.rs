@@ -54,7 +54,8 @@ impl NamedProperty {
 
 /// A comment starts with `#` or `//` outside a string, at the start of the line or after a space.
 fn without_comment(line: &str) -> &str {
-    let (mut in_string, mut previous) = (false, ' ');
+    let mut in_string = false;
+    let mut previous = ' ';
     for (at, c) in line.char_indices() {
         if !in_string && previous.is_whitespace() && (c == '#' || line[at..].starts_with("//")) {
             return &line[..at];

@@ -86,7 +86,8 @@ pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<Claimed>, Error
         ));
     }
     // Of results for several files, only this one's are ours to check, however its path was spelled.
-    let (ours, absolute) = (Path::new(net.file()), |path: &Path| std::path::absolute(path).ok());
+    let ours = Path::new(net.file());
+    let absolute = |path: &Path| std::path::absolute(path).ok();
     let likeness = |result: &Json| match result["file"].as_str().map(Path::new) {
         Some(path) if absolute(path) == absolute(ours) => 2,
         path => u8::from(path.is_some_and(|path| path.file_name() == ours.file_name())),
@@ -100,7 +101,8 @@ pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<Claimed>, Error
             "mend that error, and verify again",
         ));
     }
-    let (reader, mut runs) = (Reader::new(net), Vec::new());
+    let reader = Reader::new(net);
+    let mut runs = Vec::new();
     for (index, result) in results.iter().enumerate().filter(|(_, result)| is_ours(result)) {
         reader.collect(
             result,
@@ -137,7 +139,9 @@ impl<'n> Reader<'n> {
                 runs.push((path, self.run(json)))
             }
             Json::Object(object) => {
-                object.iter().for_each(|(key, inner)| self.collect(inner, format!("{path}.{key}"), runs))
+                for (key, inner) in object {
+                    self.collect(inner, format!("{path}.{key}"), runs);
+                }
             }
             Json::Array(items) => items
                 .iter()
@@ -153,7 +157,8 @@ impl<'n> Reader<'n> {
             .filter_map(|flag| flag.start.value().cloned());
         let initial =
             self.configuration(&json["initial"], flags).map_err(|reason| format!("the start: {reason}"))?;
-        let (mut current, mut segments) = (initial.clone(), Vec::new());
+        let mut current = initial.clone();
+        let mut segments = Vec::new();
         for (index, entry) in
             json["steps"].as_array().ok_or("there is no list of `steps`")?.iter().enumerate()
         {

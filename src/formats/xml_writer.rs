@@ -36,7 +36,9 @@ impl Xml {
 
     fn start<'t>(tag: &'t str, attributes: Attributes<'_>) -> BytesStart<'t> {
         let mut start = BytesStart::new(tag);
-        attributes.iter().for_each(|&(name, value)| start.push_attribute((name, &*representable(value))));
+        for &(name, value) in attributes {
+            start.push_attribute((name, &*representable(value)));
+        }
         start
     }
 

@@ -61,7 +61,8 @@ impl Search<'_> {
     /// One pass over the net. Returns whether a candidate was dropped.
     fn rule_out(&mut self) -> bool {
         let before = self.on_grid.clone();
-        (self.scale, self.computes) = (Number::ONE, false);
+        self.scale = Number::ONE;
+        self.computes = false;
         for transition in &self.net.transitions {
             for &variable in &transition.writes {
                 if self.is_candidate(variable) && !self.fixes(&transition.guard, variable) {
@@ -76,7 +77,9 @@ impl Search<'_> {
                 atom.visit_slots(&mut |slot| variables.push(slot.variable));
                 if variables.iter().any(|id| !self.on_grid[id.index()]) {
                     let reals = variables.into_iter().filter(|&id| self.net.variable(id).sort == Sort::Real);
-                    reals.for_each(|id| self.on_grid[id.index()] = false);
+                    for id in reals {
+                        self.on_grid[id.index()] = false;
+                    }
                 }
             });
         }

@@ -265,7 +265,9 @@ impl Formula {
             Self::Constant(_) => {}
             Self::Not(inner) => inner.visit_atoms(visit),
             Self::And(operands) | Self::Or(operands) => {
-                operands.iter().for_each(|operand| operand.visit_atoms(visit))
+                for operand in operands {
+                    operand.visit_atoms(visit);
+                }
             }
             Self::Iff(pair) => pair.iter().for_each(|operand| operand.visit_atoms(visit)),
             atom => visit(atom),

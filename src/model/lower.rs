@@ -184,7 +184,8 @@ impl<S: Scope> Lowering<'_, S> {
     }
 
     fn call(&mut self, function: Function, arguments: &[NodeId]) -> Result<Sum, Error> {
-        let (first, others) = (arguments[0], &arguments[1..]);
+        let first = arguments[0];
+        let others = &arguments[1..];
         if function == Function::Tokens {
             return Ok(tokens_on(self.scope.places(self.tree, first)?));
         }
@@ -256,7 +257,8 @@ impl<S: Scope> Lowering<'_, S> {
 
     /// A real that only ever counts will do, as the conditions that we print about one have remainders.
     fn require_integer(&mut self, id: NodeId, sum: &Sum) -> Result<(), Error> {
-        let (mut others, mut reals) = (Sum::constant(sum.constant.clone()), Multiples::new());
+        let mut others = Sum::constant(sum.constant.clone());
+        let mut reals = Multiples::new();
         for (factor, part) in &sum.parts {
             match part {
                 Part::Variable(slot) if self.scope.sort(slot.variable) == Sort::Real => {

@@ -278,7 +278,8 @@ impl Net {
     }
 
     fn candidates(&self, end: End) -> String {
-        let (places, kind) = (self.ends(end), if end == End::Source { "source" } else { "sink" });
+        let places = self.ends(end);
+        let kind = if end == End::Source { "source" } else { "sink" };
         match places.len() {
             0 => format!("no {kind} place"),
             count => {
@@ -299,14 +300,12 @@ impl Net {
     fn ends(&self, end: End) -> Vec<PlaceId> {
         let (mut filled, mut drained) = (vec![false; self.places.len()], vec![false; self.places.len()]);
         for Transition { arcs, .. } in &self.transitions {
-            arcs.outputs
-                .places()
-                .chain(arcs.moves.iter().map(|pair| pair.1))
-                .for_each(|p| filled[p.index()] = true);
-            arcs.inputs
-                .places()
-                .chain(arcs.moves.iter().map(|pair| pair.0))
-                .for_each(|p| drained[p.index()] = true);
+            for p in arcs.outputs.places().chain(arcs.moves.iter().map(|pair| pair.1)) {
+                filled[p.index()] = true;
+            }
+            for p in arcs.inputs.places().chain(arcs.moves.iter().map(|pair| pair.0)) {
+                drained[p.index()] = true;
+            }
         }
         let (needed, excluded) = if end == End::Source { (drained, filled) } else { (filled, drained) };
         let no_arcs = self.transitions.is_empty();
@@ -365,7 +364,9 @@ impl Net {
             return Ok(Vec::new());
         }
         let mut next = marking.beyond(&arcs.inputs);
-        arcs.resets.places().for_each(|place| next.set(place, 0));
+        for place in arcs.resets.places() {
+            next.set(place, 0);
+        }
         for &(place, weight) in arcs.outputs.entries() {
             let tokens =
                 next.tokens(place).checked_add(weight).filter(|&tokens| tokens <= Marking::MAX_TOKENS);

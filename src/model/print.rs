@@ -81,7 +81,8 @@ impl Printer<'_> {
 
     /// `formula` if `sign` is `==`, and its negation if it is `!=`.
     fn literal(&self, formula: &Formula, sign: Relation) -> String {
-        let (positive, symbol) = (sign == Relation::Equal, sign.symbol());
+        let positive = sign == Relation::Equal;
+        let symbol = sign.symbol();
         match formula {
             Formula::Constant(truth) => (*truth == positive).to_string(),
             Formula::Compare(sum, relation) => {

@@ -143,7 +143,8 @@ impl Stretch<'_> {
                 }
             }
             Part::Remainder(division) => {
-                let (line, modulus) = (self.line(&division.0), &division.1);
+                let line = self.line(&division.0);
+                let modulus = &division.1;
                 let (value, upwards) = (line.value.modulo(modulus), line.slope.modulo(modulus));
                 let slope = if &upwards + &upwards > *modulus { &upwards - modulus } else { upwards };
                 if !slope.is_zero() {

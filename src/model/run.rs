@@ -206,7 +206,8 @@ impl Net {
     }
 
     pub(crate) fn check_step(&self, before: &Configuration, step: &Step) -> Result<(), String> {
-        let (transition, after) = (self.transition(step.transition), &step.after);
+        let transition = self.transition(step.transition);
+        let after = &step.after;
         let name = &transition.name;
         let successors =
             self.successors(&before.marking, step.transition).map_err(|stop| stop.to_string())?;

@@ -149,7 +149,8 @@ pub(crate) struct Variable {
 
 impl Variable {
     pub(crate) fn new(spelling: &str, sort: Sort) -> Self {
-        let (name, spelling) = (crate::syntax::decode_name(spelling).into_owned(), spelling.to_owned());
+        let name = crate::syntax::decode_name(spelling).into_owned();
+        let spelling = spelling.to_owned();
         Self {
             name,
             spelling,

@@ -53,8 +53,9 @@ fn slots(variables: &[VariableId], time: Time) -> Vec<Slot> {
 impl<'n> Engine<'n> {
     pub(crate) fn new(net: &'n Net, sets: Box<dyn Sets>, universe: Rc<Universe>, budget: Rc<Budget>) -> Self {
         let bundles = net.transition_ids().map(|transition| Rc::from([transition])).collect();
-        let (moves, images, unset) =
-            (IndexSet::default(), FxHashMap::default(), vec![None; net.transitions.len()]);
+        let moves = IndexSet::default();
+        let images = FxHashMap::default();
+        let unset = vec![None; net.transitions.len()];
         Self {
             net,
             sets,
@@ -79,7 +80,9 @@ impl<'n> Engine<'n> {
         for members in
             groups.into_values().filter(|members| members.len() > 1).map(Rc::<[TransitionId]>::from)
         {
-            members.iter().for_each(|member| self.bundles[member.index()] = members.clone());
+            for member in members.iter() {
+                self.bundles[member.index()] = members.clone();
+            }
         }
     }
 
@@ -98,7 +101,9 @@ impl<'n> Engine<'n> {
         }
         let members = self.bundles[transition.index()].clone();
         let id = if members.len() == 1 { self.own_move(transition)? } else { self.compile(&members)? };
-        members.iter().for_each(|member| self.bundle_moves[member.index()] = Some(id));
+        for member in members.iter() {
+            self.bundle_moves[member.index()] = Some(id);
+        }
         Ok(id)
     }
 
@@ -115,8 +120,8 @@ impl<'n> Engine<'n> {
         let net = self.net;
         let guards: Vec<&Formula> =
             members.iter().flat_map(|&member| net.transition(member).guard.disjuncts()).collect();
-        let (guard, domains) =
-            (self.sets.satisfying_any(&guards)?, self.sets.satisfying(&net.written_domains(members[0]))?);
+        let guard = self.sets.satisfying_any(&guards)?;
+        let domains = self.sets.satisfying(&net.written_domains(members[0]))?;
         let mut reads: Vec<VariableId> =
             members.iter().flat_map(|&member| net.transition(member).reads.iter().copied()).collect();
         reads.sort_unstable();
@@ -267,7 +272,8 @@ impl<'n> Engine<'n> {
     ) -> Limited<Option<Vec<Value>>> {
         let step = self.get(id).clone();
         let goal = self.rename(goal, &step.writes, Time::Old, Time::New)?;
-        let (goal, relation) = (self.at_values(goal, values)?, self.at_values(step.relation, values)?);
+        let goal = self.at_values(goal, values)?;
+        let relation = self.at_values(step.relation, values)?;
         let choices = self.sets.and(goal, relation)?;
         self.sets.pick(choices, &[first, &slots(&step.writes, Time::New)].concat())
     }
@@ -281,11 +287,9 @@ impl<'n> Engine<'n> {
     ) -> Limited<Option<Vec<Value>>> {
         let Some(written) = self.choose(id, values, goal, &[])? else { return Ok(None) };
         let mut values = values.to_vec();
-        self.get(id)
-            .writes
-            .iter()
-            .zip(written)
-            .for_each(|(variable, value)| values[variable.index()] = value);
+        for (variable, value) in self.get(id).writes.iter().zip(written) {
+            values[variable.index()] = value;
+        }
         Ok(Some(values))
     }
 

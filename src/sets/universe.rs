@@ -48,15 +48,16 @@ impl Universe {
         if scope == Scope::Reachable {
             let CountingReals { variables, scale } = CountingReals::of(net);
             has_grid = !variables.is_empty();
-            variables
-                .into_iter()
-                .for_each(|variable| kinds[variable.index()] = Kind::Discrete(scale.clone()));
+            for variable in variables {
+                kinds[variable.index()] = Kind::Discrete(scale.clone());
+            }
         }
         kinds.extend([Kind::Discrete(Number::ONE), Kind::Discrete(Number::ONE)]);
 
         let count = net.variables.len();
-        let (mut first_use, mut uses, mut related) =
-            (vec![usize::MAX; count], 0, UnionFind::<usize>::new(count));
+        let mut first_use = vec![usize::MAX; count];
+        let mut uses = 0;
+        let mut related = UnionFind::<usize>::new(count);
         for transition in in_flow_order(net) {
             transition.guard.visit_atoms(&mut |atom| {
                 if let Formula::TextIs(slot, text) = atom
@@ -76,9 +77,9 @@ impl Universe {
             });
         }
         let mut group_use = vec![usize::MAX; count];
-        (0..count).for_each(|index| {
-            group_use[related.find(index)] = group_use[related.find(index)].min(first_use[index])
-        });
+        for index in 0..count {
+            group_use[related.find(index)] = group_use[related.find(index)].min(first_use[index]);
+        }
         // Related variables stay together. Late ones go on top, so that a run's past is shared below.
         // Reals go below integers: they are then projected first, which always has a linear answer.
         let mut order: Vec<VariableId> = net.variable_ids().collect();
@@ -117,13 +118,13 @@ fn in_flow_order(net: &Net) -> Vec<&Transition> {
     }
     let mut consumers = vec![Vec::new(); net.places.len()];
     for (index, Transition { arcs, .. }) in net.transitions.iter().enumerate() {
-        arcs.inputs
-            .places()
-            .chain(arcs.moves.iter().map(|pair| pair.0))
-            .for_each(|place| consumers[place.index()].push(index));
+        for place in arcs.inputs.places().chain(arcs.moves.iter().map(|pair| pair.0)) {
+            consumers[place.index()].push(index);
+        }
     }
     let mut queue: VecDeque<_> = net.initial.iter().flat_map(Marking::places).collect();
-    let (mut order, mut seen) = (Vec::new(), vec![false; net.transitions.len()]);
+    let mut order = Vec::new();
+    let mut seen = vec![false; net.transitions.len()];
     while let Some(place) = queue.pop_front() {
         for index in std::mem::take(&mut consumers[place.index()]) {
             if !std::mem::replace(&mut seen[index], true) {

@@ -99,7 +99,8 @@ impl<'t> Rules<'t> {
         if name.is_empty() || is_expression(name) {
             return None;
         }
-        let (start, end) = (self.position(name), self.position(threshold) + threshold.len());
+        let start = self.position(name);
+        let end = self.position(threshold) + threshold.len();
         let left = self.push(Node::Name(name), start..start + name.len());
         let right = self.push(Node::Number(Number::parse(threshold)?), end - threshold.len()..end);
         self.rest = self.tree.text[end..].trim_start();

@@ -278,7 +278,8 @@ impl<'t, 'a> Parser<'t, 'a> {
     }
 
     fn named(&mut self) -> Result<NodeId, Error> {
-        let (start, word) = (self.scanner.at, self.scanner.word());
+        let start = self.scanner.at;
+        let word = self.scanner.word();
         if word.is_empty() {
             return Err(self.unexpected("expected a name, a value or `(`", "complete the condition here; the connectives are `!`, `&&` and `||`, and in properties `->` and `(… U …)`"));
         }

@@ -23,7 +23,8 @@ pub(crate) fn decode_name(name: &str) -> Cow<'_, str> {
     if !name.contains('$') {
         return Cow::Borrowed(name);
     }
-    let (mut decoded, mut rest) = (Vec::new(), name.as_bytes());
+    let mut decoded = Vec::new();
+    let mut rest = name.as_bytes();
     while let Some((&byte, tail)) = rest.split_first() {
         let digit = |at: usize| {
             tail.get(at).filter(|d| !d.is_ascii_lowercase()).and_then(|&d| char::from(d).to_digit(16))
@@ -66,7 +67,9 @@ fn escape_name(name: &str, is_allowed: impl Fn(char) -> bool) -> Cow<'_, str> {
         if plain(at, c) {
             encoded.push(c);
         } else {
-            c.to_string().bytes().for_each(|byte| _ = write!(encoded, "${byte:02X}"));
+            for byte in c.to_string().bytes() {
+                _ = write!(encoded, "${byte:02X}");
+            }
         }
     }
     Cow::Owned(encoded)
@@ -182,7 +185,8 @@ impl<'t> Scanner<'t> {
 }
 
 fn unescape(body: &str) -> String {
-    let (mut units, mut chars) = (Vec::<u16>::new(), body.chars());
+    let mut units = Vec::<u16>::new();
+    let mut chars = body.chars();
     while let Some(mut c) = chars.next() {
         if c == '\\' {
             let code =

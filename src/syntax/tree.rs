@@ -183,7 +183,8 @@ impl<'t> Tree<'t> {
 
     /// The operands of a chain of one operator, from left to right, however it is bracketed.
     pub(crate) fn chain(&self, id: NodeId, operator: Binary) -> Vec<NodeId> {
-        let (mut operands, mut open) = (Vec::new(), vec![id]);
+        let mut operands = Vec::new();
+        let mut open = vec![id];
         while let Some(id) = open.pop() {
             match self.node(id) {
                 Node::Binary(inner, left, right) if *inner == operator => open.extend([*right, *left]),

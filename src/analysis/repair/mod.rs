@@ -275,7 +275,8 @@ fn safe_when_unset(net: &Net, transition: TransitionId, mut condition: Formula) 
 
 /// A lost run follows the repaired net up to a refused firing, and can finish after it.
 fn loss(session: &mut Session<'_>, survey: &Survey, plan: &Plan, conditions: &[Formula]) -> Limited<Loss> {
-    let (good, mut loss) = (can_finish(session, survey)?, Loss::None);
+    let good = can_finish(session, survey)?;
+    let mut loss = Loss::None;
     let engine = &mut session.engine;
     for (source, transition, target) in
         survey.graph.all_firings().filter(|firing| conditions[firing.1.index()] != Formula::TRUE)

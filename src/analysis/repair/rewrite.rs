@@ -30,7 +30,8 @@ impl Source<'_> {
         let unknown = |reason: &str| {
             Ok(Err((RepairOutcome::Unknown, format!("the repaired net could not be verified: {reason}"))))
         };
-        let (mut dead, mut pinned_strings) = (self.dead, Vec::new());
+        let mut dead = self.dead;
+        let mut pinned_strings = Vec::new();
         loop {
             let mut edits = self.edited(engine, &prescription, dead, &pinned_strings)?;
             let repaired = Net::from_bytes(self.net.file(), edits.bytes.clone(), self.reading);
@@ -80,7 +81,9 @@ impl Source<'_> {
                 edits.notes = prom_notes(&repaired, &edits);
                 return Ok(Ok(edits));
             }
-            overlooked.iter().for_each(|id| prescription.is_dead[id.index()] = true);
+            for id in &overlooked {
+                prescription.is_dead[id.index()] = true;
+            }
         }
     }
 
@@ -106,10 +109,8 @@ impl Source<'_> {
                 let mut is_possible = |formula: &Formula| {
                     engine.sets.satisfying(formula).and_then(|set| engine.sets.is_empty(set)) != Ok(true)
                 };
-                let (before, after) = (
-                    editor.guard_text(transition),
-                    editor.strengthen(transition, condition, &mut is_possible),
-                );
+                let before = editor.guard_text(transition);
+                let after = editor.strengthen(transition, condition, &mut is_possible);
                 edits.changes.push(Change { transition, condition: condition.clone(), before, after });
             }
         }
@@ -132,7 +133,9 @@ impl Source<'_> {
         if pinned_strings.iter().any(|&id| net.variable(id).origin == 0) {
             editor.declare_variables();
         } else {
-            pinned_strings.iter().for_each(|&id| editor.write_out_choices(id));
+            for &id in pinned_strings {
+                editor.write_out_choices(id);
+            }
         }
         edits.pinned_strings = pinned_strings.to_vec();
         edits.bytes = if edits.changes.is_empty() && edits.removed.is_empty() {

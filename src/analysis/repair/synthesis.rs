@@ -55,7 +55,8 @@ pub(super) struct Synthesis<'a, 'n> {
 
 impl<'a, 'n> Synthesis<'a, 'n> {
     pub(super) fn plan(engine: &'a mut Engine<'n>, survey: &'a Survey) -> Limited<Result<Plan, Dead>> {
-        let (net, graph) = (engine.net, &survey.graph);
+        let net = engine.net;
+        let graph = &survey.graph;
         let mut is_forbidden = vec![false; graph.len()];
         for vertex in graph.overshooting(net, &engine.budget)?.iter().chain(&graph.frontier) {
             is_forbidden[vertex.index()] = true;
@@ -80,7 +81,8 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         for (source, transition, target) in
             self.survey.graph.all_firings().filter(|firing| reach[firing.0.index()] != Set::EMPTY)
         {
-            let (engine, split) = (&mut *self.engine, &mut splits[transition.index()]);
+            let engine = &mut *self.engine;
+            let split = &mut splits[transition.index()];
             let step = engine.own_move(transition).map(|id| engine.get(id).clone())?;
             let firings = engine.sets.and(reach[source.index()], step.relation)?;
             let wanted = engine.rename(safe[target.index()], &step.writes, Time::Old, Time::New)?;
@@ -152,8 +154,10 @@ impl<'a, 'n> Synthesis<'a, 'n> {
 
     /// Where a case can still finish properly, and what it reaches if it stays there.
     fn safe_and_reached(&mut self, sacrifices: &Sacrifices) -> Limited<Option<(Vec<Set>, Vec<Set>)>> {
-        let (engine, graph) = (&mut *self.engine, &self.survey.graph);
-        let (mut edges, mut ends) = (Adjacency::default(), Vec::new());
+        let engine = &mut *self.engine;
+        let graph = &self.survey.graph;
+        let mut edges = Adjacency::default();
+        let mut ends = Vec::new();
         for vertex in graph.vertices() {
             let open = if self.is_forbidden[vertex.index()] {
                 Set::EMPTY
@@ -197,7 +201,8 @@ impl<'a, 'n> Synthesis<'a, 'n> {
 impl Split {
     /// The shortest condition found that the kept firings meet and the refused ones do not.
     pub(super) fn condition(&self, engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Formula> {
-        let (care, mut guides) = (engine.sets.or(self.kept, self.refused)?, Vec::new());
+        let care = engine.sets.or(self.kept, self.refused)?;
+        let mut guides = Vec::new();
         let writes = &engine.net.transition(transition).writes;
         let is_sayable = engine.net.source.spelling != Spelling::UnprimedWrites
             || engine

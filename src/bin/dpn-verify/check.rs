@@ -21,7 +21,8 @@ pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Resu
     let net = settings.load(&arguments.file)?;
     let mut verifier = Verifier::with_options(&net, settings.options);
 
-    let (mut answers, mut warned) = (Vec::new(), Vec::<Note>::new());
+    let mut answers = Vec::new();
+    let mut warned = Vec::<Note>::new();
     let mut show = |answer: Result<_, Error>| {
         let answer: Answer<'_> = answer?;
         let fresh: Vec<Note> = answer.notes().iter().filter(|note| !warned.contains(note)).cloned().collect();

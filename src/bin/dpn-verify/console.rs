@@ -103,10 +103,9 @@ impl Console {
 
     fn without_spinner(&self, write: impl FnOnce()) {
         let mut spinner = self.display.as_ref().and_then(|display| display.spinner.lock().ok());
-        spinner
-            .iter_mut()
-            .filter_map(|spinner| spinner.take())
-            .for_each(|spinner| spinner.finish_and_clear());
+        for spinner in spinner.iter_mut().filter_map(|spinner| spinner.take()) {
+            spinner.finish_and_clear();
+        }
         write();
     }
 
@@ -176,7 +175,9 @@ impl Console {
 
     pub fn exit_code(&self, status: Status) -> ExitCode {
         self.without_spinner(|| {
-            self.display.iter().for_each(|display| display.is_over.store(true, Ordering::Relaxed))
+            if let Some(display) = &self.display {
+                display.is_over.store(true, Ordering::Relaxed);
+            }
         });
         ExitCode::from(
             match if self.has_failed.load(Ordering::Relaxed) { Status::BadInput } else { status } {

@@ -93,8 +93,8 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
 
 /// Unzips what is zipped, unless the name says that it should be.
 pub fn fitted_to_name<'b>(path: &Path, bytes: &'b [u8]) -> Cow<'b, [u8]> {
-    let (wants_plain, mut plain) =
-        (path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("gz")), Vec::new());
+    let wants_plain = path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("gz"));
+    let mut plain = Vec::new();
     if wants_plain && flate2::read::MultiGzDecoder::new(bytes).read_to_end(&mut plain).is_ok() {
         plain.into()
     } else {

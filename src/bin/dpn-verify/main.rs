@@ -60,7 +60,8 @@ fn manual() -> std::io::Result<Vec<u8>> {
     let mut page = Vec::new();
     clap_mangen::Man::new(Arguments::command().disable_help_subcommand(true)).render(&mut page)?;
     for command in Arguments::command().get_subcommands() {
-        let (own, mut section) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        let own = clap_mangen::Man::new(command.clone());
+        let mut section = Vec::new();
         own.render_synopsis_section(&mut section)?;
         own.render_description_section(&mut section)?;
         own.render_options_section(&mut section)?;

@@ -49,10 +49,8 @@ pub fn repair(
     settings: &Settings,
     console: &Console,
 ) -> Result<Status, Error> {
-    let (file, dead) = (
-        arguments.file.display().to_string(),
-        if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove },
-    );
+    let file = arguments.file.display().to_string();
+    let dead = if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
     let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
     if let Some(path) = output {
         files::protect_other_models(path, Some(ModelFormat::Pnml))?;

@@ -70,7 +70,8 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
         arguments.files.iter().zip(inputs).flat_map(of_argument).collect()
     };
 
-    let (mut status, mut records) = (Status::Success, Vec::new());
+    let mut status = Status::Success;
+    let mut records = Vec::new();
     for entry in entries {
         console.err(&entry.err);
         console.out(entry.out.as_bytes());
@@ -119,7 +120,8 @@ impl Job<'_> {
     }
 
     fn verified(&self, path: &Path) -> Result<Entry, Error> {
-        let (net, arguments) = (self.settings.load(path)?, self.arguments);
+        let net = self.settings.load(path)?;
+        let arguments = self.arguments;
         let mut verifier = Verifier::with_options(&net, self.settings.options.clone());
         let result = verifier.soundness(arguments.notion.into())?;
         let page = arguments.exports.html.clone().map(|path| (path, Ok(result.to_html())));

@@ -96,8 +96,11 @@ impl Search {
 
 /// The values at which a test of `allowed` on `slot` changes its result, and those next to and between them.
 fn terms_near_bounds(engine: &mut Engine<'_>, allowed: Set, slot: Slot) -> Limited<IndexSet<Term>> {
-    let (mut terms, mut roots, mut period) = (IndexSet::new(), IndexSet::new(), Number::ONE);
-    let (mut parts, mut next) = (IndexSet::from([allowed]), 0);
+    let mut terms = IndexSet::new();
+    let mut roots = IndexSet::new();
+    let mut period = Number::ONE;
+    let mut parts = IndexSet::from([allowed]);
+    let mut next = 0;
     while let Some(&part) = parts.get_index(next).filter(|_| roots.len() < MAX_ROOTS) {
         next += 1;
         if part.is_constant() {

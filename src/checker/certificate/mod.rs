@@ -82,10 +82,8 @@ impl<'e, 'n> Script<'e, 'n> {
             for (condition, rest) in self.engine.sets.cases(set)? {
                 cases.push(all([self.encoder.formula(&condition), self.member(rest)?]));
             }
-            let (name, parameters) = (
-                format!("set{}", self.defined.len()),
-                support.iter().map(|&slot| self.encoder.parameter(slot)).collect::<Vec<_>>(),
-            );
+            let name = format!("set{}", self.defined.len());
+            let parameters = support.iter().map(|&slot| self.encoder.parameter(slot)).collect::<Vec<_>>();
             self.text += &format!("(define-fun {name} ({}) Bool {})\n", parameters.join(" "), any(cases));
             self.defined.insert(set, name);
         }

@@ -14,8 +14,8 @@ impl Script<'_, '_> {
     /// The ranks are the additions to `backward`, in order. Below them all are the final configurations.
     pub(crate) fn ranking(&mut self, graph: &Graph, backward: &Closure) -> Limited<()> {
         let net = self.engine.net;
-        let (old, parameters) =
-            (self.encoder.symbols(Time::Old), self.encoder.parameters(Time::Old).join(" "));
+        let old = self.encoder.symbols(Time::Old);
+        let parameters = self.encoder.parameters(Time::Old).join(" ");
         // Per marking: the predicates of the ranks so far, and the union of their sets.
         let mut lower: Vec<(Vec<String>, Set)> = vec![(Vec::new(), Set::EMPTY); graph.len()];
         for vertex in graph.finals() {
@@ -23,7 +23,8 @@ impl Script<'_, '_> {
         }
         let mut ranked = vec![self.holds(Predicate::Final, Time::Old)];
         for (index, addition) in backward.log.iter().enumerate() {
-            let (name, marking) = (format!("rank{}", index + 1), graph.marking(addition.vertex));
+            let name = format!("rank{}", index + 1);
+            let marking = graph.marking(addition.vertex);
             let body = all([self.encoder.is_at(&marking, Time::Old), self.member(addition.set)?]);
             self.text += &format!("(define-fun {name} ({parameters}) Bool\n  {body})\n");
             let descends = self.descent(graph, addition, &lower[addition.cause.index()])?;

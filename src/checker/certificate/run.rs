@@ -66,7 +66,8 @@ impl Script<'_, '_> {
             }
             terms
         };
-        let (mut before, mut firings) = (start.clone(), Vec::new());
+        let mut before = start.clone();
+        let mut firings = Vec::new();
         for (index, own) in steps.iter().enumerate() {
             let from = after_rounds(&before, "round");
             let to = if index + 1 == steps.len() {

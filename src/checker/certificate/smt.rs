@@ -140,7 +140,8 @@ impl<'n> Encoder<'n> {
         if self.numeric(variable) == Numeric::Real {
             return self.sum(sum, Numeric::Real);
         }
-        let (scale, whole) = (sum.denominator(), sum.clone().times(&sum.denominator()));
+        let scale = sum.denominator();
+        let whole = sum.clone().times(&sum.denominator());
         match self.is_integral(&whole) {
             true if scale.is_one() => self.sum(sum, Numeric::Int),
             true => format!("(div {} {scale})", self.sum(&whole, Numeric::Int)),
@@ -229,8 +230,9 @@ impl<'n> Encoder<'n> {
         }
         all(self.places().flat_map(|place| {
             let (old, new) = (Self::token_symbol(place, Time::Old), Self::token_symbol(place, Time::New));
-            let (takes, gives, limit) =
-                (arcs.inputs.tokens(place), arcs.outputs.tokens(place), arcs.inhibitors.tokens(place));
+            let takes = arcs.inputs.tokens(place);
+            let gives = arcs.outputs.tokens(place);
+            let limit = arcs.inhibitors.tokens(place);
             let after = match (arcs.resets.tokens(place), takes, gives) {
                 (0, 0, 0) => old.clone(),
                 (0, ..) => format!("(+ (- {old} {takes}) {gives})"),
@@ -250,24 +252,28 @@ impl<'n> Encoder<'n> {
 
     /// Defines `initial`, `final`, `overshoot` and a `step` per transition, and declares two configurations.
     pub(super) fn definitions(&mut self, budget: &Budget) -> Limited<String> {
-        let (net, mut text) = (self.net, String::new());
-        self.places().for_each(|place| {
+        let net = self.net;
+        let mut text = String::new();
+        for place in self.places() {
             text += &comment(&format!(
                 "m{0}, n{0}: the tokens on {1}, before and after a step",
                 place.index(),
                 net.place(place).name
-            ))
-        });
-        net.variable_ids().for_each(|id| {
+            ));
+        }
+        for id in net.variable_ids() {
             text += &comment(&format!(
                 "v{0}, w{0}: {1}, before and after a step",
                 id.index(),
                 net.variable(id).name
-            ))
-        });
+            ));
+        }
         let (old, new) = (self.parameters(Time::Old), self.parameters(Time::New));
-        old.iter().chain(&new).for_each(|parameter| text += &format!("(declare-const {}\n", &parameter[1..]));
-        let (one, two) = (old.join(" "), [old, new].concat().join(" "));
+        for parameter in old.iter().chain(&new) {
+            text += &format!("(declare-const {}\n", &parameter[1..]);
+        }
+        let one = old.join(" ");
+        let two = [old, new].concat().join(" ");
         let define = |name: &str, parameters: &str, body: String| {
             format!("(define-fun {name} ({parameters}) Bool\n  {body})\n")
         };

@@ -19,10 +19,9 @@ pub(super) fn choose(
     options: &ReadOptions,
 ) -> Result<(), Error> {
     let mut written = vec![false; net.variables.len()];
-    net.transitions
-        .iter()
-        .flat_map(|transition| &transition.writes)
-        .for_each(|variable| written[variable.index()] = true);
+    for variable in net.transitions.iter().flat_map(|transition| &transition.writes) {
+        written[variable.index()] = true;
+    }
     let blanket = options.init.iter().rfind(|rule| !matches!(rule, Init::Value(..)));
     net.source.blocks_unset_reads = blanket == Some(&Init::Unset);
     let blanket = blanket.filter(|&rule| *rule != Init::Unset);

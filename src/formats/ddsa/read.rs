@@ -324,7 +324,8 @@ impl<'a> Reader<'a> {
             .collect::<Result<Vec<_>, Error>>()?;
         let given: rustc_hash::FxHashSet<String> =
             edges.iter().filter_map(|(_, edge)| edge.id.map(word)).collect();
-        let (mut firsts, mut positions) = (Vec::<Edge<'a>>::new(), FxHashMap::default());
+        let mut firsts = Vec::<Edge<'a>>::new();
+        let mut positions = FxHashMap::default();
         for (index, (raw, edge)) in edges.into_iter().enumerate() {
             budget.spend(16)?;
             let mut id = edge.id.map_or_else(|| format!("#{}", index + 1), word);

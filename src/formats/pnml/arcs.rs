@@ -178,7 +178,8 @@ impl ArcTable {
         for same in
             self.arcs.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)).filter(|same| same.len() > 1)
         {
-            let (transition, place) = (&net.transition(same[0].0).name, &net.place(same[0].2).name);
+            let transition = &net.transition(same[0].0).name;
+            let place = &net.place(same[0].2).name;
             let message = format!(
                 "{} arcs of one kind join `{place}` and `{transition}`; their weights are added up",
                 same.len()

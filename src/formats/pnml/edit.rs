@@ -121,7 +121,8 @@ impl<'n> Editor<'n> {
 
     /// Writes out the values that a string can take, which `--strings mentioned` would now choose differently.
     pub(crate) fn write_out_choices(&mut self, variable: VariableId) {
-        let (variable, mut xml) = (self.net.variable(variable), Xml::fragment());
+        let variable = self.net.variable(variable);
+        let mut xml = Xml::fragment();
         let any = variable.choices.is_none().then_some(("strings", "any"));
         write::tool_data(&mut xml, any.as_slice(), variable);
         self.add_first_child(variable.origin, &xml.finish());
@@ -141,7 +142,8 @@ impl<'n> Editor<'n> {
 
     fn add_first_child(&mut self, element: usize, child: &str) {
         let mut reader = quick_xml::Reader::from_str(&self.net.source.text[element..]);
-        let (start_tag, child) = (reader.read_event(), ascii(child.trim_end()));
+        let start_tag = reader.read_event();
+        let child = ascii(child.trim_end());
         let end = element + reader.buffer_position() as usize;
         match start_tag {
             Ok(Event::Empty(tag)) => {
@@ -173,7 +175,8 @@ impl<'n> Editor<'n> {
         condition: &Formula,
         is_possible: IsPossible<'_>,
     ) -> String {
-        let (spelling, guard) = (self.spelling, &self.net.transition(transition).guard);
+        let spelling = self.spelling;
+        let guard = &self.net.transition(transition).guard;
         let printer = self.printer();
         if spelling == Spelling::Suffixes
             && !before.contains('(')
@@ -225,7 +228,8 @@ impl<'n> Editor<'n> {
 
     /// Removes a transition with its arcs.
     pub(crate) fn remove(&mut self, transition: TransitionId) {
-        let (text, origin) = (&self.net.source.text, &self.net.transition(transition).origin);
+        let text = &self.net.source.text;
+        let origin = &self.net.transition(transition).origin;
         for range in origin.attachments.iter().chain([&origin.element]) {
             // The indentation before an element goes with it.
             let start = text[..range.start].trim_end_matches([' ', '\t', '\r', '\n']).len();
@@ -235,7 +239,9 @@ impl<'n> Editor<'n> {
 
     pub(crate) fn finish(mut self) -> String {
         self.edits.sort_by_key(|(range, _)| range.start);
-        let (source, mut text, mut copied) = (&self.net.source.text, String::new(), 0);
+        let source = &self.net.source.text;
+        let mut text = String::new();
+        let mut copied = 0;
         for (range, replacement) in self.edits {
             if range.start >= copied {
                 text += &source[copied..range.start];
@@ -258,7 +264,9 @@ fn ascii(xml: &str) -> String {
 
 /// The text as an operand of `&&`: in parentheses, unless it plainly has no alternatives at its top.
 fn operand(text: &str) -> String {
-    let (mut depth, mut in_string, mut top) = (0_isize, false, String::new());
+    let mut depth = 0_isize;
+    let mut in_string = false;
+    let mut top = String::new();
     for c in text.chars() {
         in_string ^= c == '"';
         depth += if in_string { 0 } else { isize::from(c == '(') - isize::from(c == ')') };

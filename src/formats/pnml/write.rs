@@ -38,13 +38,15 @@ pub(crate) fn write(net: &Net, guards: &[Formula], finals: &[Marking]) -> String
         xml.element("net", &[("id", &ids.like("net1")), ("type", kind)], |xml| {
             label(xml, "name", &net.title);
             xml.element("page", &[("id", &ids.like("page1"))], |xml| {
-                net.place_ids().take(places.len()).for_each(|id| place(xml, net, id, finals));
-                transitions.iter().for_each(|(id, own, _)| {
-                    transition(xml, net, id, net.transition(*own), &guards[own.index()])
-                });
-                transitions.iter().for_each(|(id, own, own_arcs)| {
-                    arcs(xml, net, (id, net.transition(*own)), own_arcs, &mut ids)
-                });
+                for id in net.place_ids().take(places.len()) {
+                    place(xml, net, id, finals);
+                }
+                for (id, own, _) in &transitions {
+                    transition(xml, net, id, net.transition(*own), &guards[own.index()]);
+                }
+                for (id, own, own_arcs) in &transitions {
+                    arcs(xml, net, (id, net.transition(*own)), own_arcs, &mut ids);
+                }
             });
             xml.element("finalmarkings", &[], |xml| {
                 for marking in finals {
@@ -61,7 +63,9 @@ pub(crate) fn write(net: &Net, guards: &[Formula], finals: &[Marking]) -> String
                 xml.empty("toolspecific", &[("tool", TOOL), ("version", "1"), ("final", "sinks")]);
             }
             xml.element("variables", &[], |xml| {
-                net.declared().iter().for_each(|own| variable(xml, own, Domains::AsRead))
+                for own in net.declared() {
+                    variable(xml, own, Domains::AsRead);
+                }
             });
         });
     });
@@ -97,7 +101,9 @@ fn graphics(xml: &mut Xml, position: Option<Point>, size: Option<Point>) {
     let Some(position) = position else { return };
     xml.element("graphics", &[], |xml| {
         point(xml, "position", position);
-        size.into_iter().for_each(|size| point(xml, "dimension", size));
+        if let Some(size) = size {
+            point(xml, "dimension", size);
+        }
     });
 }
 
@@ -146,7 +152,9 @@ fn transition(xml: &mut Xml, net: &Net, id: &str, transition: &Transition, guard
         for (tag, variables) in [("readVariable", &transition.reads), ("writeVariable", &transition.writes)] {
             let declared =
                 variables.iter().map(|&id| net.variable(id)).filter(|variable| variable.null_of.is_none());
-            declared.for_each(|variable| xml.text(tag, &[], &spelled(&variable.spelling)));
+            for variable in declared {
+                xml.text(tag, &[], &spelled(&variable.spelling));
+            }
         }
     });
 }
@@ -170,7 +178,9 @@ fn arcs(xml: &mut Xml, net: &Net, (id, transition): (&str, &Transition), arcs: &
                 }
                 if let Some(bends) = transition.bends_of(place, leaves_place) {
                     xml.element("graphics", &[], |xml| {
-                        bends.iter().for_each(|bend| point(xml, "position", *bend))
+                        for bend in bends {
+                            point(xml, "position", *bend);
+                        }
                     });
                 }
                 label(xml, "arctype", kind);

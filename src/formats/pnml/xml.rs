@@ -33,7 +33,8 @@ fn check_depth(text: &str) -> Result<(), Error> {
     if memchr::memchr_iter(b'<', text.as_bytes()).count() <= MAX_XML_DEPTH {
         return Ok(());
     }
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0usize);
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut depth = 0usize;
     reader.config_mut().check_end_names = false;
     reader.config_mut().allow_dangling_amp = true;
     loop {
@@ -44,10 +45,8 @@ fn check_depth(text: &str) -> Result<(), Error> {
             Ok(_) => {}
         }
         if depth > MAX_XML_DEPTH {
-            let (message, at) = (
-                format!("more than {MAX_XML_DEPTH} XML elements inside one another"),
-                reader.buffer_position() as usize,
-            );
+            let message = format!("more than {MAX_XML_DEPTH} XML elements inside one another");
+            let at = reader.buffer_position() as usize;
             return Err(
                 Error::new(ErrorCode::TooLarge, message, "check that the elements are closed").at(at - 1..at)
             );
@@ -59,7 +58,9 @@ fn check_depth(text: &str) -> Result<(), Error> {
 fn mended(text: &str) -> Result<String, Error> {
     let mut bytes = text.as_bytes().to_vec();
     let mut blank = |range: Range<usize>| {
-        bytes[range].iter_mut().filter(|byte| byte.is_ascii_graphic()).for_each(|byte| *byte = b' ')
+        for byte in bytes[range].iter_mut().filter(|byte| byte.is_ascii_graphic()) {
+            *byte = b' ';
+        }
     };
     let find = |needle: &str, from: usize| {
         memmem::find(&text.as_bytes()[from..], needle.as_bytes()).map(|at| from + at)

@@ -179,7 +179,8 @@ impl Soundness<'_> {
     /// A page that needs no network, with the faults marked on the net.
     pub fn to_html(&self) -> String {
         with_deep_stack(|| {
-            let (net, findings) = (self.net, &self.findings);
+            let net = self.net;
+            let findings = &self.findings;
             let checks = findings.list.iter().map(|finding| {
                 let aside =
                     if self.notion.checks().contains(&finding.check) { "" } else { " (not required)" };
@@ -208,12 +209,12 @@ impl Soundness<'_> {
                     .map(|id| (transition_name(net, id), dead_cause(net, findings, id)))
                     .collect(),
             );
-            let (outcome, word, subject) = (
-                self.verdict().into(),
-                self.verdict().as_str(),
-                format!("{} soundness", self.notion.as_str()),
-            );
-            let (reason, stories, notes) = (self.reason(), stories(net, findings), self.notes());
+            let outcome = self.verdict().into();
+            let word = self.verdict().as_str();
+            let subject = format!("{} soundness", self.notion.as_str());
+            let reason = self.reason();
+            let stories = stories(net, findings);
+            let notes = self.notes();
             Content {
                 net,
                 outcome,
@@ -265,11 +266,11 @@ impl Answer<'_> {
         } else {
             format!("{} properties", answers.len())
         };
-        let (reason, mut notes) = (answers.iter().find_map(|answer| answer.reason()), Vec::<Note>::new());
-        answers
-            .iter()
-            .flat_map(|answer| answer.notes())
-            .for_each(|note| notes.extend((!notes.contains(note)).then(|| note.clone())));
+        let reason = answers.iter().find_map(|answer| answer.reason());
+        let mut notes = Vec::<Note>::new();
+        for note in answers.iter().flat_map(|answer| answer.notes()) {
+            notes.extend((!notes.contains(note)).then(|| note.clone()));
+        }
         let findings = answers.iter().map(|answer| &answer.findings).collect();
         let mut content = Content {
             net,

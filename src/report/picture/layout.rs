@@ -76,7 +76,9 @@ impl Drawing {
                     .iter_mut()
                     .flat_map(|node| &mut node.centre)
                     .chain(self.edges.iter_mut().flat_map(|edge| &mut edge.via));
-                points.for_each(|point| *point = Point { x: point.x * by.x, y: point.y * by.y });
+                for point in points {
+                    *point = Point { x: point.x * by.x, y: point.y * by.y };
+                }
             }
             None if self.edges.len() <= MAX_EDGES_TO_ARRANGE && self.nodes.len() <= MAX_NODES => {
                 return Ok(
@@ -153,7 +155,8 @@ impl Drawing {
         }
         // The library breaks cycles in the order of the edges, which should follow the flow from the start.
         for index in self.edges_in_flow_order() {
-            let (edge, size) = (&self.edges[index], text_size(&self.edges[index].label));
+            let edge = &self.edges[index];
+            let size = text_size(&self.edges[index].label);
             let label = EdgeLabel { width: size.x, height: size.y, ..EdgeLabel::default() };
             graph.set_edge(
                 edge.ends.0.to_string(),

@@ -188,7 +188,8 @@ impl Drawing {
                 );
                 continue;
             }
-            let (index, (guard, tooltip)) = (drawing.nodes.len(), inscription(net, id));
+            let index = drawing.nodes.len();
+            let (guard, tooltip) = inscription(net, id);
             let (shape, name) = if own.silent {
                 (Shape::Silent, vec![printable(&shortened(&own.name, LINE_LENGTH)).into_owned()])
             } else {
@@ -211,10 +212,8 @@ impl Drawing {
                 (&arcs.resets, Head::Reset, true),
             ] {
                 for &(place, weight) in ends.entries() {
-                    let (ends, label) = (
-                        if leaves_place { (place.index(), index) } else { (index, place.index()) },
-                        (weight > 1).then(|| weight.to_string()),
-                    );
+                    let ends = if leaves_place { (place.index(), index) } else { (index, place.index()) };
+                    let label = (weight > 1).then(|| weight.to_string());
                     let via = own.bends_of(place, leaves_place).unwrap_or_default().to_vec();
                     drawing.edges.push(Edge {
                         part: Part::Other,

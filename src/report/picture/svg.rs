@@ -19,7 +19,8 @@ impl Node {
     /// Where a line from the centre towards `target` leaves the body.
     fn border(&self, target: Point) -> Point {
         let (centre, body) = (self.at(), self.body());
-        let (dx, dy) = ((target.x - centre.x).abs(), (target.y - centre.y).abs());
+        let dx = (target.x - centre.x).abs();
+        let dy = (target.y - centre.y).abs();
         let share = match self.shape {
             Shape::Place | Shape::FinalPlace => RADIUS / dx.hypot(dy),
             Shape::Transition | Shape::Silent => (body.x / 2.0 / dx).min(body.y / 2.0 / dy),
@@ -92,7 +93,9 @@ fn badge(xml: &mut Xml, mark: Option<Mark>, above: Point) {
 
 impl Drawing {
     fn node(&self, xml: &mut Xml, node: &Node) {
-        let (centre, body, mark) = (node.at(), node.body(), self.mark(node.part));
+        let centre = node.at();
+        let body = node.body();
+        let mark = self.mark(node.part);
         let class = match node.shape {
             Shape::Place | Shape::FinalPlace => "place",
             Shape::Transition => "transition",
@@ -136,20 +139,23 @@ impl Drawing {
     /// The corners of an edge. Without any given, a loop and one of two opposite arcs bend aside.
     fn corners(&self, edge: &Edge) -> Vec<Point> {
         let (from, to) = (&self.nodes[edge.ends.0], &self.nodes[edge.ends.1]);
-        let (a, b, mut via) = (from.at(), to.at(), edge.via.clone());
+        let a = from.at();
+        let b = to.at();
+        let mut via = edge.via.clone();
         if via.is_empty() && edge.ends.0 == edge.ends.1 {
             via = vec![Point { x: a.x - 24.0, y: a.y - 52.0 }, Point { x: a.x + 24.0, y: a.y - 52.0 }];
         } else if via.is_empty()
             && self.edges.iter().any(|other| other.ends == (edge.ends.1, edge.ends.0) && other.via.is_empty())
         {
-            let (middle, length) = (between(a, b, 0.5), (b.x - a.x).hypot(b.y - a.y).max(1.0));
+            let middle = between(a, b, 0.5);
+            let length = (b.x - a.x).hypot(b.y - a.y).max(1.0);
             via.push(Point {
                 x: middle.x + 14.0 * (b.y - a.y) / length,
                 y: middle.y - 14.0 * (b.x - a.x) / length,
             });
         }
-        let (first, last) =
-            (from.border(via.first().copied().unwrap_or(b)), to.border(via.last().copied().unwrap_or(a)));
+        let first = from.border(via.first().copied().unwrap_or(b));
+        let last = to.border(via.last().copied().unwrap_or(a));
         [&[first], &via[..], &[last]].concat()
     }
 
@@ -160,7 +166,8 @@ impl Drawing {
     }
 
     fn edge(&self, xml: &mut Xml, edge: &Edge) {
-        let (corners, at) = (self.corners(edge), |point: Point| format!("{} {}", n(point.x), n(point.y)));
+        let corners = self.corners(edge);
+        let at = |point: Point| format!("{} {}", n(point.x), n(point.y));
         let mut path = format!("M{}", at(corners[0]));
         for three in corners.windows(3) {
             let near = |other: Point| {
@@ -248,8 +255,12 @@ impl Drawing {
                 Point { x: left + width / 2.0, y: top + height / 2.0 },
                 Point { x: width, y: height },
             );
-            self.edges.iter().for_each(|edge| self.edge(xml, edge));
-            self.nodes.iter().for_each(|node| self.node(xml, node));
+            for edge in &self.edges {
+                self.edge(xml, edge);
+            }
+            for node in &self.nodes {
+                self.node(xml, node);
+            }
         });
     }
 

@@ -39,7 +39,9 @@ impl Record {
             for suite in records.chunk_by(|a, b| a.file == b.file) {
                 let file = &suite[0].file;
                 counted_element(xml, "testsuite", file, suite, |xml| {
-                    suite.iter().flat_map(|record| &record.cases).for_each(|case| test_case(xml, file, case))
+                    for case in suite.iter().flat_map(|record| &record.cases) {
+                        test_case(xml, file, case);
+                    }
                 });
             }
         });

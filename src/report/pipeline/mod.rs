@@ -97,7 +97,9 @@ impl Issue {
 impl From<&Soundness<'_>> for Record {
     fn from(result: &Soundness<'_>) -> Self {
         with_deep_stack(|| {
-            let (net, findings, needed) = (result.net, &result.findings, result.notion.checks());
+            let net = result.net;
+            let findings = &result.findings;
+            let needed = result.notion.checks();
             let stories: Vec<Story<'_>> = stories(net, findings)
                 .into_iter()
                 .filter(|story| needed.contains(&story.check.unwrap_or(Check::ProperCompletion)))
@@ -108,7 +110,8 @@ impl From<&Soundness<'_>> for Record {
                 faults.map(|story| Issue::of_story(net, &positions, story)).collect();
             let mut cases = Vec::new();
             for finding in findings.list.iter().filter(|finding| needed.contains(&finding.check)) {
-                let (own, summary) = (Rule::Check(finding.check), check_summary(net, findings, finding));
+                let own = Rule::Check(finding.check);
+                let summary = check_summary(net, findings, finding);
                 for id in finding.transitions(Outcome::Fails) {
                     let cause = if finding.check == Check::NoDeadTransitions {
                         format!("is dead: {}", dead_cause(net, findings, id))
@@ -176,11 +179,11 @@ impl From<&Soundness<'_>> for Record {
 impl From<&Answer<'_>> for Record {
     fn from(result: &Answer<'_>) -> Self {
         with_deep_stack(|| {
-            let (net, outcome, stories) = (result.net, result.outcome(), answer_stories(result));
-            let (name, details) = (
-                result.name.clone().unwrap_or_else(|| result.property.clone()),
-                result.to_text(Palette::Plain),
-            );
+            let net = result.net;
+            let outcome = result.outcome();
+            let stories = answer_stories(result);
+            let name = result.name.clone().unwrap_or_else(|| result.property.clone());
+            let details = result.to_text(Palette::Plain);
             let message = result
                 .reason()
                 .filter(|_| outcome == Outcome::Unknown)
@@ -252,7 +255,8 @@ impl From<&Error> for Record {
 impl Record {
     /// One line per record, and the totals.
     pub fn table(records: &[Self], palette: Palette) -> String {
-        let (mut page, mut totals) = (Page::new(palette), indexmap::IndexMap::<&str, usize>::new());
+        let mut page = Page::new(palette);
+        let mut totals = indexmap::IndexMap::<&str, usize>::new();
         let columns = records.iter().map(|record| width(&record.file)).max().unwrap_or(0).min(72);
         for record in records {
             *totals.entry(record.word).or_default() += 1;

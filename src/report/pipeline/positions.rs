@@ -42,7 +42,8 @@ impl Positions {
         offsets.sort_unstable();
         let text = &net.source.text;
         let mut found = vec![Region::START.start; offsets.len()];
-        let (mut current, mut passed) = (Region::START.start, 0);
+        let mut current = Region::START.start;
+        let mut passed = 0;
         for (offset, index) in offsets {
             for (at, c) in text.get(passed..offset).unwrap_or_default().char_indices() {
                 let ends_line = c == '\n' || (c == '\r' && !text[passed + at..].starts_with("\r\n"));

@@ -38,7 +38,8 @@ impl Record {
                 Level::Warning => "warning",
                 Level::Note => "note",
             };
-            let (id, Region { start, end }) = (issue.rule.id(), issue.position.unwrap_or(Region::START));
+            let id = issue.rule.id();
+            let Region { start, end } = issue.position.unwrap_or(Region::START);
             let region = json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column});
             let identity = format!("{file}\n{id}\n{}", issue.subject);
             let hash = Uuid::new_v5(&Uuid::NAMESPACE_OID, identity.as_bytes()).simple();

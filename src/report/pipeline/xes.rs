@@ -25,7 +25,8 @@ impl Attribute {
 
     /// A number that the type of XES would round comes with its exact value.
     fn of_variable(net: &Net, id: VariableId, values: &[Value]) -> Vec<Self> {
-        let (variable, value) = (net.variable(id), &values[id.index()]);
+        let variable = net.variable(id);
+        let value = &values[id.index()];
         let is_reserved = variable
             .name
             .split_once(':')
@@ -69,10 +70,8 @@ impl Trace {
             .iter()
             .flat_map(|segment| segment.steps().iter().map(move |step| (segment, step)))
         {
-            let (transition, time) = (
-                net.transition(step.transition),
-                Timestamp::from_second(FIRST_SECOND + events.len() as i64).unwrap_or_default(),
-            );
+            let transition = net.transition(step.transition);
+            let time = Timestamp::from_second(FIRST_SECOND + events.len() as i64).unwrap_or_default();
             let mut event = vec![
                 Attribute::new("string", "concept:name", &transition.name),
                 Attribute::new("string", "lifecycle:transition", "complete"),
@@ -96,7 +95,9 @@ impl Record {
     /// An event log with a trace per witness. A folded loop appears once, with its number of rounds.
     pub fn xes(records: &[Self]) -> String {
         let write = |xml: &mut Xml, attributes: &[Attribute]| {
-            attributes.iter().for_each(|own| xml.empty(own.tag, &[("key", &own.key), ("value", &own.value)]))
+            for own in attributes {
+                xml.empty(own.tag, &[("key", &own.key), ("value", &own.value)]);
+            }
         };
         let mut xml = Xml::document();
         xml.element(
@@ -122,10 +123,9 @@ impl Record {
                             &[Attribute::new("string", "concept:name", format!("witness {}", index + 1))],
                         );
                         write(xml, &trace.attributes);
-                        trace
-                            .events
-                            .iter()
-                            .for_each(|event| xml.element("event", &[], |xml| write(xml, event)));
+                        for event in &trace.events {
+                            xml.element("event", &[], |xml| write(xml, event));
+                        }
                     });
                 }
             },

@@ -90,7 +90,9 @@ impl Page {
     /// Two columns, the first as wide as its entries need.
     fn columns(&mut self, rows: &[(String, String)]) {
         let first = rows.iter().map(|(left, _)| width(left)).max().unwrap_or(0).min(48);
-        rows.iter().for_each(|(left, right)| self.plain(&format!("  {}  {right}", padded(left, first))));
+        for (left, right) in rows {
+            self.plain(&format!("  {}  {right}", padded(left, first)));
+        }
     }
 
     fn notes(&mut self, notes: &[Note]) {
@@ -115,7 +117,9 @@ pub(super) fn error(error: &Error, palette: Palette) -> String {
     let shown = error.to_string();
     let mut lines = shown.lines();
     page.line(&[(ALERT.bold(), "error"), (STRONG, ": "), (STRONG, lines.next().unwrap_or(""))]);
-    lines.for_each(|line| page.plain(line));
+    for line in lines {
+        page.plain(line);
+    }
     page.text
 }
 

@@ -38,16 +38,15 @@ fn variable_row(variable: &Variable) -> (String, String) {
 }
 
 pub(in crate::report) fn info(info: &Info<'_>, palette: Palette) -> String {
-    let (net, mut page) = (info.net, Page::new(palette));
+    let net = info.net;
+    let mut page = Page::new(palette);
     page.line(&[
         (STRONG, net.file()),
         (PLAIN, if net.states().is_some() { ": a DDSA" } else { ": a Data Petri net" }),
     ]);
     page.gap();
-    let (guarded, silent) = (
-        net.transitions.iter().filter(|own| own.guard != Formula::TRUE).count(),
-        net.transitions.iter().filter(|own| own.silent).count(),
-    );
+    let guarded = net.transitions.iter().filter(|own| own.guard != Formula::TRUE).count();
+    let silent = net.transitions.iter().filter(|own| own.silent).count();
     let size = |markings: usize, edges: usize| {
         format!("{}, {}", counted(markings, "marking"), counted(edges, "edge"))
     };
@@ -108,7 +107,8 @@ pub(in crate::report) fn replay(replay: &Replay<'_>, palette: Palette) -> String
 }
 
 pub(in crate::report) fn repair(repair: &Repair, palette: Palette) -> String {
-    let (net, mut page) = (&repair.net, Page::new(palette));
+    let net = &repair.net;
+    let mut page = Page::new(palette);
     let (outcome, word) = match repair.outcome() {
         RepairOutcome::Unchanged => (Outcome::Holds, "ALREADY SOUND"),
         RepairOutcome::Repaired => (Outcome::Holds, "REPAIRED"),

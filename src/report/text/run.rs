@@ -64,8 +64,8 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId]) -> Vec<Line> {
     };
     let remark =
         |name: String, values: String, position| Line { number: String::new(), name, values, position };
-    let (mut done, hidden) =
-        (Number::ZERO, MAX_SEGMENTS / 2..run.segments.len().saturating_sub(MAX_SEGMENTS / 2));
+    let mut done = Number::ZERO;
+    let hidden = MAX_SEGMENTS / 2..run.segments.len().saturating_sub(MAX_SEGMENTS / 2);
     for (index, segment) in run.segments.iter().enumerate() {
         let number = format!("{}.", &done + &Number::ONE);
         done = &done + &segment.length();
@@ -125,6 +125,8 @@ impl Page {
                 (ALERT, &arrow.unwrap_or_default()),
             ]);
         }
-        story.epilogue.iter().for_each(|line| self.plain(&format!("  {line}")));
+        for line in &story.epilogue {
+            self.plain(&format!("  {line}"));
+        }
     }
 }

@@ -12,7 +12,9 @@ use crate::report::wording::{
 const MAX_STORIES: usize = 10;
 
 pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> String {
-    let (net, findings, mut page) = (result.net, &result.findings, Page::new(palette));
+    let net = result.net;
+    let findings = &result.findings;
+    let mut page = Page::new(palette);
     let notion = if result.notion == Notion::Classical {
         String::new()
     } else {
@@ -75,7 +77,8 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> 
 }
 
 pub(in crate::report) fn answer(result: &Answer<'_>, palette: Palette) -> String {
-    let (net, mut page) = (result.net, Page::new(palette));
+    let net = result.net;
+    let mut page = Page::new(palette);
     let name = result.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
     page.line(&[
         (STRONG, net.file()),
@@ -99,7 +102,9 @@ pub(in crate::report) fn answer(result: &Answer<'_>, palette: Palette) -> String
         page.gap();
         page.checks(net, &result.findings, Notion::Weak.checks());
     }
-    answer_stories(result).iter().for_each(|story| page.story(net, story));
+    for story in &answer_stories(result) {
+        page.story(net, story);
+    }
     if result.map.is_some() {
         page.heading("Where it holds");
         page.columns(
@@ -112,10 +117,8 @@ pub(in crate::report) fn answer(result: &Answer<'_>, palette: Palette) -> String
     }
     if let Some(sizes) = result.statistics() {
         page.gap();
-        let (ddsa, products) = (
-            format!("{}/{}", sizes.states, sizes.transitions),
-            format!("{}/{}", sizes.product_nodes, sizes.product_edges),
-        );
+        let ddsa = format!("{}/{}", sizes.states, sizes.transitions);
+        let products = format!("{}/{}", sizes.product_nodes, sizes.product_edges);
         page.plain(&format!(
             "{}; nodes/edges of the DDSA {ddsa}, of all products {products}",
             counted(sizes.checks, "check")
@@ -167,7 +170,8 @@ impl Page {
                 _ => groups.push((story, Vec::new())),
             }
         }
-        let (mut told, has_stuck) = (0, groups.iter().any(|(story, _)| story.stuck.is_some()));
+        let mut told = 0;
+        let has_stuck = groups.iter().any(|(story, _)| story.stuck.is_some());
         for (_, (story, others)) in groups
             .iter()
             .enumerate()

@@ -47,16 +47,24 @@ impl Diagrams {
         let size = coefficients.iter().fold(Number::ZERO, |size, (_, coefficient)| size.gcd(coefficient));
         let factor = if leading.is_negative() { -&size } else { size };
         if !factor.is_one() || !constant.is_zero() {
-            coefficients.iter_mut().for_each(|(_, coefficient)| *coefficient = coefficient.over(&factor));
-            edges.iter_mut().for_each(|(cut, _)| *cut = cut.solved(&factor, &constant));
+            for (_, coefficient) in &mut coefficients {
+                *coefficient = coefficient.over(&factor);
+            }
+            for (cut, _) in &mut edges {
+                *cut = cut.solved(&factor, &constant);
+            }
         }
         if factor.is_negative() {
-            edges.iter_mut().for_each(|(_, child)| std::mem::swap(child, &mut lowest));
+            for (_, child) in &mut edges {
+                std::mem::swap(child, &mut lowest);
+            }
             edges.reverse();
         }
         let term = self.intern(coefficients, Shape::Sum);
         if self.terms.facts(term).is_integral {
-            edges.iter_mut().for_each(|(cut, _)| *cut = cut.between_integers());
+            for (cut, _) in &mut edges {
+                *cut = cut.between_integers();
+            }
             edges.dedup_by(|later, earlier| {
                 let no_integer_between = later.0 == earlier.0;
                 if no_integer_between {
@@ -83,26 +91,35 @@ impl Diagrams {
             ));
         }
         let scale = linear.denominator();
-        let (Linear { mut coefficients, constant }, modulus) = (linear.times(&scale), modulus * &scale);
-        coefficients.iter_mut().for_each(|(_, coefficient)| *coefficient = coefficient.modulo(&modulus));
+        let Linear { mut coefficients, constant } = linear.times(&scale);
+        let modulus = modulus * &scale;
+        for (_, coefficient) in &mut coefficients {
+            *coefficient = coefficient.modulo(&modulus);
+        }
         coefficients.retain(|(_, coefficient)| !coefficient.is_zero());
 
         // The sum without its constant lies on an arc of the circle of remainders, from `start` to `end`.
         let common =
             coefficients.iter().fold(modulus.clone(), |common, (_, coefficient)| common.gcd(coefficient));
         let arc_end = |remainder: &Number| (&(remainder * &scale) - &constant).over(&common);
-        let (mut start, mut end, modulus) =
-            (arc_end(first).ceil(), arc_end(last).floor(), modulus.over(&common));
+        let mut start = arc_end(first).ceil();
+        let mut end = arc_end(last).floor();
+        let modulus = modulus.over(&common);
         let length = &(&end - &start) + &Number::ONE;
         if !length.is_positive() || length >= modulus {
             return Ok(Set::constant(length.is_positive()));
         }
-        coefficients.iter_mut().for_each(|(_, coefficient)| *coefficient = coefficient.over(&common));
+        for (_, coefficient) in &mut coefficients {
+            *coefficient = coefficient.over(&common);
+        }
         if coefficients.last().is_some_and(|(_, leading)| leading + leading > modulus) {
-            coefficients.iter_mut().for_each(|(_, coefficient)| *coefficient = &modulus - coefficient);
+            for (_, coefficient) in &mut coefficients {
+                *coefficient = &modulus - coefficient;
+            }
             (start, end) = (-&end, -&start);
         }
-        let (start, after) = (start.modulo(&modulus), (&end + &Number::ONE).modulo(&modulus));
+        let start = start.modulo(&modulus);
+        let after = (&end + &Number::ONE).modulo(&modulus);
         let mut edges: Edges =
             [(Cut::below(start.clone()), Set::FULL), (Cut::below(after.clone()), Set::EMPTY)]
                 .into_iter()

@@ -60,7 +60,8 @@ impl Diagrams {
             let mut sorted: Vec<(&Interval, &Rule)> =
                 rules.iter().map(|&rule| (rule.on(term), rule)).collect();
             sorted.sort_unstable_by(|a, b| a.0.low.cmp(&b.0.low));
-            let (mut starts, mut reach) = (vec![0], sorted[0].0.high.as_ref());
+            let mut starts = vec![0];
+            let mut reach = sorted[0].0.high.as_ref();
             for (index, (Interval { low, high }, _)) in sorted.iter().enumerate().skip(1) {
                 let Some(end) = reach else { break };
                 starts.extend(low.as_ref().is_some_and(|low| end <= low).then_some(index));
@@ -68,7 +69,9 @@ impl Diagrams {
             }
             if starts.len() > 1 {
                 starts.push(rules.len());
-                rules.iter_mut().zip(sorted).for_each(|(slot, (_, rule))| *slot = rule);
+                for (slot, (_, rule)) in rules.iter_mut().zip(sorted) {
+                    *slot = rule;
+                }
                 let groups = starts
                     .windows(2)
                     .map(|pair| self.unite(&mut rules[pair[0]..pair[1]]))

@@ -55,7 +55,8 @@ impl Diagrams {
     }
 
     pub(super) fn variable(&self, slot: Slot) -> Linear {
-        let (dim, mut linear) = (self.dim(slot), Linear::default());
+        let dim = self.dim(slot);
+        let mut linear = Linear::default();
         linear.add(dim, Number::ONE.over(&self.scale(dim)));
         linear
     }
@@ -99,7 +100,8 @@ impl Diagrams {
             _ => return Ok(None),
         };
         let Some(dividend) = dividend else { return Ok(None) };
-        let (root, one) = ((-&sum.constant).over(factor), &Number::ONE);
+        let root = (-&sum.constant).over(factor);
+        let one = &Number::ONE;
         let relation = if factor.is_negative() { relation.mirrored() } else { relation };
         let ranges = [
             (Number::ZERO, &root.ceil() - one),
@@ -148,7 +150,8 @@ impl Diagrams {
                 })
             }
             Part::Remainder(division) => {
-                let (dividend, modulus) = (self.pieces(&division.0)?, &division.1);
+                let dividend = self.pieces(&division.0)?;
+                let modulus = &division.1;
                 self.combine(&dividend, &zero, |diagrams, a, _| {
                     cases_up_to(modulus)?
                         .map(|r| Ok((diagrams.remainder_test(a, modulus, &r, &r)?, Linear::constant(r))))

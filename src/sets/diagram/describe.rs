@@ -22,7 +22,8 @@ struct Goal {
 
 impl Diagrams {
     pub(super) fn shortest_formula(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>> {
-        let (inside, outside) = (self.and(set, care)?, self.minus(care, set)?);
+        let inside = self.and(set, care)?;
+        let outside = self.minus(care, set)?;
         if self.is_empty(inside)? {
             return Ok(Some(Formula::FALSE));
         }
@@ -53,7 +54,8 @@ impl Diagrams {
     fn cover(&mut self, goal: Goal, most: usize) -> Limited<Option<Formula>> {
         let dims: Vec<Dim> =
             [goal.wanted, goal.guide, goal.banned].into_iter().flat_map(|set| self.dims(set)).collect();
-        let (mut cubes, mut uncovered) = (Vec::<(Cube, Set)>::new(), goal.wanted);
+        let mut cubes = Vec::<(Cube, Set)>::new();
+        let mut uncovered = goal.wanted;
         while let Some(point) = self.plain_point(uncovered, dims.clone())? {
             if cubes.len() >= most {
                 return Ok(None);
@@ -122,7 +124,8 @@ impl Diagrams {
     }
 
     fn widened(&mut self, literal: Set, others: Set, goal: Goal) -> Limited<Set> {
-        let (node, banned) = (self.node(literal), self.and(goal.banned, others)?);
+        let node = self.node(literal);
+        let banned = self.and(goal.banned, others)?;
         if matches!(self.kind(node.footprint.last), Kind::Text(_)) && node.is_simple {
             let wanted = self.and(goal.wanted, others)?;
             return self.widened_text(node.footprint.last, Goal { wanted, banned, ..goal });
@@ -148,8 +151,8 @@ impl Diagrams {
             diagrams.meets(wider, banned)
         })?;
         // An equation says more in as few words, unless the wider test covers more.
-        let (wider, wanted) =
-            (self.literal(node.term, Interval { low, high })?, self.and(goal.wanted, others)?);
+        let wider = self.literal(node.term, Interval { low, high })?;
+        let wanted = self.and(goal.wanted, others)?;
         let gained = self.minus(wider, literal)?;
         let is_equation = interval.only_value(self.terms.facts(node.term).is_integral).is_some();
         Ok(if is_equation && !self.meets(gained, wanted)? { literal } else { wider })
@@ -165,7 +168,8 @@ impl Diagrams {
         if current.is_none() || !clashes(self, None)? {
             return Ok(None);
         }
-        let (mut fine, mut too_far) = (0, further.len() + 1);
+        let mut fine = 0;
+        let mut too_far = further.len() + 1;
         while fine + 1 < too_far {
             let middle = fine.midpoint(too_far);
             *(if clashes(self, Some(further[middle - 1].clone()))? { &mut too_far } else { &mut fine }) =
@@ -182,7 +186,9 @@ impl Diagrams {
             .collect();
         codes.sort_unstable();
         codes.dedup();
-        let (mut allowed, mut excluded, mut unnamed) = (Vec::new(), Vec::new(), Set::FULL);
+        let mut allowed = Vec::new();
+        let mut excluded = Vec::new();
+        let mut unnamed = Set::FULL;
         for code in codes {
             let value = self.test(Linear::of(dim), Interval::point(code))?;
             unnamed = self.minus(unnamed, value)?;
@@ -208,7 +214,9 @@ fn factored(mut cubes: Vec<Vec<Formula>>, budget: &Budget) -> Limited<Formula> {
     loop {
         budget.spend(cubes.iter().map(Vec::len).sum())?;
         let mut uses = indexmap::IndexMap::<&Formula, usize>::new();
-        cubes.iter().flatten().for_each(|test| *uses.entry(test).or_default() += 1);
+        for test in cubes.iter().flatten() {
+            *uses.entry(test).or_default() += 1;
+        }
         let Some(common) = uses
             .into_iter()
             .rev()
@@ -219,7 +227,9 @@ fn factored(mut cubes: Vec<Vec<Formula>>, budget: &Budget) -> Limited<Formula> {
             break;
         };
         let mut sharing: Vec<Vec<Formula>> = cubes.extract_if(.., |cube| cube.contains(&common)).collect();
-        sharing.iter_mut().for_each(|cube| cube.retain(|test| *test != common));
+        for cube in &mut sharing {
+            cube.retain(|test| *test != common);
+        }
         alternatives.push(Formula::all([common, factored(sharing, budget)?]));
     }
     Ok(Formula::any(alternatives.into_iter().chain(cubes.into_iter().map(Formula::all))))

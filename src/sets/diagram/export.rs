@@ -15,7 +15,8 @@ impl Diagrams {
             return Formula::Constant(literal == Set::FULL);
         }
         let node = self.node(literal);
-        let (term, dim) = (self.terms.term(node.term), node.footprint.last);
+        let term = self.terms.term(node.term);
+        let dim = node.footprint.last;
         let listed = match self.kind(dim) {
             Kind::Boolean => Formula::Flag(self.slot(dim)),
             Kind::Text(_) if term.shape == Shape::SameText => {
@@ -31,7 +32,8 @@ impl Diagrams {
                     let intervals = self.branches(literal).into_iter().filter(|(_, child)| *child == wanted);
                     Formula::any(intervals.map(|(interval, _)| self.interval_formula(node.term, &interval)))
                 };
-                let (inside, outside) = (side(Set::FULL), side(Set::EMPTY).complement());
+                let inside = side(Set::FULL);
+                let outside = side(Set::EMPTY).complement();
                 let is_inequation =
                     |formula: &Formula| matches!(formula, Formula::Compare(_, Relation::NotEqual));
                 return std::cmp::min_by_key(inside, outside, |formula| {
@@ -43,7 +45,8 @@ impl Diagrams {
     }
 
     fn interval_formula(&self, id: TermId, interval: &Interval) -> Formula {
-        let (term, is_integral) = (self.terms.term(id), self.terms.facts(id).is_integral);
+        let term = self.terms.term(id);
+        let is_integral = self.terms.facts(id).is_integral;
         let mut summands: Vec<_> = term
             .coefficients
             .iter()

@@ -103,7 +103,8 @@ impl Interval {
         if let Some(only) = self.only_value(false) {
             return only;
         }
-        let (mut scale, ten) = (Number::ONE, Number::from(10_i64));
+        let mut scale = Number::ONE;
+        let ten = Number::from(10_i64);
         loop {
             let scaled = |cut: &Option<Cut>| {
                 cut.as_ref().map(|cut| Cut { value: &cut.value * &scale, side: cut.side })

@@ -67,7 +67,9 @@ impl Memo {
 impl Diagrams {
     pub(super) fn new(universe: Rc<Universe>, budget: Rc<Budget>) -> Self {
         let mut ranks = vec![0; universe.order.len()];
-        universe.order.iter().enumerate().for_each(|(rank, variable)| ranks[variable.index()] = rank);
+        for (rank, variable) in universe.order.iter().enumerate() {
+            ranks[variable.index()] = rank;
+        }
         let (terms, strings, memo) = Default::default();
         Self {
             universe,

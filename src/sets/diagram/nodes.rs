@@ -131,7 +131,9 @@ impl Diagrams {
 
     /// The inner nodes of a diagram, leaving out the parts for which `enter` is false.
     pub(super) fn inner_nodes(&self, set: Set, enter: impl Fn(&Node) -> bool) -> Vec<Set> {
-        let (mut seen, mut found, mut open) = (FxHashSet::default(), Vec::new(), vec![set]);
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
+        let mut open = vec![set];
         while let Some(set) = open.pop() {
             if !set.is_constant() && enter(&self.node(set)) && seen.insert(set) {
                 found.push(set);
@@ -169,7 +171,8 @@ impl Diagrams {
         if let Some(&(known, _)) = self.nodes.unique.find(widened(hash), is_same) {
             return Ok(known);
         }
-        let (facts, start) = (self.terms.facts(term), self.nodes.edges.len());
+        let facts = self.terms.facts(term);
+        let start = self.nodes.edges.len();
         let (mut footprint, mut is_simple) = (facts.footprint, facts.is_simple);
         for child in edges.iter().map(|(_, child)| *child).chain([lowest]).map(|child| self.node(child)) {
             debug_assert!(facts.position < child.position);
@@ -213,8 +216,8 @@ impl Diagrams {
         let (left, right) = edges.split_at(edges.len() / 2);
         let Some(((cut, middle), right)) = right.split_first() else { return Ok(lowest) };
         let is_above = self.make(term, Set::EMPTY, Edges::from_iter([(cut.clone(), Set::FULL)]))?;
-        let (left, right) =
-            (self.branch(term, lowest, left.into())?, self.branch(term, *middle, right.into())?);
+        let left = self.branch(term, lowest, left.into())?;
+        let right = self.branch(term, *middle, right.into())?;
         self.choose(is_above, right, left)
     }
 
@@ -223,10 +226,8 @@ impl Diagrams {
         if then == otherwise {
             return Ok(then);
         }
-        let (then, otherwise) = (
-            self.apply(Operation::And, condition, then)?,
-            self.apply(Operation::Minus, otherwise, condition)?,
-        );
+        let then = self.apply(Operation::And, condition, then)?;
+        let otherwise = self.apply(Operation::Minus, otherwise, condition)?;
         self.apply(Operation::Or, then, otherwise)
     }
 
@@ -274,10 +275,12 @@ impl Diagrams {
         let cursor = |set: Set, node: Node| {
             if node.position == top.position { (node.lowest, node.start, node.end) } else { (set, 0, 0) }
         };
-        let ((mut x, mut i, left_end), (mut y, mut j, right_end)) = (cursor(a, left), cursor(b, right));
+        let (mut x, mut i, left_end) = cursor(a, left);
+        let (mut y, mut j, right_end) = cursor(b, right);
         self.budget.spend((1 + left_end - i + right_end - j) as usize)?;
         let lowest = self.apply(operation, x, y)?;
-        let (mut edges, mut previous) = (Edges::new(), lowest);
+        let mut edges = Edges::new();
+        let mut previous = lowest;
         while i < left_end || j < right_end {
             let all = &self.nodes.edges;
             let order = match (i < left_end, j < right_end) {
@@ -287,10 +290,12 @@ impl Diagrams {
             };
             let cut = if order.is_le() { i } else { j } as usize;
             if order.is_le() {
-                (x, i) = (all[i as usize].1, i + 1);
+                x = all[i as usize].1;
+                i += 1;
             }
             if order.is_ge() {
-                (y, j) = (all[j as usize].1, j + 1);
+                y = all[j as usize].1;
+                j += 1;
             }
             let child = self.apply(operation, x, y)?;
             if std::mem::replace(&mut previous, child) != child {

@@ -156,10 +156,8 @@ impl Diagrams {
             return self.fold(Operation::Or, &parts);
         }
         // The roundings often agree, or differ only where the integer has few values.
-        let (certain, possible) = (
-            self.eliminate(set, dim, Set::FULL, Rounding::Under)?,
-            self.eliminate(set, dim, Set::FULL, Rounding::Over)?,
-        );
+        let certain = self.eliminate(set, dim, Set::FULL, Rounding::Under)?;
+        let possible = self.eliminate(set, dim, Set::FULL, Rounding::Over)?;
         let undecided = self.minus(possible, certain)?;
         let mut doubtful = self.and(set, undecided)?;
         if self.is_empty(doubtful)? {
@@ -239,7 +237,8 @@ impl Diagrams {
 
     fn eliminate_at_test(&mut self, set: Set, dim: Dim, context: Set, rounding: Rounding) -> Limited<Set> {
         let term = self.node(set).term;
-        let (is_integral, is_real) = (self.terms.facts(term).is_integral, *self.kind(dim) == Kind::Real);
+        let is_integral = self.terms.facts(term).is_integral;
+        let is_real = *self.kind(dim) == Kind::Real;
         let solvable = self.terms.term(term).shape == Shape::Sum
             && (is_real || is_integral)
             && rounding != Rounding::Relaxed;
@@ -254,8 +253,8 @@ impl Diagrams {
                     let solution =
                         Linear::constant(value).minus(&rest).times(&Number::ONE.over(&coefficient));
                     let is_allowed = if is_real { Set::FULL } else { self.is_whole(&solution)? };
-                    let (context, child) =
-                        (self.assign(context, dim, solution.clone())?, self.assign(child, dim, solution)?);
+                    let context = self.assign(context, dim, solution.clone())?;
+                    let child = self.assign(child, dim, solution)?;
                     self.fold(Operation::And, &[child, is_allowed, context])?
                 }
                 None => {
@@ -298,7 +297,8 @@ impl Diagrams {
 
     /// The codes of the literals that a diagram tells apart from other values of a string, in order.
     pub(super) fn codes_tested(&self, set: Set, dim: Dim) -> Vec<Number> {
-        let (footprint, mut codes) = (Footprint::of([dim]), Vec::new());
+        let footprint = Footprint::of([dim]);
+        let mut codes = Vec::new();
         for node in self.inner_nodes(set, |node| node.footprint.overlaps(footprint)) {
             let facts = self.terms.facts(self.node(node).term);
             if facts.is_simple && facts.footprint.last == dim {

@@ -26,7 +26,8 @@ impl Diagrams {
             return Ok(result);
         }
         let may_clash = self.node(context).footprint.overlaps(tested);
-        let (mut lowest, mut edges) = (None, Edges::new());
+        let mut lowest = None;
+        let mut edges = Edges::new();
         for (interval, child) in self.branches(set) {
             let low = interval.low.clone();
             let mut narrowed = context;

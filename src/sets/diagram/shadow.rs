@@ -62,9 +62,12 @@ impl Congruence {
 impl Diagrams {
     /// Projects `dim` from `cube`, a conjunction of tests that all mention it.
     pub(super) fn shadow(&mut self, cube: Set, dim: Dim, rounding: Rounding) -> Limited<Set> {
-        let (mut lower, mut upper, mut congruences) = (Vec::new(), Vec::new(), Vec::new());
+        let mut lower = Vec::new();
+        let mut upper = Vec::new();
+        let mut congruences = Vec::new();
         for (id, interval) in self.cube_prefix(cube) {
-            let (term, is_integral) = (self.terms.term(id), self.terms.facts(id).is_integral);
+            let term = self.terms.term(id);
+            let is_integral = self.terms.facts(id).is_integral;
             let Some((coefficient, rest)) = term.split_off(dim) else { continue };
             if let Shape::Remainder(modulus) = &term.shape {
                 let (first, last) = interval.remainders(modulus);
@@ -121,7 +124,8 @@ impl Diagrams {
             _ if is_wide == in_order => Ok(is_wide),
             // One case for each distance from that bound to the next integer inwards.
             (Some((bound, inwards)), _) => {
-                let (denominator, mut cases) = (bound.value.denominator(), Vec::new());
+                let denominator = bound.value.denominator();
+                let mut cases = Vec::new();
                 for distance in cases_up_to(&denominator)?.map(|steps| steps.over(&denominator)) {
                     let is_next = self.is_whole(&bound.value.clone().shifted(&(&distance * &inwards)))?;
                     cases.push((

@@ -63,7 +63,9 @@ impl Diagrams {
             return Ok(known);
         }
         let term = self.terms.term(node.term);
-        let (mut linear, mut is_changed, mut is_fresh) = (Linear::default(), false, false);
+        let mut linear = Linear::default();
+        let mut is_changed = false;
+        let mut is_fresh = false;
         for (dim, coefficient) in &term.coefficients {
             match substitution
                 .bindings
@@ -87,8 +89,8 @@ impl Diagrams {
                 self.split(linear, lowest, edges)?
             }
             (Shape::SameText, _) => {
-                let (same, differs) =
-                    (below(self, self.child_at(set, &Number::ONE))?, below(self, node.lowest)?);
+                let same = below(self, self.child_at(set, &Number::ONE))?;
+                let differs = below(self, node.lowest)?;
                 let condition = self.same_text(linear)?;
                 self.choose(condition, same, differs)?
             }

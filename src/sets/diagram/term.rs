@@ -50,7 +50,9 @@ impl Linear {
 
     /// `self + factor * other`
     pub(super) fn plus(mut self, factor: &Number, other: &Self) -> Self {
-        other.coefficients.iter().for_each(|(dim, coefficient)| self.add(*dim, factor * coefficient));
+        for (dim, coefficient) in &other.coefficients {
+            self.add(*dim, factor * coefficient);
+        }
         self.shifted(&(factor * &other.constant))
     }
 
@@ -160,8 +162,8 @@ impl TermTable {
         let (index, is_new) = self.terms.insert_full(term);
         if is_new {
             let term = &self.terms[index];
-            let (footprint, is_simple) =
-                (Footprint::of(term.dims()), term.coefficients.len() == 1 && term.shape == Shape::Sum);
+            let footprint = Footprint::of(term.dims());
+            let is_simple = term.coefficients.len() == 1 && term.shape == Shape::Sum;
             let position = (footprint.last.index() as u64) << 33 | u64::from(!is_simple) << 32 | index as u64;
             self.facts.push(TermFacts { position, footprint, is_integral, is_simple });
         }

@@ -36,7 +36,8 @@ pub(super) fn formula(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Lim
     if let Some(slot) = symbols.slot(term) {
         return Ok(Formula::Flag(slot));
     }
-    let (kind, children) = (term.safe_decl().map_err(|_| foreign(term))?.kind(), term.children());
+    let kind = term.safe_decl().map_err(|_| foreign(term))?.kind();
+    let children = term.children();
     let each = || children.iter().map(|child| formula(symbols, child, budget)).collect::<Limited<Vec<_>>>();
     let relation = match (kind, &children[..]) {
         (DeclKind::True | DeclKind::False, _) => return Ok(Formula::Constant(kind == DeclKind::True)),
@@ -115,7 +116,8 @@ fn pieces(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Limited<Pieces>
     if let Some(sum) = variable.or_else(|| numeral(term).map(Sum::constant)) {
         return Ok(vec![(Formula::TRUE, sum)]);
     }
-    let (kind, children) = (term.safe_decl().map_err(|_| foreign(term))?.kind(), term.children());
+    let kind = term.safe_decl().map_err(|_| foreign(term))?.kind();
+    let children = term.children();
     let modulus = |sum: &Sum| sum.as_constant().filter(|modulus| modulus.is_positive()).cloned();
     let fold = |join: &dyn Fn(Sum, Sum) -> Option<Sum>| {
         folded(symbols, &children, budget, join)?.ok_or_else(|| foreign(term))
@@ -141,7 +143,8 @@ fn pieces(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Limited<Pieces>
             .map(|(condition, sum)| (condition, sum.times(&Number::MINUS_ONE)))
             .collect()),
         (DeclKind::Ite, [condition, then, otherwise]) => {
-            let (condition, mut all) = (formula(symbols, condition, budget)?, Pieces::new());
+            let condition = formula(symbols, condition, budget)?;
+            let mut all = Pieces::new();
             for (truth, branch) in [(true, then), (false, otherwise)] {
                 all.extend(
                     pieces(symbols, branch, budget)?

@@ -46,7 +46,8 @@ fn limit(solver: &Solver, time: Option<Duration>) {
 pub(crate) fn proves(script: &str, timeout: Option<Duration>) -> Option<bool> {
     let kept: Vec<&str> =
         script.lines().filter(|line| !["(push 1)", "(pop 1)", "(check-sat)"].contains(line)).collect();
-    let (parser, budget) = (Solver::new(), Budget::timed(timeout));
+    let parser = Solver::new();
+    let budget = Budget::timed(timeout);
     parser.from_string(kept.join("\n").replace('\0', " "));
     let claims = parser.get_assertions();
     if claims.is_empty() || claims.len() != script.lines().filter(|&line| line == "(check-sat)").count() {
@@ -68,7 +69,8 @@ pub(crate) fn proves(script: &str, timeout: Option<Duration>) -> Option<bool> {
 
 /// Every subterm once.
 fn subterms(formula: &Bool) -> FxHashSet<Dynamic> {
-    let (mut seen, mut open) = (FxHashSet::default(), vec![Dynamic::from(formula.clone())]);
+    let mut seen = FxHashSet::default();
+    let mut open = vec![Dynamic::from(formula.clone())];
     while let Some(term) = open.pop() {
         if seen.insert(term.clone()) && term.is_app() {
             open.extend(term.children());
@@ -175,7 +177,9 @@ impl Formulas {
 
     /// A boolean or string takes one of a few values that stand for all. Z3 would bring in the order of their codes.
     fn without_symbolic(&mut self, set: Set, slot: Slot) -> Limited<Set> {
-        let (support, formula, own) = (self.support(set), self.formula(set), self.symbols.constant(slot));
+        let support = self.support(set);
+        let formula = self.formula(set);
+        let own = self.symbols.constant(slot);
         if !support.contains(&slot) {
             return Ok(set);
         }
