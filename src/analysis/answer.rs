@@ -12,7 +12,7 @@ use crate::base::error::Error;
 use crate::base::limits::{Expressible, Limited, Stop};
 use crate::base::note::{Note, NoteCode};
 use crate::checker::{
-    Algorithm, Checker, Evidence, Extent, Remark, Runs, Sketch, StateId, Statistics, Translation,
+    Algorithm, AutomatonDrawing, Checker, Evidence, Extent, Remark, Runs, StateId, Statistics, Translation,
 };
 use crate::explore::{Effort, Vertex};
 use crate::formats::NamedProperty;
@@ -43,7 +43,7 @@ pub struct Answer<'n> {
     pub(crate) findings: Findings,
     pub(crate) map: Option<Vec<MapRow>>,
     pub(super) statistics: Option<Statistics>,
-    pub(crate) sketches: Vec<Sketch>,
+    pub(crate) drawings: Vec<AutomatonDrawing>,
     pub(super) notes: Vec<Note>,
     /// The time limit, which holds again for a page.
     pub(crate) timeout: Option<std::time::Duration>,
@@ -59,7 +59,7 @@ pub(super) enum Initially {
 impl<'n> Answer<'n> {
     pub(super) fn unknown(net: &'n Net, property: &str, runs: Runs) -> Self {
         let (name, template, truth, reason, evidence, map, statistics) = Default::default();
-        let (rows, findings, sketches, notes) = Default::default();
+        let (rows, findings, drawings, notes) = Default::default();
         Self {
             net,
             property: property.to_owned(),
@@ -73,7 +73,7 @@ impl<'n> Answer<'n> {
             findings,
             map,
             statistics,
-            sketches,
+            drawings,
             notes,
             timeout: None,
         }
@@ -235,14 +235,14 @@ impl<'n> Session<'n> {
         mut judge: impl FnMut(&mut Checker, &mut Engine<'n>, &Translation) -> Limited<Option<T>>,
     ) -> Limited<Option<T>> {
         let is_verdict = extent == Extent::Initial && self.options.algorithm == Algorithm::Fixpoint;
-        let preview = if is_verdict { self.atlas.preview(&mut self.engine)? } else { None };
+        let preview = if is_verdict { self.graphs.preview(&mut self.engine)? } else { None };
         let rounds = Effort::rising().take_while(|&effort| effort <= most).map(|effort| (None, effort));
         for (preview, effort) in preview.map(|graph| (Some(graph), Effort::LEAST)).into_iter().chain(rounds) {
             let is_preview = preview.is_some();
-            let graph = preview.map_or_else(|| self.atlas.best(&mut self.engine, usize::MAX, effort), Ok)?;
+            let graph = preview.map_or_else(|| self.graphs.best(&mut self.engine, usize::MAX, effort), Ok)?;
             let checker =
                 self.checker.get_or_insert_with(|| Checker::new(graph.clone(), self.options.algorithm));
-            checker.sketches = self.options.automata.then(Vec::new);
+            checker.drawings = self.options.automata.then(Vec::new);
             checker.begin(graph.clone(), effort);
             let translation = checker.translate(property, self.options.runs);
             checker.map(&mut self.engine, translation.root, extent)?;
@@ -251,7 +251,7 @@ impl<'n> Session<'n> {
             }
             if !is_preview
                 && !checker.diverges()
-                && (graph.frontier.is_empty() || self.atlas.is_exhausted(effort))
+                && (graph.frontier.is_empty() || self.graphs.is_exhausted(effort))
             {
                 break;
             }
@@ -269,7 +269,7 @@ impl<'n> Session<'n> {
         answer.truth = self.decide(property, Initially::All)?;
         let (engine, Some(checker)) = (&mut self.engine, &mut self.checker) else { return Ok(()) };
         answer.statistics = (self.options.algorithm == Algorithm::Product).then_some(checker.statistics);
-        answer.sketches = checker.sketches.take().unwrap_or_default();
+        answer.drawings = checker.drawings.take().unwrap_or_default();
         let Some(truth) = answer.truth else { return Ok(()) };
         let translation = checker.translate(property, self.options.runs);
         let initial = engine.initial(engine.net.variable_ids())?;
@@ -312,7 +312,7 @@ impl<'n> Session<'n> {
     fn add_map(&mut self, property: &Property, answer: &mut Answer<'n>) -> Result<Limited<()>, Error> {
         let net = self.engine.net;
         // Treating a real counter as discrete is right for reachable values only.
-        let mut general = if self.engine.universe.has_grid() {
+        let mut general = if self.engine.universe.has_counting_reals() {
             Some(Session::new(net, Scope::AllValuations, &self.options, &self.engine.budget)?)
         } else {
             None
@@ -360,11 +360,11 @@ impl<'n> Session<'n> {
         // Runs that leave a cut-off graph can come back with other values, so nothing is known to be out of reach.
         let is_cut_off = !checker.graph.frontier.is_empty();
         if is_cut_off {
-            checker.begin(self.atlas.beginning(Effort::LEAST)?, Effort::LEAST);
+            checker.begin(self.graphs.beginning(Effort::LEAST)?, Effort::LEAST);
             let root = checker.translate(property, self.options.runs).root;
             map = checker.map(engine, root, Extent::Everywhere)?;
         }
-        let extent = if engine.universe.has_grid() { Extent::Reachable } else { map.extent };
+        let extent = if engine.universe.has_counting_reals() { Extent::Reachable } else { map.extent };
 
         let reachable =
             if map.extent == Extent::Everywhere { None } else { Some(checker.reachable(engine)?) };

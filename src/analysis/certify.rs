@@ -6,7 +6,7 @@ use super::{Check, Notion, Outcome, Soundness, Verdict, Verifier};
 use crate::base::error::Error;
 use crate::base::limits::{Limited, Stop};
 use crate::checker::certificate::{Predicate, Script};
-use crate::checker::{Query, Survey, Tracking, everything_at};
+use crate::checker::{FixpointProblem, Reachability, Tracking, everything_at};
 use crate::explore::{Coverage, Effort};
 use crate::model::{Run, TransitionId};
 use crate::sets::{Direction, Engine, Scope, Set};
@@ -65,12 +65,13 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
     if soundness.verdict() == Verdict::Unknown {
         return Err(none("there is no verdict to prove"));
     }
-    let graph = session.atlas.best(&mut session.engine, MAX_MARKINGS, Effort::MODEST)?;
-    let survey = Survey::new(&mut session.engine, graph.clone(), Effort::MODEST, Tracking::Live(&[]))?;
+    let graph = session.graphs.best(&mut session.engine, MAX_MARKINGS, Effort::MODEST)?;
+    let reachability =
+        Reachability::new(&mut session.engine, graph.clone(), Effort::MODEST, Tracking::Live(&[]))?;
 
     let witness = |check| findings.get(check)?.witness.as_ref();
     if let Some(run) = witness(Check::NoDeadlock) {
-        match trap(session, &survey, run) {
+        match dead_end(session, &reachability, run) {
             Ok(sets) => {
                 let mut script = Script::new(&mut session.engine)?;
                 script.closed_set(&graph, &sets)?;
@@ -88,16 +89,16 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
         return Ok(script.finish("a case can overshoot the end"));
     }
     let dead = findings.failing(Check::NoDeadTransitions);
-    if !survey.is_closed || survey.reach.obstacle.is_some() {
+    if !reachability.is_closed || reachability.reach.obstacle.is_some() {
         return Err(none("the reachable configurations are too many to list"));
     }
     match soundness.verdict() {
-        Verdict::Sound => sound(&mut session.engine, &survey, soundness.notion),
+        Verdict::Sound => sound(&mut session.engine, &reachability, soundness.notion),
         _ if dead.is_empty() || soundness.notion == Notion::Weak => {
             Err(none("no single run shows the fault"))
         }
         _ => {
-            let mut script = invariant(&mut session.engine, &survey)?;
+            let mut script = invariant(&mut session.engine, &reachability)?;
             dead.into_iter().try_for_each(|transition| script.never_fires(transition))?;
             Ok(script.finish("some transitions are dead"))
         }
@@ -105,22 +106,22 @@ fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<Strin
 }
 
 /// A set that has the end of `run`, that no step leaves, and that has nothing final.
-fn trap(session: &mut Session<'_>, survey: &Survey, run: &Run) -> Limited<Vec<Set>> {
+fn dead_end(session: &mut Session<'_>, reachability: &Reachability, run: &Run) -> Limited<Vec<Set>> {
     let too_many = || none("the configurations after the fault are too many to list");
     let end = run.end();
     let engine = &mut session.engine;
-    let graph = &survey.graph;
+    let graph = &reachability.graph;
     let vertex = graph.find(&end.marking).ok_or_else(too_many)?;
     let point = engine.point(&end.values, engine.net.variable_ids())?;
-    let after = survey.after(engine, (vertex, point), Effort::LEAST)?;
+    let after = reachability.after(engine, (vertex, point), Effort::LEAST)?;
     if after.obstacle.is_none() && graph.frontier.iter().all(|&vertex| after.at(vertex) == Set::EMPTY) {
         return Ok(after.sets);
     }
-    let good = can_finish(session, survey)?;
+    let good = can_finish(session, reachability)?;
     if !good.is_exact() || graph.coverage != Coverage::Whole {
         return Err(too_many());
     }
-    survey
+    reachability
         .reach
         .envelope()
         .into_iter()
@@ -129,18 +130,18 @@ fn trap(session: &mut Session<'_>, survey: &Survey, run: &Run) -> Limited<Vec<Se
         .collect()
 }
 
-fn invariant<'e, 'n>(engine: &'e mut Engine<'n>, survey: &Survey) -> Limited<Script<'e, 'n>> {
+fn invariant<'e, 'n>(engine: &'e mut Engine<'n>, reachability: &Reachability) -> Limited<Script<'e, 'n>> {
     let mut script = Script::new(engine)?;
-    script.closed_set(&survey.graph, &survey.reach.sets)?;
+    script.closed_set(&reachability.graph, &reachability.reach.sets)?;
     script.includes_start()?;
     Ok(script)
 }
 
-fn sound(engine: &mut Engine<'_>, survey: &Survey, notion: Notion) -> Limited<String> {
-    let mut query = Query::new(&survey.flow, Direction::Backward, Effort::MODEST);
-    query.within = Some(&survey.reach.sets[..]);
-    query.is_logged = true;
-    let ranks = query.solve(engine, &everything_at(survey.graph.finals()))?;
+fn sound(engine: &mut Engine<'_>, reachability: &Reachability, notion: Notion) -> Limited<String> {
+    let mut problem = FixpointProblem::new(&reachability.flow, Direction::Backward, Effort::MODEST);
+    problem.within = Some(&reachability.reach.sets[..]);
+    problem.is_logged = true;
+    let ranks = problem.solve(engine, &everything_at(reachability.graph.finals()))?;
     if ranks.obstacle.is_some() {
         return Err(none(
             "the way to the end leads through a counting loop, whose rounds are too many to rank",
@@ -161,16 +162,16 @@ fn sound(engine: &mut Engine<'_>, survey: &Survey, notion: Notion) -> Limited<St
         if !runs.iter().any(|(_, run)| fires(run)) {
             runs.push((
                 transition,
-                survey
+                reachability
                     .run_firing(engine, transition)?
                     .ok_or_else(|| none("no run was found for a transition"))?,
             ));
         }
     }
     let net = engine.net;
-    let mut script = invariant(engine, survey)?;
+    let mut script = invariant(engine, reachability)?;
     script.excludes(Predicate::Overshoot)?;
-    script.ranking(&survey.graph, &ranks)?;
+    script.ranking(&reachability.graph, &ranks)?;
     runs.iter().try_for_each(|(transition, run)| {
         script.run(&format!("a run fires {}", net.transition(*transition).name), run, None)
     })?;

@@ -2,9 +2,9 @@
 
 use super::inquiry::{Inquiry, outside};
 use super::verifier::Session;
-use super::{Blocked, Check, Trap, slice, trap};
+use super::{Blocked, Check, DeadEnd, dead_end, slice};
 use crate::base::limits::{Expressible, Limited};
-use crate::checker::{Bounds, Route, Survey};
+use crate::checker::{Bounds, Reachability, SymbolicPath};
 use crate::explore::{Coverage, Vertex};
 use crate::model::{Formula, Marking, Run};
 use crate::sets::{Direction, Engine, Set, without_remainders};
@@ -24,25 +24,29 @@ pub(crate) struct Stuck {
     pub(crate) condition: Option<Formula>,
     /// Only its last step makes finishing impossible.
     pub(crate) run: Run,
-    pub(crate) trap: Trap,
+    pub(crate) dead_end: DeadEnd,
     pub(crate) blocked: Vec<Blocked>,
 }
 
-pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bounds) -> Limited<()> {
+pub(super) fn diagnose(
+    inquiry: &mut Inquiry<'_, '_>,
+    reachability: &Reachability,
+    good: &Bounds,
+) -> Limited<()> {
     let engine = &mut inquiry.session.engine;
-    let is_reduced = survey.graph.coverage == Coverage::Reduced;
+    let is_reduced = reachability.graph.coverage == Coverage::Reduced;
     let stuck = outside(engine, &good.over)?;
     let mut entered = Vec::new();
     let mut entries = rustc_hash::FxHashMap::default();
     for &(vertex, set) in &stuck {
-        if engine.sets.meets(survey.reach.at(vertex), set)? {
-            let first = first_stuck(engine, survey, good, vertex)?;
+        if engine.sets.meets(reachability.reach.at(vertex), set)? {
+            let first = first_stuck(engine, reachability, good, vertex)?;
             entered.extend((first != Set::EMPTY).then_some((vertex, set)));
             entries.insert(vertex, first);
         }
     }
     inquiry.findings.stuck_count = entered.len().max(1);
-    inquiry.findings.are_examples = is_reduced || !survey.is_closed || entered.is_empty();
+    inquiry.findings.are_examples = is_reduced || !reachability.is_closed || entered.is_empty();
     let most = if inquiry.findings.are_examples {
         MOST_EXAMPLES.min(inquiry.most_stuck)
     } else {
@@ -50,25 +54,25 @@ pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bo
     };
     // Without any, it was a backward search that found the fault.
     let goals = if entered.is_empty() { &stuck } else { &entered };
-    let routes = survey.router(Some(&good.over)).routes(
+    let paths = reachability.search(Some(&good.over)).paths(
         engine,
-        (Vertex::START, survey.initial),
+        (Vertex::START, reachability.initial),
         goals,
         entered.len().clamp(1, most),
     )?;
     let allowed_work = engine.budget.work() + DESCRIBING_WORK;
-    for (index, route) in routes.into_iter().enumerate() {
+    for (index, path) in paths.into_iter().enumerate() {
         if index >= ALWAYS_DESCRIBED && inquiry.session.engine.budget.work() > allowed_work {
             break;
         }
         let sliced = if is_reduced {
-            slice::shortened(inquiry.session, survey, &route).expressible()?.flatten()
+            slice::shortened(inquiry.session, reachability, &path).expressible()?.flatten()
         } else {
             None
         };
         let found = match sliced {
             Some(found) => Some(found),
-            None => along(inquiry.session, survey, good, &route, entries.get(&route.end()).copied())
+            None => along(inquiry.session, reachability, good, &path, entries.get(&path.end()).copied())
                 .expressible()?,
         };
         let findings = &mut inquiry.findings;
@@ -78,7 +82,7 @@ pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bo
             }
             Some(found) => {
                 let finding = findings.list.iter_mut().find(|finding| finding.check == Check::NoDeadlock);
-                for finding in finding {
+                if let Some(finding) = finding {
                     finding.witness.get_or_insert_with(|| found.run.clone());
                 }
                 findings.stuck.push(found);
@@ -90,13 +94,18 @@ pub(super) fn diagnose(inquiry: &mut Inquiry<'_, '_>, survey: &Survey, good: &Bo
 }
 
 /// The stuck valuations at `vertex` that are initial, or that follow ones that can finish.
-fn first_stuck(engine: &mut Engine<'_>, survey: &Survey, good: &Bounds, vertex: Vertex) -> Limited<Set> {
-    let mut arriving = if vertex == Vertex::START { survey.initial } else { Set::EMPTY };
-    for &(label, source) in survey.flow.graph.neighbours(vertex, Direction::Backward) {
+fn first_stuck(
+    engine: &mut Engine<'_>,
+    reachability: &Reachability,
+    good: &Bounds,
+    vertex: Vertex,
+) -> Limited<Set> {
+    let mut arriving = if vertex == Vertex::START { reachability.initial } else { Set::EMPTY };
+    for &(label, source) in reachability.flow.graph.neighbours(vertex, Direction::Backward) {
         engine.budget.spend(1)?;
-        let before = engine.sets.and(survey.reach.at(source), good.over[source.index()])?;
-        let image = engine.image(survey.flow.step(label), Direction::Forward, before)?;
-        let image = survey.tracked(engine, vertex, image)?;
+        let before = engine.sets.and(reachability.reach.at(source), good.over[source.index()])?;
+        let image = engine.image(reachability.flow.step(label), Direction::Forward, before)?;
+        let image = reachability.tracked(engine, vertex, image)?;
         arriving = engine.sets.or(arriving, image)?;
     }
     let first = engine.sets.minus(arriving, good.over[vertex.index()])?;
@@ -105,29 +114,29 @@ fn first_stuck(engine: &mut Engine<'_>, survey: &Survey, good: &Bounds, vertex: 
 
 fn along(
     session: &mut Session<'_>,
-    survey: &Survey,
+    reachability: &Reachability,
     good: &Bounds,
-    route: &Route,
+    path: &SymbolicPath,
     first: Option<Set>,
 ) -> Limited<Stuck> {
     let engine = &mut session.engine;
-    let vertex = route.end();
-    let run = survey.run_along(engine, route)?;
-    let care = match first.filter(|_| survey.reach.is_exact_at(vertex)) {
+    let vertex = path.end();
+    let run = reachability.run_along(engine, path)?;
+    let care = match first.filter(|_| reachability.reach.is_exact_at(vertex)) {
         Some(first) => engine
             .sets
-            .and(survey.reach.at(vertex), good.over[vertex.index()])
+            .and(reachability.reach.at(vertex), good.over[vertex.index()])
             .and_then(|fine| engine.sets.or(first, fine))?,
-        None if survey.reach.is_exact_at(vertex) => survey.reach.at(vertex),
+        None if reachability.reach.is_exact_at(vertex) => reachability.reach.at(vertex),
         None => Set::FULL,
     };
-    described(engine, survey, (vertex, good.over[vertex.index()], care), run)
+    described(engine, reachability, (vertex, good.over[vertex.index()], care), run)
 }
 
 /// `run` ends at `vertex`, outside `good`. Only the valuations in `care` occur there.
 pub(super) fn described(
     engine: &mut Engine<'_>,
-    survey: &Survey,
+    reachability: &Reachability,
     (vertex, good, care): (Vertex, Set, Set),
     run: Run,
 ) -> Limited<Stuck> {
@@ -140,8 +149,8 @@ pub(super) fn described(
         }
         None => None,
     };
-    let (trap, blocked) = trap::examine(engine, survey, vertex, &run.end().values)
+    let (dead_end, blocked) = dead_end::examine(engine, reachability, vertex, &run.end().values)
         .expressible()?
-        .unwrap_or((Trap::Undetermined, Vec::new()));
-    Ok(Stuck { marking: survey.graph.marking(vertex), condition, run, trap, blocked })
+        .unwrap_or((DeadEnd::Undetermined, Vec::new()));
+    Ok(Stuck { marking: reachability.graph.marking(vertex), condition, run, dead_end, blocked })
 }

@@ -8,7 +8,7 @@ use super::{Options, Verifier};
 use crate::base::error::Error;
 use crate::base::limits::{Limited, Stop, with_deep_stack};
 use crate::base::note::Note;
-use crate::checker::{Survey, Tracking};
+use crate::checker::{Reachability, Tracking};
 use crate::explore::{Effort, Graph};
 use crate::model::Net;
 use crate::sets::{Engine, Scope, Set};
@@ -63,8 +63,8 @@ impl<'n> Verifier<'n> {
             }
             let mut session = Session::new(net, Scope::Reachable, &options, &self.budget)?;
             let notes = notes(&mut session.engine);
-            let graph = match session.atlas.whole(usize::MAX) {
-                Err(Stop::Unbounded) => session.atlas.complete(&mut session.engine, Effort::LEAST),
+            let graph = match session.graphs.whole(usize::MAX) {
+                Err(Stop::Unbounded) => session.graphs.complete(&mut session.engine, Effort::LEAST),
                 graph => graph,
             };
             let ddsa = graph
@@ -72,13 +72,14 @@ impl<'n> Verifier<'n> {
                 .map(|graph| Size { markings: graph.len(), edges: graph.edges.edge_count() })
                 .map_err(Stop::to_string);
             let reachable = graph.and_then(|graph| reachable_size(&mut session.engine, graph)).ok().flatten();
-            Ok(Info { net, ddsa, reachable, class: Class::of(net, session.atlas.shape(), None), notes })
+            Ok(Info { net, ddsa, reachable, class: Class::of(net, session.graphs.shape(), None), notes })
         })
     }
 }
 
 fn reachable_size(engine: &mut Engine<'_>, graph: Rc<Graph>) -> Limited<Option<Size>> {
-    let Survey { graph, reach, .. } = Survey::new(engine, graph, Effort::LEAST, Tracking::Live(&[]))?;
+    let Reachability { graph, reach, .. } =
+        Reachability::new(engine, graph, Effort::LEAST, Tracking::Live(&[]))?;
     if reach.obstacle.is_some() {
         return Ok(None);
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::inquiry::{Inquiry, can_finish, has_tokens};
 use super::{Check, Reduction};
 use crate::base::limits::{Limited, Stop};
-use crate::checker::{Algorithm, Survey, Tracking};
+use crate::checker::{Algorithm, Reachability, Tracking};
 use crate::explore::{Coverage, Effort, Focus, Graph};
 use crate::model::{Finals, Marking, Net, TransitionId};
 
@@ -17,13 +17,13 @@ impl Inquiry<'_, '_> {
     /// The graph that keeps finishing possible, if the whole one is large and the net allows that.
     pub(super) fn reduced_graph(&mut self) -> Limited<Option<Rc<Graph>>> {
         let options = &self.session.options;
-        let atlas = &mut self.session.atlas;
+        let graphs = &mut self.session.graphs;
         let is_allowed = options.reduction != Reduction::Never
             && options.algorithm == Algorithm::Fixpoint
             && self.session.engine.net.is_monotone();
         if !is_allowed
             || (options.reduction == Reduction::WhenLarge
-                && !matches!(atlas.whole(SMALL), Err(Stop::Markings(_))))
+                && !matches!(graphs.whole(SMALL), Err(Stop::Markings(_))))
         {
             return Ok(None);
         }
@@ -31,53 +31,53 @@ impl Inquiry<'_, '_> {
     }
 
     fn graph_for(&mut self, focus: Focus<'_>) -> Limited<Option<Rc<Graph>>> {
-        match self.session.atlas.reduced(self.session.atlas.start, focus) {
+        match self.session.graphs.reduced(self.session.graphs.start, focus) {
             Err(Stop::Unbounded | Stop::Markings(_) | Stop::Memory(_) | Stop::Tokens) => Ok(None),
             graph => graph.map(Some),
         }
     }
 
-    fn survey(&mut self, graph: Rc<Graph>, effort: Effort) -> Limited<Survey> {
-        Survey::new(&mut self.session.engine, graph, effort, Tracking::Live(&[]))
+    fn reachability(&mut self, graph: Rc<Graph>, effort: Effort) -> Limited<Reachability> {
+        Reachability::new(&mut self.session.engine, graph, effort, Tracking::Live(&[]))
     }
 
     /// Returns whether more effort on reduced graphs could decide more.
     pub(super) fn examine_reduced(&mut self, graph: Rc<Graph>, effort: Effort) -> Limited<bool> {
         let net = self.session.engine.net;
-        let survey = self.survey(graph, effort)?;
-        self.finishing(&survey)?;
-        let mut diverges = self.diverges(&survey);
+        let reachability = self.reachability(graph, effort)?;
+        self.finishing(&reachability)?;
+        let mut diverges = self.diverges(&reachability);
         let ends_for_good = ends_for_good(net);
         if self.findings.truth(Check::NoDeadlock) == Some(true) && ends_for_good {
             // A surplus token could never go away, so the case would be stuck.
             for check in [Check::ProperCompletion, Check::EndMarkedOnce] {
-                for finding in self.findings.open(check) {
+                if let Some(finding) = self.findings.open(check) {
                     finding.parts[0] = Some(true);
                 }
             }
         }
         if net.finals.are_sinks() && self.findings.truth(Check::NoDeadlock) == Some(true) {
             // A second token stays on its sink until the case finishes, and this graph has every final marking.
-            self.overshooting(&survey)?;
+            self.overshooting(&reachability)?;
         }
         diverges |= self.find_overshoot(&net.finals.overshoot_bounds(), effort)?;
-        diverges |= self.find_firings(&survey)?;
+        diverges |= self.find_firings(&reachability)?;
         // Under `--final sinks` a case can finish with no token at all, and so mark no end.
         let finishing_marks_end =
-            matches!(net.finals, Finals::Listed(_)) || survey.graph.find(&Marking::default()).is_none();
+            matches!(net.finals, Finals::Listed(_)) || reachability.graph.find(&Marking::default()).is_none();
         if self.findings.truth(Check::NoDeadlock) == Some(true) && finishing_marks_end {
             let fires = self.findings.get(Check::NoDeadTransitions).map(|finding| finding.parts.clone());
-            for (finding, fires) in self.findings.open(Check::TransitionsCanMarkEnd).zip(fires) {
+            if let Some((finding, fires)) = self.findings.open(Check::TransitionsCanMarkEnd).zip(fires) {
                 finding.parts = fires;
             }
         }
         for transition in net.transition_ids().filter(|_| ends_for_good) {
             if self.findings.precedes_stuck.get(transition.index()) == Some(&None) {
                 let Some(graph) = self.graph_for(Focus::FinishAfter(transition))? else { break };
-                let survey = self.survey(graph, effort)?;
-                let good = can_finish(self.session, &survey)?;
-                self.preceding_stuck(&survey, &good, Some(transition))?;
-                diverges |= self.diverges(&survey);
+                let reachability = self.reachability(graph, effort)?;
+                let good = can_finish(self.session, &reachability)?;
+                self.preceding_stuck(&reachability, &good, Some(transition))?;
+                diverges |= self.diverges(&reachability);
             }
         }
         Ok(diverges)
@@ -91,25 +91,25 @@ impl Inquiry<'_, '_> {
             return Ok(false);
         };
         if graph.overshooting(net, &self.session.engine.budget)?.is_empty() {
-            for finding in self.findings.open(Check::ProperCompletion) {
+            if let Some(finding) = self.findings.open(Check::ProperCompletion) {
                 finding.parts[0] = Some(true);
             }
             return Ok(false);
         }
-        let survey = self.survey(graph, effort)?;
-        self.overshooting(&survey)?;
-        Ok(self.diverges(&survey))
+        let reachability = self.reachability(graph, effort)?;
+        self.overshooting(&reachability)?;
+        Ok(self.diverges(&reachability))
     }
 
     /// Any graph shows what fires. That a transition never does takes a graph of its own.
-    fn find_firings(&mut self, first: &Survey) -> Limited<bool> {
+    fn find_firings(&mut self, first: &Reachability) -> Limited<bool> {
         let net = self.session.engine.net;
         let mut diverges = false;
         self.note_firings(first, None)?;
         let mut tried = vec![false; net.transitions.len()];
         'anew: while let Some(finding) = self.findings.open(Check::NoDeadTransitions) {
             self.session.engine.budget.spend(net.transitions.len())?;
-            let possible = in_possible_order(net, self.session.atlas.start, &finding.parts);
+            let possible = in_possible_order(net, self.session.graphs.start, &finding.parts);
             let mut is_possible = vec![false; tried.len()];
             for transition in &possible {
                 is_possible[transition.index()] = true;
@@ -130,9 +130,9 @@ impl Inquiry<'_, '_> {
                     .is_some_and(|finding| finding.parts[transition.index()].is_none());
                 if is_open && !std::mem::replace(&mut tried[transition.index()], true) {
                     let Some(graph) = self.graph_for(Focus::Fire(transition))? else { break 'anew };
-                    let survey = self.survey(graph, first.effort)?;
-                    let is_dead = self.note_firings(&survey, Some(transition))?;
-                    diverges |= self.diverges(&survey);
+                    let reachability = self.reachability(graph, first.effort)?;
+                    let is_dead = self.note_firings(&reachability, Some(transition))?;
+                    diverges |= self.diverges(&reachability);
                     if is_dead {
                         continue 'anew;
                     }
@@ -144,10 +144,10 @@ impl Inquiry<'_, '_> {
     }
 
     /// Returns whether the transition in focus is dead.
-    fn note_firings(&mut self, survey: &Survey, focus: Option<TransitionId>) -> Limited<bool> {
+    fn note_firings(&mut self, reachability: &Reachability, focus: Option<TransitionId>) -> Limited<bool> {
         let Some(finding) = self.findings.open(Check::NoDeadTransitions) else { return Ok(false) };
         let mut fires = finding.parts.clone();
-        survey.fires_into(&mut self.session.engine, None, &|_| true, &mut fires)?;
+        reachability.fires_into(&mut self.session.engine, None, &|_| true, &mut fires)?;
         for (known, fires) in finding.parts.iter_mut().zip(&fires) {
             *known = known.or(fires.filter(|&fires| fires));
         }
@@ -155,7 +155,7 @@ impl Inquiry<'_, '_> {
             return Ok(false);
         };
         finding.parts[dead.index()] = Some(false);
-        self.findings.has_tokens[dead.index()] = has_tokens(&mut self.session.engine, survey, dead)?;
+        self.findings.has_tokens[dead.index()] = has_tokens(&mut self.session.engine, reachability, dead)?;
         Ok(true)
     }
 }

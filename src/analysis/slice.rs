@@ -6,19 +6,19 @@ use super::inquiry::can_finish;
 use super::verifier::Session;
 use super::{Stuck, diagnosis};
 use crate::base::limits::{Limited, Stop};
-use crate::checker::{Leg, Origin, Route, Survey, concretise};
+use crate::checker::{Link, Origin, Reachability, SymbolicPath, concretise};
 use crate::explore::{Focus, Vertex};
 use crate::model::{PlaceId, VariableId};
 use crate::sets::{Direction, Engine, MoveId, Set};
 
 /// The steps that supply tokens or values to the last one, or values to the goal. `None` if all do.
-fn causes(engine: &mut Engine<'_>, route: &Route) -> Option<Vec<MoveId>> {
+fn causes(engine: &mut Engine<'_>, path: &SymbolicPath) -> Option<Vec<MoveId>> {
     let mut variables: FxHashSet<VariableId> =
-        engine.sets.support(route.stops.last()?.1).iter().map(|slot| slot.variable).collect();
+        engine.sets.support(path.stops.last()?.1).iter().map(|slot| slot.variable).collect();
     let mut owed = FxHashMap::<PlaceId, u64>::default();
     let mut kept = Vec::new();
-    for leg in route.legs.iter().rev() {
-        let Leg::Step(id) = leg else { return None };
+    for link in path.links.iter().rev() {
+        let Link::Step(id) = link else { return None };
         let step = engine.get(*id);
         let arcs = &engine.net.transition(*step.transitions.first()?).arcs;
         let supplies_tokens =
@@ -42,15 +42,19 @@ fn causes(engine: &mut Engine<'_>, route: &Route) -> Option<Vec<MoveId>> {
         }
     }
     kept.reverse();
-    (kept.len() < route.legs.len()).then_some(kept)
+    (kept.len() < path.links.len()).then_some(kept)
 }
 
-/// The fault at the end of `route`, if it also shows without the steps of other branches.
-pub(super) fn shortened(session: &mut Session<'_>, survey: &Survey, route: &Route) -> Limited<Option<Stuck>> {
+/// The fault at the end of `path`, if it also shows without the steps of other branches.
+pub(super) fn shortened(
+    session: &mut Session<'_>,
+    reachability: &Reachability,
+    path: &SymbolicPath,
+) -> Limited<Option<Stuck>> {
     let engine = &mut session.engine;
-    let mut markings = vec![session.atlas.start.clone()];
-    let mut values = survey.initial;
-    let Some(steps) = causes(engine, route) else { return Ok(None) };
+    let mut markings = vec![session.graphs.start.clone()];
+    let mut values = reachability.initial;
+    let Some(steps) = causes(engine, path) else { return Ok(None) };
     for (index, &step) in steps.iter().enumerate() {
         let Some(next) = engine.net.successors(&markings[index], engine.get(step).transitions[0])?.pop()
         else {
@@ -59,11 +63,17 @@ pub(super) fn shortened(session: &mut Session<'_>, survey: &Survey, route: &Rout
         markings.push(next);
         values = engine.image(step, Direction::Forward, values)?;
     }
-    let graph = match session.atlas.reduced(&markings[steps.len()], Focus::Finish) {
+    let graph = match session.graphs.reduced(&markings[steps.len()], Focus::Finish) {
         Err(Stop::Unbounded | Stop::Markings(_) | Stop::Memory(_) | Stop::Tokens) => return Ok(None),
         graph => graph?,
     };
-    let onward = Survey::starting(engine, graph, values, survey.effort, crate::checker::Tracking::Live(&[]))?;
+    let onward = Reachability::starting(
+        engine,
+        graph,
+        values,
+        reachability.effort,
+        crate::checker::Tracking::Live(&[]),
+    )?;
     let good = can_finish(session, &onward)?.over[Vertex::START.index()];
     let engine = &mut session.engine;
     let stuck = engine.sets.not(good)?;
@@ -72,9 +82,9 @@ pub(super) fn shortened(session: &mut Session<'_>, survey: &Survey, route: &Rout
     }
     let numbered: Vec<_> =
         steps.iter().enumerate().map(|(index, &step)| (step, Vertex::new(index + 1))).collect();
-    let route = Route::along(engine, Vertex::START, &numbered, stuck)?;
+    let path = SymbolicPath::along(engine, Vertex::START, &numbered, stuck)?;
     let run =
-        concretise(engine, Origin::Initial(Set::FULL), &route, &|vertex| markings[vertex.index()].clone())?;
+        concretise(engine, Origin::Initial(Set::FULL), &path, &|vertex| markings[vertex.index()].clone())?;
     let care = onward.tracked(engine, Vertex::START, values)?;
     diagnosis::described(engine, &onward, (Vertex::START, good, care), run).map(Some)
 }

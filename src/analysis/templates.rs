@@ -152,7 +152,7 @@ impl<'n> Session<'n> {
                 let product_edges = sum.product_edges + own.product_edges;
                 answer.statistics =
                     Some(Statistics { checks: sum.checks + own.checks, product_nodes, product_edges, ..own });
-                answer.sketches.extend(checker.sketches.take().unwrap_or_default());
+                answer.drawings.extend(checker.drawings.take().unwrap_or_default());
             }
         }
         Ok(truths)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Check;
 use super::inquiry::Inquiry;
 use crate::base::limits::{Expressible, Limited};
-use crate::checker::{Survey, Tracking};
+use crate::checker::{Reachability, Tracking};
 use crate::explore::{Effort, Graph, Vertex, coverability};
 use crate::model::{Net, Run};
 use crate::sets::Engine;
@@ -32,32 +32,32 @@ pub(super) fn hopeful(net: &Net, graph: &Graph) -> Vec<Vertex> {
     graph.frontier.iter().copied().filter(has_hope).collect()
 }
 
-pub(super) fn examine(inquiry: &mut Inquiry<'_, '_>, survey: &Survey) -> Limited<()> {
+pub(super) fn examine(inquiry: &mut Inquiry<'_, '_>, reachability: &Reachability) -> Limited<()> {
     let net = inquiry.session.engine.net;
     let is_relevant = inquiry.findings.get(Check::ProperCompletion).is_some()
         && net.is_monotone()
         && net.finals.single().is_some_and(|end| !end.is_empty());
     if is_relevant && inquiry.findings.covering.is_none() {
         inquiry.findings.covering =
-            covering_pair(&mut inquiry.session.engine, survey).expressible()?.flatten();
+            covering_pair(&mut inquiry.session.engine, reachability).expressible()?.flatten();
     }
-    if inquiry.findings.is_complete() || survey.effort > Effort::MODEST {
+    if inquiry.findings.is_complete() || reachability.effort > Effort::MODEST {
         return Ok(());
     }
     let engine = &mut inquiry.session.engine;
-    let start = inquiry.session.atlas.start;
-    let limit = (4 * survey.effort.markings()).min(inquiry.session.atlas.limit);
+    let start = inquiry.session.graphs.start;
+    let limit = (4 * reachability.effort.markings()).min(inquiry.session.graphs.limit);
     let Some(graph) = coverability(net, start, limit, &engine.budget)? else { return Ok(()) };
-    let cover = Survey::new(engine, Rc::new(graph), survey.effort, Tracking::Live(&[]))?;
+    let cover = Reachability::new(engine, Rc::new(graph), reachability.effort, Tracking::Live(&[]))?;
     inquiry.firing(&cover)?;
-    inquiry.causes_of_death(survey)?;
+    inquiry.causes_of_death(reachability)?;
     inquiry.marking_the_end(&cover)?;
     inquiry.overshooting(&cover)
 }
 
 /// Two reachable configurations with the same values, of which the second has strictly more tokens.
-fn covering_pair(engine: &mut Engine<'_>, survey: &Survey) -> Limited<Option<[Run; 2]>> {
-    let (graph, mut parents) = (&survey.graph, vec![None; survey.graph.len()]);
+fn covering_pair(engine: &mut Engine<'_>, reachability: &Reachability) -> Limited<Option<[Run; 2]>> {
+    let (graph, mut parents) = (&reachability.graph, vec![None; reachability.graph.len()]);
     for (source, _, target) in graph.all_firings().filter(|(source, _, target)| source < target) {
         parents[target.index()].get_or_insert(source);
     }
@@ -77,13 +77,13 @@ fn covering_pair(engine: &mut Engine<'_>, survey: &Survey) -> Limited<Option<[Ru
             {
                 continue;
             }
-            let common = engine.sets.and(survey.reach.at(smaller), survey.reach.at(larger))?;
+            let common = engine.sets.and(reachability.reach.at(smaller), reachability.reach.at(larger))?;
             if engine.sets.is_empty(common)? {
                 continue;
             }
-            let Some(second) = survey.run_to(engine, &[(larger, common)])? else { continue };
+            let Some(second) = reachability.run_to(engine, &[(larger, common)])? else { continue };
             let values = engine.point(&second.end().values, engine.net.variable_ids())?;
-            return Ok(survey.run_to(engine, &[(smaller, values)])?.map(|first| [first, second]));
+            return Ok(reachability.run_to(engine, &[(smaller, values)])?.map(|first| [first, second]));
         }
     }
     Ok(None)

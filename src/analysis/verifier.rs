@@ -9,7 +9,7 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, Expressible, Limited, Stop, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
 use crate::checker::{Checker, Obstacle};
-use crate::explore::{Atlas, Effort, Graph};
+use crate::explore::{Effort, Graph, MarkingGraphs};
 use crate::model::property::Property;
 use crate::model::{Finals, Formula, Marking, Net};
 use crate::sets::{Backend, Engine, Scope, Universe};
@@ -24,7 +24,7 @@ pub struct Verifier<'n> {
 
 pub(super) struct Session<'n> {
     pub(super) engine: Engine<'n>,
-    pub(super) atlas: Atlas<'n>,
+    pub(super) graphs: MarkingGraphs<'n>,
     pub(super) checker: Option<Checker>,
     pub(super) options: Options,
 }
@@ -59,8 +59,8 @@ impl<'n> Session<'n> {
     ) -> Result<Self, Error> {
         let mut engine = engine(net, scope, options, budget)?;
         engine.bundle_alternatives();
-        let atlas = Atlas::new(net, net.initial_marking()?, options.marking_limit(), budget.clone());
-        Ok(Self { engine, atlas, checker: None, options: options.clone() })
+        let graphs = MarkingGraphs::new(net, net.initial_marking()?, options.marking_limit(), budget.clone());
+        Ok(Self { engine, graphs, checker: None, options: options.clone() })
     }
 
     /// Why a question stayed open: the limit that ended it, what stood in the way, and whether that was to be expected.
@@ -72,9 +72,9 @@ impl<'n> Session<'n> {
     ) -> String {
         let net = self.engine.net;
         let of_graph = self
-            .atlas
+            .graphs
             .obstacle()
-            .filter(|&stop| !matches!(stop, Stop::Markings(tried) if *tried < self.atlas.limit));
+            .filter(|&stop| !matches!(stop, Stop::Markings(tried) if *tried < self.graphs.limit));
         let mut parts: Vec<String> = stop
             .into_iter()
             .chain(of_graph)
@@ -85,7 +85,7 @@ impl<'n> Session<'n> {
         if parts.is_empty() {
             parts.push("the verdict is settled, and this check was too costly to finish".to_owned());
         }
-        parts.push(Class::of(net, self.atlas.shape(), property).sentence());
+        parts.push(Class::of(net, self.graphs.shape(), property).sentence());
         parts.join("; ")
     }
 }
@@ -150,7 +150,7 @@ impl<'n> Verifier<'n> {
     /// The graph that is the net's DDSA.
     pub(crate) fn ddsa(&mut self) -> Result<Rc<Graph>, Error> {
         let complete = |session: &mut Session<'n>| -> Limited<Rc<Graph>> {
-            session.atlas.complete(&mut session.engine, Effort::GENEROUS)
+            session.graphs.complete(&mut session.engine, Effort::GENEROUS)
         };
         let file = self.net.file();
         self.ask(|session| {
@@ -165,7 +165,7 @@ impl<'n> Verifier<'n> {
             return Ok(finals.clone());
         }
         self.ask(|session| {
-            let Ok(graph) = session.atlas.whole(MOST_MARKINGS) else { return Ok(Vec::new()) };
+            let Ok(graph) = session.graphs.whole(MOST_MARKINGS) else { return Ok(Vec::new()) };
             Ok(graph
                 .finals()
                 .map(|vertex| graph.marking(vertex))

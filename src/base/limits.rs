@@ -50,7 +50,7 @@ pub(crate) enum Stop {
     /// Seen only by whoever set the allowance.
     #[error("an allowance of work ran out")]
     Allowance,
-    /// The exact result is beyond the arithmetic. Another route to the answer may still work.
+    /// The exact result is beyond the arithmetic. Another way to the answer may still work.
     #[error("{0}")]
     Inexpressible(String),
     /// A cross-check of our own work failed, so the result is withheld.

@@ -26,3 +26,9 @@ macro_rules! id_type {
     };
 }
 pub(crate) use id_type;
+
+/// Spreads a stored 32-bit hash over the bits that the table looks at.
+#[inline]
+pub(crate) fn spread_hash(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}

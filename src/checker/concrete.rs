@@ -1,7 +1,7 @@
-//! From a route over sets to a run with plain values, which is fired before anyone sees it.
+//! From a path over sets to a run with plain values, which is fired before anyone sees it.
 
-use super::loops::Loop;
-use super::{Leg, Route};
+use super::flow_graph::Loop;
+use super::{Link, SymbolicPath};
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::explore::Vertex;
@@ -15,7 +15,7 @@ const MAX_UNFOLDED: u64 = 10_000;
 pub(crate) enum Origin<'a> {
     /// An initial configuration with values in this set.
     Initial(Set),
-    /// The run so far, which the route continues.
+    /// The run so far, which the path continues.
     After(&'a Run),
 }
 
@@ -26,10 +26,10 @@ fn lost(what: &str) -> Stop {
 pub(crate) fn concretise(
     engine: &mut Engine<'_>,
     origin: Origin<'_>,
-    route: &Route,
+    path: &SymbolicPath,
     marking: &dyn Fn(Vertex) -> Marking,
 ) -> Limited<Run> {
-    let (start, need) = route.stops[0];
+    let (start, need) = path.stops[0];
     let mut run = match origin {
         Origin::Initial(allowed) => Run {
             initial: Configuration {
@@ -41,7 +41,7 @@ pub(crate) fn concretise(
         Origin::After(run) => run.clone(),
     };
     let mut builder = Builder { current: run.end(), engine, marking };
-    builder.follow(route, &mut run.segments)?;
+    builder.follow(path, &mut run.segments)?;
     let run = run.unfolded(MAX_UNFOLDED);
     engine
         .net
@@ -75,11 +75,11 @@ struct Builder<'a, 'n> {
 }
 
 impl Builder<'_, '_> {
-    fn follow(&mut self, route: &Route, segments: &mut Vec<Segment>) -> Limited<()> {
-        for (leg, &stop) in route.legs.iter().zip(&route.stops[1..]) {
-            match leg {
-                Leg::Step(step) => segments.push(Segment::Step(self.step(*step, stop)?)),
-                Leg::Loop(found) => self.repeat(found, stop, segments)?,
+    fn follow(&mut self, path: &SymbolicPath, segments: &mut Vec<Segment>) -> Limited<()> {
+        for (link, &stop) in path.links.iter().zip(&path.stops[1..]) {
+            match link {
+                Link::Step(step) => segments.push(Segment::Step(self.step(*step, stop)?)),
+                Link::Loop(found) => self.repeat(found, stop, segments)?,
             }
             self.engine.budget.hold(segments.len() * size_of_val(&self.current.values[..]))?;
         }
@@ -126,7 +126,7 @@ impl Builder<'_, '_> {
                 &start.shifted(&found.increments, &Number::ONE).values,
                 found.written.iter().copied(),
             )?;
-            let round = Route::along(self.engine, vertex, &found.cycle, goal)?;
+            let round = SymbolicPath::along(self.engine, vertex, &found.cycle, goal)?;
             let steps = found
                 .cycle
                 .iter()

@@ -8,8 +8,8 @@ use super::logic::{Logic, PathId, State};
 use super::nfa::Nfa;
 use super::product::{Conditions, Product};
 use super::{
-    Algorithm, Bounds, Closure, Obstacle, Query, Runs, Sketch, StateId, Statistics, Survey, Tracking,
-    Translation, everything_at, history,
+    Algorithm, AutomatonDrawing, Bounds, Fixpoint, FixpointProblem, Obstacle, Reachability, Runs, StateId,
+    Statistics, Tracking, Translation, everything_at, history,
 };
 use crate::base::limits::Limited;
 use crate::explore::{Coverage, Effort, Graph, Vertex};
@@ -44,7 +44,7 @@ pub(crate) struct Checker {
     pub(crate) obstacle: Option<Obstacle>,
     pub(crate) statistics: Statistics,
     /// Collects the automata while it is `Some`.
-    pub(crate) sketches: Option<Vec<Sketch>>,
+    pub(crate) drawings: Option<Vec<AutomatonDrawing>>,
 }
 
 impl Checker {
@@ -62,7 +62,7 @@ impl Checker {
             obstacle: None,
             diverges: false,
             statistics,
-            sketches: None,
+            drawings: None,
         }
     }
 
@@ -70,13 +70,13 @@ impl Checker {
     pub(crate) fn begin(&mut self, graph: Rc<Graph>, effort: Effort) {
         // The sizes that the product algorithm reports are those of one property.
         let is_reusable = Rc::ptr_eq(&graph, &self.graph) && self.algorithm == Algorithm::Fixpoint;
-        self.maps.retain(|_, map| is_reusable && map.bounds.is_exact() && self.sketches.is_none());
+        self.maps.retain(|_, map| is_reusable && map.bounds.is_exact() && self.drawings.is_none());
         self.statistics = Statistics {
             states: graph.len(),
             transitions: graph.edges.edge_count(),
             ..Statistics::default()
         };
-        self.sketches.iter_mut().for_each(Vec::clear);
+        self.drawings.iter_mut().for_each(Vec::clear);
         self.obstacle.take_if(|_| effort == Effort::LEAST);
         self.graph = graph;
         self.effort = effort;
@@ -106,9 +106,13 @@ impl Checker {
         if let Some(known) = &self.reachable {
             return Ok(known.clone());
         }
-        let survey =
-            Survey::new(engine, self.graph.clone(), self.effort, Tracking::Live(&self.logic.variables()))?;
-        Ok(self.reachable.insert(survey.reach.envelope().into()).clone())
+        let reachability = Reachability::new(
+            engine,
+            self.graph.clone(),
+            self.effort,
+            Tracking::Live(&self.logic.variables()),
+        )?;
+        Ok(self.reachable.insert(reachability.reach.envelope().into()).clone())
     }
 
     /// A map that is right at least to the given extent.
@@ -167,28 +171,28 @@ impl Checker {
             sure.insert(condition, inner.bounds.under);
             possible.insert(condition, inner.bounds.over);
         }
-        if let Some(sketches) = &mut self.sketches {
-            sketches.push(Sketch::of_nfa(&self.logic, engine.net, id, &nfa));
+        if let Some(drawings) = &mut self.drawings {
+            drawings.push(AutomatonDrawing::of_nfa(&self.logic, engine.net, id, &nfa));
         }
         let product = Rc::new(Product::new(engine, &self.graph, nfa.clone(), &sure)?);
-        let closure = self.accepted(engine, id, &product, &product.accepting, (wanted, &mut extent))?;
-        let mut bounds = Bounds::exact(closure.sets[..self.graph.len()].to_vec());
+        let fixpoint = self.accepted(engine, id, &product, &product.accepting, (wanted, &mut extent))?;
+        let mut bounds = Bounds::exact(fixpoint.sets[..self.graph.len()].to_vec());
         if !are_exact || !self.graph.frontier.is_empty() {
             let hopeful = Product::new(engine, &self.graph, nfa, &possible)?;
             let frontier: rustc_hash::FxHashSet<Vertex> = self.graph.frontier.iter().copied().collect();
             let beyond = everything_at(
                 hopeful.flow.graph.vertices().filter(|&vertex| frontier.contains(&hopeful.marking(vertex))),
             );
-            let closure = self.accepted(
+            let fixpoint = self.accepted(
                 engine,
                 id,
                 &hopeful,
                 &[&hopeful.accepting[..], &beyond].concat(),
                 (wanted, &mut extent),
             )?;
-            bounds.over = closure.backward_envelope(engine, &hopeful.flow)?[..self.graph.len()].into();
-        } else if closure.obstacle.is_some() {
-            bounds.over = closure.backward_envelope(engine, &product.flow)?[..self.graph.len()].into();
+            bounds.over = fixpoint.backward_envelope(engine, &hopeful.flow)?[..self.graph.len()].into();
+        } else if fixpoint.obstacle.is_some() {
+            bounds.over = fixpoint.backward_envelope(engine, &product.flow)?[..self.graph.len()].into();
         }
         Ok(Map { bounds, extent, product: Some(product) })
     }
@@ -201,38 +205,46 @@ impl Checker {
         product: &Product,
         seeds: &[(Vertex, Set)],
         (wanted, extent): (Extent, &mut Extent),
-    ) -> Limited<Closure> {
+    ) -> Limited<Fixpoint> {
         if self.algorithm == Algorithm::Product {
             let accepting = seeds.iter().copied().collect();
             let mut sets = Vec::new();
             for start in self.graph.vertices() {
                 let automaton =
                     history::unfold(engine, &product.flow, start, &accepting, &mut self.statistics)?;
-                if let Some(sketches) = &mut self.sketches {
-                    sketches.push(Sketch::of_automaton(engine, &self.graph, id, product, &automaton)?);
+                if let Some(drawings) = &mut self.drawings {
+                    drawings.push(AutomatonDrawing::of_automaton(
+                        engine,
+                        &self.graph,
+                        id,
+                        product,
+                        &automaton,
+                    )?);
                 }
                 sets.push(automaton.result);
             }
-            return Ok(Closure::exact(sets));
+            return Ok(Fixpoint::exact(sets));
         }
-        let query = Query::new(&product.flow, Direction::Backward, self.effort);
-        let (closure, is_cut) = if wanted == Extent::Everywhere {
-            (query.solve(engine, seeds)?, false)
+        let problem = FixpointProblem::new(&product.flow, Direction::Backward, self.effort);
+        let (fixpoint, is_cut) = if wanted == Extent::Everywhere {
+            (problem.solve(engine, seeds)?, false)
         } else {
-            query.solve_or_cut(engine, seeds, |engine| {
+            problem.solve_or_cut(engine, seeds, |engine| {
                 let starts: Vec<(Vertex, Set)> = match wanted {
                     Extent::Initial => vec![(Vertex::START, engine.initial(engine.net.variable_ids())?)],
                     _ => self.graph.vertices().zip(self.reachable(engine)?.iter().copied()).collect(),
                 };
-                Ok(Query { direction: Direction::Forward, ..query }.solve(engine, &starts)?.envelope())
+                Ok(FixpointProblem { direction: Direction::Forward, ..problem }
+                    .solve(engine, &starts)?
+                    .envelope())
             })?
         };
         if is_cut {
             *extent = wanted.min(Extent::Reachable).min(*extent);
         }
-        self.diverges |= matches!(closure.obstacle, Some(Obstacle::Diverges { .. }));
-        self.obstacle = closure.obstacle.clone().or(self.obstacle.take());
-        Ok(closure)
+        self.diverges |= matches!(fixpoint.obstacle, Some(Obstacle::Diverges { .. }));
+        self.obstacle = fixpoint.obstacle.clone().or(self.obstacle.take());
+        Ok(fixpoint)
     }
 }
 

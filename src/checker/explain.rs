@@ -3,7 +3,7 @@
 use super::liveness::Liveness;
 use super::logic::State;
 use super::product::Product;
-use super::{Checker, Leg, Origin, Route, Router, StateId, Translation, concretise};
+use super::{Checker, Link, Origin, PathSearch, StateId, SymbolicPath, Translation, concretise};
 use crate::base::limits::Limited;
 use crate::explore::Vertex;
 use crate::model::{Configuration, Run, VariableId};
@@ -71,9 +71,9 @@ impl Checker {
 
     /// A run without steps, from one of these initial valuations.
     pub(crate) fn start_in(&self, engine: &mut Engine<'_>, initial: Set) -> Limited<Evidence> {
-        let route = Route { stops: vec![(Vertex::START, initial)], legs: Vec::new() };
+        let path = SymbolicPath { stops: vec![(Vertex::START, initial)], links: Vec::new() };
         Ok(Evidence {
-            run: concretise(engine, Origin::Initial(initial), &route, &|vertex| self.graph.marking(vertex))?,
+            run: concretise(engine, Origin::Initial(initial), &path, &|vertex| self.graph.marking(vertex))?,
             remark: None,
         })
     }
@@ -94,25 +94,24 @@ impl Checker {
             .map(|slot| slot.variable)
             .collect();
         let liveness = Liveness::new(engine, &product.flow, &pinned)?;
-        let router = Router { liveness: Some(&liveness), ..Router::new(&product.flow) };
-        let Some(route) = router.routes(engine, (Vertex::START, initial), &product.accepting, 1)?.pop()
-        else {
+        let search = PathSearch { liveness: Some(&liveness), ..PathSearch::new(&product.flow) };
+        let Some(path) = search.paths(engine, (Vertex::START, initial), &product.accepting, 1)?.pop() else {
             return Ok(None);
         };
-        let run = concretise(engine, Origin::Initial(initial), &route, &|vertex| {
+        let run = concretise(engine, Origin::Initial(initial), &path, &|vertex| {
             self.graph.marking(product.marking(vertex))
         })?;
         // Stops and segments are in step from the end back to the last loop.
-        let aligned = route.legs.iter().rev().take_while(|leg| matches!(leg, Leg::Step(_))).count();
+        let aligned = path.links.iter().rev().take_while(|link| matches!(link, Link::Step(_))).count();
         for back in 0..=aligned.min(run.segments.len()) {
-            let stop = route.legs.len() - back;
+            let stop = path.links.len() - back;
             let position = run.segments.len() - back;
             let here = run.segments[..position]
                 .last()
                 .and_then(|segment| segment.end())
                 .unwrap_or_else(|| run.initial.clone());
-            let (marking, state) = product.pairs[route.stops[stop].0.index()];
-            let target = route.stops.get(stop + 1).map(|next| product.pairs[next.0.index()].1);
+            let (marking, state) = product.pairs[path.stops[stop].0.index()];
+            let target = path.stops.get(stop + 1).map(|next| product.pairs[next.0.index()].1);
             let mut probe = Probe { checker: self, engine, translation, marking, here: &here };
             for rule in product.nfa.0[state].iter().filter(|rule| rule.target == target) {
                 if let Some((formula, truth)) = probe.deciding_among(&rule.now)? {

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 
 use super::liveness::Liveness;
-use super::{Flow, loops};
+use super::{FlowGraph, acceleration};
 use crate::base::limits::{Expressible, Limited, Stop};
 use crate::base::text::listed;
 use crate::explore::{Effort, Vertex};
@@ -52,7 +52,7 @@ pub(crate) struct Addition {
     pub(crate) cause: Vertex,
 }
 
-pub(crate) struct Closure {
+pub(crate) struct Fixpoint {
     pub(crate) sets: Vec<Set>,
     inexact: FixedBitSet,
     pub(crate) obstacle: Option<Obstacle>,
@@ -77,7 +77,7 @@ impl Bounds {
     }
 }
 
-impl Closure {
+impl Fixpoint {
     pub(super) fn exact(sets: Vec<Set>) -> Self {
         Self { sets, inexact: FixedBitSet::new(), obstacle: None, log: Vec::new() }
     }
@@ -99,8 +99,8 @@ impl Closure {
         sets
     }
 
-    /// The envelope of a backward closure, without valuations that are no seeds and have no step into it.
-    pub(super) fn backward_envelope(&self, engine: &mut Engine<'_>, flow: &Flow) -> Limited<Vec<Set>> {
+    /// The envelope of a backward fixpoint, without valuations that are no seeds and have no step into it.
+    pub(super) fn backward_envelope(&self, engine: &mut Engine<'_>, flow: &FlowGraph) -> Limited<Vec<Set>> {
         let mut sets = self.envelope();
         for vertex in self.inexact.ones().rev().map(Vertex::new) {
             let mut narrowed = self.at(vertex);
@@ -115,8 +115,8 @@ impl Closure {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Query<'a> {
-    pub(crate) flow: &'a Flow,
+pub(crate) struct FixpointProblem<'a> {
+    pub(crate) flow: &'a FlowGraph,
     pub(crate) direction: Direction,
     pub(crate) effort: Effort,
     /// Per vertex, the valuations that matter. Steps in the other direction must not leave them.
@@ -126,19 +126,19 @@ pub(crate) struct Query<'a> {
     pub(crate) is_logged: bool,
 }
 
-impl<'a> Query<'a> {
-    pub(crate) fn new(flow: &'a Flow, direction: Direction, effort: Effort) -> Self {
+impl<'a> FixpointProblem<'a> {
+    pub(crate) fn new(flow: &'a FlowGraph, direction: Direction, effort: Effort) -> Self {
         Self { flow, direction, effort, within: None, liveness: None, is_logged: false }
     }
 
-    pub(crate) fn solve(self, engine: &mut Engine<'_>, seeds: &[(Vertex, Set)]) -> Limited<Closure> {
+    pub(crate) fn solve(self, engine: &mut Engine<'_>, seeds: &[(Vertex, Set)]) -> Limited<Fixpoint> {
         let graph = &self.flow.graph;
         let sets = vec![Set::EMPTY; graph.len()];
         let mut solver = Solver {
-            query: self,
+            problem: self,
             pending: sets.clone(),
             visits: vec![0; graph.len()],
-            result: Closure::exact(sets),
+            result: Fixpoint::exact(sets),
             queue: VecDeque::new(),
             gaps: Vec::new(),
         };
@@ -162,13 +162,13 @@ impl<'a> Query<'a> {
         engine: &mut Engine<'_>,
         seeds: &[(Vertex, Set)],
         cut: impl FnOnce(&mut Engine<'_>) -> Limited<Vec<Set>>,
-    ) -> Limited<(Closure, bool)> {
+    ) -> Limited<(Fixpoint, bool)> {
         let whole = self.solve(engine, seeds)?;
         if whole.obstacle.is_none() {
             return Ok((whole, false));
         }
         let within = cut(engine)?;
-        Ok((Query { within: Some(&within), ..self }.solve(engine, seeds)?, true))
+        Ok((FixpointProblem { within: Some(&within), ..self }.solve(engine, seeds)?, true))
     }
 
     #[inline]
@@ -182,8 +182,8 @@ impl<'a> Query<'a> {
 }
 
 struct Solver<'a> {
-    query: Query<'a>,
-    result: Closure,
+    problem: FixpointProblem<'a>,
+    result: Fixpoint,
     /// Per vertex of the current component, what is still to be passed on.
     pending: Vec<Set>,
     visits: Vec<u32>,
@@ -194,7 +194,7 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn settle(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) -> Limited<()> {
-        let Query { flow, direction, effort, .. } = self.query;
+        let FixpointProblem { flow, direction, effort, .. } = self.problem;
         let is_cyclic =
             members.len() > 1 || flow.graph.leaving(members[0]).iter().any(|edge| edge.1 == members[0]);
         if is_cyclic && members.iter().any(|&vertex| self.result.at(vertex) != Set::EMPTY) {
@@ -224,7 +224,7 @@ impl Solver<'_> {
 
     /// Returns whether the component has settled.
     fn iterate(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) -> Limited<bool> {
-        let Query { flow, direction, effort, is_logged, .. } = self.query;
+        let FixpointProblem { flow, direction, effort, is_logged, .. } = self.problem;
         for index in 0..members.len() {
             let vertex =
                 members[if direction == Direction::Backward { index } else { members.len() - 1 - index }];
@@ -254,7 +254,7 @@ impl Solver<'_> {
     }
 
     fn take_loops(&mut self, engine: &mut Engine<'_>, vertex: Vertex, component_size: usize) -> Limited<()> {
-        let Query { flow, direction, .. } = self.query;
+        let FixpointProblem { flow, direction, .. } = self.problem;
         let visits = self.visits[vertex.index()];
         if visits.is_power_of_two() {
             let sample = (direction, self.pending[vertex.index()]);
@@ -263,7 +263,7 @@ impl Solver<'_> {
             engine
                 .budget
                 .clone()
-                .within(work, || loops::discover(engine, flow, vertex, sample).map(|()| true))?;
+                .within(work, || acceleration::discover(engine, flow, vertex, sample).map(|()| true))?;
         }
         for found in flow.loops_at(vertex) {
             // A loop is only a shortcut, so nothing is lost where it cannot be taken.
@@ -297,19 +297,19 @@ impl Solver<'_> {
         step: MoveId,
         next: Vertex,
     ) -> Limited<()> {
-        let image = engine.image(step, self.query.direction, set)?;
-        let image = self.query.admitted(engine, next, image)?;
+        let image = engine.image(step, self.problem.direction, set)?;
+        let image = self.problem.admitted(engine, next, image)?;
         let known = self.result.at(next);
         if image == Set::EMPTY || image == known {
             return Ok(());
         }
         let union = engine.sets.or(known, image)?;
-        let is_cyclic = self.query.flow.graph.components().joins(vertex, next);
+        let is_cyclic = self.problem.flow.graph.components().joins(vertex, next);
         if union == known || (is_cyclic && known != Set::EMPTY && engine.sets.includes(known, image)?) {
             return Ok(());
         }
         self.result.sets[next.index()] = if union == image { union } else { engine.sets.tidy(union)? };
-        if self.query.is_logged {
+        if self.problem.is_logged {
             self.result.log.push(Addition { vertex: next, set: image, step, cause: vertex });
         }
         if is_cyclic {
@@ -321,7 +321,7 @@ impl Solver<'_> {
     }
 
     fn abandon(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) {
-        let flow = self.query.flow;
+        let flow = self.problem.flow;
         let changing: Vec<VariableId> = members
             .iter()
             .flat_map(|&vertex| engine.sets.support(self.result.at(vertex)).to_vec())
@@ -335,7 +335,7 @@ impl Solver<'_> {
         transitions.sort_unstable();
         transitions.dedup();
         let net = engine.net;
-        let computed = |id: &TransitionId| loops::computed_variables(net.transition(*id));
+        let computed = |id: &TransitionId| acceleration::computed_variables(net.transition(*id));
         let mut variables: Vec<VariableId> =
             transitions.iter().flat_map(computed).filter(|variable| changing.contains(variable)).collect();
         if variables.is_empty() {

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Flow;
+use super::FlowGraph;
 use crate::base::limits::Limited;
 use crate::explore::Vertex;
 use crate::model::{Time, VariableId};
@@ -52,7 +52,7 @@ pub(super) struct Automaton {
 
 pub(super) fn unfold(
     engine: &mut Engine<'_>,
-    flow: &Flow,
+    flow: &FlowGraph,
     start: Vertex,
     accepting: &FxHashMap<Vertex, Set>,
     statistics: &mut Statistics,

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::Flow;
+use super::FlowGraph;
 use crate::base::limits::{Expressible, Limited};
 use crate::explore::Vertex;
 use crate::model::{Slot, VariableId};
@@ -23,7 +23,7 @@ fn position(variable: VariableId) -> (usize, u64) {
 
 impl Liveness {
     /// The `pinned` variables count as read everywhere.
-    pub(super) fn new(engine: &Engine<'_>, flow: &Flow, pinned: &[VariableId]) -> Limited<Self> {
+    pub(super) fn new(engine: &Engine<'_>, flow: &FlowGraph, pinned: &[VariableId]) -> Limited<Self> {
         let width = engine.net.variables.len().div_ceil(64);
         engine.budget.hold(8 * width * flow.graph.len())?;
         let mut live = vec![0; width * flow.graph.len()];

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::id_type;
-use crate::model::property::{Claim, ClaimId, Property};
+use crate::model::property::{Property, Subformula, SubformulaId};
 use crate::model::{Formula, Time, TransitionId, VariableId};
 use crate::syntax::{Modality, Temporal};
 
@@ -175,11 +175,15 @@ impl Logic {
         let mut translation =
             Translation { root: StateId::TRUE, sources: FxHashMap::default(), premises: Vec::new() };
         let mut parts: Vec<Part> = Vec::new();
-        for (index, claim) in property.claims().enumerate() {
-            let part = self.part(claim, &parts, runs);
-            if let (Claim::Temporal(Temporal::All | Temporal::Exists, _), Some(state)) = (claim, part.state) {
+        for (index, subformula) in property.subformulas().enumerate() {
+            let part = self.part(subformula, &parts, runs);
+            if let (Subformula::Temporal(Temporal::All | Temporal::Exists, _), Some(state)) =
+                (subformula, part.state)
+            {
                 let exists = if let State::Not(inner) = self.state(state) { *inner } else { state };
-                translation.sources.insert(exists, (property.source(ClaimId::new(index)).to_owned(), state));
+                translation
+                    .sources
+                    .insert(exists, (property.source(SubformulaId::new(index)).to_owned(), state));
             }
             parts.push(part);
         }
@@ -187,8 +191,8 @@ impl Logic {
         translation.root = root.state.unwrap_or_else(|| self.for_all(root, runs));
         let mut open = vec![(property.root(), false)];
         while let Some((id, is_later)) = open.pop() {
-            match *property.claim(id) {
-                Claim::Implies(premise, conclusion) => {
+            match *property.subformula(id) {
+                Subformula::Implies(premise, conclusion) => {
                     let path = parts[premise.index()].positive;
                     let is_met = if is_later {
                         self.eventually(path, runs)
@@ -198,9 +202,9 @@ impl Logic {
                     translation.premises.push((property.source(premise).to_owned(), is_met));
                     open.push((conclusion, is_later));
                 }
-                Claim::And(a, b) => open.extend([(b, is_later), (a, is_later)]),
-                Claim::Temporal(Temporal::All | Temporal::Exists, inner) => open.push((inner, is_later)),
-                Claim::Temporal(_, inner) | Claim::Action(_, _, inner) => open.push((inner, true)),
+                Subformula::And(a, b) => open.extend([(b, is_later), (a, is_later)]),
+                Subformula::Temporal(Temporal::All | Temporal::Exists, inner) => open.push((inner, is_later)),
+                Subformula::Temporal(_, inner) | Subformula::Action(_, _, inner) => open.push((inner, true)),
                 _ => {}
             }
         }
@@ -265,38 +269,40 @@ impl Logic {
         self.not(inner)
     }
 
-    fn part(&mut self, claim: &Claim, parts: &[Part], runs: Runs) -> Part {
-        let of = |id: &ClaimId| parts[id.index()];
+    fn part(&mut self, subformula: &Subformula, parts: &[Part], runs: Runs) -> Part {
+        let of = |id: &SubformulaId| parts[id.index()];
         let truth = self.of_state(StateId::TRUE);
-        let state = match claim {
-            Claim::Constraint(formula) => self.add_state(State::Constraint(formula.clone())),
-            Claim::Final => self.add_state(State::Final),
-            Claim::Temporal(Temporal::Exists, inner) => {
+        let state = match subformula {
+            Subformula::Constraint(formula) => self.add_state(State::Constraint(formula.clone())),
+            Subformula::Final => self.add_state(State::Final),
+            Subformula::Temporal(Temporal::Exists, inner) => {
                 self.add_state(State::Exists(of(inner).positive, runs))
             }
-            Claim::Temporal(Temporal::All, inner) => self.for_all(of(inner), runs),
-            Claim::And(a, b) => match of(a).state.zip(of(b).state) {
+            Subformula::Temporal(Temporal::All, inner) => self.for_all(of(inner), runs),
+            Subformula::And(a, b) => match of(a).state.zip(of(b).state) {
                 Some((a, b)) => self.add_state(State::And(a, b)),
                 None => return self.dual(of(a), of(b), Self::or),
             },
-            Claim::Not(inner) => return self.not(of(inner)),
-            Claim::Or(a, b) => return self.or(of(a), of(b)),
-            Claim::Implies(a, b) => {
+            Subformula::Not(inner) => return self.not(of(inner)),
+            Subformula::Or(a, b) => return self.or(of(a), of(b)),
+            Subformula::Implies(a, b) => {
                 let premise = self.not(of(a));
                 return self.or(premise, of(b));
             }
-            Claim::Until(a, b) => return self.until(of(a), of(b)),
-            Claim::Release(a, b) => return self.dual(of(a), of(b), Self::until),
-            Claim::Temporal(Temporal::Finally, inner) => return self.until(truth, of(inner)),
-            Claim::Temporal(Temporal::Globally, inner) => {
+            Subformula::Until(a, b) => return self.until(of(a), of(b)),
+            Subformula::Release(a, b) => return self.dual(of(a), of(b), Self::until),
+            Subformula::Temporal(Temporal::Finally, inner) => return self.until(truth, of(inner)),
+            Subformula::Temporal(Temporal::Globally, inner) => {
                 return self.dual(truth, of(inner), |logic, _, b| logic.until(truth, b));
             }
-            Claim::Temporal(Temporal::Next, inner) => return self.next(None, of(inner)),
-            Claim::Temporal(Temporal::WeakNext, inner) => {
+            Subformula::Temporal(Temporal::Next, inner) => return self.next(None, of(inner)),
+            Subformula::Temporal(Temporal::WeakNext, inner) => {
                 return self.dual(truth, of(inner), |logic, _, b| logic.next(None, b));
             }
-            Claim::Action(Modality::Diamond, listed, inner) => return self.next(Some(listed), of(inner)),
-            Claim::Action(Modality::Square, listed, inner) => {
+            Subformula::Action(Modality::Diamond, listed, inner) => {
+                return self.next(Some(listed), of(inner));
+            }
+            Subformula::Action(Modality::Square, listed, inner) => {
                 return self.dual(truth, of(inner), |logic, _, b| logic.next(Some(listed), b));
             }
         };

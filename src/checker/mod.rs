@@ -1,29 +1,29 @@
 //! Fixpoints over marking graphs and their products with automata, and the evidence for their results.
 
+mod acceleration;
 pub(crate) mod certificate;
 mod concrete;
+mod drawing;
 mod evaluate;
 mod explain;
 mod fixpoint;
-mod flow;
+mod flow_graph;
 mod history;
 mod liveness;
 mod logic;
-mod loops;
 mod nfa;
+mod path;
 mod product;
-mod route;
-mod sketch;
-mod survey;
+mod reachability;
 
 pub(crate) use concrete::{Origin, concretise};
+pub(crate) use drawing::AutomatonDrawing;
 pub(crate) use evaluate::{Checker, Extent};
 pub(crate) use explain::{Evidence, Remark};
-pub(crate) use fixpoint::{Bounds, Closure, Obstacle, Query};
-pub(crate) use flow::Flow;
+pub(crate) use fixpoint::{Bounds, Fixpoint, FixpointProblem, Obstacle};
+pub(crate) use flow_graph::FlowGraph;
 pub use history::{Algorithm, Statistics};
 pub use logic::Runs;
 pub(crate) use logic::{StateId, Translation};
-pub(crate) use route::{Leg, Route, Router};
-pub(crate) use sketch::Sketch;
-pub(crate) use survey::{Survey, Tracking, everything_at};
+pub(crate) use path::{Link, PathSearch, SymbolicPath};
+pub(crate) use reachability::{Reachability, Tracking, everything_at};

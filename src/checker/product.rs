@@ -6,14 +6,14 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::nfa::{Nfa, Rule};
-use super::{Flow, StateId};
+use super::{FlowGraph, StateId};
 use crate::base::limits::Limited;
 use crate::explore::{Adjacency, Graph, Vertex};
 use crate::sets::{Engine, Set};
 
 pub(super) struct Product {
     pub(super) nfa: Rc<Nfa>,
-    pub(super) flow: Flow,
+    pub(super) flow: FlowGraph,
     /// A marking and a state per vertex. The first ones have the initial state and the numbers of their markings.
     pub(super) pairs: IndexSet<(Vertex, usize), FxBuildHasher>,
     pub(super) accepting: Vec<(Vertex, Set)>,
@@ -69,7 +69,7 @@ impl Product {
             edges.end_vertex();
             engine.budget.hold(edges.bytes() + 48 * pairs.len())?;
         }
-        Ok(Self { nfa, flow: Flow::of_moves(edges), pairs, accepting })
+        Ok(Self { nfa, flow: FlowGraph::of_moves(edges), pairs, accepting })
     }
 
     pub(super) fn marking(&self, vertex: Vertex) -> Vertex {

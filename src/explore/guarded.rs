@@ -4,9 +4,9 @@
 
 use std::collections::VecDeque;
 
-use super::game::Game;
 use super::graph::adjacency;
 use super::store::{Packed, Store};
+use super::token_game::TokenGame;
 use super::{Coverage, Graph, Vertex};
 use crate::base::limits::{Expressible, Limited};
 use crate::model::{Marking, Slot, TransitionId};
@@ -63,7 +63,7 @@ impl Knowledge {
 
 /// Expands at most `limit` markings. Values that keep changing are forgotten after `patience` updates.
 pub(super) fn explore(
-    game: &mut Game<'_>,
+    game: &mut TokenGame<'_>,
     engine: &mut Engine<'_>,
     start: &Marking,
     limit: usize,

@@ -1,8 +1,8 @@
 //! Breadth-first exploration with guards ignored, which notices when tokens pile up without end.
 
-use super::game::Game;
 use super::store::{Packed, Store};
 use super::stubborn::Stubborn;
+use super::token_game::TokenGame;
 use super::{Adjacency, Coverage, Focus, Graph, Vertex};
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::Marking;
@@ -32,7 +32,7 @@ struct Growth {
 }
 
 impl Growth {
-    fn new(game: &Game<'_>) -> Self {
+    fn new(game: &TokenGame<'_>) -> Self {
         let mut is_limited: Vec<bool> =
             game.net.places.iter().map(|place| place.capacity.is_some()).collect();
         let special = game.net.transitions.iter().flat_map(|transition| {
@@ -45,7 +45,7 @@ impl Growth {
     }
 
     /// Returns the record that successors inherit, unless the path to here can be repeated for ever.
-    fn visit(&mut self, game: &Game<'_>, store: &Store, vertex: Vertex) -> Limited<Option<u32>> {
+    fn visit(&mut self, game: &TokenGame<'_>, store: &Store, vertex: Vertex) -> Limited<Option<u32>> {
         let total = game.marked().iter().map(|&(_, tokens)| u128::from(tokens)).sum();
         let previous = self.latest[vertex.index()].map(|index| index as usize);
         if previous.is_some_and(|index| self.records[index].total >= total) {
@@ -72,7 +72,7 @@ impl Growth {
 
 /// The markings that `start` leads to; with a focus, only as many as that needs.
 pub(super) fn explore(
-    game: &mut Game<'_>,
+    game: &mut TokenGame<'_>,
     start: &Marking,
     mut reduction: Option<(&mut Stubborn, Focus<'_>)>,
     limit: usize,
@@ -123,7 +123,7 @@ pub(super) fn explore(
 
 /// Every firing that the tokens allow in the first `size` markings. The others are the frontier.
 pub(super) fn beginning(
-    game: &mut Game<'_>,
+    game: &mut TokenGame<'_>,
     start: &Marking,
     size: usize,
     budget: &Budget,

@@ -7,6 +7,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::Vertex;
+use crate::base::spread_hash;
 use crate::model::{Marking, PlaceId};
 
 /// A marking being written: per marked place the gap to the previous one, and its tokens unless there is one.
@@ -120,10 +121,6 @@ pub(super) struct Store {
     index: HashTable<(Vertex, u32)>,
 }
 
-fn widened(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
 impl Store {
     pub(super) fn len(&self) -> usize {
         self.ends.len()
@@ -159,7 +156,7 @@ impl Store {
     /// [`Self::intern`] finds what it needs in the cache.
     pub(super) fn prefetch(&self, markings: &[Packed]) {
         let candidate = |marking: &Packed| {
-            self.index.find(widened(marking.hash), |entry| entry.1 == marking.hash).map(|entry| entry.0)
+            self.index.find(spread_hash(marking.hash), |entry| entry.1 == marking.hash).map(|entry| entry.0)
         };
         let candidates: SmallVec<[Vertex; 32]> = markings.iter().filter_map(candidate).collect();
         std::hint::black_box(
@@ -173,7 +170,7 @@ impl Store {
     pub(super) fn find(&self, marking: &Packed) -> Option<Vertex> {
         let is_same =
             |&(known, hash): &(Vertex, u32)| hash == marking.hash && self.packed(known) == marking.bytes;
-        self.index.find(widened(marking.hash), is_same).map(|(known, _)| *known)
+        self.index.find(spread_hash(marking.hash), is_same).map(|(known, _)| *known)
     }
 
     #[inline]
@@ -183,7 +180,7 @@ impl Store {
             let hash = marking.hash;
             self.bytes.extend_from_slice(&marking.bytes);
             self.ends.push(self.bytes.len());
-            self.index.insert_unique(widened(hash), (vertex, hash), |&(_, hash)| widened(hash));
+            self.index.insert_unique(spread_hash(hash), (vertex, hash), |&(_, hash)| spread_hash(hash));
             vertex
         })
     }

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::game::Game;
+use super::token_game::TokenGame;
 use crate::base::limits::{Budget, Limited};
 use crate::model::{Marking, Net, PlaceId, TransitionId, VariableId};
 
@@ -107,7 +107,7 @@ impl Stubborn {
     /// Drops from `enabled` what the focus can do without. Returns whether there was any.
     pub(super) fn narrow(
         &mut self,
-        game: &Game<'_>,
+        game: &TokenGame<'_>,
         focus: Focus<'_>,
         enabled: &mut Vec<TransitionId>,
         budget: &Budget,
@@ -127,7 +127,7 @@ impl Stubborn {
 
     fn smallest(
         &mut self,
-        game: &Game<'_>,
+        game: &TokenGame<'_>,
         focus: Focus<'_>,
         enabled: &[TransitionId],
         budget: &Budget,
@@ -189,7 +189,7 @@ impl Stubborn {
     /// The enabled members of the set that grows from the seeds, if they are fewer than `size`.
     fn close(
         &mut self,
-        game: &Game<'_>,
+        game: &TokenGame<'_>,
         seeds: &[Group],
         also: Option<TransitionId>,
         size: usize,
@@ -241,7 +241,7 @@ impl Stubborn {
     /// An input place that lacks tokens, if any does. The one nearest downstream of `anchor` tends to lead back into the set.
     fn scapegoat(
         &mut self,
-        game: &Game<'_>,
+        game: &TokenGame<'_>,
         transition: TransitionId,
         anchor: Option<PlaceId>,
     ) -> Option<PlaceId> {

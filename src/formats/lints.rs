@@ -49,30 +49,30 @@ fn isolated_nodes(net: &Net) -> Vec<Note> {
 }
 
 /// One way for tokens to move: a transition of a net, or one edge of a DDSA.
-struct Flow<'n> {
+struct Passage<'n> {
     transition: &'n Transition,
     from: Vec<PlaceId>,
     to: Vec<PlaceId>,
 }
 
-fn flows(net: &Net) -> Vec<Flow<'_>> {
-    let mut flows = Vec::new();
+fn passages(net: &Net) -> Vec<Passage<'_>> {
+    let mut passages = Vec::new();
     for transition in &net.transitions {
         let arcs = &transition.arcs;
-        flows.extend(arcs.moves.iter().map(|&(from, to)| Flow {
+        passages.extend(arcs.moves.iter().map(|&(from, to)| Passage {
             transition,
             from: vec![from],
             to: vec![to],
         }));
         if net.states().is_none() {
-            flows.push(Flow {
+            passages.push(Passage {
                 transition,
                 from: arcs.inputs.places().collect(),
                 to: arcs.outputs.places().collect(),
             });
         }
     }
-    flows
+    passages
 }
 
 /// Follows tokens through the net with the variables that may still be unwritten. Guards are ignored.
@@ -83,10 +83,10 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
         .extend(read.filter(|&&v| matches!(net.variable(v).start, Start::Default(_))).map(|v| v.index()));
     let Some(initial) = net.initial.as_ref().filter(|_| !defaulted.is_clear()) else { return Ok(Vec::new()) };
 
-    let flows = flows(net);
+    let passages = passages(net);
     let mut leaving = vec![Vec::new(); net.places.len()];
-    for (index, flow) in flows.iter().enumerate() {
-        for place in &flow.from {
+    for (index, passage) in passages.iter().enumerate() {
+        for place in &passage.from {
             leaving[place.index()].push(index);
         }
     }
@@ -95,11 +95,11 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
         unwritten[place.index()] = defaulted.clone();
     }
     let mut reader: Vec<Option<&Transition>> = vec![None; net.variables.len()];
-    let mut queue = (0..flows.len()).collect::<VecDeque<_>>();
-    let mut queued = vec![true; flows.len()];
+    let mut queue = (0..passages.len()).collect::<VecDeque<_>>();
+    let mut queued = vec![true; passages.len()];
     while let Some(index) = queue.pop_front() {
         queued[index] = false;
-        let Flow { transition, from, to } = &flows[index];
+        let Passage { transition, from, to } = &passages[index];
         budget.spend(1 + (from.len() + to.len()) * defaulted.len() / 512)?;
         let mut open = defaulted.clone();
         for place in from {

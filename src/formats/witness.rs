@@ -234,7 +234,7 @@ impl<'n> Reader<'n> {
             let sort = self.net.variables[index].sort;
             values[index] = Some(
                 sort.value(&plain(value))
-                    .ok_or_else(|| format!("the value {value} of `{name}` is no {}", sort.name()))?,
+                    .ok_or_else(|| format!("the value {value} of `{name}` is no {}", sort.as_str()))?,
             );
         }
         let given = values

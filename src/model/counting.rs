@@ -21,9 +21,9 @@ impl CountingReals {
     pub(crate) fn of(net: &Net) -> Self {
         let may_count =
             |id: VariableId| net.variable(id).sort == Sort::Real && net.variable(id).start.value().is_some();
-        let on_grid =
+        let is_discrete =
             net.variable_ids().map(|id| net.variable(id).sort.is_integer() || may_count(id)).collect();
-        let mut search = Search { net, on_grid, scale: Number::ONE, computes: false };
+        let mut search = Search { net, is_discrete, scale: Number::ONE, computes: false };
         let is_settled = (0..MAX_PASSES).any(|_| !search.has_reals() || !search.rule_out());
         search.computes &= is_settled;
         let variables: Vec<VariableId> =
@@ -44,14 +44,14 @@ impl CountingReals {
 
 struct Search<'n> {
     net: &'n Net,
-    on_grid: Vec<bool>,
+    is_discrete: Vec<bool>,
     scale: Number,
     computes: bool,
 }
 
 impl Search<'_> {
     fn is_candidate(&self, id: VariableId) -> bool {
-        self.on_grid[id.index()] && self.net.variable(id).sort == Sort::Real
+        self.is_discrete[id.index()] && self.net.variable(id).sort == Sort::Real
     }
 
     fn has_reals(&self) -> bool {
@@ -60,13 +60,13 @@ impl Search<'_> {
 
     /// One pass over the net. Returns whether a candidate was dropped.
     fn rule_out(&mut self) -> bool {
-        let before = self.on_grid.clone();
+        let before = self.is_discrete.clone();
         self.scale = Number::ONE;
         self.computes = false;
         for transition in &self.net.transitions {
             for &variable in &transition.writes {
                 if self.is_candidate(variable) && !self.fixes(&transition.guard, variable) {
-                    self.on_grid[variable.index()] = false;
+                    self.is_discrete[variable.index()] = false;
                 }
             }
         }
@@ -75,18 +75,18 @@ impl Search<'_> {
             transition.guard.visit_atoms(&mut |atom| {
                 let mut variables = Vec::new();
                 atom.visit_slots(&mut |slot| variables.push(slot.variable));
-                if variables.iter().any(|id| !self.on_grid[id.index()]) {
+                if variables.iter().any(|id| !self.is_discrete[id.index()]) {
                     let reals = variables.into_iter().filter(|&id| self.net.variable(id).sort == Sort::Real);
                     for id in reals {
-                        self.on_grid[id.index()] = false;
+                        self.is_discrete[id.index()] = false;
                     }
                 }
             });
         }
-        self.computes && before != self.on_grid
+        self.computes && before != self.is_discrete
     }
 
-    /// Whether `guard` forces the new value of `variable` onto the grid.
+    /// Whether `guard` forces the new value of `variable` to a multiple of the unit.
     fn fixes(&mut self, guard: &Formula, variable: VariableId) -> bool {
         match guard {
             Formula::And(operands) => operands.iter().any(|operand| self.fixes(operand, variable)),
@@ -100,8 +100,8 @@ impl Search<'_> {
         let target = Part::Variable(variable.at(Time::New));
         let Some((factor, _)) = sum.parts.iter().find(|(_, part)| *part == target) else { return false };
         let stays = |(coefficient, part): &(Number, Part)| {
-            let is_old_grid_value = matches!(part, Part::Variable(slot) if slot.time == Time::Old && self.on_grid[slot.variable.index()]);
-            *part == target || (is_old_grid_value && coefficient.over(factor).is_integer())
+            let is_old_discrete_value = matches!(part, Part::Variable(slot) if slot.time == Time::Old && self.is_discrete[slot.variable.index()]);
+            *part == target || (is_old_discrete_value && coefficient.over(factor).is_integer())
         };
         let assigns = sum.parts.iter().all(stays);
         if assigns {

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{PlaceId, Value, VariableId};
+use super::{PlaceId, Value};
+use crate::base::id_type;
 use crate::base::number::Number;
 use crate::syntax::Relation;
+
+id_type!(pub(crate) VariableId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Time {
@@ -53,6 +56,16 @@ pub(crate) trait Valuation {
 
     fn tokens(&self, _place: PlaceId) -> u64 {
         0
+    }
+}
+
+/// The values before and after one step.
+#[derive(Clone, Copy)]
+pub(crate) struct Firing<'a>(pub(crate) &'a [Value], pub(crate) &'a [Value]);
+
+impl Valuation for Firing<'_> {
+    fn value(&self, slot: Slot) -> &Value {
+        &(if slot.time == Time::New { self.1 } else { self.0 })[slot.variable.index()]
     }
 }
 

@@ -10,27 +10,27 @@ use crate::base::limits::Budget;
 use crate::base::text::did_you_mean;
 use crate::syntax::{Binary, Modality, Node, NodeId, Temporal, Tree, parse_property};
 
-id_type!(pub(crate) ClaimId);
+id_type!(pub(crate) SubformulaId);
 
 #[derive(Clone, Debug)]
-pub(crate) enum Claim {
+pub(crate) enum Subformula {
     Constraint(Formula),
     Final,
-    Not(ClaimId),
-    And(ClaimId, ClaimId),
-    Or(ClaimId, ClaimId),
-    Implies(ClaimId, ClaimId),
-    Until(ClaimId, ClaimId),
-    Release(ClaimId, ClaimId),
-    Temporal(Temporal, ClaimId),
-    Action(Modality, Vec<TransitionId>, ClaimId),
+    Not(SubformulaId),
+    And(SubformulaId, SubformulaId),
+    Or(SubformulaId, SubformulaId),
+    Implies(SubformulaId, SubformulaId),
+    Until(SubformulaId, SubformulaId),
+    Release(SubformulaId, SubformulaId),
+    Temporal(Temporal, SubformulaId),
+    Action(Modality, Vec<TransitionId>, SubformulaId),
 }
 
 /// Subformulas in one table, children first.
 #[derive(Clone, Debug)]
 pub(crate) struct Property {
     pub(crate) text: String,
-    claims: Vec<(Claim, Range<usize>)>,
+    subformulas: Vec<(Subformula, Range<usize>)>,
 }
 
 impl Property {
@@ -41,68 +41,73 @@ impl Property {
         let tree = parse_property(text, &|name| {
             scope.variables.get(name).is_some() || !scope.places_named(name).is_empty()
         })?;
-        let mut property = Self { text: text.to_owned(), claims: Vec::new() };
+        let mut property = Self { text: text.to_owned(), subformulas: Vec::new() };
         property.lower(&tree, tree.root(), &mut scope)?;
         Ok(property)
     }
 
-    fn lower(&mut self, tree: &Tree<'_>, id: NodeId, scope: &mut Names<'_>) -> Result<ClaimId, Error> {
-        let claim = match tree.node(id) {
-            Node::Final => Claim::Final,
-            Node::Not(inner) => Claim::Not(self.lower(tree, *inner, scope)?),
-            Node::Temporal(operator, inner) => Claim::Temporal(*operator, self.lower(tree, *inner, scope)?),
-            Node::Action(modality, name, inner) => {
-                Claim::Action(*modality, scope.transitions(tree, *name)?, self.lower(tree, *inner, scope)?)
+    fn lower(&mut self, tree: &Tree<'_>, id: NodeId, scope: &mut Names<'_>) -> Result<SubformulaId, Error> {
+        let subformula = match tree.node(id) {
+            Node::Final => Subformula::Final,
+            Node::Not(inner) => Subformula::Not(self.lower(tree, *inner, scope)?),
+            Node::Temporal(operator, inner) => {
+                Subformula::Temporal(*operator, self.lower(tree, *inner, scope)?)
             }
+            Node::Action(modality, name, inner) => Subformula::Action(
+                *modality,
+                scope.transitions(tree, *name)?,
+                self.lower(tree, *inner, scope)?,
+            ),
             Node::Binary(
                 operator @ (Binary::And | Binary::Or | Binary::Implies | Binary::Until | Binary::Release),
                 left,
                 right,
             ) => {
                 let join = match operator {
-                    Binary::And => Claim::And,
-                    Binary::Or => Claim::Or,
-                    Binary::Implies => Claim::Implies,
-                    Binary::Until => Claim::Until,
-                    _ => Claim::Release,
+                    Binary::And => Subformula::And,
+                    Binary::Or => Subformula::Or,
+                    Binary::Implies => Subformula::Implies,
+                    Binary::Until => Subformula::Until,
+                    _ => Subformula::Release,
                 };
                 join(self.lower(tree, *left, scope)?, self.lower(tree, *right, scope)?)
             }
-            _ => Claim::Constraint(Lowering { tree, budget: scope.budget, scope }.condition(id)?),
+            _ => Subformula::Constraint(Lowering { tree, budget: scope.budget, scope }.condition(id)?),
         };
-        self.claims.push((claim, tree.span(id)));
+        self.subformulas.push((subformula, tree.span(id)));
         Ok(self.root())
     }
 
-    pub(crate) fn root(&self) -> ClaimId {
-        ClaimId::new(self.claims.len() - 1)
+    pub(crate) fn root(&self) -> SubformulaId {
+        SubformulaId::new(self.subformulas.len() - 1)
     }
 
-    pub(crate) fn claim(&self, id: ClaimId) -> &Claim {
-        &self.claims[id.index()].0
+    pub(crate) fn subformula(&self, id: SubformulaId) -> &Subformula {
+        &self.subformulas[id.index()].0
     }
 
-    pub(crate) fn claims(&self) -> impl Iterator<Item = &Claim> {
-        self.claims.iter().map(|(claim, _)| claim)
+    pub(crate) fn subformulas(&self) -> impl Iterator<Item = &Subformula> {
+        self.subformulas.iter().map(|(subformula, _)| subformula)
     }
 
-    pub(crate) fn source(&self, id: ClaimId) -> &str {
-        &self.text[self.claims[id.index()].1.clone()]
+    pub(crate) fn source(&self, id: SubformulaId) -> &str {
+        &self.text[self.subformulas[id.index()].1.clone()]
     }
 
     pub(crate) fn constraints(&self) -> impl Iterator<Item = &Formula> {
-        self.claims()
-            .filter_map(|claim| if let Claim::Constraint(formula) = claim { Some(formula) } else { None })
+        self.subformulas().filter_map(|subformula| {
+            if let Subformula::Constraint(formula) = subformula { Some(formula) } else { None }
+        })
     }
 
     /// Whether this is `A G E F final`.
     pub(crate) fn is_no_deadlock(&self) -> bool {
         use Temporal::{All, Exists, Finally, Globally};
-        let operators = self
-            .claims()
-            .skip(1)
-            .map(|claim| if let Claim::Temporal(operator, _) = claim { Some(*operator) } else { None });
-        matches!(self.claims[0].0, Claim::Final) && operators.eq([Finally, Exists, Globally, All].map(Some))
+        let operators = self.subformulas().skip(1).map(|subformula| {
+            if let Subformula::Temporal(operator, _) = subformula { Some(*operator) } else { None }
+        });
+        matches!(self.subformulas[0].0, Subformula::Final)
+            && operators.eq([Finally, Exists, Globally, All].map(Some))
     }
 }
 

@@ -3,8 +3,7 @@
 //! Values grow linearly with the round, so a guard keeps its truth over long stretches. It is
 //! evaluated once per stretch. Rounds are taken in strides that keep every remainder constant.
 
-use super::run::Firing;
-use super::{Formula, Part, Slot, Sum, Time, Valuation, Value};
+use super::{Firing, Formula, Part, Slot, Sum, Time, Valuation, Value};
 use crate::base::limits::{Budget, Stop};
 use crate::base::number::Number;
 

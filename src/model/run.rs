@@ -1,7 +1,7 @@
 //! Concrete runs, and the check that they obey the net. Nothing here uses the symbolic engine.
 
 use super::repetition::{Failure, holds_throughout};
-use super::{Marking, Net, Slot, Time, TransitionId, Valuation, Value, VariableId};
+use super::{Firing, Marking, Net, Time, TransitionId, Value, VariableId};
 use crate::base::limits::{Budget, Limited};
 use crate::base::number::Number;
 
@@ -78,16 +78,6 @@ impl Segment {
 pub(crate) struct Run {
     pub(crate) initial: Configuration,
     pub(crate) segments: Vec<Segment>,
-}
-
-/// The values before and after one step.
-#[derive(Clone, Copy)]
-pub(crate) struct Firing<'a>(pub(crate) &'a [Value], pub(crate) &'a [Value]);
-
-impl Valuation for Firing<'_> {
-    fn value(&self, slot: Slot) -> &Value {
-        &(if slot.time == Time::New { self.1 } else { self.0 })[slot.variable.index()]
-    }
 }
 
 /// Why a run is none of the net's.

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, Check, Finding, Findings, Info, Loss, Outcome, Repair, Replay, Soundness, Stuck, Trap,
+    Answer, Check, DeadEnd, Finding, Findings, Info, Loss, Outcome, Repair, Replay, Soundness, Stuck,
 };
 use crate::base::error::Error;
 use crate::base::note::Note;
@@ -58,11 +58,11 @@ fn ids(net: &Net, transitions: &[TransitionId]) -> Json {
 }
 
 fn stuck(net: &Net, stuck: &Stuck) -> Json {
-    let (kind, deadlock) = match &stuck.trap {
-        Trap::Deadlock => ("deadlock", None),
-        Trap::LeadsToDeadlock(marking) => ("leads-to-deadlock", Some(marking_json(net, marking))),
-        Trap::Livelock => ("livelock", None),
-        Trap::Undetermined => ("undetermined", None),
+    let (kind, deadlock) = match &stuck.dead_end {
+        DeadEnd::Deadlock => ("deadlock", None),
+        DeadEnd::LeadsToDeadlock(marking) => ("leads-to-deadlock", Some(marking_json(net, marking))),
+        DeadEnd::Livelock => ("livelock", None),
+        DeadEnd::Undetermined => ("undetermined", None),
     };
     let blocked = stuck
         .blocked
@@ -169,7 +169,7 @@ fn variable(variable: &Variable) -> Json {
     let bound = |bound: &Option<crate::Number>| bound.as_ref().map(ToString::to_string);
     let own = Object::default()
         .with("name", variable.spelling.as_str())
-        .with("type", variable.sort.name())
+        .with("type", variable.sort.as_str())
         .maybe("min", bound(&variable.min))
         .maybe("max", bound(&variable.max));
     own.maybe(

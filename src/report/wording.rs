@@ -1,6 +1,6 @@
 //! The sentences that all reports share.
 
-use crate::analysis::{Blocked, Check, Finding, Findings, Outcome, Stuck, Trap};
+use crate::analysis::{Blocked, Check, DeadEnd, Finding, Findings, Outcome, Stuck};
 use crate::base::text::{counted, listed, shortened};
 use crate::checker::Remark;
 use crate::model::{Formula, Marking, Net, Run, Slot, TransitionId};
@@ -94,15 +94,15 @@ pub(super) fn stuck_title(net: &Net, stuck: &Stuck) -> String {
     format!("Stuck in {}{condition}", net.marking_name(&stuck.marking))
 }
 
-pub(super) fn trap_sentence(net: &Net, trap: &Trap) -> String {
-    match trap {
-        Trap::Deadlock => "Deadlock: nothing can fire.".to_owned(),
-        Trap::LeadsToDeadlock(marking) => format!(
+pub(super) fn dead_end_sentence(net: &Net, dead_end: &DeadEnd) -> String {
+    match dead_end {
+        DeadEnd::Deadlock => "Deadlock: nothing can fire.".to_owned(),
+        DeadEnd::LeadsToDeadlock(marking) => format!(
             "The case can go on, but not to the end; it can run into a deadlock in {}.",
             net.marking_name(marking)
         ),
-        Trap::Livelock => "Livelock: the case goes on for ever, and never gets to the end.".to_owned(),
-        Trap::Undetermined => "The case can go on, but not to the end.".to_owned(),
+        DeadEnd::Livelock => "Livelock: the case goes on for ever, and never gets to the end.".to_owned(),
+        DeadEnd::Undetermined => "The case can go on, but not to the end.".to_owned(),
     }
 }
 
@@ -159,7 +159,7 @@ impl<'r> Story<'r> {
     }
 
     pub(super) fn of_stuck(net: &Net, stuck: &'r Stuck) -> Self {
-        let mut epilogue = vec![trap_sentence(net, &stuck.trap)];
+        let mut epilogue = vec![dead_end_sentence(net, &stuck.dead_end)];
         if !stuck.blocked.is_empty() {
             let shown: Vec<String> =
                 stuck.blocked.iter().take(6).map(|blocked| blocked_phrase(net, blocked)).collect();

@@ -32,7 +32,7 @@ pub(crate) struct Universe {
     pub(crate) kinds: Vec<Kind>,
     /// From the top of a diagram to its bottom.
     pub(super) order: Vec<VariableId>,
-    has_grid: bool,
+    has_counting_reals: bool,
 }
 
 impl Universe {
@@ -44,10 +44,10 @@ impl Universe {
             Sort::String => Kind::Text(None),
         };
         let mut kinds: Vec<Kind> = net.variables.iter().map(|variable| kind(variable.sort)).collect();
-        let mut has_grid = false;
+        let mut has_counting_reals = false;
         if scope == Scope::Reachable {
             let CountingReals { variables, scale } = CountingReals::of(net);
-            has_grid = !variables.is_empty();
+            has_counting_reals = !variables.is_empty();
             for variable in variables {
                 kinds[variable.index()] = Kind::Discrete(scale.clone());
             }
@@ -88,12 +88,12 @@ impl Universe {
             (!group_use[related.find(index)], kinds[index] == Kind::Real, !first_use[index])
         });
         order.splice(0..0, [VariableId::new(count), VariableId::new(count + 1)]);
-        Self { kinds, order, has_grid }
+        Self { kinds, order, has_counting_reals }
     }
 
     /// Whether some real variable is treated as discrete.
-    pub(crate) fn has_grid(&self) -> bool {
-        self.has_grid
+    pub(crate) fn has_counting_reals(&self) -> bool {
+        self.has_counting_reals
     }
 
     pub(crate) fn kind(&self, variable: VariableId) -> &Kind {

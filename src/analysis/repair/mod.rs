@@ -10,7 +10,7 @@ use super::{Notion, Options, Verdict, Verifier};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Limited, Stop};
 use crate::base::note::Note;
-use crate::checker::{Survey, Tracking, everything_at};
+use crate::checker::{Reachability, Tracking, everything_at};
 use crate::explore::{Effort, Vertex};
 use crate::formats::ReadOptions;
 use crate::model::{Formula, Net, Run, Start, Time, TransitionId};
@@ -187,11 +187,11 @@ fn prescribe(session: &mut Session<'_>) -> Result<Prescription, (RepairOutcome, 
     let mut obstacle = None;
     let mut search = || {
         for effort in Effort::rising().take_while(|&effort| effort <= Effort::GENEROUS) {
-            let graph = session.atlas.best(&mut session.engine, usize::MAX, effort)?;
-            let survey = Survey::new(&mut session.engine, graph, effort, Tracking::Live(&[]))?;
-            obstacle = survey.obstacle();
-            match Synthesis::plan(&mut session.engine, &survey)? {
-                Ok(plan) => return prescription(session, &survey, &plan).map(|found| Some(Ok(found))),
+            let graph = session.graphs.best(&mut session.engine, usize::MAX, effort)?;
+            let reachability = Reachability::new(&mut session.engine, graph, effort, Tracking::Live(&[]))?;
+            obstacle = reachability.obstacle();
+            match Synthesis::plan(&mut session.engine, &reachability)? {
+                Ok(plan) => return prescription(session, &reachability, &plan).map(|found| Some(Ok(found))),
                 Err(Dead::Undecided) => {}
                 Err(dead) => return why_not(&mut session.engine, dead).map(|reason| Some(Err(reason))),
             }
@@ -231,7 +231,11 @@ fn why_not(engine: &mut Engine<'_>, dead: Dead) -> Limited<String> {
     })
 }
 
-fn prescription(session: &mut Session<'_>, survey: &Survey, plan: &Plan) -> Limited<Prescription> {
+fn prescription(
+    session: &mut Session<'_>,
+    reachability: &Reachability,
+    plan: &Plan,
+) -> Limited<Prescription> {
     let mut conditions = Vec::new();
     for (transition, split) in session.engine.net.transition_ids().zip(&plan.splits) {
         conditions.push(if split.refused == Set::EMPTY {
@@ -240,7 +244,7 @@ fn prescription(session: &mut Session<'_>, survey: &Survey, plan: &Plan) -> Limi
             safe_when_unset(session.engine.net, transition, split.condition(&mut session.engine, transition)?)
         });
     }
-    let loss = loss(session, survey, plan, &conditions)?;
+    let loss = loss(session, reachability, plan, &conditions)?;
     Ok(Prescription {
         conditions,
         is_dead: plan.splits.iter().map(|split| split.kept == Set::EMPTY).collect(),
@@ -274,12 +278,17 @@ fn safe_when_unset(net: &Net, transition: TransitionId, mut condition: Formula) 
 }
 
 /// A lost run follows the repaired net up to a refused firing, and can finish after it.
-fn loss(session: &mut Session<'_>, survey: &Survey, plan: &Plan, conditions: &[Formula]) -> Limited<Loss> {
-    let good = can_finish(session, survey)?;
+fn loss(
+    session: &mut Session<'_>,
+    reachability: &Reachability,
+    plan: &Plan,
+    conditions: &[Formula],
+) -> Limited<Loss> {
+    let good = can_finish(session, reachability)?;
     let mut loss = Loss::None;
     let engine = &mut session.engine;
     for (source, transition, target) in
-        survey.graph.all_firings().filter(|firing| conditions[firing.1.index()] != Formula::TRUE)
+        reachability.graph.all_firings().filter(|firing| conditions[firing.1.index()] != Formula::TRUE)
     {
         let refusal = engine.sets.satisfying(&conditions[transition.index()].clone().negated())?;
         let refused = engine.own_move(transition).and_then(|own| engine.restricted(own, refusal))?;
@@ -288,8 +297,9 @@ fn loss(session: &mut Session<'_>, survey: &Survey, plan: &Plan, conditions: &[F
             continue;
         }
         loss = Loss::Possible;
-        // The condition may name variables that the survey does not track.
-        let tracked = Survey::new(engine, survey.graph.clone(), survey.effort, Tracking::All)?;
+        // The condition may name variables that the reachability does not track.
+        let tracked =
+            Reachability::new(engine, reachability.graph.clone(), reachability.effort, Tracking::All)?;
         let Some((run, end)) =
             tracked.run_through(engine, &[(source, refused, target)], &|vertex: Vertex| {
                 good.under[vertex.index()]
@@ -297,7 +307,9 @@ fn loss(session: &mut Session<'_>, survey: &Survey, plan: &Plan, conditions: &[F
         else {
             continue;
         };
-        if let Some(finished) = tracked.continued(engine, &run, end, &everything_at(survey.graph.finals()))? {
+        if let Some(finished) =
+            tracked.continued(engine, &run, end, &everything_at(reachability.graph.finals()))?
+        {
             return Ok(Loss::Shown(finished, run.segments.len()));
         }
     }

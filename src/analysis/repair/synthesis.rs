@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::limits::{Expressible, Limited, Stop};
-use crate::checker::{Flow, Query, Survey};
+use crate::checker::{FixpointProblem, FlowGraph, Reachability};
 use crate::explore::{Adjacency, Vertex};
 use crate::model::{Formula, Spelling, Time, TransitionId};
 use crate::sets::{Direction, Engine, Set, without_remainders};
@@ -48,30 +48,37 @@ pub(super) enum Dead {
 
 pub(super) struct Synthesis<'a, 'n> {
     engine: &'a mut Engine<'n>,
-    survey: &'a Survey,
+    reachability: &'a Reachability,
     is_forbidden: Vec<bool>,
     attempts: usize,
 }
 
 impl<'a, 'n> Synthesis<'a, 'n> {
-    pub(super) fn plan(engine: &'a mut Engine<'n>, survey: &'a Survey) -> Limited<Result<Plan, Dead>> {
+    pub(super) fn plan(
+        engine: &'a mut Engine<'n>,
+        reachability: &'a Reachability,
+    ) -> Limited<Result<Plan, Dead>> {
         let net = engine.net;
-        let graph = &survey.graph;
+        let graph = &reachability.graph;
         let mut is_forbidden = vec![false; graph.len()];
         for vertex in graph.overshooting(net, &engine.budget)?.iter().chain(&graph.frontier) {
             is_forbidden[vertex.index()] = true;
         }
         let nothing =
             Sacrifices { allowed: vec![Set::FULL; net.transitions.len()], avoided: FxHashMap::default() };
-        Self { engine, survey, is_forbidden, attempts: 0 }.attempt(&nothing)
+        Self { engine, reachability, is_forbidden, attempts: 0 }.attempt(&nothing)
     }
 
     fn attempt(&mut self, sacrifices: &Sacrifices) -> Limited<Result<Plan, Dead>> {
         self.attempts += 1;
         let Some((safe, reach)) = self.safe_and_reached(sacrifices)? else { return Ok(Err(Dead::Undecided)) };
-        let hopeless = self.engine.sets.minus(self.survey.initial, safe[Vertex::START.index()])?;
+        let hopeless = self.engine.sets.minus(self.reachability.initial, safe[Vertex::START.index()])?;
         if !self.engine.sets.is_empty(hopeless)? {
-            return Ok(Err(if self.survey.is_closed { Dead::Start(hopeless) } else { Dead::Undecided }));
+            return Ok(Err(if self.reachability.is_closed {
+                Dead::Start(hopeless)
+            } else {
+                Dead::Undecided
+            }));
         }
         let mut splits = vec![
             Split { kept: Set::EMPTY, refused: Set::EMPTY, wanted: Set::FULL };
@@ -79,7 +86,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         ];
         let mut refusals = Vec::new();
         for (source, transition, target) in
-            self.survey.graph.all_firings().filter(|firing| reach[firing.0.index()] != Set::EMPTY)
+            self.reachability.graph.all_firings().filter(|firing| reach[firing.0.index()] != Set::EMPTY)
         {
             let engine = &mut *self.engine;
             let split = &mut splits[transition.index()];
@@ -155,7 +162,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
     /// Where a case can still finish properly, and what it reaches if it stays there.
     fn safe_and_reached(&mut self, sacrifices: &Sacrifices) -> Limited<Option<(Vec<Set>, Vec<Set>)>> {
         let engine = &mut *self.engine;
-        let graph = &self.survey.graph;
+        let graph = &self.reachability.graph;
         let mut edges = Adjacency::default();
         let mut ends = Vec::new();
         for vertex in graph.vertices() {
@@ -179,16 +186,15 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             }
             edges.end_vertex();
         }
-        let flow = Flow::of_moves(edges);
-        let (safe, _) =
-            Query::new(&flow, Direction::Backward, self.survey.effort)
-                .solve_or_cut(engine, &ends, |_| Ok(self.survey.reach.envelope()))?;
+        let flow = FlowGraph::of_moves(edges);
+        let (safe, _) = FixpointProblem::new(&flow, Direction::Backward, self.reachability.effort)
+            .solve_or_cut(engine, &ends, |_| Ok(self.reachability.reach.envelope()))?;
         if safe.obstacle.is_some() {
             return Ok(None);
         }
-        let mut forward = Query::new(&flow, Direction::Forward, self.survey.effort);
+        let mut forward = FixpointProblem::new(&flow, Direction::Forward, self.reachability.effort);
         forward.within = Some(&safe.sets);
-        let reach = forward.solve(engine, &[(Vertex::START, self.survey.initial)])?.envelope();
+        let reach = forward.solve(engine, &[(Vertex::START, self.reachability.initial)])?.envelope();
         let reach = reach
             .into_iter()
             .zip(&safe.sets)

@@ -4,7 +4,7 @@ use super::choice::{Term, choose};
 use super::smt::{all, any, call, not, symbol};
 use super::{Predicate, Script, step};
 use crate::base::limits::{Expressible, Limited};
-use crate::checker::Closure;
+use crate::checker::Fixpoint;
 use crate::checker::fixpoint::Addition;
 use crate::explore::Graph;
 use crate::model::{Time, VariableId};
@@ -12,7 +12,7 @@ use crate::sets::Set;
 
 impl Script<'_, '_> {
     /// The ranks are the additions to `backward`, in order. Below them all are the final configurations.
-    pub(crate) fn ranking(&mut self, graph: &Graph, backward: &Closure) -> Limited<()> {
+    pub(crate) fn ranking(&mut self, graph: &Graph, backward: &Fixpoint) -> Limited<()> {
         let net = self.engine.net;
         let old = self.encoder.symbols(Time::Old);
         let parameters = self.encoder.parameters(Time::Old).join(" ");

@@ -91,7 +91,7 @@ pub(super) fn declare(
             let message = format!(
                 "`{}` has no declared type and is taken to be: {}",
                 variable.name,
-                variable.sort.name()
+                variable.sort.as_str()
             );
             net.notes.push(Note::new(NoteCode::InferredType, message));
         }

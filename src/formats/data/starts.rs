@@ -80,7 +80,7 @@ fn usage(message: String, remedy: impl Into<String>) -> Error {
 fn declared_value(variable: &Variable, declaration: &Declaration) -> Result<Option<Value>, Error> {
     let is_blank = |text: &str| variable.sort != Sort::String && ["", "null"].contains(&text.trim());
     let read = |text: &str| {
-        let fault = format!("has the initial value `{text}`, which is no {}", variable.sort.name());
+        let fault = format!("has the initial value `{text}`, which is no {}", variable.sort.as_str());
         variable.sort.value(text).ok_or_else(|| declaration.fault(&fault, "correct or remove it"))
     };
     declaration.initial.as_deref().filter(|text| !is_blank(text)).map(read).transpose()
@@ -88,7 +88,7 @@ fn declared_value(variable: &Variable, declaration: &Declaration) -> Result<Opti
 
 fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
     let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
-    let (name, sort) = (&variable.name, variable.sort.name());
+    let (name, sort) = (&variable.name, variable.sort.as_str());
     let value = variable.sort.value(unquoted);
     let value = value.ok_or_else(|| {
         usage(

@@ -2,7 +2,7 @@
 
 use roxmltree::Node;
 
-use super::structure::coloured;
+use super::tokens::coloured;
 use super::xml::Element;
 use crate::base::error::{Error, ErrorCode};
 use crate::formats::data::{Declaration, Inscription};

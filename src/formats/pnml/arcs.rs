@@ -2,7 +2,7 @@
 
 use roxmltree::Node;
 
-use super::structure::{coloured, count, object_centric};
+use super::tokens::{coloured, count, object_centric};
 use super::xml::Element;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{Note, NoteCode};

@@ -6,6 +6,7 @@ pub(crate) mod edit;
 pub(crate) mod prom;
 mod strays;
 mod structure;
+mod tokens;
 pub(crate) mod write;
 mod xml;
 
@@ -87,10 +88,10 @@ fn chosen_net<'a, 'i>(root: Node<'a, 'i>, wanted: Option<&str>) -> Result<Node<'
     let kind = net.attr("type").unwrap_or("").to_ascii_lowercase();
     if ["symmetricnet", "highlevelnet", "hlpn", "colored", "coloured"].iter().any(|word| kind.contains(word))
     {
-        return Err(structure::coloured(net));
+        return Err(tokens::coloured(net));
     }
     if ["objectcentric", "object-centric", "ocpn"].iter().any(|word| kind.contains(word)) {
-        return Err(structure::object_centric(net));
+        return Err(tokens::object_centric(net));
     }
     Ok(net)
 }

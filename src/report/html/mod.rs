@@ -324,6 +324,6 @@ impl Answer<'_> {
 
     /// With [`Options::automata`](crate::Options::automata): the automata behind the answer, in Graphviz's language.
     pub fn automata_dot(&self) -> String {
-        automata(&self.sketches)
+        automata(&self.drawings)
     }
 }

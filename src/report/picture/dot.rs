@@ -2,7 +2,7 @@
 
 use super::{Drawing, Head, Shape};
 use crate::base::text::printable;
-use crate::checker::Sketch;
+use crate::checker::AutomatonDrawing;
 
 /// A string in which nothing is an escape or an entity, with these lines.
 fn quoted<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> String {
@@ -60,25 +60,25 @@ impl Drawing {
 }
 
 /// One graph per automaton.
-pub(in crate::report) fn automata(sketches: &[Sketch]) -> String {
-    let one = |sketch: &Sketch| {
-        let nodes = sketch.nodes.iter().enumerate().map(|(index, (label, accepts))| {
+pub(in crate::report) fn automata(drawings: &[AutomatonDrawing]) -> String {
+    let one = |drawing: &AutomatonDrawing| {
+        let nodes = drawing.nodes.iter().enumerate().map(|(index, (label, accepts))| {
             format!(
                 "n{index} [shape=box, style=rounded, peripheries={}, label={}]",
                 1 + u8::from(*accepts),
                 quoted(label.split('\n'))
             )
         });
-        let edges = sketch
+        let edges = drawing
             .edges
             .iter()
             .map(|(from, label, to)| format!("n{from} -> n{to} [label={}]", quoted([label])));
         let start = [
-            format!("label={}", quoted([&sketch.title])),
+            format!("label={}", quoted([&drawing.title])),
             "start [shape=point]".to_owned(),
             "start -> n0".to_owned(),
         ];
-        graph(&sketch.title, start.into_iter().chain(nodes).chain(edges))
+        graph(&drawing.title, start.into_iter().chain(nodes).chain(edges))
     };
-    sketches.iter().map(one).collect()
+    drawings.iter().map(one).collect()
 }

@@ -33,7 +33,7 @@ fn variable_row(variable: &Variable) -> (String, String) {
     };
     (
         variable.name.clone(),
-        format!("{}{}, {start}", variable.sort.name(), bounds.chain(choices).collect::<String>()),
+        format!("{}{}, {start}", variable.sort.as_str(), bounds.chain(choices).collect::<String>()),
     )
 }
 

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::Diagrams;
+use super::fourier_motzkin::cases_up_to;
 use super::interval::{Cut, Interval};
 use super::nodes::{Edges, Operation};
-use super::shadow::cases_up_to;
 use super::term::Linear;
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;

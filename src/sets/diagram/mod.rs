@@ -9,12 +9,12 @@ mod boxes;
 mod compile;
 mod describe;
 mod export;
+mod fourier_motzkin;
 mod interval;
 mod nodes;
 mod pick;
 mod project;
 mod prune;
-mod shadow;
 mod substitute;
 mod term;
 

@@ -11,6 +11,7 @@ use super::term::{Dim, Footprint, TermId};
 use super::{Diagrams, Memo};
 use crate::base::limits::Limited;
 use crate::base::number::Number;
+use crate::base::spread_hash;
 use crate::sets::Set;
 
 /// From this cut upwards, this child.
@@ -88,11 +89,6 @@ impl Operation {
     }
 }
 
-/// Spreads a stored 32-bit hash over the bits that the table looks at.
-fn widened(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
 impl Diagrams {
     pub(super) fn node(&self, set: Set) -> Node {
         self.nodes.nodes[set.index()]
@@ -168,7 +164,7 @@ impl Diagrams {
                 && (self.node(known).term, self.node(known).lowest) == (term, lowest)
                 && *self.edges(known) == edges[..]
         };
-        if let Some(&(known, _)) = self.nodes.unique.find(widened(hash), is_same) {
+        if let Some(&(known, _)) = self.nodes.unique.find(spread_hash(hash), is_same) {
             return Ok(known);
         }
         let facts = self.terms.facts(term);
@@ -194,7 +190,7 @@ impl Diagrams {
             footprint,
             is_simple,
         });
-        table.unique.insert_unique(widened(hash), (set, hash), |&(_, hash)| widened(hash));
+        table.unique.insert_unique(spread_hash(hash), (set, hash), |&(_, hash)| spread_hash(hash));
         if self.memo.bytes() > MAX_MEMO_BYTES {
             self.memo = Memo::default();
         }

@@ -220,10 +220,10 @@ impl Diagrams {
             return Ok(known);
         }
         let result = if set == Set::FULL {
-            self.shadow(context, dim, rounding)?
+            self.fourier_motzkin(context, dim, rounding)?
         } else if !self.mentions(set, dim) {
-            let shadow = self.eliminate(Set::FULL, dim, context, rounding)?;
-            self.and(set, shadow)?
+            let bounds_fit = self.eliminate(Set::FULL, dim, context, rounding)?;
+            self.and(set, bounds_fit)?
         } else if !self.terms.term(self.node(set).term).dims().any(|own| own == dim) {
             self.rebuild(set, |diagrams, child| diagrams.eliminate(child, dim, context, rounding))?
         } else if matches!(self.kind(dim), Kind::Text(_)) {

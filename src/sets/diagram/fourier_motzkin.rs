@@ -61,7 +61,7 @@ impl Congruence {
 
 impl Diagrams {
     /// Projects `dim` from `cube`, a conjunction of tests that all mention it.
-    pub(super) fn shadow(&mut self, cube: Set, dim: Dim, rounding: Rounding) -> Limited<Set> {
+    pub(super) fn fourier_motzkin(&mut self, cube: Set, dim: Dim, rounding: Rounding) -> Limited<Set> {
         let mut lower = Vec::new();
         let mut upper = Vec::new();
         let mut congruences = Vec::new();
@@ -91,7 +91,7 @@ impl Diagrams {
         }
         let is_dense = *self.kind(dim) == Kind::Real || rounding == Rounding::Relaxed;
         if !is_dense && !congruences.is_empty() {
-            return self.periodic_shadow(cube, dim, &congruences, (&lower, &upper), rounding);
+            return self.eliminate_periodic(cube, dim, &congruences, (&lower, &upper), rounding);
         }
         // Pair by pair is exact for integers too: the greatest lower bound and the least upper one are a pair.
         let pairs = lower.iter().flat_map(|low| upper.iter().map(move |high| (low, high)));
@@ -147,7 +147,7 @@ impl Diagrams {
         }
     }
 
-    fn periodic_shadow(
+    fn eliminate_periodic(
         &mut self,
         cube: Set,
         dim: Dim,

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::base::limits::Limited;
-use crate::checker::Survey;
+use crate::checker::Reachability;
 use crate::explore::{Coverage, Effort, Graph, Vertex};
 use crate::model::{Formula, Marking, Net, TransitionId, Value};
 use crate::sets::{Engine, Set};
@@ -11,7 +11,7 @@ use crate::sets::{Engine, Set};
 const MAX_STEPS_IN_LOOP: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Trap {
+pub(crate) enum DeadEnd {
     /// Nothing can fire.
     Deadlock,
     /// The case can go on, and comes to a halt in this marking at best.
@@ -63,17 +63,17 @@ fn blocked_at(
 /// Follows one run, out of each loop as soon as it can. That finds most deadlocks for far less than a search.
 fn walk(
     engine: &mut Engine<'_>,
-    survey: &Survey,
+    reachability: &Reachability,
     mut vertex: Vertex,
     values: &[Value],
     within: &dyn Fn(Vertex) -> Set,
-) -> Limited<Option<(Trap, Vec<Blocked>)>> {
-    let graph = &survey.graph;
+) -> Limited<Option<(DeadEnd, Vec<Blocked>)>> {
+    let graph = &reachability.graph;
     let mut values = values.to_vec();
     let mut laps = 0;
     'steps: for length in 0.. {
         engine.budget.spend(1 + values.len() / 8)?;
-        let mut edges: Vec<_> = survey
+        let mut edges: Vec<_> = reachability
             .flow
             .leaving(vertex)
             .map(|(step, next)| (graph.edges.components().joins(vertex, next), step, next))
@@ -91,8 +91,9 @@ fn walk(
             }
         }
         let point = engine.point(&values, engine.net.variable_ids())?;
-        let trap = if length == 0 { Trap::Deadlock } else { Trap::LeadsToDeadlock(graph.marking(vertex)) };
-        return Ok(blocked_at(engine, graph, vertex, point)?.map(|blocked| (trap, blocked)));
+        let dead_end =
+            if length == 0 { DeadEnd::Deadlock } else { DeadEnd::LeadsToDeadlock(graph.marking(vertex)) };
+        return Ok(blocked_at(engine, graph, vertex, point)?.map(|blocked| (dead_end, blocked)));
     }
     Ok(None)
 }
@@ -100,32 +101,32 @@ fn walk(
 /// `values` at `start` must be stuck.
 pub(super) fn examine(
     engine: &mut Engine<'_>,
-    survey: &Survey,
+    reachability: &Reachability,
     start: Vertex,
     values: &[Value],
-) -> Limited<(Trap, Vec<Blocked>)> {
-    if let Some(found) = walk(engine, survey, start, values, &|_| Set::FULL)? {
+) -> Limited<(DeadEnd, Vec<Blocked>)> {
+    if let Some(found) = walk(engine, reachability, start, values, &|_| Set::FULL)? {
         return Ok(found);
     }
-    let can_halt = survey.leading_to_a_halt(engine)?;
+    let can_halt = reachability.leading_to_a_halt(engine)?;
     if engine.contains(can_halt[start.index()], values)?
-        && let Some(found) = walk(engine, survey, start, values, &|vertex| can_halt[vertex.index()])?
+        && let Some(found) = walk(engine, reachability, start, values, &|vertex| can_halt[vertex.index()])?
     {
         return Ok(found);
     }
     let net = engine.net;
-    let graph = &survey.graph;
+    let graph = &reachability.graph;
     let point = engine.point(values, net.variable_ids())?;
-    let after = survey.after(engine, (start, point), Effort::LEAST)?;
+    let after = reachability.after(engine, (start, point), Effort::LEAST)?;
     let visited: Vec<(Vertex, Set)> =
         graph.vertices().zip(after.sets.iter().copied()).filter(|&(_, set)| set != Set::EMPTY).collect();
     let mut is_endless = after.obstacle.is_none();
     for &(vertex, set) in &visited {
-        let halted = survey.halted(engine, vertex, set)?;
+        let halted = reachability.halted(engine, vertex, set)?;
         if halted != Set::EMPTY {
             is_endless = false;
             if let Some(blocked) = blocked_at(engine, graph, vertex, halted)? {
-                return Ok((Trap::LeadsToDeadlock(graph.marking(vertex)), blocked));
+                return Ok((DeadEnd::LeadsToDeadlock(graph.marking(vertex)), blocked));
             }
         }
     }
@@ -148,7 +149,7 @@ pub(super) fn examine(
         .into_iter()
         .filter_map(|(transition, set)| Some((transition, set.filter(|_| after.obstacle.is_none())?)));
     Ok((
-        if is_endless { Trap::Livelock } else { Trap::Undetermined },
+        if is_endless { DeadEnd::Livelock } else { DeadEnd::Undetermined },
         never.map(|(transition, set)| blocked(engine, transition, set)).collect::<Limited<_>>()?,
     ))
 }

@@ -22,7 +22,7 @@ enum Needs {
     More,
 }
 
-pub(super) struct Game<'n> {
+pub(super) struct TokenGame<'n> {
     pub(super) net: &'n Net,
     /// Per place, the transitions for which it is the first input.
     woken: Vec<SmallVec<[(TransitionId, Needs); 2]>>,
@@ -32,7 +32,7 @@ pub(super) struct Game<'n> {
     current: Unpacked,
 }
 
-impl<'n> Game<'n> {
+impl<'n> TokenGame<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
         let mut woken = vec![SmallVec::new(); net.places.len()];
         let mut without_inputs = Vec::new();

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Flow;
+use super::FlowGraph;
+use super::flow_graph::Loop;
 use super::liveness::Liveness;
-use super::loops::Loop;
 use crate::base::limits::{Expressible, Limited};
 use crate::explore::Vertex;
 use crate::sets::{Direction, Engine, MoveId, Set};
@@ -15,12 +15,12 @@ use crate::sets::{Direction, Engine, MoveId, Set};
 const PLAIN_LAYERS: usize = 64;
 
 #[derive(Clone)]
-pub(crate) enum Leg {
+pub(crate) enum Link {
     Step(MoveId),
     Loop(Rc<Loop>),
 }
 
-impl Leg {
+impl Link {
     fn step(&self) -> MoveId {
         match self {
             Self::Step(step) => *step,
@@ -29,13 +29,13 @@ impl Leg {
     }
 }
 
-/// Every valuation of a stop can take the leg after it to some valuation of the next stop.
-pub(crate) struct Route {
+/// Every valuation of a stop can take the link after it to some valuation of the next stop.
+pub(crate) struct SymbolicPath {
     pub(crate) stops: Vec<(Vertex, Set)>,
-    pub(crate) legs: Vec<Leg>,
+    pub(crate) links: Vec<Link>,
 }
 
-impl Route {
+impl SymbolicPath {
     /// Along these steps from `start` into `goal`. The first stop is empty if that cannot be done.
     pub(crate) fn along(
         engine: &mut Engine<'_>,
@@ -50,42 +50,42 @@ impl Route {
         }
         stops.push((start, goal));
         stops.reverse();
-        Ok(Self { stops, legs: steps.iter().map(|&(step, _)| Leg::Step(step)).collect() })
+        Ok(Self { stops, links: steps.iter().map(|&(step, _)| Link::Step(step)).collect() })
     }
 
     pub(crate) fn end(&self) -> Vertex {
-        self.stops[self.legs.len()].0
+        self.stops[self.links.len()].0
     }
 }
 
-/// What a number of legs leads to and fewer do not, by vertex.
+/// What a number of links leads to and fewer do not, by vertex.
 type Layer = Vec<(Vertex, Set)>;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Router<'a> {
-    pub(crate) flow: &'a Flow,
+pub(crate) struct PathSearch<'a> {
+    pub(crate) flow: &'a FlowGraph,
     /// Only the last stop may lie outside. A loop that ends inside must stay inside.
     pub(crate) within: Option<&'a [Set]>,
     pub(super) liveness: Option<&'a Liveness>,
 }
 
-impl<'a> Router<'a> {
-    pub(crate) fn new(flow: &'a Flow) -> Self {
+impl<'a> PathSearch<'a> {
+    pub(crate) fn new(flow: &'a FlowGraph) -> Self {
         Self { flow, within: None, liveness: None }
     }
 
-    /// Routes to the `wanted` nearest goals. At least that many should be reachable, or the search may not end.
-    pub(crate) fn routes(
+    /// Paths to the `wanted` nearest goals. At least that many should be reachable, or the search may not end.
+    pub(crate) fn paths(
         self,
         engine: &mut Engine<'_>,
         start: (Vertex, Set),
         goals: &[(Vertex, Set)],
         wanted: usize,
-    ) -> Limited<Vec<Route>> {
+    ) -> Limited<Vec<SymbolicPath>> {
         let has_loops = !self.flow.loops.borrow().is_empty();
         let depth = if has_loops { PLAIN_LAYERS + self.flow.graph.len() } else { usize::MAX };
         let mut search = Search {
-            router: self,
+            search: self,
             goals: goals.iter().copied().collect(),
             layers: Vec::new(),
             found: Vec::new(),
@@ -95,7 +95,7 @@ impl<'a> Router<'a> {
         search.run(engine, start, depth)?;
         if has_loops {
             // A shortcut may tie a dead variable to live ones.
-            (search.takes_loops, search.router.liveness) = (true, None);
+            (search.takes_loops, search.search.liveness) = (true, None);
             search.run(engine, start, usize::MAX)?;
         }
         Ok(search.found)
@@ -109,22 +109,22 @@ impl<'a> Router<'a> {
 }
 
 struct Search<'a> {
-    router: Router<'a>,
+    search: PathSearch<'a>,
     goals: FxHashMap<Vertex, Set>,
     layers: Vec<Layer>,
-    found: Vec<Route>,
+    found: Vec<SymbolicPath>,
     wanted: usize,
     takes_loops: bool,
 }
 
 impl Search<'_> {
-    fn loops_at(&self, vertex: Vertex) -> impl Iterator<Item = (Leg, Vertex)> + use<> {
-        let loops = if self.takes_loops { self.router.flow.loops_at(vertex) } else { Vec::new() };
-        loops.into_iter().map(move |found| (Leg::Loop(found), vertex))
+    fn loops_at(&self, vertex: Vertex) -> impl Iterator<Item = (Link, Vertex)> + use<> {
+        let loops = if self.takes_loops { self.search.flow.loops_at(vertex) } else { Vec::new() };
+        loops.into_iter().map(move |found| (Link::Loop(found), vertex))
     }
 
     fn run(&mut self, engine: &mut Engine<'_>, (start, set): (Vertex, Set), depth: usize) -> Limited<()> {
-        let flow = self.router.flow;
+        let flow = self.search.flow;
         engine.budget.spend(flow.graph.len() / 16)?;
         let (mut seen, mut fresh) = (vec![Set::EMPTY; flow.graph.len()], vec![Set::EMPTY; flow.graph.len()]);
         self.layers.clear();
@@ -136,9 +136,9 @@ impl Search<'_> {
             for index in 0..self.layers[last].len() {
                 let (vertex, set) = self.layers[last][index];
                 engine.budget.spend(1 + flow.graph.leaving(vertex).len())?;
-                for (leg, next) in flow
+                for (link, next) in flow
                     .leaving(vertex)
-                    .map(|(step, next)| (Leg::Step(step), next))
+                    .map(|(step, next)| (Link::Step(step), next))
                     .chain(self.loops_at(vertex))
                 {
                     if self.found.len() >= self.wanted {
@@ -148,10 +148,11 @@ impl Search<'_> {
                     if known == Set::FULL {
                         continue;
                     }
-                    let Some(image) = engine.image(leg.step(), Direction::Forward, set).expressible()? else {
+                    let Some(image) = engine.image(link.step(), Direction::Forward, set).expressible()?
+                    else {
                         continue;
                     };
-                    let image = self.arrive(engine, Some((vertex, leg)), next, image)?;
+                    let image = self.arrive(engine, Some((vertex, link)), next, image)?;
                     if image != Set::EMPTY && image != known && !engine.sets.includes(known, image)? {
                         touched.extend((fresh[next.index()] == Set::EMPTY).then_some(next));
                         seen[next.index()] = engine.sets.or(known, image)?;
@@ -178,22 +179,22 @@ impl Search<'_> {
     fn arrive(
         &mut self,
         engine: &mut Engine<'_>,
-        last: Option<(Vertex, Leg)>,
+        last: Option<(Vertex, Link)>,
         vertex: Vertex,
         set: Set,
     ) -> Limited<Set> {
-        let set = self.router.liveness.map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))?;
-        let inside = self.router.inside(engine, vertex, set)?;
+        let set = self.search.liveness.map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))?;
+        let inside = self.search.inside(engine, vertex, set)?;
         if let Some(&goal) = self.goals.get(&vertex) {
-            let goal = if matches!(last, Some((_, Leg::Loop(_)))) {
-                self.router.inside(engine, vertex, goal)?
+            let goal = if matches!(last, Some((_, Link::Loop(_)))) {
+                self.search.inside(engine, vertex, goal)?
             } else {
                 goal
             };
             if engine.sets.meets(set, goal)? {
                 self.goals.remove(&vertex);
-                let route = self.traced(engine, last, (vertex, goal))?;
-                self.found.extend(route);
+                let path = self.traced(engine, last, (vertex, goal))?;
+                self.found.extend(path);
             }
         }
         Ok(inside)
@@ -203,28 +204,28 @@ impl Search<'_> {
     fn traced(
         &self,
         engine: &mut Engine<'_>,
-        last: Option<(Vertex, Leg)>,
+        last: Option<(Vertex, Link)>,
         end: (Vertex, Set),
-    ) -> Limited<Option<Route>> {
-        let flow = self.router.flow;
-        let mut route = Route { stops: vec![end], legs: Vec::new() };
-        let mut candidates: Vec<(Leg, Vertex)> =
-            last.into_iter().map(|(vertex, leg)| (leg, vertex)).collect();
+    ) -> Limited<Option<SymbolicPath>> {
+        let flow = self.search.flow;
+        let mut path = SymbolicPath { stops: vec![end], links: Vec::new() };
+        let mut candidates: Vec<(Link, Vertex)> =
+            last.into_iter().map(|(vertex, link)| (link, vertex)).collect();
         'layers: for layer in self.layers.iter().rev() {
-            for (leg, vertex) in std::mem::take(&mut candidates) {
+            for (link, vertex) in std::mem::take(&mut candidates) {
                 let Ok(index) = layer.binary_search_by_key(&vertex, |entry| entry.0) else { continue };
                 let Some(need) = engine
-                    .image(leg.step(), Direction::Backward, route.stops[route.legs.len()].1)
+                    .image(link.step(), Direction::Backward, path.stops[path.links.len()].1)
                     .expressible()?
                 else {
                     continue;
                 };
                 if engine.sets.meets(need, layer[index].1)? {
-                    route.stops.push((vertex, self.router.inside(engine, vertex, need)?));
-                    route.legs.push(leg);
+                    path.stops.push((vertex, self.search.inside(engine, vertex, need)?));
+                    path.links.push(link);
                     let entering = flow.graph.neighbours(vertex, Direction::Backward).iter();
                     candidates = entering
-                        .map(|&(label, source)| (Leg::Step(flow.step(label)), source))
+                        .map(|&(label, source)| (Link::Step(flow.step(label)), source))
                         .chain(self.loops_at(vertex))
                         .collect();
                     continue 'layers;
@@ -232,8 +233,8 @@ impl Search<'_> {
             }
             return Ok(None);
         }
-        route.stops.reverse();
-        route.legs.reverse();
-        Ok(Some(route))
+        path.stops.reverse();
+        path.links.reverse();
+        Ok(Some(path))
     }
 }

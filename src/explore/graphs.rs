@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::game::Game;
 use super::stubborn::Stubborn;
+use super::token_game::TokenGame;
 use super::{Coverage, Focus, Graph, guarded, search};
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::{Marking, Net};
@@ -52,8 +52,8 @@ pub(crate) enum Shape {
     Unbounded,
 }
 
-pub(crate) struct Atlas<'n> {
-    game: Game<'n>,
+pub(crate) struct MarkingGraphs<'n> {
+    game: TokenGame<'n>,
     pub(crate) start: &'n Marking,
     pub(crate) limit: usize,
     budget: Rc<Budget>,
@@ -63,13 +63,13 @@ pub(crate) struct Atlas<'n> {
     guarded: Option<(Effort, Rc<Graph>)>,
 }
 
-impl<'n> Atlas<'n> {
+impl<'n> MarkingGraphs<'n> {
     pub(crate) fn new(net: &'n Net, start: &'n Marking, limit: usize, budget: Rc<Budget>) -> Self {
         let whole = net.states().map(|table| match table.is_final.len() {
             count if count > limit => Err(Stop::Markings(limit)),
             count => Ok(Rc::new(Graph::of_states(net, start, count))),
         });
-        Self { game: Game::new(net), start, limit, budget, stubborn: None, whole, guarded: None }
+        Self { game: TokenGame::new(net), start, limit, budget, stubborn: None, whole, guarded: None }
     }
 
     /// The graph with guards ignored, if it has at most `size` markings.

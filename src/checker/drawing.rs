@@ -16,7 +16,7 @@ const MAX_ALTERNATIVES: usize = 32;
 
 /// The first node is the initial one.
 #[derive(Clone, Debug)]
-pub(crate) struct Sketch {
+pub(crate) struct AutomatonDrawing {
     pub(crate) title: String,
     /// A label, and whether the node accepts.
     pub(crate) nodes: Vec<(String, bool)>,
@@ -44,7 +44,7 @@ fn names(net: &Net, transitions: &[TransitionId]) -> String {
     listed(transitions.iter().map(|&id| &net.transition(id).name), 4)
 }
 
-impl Sketch {
+impl AutomatonDrawing {
     pub(super) fn of_nfa(logic: &Logic, net: &Net, formula: StateId, nfa: &Nfa) -> Self {
         let mut nodes: Vec<_> = (0..nfa.0.len()).map(|state| (format!("q{state}"), false)).collect();
         nodes.push(("accept".to_owned(), true));

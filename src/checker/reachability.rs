@@ -4,7 +4,10 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::liveness::Liveness;
-use super::{Bounds, Closure, Flow, Leg, Obstacle, Origin, Query, Route, Router, concretise};
+use super::{
+    Bounds, Fixpoint, FixpointProblem, FlowGraph, Link, Obstacle, Origin, PathSearch, SymbolicPath,
+    concretise,
+};
 use crate::base::limits::Limited;
 use crate::explore::{Coverage, Effort, Graph, Vertex};
 use crate::model::{Run, TransitionId, VariableId};
@@ -18,12 +21,12 @@ pub(crate) enum Tracking<'a> {
     All,
 }
 
-pub(crate) struct Survey {
+pub(crate) struct Reachability {
     pub(crate) graph: Rc<Graph>,
-    pub(crate) flow: Flow,
+    pub(crate) flow: FlowGraph,
     pub(crate) effort: Effort,
     pub(crate) initial: Set,
-    pub(crate) reach: Closure,
+    pub(crate) reach: Fixpoint,
     /// Whether no run gets to the frontier, so that what the graph lacks does not happen.
     pub(crate) is_closed: bool,
     liveness: Option<Liveness>,
@@ -31,7 +34,7 @@ pub(crate) struct Survey {
     can_halt: OnceCell<Vec<Set>>,
 }
 
-impl Survey {
+impl Reachability {
     pub(crate) fn new(
         engine: &mut Engine<'_>,
         graph: Rc<Graph>,
@@ -52,7 +55,7 @@ impl Survey {
     ) -> Limited<Self> {
         graph.edges.prepare();
         engine.budget.spend(graph.len() + engine.net.transitions.len() / 4)?;
-        let flow = Flow::of(engine, &graph)?;
+        let flow = FlowGraph::of(engine, &graph)?;
         let liveness = match tracking {
             // Edges that the guards rule out are missing there, and so is what they read.
             Tracking::Live(pinned) if graph.coverage != Coverage::Guarded => {
@@ -60,10 +63,13 @@ impl Survey {
             }
             _ => None,
         };
-        let reach = Query { liveness: liveness.as_ref(), ..Query::new(&flow, Direction::Forward, effort) }
-            .solve(engine, &[(Vertex::START, initial)])?;
+        let reach = FixpointProblem {
+            liveness: liveness.as_ref(),
+            ..FixpointProblem::new(&flow, Direction::Forward, effort)
+        }
+        .solve(engine, &[(Vertex::START, initial)])?;
         let obstacle = RefCell::new(reach.obstacle.clone());
-        let mut survey = Self {
+        let mut reachability = Self {
             graph,
             flow,
             effort,
@@ -74,9 +80,10 @@ impl Survey {
             obstacle,
             can_halt: OnceCell::new(),
         };
-        survey.is_closed =
-            survey.reaches(engine, &everything_at(survey.graph.frontier.iter().copied()))? == Some(false);
-        Ok(survey)
+        reachability.is_closed = reachability
+            .reaches(engine, &everything_at(reachability.graph.frontier.iter().copied()))?
+            == Some(false);
+        Ok(reachability)
     }
 
     /// Why some answer was missing.
@@ -95,27 +102,37 @@ impl Survey {
         engine: &mut Engine<'_>,
         seed: (Vertex, Set),
         effort: Effort,
-    ) -> Limited<Closure> {
-        Query { liveness: self.liveness.as_ref(), ..Query::new(&self.flow, Direction::Forward, effort) }
-            .solve(engine, &[seed])
+    ) -> Limited<Fixpoint> {
+        FixpointProblem {
+            liveness: self.liveness.as_ref(),
+            ..FixpointProblem::new(&self.flow, Direction::Forward, effort)
+        }
+        .solve(engine, &[seed])
     }
 
     /// All that leads to the goals in `flow`, which has the graph's vertices. Right at least where it is reachable.
-    fn before(&self, engine: &mut Engine<'_>, flow: &Flow, goals: &[(Vertex, Set)]) -> Limited<Closure> {
-        let (closure, _) =
-            Query::new(flow, Direction::Backward, self.effort)
-                .solve_or_cut(engine, goals, |_| Ok(self.reach.envelope()))?;
-        if let Some(obstacle) = &closure.obstacle {
+    fn before(
+        &self,
+        engine: &mut Engine<'_>,
+        flow: &FlowGraph,
+        goals: &[(Vertex, Set)],
+    ) -> Limited<Fixpoint> {
+        let (fixpoint, _) = FixpointProblem::new(flow, Direction::Backward, self.effort).solve_or_cut(
+            engine,
+            goals,
+            |_| Ok(self.reach.envelope()),
+        )?;
+        if let Some(obstacle) = &fixpoint.obstacle {
             self.obstacle.replace(Some(obstacle.clone()));
         }
-        Ok(closure)
+        Ok(fixpoint)
     }
 
     /// What leads to the goals, and what may if the `hopeful` vertices of the frontier do.
     pub(crate) fn leading_to(
         &self,
         engine: &mut Engine<'_>,
-        flow: &Flow,
+        flow: &FlowGraph,
         goals: &[(Vertex, Set)],
         hopeful: &[Vertex],
     ) -> Limited<Bounds> {
@@ -152,8 +169,9 @@ impl Survey {
             .filter(|&vertex| !self.graph.is_final(vertex))
             .map(|vertex| Ok((vertex, self.halted(engine, vertex, Set::FULL)?)));
         let halts = halts.collect::<Limited<Vec<_>>>()?;
-        let closure = Query::new(&self.flow, Direction::Backward, Effort::LEAST).solve(engine, &halts)?;
-        Ok(self.can_halt.get_or_init(|| closure.sets))
+        let fixpoint =
+            FixpointProblem::new(&self.flow, Direction::Backward, Effort::LEAST).solve(engine, &halts)?;
+        Ok(self.can_halt.get_or_init(|| fixpoint.sets))
     }
 
     /// Whether a run gets to one of the goals, if that can be told.
@@ -226,18 +244,18 @@ impl Survey {
         Ok(())
     }
 
-    pub(crate) fn router<'a>(&'a self, within: Option<&'a [Set]>) -> Router<'a> {
-        Router { flow: &self.flow, within, liveness: self.liveness.as_ref() }
+    pub(crate) fn search<'a>(&'a self, within: Option<&'a [Set]>) -> PathSearch<'a> {
+        PathSearch { flow: &self.flow, within, liveness: self.liveness.as_ref() }
     }
 
-    pub(crate) fn run_along(&self, engine: &mut Engine<'_>, route: &Route) -> Limited<Run> {
-        concretise(engine, Origin::Initial(Set::FULL), route, &|vertex| self.graph.marking(vertex))
+    pub(crate) fn run_along(&self, engine: &mut Engine<'_>, path: &SymbolicPath) -> Limited<Run> {
+        concretise(engine, Origin::Initial(Set::FULL), path, &|vertex| self.graph.marking(vertex))
     }
 
     /// A shortest run to one of the goals, of which one must be reachable.
     pub(crate) fn run_to(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Option<Run>> {
-        let routes = self.router(None).routes(engine, (Vertex::START, self.initial), goals, 1)?;
-        routes.first().map(|route| self.run_along(engine, route)).transpose()
+        let paths = self.search(None).paths(engine, (Vertex::START, self.initial), goals, 1)?;
+        paths.first().map(|path| self.run_along(engine, path)).transpose()
     }
 
     /// A run whose last step takes one of these edges into `targets`, and the vertex where it ends.
@@ -255,14 +273,14 @@ impl Survey {
             if self.reaches(engine, goal)? != Some(true) {
                 continue;
             }
-            let Some(mut route) =
-                self.router(None).routes(engine, (Vertex::START, self.initial), goal, 1)?.pop()
+            let Some(mut path) =
+                self.search(None).paths(engine, (Vertex::START, self.initial), goal, 1)?.pop()
             else {
                 continue;
             };
-            route.legs.push(Leg::Step(step));
-            route.stops.push((target, targets(target)));
-            return Ok(Some((self.run_along(engine, &route)?, target)));
+            path.links.push(Link::Step(step));
+            path.stops.push((target, targets(target)));
+            return Ok(Some((self.run_along(engine, &path)?, target)));
         }
         Ok(None)
     }
@@ -292,10 +310,10 @@ impl Survey {
         goals: &[(Vertex, Set)],
     ) -> Limited<Option<Run>> {
         let point = engine.point(&run.end().values, engine.net.variable_ids())?;
-        let routes = self.router(None).routes(engine, (vertex, point), goals, 1)?;
-        routes
+        let paths = self.search(None).paths(engine, (vertex, point), goals, 1)?;
+        paths
             .first()
-            .map(|route| concretise(engine, Origin::After(run), route, &|vertex| self.graph.marking(vertex)))
+            .map(|path| concretise(engine, Origin::After(run), path, &|vertex| self.graph.marking(vertex)))
             .transpose()
     }
 }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Flow;
+use super::flow_graph::{FlowGraph, Loop};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::number::Number;
 use crate::explore::Vertex;
@@ -20,15 +20,6 @@ use crate::syntax::Relation;
 const MAX_LOOPS: usize = 12;
 /// How often one round of a loop may pass its vertex.
 const MAX_LAPS: usize = 4;
-
-pub(crate) struct Loop {
-    pub(super) shortcut: MoveId,
-    /// One round: each step, and the vertex that it leads to.
-    pub(super) cycle: Vec<(MoveId, Vertex)>,
-    pub(super) written: Vec<VariableId>,
-    /// Per variable of the net.
-    pub(super) increments: Vec<Number>,
-}
 
 /// The variables whose new values the guard computes, as opposed to copying or comparing them.
 pub(super) fn computed_variables(transition: &Transition) -> Vec<VariableId> {
@@ -74,7 +65,7 @@ impl Walk {
 /// `sample` has the valuations that a search in that direction has just found there.
 pub(super) fn discover(
     engine: &mut Engine<'_>,
-    flow: &Flow,
+    flow: &FlowGraph,
     vertex: Vertex,
     sample: (Direction, Set),
 ) -> Limited<()> {

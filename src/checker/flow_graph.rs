@@ -5,12 +5,23 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::loops::Loop;
 use crate::base::limits::Limited;
+use crate::base::number::Number;
 use crate::explore::{Adjacency, Digraph, Graph, Label, Vertex};
+use crate::model::VariableId;
 use crate::sets::{Engine, MoveId};
 
-pub(crate) struct Flow {
+/// A cycle that adds constants, and the move that takes it any number of times.
+pub(crate) struct Loop {
+    pub(super) shortcut: MoveId,
+    /// One round: each step, and the vertex that it leads to.
+    pub(super) cycle: Vec<(MoveId, Vertex)>,
+    pub(super) written: Vec<VariableId>,
+    /// Per variable of the net.
+    pub(super) increments: Vec<Number>,
+}
+
+pub(crate) struct FlowGraph {
     pub(crate) graph: Rc<Digraph>,
     /// By label. Without the table, a label is a move itself.
     moves: Option<Vec<MoveId>>,
@@ -24,7 +35,7 @@ impl From<MoveId> for Label {
     }
 }
 
-impl Flow {
+impl FlowGraph {
     pub(crate) fn of(engine: &mut Engine<'_>, graph: &Graph) -> Limited<Self> {
         let moves = engine
             .net
