@@ -21,22 +21,30 @@ mod base;
 mod checker;
 mod explore;
 mod formats;
+mod methods;
 mod model;
 mod report;
 mod sets;
 mod syntax;
 
 pub use analysis::{
-    Answer, Certificate, Check, DeadTransitions, Info, Notion, Options, Outcome, Reduction, Repair,
-    RepairOutcome, Replay, Soundness, Template, Verdict, Verifier, Witness,
+    Answer, BlockedGuard, Certificate, Check, DeadCause, DeadEnd, DeadTransitions, GuardChange, Info, Notion,
+    Repair, RepairOutcome, Replay, Soundness, StuckMarking, Template, Verdict, Verifier,
 };
 pub use base::error::{Error, ErrorCode, Location};
-pub use base::limits::Progress;
+pub use base::limits::{Cancellation, Progress};
 pub use base::note::{Note, NoteCode, Severity};
 pub use base::number::Number;
+pub use base::outcome::Outcome;
 pub use checker::{Algorithm, Runs, Statistics};
-pub use formats::{Init, ModelFormat, NamedProperty, ReadOptions, Strings, UnprimedWrites, read_file};
-pub use model::{Net, Value};
+pub use formats::{
+    ArcKind, Init, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition, NewVariable, ReadOptions,
+    Strings, UnprimedWrites, read_file,
+};
+pub use methods::{Method, Options, Reduction, Trace, TraceEntry};
+pub use model::{
+    Condition, MarkingRef, Net, PlaceRef, Sort, TransitionRef, Value, VariableRef, Witness, WitnessStep,
+};
 pub use report::{Format, Palette, Record, Report, Subject};
 pub use sets::Backend;
 

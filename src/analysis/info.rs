@@ -1,17 +1,13 @@
 //! What was read, how large it is, and whether verification is sure to end.
 
-use std::rc::Rc;
-
-use super::classes::Class;
-use super::verifier::{Session, engine, notes};
-use super::{Options, Verifier};
+use super::verifier::{Verifier, ddsa, notes};
 use crate::base::error::Error;
 use crate::base::limits::{Limited, Stop, with_deep_stack};
 use crate::base::note::Note;
-use crate::checker::{Reachability, Tracking};
-use crate::explore::{Effort, Graph};
+use crate::explore::Effort;
+use crate::methods::{Class, Context, Evidence, Options, Question, Scheduler, new_engine};
 use crate::model::Net;
-use crate::sets::{Engine, Scope, Set};
+use crate::sets::{Scope, Set};
 
 /// Keeps `info` quick.
 const DEFAULT_MARKINGS: usize = 20_000;
@@ -57,36 +53,39 @@ impl<'n> Verifier<'n> {
         self.budget.restart();
         with_deep_stack(|| {
             if net.initial.is_none() {
-                let notes = notes(&mut engine(net, Scope::Reachable, &options, &self.budget)?);
+                let notes = notes(&mut new_engine(net, Scope::Reachable, &options, &self.budget)?);
                 let ddsa = Err("there is no initial marking (--initial)".to_owned());
                 return Ok(Info { net, ddsa, reachable: None, class: Class::of(net, None, None), notes });
             }
-            let mut session = Session::new(net, Scope::Reachable, &options, &self.budget)?;
-            let notes = notes(&mut session.engine);
-            let graph = match session.graphs.whole(usize::MAX) {
-                Err(Stop::Unbounded) => session.graphs.complete(&mut session.engine, Effort::LEAST),
-                graph => graph,
-            };
+            let mut scheduler = Scheduler::new(Context::new(net, Scope::Reachable, &options, &self.budget)?);
+            let notes = notes(&mut scheduler.context.engine);
+            let graph = ddsa(&mut scheduler, Effort::LEAST);
             let ddsa = graph
                 .as_ref()
                 .map(|graph| Size { markings: graph.len(), edges: graph.edges.edge_count() })
                 .map_err(Stop::to_string);
-            let reachable = graph.and_then(|graph| reachable_size(&mut session.engine, graph)).ok().flatten();
-            Ok(Info { net, ddsa, reachable, class: Class::of(net, session.graphs.shape(), None), notes })
+            let reachable = graph.and_then(|_| reachable_size(&mut scheduler)).ok().flatten();
+            Ok(Info {
+                net,
+                ddsa,
+                reachable,
+                class: Class::of(net, scheduler.context.graphs.shape(), None),
+                notes,
+            })
         })
     }
 }
 
-fn reachable_size(engine: &mut Engine<'_>, graph: Rc<Graph>) -> Limited<Option<Size>> {
-    let Reachability { graph, reach, .. } =
-        Reachability::new(engine, graph, Effort::LEAST, Tracking::Live(&[]))?;
-    if reach.obstacle.is_some() {
+fn reachable_size(scheduler: &mut Scheduler<'_>) -> Limited<Option<Size>> {
+    let Evidence::Reachable(reachability) = scheduler.request(Question::ReachableSets, Effort::LEAST) else {
         return Ok(None);
-    }
-    let mut size = Size { markings: reach.sets.iter().filter(|&&set| set != Set::EMPTY).count(), edges: 0 };
-    for (source, transition, _) in graph.all_firings() {
+    };
+    let engine = &mut scheduler.context.engine;
+    let markings = reachability.reach.sets.iter().filter(|&&set| set != Set::EMPTY).count();
+    let mut edges = 0;
+    for (source, transition, _) in reachability.graph.all_firings() {
         engine.budget.spend(1)?;
-        size.edges += usize::from(engine.can_fire(transition, reach.at(source))?);
+        edges += usize::from(engine.can_fire(transition, reachability.reach.at(source))?);
     }
-    Ok(Some(size))
+    Ok(Some(Size { markings, edges }))
 }

@@ -1,38 +1,18 @@
-//! Soundness, properties, templates, diagnosis and repair, behind one [`Verifier`].
+//! Soundness, properties, repair and evidence, behind one [`Verifier`].
 
-mod answer;
-mod certify;
-mod classes;
-mod dead_end;
-mod diagnosis;
-mod findings;
+mod evidence;
 mod info;
-mod inquiry;
-mod options;
 mod portable;
-mod reduced;
+mod property;
 mod repair;
-mod replay;
-mod slice;
 mod soundness;
-mod templates;
-mod unbounded;
 mod verifier;
-mod witness;
 
-pub use answer::Answer;
-pub use certify::Certificate;
-pub(crate) use dead_end::{Blocked, DeadEnd};
-pub(crate) use diagnosis::Stuck;
-pub use findings::{Check, Outcome};
-pub(crate) use findings::{Finding, Findings};
+pub use evidence::{Certificate, Replay};
 pub use info::Info;
-pub use options::{Options, Reduction};
 pub(crate) use portable::guards_without_remainders;
-pub(crate) use repair::Loss;
-pub use repair::{DeadTransitions, Repair, RepairOutcome};
-pub use replay::Replay;
-pub use soundness::{Notion, Soundness, Verdict};
-pub use templates::Template;
+pub use property::{Answer, Template};
+pub use repair::{DeadTransitions, GuardChange, Repair, RepairOutcome};
+pub use soundness::{BlockedGuard, Check, DeadCause, DeadEnd, Notion, Soundness, StuckMarking, Verdict};
+pub(crate) use soundness::{Finding, Findings};
 pub use verifier::Verifier;
-pub use witness::Witness;

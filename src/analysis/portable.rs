@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::Options;
-use super::verifier::engine;
 use crate::base::limits::{Budget, Expressible, Limited};
+use crate::methods::{Options, new_engine};
 use crate::model::{Formula, Net, TransitionId};
 use crate::sets::{Engine, Scope, without_remainders};
 
@@ -18,7 +17,7 @@ pub(crate) fn guards_without_remainders(net: &Net) -> Vec<Formula> {
         return guards;
     }
     let budget = Rc::new(Budget::timed(None));
-    let Ok(mut engine) = engine(net, Scope::AllValuations, &Options::default(), &budget) else {
+    let Ok(mut engine) = new_engine(net, Scope::AllValuations, &Options::default(), &budget) else {
         return guards;
     };
     _ = budget.within(WORK, || {
@@ -27,7 +26,7 @@ pub(crate) fn guards_without_remainders(net: &Net) -> Vec<Formula> {
                 *guard = plain;
             }
         }
-        Ok(true)
+        Ok(())
     });
     guards
 }

@@ -2,100 +2,31 @@
 
 use std::rc::Rc;
 
-use super::Options;
-use super::classes::Class;
-
-use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::{Budget, Expressible, Limited, Stop, with_deep_stack};
+use crate::base::error::Error;
+use crate::base::limits::{Budget, Expressible, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
-use crate::checker::{Checker, Obstacle};
-use crate::explore::{Effort, Graph, MarkingGraphs};
-use crate::model::property::Property;
+use crate::explore::{Effort, Exact, MarkingGraph};
+use crate::methods::{Context, Evidence, Options, Question, Scheduler};
 use crate::model::{Finals, Formula, Marking, Net};
-use crate::sets::{Backend, Engine, Scope, Universe};
+use crate::sets::{Engine, Scope};
 
 /// Answers questions about one net, and shares work between them.
+///
+/// It stays on the thread that made it. Its [`Net`], its [`Options`] and its results can move.
 pub struct Verifier<'n> {
     pub(crate) net: &'n Net,
     pub(crate) options: Options,
     pub(crate) budget: Rc<Budget>,
-    session: Option<Session<'n>>,
-}
-
-pub(super) struct Session<'n> {
-    pub(super) engine: Engine<'n>,
-    pub(super) graphs: MarkingGraphs<'n>,
-    pub(super) checker: Option<Checker>,
-    pub(super) options: Options,
-}
-
-pub(super) fn engine<'n>(
-    net: &'n Net,
-    scope: Scope,
-    options: &Options,
-    budget: &Rc<Budget>,
-) -> Result<Engine<'n>, Error> {
-    // Only the diagrams can treat a real as discrete.
-    let scope = if options.backend == Backend::Diagrams { scope } else { Scope::AllValuations };
-    let universe = Rc::new(Universe::new(net, scope));
-    let sets = options.backend.sets(universe.clone(), budget.clone()).ok_or_else(without_z3)?;
-    Ok(Engine::new(net, sets, universe, budget.clone()))
-}
-
-pub(super) fn without_z3() -> Error {
-    Error::new(
-        ErrorCode::Usage,
-        "this build has no Z3",
-        "install Z3 4.13.3 or later, and build with `cargo install --path . --features z3`",
-    )
-}
-
-impl<'n> Session<'n> {
-    pub(super) fn new(
-        net: &'n Net,
-        scope: Scope,
-        options: &Options,
-        budget: &Rc<Budget>,
-    ) -> Result<Self, Error> {
-        let mut engine = engine(net, scope, options, budget)?;
-        engine.bundle_alternatives();
-        let graphs = MarkingGraphs::new(net, net.initial_marking()?, options.marking_limit(), budget.clone());
-        Ok(Self { engine, graphs, checker: None, options: options.clone() })
-    }
-
-    /// Why a question stayed open: the limit that ended it, what stood in the way, and whether that was to be expected.
-    pub(super) fn reason(
-        &self,
-        stop: Option<&Stop>,
-        obstacle: Option<&Obstacle>,
-        property: Option<&Property>,
-    ) -> String {
-        let net = self.engine.net;
-        let of_graph = self
-            .graphs
-            .obstacle()
-            .filter(|&stop| !matches!(stop, Stop::Markings(tried) if *tried < self.graphs.limit));
-        let mut parts: Vec<String> = stop
-            .into_iter()
-            .chain(of_graph)
-            .map(Stop::to_string)
-            .chain(obstacle.map(|obstacle| obstacle.describe(net)))
-            .collect();
-        parts.dedup();
-        if parts.is_empty() {
-            parts.push("the verdict is settled, and this check was too costly to finish".to_owned());
-        }
-        parts.push(Class::of(net, self.graphs.shape(), property).sentence());
-        parts.join("; ")
-    }
+    scheduler: Option<Scheduler<'n>>,
+    notes: Option<Vec<Note>>,
 }
 
 /// The net's own notes, and one for each guard that no values satisfy.
 pub(super) fn notes(engine: &mut Engine<'_>) -> Vec<Note> {
-    let (net, mut notes) = (engine.net, engine.net.notes.clone());
-    for (id, transition) in
-        net.transition_ids().zip(&net.transitions).filter(|(_, own)| own.guard != Formula::TRUE)
-    {
+    let net = engine.net;
+    let mut notes = net.notes.clone();
+    for id in net.transition_ids().filter(|&id| net.transition(id).guard != Formula::TRUE) {
+        let transition = net.transition(id);
         let can_fire = engine
             .conceivable(transition.reads.iter().copied())
             .and_then(|values| engine.can_fire(id, values));
@@ -105,11 +36,22 @@ pub(super) fn notes(engine: &mut Engine<'_>) -> Vec<Note> {
                 format!("the guard of `{}` is never true", transition.name),
             )),
             Ok(_) => {}
-            // The question that follows meets the same limit, and reports it.
+            // The question itself has met the same limit, and reports it.
             Err(_) => break,
         }
     }
     notes
+}
+
+/// The graph that is the net's DDSA, or why there is none.
+pub(super) fn ddsa(
+    scheduler: &mut Scheduler<'_>,
+    most_effort: Effort,
+) -> crate::base::limits::Limited<MarkingGraph<Exact>> {
+    match scheduler.request(Question::Graph, most_effort) {
+        Evidence::Graph(graph) => Ok(graph),
+        _ => Err(scheduler.context.main_stop()),
+    }
 }
 
 impl<'n> Verifier<'n> {
@@ -120,41 +62,45 @@ impl<'n> Verifier<'n> {
 
     /// A verifier with these options.
     pub fn with_options(net: &'n Net, options: Options) -> Self {
-        let budget = Rc::new(Budget::new(options.timeout, options.max_megabytes, options.progress.clone()));
-        Self { net, options, budget, session: None }
+        let budget = Rc::new(options.budget());
+        Self { net, options, budget, scheduler: None, notes: None }
     }
 
-    /// Runs one question with a fresh time limit.
+    /// Runs one request with a fresh time limit.
     pub(super) fn ask<T>(
         &mut self,
-        question: impl FnOnce(&mut Session<'n>) -> Result<T, Error>,
+        request: impl FnOnce(&mut Scheduler<'n>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.budget.restart();
-        self.continue_with(question)
-    }
-
-    /// Runs a question in the time that the last one left over.
-    pub(super) fn continue_with<T>(
-        &mut self,
-        question: impl FnOnce(&mut Session<'n>) -> Result<T, Error>,
-    ) -> Result<T, Error> {
         with_deep_stack(|| {
-            let session = match &mut self.session {
-                Some(session) => session,
-                unset => unset.insert(Session::new(self.net, Scope::Reachable, &self.options, &self.budget)?),
+            let scheduler = match &mut self.scheduler {
+                Some(scheduler) => scheduler,
+                unset => unset.insert(Scheduler::new(Context::new(
+                    self.net,
+                    Scope::Reachable,
+                    &self.options,
+                    &self.budget,
+                )?)),
             };
-            question(session)
+            scheduler.begin_request();
+            request(scheduler)
         })
     }
 
-    /// The graph that is the net's DDSA.
-    pub(crate) fn ddsa(&mut self) -> Result<Rc<Graph>, Error> {
-        let complete = |session: &mut Session<'n>| -> Limited<Rc<Graph>> {
-            session.graphs.complete(&mut session.engine, Effort::GENEROUS)
-        };
+    /// To be called after a request, in the time that it left over.
+    pub(super) fn notes(&mut self) -> Vec<Note> {
+        let Some(scheduler) = &mut self.scheduler else { return self.net.notes.clone() };
+        let found =
+            self.notes.take().unwrap_or_else(|| with_deep_stack(|| notes(&mut scheduler.context.engine)));
+        self.notes = self.budget.time_left().is_ok().then(|| found.clone());
+        found
+    }
+
+    pub(crate) fn ddsa(&mut self) -> Result<MarkingGraph<Exact>, Error> {
         let file = self.net.file();
-        self.ask(|session| {
-            complete(session).map_err(|stop| Error::from(stop).context("there is no DDSA").in_file(file))
+        self.ask(|scheduler| {
+            ddsa(scheduler, Effort::GENEROUS)
+                .map_err(|stop| Error::from(stop).context("there is no DDSA").in_file(file))
         })
     }
 
@@ -164,8 +110,8 @@ impl<'n> Verifier<'n> {
         if let Finals::Listed(finals) = &self.net.finals {
             return Ok(finals.clone());
         }
-        self.ask(|session| {
-            let Ok(graph) = session.graphs.whole(MOST_MARKINGS) else { return Ok(Vec::new()) };
+        self.ask(|scheduler| {
+            let Ok(graph) = scheduler.context.graphs.whole(MOST_MARKINGS) else { return Ok(Vec::new()) };
             Ok(graph
                 .finals()
                 .map(|vertex| graph.marking(vertex))
@@ -178,8 +124,10 @@ impl<'n> Verifier<'n> {
 impl Drop for Verifier<'_> {
     fn drop(&mut self) {
         // Formulas may nest deeper than the caller's stack allows.
-        if let Some(session) = self.session.take().filter(|session| session.checker.is_some()) {
-            with_deep_stack(|| drop(session));
+        if let Some(scheduler) =
+            self.scheduler.take().filter(|scheduler| scheduler.context.checker.logic.is_used())
+        {
+            with_deep_stack(|| drop(scheduler));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 /// Bytes of one input file, also after it is unzipped.
@@ -47,6 +47,8 @@ pub(crate) enum Stop {
     Tokens,
     #[error("tokens can pile up without end, and the guards were not found to stop that")]
     Unbounded,
+    #[error("the caller cancelled it")]
+    Cancelled,
     /// Seen only by whoever set the allowance.
     #[error("an allowance of work ran out")]
     Allowance,
@@ -56,6 +58,13 @@ pub(crate) enum Stop {
     /// A cross-check of our own work failed, so the result is withheld.
     #[error("an internal check failed, please report it: {0}")]
     Internal(String),
+}
+
+impl Stop {
+    /// Whether a graph or table got too large, so that a smaller one may still be built.
+    pub(crate) fn is_about_size(&self) -> bool {
+        matches!(self, Self::Unbounded | Self::Markings(_) | Self::Memory(_) | Self::Tokens)
+    }
 }
 
 pub(crate) type Limited<T> = Result<T, Stop>;
@@ -93,6 +102,22 @@ impl Progress {
     }
 }
 
+/// Stops a verification from another thread. What was decided by then is kept, and the rest is unknown.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    /// Stops all work whose [`Options`](crate::Options) hold a clone of this, now and later.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
 /// The time and memory that one verification may use.
 #[derive(Debug)]
 pub(crate) struct Budget {
@@ -102,7 +127,10 @@ pub(crate) struct Budget {
     work: Cell<u64>,
     next_look: Cell<u64>,
     allowed_work: Cell<u64>,
+    /// The end of the scheduler's allowance, which can move while the others stay.
+    ceiling: Cell<u64>,
     progress: Option<Arc<Progress>>,
+    cancellations: Vec<Cancellation>,
 }
 
 impl Budget {
@@ -115,12 +143,19 @@ impl Budget {
             work: Cell::new(0),
             next_look: Cell::new(0),
             allowed_work: Cell::new(u64::MAX),
+            ceiling: Cell::new(u64::MAX),
             progress,
+            cancellations: Vec::new(),
         }
     }
 
     pub(crate) fn timed(timeout: Option<Duration>) -> Self {
         Self::new(timeout, usize::MAX, None)
+    }
+
+    pub(crate) fn cancelled_by(mut self, cancellation: Option<Cancellation>) -> Self {
+        self.cancellations.extend(cancellation);
+        self
     }
 
     pub(crate) fn restart(&self) {
@@ -132,16 +167,45 @@ impl Budget {
         self.work.get()
     }
 
-    /// Runs `task`, and interrupts it once it has spent about `work`. Returns whether it got to its end.
+    /// Runs `task`, unless that takes more than about `work`.
     ///
     /// Work is counted, not timed, so that every decision based on it is repeatable.
-    pub(crate) fn within(&self, work: u64, task: impl FnOnce() -> Limited<bool>) -> Limited<bool> {
+    pub(crate) fn within<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
         let outer = self.allowed_work.get();
-        let own = self.work.get().saturating_add(work);
-        self.allowed_work.set(own.min(outer));
+        self.allowed_work.set(self.work.get().saturating_add(work).min(outer));
         let result = task();
         self.allowed_work.set(outer);
-        if result == Err(Stop::Allowance) && self.work.get() <= outer { Ok(false) } else { result }
+        match result {
+            Err(Stop::Allowance) if self.work.get() <= outer.min(self.ceiling.get()) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    /// Like [`Self::within`], for an allowance that [`Self::lower_ceiling`] can cut short.
+    pub(crate) fn under_ceiling<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Limited<T> {
+        let outer = self.ceiling.get();
+        self.lower_ceiling(work);
+        let result = task();
+        self.ceiling.set(outer);
+        result
+    }
+
+    /// Runs a task that has a bound of its own, whatever the ceiling is.
+    pub(crate) fn beyond_ceiling<T>(&self, task: impl FnOnce() -> Limited<T>) -> Limited<T> {
+        let ceiling = self.ceiling.replace(u64::MAX);
+        let result = task();
+        self.ceiling.set(ceiling.min(self.ceiling.get()));
+        result
+    }
+
+    /// Leaves at most `work` to the task that runs under the ceiling.
+    pub(crate) fn lower_ceiling(&self, work: u64) {
+        self.ceiling.set(self.work.get().saturating_add(work).min(self.ceiling.get()));
+    }
+
+    /// Whether an allowance that is in force has run out.
+    pub(crate) fn is_spent(&self) -> bool {
+        self.work.get() > self.allowed_work.get().min(self.ceiling.get())
     }
 
     #[inline]
@@ -157,11 +221,14 @@ impl Budget {
         }
         self.time_left()?;
         self.next_look.set(self.work.get() + WORK_BETWEEN_LOOKS);
-        if self.work.get() > self.allowed_work.get() { Err(Stop::Allowance) } else { Ok(()) }
+        if self.is_spent() { Err(Stop::Allowance) } else { Ok(()) }
     }
 
     /// What is left of the time limit, if there is one.
     pub(crate) fn time_left(&self) -> Limited<Option<Duration>> {
+        if self.cancellations.iter().any(Cancellation::is_cancelled) {
+            return Err(Stop::Cancelled);
+        }
         let left = |limit: Duration| limit.checked_sub(self.started.get().elapsed()).ok_or(Stop::Time(limit));
         self.timeout.map(left).transpose()
     }

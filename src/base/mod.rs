@@ -4,6 +4,7 @@ pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod note;
 pub(crate) mod number;
+pub(crate) mod outcome;
 pub(crate) mod text;
 
 /// Declares a `u32` newtype that indexes one kind of table.

@@ -34,6 +34,11 @@ impl Number {
         }
     }
 
+    #[inline]
+    pub(crate) fn of_count(count: u128) -> Self {
+        i64::try_from(count).map_or_else(|_| Self::from_big(count.into()), Self::from)
+    }
+
     fn big(&self) -> RBig {
         match &self.0 {
             Repr::Small(n, 1) => RBig::from(*n),

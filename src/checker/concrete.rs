@@ -43,10 +43,7 @@ pub(crate) fn concretise(
     let mut builder = Builder { current: run.end(), engine, marking };
     builder.follow(path, &mut run.segments)?;
     let run = run.unfolded(MAX_UNFOLDED);
-    engine
-        .net
-        .check_run(&run, &engine.budget)?
-        .map_err(|violation| Stop::Internal(format!("a witness fails at {violation}")))?;
+    engine.net.confirm(&run, &engine.budget)?;
     Ok(run)
 }
 

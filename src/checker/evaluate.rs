@@ -8,13 +8,13 @@ use super::logic::{Logic, PathId, State};
 use super::nfa::Nfa;
 use super::product::{Conditions, Product};
 use super::{
-    Algorithm, AutomatonDrawing, Bounds, Fixpoint, FixpointProblem, Obstacle, Reachability, Runs, StateId,
-    Statistics, Tracking, Translation, everything_at, history,
+    Algorithm, AutomatonDrawing, Bounds, Fixpoint, FixpointProblem, FlowGraph, Obstacle, Reachability, Runs,
+    StateId, Statistics, Tracking, everything_at, history,
 };
 use crate::base::limits::Limited;
-use crate::explore::{Coverage, Effort, Graph, Vertex};
-use crate::model::property::Property;
-use crate::model::{Formula, Part, PlaceId, Sum};
+use crate::base::outcome::Outcome;
+use crate::explore::{Effort, Exact, Firings, Graph, MarkingGraph, Unabridged, Vertex};
+use crate::model::{Census, Formula, Net};
 use crate::sets::{Direction, Engine, Set};
 
 /// The configurations for which a map must be right.
@@ -23,6 +23,13 @@ pub(crate) enum Extent {
     Initial,
     Reachable,
     Everywhere,
+}
+
+/// Which initial configurations a formula must hold in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Initially {
+    All,
+    Some,
 }
 
 #[derive(Clone)]
@@ -34,10 +41,11 @@ pub(crate) struct Map {
 }
 
 pub(crate) struct Checker {
-    pub(super) logic: Logic,
+    pub(crate) logic: Logic,
     pub(super) maps: FxHashMap<StateId, Map>,
     pub(crate) graph: Rc<Graph>,
-    diverges: bool,
+    /// The graph again, unless it is cut off.
+    exact_graph: Option<MarkingGraph<Exact>>,
     effort: Effort,
     algorithm: Algorithm,
     reachable: Option<Rc<[Set]>>,
@@ -48,57 +56,64 @@ pub(crate) struct Checker {
 }
 
 impl Checker {
-    pub(crate) fn new(graph: Rc<Graph>, algorithm: Algorithm) -> Self {
-        let logic = Logic::new();
-        let maps = FxHashMap::default();
-        let statistics = Statistics::default();
+    pub(crate) fn new(net: &Net, algorithm: Algorithm) -> Self {
         Self {
-            logic,
-            maps,
-            graph,
+            logic: Logic::new(),
+            maps: FxHashMap::default(),
+            graph: Rc::new(Graph::empty(net)),
+            exact_graph: None,
             effort: Effort::LEAST,
             algorithm,
             reachable: None,
             obstacle: None,
-            diverges: false,
-            statistics,
+            statistics: Statistics::default(),
             drawings: None,
         }
     }
 
+    pub(crate) fn of_graph<P: Unabridged>(
+        net: &Net,
+        algorithm: Algorithm,
+        reachability: &Reachability<P>,
+    ) -> Self {
+        Self { graph: reachability.graph.clone(), effort: reachability.effort, ..Self::new(net, algorithm) }
+    }
+
     /// Begins an attempt, and keeps the maps that it could not improve.
-    pub(crate) fn begin(&mut self, graph: Rc<Graph>, effort: Effort) {
+    pub(crate) fn begin<P: Unabridged>(&mut self, graph: &MarkingGraph<P>, effort: Effort) {
         // The sizes that the product algorithm reports are those of one property.
-        let is_reusable = Rc::ptr_eq(&graph, &self.graph) && self.algorithm == Algorithm::Fixpoint;
+        let is_reusable = Rc::ptr_eq(&graph.untyped(), &self.graph) && self.algorithm == Algorithm::Fixpoint;
         self.maps.retain(|_, map| is_reusable && map.bounds.is_exact() && self.drawings.is_none());
         self.statistics = Statistics {
             states: graph.len(),
             transitions: graph.edges.edge_count(),
             ..Statistics::default()
         };
-        self.drawings.iter_mut().for_each(Vec::clear);
-        self.obstacle.take_if(|_| effort == Effort::LEAST);
-        self.graph = graph;
+        if let Some(drawings) = &mut self.drawings {
+            drawings.clear();
+        }
+        self.graph = graph.untyped();
+        self.exact_graph = graph.as_cut_off().complete();
         self.effort = effort;
         self.reachable = None;
-        self.diverges = false;
+        self.obstacle = None;
     }
 
-    pub(crate) fn translate(&mut self, property: &Property, runs: Runs) -> Translation {
-        self.logic.translate(property, runs)
-    }
-
-    pub(crate) fn can_finish(&mut self) -> StateId {
-        self.logic.can_finish()
-    }
-
-    /// Whether more effort could improve a map of this attempt.
-    pub(crate) fn diverges(&self) -> bool {
-        self.diverges
-    }
-
-    pub(crate) fn can_get_stuck(&mut self) -> StateId {
-        self.logic.can_get_stuck()
+    /// Whether an evaluated formula holds in all initial configurations, or in some.
+    pub(crate) fn holds_initially(
+        &self,
+        engine: &mut Engine<'_>,
+        formula: StateId,
+        initially: Initially,
+    ) -> Limited<Outcome> {
+        let initial = engine.initial(engine.net.variable_ids())?;
+        let sought = initially == Initially::Some;
+        let example = self.where_it_is(engine, formula, sought, Vertex::START)?;
+        if engine.sets.meets(initial, example)? {
+            return Ok(Outcome::of(sought));
+        }
+        let otherwise = self.where_it_is(engine, formula, !sought, Vertex::START)?;
+        Ok(if engine.sets.includes(otherwise, initial)? { Outcome::of(!sought) } else { Outcome::Unknown })
     }
 
     /// Per marking, a set that includes the reachable valuations.
@@ -106,13 +121,28 @@ impl Checker {
         if let Some(known) = &self.reachable {
             return Ok(known.clone());
         }
-        let reachability = Reachability::new(
-            engine,
-            self.graph.clone(),
-            self.effort,
-            Tracking::Live(&self.logic.variables()),
-        )?;
-        Ok(self.reachable.insert(reachability.reach.envelope().into()).clone())
+        let sets = match &self.exact_graph {
+            Some(graph) => {
+                Reachability::new(engine, graph, self.effort, Tracking::Live(&self.logic.variables()))?
+                    .reach
+                    .envelope()
+            }
+            // Runs that leave a cut-off graph can come back with any values.
+            None => vec![Set::FULL; self.graph.len()],
+        };
+        Ok(self.reachable.insert(sets.into()).clone())
+    }
+
+    /// Includes what runs reach without leaving the graph, which is all that a verdict depends on.
+    fn reachable_inside(&mut self, engine: &mut Engine<'_>) -> Limited<Vec<Set>> {
+        if self.exact_graph.is_some() {
+            return Ok(self.reachable(engine)?.to_vec());
+        }
+        let flow = FlowGraph::of(engine, &self.graph)?;
+        let initial = engine.initial(engine.net.variable_ids())?;
+        Ok(FixpointProblem::new(&flow, Direction::Forward, self.effort)
+            .solve(engine, &[(Vertex::START, initial)])?
+            .envelope())
     }
 
     /// A map that is right at least to the given extent.
@@ -162,7 +192,7 @@ impl Checker {
         let nfa = Rc::new(Nfa::new(&mut self.logic, path, runs, &engine.budget)?);
         let (mut sure, mut possible) = (Conditions::default(), Conditions::default());
         let mut extent =
-            if self.graph.coverage == Coverage::Whole { Extent::Everywhere } else { Extent::Reachable };
+            if self.graph.firings == Firings::All { Extent::Everywhere } else { Extent::Reachable };
         let mut are_exact = true;
         for condition in nfa.conditions() {
             let inner = self.map(engine, condition, wanted.max(Extent::Reachable))?;
@@ -232,7 +262,7 @@ impl Checker {
             problem.solve_or_cut(engine, seeds, |engine| {
                 let starts: Vec<(Vertex, Set)> = match wanted {
                     Extent::Initial => vec![(Vertex::START, engine.initial(engine.net.variable_ids())?)],
-                    _ => self.graph.vertices().zip(self.reachable(engine)?.iter().copied()).collect(),
+                    _ => self.graph.vertices().zip(self.reachable_inside(engine)?).collect(),
                 };
                 Ok(FixpointProblem { direction: Direction::Forward, ..problem }
                     .solve(engine, &starts)?
@@ -242,8 +272,9 @@ impl Checker {
         if is_cut {
             *extent = wanted.min(Extent::Reachable).min(*extent);
         }
-        self.diverges |= matches!(fixpoint.obstacle, Some(Obstacle::Diverges { .. }));
-        self.obstacle = fixpoint.obstacle.clone().or(self.obstacle.take());
+        if fixpoint.obstacle.is_some() && !matches!(self.obstacle, Some(Obstacle::Diverges { .. })) {
+            self.obstacle.clone_from(&fixpoint.obstacle);
+        }
         Ok(fixpoint)
     }
 }
@@ -259,33 +290,34 @@ fn combined(a: &Bounds, b: &Bounds, mut join: impl FnMut(Set, Set) -> Limited<Se
 }
 
 /// A constraint at each marking, with that marking's tokens put in.
-fn constraint_sets(engine: &mut Engine<'_>, graph: &Graph, formula: &Formula) -> Limited<Vec<Set>> {
-    let mut places: Vec<PlaceId> = Vec::new();
-    formula.visit_atoms(&mut |atom| {
-        if let Formula::Compare(sum, _) = atom {
-            sum.visit_parts(&mut |part| {
-                places.extend(if let Part::Tokens(place) = part { Some(*place) } else { None })
-            });
-        }
-    });
-    if places.is_empty() {
+pub(crate) fn constraint_sets(
+    engine: &mut Engine<'_>,
+    graph: &Graph,
+    formula: &Formula,
+) -> Limited<Vec<Set>> {
+    let mut census = Census::new(formula);
+    if census.counts().is_empty() {
         return Ok(vec![engine.sets.satisfying(formula)?; graph.len()]);
     }
-    let mut known = FxHashMap::<Vec<u64>, Set>::default();
+    let mut known = FxHashMap::<Vec<u128>, Set>::default();
     let mut sets = Vec::with_capacity(graph.len());
-    let mut key = Vec::new();
-    for marking in graph.vertices().map(|vertex| graph.marking(vertex)) {
-        engine.budget.spend(places.len())?;
-        let tokens = |place: PlaceId| marking.tokens(place).max(engine.net.visible(&marking).tokens(place));
-        key.clear();
-        key.extend(places.iter().map(|&place| tokens(place)));
-        if !known.contains_key(&key) {
-            let counted = formula.substituted(&|part| {
-                if let Part::Tokens(place) = part { Some(Sum::constant(tokens(*place).into())) } else { None }
-            });
-            known.insert(key.clone(), engine.sets.satisfying(&counted)?);
+    for vertex in graph.vertices() {
+        engine.budget.spend(2 + census.counts().len() / 4)?;
+        census.clear();
+        for (place, tokens) in graph.entries(vertex) {
+            census.update(place, 0, tokens);
         }
-        sets.push(known[&key]);
+        if engine.net.states().is_some() {
+            let state = graph.marking(vertex);
+            for &(place, tokens) in engine.net.visible(&state).beyond(&state).entries() {
+                census.update(place, 0, tokens);
+            }
+        }
+        if !known.contains_key(census.counts()) {
+            engine.budget.spend(8 * census.counts().len())?;
+            known.insert(census.counts().to_vec(), engine.sets.satisfying(&census.condition_on_values())?);
+        }
+        sets.push(known[census.counts()]);
     }
     Ok(sets)
 }

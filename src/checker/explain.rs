@@ -19,7 +19,7 @@ pub(crate) struct Remark {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Evidence {
+pub(crate) struct Explanation {
     pub(crate) run: Run,
     pub(crate) remark: Option<Remark>,
 }
@@ -41,24 +41,24 @@ impl Checker {
     }
 
     /// A run from one of the `initial` valuations, if a single run shows that the formula has this truth there.
-    pub(crate) fn evidence(
+    pub(crate) fn explanation(
         &self,
         engine: &mut Engine<'_>,
         translation: &Translation,
         (id, truth): (StateId, bool),
         initial: Set,
-    ) -> Limited<Option<Evidence>> {
+    ) -> Limited<Option<Explanation>> {
         let allowed = self.where_it_is(engine, id, truth, Vertex::START)?;
         let initial = engine.sets.and(initial, allowed)?;
         if engine.sets.is_empty(initial)? {
             return Ok(None);
         }
         match (self.logic.state(id), self.maps.get(&id).and_then(|map| map.product.as_ref())) {
-            (State::Not(inner), _) => self.evidence(engine, translation, (*inner, !truth), initial),
+            (State::Not(inner), _) => self.explanation(engine, translation, (*inner, !truth), initial),
             (State::And(a, b) | State::Or(a, b), _) => {
                 // The conclusion of an implication comes first.
-                match self.evidence(engine, translation, (*b, truth), initial)? {
-                    None => self.evidence(engine, translation, (*a, truth), initial),
+                match self.explanation(engine, translation, (*b, truth), initial)? {
+                    None => self.explanation(engine, translation, (*a, truth), initial),
                     found => Ok(found),
                 }
             }
@@ -70,9 +70,9 @@ impl Checker {
     }
 
     /// A run without steps, from one of these initial valuations.
-    pub(crate) fn start_in(&self, engine: &mut Engine<'_>, initial: Set) -> Limited<Evidence> {
+    pub(crate) fn start_in(&self, engine: &mut Engine<'_>, initial: Set) -> Limited<Explanation> {
         let path = SymbolicPath { stops: vec![(Vertex::START, initial)], links: Vec::new() };
-        Ok(Evidence {
+        Ok(Explanation {
             run: concretise(engine, Origin::Initial(initial), &path, &|vertex| self.graph.marking(vertex))?,
             remark: None,
         })
@@ -84,7 +84,7 @@ impl Checker {
         translation: &Translation,
         product: &Product,
         initial: Set,
-    ) -> Limited<Option<Evidence>> {
+    ) -> Limited<Option<Explanation>> {
         let mut goals: Vec<Set> = product.accepting.iter().map(|goal| goal.1).collect();
         goals.sort_unstable();
         goals.dedup();
@@ -115,11 +115,11 @@ impl Checker {
             let mut probe = Probe { checker: self, engine, translation, marking, here: &here };
             for rule in product.nfa.0[state].iter().filter(|rule| rule.target == target) {
                 if let Some((formula, truth)) = probe.deciding_among(&rule.now)? {
-                    return Ok(Some(Evidence { run, remark: Some(Remark { position, formula, truth }) }));
+                    return Ok(Some(Explanation { run, remark: Some(Remark { position, formula, truth }) }));
                 }
             }
         }
-        Ok(Some(Evidence { run, remark: None }))
+        Ok(Some(Explanation { run, remark: None }))
     }
 }
 

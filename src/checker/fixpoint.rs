@@ -199,11 +199,8 @@ impl Solver<'_> {
             members.len() > 1 || flow.graph.leaving(members[0]).iter().any(|edge| edge.1 == members[0]);
         if is_cyclic && members.iter().any(|&vertex| self.result.at(vertex) != Set::EMPTY) {
             let edges: usize = members.iter().map(|&vertex| flow.graph.leaving(vertex).len()).sum();
-            if !engine
-                .budget
-                .clone()
-                .within(effort.work() + WORK_PER_EDGE * edges as u64, || self.iterate(engine, members))?
-            {
+            let work = effort.work() + WORK_PER_EDGE * edges as u64;
+            if engine.budget.clone().within(work, || self.iterate(engine, members))? != Some(true) {
                 self.abandon(engine, members);
             }
         }
@@ -260,10 +257,7 @@ impl Solver<'_> {
             let sample = (direction, self.pending[vertex.index()]);
             // Finding a loop is cheap where there is one, and must not starve the iteration where there is none.
             let work = WORK_PER_EDGE * (2 * u64::from(visits) + component_size as u64);
-            engine
-                .budget
-                .clone()
-                .within(work, || acceleration::discover(engine, flow, vertex, sample).map(|()| true))?;
+            engine.budget.clone().within(work, || acceleration::discover(engine, flow, vertex, sample))?;
         }
         for found in flow.loops_at(vertex) {
             // A loop is only a shortcut, so nothing is lost where it cannot be taken.
@@ -297,7 +291,14 @@ impl Solver<'_> {
         step: MoveId,
         next: Vertex,
     ) -> Limited<()> {
-        let image = engine.image(step, self.problem.direction, set)?;
+        let image = match (engine.image(step, self.problem.direction, set), self.problem.within) {
+            // For the few values that matter, there may be a linear condition after all.
+            (Err(Stop::Inexpressible(_)), Some(within)) if self.problem.direction == Direction::Backward => {
+                let step = engine.restricted(step, within[next.index()])?;
+                engine.image(step, Direction::Backward, set)?
+            }
+            (image, _) => image?,
+        };
         let image = self.problem.admitted(engine, next, image)?;
         let known = self.result.at(next);
         if image == Set::EMPTY || image == known {

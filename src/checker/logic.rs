@@ -23,7 +23,7 @@ pub enum Runs {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum State {
+pub(crate) enum State {
     Constraint(Formula),
     Final,
     Not(StateId),
@@ -34,7 +34,7 @@ pub(super) enum State {
 
 /// Which transitions the next step may fire.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Actions {
+pub(crate) enum Actions {
     Only(Vec<TransitionId>),
     Except(Vec<TransitionId>),
 }
@@ -49,14 +49,14 @@ impl Actions {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Strength {
+pub(crate) enum Strength {
     /// Also true at the end of a run.
     Weak,
     Strong,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Path {
+pub(crate) enum Path {
     State(StateId),
     And(PathId, PathId),
     Or(PathId, PathId),
@@ -66,7 +66,7 @@ pub(super) enum Path {
 }
 
 /// Every formula once, so that properties share the results for their common parts.
-pub(super) struct Logic {
+pub(crate) struct Logic {
     states: IndexSet<State, FxBuildHasher>,
     paths: IndexSet<Path, FxBuildHasher>,
 }
@@ -90,12 +90,12 @@ pub(crate) struct Translation {
 
 impl StateId {
     pub(super) const FALSE: Self = Self::new(0);
-    pub(super) const TRUE: Self = Self::new(1);
+    pub(crate) const TRUE: Self = Self::new(1);
 }
 
 impl PathId {
     pub(super) const FALSE: Self = Self::new(0);
-    pub(super) const TRUE: Self = Self::new(1);
+    pub(crate) const TRUE: Self = Self::new(1);
 }
 
 impl Logic {
@@ -104,11 +104,16 @@ impl Logic {
         Self { states, paths: [StateId::FALSE, StateId::TRUE].map(Path::State).into_iter().collect() }
     }
 
-    pub(super) fn state(&self, id: StateId) -> &State {
+    /// Whether any property was translated.
+    pub(crate) fn is_used(&self) -> bool {
+        self.states.len() > 2
+    }
+
+    pub(crate) fn state(&self, id: StateId) -> &State {
         &self.states[id.index()]
     }
 
-    pub(super) fn path(&self, id: PathId) -> &Path {
+    pub(crate) fn path(&self, id: PathId) -> &Path {
         &self.paths[id.index()]
     }
 
@@ -144,7 +149,7 @@ impl Logic {
         self.add_state(State::Exists(finally, runs))
     }
 
-    pub(super) fn can_finish(&mut self) -> StateId {
+    pub(crate) fn can_finish(&mut self) -> StateId {
         let is_final = self.add_state(State::Final);
         let is_final = self.add_path(Path::State(is_final));
         self.eventually(is_final, Runs::Final)
@@ -153,12 +158,6 @@ impl Logic {
     fn stuck(&mut self) -> StateId {
         let can_finish = self.can_finish();
         self.add_state(State::Not(can_finish))
-    }
-
-    pub(super) fn can_get_stuck(&mut self) -> StateId {
-        let stuck = self.stuck();
-        let stuck = self.add_path(Path::State(stuck));
-        self.eventually(stuck, Runs::Complete)
     }
 
     /// Where one of these runs may end.
@@ -171,7 +170,7 @@ impl Logic {
         self.add_state(State::Or(is_final, stuck))
     }
 
-    pub(super) fn translate(&mut self, property: &Property, runs: Runs) -> Translation {
+    pub(crate) fn translate(&mut self, property: &Property, runs: Runs) -> Translation {
         let mut translation =
             Translation { root: StateId::TRUE, sources: FxHashMap::default(), premises: Vec::new() };
         let mut parts: Vec<Part> = Vec::new();

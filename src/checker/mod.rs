@@ -18,12 +18,12 @@ mod reachability;
 
 pub(crate) use concrete::{Origin, concretise};
 pub(crate) use drawing::AutomatonDrawing;
-pub(crate) use evaluate::{Checker, Extent};
-pub(crate) use explain::{Evidence, Remark};
+pub(crate) use evaluate::{Checker, Extent, Initially, Map, constraint_sets};
+pub(crate) use explain::{Explanation, Remark};
 pub(crate) use fixpoint::{Bounds, Fixpoint, FixpointProblem, Obstacle};
 pub(crate) use flow_graph::FlowGraph;
 pub use history::{Algorithm, Statistics};
 pub use logic::Runs;
-pub(crate) use logic::{StateId, Translation};
+pub(crate) use logic::{Actions, Logic, Path, PathId, State, StateId, Strength, Translation};
 pub(crate) use path::{Link, PathSearch, SymbolicPath};
-pub(crate) use reachability::{Reachability, Tracking, everything_at};
+pub(crate) use reachability::{Reachability, ReachableSets, Tracking, everything_at, outside};

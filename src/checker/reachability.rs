@@ -1,6 +1,13 @@
-//! What is reachable in one graph. The forward and the backward search each answer what the other cannot.
+//! What is reachable in one marking graph, with the data taken into account.
+//!
+//! A forward fixpoint gives the valuations at each marking. Where it does not settle, a backward one from
+//! the goal often does, and each cuts the other short. What either finds is real behaviour of the graph,
+//! and a goal is out of reach only by a fixpoint that settled. The graph's [`Precision`] then says
+//! which of those answers hold for the net.
 
 use std::cell::{OnceCell, RefCell};
+use std::marker::PhantomData;
+use std::ops::Deref;
 use std::rc::Rc;
 
 use super::liveness::Liveness;
@@ -9,7 +16,11 @@ use super::{
     concretise,
 };
 use crate::base::limits::Limited;
-use crate::explore::{Coverage, Effort, Graph, Vertex};
+use crate::base::outcome::Outcome;
+use crate::explore::{
+    CutOff, Effort, Exact, Firings, Graph, MarkingGraph, NotTooLarge, Precision, Reduced, Unabridged, Under,
+    Vertex,
+};
 use crate::model::{Run, TransitionId, VariableId};
 use crate::sets::{Direction, Engine, MoveId, Set};
 
@@ -21,23 +32,33 @@ pub(crate) enum Tracking<'a> {
     All,
 }
 
-pub(crate) struct Reachability {
+/// The fixpoints on one graph, whatever its relation to the net.
+pub(crate) struct ReachableSets {
     pub(crate) graph: Rc<Graph>,
     pub(crate) flow: FlowGraph,
     pub(crate) effort: Effort,
     pub(crate) initial: Set,
     pub(crate) reach: Fixpoint,
-    /// Whether no run gets to the frontier, so that what the graph lacks does not happen.
-    pub(crate) is_closed: bool,
     liveness: Option<Liveness>,
     obstacle: RefCell<Option<Obstacle>>,
     can_halt: OnceCell<Vec<Set>>,
 }
 
-impl Reachability {
+#[derive(Clone)]
+pub(crate) struct Reachability<P>(Rc<ReachableSets>, PhantomData<P>);
+
+impl<P> Deref for Reachability<P> {
+    type Target = ReachableSets;
+
+    fn deref(&self) -> &ReachableSets {
+        &self.0
+    }
+}
+
+impl<P: Precision> Reachability<P> {
     pub(crate) fn new(
         engine: &mut Engine<'_>,
-        graph: Rc<Graph>,
+        graph: &MarkingGraph<P>,
         effort: Effort,
         tracking: Tracking<'_>,
     ) -> Limited<Self> {
@@ -48,42 +69,224 @@ impl Reachability {
     /// With other values than the initial ones at the graph's first marking.
     pub(crate) fn starting(
         engine: &mut Engine<'_>,
+        graph: &MarkingGraph<P>,
+        initial: Set,
+        effort: Effort,
+        tracking: Tracking<'_>,
+    ) -> Limited<Self> {
+        Ok(Self(
+            Rc::new(ReachableSets::new(engine, graph.untyped(), initial, effort, tracking)?),
+            PhantomData,
+        ))
+    }
+
+    /// The same, with sets that speak about all variables.
+    pub(crate) fn tracking_all(&self, engine: &mut Engine<'_>) -> Limited<Self> {
+        let sets = ReachableSets::new(engine, self.graph.clone(), self.initial, self.effort, Tracking::All)?;
+        Ok(Self(Rc::new(sets), PhantomData))
+    }
+
+    fn cast<Q>(&self) -> Reachability<Q> {
+        Reachability(self.0.clone(), PhantomData)
+    }
+
+    /// The same sets as a source of witnesses, unless the graph has paths that are no runs.
+    pub(crate) fn real_runs(&self) -> Option<Reachability<Under>> {
+        (P::carried_over(Outcome::Holds) == Outcome::Holds).then(|| self.cast())
+    }
+
+    /// Whether a run of the net gets to one of the goals.
+    pub(crate) fn reaches(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Outcome> {
+        self.reached_in_graph(engine, goals).map(P::carried_over)
+    }
+
+    /// Decides the unknown entries of `answers`: whether a run fires the transition from a source into
+    /// `targets`, or anywhere.
+    pub(crate) fn fires_into(
+        &self,
+        engine: &mut Engine<'_>,
+        targets: Option<&Bounds>,
+        is_source: &dyn Fn(Vertex) -> bool,
+        answers: &mut [Outcome],
+    ) -> Limited<()> {
+        let sure = |vertex: Vertex| targets.map_or(Set::FULL, |bounds| bounds.under[vertex.index()]);
+        let inexact_targets = targets.filter(|bounds| !bounds.is_exact());
+        engine.budget.spend(self.graph.edges.edge_count() / 16)?;
+        let mut doubtful = vec![Vec::new(); answers.len()];
+        let mut is_open: Vec<bool> = answers.iter().map(|answer| !answer.is_known()).collect();
+        let mut open = is_open.iter().filter(|&&is_open| is_open).count();
+        for (source, transition, target) in self.graph.all_firings() {
+            if open == 0 {
+                return Ok(());
+            }
+            if !is_open[transition.index()] || !is_source(source) {
+                continue;
+            }
+            engine.budget.spend(1)?;
+            if engine.can_fire_into(transition, self.reach.at(source), sure(target))? {
+                answers[transition.index()] = P::carried_over(Outcome::Holds);
+                is_open[transition.index()] = false;
+                open -= 1;
+            } else if !self.reach.is_exact_at(source) || inexact_targets.is_some() {
+                doubtful[transition.index()].push((source, target));
+            }
+        }
+        for (index, edges) in doubtful.iter().enumerate().filter(|(index, _)| is_open[*index]) {
+            let mut reaches = |sets: &dyn Fn(Vertex) -> Set| {
+                let mut goals = Vec::new();
+                for &(source, target) in edges {
+                    let step = engine.own_move(TransitionId::new(index))?;
+                    goals.push((source, engine.image(step, Direction::Backward, sets(target))?));
+                }
+                self.reaches(engine, &goals)
+            };
+            answers[index] = match (reaches(&sure)?, inexact_targets) {
+                (Outcome::Fails | Outcome::Unknown, Some(bounds)) => {
+                    reaches(&|vertex| bounds.over[vertex.index()])?.only(Outcome::Fails)
+                }
+                (answer, _) => answer,
+            };
+        }
+        Ok(())
+    }
+}
+
+impl Reachability<CutOff> {
+    /// The same sets, if no run gets to the frontier, so that what the graph lacks does not happen.
+    pub(crate) fn closed(&self, engine: &mut Engine<'_>) -> Limited<Option<Reachability<Exact>>> {
+        let frontier = everything_at(self.graph.frontier.iter().copied());
+        Ok((self.reached_in_graph(engine, &frontier)? == Outcome::Fails).then(|| self.cast()))
+    }
+}
+
+impl Reachability<Reduced> {
+    /// For questions about the focus that the graph was built for, and for no others.
+    pub(crate) fn for_its_focus(&self) -> Reachability<Exact> {
+        self.cast()
+    }
+}
+
+impl<P: Unabridged> Reachability<P> {
+    pub(crate) fn as_cut_off(&self) -> Reachability<CutOff> {
+        self.cast()
+    }
+}
+
+impl<P: NotTooLarge> Reachability<P> {
+    pub(crate) fn run_along(&self, engine: &mut Engine<'_>, path: &SymbolicPath) -> Limited<Run> {
+        concretise(engine, Origin::Initial(Set::FULL), path, &|vertex| self.graph.marking(vertex))
+    }
+
+    /// A shortest run to one of the goals, of which one must be reachable.
+    pub(crate) fn run_to(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Option<Run>> {
+        let paths = self.search(None).paths(engine, (Vertex::START, self.initial), goals, 1)?;
+        paths.first().map(|path| self.run_along(engine, path)).transpose()
+    }
+
+    /// A run whose last step takes one of these edges into `targets`, and the vertex where it ends.
+    pub(crate) fn run_through(
+        &self,
+        engine: &mut Engine<'_>,
+        edges: &[(Vertex, MoveId, Vertex)],
+        targets: &dyn Fn(Vertex) -> Set,
+    ) -> Limited<Option<(Run, Vertex)>> {
+        for &(source, step, target) in edges {
+            let goal = [(source, engine.image(step, Direction::Backward, targets(target))?)];
+            if self.reaches(engine, &goal)? != Outcome::Holds {
+                continue;
+            }
+            if let Some(mut path) =
+                self.search(None).paths(engine, (Vertex::START, self.initial), &goal, 1)?.pop()
+            {
+                path.links.push(Link::Step(step));
+                path.stops.push((target, targets(target)));
+                return Ok(Some((self.run_along(engine, &path)?, target)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A shortest run that ends with `transition`, which must be able to fire.
+    pub(crate) fn run_firing(
+        &self,
+        engine: &mut Engine<'_>,
+        transition: TransitionId,
+    ) -> Limited<Option<Run>> {
+        engine.budget.spend(self.graph.edges.edge_count() / 16)?;
+        let step = engine.own_move(transition)?;
+        let edges: Vec<_> = self.graph.all_firings().filter(|firing| firing.1 == transition).collect();
+        let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
+        let goals: Vec<_> = edges.iter().map(|&(source, ..)| (source, enabling)).collect();
+        let Some(mut path) = self.search(None).paths(engine, (Vertex::START, self.initial), &goals, 1)?.pop()
+        else {
+            return Ok(None);
+        };
+        let Some(&(.., target)) = edges.iter().find(|edge| edge.0 == path.end()) else { return Ok(None) };
+        path.links.push(Link::Step(step));
+        path.stops.push((target, Set::FULL));
+        self.run_along(engine, &path).map(Some)
+    }
+
+    /// `run`, which ends at `vertex`, and then a shortest way on to one of the goals.
+    pub(crate) fn continued(
+        &self,
+        engine: &mut Engine<'_>,
+        run: &Run,
+        vertex: Vertex,
+        goals: &[(Vertex, Set)],
+    ) -> Limited<Option<Run>> {
+        let point = engine.point(&run.end().values, engine.net.variable_ids())?;
+        let Some(path) = self.search(None).paths(engine, (vertex, point), goals, 1)?.pop() else {
+            return Ok(None);
+        };
+        concretise(engine, Origin::After(run), &path, &|vertex| self.graph.marking(vertex)).map(Some)
+    }
+}
+
+impl ReachableSets {
+    fn new(
+        engine: &mut Engine<'_>,
         graph: Rc<Graph>,
         initial: Set,
         effort: Effort,
         tracking: Tracking<'_>,
     ) -> Limited<Self> {
-        graph.edges.prepare();
         engine.budget.spend(graph.len() + engine.net.transitions.len() / 4)?;
+        graph.edges.prepare();
         let flow = FlowGraph::of(engine, &graph)?;
         let liveness = match tracking {
             // Edges that the guards rule out are missing there, and so is what they read.
-            Tracking::Live(pinned) if graph.coverage != Coverage::Guarded => {
+            Tracking::Live(pinned) if graph.firings != Firings::OfReachableValues => {
                 Some(Liveness::new(engine, &flow, pinned)?)
             }
             _ => None,
         };
-        let reach = FixpointProblem {
+        let forward = FixpointProblem {
             liveness: liveness.as_ref(),
             ..FixpointProblem::new(&flow, Direction::Forward, effort)
-        }
-        .solve(engine, &[(Vertex::START, initial)])?;
-        let obstacle = RefCell::new(reach.obstacle.clone());
-        let mut reachability = Self {
-            graph,
-            flow,
-            effort,
-            initial,
-            reach,
-            is_closed: true,
-            liveness,
-            obstacle,
-            can_halt: OnceCell::new(),
         };
-        reachability.is_closed = reachability
-            .reaches(engine, &everything_at(reachability.graph.frontier.iter().copied()))?
-            == Some(false);
-        Ok(reachability)
+        let reach = forward.solve(engine, &[(Vertex::START, initial)])?;
+        let obstacle = RefCell::new(reach.obstacle.clone());
+        Ok(Self { graph, flow, effort, initial, reach, liveness, obstacle, can_halt: OnceCell::new() })
+    }
+
+    fn reached_in_graph(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Outcome> {
+        engine.budget.spend(goals.len())?;
+        for &(vertex, goal) in goals {
+            if engine.sets.meets(self.reach.at(vertex), goal)? {
+                return Ok(Outcome::Holds);
+            }
+        }
+        let open: Vec<(Vertex, Set)> =
+            goals.iter().copied().filter(|&(vertex, _)| !self.reach.is_exact_at(vertex)).collect();
+        if open.is_empty() {
+            return Ok(Outcome::Fails);
+        }
+        let backward = self.before(engine, &self.flow, &open)?;
+        if engine.sets.meets(backward.at(Vertex::START), self.initial)? {
+            return Ok(Outcome::Holds);
+        }
+        Ok(if backward.is_exact_at(Vertex::START) { Outcome::Fails } else { Outcome::Unknown })
     }
 
     /// Why some answer was missing.
@@ -128,7 +331,7 @@ impl Reachability {
         Ok(fixpoint)
     }
 
-    /// What leads to the goals, and what may if the `hopeful` vertices of the frontier do.
+    /// What leads to the goals in `flow`, and what may if the `hopeful` vertices of the frontier do.
     pub(crate) fn leading_to(
         &self,
         engine: &mut Engine<'_>,
@@ -174,150 +377,17 @@ impl Reachability {
         Ok(self.can_halt.get_or_init(|| fixpoint.sets))
     }
 
-    /// Whether a run gets to one of the goals, if that can be told.
-    pub(crate) fn reaches(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Option<bool>> {
-        engine.budget.spend(goals.len())?;
-        for &(vertex, goal) in goals {
-            if engine.sets.meets(self.reach.at(vertex), goal)? {
-                return Ok(Some(true));
-            }
-        }
-        let open: Vec<(Vertex, Set)> =
-            goals.iter().copied().filter(|&(vertex, _)| !self.reach.is_exact_at(vertex)).collect();
-        if !open.is_empty() {
-            let probe = self.before(engine, &self.flow, &open)?;
-            if engine.sets.meets(probe.at(Vertex::START), self.initial)? {
-                return Ok(Some(true));
-            }
-            if !probe.is_exact_at(Vertex::START) {
-                return Ok(None);
-            }
-        }
-        Ok(self.is_closed.then_some(false))
-    }
-
-    /// Decides the open entries of `answers`: whether a run fires the transition into `targets`, or anywhere.
-    pub(crate) fn fires_into(
-        &self,
-        engine: &mut Engine<'_>,
-        targets: Option<&Bounds>,
-        is_source: &dyn Fn(Vertex) -> bool,
-        answers: &mut [Option<bool>],
-    ) -> Limited<()> {
-        let sure = |vertex: Vertex| targets.map_or(Set::FULL, |bounds| bounds.under[vertex.index()]);
-        engine.budget.spend(self.graph.edges.edge_count() / 16)?;
-        let mut doubtful = vec![Vec::new(); answers.len()];
-        let mut open = answers.iter().filter(|answer| answer.is_none()).count();
-        for (source, transition, target) in self.graph.all_firings() {
-            if open == 0 {
-                return Ok(());
-            }
-            if answers[transition.index()].is_some() || !is_source(source) {
-                continue;
-            }
-            engine.budget.spend(1)?;
-            if engine.can_fire_into(transition, self.reach.at(source), sure(target))? {
-                answers[transition.index()] = Some(true);
-                open -= 1;
-            } else if !self.reach.is_exact_at(source) || targets.is_some_and(|bounds| !bounds.is_exact()) {
-                doubtful[transition.index()].push((source, target));
-            }
-        }
-        for (index, (answer, edges)) in
-            answers.iter_mut().zip(doubtful).enumerate().filter(|(_, (answer, _))| answer.is_none())
-        {
-            let mut reaches = |sets: &dyn Fn(Vertex) -> Set| {
-                let mut goals = Vec::new();
-                for &(source, target) in &edges {
-                    let step = engine.own_move(TransitionId::new(index))?;
-                    goals.push((source, engine.image(step, Direction::Backward, sets(target))?));
-                }
-                self.reaches(engine, &goals)
-            };
-            *answer = match (reaches(&sure)?, targets) {
-                (Some(false) | None, Some(bounds)) if !bounds.is_exact() => {
-                    reaches(&|vertex| bounds.over[vertex.index()])?.filter(|reached| !reached)
-                }
-                (answer, _) => answer,
-            };
-        }
-        Ok(())
-    }
-
     pub(crate) fn search<'a>(&'a self, within: Option<&'a [Set]>) -> PathSearch<'a> {
         PathSearch { flow: &self.flow, within, liveness: self.liveness.as_ref() }
-    }
-
-    pub(crate) fn run_along(&self, engine: &mut Engine<'_>, path: &SymbolicPath) -> Limited<Run> {
-        concretise(engine, Origin::Initial(Set::FULL), path, &|vertex| self.graph.marking(vertex))
-    }
-
-    /// A shortest run to one of the goals, of which one must be reachable.
-    pub(crate) fn run_to(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Option<Run>> {
-        let paths = self.search(None).paths(engine, (Vertex::START, self.initial), goals, 1)?;
-        paths.first().map(|path| self.run_along(engine, path)).transpose()
-    }
-
-    /// A run whose last step takes one of these edges into `targets`, and the vertex where it ends.
-    pub(crate) fn run_through(
-        &self,
-        engine: &mut Engine<'_>,
-        edges: &[(Vertex, MoveId, Vertex)],
-        targets: &dyn Fn(Vertex) -> Set,
-    ) -> Limited<Option<(Run, Vertex)>> {
-        let mut goals = Vec::new();
-        for &(source, step, target) in edges {
-            goals.push((source, engine.image(step, Direction::Backward, targets(target))?));
-        }
-        for (goal, &(_, step, target)) in goals.chunks(1).zip(edges) {
-            if self.reaches(engine, goal)? != Some(true) {
-                continue;
-            }
-            let Some(mut path) =
-                self.search(None).paths(engine, (Vertex::START, self.initial), goal, 1)?.pop()
-            else {
-                continue;
-            };
-            path.links.push(Link::Step(step));
-            path.stops.push((target, targets(target)));
-            return Ok(Some((self.run_along(engine, &path)?, target)));
-        }
-        Ok(None)
-    }
-
-    pub(crate) fn run_firing(
-        &self,
-        engine: &mut Engine<'_>,
-        transition: TransitionId,
-    ) -> Limited<Option<Run>> {
-        engine.budget.spend(self.graph.edges.edge_count() / 16)?;
-        let step = engine.own_move(transition)?;
-        let edges: Vec<_> = self
-            .graph
-            .all_firings()
-            .filter(|firing| firing.1 == transition)
-            .map(|(source, _, target)| (source, step, target))
-            .collect();
-        Ok(self.run_through(engine, &edges, &|_| Set::FULL)?.map(|(run, _)| run))
-    }
-
-    /// `run`, which ends at `vertex`, and then a shortest way on to one of the goals.
-    pub(crate) fn continued(
-        &self,
-        engine: &mut Engine<'_>,
-        run: &Run,
-        vertex: Vertex,
-        goals: &[(Vertex, Set)],
-    ) -> Limited<Option<Run>> {
-        let point = engine.point(&run.end().values, engine.net.variable_ids())?;
-        let paths = self.search(None).paths(engine, (vertex, point), goals, 1)?;
-        paths
-            .first()
-            .map(|path| concretise(engine, Origin::After(run), path, &|vertex| self.graph.marking(vertex)))
-            .transpose()
     }
 }
 
 pub(crate) fn everything_at(vertices: impl IntoIterator<Item = Vertex>) -> Vec<(Vertex, Set)> {
     vertices.into_iter().map(|vertex| (vertex, Set::FULL)).collect()
+}
+
+/// The complement of each set, where there is one.
+pub(crate) fn outside(engine: &mut Engine<'_>, sets: &[Set]) -> Limited<Vec<(Vertex, Set)>> {
+    let partial = sets.iter().enumerate().filter(|&(_, &set)| set != Set::FULL);
+    partial.map(|(index, &set)| Ok((Vertex::new(index), engine.sets.not(set)?))).collect()
 }

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::graph::adjacency;
 use super::store::{Packed, Store};
-use super::{Coverage, Graph, Vertex};
+use super::{Firings, Graph, MarkingGraph, Over, Vertex};
 use crate::base::limits::{Budget, Limited};
 use crate::model::{Arcs, Marking, Net};
 
@@ -14,7 +14,7 @@ pub(crate) fn coverability(
     start: &Marking,
     limit: usize,
     budget: &Budget,
-) -> Limited<Option<Graph>> {
+) -> Limited<Option<MarkingGraph<Over>>> {
     if !net.is_monotone() {
         return Ok(None);
     }
@@ -46,7 +46,7 @@ pub(crate) fn coverability(
     for marking in &markings {
         store.intern(&Packed::of(marking));
     }
-    Ok(Some(Graph::new(net, store, adjacency(leaving), Coverage::Cover)))
+    Ok(Some(MarkingGraph::new(Graph::new(net, store, adjacency(leaving), Firings::All))))
 }
 
 fn fired(marking: &Marking, arcs: &Arcs) -> Marking {

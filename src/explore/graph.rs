@@ -9,24 +9,22 @@ use super::{Adjacency, Digraph, Label, Vertex};
 use crate::base::limits::{Budget, Limited};
 use crate::model::{Finals, Marking, Net, TransitionId};
 
-/// How a graph relates to the runs of its net.
+/// Which firings leave a marking that is not on the frontier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Coverage {
-    /// Every firing that the tokens allow, except from the frontier.
-    Whole,
-    /// Enough firings to keep one goal reachable wherever it is.
-    Reduced,
-    /// Every firing of a reachable configuration, except from the frontier.
-    Guarded,
-    /// Every run has its image here, but a path need not be a run.
-    Cover,
+pub(crate) enum Firings {
+    /// All that the tokens allow.
+    All,
+    /// Those that the values which get there allow.
+    OfReachableValues,
+    /// Those of a stubborn set.
+    Stubborn,
 }
 
 #[derive(Debug)]
 pub(crate) struct Graph {
     markings: Store,
     pub(crate) edges: Rc<Digraph>,
-    pub(crate) coverage: Coverage,
+    pub(crate) firings: Firings,
     finals: FixedBitSet,
     /// The markings whose successors were not looked at.
     pub(crate) frontier: Vec<Vertex>,
@@ -39,10 +37,10 @@ impl From<TransitionId> for Label {
 }
 
 impl Graph {
-    pub(super) fn new(net: &Net, markings: Store, edges: Adjacency, coverage: Coverage) -> Self {
+    pub(super) fn new(net: &Net, markings: Store, edges: Adjacency, firings: Firings) -> Self {
         let finals = FixedBitSet::with_capacity(markings.len());
         let mut graph =
-            Self { markings, edges: Rc::new(Digraph::new(edges)), coverage, finals, frontier: Vec::new() };
+            Self { markings, edges: Rc::new(Digraph::new(edges)), firings, finals, frontier: Vec::new() };
         let finals: Vec<Vertex> = match &net.finals {
             Finals::Listed(finals) if net.states().is_none() => {
                 finals.iter().filter_map(|marking| graph.find(marking)).collect()
@@ -51,6 +49,10 @@ impl Graph {
         };
         graph.finals.extend(finals.into_iter().map(Vertex::index));
         graph
+    }
+
+    pub(crate) fn empty(net: &Net) -> Self {
+        Self::new(net, Store::default(), Adjacency::default(), Firings::All)
     }
 
     /// All control states of a DDSA, reachable or not.
@@ -68,7 +70,7 @@ impl Graph {
                 leaving[vertices[from.index()].index()].push((transition, vertices[to.index()]));
             }
         }
-        Self::new(net, markings, adjacency(leaving), Coverage::Whole)
+        Self::new(net, markings, adjacency(leaving), Firings::All)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -125,18 +127,26 @@ impl Graph {
         let bounds = net.finals.overshoot_bounds();
         let mut found = Vec::new();
         for vertex in self.vertices() {
-            budget.spend(1 + bounds.len() / 4)?;
-            let is_candidate = match &net.finals {
-                Finals::OnSinks(_) if net.states().is_none() => {
-                    self.entries(vertex).any(|(_, tokens)| tokens > 1)
-                }
-                _ => bounds.iter().any(|bound| self.covers(net, vertex, bound)),
+            budget.spend(1 + bounds.len() / 16)?;
+            let is_candidate = if net.finals.are_sinks() && net.states().is_none() {
+                self.entries(vertex).any(|(_, tokens)| tokens > 1)
+            } else {
+                bounds.iter().any(|bound| self.covers(net, vertex, bound))
             };
             if is_candidate && net.overshoots(&self.marking(vertex)) {
                 found.push(vertex);
             }
         }
         Ok(found)
+    }
+
+    /// The transitions that the tokens at `vertex` enable, whether or not the graph has their firings.
+    pub(crate) fn enabled(&self, net: &Net, vertex: Vertex) -> Vec<TransitionId> {
+        if self.firings == Firings::All {
+            return self.firings(vertex).map(|(transition, _)| transition).collect();
+        }
+        let marking = self.marking(vertex);
+        net.transition_ids().filter(|&id| net.has_tokens(&marking, id)).collect()
     }
 }
 

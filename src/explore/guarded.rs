@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use super::graph::adjacency;
 use super::store::{Packed, Store};
 use super::token_game::TokenGame;
-use super::{Coverage, Graph, Vertex};
+use super::{Firings, Graph, Vertex};
 use crate::base::limits::{Expressible, Limited};
 use crate::model::{Marking, Slot, TransitionId};
 use crate::sets::{Direction, Engine, Set};
@@ -109,7 +109,7 @@ pub(super) fn explore(
         engine.budget.hold(store.bytes() + 128 * store.len() + 32 * edge_count)?;
         engine.budget.found_markings(store.len());
     }
-    let mut graph = Graph::new(game.net, store, adjacency(leaving), Coverage::Guarded);
+    let mut graph = Graph::new(game.net, store, adjacency(leaving), Firings::OfReachableValues);
     graph.frontier = frontier;
     Ok(graph)
 }

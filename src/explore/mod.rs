@@ -2,9 +2,11 @@
 
 mod coverability;
 mod digraph;
+mod effort;
 mod graph;
 mod graphs;
 mod guarded;
+mod precision;
 mod search;
 mod store;
 mod stubborn;
@@ -12,6 +14,10 @@ mod token_game;
 
 pub(crate) use coverability::coverability;
 pub(crate) use digraph::{Adjacency, Digraph, Label, Vertex};
-pub(crate) use graph::{Coverage, Graph};
-pub(crate) use graphs::{Effort, MarkingGraphs, Shape};
+pub(crate) use effort::Effort;
+pub(crate) use graph::{Firings, Graph};
+pub(crate) use graphs::{MarkingGraphs, Shape};
+pub(crate) use precision::{
+    CutOff, Exact, MarkingGraph, NotTooLarge, Over, Precision, Reduced, Unabridged, Under,
+};
 pub(crate) use stubborn::Focus;

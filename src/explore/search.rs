@@ -3,12 +3,15 @@
 use super::store::{Packed, Store};
 use super::stubborn::Stubborn;
 use super::token_game::TokenGame;
-use super::{Adjacency, Coverage, Focus, Graph, Vertex};
+use super::{Adjacency, Firings, Focus, Graph, Vertex};
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::Marking;
 
 /// How many earlier records a new one is compared with.
 const RECORDS_COMPARED: usize = 256;
+/// After this many markings in a row without a gain, only one in as many is tried.
+const PATIENCE: usize = 64;
+
 /// Successors that are looked up together.
 const BATCH: usize = 32;
 /// A store of about this size fits the processor's cache.
@@ -70,55 +73,90 @@ impl Growth {
     }
 }
 
-/// The markings that `start` leads to; with a focus, only as many as that needs.
-pub(super) fn explore(
-    game: &mut TokenGame<'_>,
-    start: &Marking,
-    mut reduction: Option<(&mut Stubborn, Focus<'_>)>,
-    limit: usize,
-    budget: &Budget,
-) -> Limited<Graph> {
-    let mut store = Store::default();
-    let mut edges = Adjacency::default();
-    let mut growth = Growth::new(game);
-    let mut enabled = Vec::new();
-    let mut coverage = Coverage::Whole;
-    let mut fired = Vec::new();
-    let mut successors = <[Packed; BATCH]>::default();
-    store.intern(&Packed::of(start));
-    while edges.len() < store.len() {
-        let vertex = Vertex::new(edges.len());
-        game.load(&store, vertex);
-        let record = growth.visit(game, &store, vertex)?;
-        game.enabled(&mut enabled);
-        if let Some((stubborn, focus)) = &mut reduction
-            && stubborn.narrow(game, *focus, &mut enabled, budget)?
-        {
-            coverage = Coverage::Reduced;
+/// A search that can be interrupted between markings, and taken up again.
+pub(super) struct Exploration {
+    store: Store,
+    edges: Adjacency,
+    growth: Growth,
+    firings: Firings,
+    /// Markings in a row at which a stubborn set gained nothing.
+    fruitless: usize,
+}
+
+impl Exploration {
+    pub(super) fn new(game: &TokenGame<'_>, start: &Marking) -> Self {
+        let mut store = Store::default();
+        store.intern(&Packed::of(start));
+        Self {
+            store,
+            edges: Adjacency::default(),
+            growth: Growth::new(game),
+            firings: Firings::All,
+            fruitless: 0,
         }
-        budget.spend((1 + enabled.len()) * (1 + game.marked().len() / 16))?;
-        for transitions in enabled.chunks(BATCH) {
-            fired.clear();
-            for &transition in transitions {
-                let is_allowed = game.fire(transition, &mut successors[fired.len()])?;
-                fired.extend(is_allowed.then_some(transition));
-            }
-            if store.len() > CACHED_MARKINGS {
-                store.prefetch(&successors[..fired.len()]);
-            }
-            for (&transition, next) in fired.iter().zip(&successors) {
-                edges.push(transition.into(), store.intern(next));
-            }
-            if store.len() > limit {
-                return Err(Stop::Markings(limit));
-            }
-        }
-        edges.end_vertex();
-        growth.latest.resize(store.len(), record);
-        budget.hold(store.bytes() + edges.bytes())?;
-        budget.found_markings(store.len());
     }
-    Ok(Graph::new(game.net, store, edges, coverage))
+
+    /// Finds the markings that the start leads to; with a focus, only as many as that needs.
+    pub(super) fn advance(
+        &mut self,
+        game: &mut TokenGame<'_>,
+        mut reduction: Option<(&mut Stubborn, &Focus)>,
+        limit: usize,
+        budget: &Budget,
+    ) -> Limited<()> {
+        let Self { store, edges, growth, .. } = self;
+        let mut enabled = Vec::new();
+        let mut fired = Vec::new();
+        let mut successors = <[Packed; BATCH]>::default();
+        while store.len() <= limit {
+            if edges.len() == store.len() {
+                return Ok(());
+            }
+            let vertex = Vertex::new(edges.len());
+            game.load(store, vertex);
+            game.enabled(&mut enabled);
+            if let Some((stubborn, focus)) = &mut reduction
+                && game.marked().len() > 1
+                && enabled.len() > 1
+            {
+                self.fruitless += 1;
+                let is_tried = self.fruitless <= PATIENCE || self.fruitless.is_multiple_of(PATIENCE);
+                if is_tried && stubborn.narrow(game, focus, &mut enabled, budget)? {
+                    self.firings = Firings::Stubborn;
+                    self.fruitless = 0;
+                }
+            }
+            budget.spend((1 + enabled.len()) * (2 + game.marked().len() / 16))?;
+            budget.hold(store.bytes() + edges.bytes())?;
+            let record = growth.visit(game, store, vertex)?;
+            for transitions in enabled.chunks(BATCH) {
+                fired.clear();
+                for &transition in transitions {
+                    if game.fire(transition, &mut successors[fired.len()])? {
+                        fired.push(transition);
+                    }
+                }
+                if store.len() > CACHED_MARKINGS {
+                    store.prefetch(&successors[..fired.len()]);
+                }
+                for (&transition, next) in fired.iter().zip(&successors) {
+                    edges.push(transition.into(), store.intern(next));
+                }
+            }
+            edges.end_vertex();
+            growth.latest.resize(store.len(), record);
+            budget.found_markings(store.len());
+        }
+        Err(Stop::Markings(limit))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    pub(super) fn into_graph(self, game: &TokenGame<'_>) -> Graph {
+        Graph::new(game.net, self.store, self.edges, self.firings)
+    }
 }
 
 /// Every firing that the tokens allow in the first `size` markings. The others are the frontier.
@@ -151,7 +189,7 @@ pub(super) fn beginning(
         edges.end_vertex();
         budget.hold(store.bytes() + edges.bytes())?;
     }
-    let mut graph = Graph::new(game.net, store, edges, Coverage::Whole);
+    let mut graph = Graph::new(game.net, store, edges, Firings::All);
     graph.frontier = frontier;
     Ok(graph)
 }

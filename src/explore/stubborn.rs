@@ -13,21 +13,19 @@ use super::token_game::TokenGame;
 use crate::base::limits::{Budget, Limited};
 use crate::model::{Marking, Net, PlaceId, TransitionId, VariableId};
 
-/// After this many markings in a row without a gain, only one in as many is tried.
-const PATIENCE: usize = 64;
 /// Entries that the cached distances may have together.
 const MAX_DISTANCES: usize = 1 << 24;
 
 /// What a reduced graph must keep reachable.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Focus<'a> {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Focus {
     /// Every final marking. A stuck configuration then stays reachable too.
     Finish,
     Fire(TransitionId),
     /// As `Finish`, and also after the transition has fired.
     FinishAfter(TransitionId),
-    /// A marking that strictly covers one of these.
-    Cover(&'a [Marking]),
+    /// Every marking that covers one of these.
+    Cover(Vec<Marking>),
 }
 
 /// Transitions that join a set together.
@@ -61,7 +59,6 @@ pub(super) struct Stubborn {
     group_in: Vec<u64>,
     transition_in: Vec<u64>,
     open: Vec<TransitionId>,
-    fruitless: usize,
 }
 
 impl Stubborn {
@@ -95,32 +92,19 @@ impl Stubborn {
             attempt: 0,
             transition_in: vec![0; net.transitions.len()],
             open: Vec::new(),
-
-            fruitless: 0,
         }
-    }
-
-    pub(super) fn begin(&mut self) {
-        self.fruitless = 0;
     }
 
     /// Drops from `enabled` what the focus can do without. Returns whether there was any.
     pub(super) fn narrow(
         &mut self,
         game: &TokenGame<'_>,
-        focus: Focus<'_>,
+        focus: &Focus,
         enabled: &mut Vec<TransitionId>,
         budget: &Budget,
     ) -> Limited<bool> {
-        if game.marked().len() < 2 || enabled.len() < 2 {
-            return Ok(false);
-        }
-        self.fruitless += 1;
-        if self.fruitless > PATIENCE && !self.fruitless.is_multiple_of(PATIENCE) {
-            return Ok(false);
-        }
         let Some(smallest) = self.smallest(game, focus, enabled, budget)? else { return Ok(false) };
-        (*enabled, self.fruitless) = (smallest, 0);
+        *enabled = smallest;
         enabled.sort_unstable();
         Ok(true)
     }
@@ -128,16 +112,16 @@ impl Stubborn {
     fn smallest(
         &mut self,
         game: &TokenGame<'_>,
-        focus: Focus<'_>,
+        focus: &Focus,
         enabled: &[TransitionId],
         budget: &Budget,
     ) -> Limited<Option<Vec<TransitionId>>> {
         let net = game.net;
-        let also = match focus {
+        let also = match *focus {
             Focus::Finish => None,
             Focus::FinishAfter(transition) => Some(transition),
             Focus::Fire(transition) => return self.close(game, &[], Some(transition), enabled.len(), budget),
-            Focus::Cover(finals) => {
+            Focus::Cover(ref finals) => {
                 let lacking = |marking: &Marking| {
                     marking
                         .entries()

@@ -1,5 +1,6 @@
 //! PNML, DDSA JSON, witnesses and property files: reading and writing.
 
+mod builder;
 mod data;
 pub(crate) mod ddsa;
 pub(crate) mod encoding;
@@ -18,6 +19,7 @@ pub(crate) mod xml_writer;
 use std::io::Read;
 use std::path::Path;
 
+pub use builder::{ArcKind, NetBuilder, NewPlace, NewTransition, NewVariable};
 pub use options::{Init, ReadOptions, Strings, UnprimedWrites};
 pub use property_file::NamedProperty;
 pub use recognition::ModelFormat;

@@ -54,8 +54,8 @@ pub(crate) struct Sum {
 pub(crate) trait Valuation {
     fn value(&self, slot: Slot) -> &Value;
 
-    fn tokens(&self, _place: PlaceId) -> u64 {
-        0
+    fn tokens(&self, _place: PlaceId) -> Number {
+        Number::ZERO
     }
 }
 
@@ -80,6 +80,14 @@ impl Sum {
 
     pub(crate) fn of(slot: Slot) -> Self {
         Self::part(Part::Variable(slot))
+    }
+
+    /// The tokens on these distinct places together.
+    pub(crate) fn tokens(places: impl IntoIterator<Item = PlaceId>) -> Self {
+        Self {
+            parts: places.into_iter().map(|place| (Number::ONE, Part::Tokens(place))).collect(),
+            constant: Number::ZERO,
+        }
     }
 
     pub(crate) fn as_constant(&self) -> Option<&Number> {
@@ -162,7 +170,7 @@ impl Sum {
         self.parts.iter().fold(self.constant.clone(), |sum, (coefficient, part)| {
             let value = match part {
                 Part::Variable(slot) => values.value(*slot).number().cloned().unwrap_or_default(),
-                Part::Tokens(place) => values.tokens(*place).into(),
+                Part::Tokens(place) => values.tokens(*place),
                 Part::Min(pair) => pair[0].evaluate(values).min(pair[1].evaluate(values)),
                 Part::Max(pair) => pair[0].evaluate(values).max(pair[1].evaluate(values)),
                 Part::Abs(inner) => inner.evaluate(values).abs(),
@@ -341,6 +349,27 @@ impl Formula {
         slots.sort_unstable();
         slots.dedup();
         slots
+    }
+
+    /// The places whose tokens it counts, in order.
+    pub(crate) fn places(&self) -> Vec<PlaceId> {
+        let mut places = Vec::new();
+        self.visit_atoms(&mut |atom| {
+            if let Self::Compare(sum, _) = atom {
+                sum.visit_parts(&mut |part| {
+                    if let Part::Tokens(place) = part {
+                        places.push(*place);
+                    }
+                });
+            }
+        });
+        places.sort_unstable();
+        places.dedup();
+        places
+    }
+
+    pub(crate) fn counts_tokens(&self) -> bool {
+        !self.places().is_empty()
     }
 
     pub(crate) fn atom_count(&self) -> usize {

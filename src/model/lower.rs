@@ -78,12 +78,6 @@ pub(crate) struct Lowering<'a, S> {
     pub(crate) budget: &'a Budget,
 }
 
-fn tokens_on(places: Vec<PlaceId>) -> Sum {
-    places
-        .into_iter()
-        .fold(Sum::default(), |sum, place| sum.plus(&Number::ONE, Sum::part(Part::Tokens(place))))
-}
-
 impl<S: Scope> Lowering<'_, S> {
     fn clash(&self, id: NodeId, message: impl Into<String>, remedy: &str) -> Error {
         self.tree.error(id, ErrorCode::Type, message, remedy)
@@ -161,7 +155,7 @@ impl<S: Scope> Lowering<'_, S> {
 
     fn name(&self, id: NodeId) -> Result<Typed, Error> {
         Ok(match self.scope.resolve(self.tree, id)? {
-            Meaning::Places(places) => Typed::Truth(Formula::Compare(tokens_on(places), Relation::Greater)),
+            Meaning::Places(places) => Typed::Truth(Formula::Compare(Sum::tokens(places), Relation::Greater)),
             Meaning::Variable(slot) => self.variable(slot),
         })
     }
@@ -187,7 +181,7 @@ impl<S: Scope> Lowering<'_, S> {
         let first = arguments[0];
         let others = &arguments[1..];
         if function == Function::Tokens {
-            return Ok(tokens_on(self.scope.places(self.tree, first)?));
+            return Ok(Sum::tokens(self.scope.places(self.tree, first)?));
         }
         if !others.is_empty() {
             // Halving keeps the nesting shallow however many arguments there are.

@@ -1,5 +1,6 @@
 //! Variables, typed constraints, nets and their concrete runs.
 
+mod census;
 mod counting;
 pub(crate) mod dates;
 mod formula;
@@ -10,15 +11,23 @@ pub(crate) mod print;
 pub(crate) mod property;
 mod repetition;
 mod run;
+mod token_condition;
 mod value;
 mod variable;
+mod view;
+mod witness;
 mod zones;
 
+pub(crate) use census::Census;
 pub(crate) use counting::CountingReals;
 pub(crate) use formula::{Firing, Formula, Part, Slot, Sum, Time, Valuation, VariableId};
 pub(crate) use marking::{Finals, Marking, PlaceId};
 pub use net::Net;
 pub(crate) use net::{Arcs, Control, Place, Point, PromKey, Spelling, StateTable, Transition, TransitionId};
 pub(crate) use run::{Configuration, Run, Segment, Step};
+pub(crate) use token_condition::{Inequality, TokenCondition};
 pub use value::{Sort, Value};
 pub(crate) use variable::{Start, Variable};
+
+pub use view::{Condition, MarkingRef, PlaceRef, TransitionRef, VariableRef};
+pub use witness::{Witness, WitnessStep};

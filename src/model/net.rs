@@ -207,6 +207,19 @@ impl Net {
         &self.notes
     }
 
+    /// Whether both were read from the same text in the same way.
+    pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
+        let is_same_start = || {
+            self.variables == other.variables && self.initial == other.initial && self.finals == other.finals
+        };
+        let is_same_step =
+            |(own, theirs): (&Transition, &Transition)| own.id == theirs.id && own.guard == theirs.guard;
+        std::ptr::eq(self, other)
+            || (self.source.text == other.source.text
+                && is_same_start()
+                && with_deep_stack(|| self.transitions.iter().zip(&other.transitions).all(is_same_step)))
+    }
+
     pub(crate) fn place(&self, id: PlaceId) -> &Place {
         &self.places[id.index()]
     }
@@ -314,6 +327,15 @@ impl Net {
             .collect()
     }
 
+    /// Its nodes, arcs and comparisons together, by which allowances of work are scaled.
+    pub(crate) fn size(&self) -> u64 {
+        let own = |transition: &Transition| {
+            let Arcs { inputs, outputs, moves, .. } = &transition.arcs;
+            1 + inputs.entries().len() + outputs.entries().len() + moves.len() + transition.guard.atom_count()
+        };
+        (self.places.len() + self.transitions.iter().map(own).sum::<usize>()) as u64
+    }
+
     /// Whether more tokens never disable a transition nor change what it does.
     pub(crate) fn is_monotone(&self) -> bool {
         self.states().is_none()
@@ -377,6 +399,10 @@ impl Net {
             next.set(place, tokens);
         }
         Ok(vec![next])
+    }
+
+    pub(crate) fn has_tokens(&self, marking: &Marking, transition: TransitionId) -> bool {
+        self.successors(marking, transition).is_ok_and(|next| !next.is_empty())
     }
 
     /// What the written values of `transition` must satisfy besides its guard.

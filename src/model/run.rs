@@ -2,7 +2,7 @@
 
 use super::repetition::{Failure, holds_throughout};
 use super::{Firing, Marking, Net, Time, TransitionId, Value, VariableId};
-use crate::base::limits::{Budget, Limited};
+use crate::base::limits::{Budget, Limited, Stop};
 use crate::base::number::Number;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -120,6 +120,12 @@ impl Run {
 }
 
 impl Net {
+    /// Fires a run of our own making. If that fails, the verdict is withheld.
+    pub(crate) fn confirm(&self, run: &Run, budget: &Budget) -> Limited<()> {
+        self.check_run(run, budget)?
+            .map_err(|violation| Stop::Internal(format!("a witness fails at {violation}")))
+    }
+
     /// Fires `run` from its start.
     pub(crate) fn check_run(&self, run: &Run, budget: &Budget) -> Limited<Result<(), Violation>> {
         match self.check_start(&run.initial) {

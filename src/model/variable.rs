@@ -83,6 +83,15 @@ impl Variable {
         self.start.value().map_or_else(|| self.domain(slot), |value| Formula::has_value(slot, value))
     }
 
+    /// Whether `value` satisfies [`Self::domain`].
+    pub(crate) fn admits(&self, value: &Value) -> bool {
+        match (value, &self.choices) {
+            (Value::Boolean(truth), _) => !truth || self.null_of.is_none(),
+            (Value::String(text), Some(choices)) => choices.contains(text),
+            _ => self.within_bounds(value),
+        }
+    }
+
     pub(crate) fn within_bounds(&self, value: &Value) -> bool {
         value.number().is_none_or(|number| {
             self.min.as_ref().is_none_or(|min| min <= number)

@@ -3,13 +3,15 @@
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, Check, DeadEnd, Finding, Findings, Info, Loss, Outcome, Repair, Replay, Soundness, Stuck,
+    Answer, Check, DeadCause, Finding, Findings, Info, Repair, Replay, Soundness, StuckMarking,
 };
 use crate::base::error::Error;
 use crate::base::note::Note;
+use crate::base::outcome::Outcome;
 use crate::checker::Runs;
 use crate::formats::witness::{marking_json, run_json, value_json};
-use crate::model::{Finals, Formula, Net, Start, TransitionId, Variable};
+use crate::methods::Loss;
+use crate::model::{Condition, MarkingRef, Net, Start, TransitionId, TransitionRef, VariableRef, Witness};
 
 /// An object whose absent fields are left out.
 #[derive(Default)]
@@ -35,11 +37,7 @@ impl Object {
     }
 
     fn findings(self, net: &Net, findings: &Findings) -> Self {
-        let checks: Map<String, Json> = findings
-            .list
-            .iter()
-            .map(|own| (own.check.as_str().to_owned(), finding(net, findings, own)))
-            .collect();
+        let checks = checks(net, findings);
         let covering = findings.covering.as_ref().map(|[smaller, larger]| {
             Self::default().with("smaller", run_json(net, smaller)).with("larger", run_json(net, larger))
         });
@@ -57,149 +55,137 @@ fn ids(net: &Net, transitions: &[TransitionId]) -> Json {
     transitions.iter().map(|&id| net.transition(id).id.as_str()).collect()
 }
 
-fn stuck(net: &Net, stuck: &Stuck) -> Json {
-    let (kind, deadlock) = match &stuck.dead_end {
-        DeadEnd::Deadlock => ("deadlock", None),
-        DeadEnd::LeadsToDeadlock(marking) => ("leads-to-deadlock", Some(marking_json(net, marking))),
-        DeadEnd::Livelock => ("livelock", None),
-        DeadEnd::Undetermined => ("undetermined", None),
-    };
+fn marking(net: &Net, marking: MarkingRef<'_>) -> Json {
+    marking_json(net, marking.marking)
+}
+
+fn witness(witness: Witness<'_>) -> Json {
+    run_json(witness.net, witness.run)
+}
+
+fn stuck(net: &Net, stuck: StuckMarking<'_>) -> Json {
     let blocked = stuck
-        .blocked
-        .iter()
-        .map(|blocked| json!({"transition": net.transition(blocked.transition).id, "needs": blocked.needs}));
-    let place = Object::default()
-        .with("marking", marking_json(net, &stuck.marking))
-        .with("condition", stuck.condition.as_ref().map(|condition| net.show(condition)));
-    place
-        .with("kind", kind)
-        .maybe("deadlock", deadlock)
+        .blocked()
+        .into_iter()
+        .map(|blocked| json!({"transition": blocked.transition.id(), "needs": blocked.needs}));
+    Object::default()
+        .with("marking", marking(net, stuck.marking()))
+        .with("condition", stuck.condition().map(|condition| condition.to_string()))
+        .with("kind", stuck.dead_end().as_str())
+        .maybe("deadlock", stuck.deadlock().map(|deadlock| marking(net, deadlock)))
         .with("blocked", blocked.collect::<Json>())
-        .with("witness", run_json(net, &stuck.run))
+        .with("witness", witness(stuck.witness()))
         .into()
 }
 
 fn finding(net: &Net, findings: &Findings, finding: &Finding) -> Json {
-    let [failing, undecided] = [Outcome::Fails, Outcome::Unknown].map(|outcome| finding.transitions(outcome));
-    let cause = |&id: &TransitionId| {
-        let cause = findings.has_tokens[id.index()]
-            .map_or("undetermined", |has_tokens| if has_tokens { "guard" } else { "tokens" });
-        (net.transition(id).id.clone(), Json::from(cause))
-    };
+    let failing = finding.transitions(Outcome::Fails);
+    let undecided = finding.transitions(Outcome::Unknown);
+    let is_open = finding.outcome() == Outcome::Unknown || !undecided.is_empty();
     let fails = |check: Check| finding.check == check && finding.outcome() == Outcome::Fails;
+    let described = || findings.stuck_markings(net).into_iter().map(|own| stuck(net, own)).collect::<Json>();
+    let cause =
+        |(dead, cause): (TransitionRef<'_>, DeadCause)| (dead.id().to_owned(), Json::from(cause.as_str()));
+    let causes = || findings.dead_transitions(net).into_iter().map(cause).collect::<Map<_, _>>();
     Object::default()
         .with("result", finding.outcome().as_str())
-        .maybe(
-            "reason",
-            findings
-                .reason
-                .as_deref()
-                .filter(|_| finding.outcome() == Outcome::Unknown || !undecided.is_empty()),
-        )
+        .maybe("reason", findings.reason.as_deref().filter(|_| is_open))
         .maybe("witness", finding.witness.as_ref().map(|run| run_json(net, run)))
-        .maybe(
-            "stuck_markings",
-            fails(Check::NoDeadlock)
-                .then_some(findings.stuck_count)
-                .filter(|&count| count > 0 && !findings.are_examples),
-        )
-        .maybe(
-            "stuck",
-            fails(Check::NoDeadlock)
-                .then(|| findings.stuck.iter().map(|own| stuck(net, own)).collect::<Json>()),
-        )
+        .maybe("stuck_markings", findings.stuck.count.filter(|_| fails(Check::NoDeadlock)))
+        .maybe("stuck", fails(Check::NoDeadlock).then(described))
         .maybe("transitions", (!failing.is_empty()).then(|| ids(net, &failing)))
-        .maybe(
-            "causes",
-            fails(Check::NoDeadTransitions).then(|| failing.iter().map(cause).collect::<Map<_, _>>()),
-        )
+        .maybe("causes", fails(Check::NoDeadTransitions).then(causes))
         .maybe("undecided", (!undecided.is_empty()).then(|| ids(net, &undecided)))
         .into()
 }
 
+fn checks(net: &Net, findings: &Findings) -> Map<String, Json> {
+    findings.list.iter().map(|own| (own.check.as_str().to_owned(), finding(net, findings, own))).collect()
+}
+
 pub(super) fn soundness(result: &Soundness<'_>) -> Json {
-    let head = Object::result(result.net.file())
-        .with("notion", result.notion.as_str())
+    let head = Object::result(result.net().file())
+        .with("notion", result.notion().as_str())
         .with("verdict", result.verdict().as_str());
     head.maybe("reason", result.reason().filter(|_| Outcome::from(result.verdict()) == Outcome::Unknown))
-        .findings(result.net, &result.findings)
+        .findings(result.net(), &result.findings)
         .notes(result.notes())
 }
 
 pub(super) fn answer(result: &Answer<'_>) -> Json {
-    let net = result.net;
-    let remark = result.evidence.as_ref().and_then(|evidence| evidence.remark.as_ref());
-    let rows = result.rows.iter().map(|row| {
-        let own = Object::default()
-            .with("transition", net.transition(row.transition).id.as_str())
-            .with("property", row.formula.as_str())
-            .with("result", row.outcome.as_str());
-        own.maybe("reason", result.reason().filter(|_| row.outcome == Outcome::Unknown))
-    });
-    let map = result.map.as_ref().map(|rows| {
-        let entries = rows.iter().map(|row| json!({"marking": marking_json(net, &row.marking), "condition": row.condition.as_ref().map(|condition| net.show(condition))}));
-        entries.collect::<Json>()
-    });
+    let net = result.net();
+    let remark = result.explanation.as_ref().and_then(|explanation| explanation.remark.as_ref());
+    let remark =
+        remark.map(|own| json!({"property": own.formula, "holds": own.truth, "after_steps": own.position}));
+    let row = |(transition, formula, outcome): (TransitionRef<'_>, &str, Outcome)| {
+        Object::default()
+            .with("transition", transition.id())
+            .with("property", formula)
+            .with("result", outcome.as_str())
+            .maybe("reason", result.reason().filter(|_| outcome == Outcome::Unknown))
+    };
+    let rows = result.rows();
+    let entry = |(own, condition): (MarkingRef<'_>, Option<Condition<'_>>)| json!({"marking": marking(net, own), "condition": condition.map(|condition| condition.to_string())});
+    let map = result.map.is_some().then(|| result.conditions().into_iter().map(entry).collect::<Json>());
     let statistics = result.statistics().map(|sizes| {
-        json!({"checks": sizes.checks, "ddsa": {"nodes": sizes.states, "edges": sizes.transitions}, "products": {"nodes": sizes.product_nodes, "edges": sizes.product_edges}})
+        let ddsa = json!({"nodes": sizes.states, "edges": sizes.transitions});
+        let products = json!({"nodes": sizes.product_nodes, "edges": sizes.product_edges});
+        json!({"checks": sizes.checks, "ddsa": ddsa, "products": products})
     });
     Object::result(net.file())
         .maybe("name", result.name.as_deref())
         .maybe("template", result.template.map(|template| template.as_str()))
-        .with("property", result.property.as_str())
+        .with("property", result.property())
         .with("runs", if result.runs == Runs::Final { "final" } else { "complete" })
         .with("result", result.outcome().as_str())
         .maybe("reason", result.reason())
-        .maybe("witness", result.evidence.as_ref().map(|evidence| run_json(net, &evidence.run)))
-        .maybe("decided_by", remark.map(|remark| json!({"property": remark.formula, "holds": remark.truth, "after_steps": remark.position})))
-        .maybe("rows", (!result.rows.is_empty()).then(|| rows.collect::<Json>()))
-        .maybe("checks", (result.findings.list.len() > 1).then(|| result.findings.list.iter().map(|own| (own.check.as_str().to_owned(), finding(net, &result.findings, own))).collect::<Map<_, _>>()))
+        .maybe("witness", result.witness().map(witness))
+        .maybe("decided_by", remark)
+        .maybe("rows", (!rows.is_empty()).then(|| rows.into_iter().map(row).collect::<Json>()))
+        .maybe("checks", (result.findings.list.len() > 1).then(|| checks(net, &result.findings)))
         .maybe("map", map)
         .maybe("statistics", statistics)
         .notes(result.notes())
 }
 
-fn variable(variable: &Variable) -> Json {
-    let start = match variable.start {
+fn variable(net: &Net, variable: VariableRef<'_>) -> Json {
+    let start = match net.variable(variable.index).start {
         Start::Given(_) => "given",
         Start::Default(_) => "default",
         Start::Free => "any",
         Start::Input => "input",
     };
-    let bound = |bound: &Option<crate::Number>| bound.as_ref().map(ToString::to_string);
-    let own = Object::default()
-        .with("name", variable.spelling.as_str())
-        .with("type", variable.sort.as_str())
-        .maybe("min", bound(&variable.min))
-        .maybe("max", bound(&variable.max));
-    own.maybe(
-        "values",
-        variable.choices.as_ref().map(|choices| choices.iter().map(|text| &**text).collect::<Json>()),
-    )
-    .with("start", start)
-    .maybe("initial", variable.start.value().map(value_json))
-    .into()
+    Object::default()
+        .with("name", variable.spelling())
+        .with("type", variable.sort().as_str())
+        .maybe("min", variable.min().map(ToString::to_string))
+        .maybe("max", variable.max().map(ToString::to_string))
+        .maybe("values", variable.choices())
+        .with("start", start)
+        .maybe("initial", variable.initial().map(value_json))
+        .into()
 }
 
 pub(super) fn info(info: &Info<'_>) -> Json {
     let net = info.net;
-    let finals: Json = match &net.finals {
-        Finals::Listed(finals) => finals.iter().map(|marking| marking_json(net, marking)).collect(),
-        Finals::OnSinks(_) => "sinks".into(),
+    let finals: Json = match net.final_markings() {
+        Some(finals) => finals.into_iter().map(|own| marking(net, own)).collect(),
+        None => "sinks".into(),
     };
+    let transitions = net.transitions();
     let class = Object::default()
         .with("guaranteed", info.class.is_guaranteed())
         .with("classes", info.class.names.clone().unwrap_or_default())
         .with("reason", info.class.sentence());
     Object::result(net.file())
         .with("kind", if net.states().is_some() { "ddsa" } else { "net" })
-        .with("name", net.title.as_str())
-        .with("places", net.states().map_or(net.places.len(), |table| table.is_final.len()))
-        .with("transitions", net.transitions.len())
-        .with("guards", net.transitions.iter().filter(|own| own.guard != Formula::TRUE).count())
-        .with("silent", net.transitions.iter().filter(|own| own.silent).count())
-        .with("variables", net.declared().iter().map(variable).collect::<Json>())
-        .with("initial_marking", net.initial.as_ref().map(|marking| marking_json(net, marking)))
+        .with("name", net.name())
+        .with("places", net.places().len())
+        .with("transitions", transitions.len())
+        .with("guards", transitions.iter().filter(|own| own.guard().as_constant() != Some(true)).count())
+        .with("silent", transitions.iter().filter(|own| own.is_silent()).count())
+        .with("variables", net.variables().into_iter().map(|own| variable(net, own)).collect::<Json>())
+        .with("initial_marking", net.start().map(|own| marking(net, own)))
         .with("final_markings", finals)
         .with(
             "ddsa",
@@ -217,7 +203,7 @@ pub(super) fn info(info: &Info<'_>) -> Json {
 }
 
 pub(super) fn replay(replay: &Replay<'_>) -> Json {
-    let entry = |(path, result): &(String, Result<crate::Number, String>)| {
+    let entry = |(path, result): &(String, Result<crate::base::number::Number, String>)| {
         Object::default()
             .with("path", path.as_str())
             .with("valid", result.is_ok())
@@ -237,17 +223,21 @@ pub(super) fn repair(repair: &Repair) -> Json {
         Ok(edits) => edits,
         Err((_, reason)) => return head.with("reason", reason.as_str()).notes(net.notes()),
     };
-    let changes = edits.changes.iter().map(|change| {
-        let own = net.transition(change.transition);
-        json!({"transition": own.id, "name": own.name, "before": change.before, "after": change.after, "added": net.show(&change.condition)})
+    let changes = repair.changes().into_iter().map(|change| {
+        Object::default()
+            .with("transition", change.transition.id())
+            .with("name", change.transition.name())
+            .with("before", change.before)
+            .with("after", change.after)
+            .with("added", change.added.to_string())
     });
-    let (lost, run) = match &edits.loss {
-        Loss::None => ("none", None),
-        Loss::Possible => ("unknown", None),
-        Loss::Shown(run, _) => ("some", Some(run_json(net, run))),
+    let lost = match edits.loss {
+        Loss::None => "none",
+        Loss::Possible => "unknown",
+        Loss::Shown(..) => "some",
     };
     head.with("changes", changes.collect::<Json>())
-        .with("removed", ids(net, &edits.removed))
+        .with("removed", repair.removed().iter().map(TransitionRef::id).collect::<Json>())
         .with(
             "dead_before",
             ids(net, &net.transition_ids().filter(|id| repair.was_dead[id.index()]).collect::<Vec<_>>()),
@@ -262,7 +252,7 @@ pub(super) fn repair(repair: &Repair) -> Json {
             edits.pinned_strings.iter().map(|&id| net.variable(id).spelling.as_str()).collect::<Json>(),
         )
         .with("lost_runs", lost)
-        .maybe("witness", run)
+        .maybe("witness", repair.lost_run().map(witness))
         .notes(&repair.notes())
 }
 

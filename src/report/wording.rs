@@ -1,8 +1,11 @@
 //! The sentences that all reports share.
 
-use crate::analysis::{Blocked, Check, DeadEnd, Finding, Findings, Outcome, Stuck};
+use crate::analysis::DeadCause;
+use crate::analysis::{BlockedGuard, Check, DeadEnd, Finding, Findings, StuckMarking};
+use crate::base::outcome::Outcome;
 use crate::base::text::{counted, listed, shortened};
 use crate::checker::Remark;
+use crate::model::TransitionRef;
 use crate::model::{Formula, Marking, Net, Run, Slot, TransitionId};
 use crate::syntax::quoted;
 
@@ -32,12 +35,10 @@ pub(super) fn check_summary(net: &Net, findings: &Findings, finding: &Finding) -
     match (finding.outcome(), finding.check) {
         (Outcome::Holds, _) => String::new(),
         (Outcome::Unknown, _) => "unknown".to_owned(),
-        (_, Check::NoDeadlock) if findings.are_examples || findings.stuck_count == 0 => {
-            "a case can get stuck".to_owned()
-        }
-        (_, Check::NoDeadlock) => {
-            format!("{} where a case can get stuck", counted(findings.stuck_count, "place"))
-        }
+        (_, Check::NoDeadlock) => match findings.stuck.count {
+            Some(count) => format!("{} where a case can get stuck", counted(count, "place")),
+            None => "a case can get stuck".to_owned(),
+        },
         (_, Check::ProperCompletion) if net.finals.are_sinks() => "a sink can get a second token".to_owned(),
         (_, Check::ProperCompletion) => "a case can reach the end with tokens left over".to_owned(),
         (_, Check::NoDeadTransitions) => format!("{} can never fire", names()),
@@ -85,43 +86,44 @@ pub(super) fn phrase(net: &Net, formula: &Formula) -> String {
     }
 }
 
-pub(super) fn stuck_title(net: &Net, stuck: &Stuck) -> String {
-    let condition = match &stuck.condition {
-        Some(Formula::Constant(_)) => String::new(),
-        Some(condition) => format!(" when {}", shortened(&phrase(net, condition), 600)),
+fn stuck_title(net: &Net, stuck: StuckMarking<'_>) -> String {
+    let condition = match stuck.condition() {
+        Some(condition) if condition.as_constant().is_some() => String::new(),
+        Some(condition) => format!(" when {}", shortened(&phrase(net, condition.formula), 600)),
         None => " for values such as these".to_owned(),
     };
-    format!("Stuck in {}{condition}", net.marking_name(&stuck.marking))
+    format!("Stuck in {}{condition}", stuck.marking())
 }
 
-pub(super) fn dead_end_sentence(net: &Net, dead_end: &DeadEnd) -> String {
-    match dead_end {
-        DeadEnd::Deadlock => "Deadlock: nothing can fire.".to_owned(),
-        DeadEnd::LeadsToDeadlock(marking) => format!(
-            "The case can go on, but not to the end; it can run into a deadlock in {}.",
-            net.marking_name(marking)
-        ),
-        DeadEnd::Livelock => "Livelock: the case goes on for ever, and never gets to the end.".to_owned(),
-        DeadEnd::Undetermined => "The case can go on, but not to the end.".to_owned(),
+fn dead_end_sentence(stuck: StuckMarking<'_>) -> String {
+    match (stuck.dead_end(), stuck.deadlock()) {
+        (DeadEnd::Deadlock, _) => "Deadlock: nothing can fire.".to_owned(),
+        (DeadEnd::Livelock, _) => {
+            "Livelock: the case goes on for ever, and never gets to the end.".to_owned()
+        }
+        (_, Some(marking)) => {
+            format!("The case can go on, but not to the end; it can run into a deadlock in {marking}.")
+        }
+        (_, None) => "The case can go on, but not to the end.".to_owned(),
     }
 }
 
-pub(super) fn blocked_phrase(net: &Net, blocked: &Blocked) -> String {
-    let name = &net.transition(blocked.transition).name;
-    match net.transition(blocked.transition).guard {
-        Formula::Constant(_) => format!("{name} can never fire"),
-        _ => format!("{name} needs {}", shortened(&blocked.needs, 160)),
+fn blocked_phrase(blocked: &BlockedGuard<'_>) -> String {
+    let name = blocked.transition.name();
+    match blocked.transition.guard().as_constant() {
+        Some(_) => format!("{name} can never fire"),
+        None => format!("{name} needs {}", shortened(blocked.needs, 160)),
     }
 }
 
-pub(super) fn dead_cause(net: &Net, findings: &Findings, id: TransitionId) -> String {
-    match findings.has_tokens[id.index()] {
-        Some(true) => format!(
+pub(super) fn dead_cause(dead: TransitionRef<'_>, cause: DeadCause) -> String {
+    match cause {
+        DeadCause::Guard => format!(
             "it gets its tokens, but its guard is never true there: {}",
-            shortened(&net.show(&net.transition(id).guard), 160)
+            shortened(&dead.guard().to_string(), 160)
         ),
-        Some(false) => "it never gets its tokens".to_owned(),
-        None => "it never has both its tokens and a true guard".to_owned(),
+        DeadCause::Tokens => "it never gets its tokens".to_owned(),
+        DeadCause::Undetermined => "it never has both its tokens and a true guard".to_owned(),
     }
 }
 
@@ -149,7 +151,7 @@ pub(super) struct Story<'r> {
     /// A remark on the configuration after this many segments.
     pub(super) arrow: Option<(usize, String)>,
     pub(super) epilogue: Vec<String>,
-    pub(super) stuck: Option<&'r Stuck>,
+    pub(super) stuck: Option<StuckMarking<'r>>,
     pub(super) check: Option<Check>,
 }
 
@@ -158,24 +160,23 @@ impl<'r> Story<'r> {
         Self { title, run, arrow: None, epilogue: Vec::new(), stuck: None, check }
     }
 
-    pub(super) fn of_stuck(net: &Net, stuck: &'r Stuck) -> Self {
-        let mut epilogue = vec![dead_end_sentence(net, &stuck.dead_end)];
-        if !stuck.blocked.is_empty() {
-            let shown: Vec<String> =
-                stuck.blocked.iter().take(6).map(|blocked| blocked_phrase(net, blocked)).collect();
-            let more = if stuck.blocked.len() > shown.len() {
-                format!("; and {} more", stuck.blocked.len() - shown.len())
-            } else {
-                String::new()
-            };
-            epilogue.push(format!("Blocked: {}{more}", shown.join("; ")));
+    fn of_stuck(net: &Net, stuck: StuckMarking<'r>) -> Self {
+        let mut epilogue = vec![dead_end_sentence(stuck)];
+        let blocked = stuck.blocked();
+        if !blocked.is_empty() {
+            let mut shown: Vec<String> = blocked.iter().take(6).map(blocked_phrase).collect();
+            if blocked.len() > shown.len() {
+                shown.push(format!("and {} more", blocked.len() - shown.len()));
+            }
+            epilogue.push(format!("Blocked: {}", shown.join("; ")));
         }
-        let arrow = Some((stuck.run.segments.len(), "no way to finish from here".to_owned()));
+        let run = stuck.witness().run;
+        let arrow = Some((run.segments.len(), "no way to finish from here".to_owned()));
         Self {
             arrow,
             epilogue,
             stuck: Some(stuck),
-            ..Self::plain(stuck_title(net, stuck), &stuck.run, Some(Check::NoDeadlock))
+            ..Self::plain(stuck_title(net, stuck), run, Some(Check::NoDeadlock))
         }
     }
 
@@ -186,9 +187,9 @@ impl<'r> Story<'r> {
     }
 }
 
-pub(super) fn stories<'r>(net: &Net, findings: &'r Findings) -> Vec<Story<'r>> {
+pub(super) fn stories<'r>(net: &'r Net, findings: &'r Findings) -> Vec<Story<'r>> {
     let mut stories: Vec<Story<'r>> =
-        findings.stuck.iter().map(|stuck| Story::of_stuck(net, stuck)).collect();
+        findings.stuck_markings(net).into_iter().map(|stuck| Story::of_stuck(net, stuck)).collect();
     for (finding, run) in
         findings.list.iter().filter_map(|finding| Some((finding, finding.witness.as_ref()?)))
     {
@@ -221,9 +222,9 @@ pub(super) fn stories<'r>(net: &Net, findings: &'r Findings) -> Vec<Story<'r>> {
     stories
 }
 
-pub(super) fn answer_stories<'r>(answer: &'r crate::Answer<'_>) -> Vec<Story<'r>> {
-    let Some(evidence) = &answer.evidence else { return Vec::new() };
-    match stories(answer.net, &answer.findings) {
+pub(super) fn answer_stories<'r>(answer: &'r crate::analysis::Answer<'_>) -> Vec<Story<'r>> {
+    let Some(evidence) = &answer.explanation else { return Vec::new() };
+    match stories(answer.net(), &answer.findings) {
         own if own.is_empty() => vec![Story::remarked(
             if answer.outcome() == Outcome::Holds { "Witness" } else { "Counterexample" },
             &evidence.run,

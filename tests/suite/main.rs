@@ -13,6 +13,7 @@ mod errors;
 mod families;
 mod formats;
 mod guards;
+mod layout;
 mod limits;
 mod notations;
 mod paper;

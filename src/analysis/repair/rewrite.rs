@@ -2,13 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::{Change, DeadTransitions, Edits, Prescription, RepairOutcome, dead_in};
-use crate::analysis::{Check, Notion, Options, Outcome, Verdict, Verifier};
+use super::edits::{Change, DeadTransitions, Edits, RepairOutcome};
+use crate::analysis::Verifier;
+use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Findings, Notion};
 use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
+use crate::base::outcome::Outcome;
 use crate::formats::pnml::edit::Editor;
 use crate::formats::pnml::prom;
 use crate::formats::{ReadOptions, encoding};
+use crate::methods::{Options, Prescription, Scheduler};
 use crate::model::lower::VariableIndex;
 use crate::model::{Formula, Net, Spelling, Start, TransitionId, Variable, VariableId};
 use crate::sets::Engine;
@@ -57,16 +60,18 @@ impl Source<'_> {
                 Ok(timeout) => Options { timeout, ..self.options.clone() },
                 Err(stop) => return unknown(&stop.to_string()),
             };
-            let after = Verifier::with_options(&repaired, options).soundness(Notion::Weak)?;
-            let is_open = dead == DeadTransitions::Remove
-                && after.outcome(Check::NoDeadTransitions) == Outcome::Unknown;
-            if after.verdict() != Verdict::Sound || is_open {
+            let demand = if dead == DeadTransitions::Remove { Demand::Whole } else { Demand::IfCheap };
+            let after = Verifier::with_options(&repaired, options)
+                .ask(|scheduler| Ok(weak_soundness(scheduler, demand)))?;
+            let is_open = demand == Demand::Whole && after.reason.is_some();
+            if after.verdict(Notion::Weak.checks()) != Outcome::Holds || is_open {
                 if let Err(stop) = engine.budget.time_left() {
                     return unknown(&stop.to_string());
                 }
                 return unknown(
                     after
-                        .reason()
+                        .reason
+                        .as_deref()
                         .unwrap_or("it is not sound, which is a fault of this tool; please report it"),
                 );
             }
@@ -198,4 +203,17 @@ fn prom_notes(repaired: &Net, edits: &Edits) -> Vec<Note> {
         notes.push(Note::new(NoteCode::PromLosesFinalMarking, message));
     }
     notes
+}
+
+/// The checks of weak soundness, and the dead transitions.
+pub(super) fn weak_soundness(scheduler: &mut Scheduler<'_>, dead: Demand) -> Findings {
+    let checklist = Checklist::new(scheduler.context.net).with(Notion::Weak.checks(), Demand::Verdict);
+    checklist.with(&[Check::NoDeadTransitions], dead).decide(scheduler, Detail::OutcomesOnly)
+}
+
+/// Per transition, whether it is known to be dead.
+pub(super) fn dead_in(findings: &Findings) -> Vec<bool> {
+    let outcomes =
+        findings.get(Check::NoDeadTransitions).into_iter().flat_map(|finding| finding.per_transition());
+    outcomes.map(|&fires| fires == Outcome::Fails).collect()
 }

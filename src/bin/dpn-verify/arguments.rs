@@ -257,8 +257,11 @@ pub struct Shared {
     /// How results are written; junit, sarif and xes are for soundness and check
     #[arg(long, global = true, default_value = "text", help_heading = "Output")]
     pub format: Format,
+    /// Say on standard error which method settled which question, and at what cost
+    #[arg(long, short, global = true, help_heading = "Output")]
+    pub verbose: bool,
     /// An initial value; `any` frees, `zero` zeroes and `unset` unsets all that the file leaves open. Repeatable
-    #[arg(long, global = true, value_name = "NAME=VALUE|any|zero|unset", help_heading = "Reading", value_parser = init)]
+    #[arg(long, global = true, value_name = "NAME=VALUE|any|zero|unset", help_heading = "Reading", value_parser = parsed::<library::Init>)]
     pub init: Vec<library::Init>,
     /// Whether a string can be anything, or only a literal that guards compare it with
     #[arg(long, global = true, default_value = "any", help_heading = "Reading")]
@@ -287,6 +290,9 @@ pub struct Shared {
     /// Explore every interleaving
     #[arg(long, global = true, help_heading = "Engine")]
     pub no_reduction: bool,
+    /// Use only these methods, as in 'listing,walks' [default: all]
+    #[arg(long, global = true, value_name = "NAMES", value_delimiter = ',', help_heading = "Engine", value_parser = parsed::<library::Method>)]
+    pub methods: Option<Vec<library::Method>>,
     /// One backward fixpoint, or the paper's product automaton per control state
     #[arg(long, global = true, default_value = "fixpoint", help_heading = "Engine")]
     pub algorithm: Algorithm,
@@ -295,7 +301,7 @@ pub struct Shared {
     pub backend: Backend,
 }
 
-fn init(text: &str) -> Result<library::Init, String> {
+fn parsed<T: std::str::FromStr<Err = library::Error>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: library::Error| error.remedy().to_owned())
 }
 

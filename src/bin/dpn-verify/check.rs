@@ -7,39 +7,42 @@ use dpn_verify::{Answer, Error, NamedProperty, Note, Record, Verifier, read_file
 use crate::arguments::{Check, Format};
 use crate::console::{Console, Status};
 use crate::files;
-use crate::settings::Settings;
+use crate::settings::{Settings, trace_lines};
 
 pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Result<Status, Error> {
-    let (exports, inputs): (_, Vec<&Path>) = (
-        &arguments.exports,
-        [arguments.file.as_path()].into_iter().chain(arguments.properties.as_deref()).collect(),
-    );
+    let exports = &arguments.exports;
+    let inputs: Vec<&Path> =
+        [arguments.file.as_path()].into_iter().chain(arguments.properties.as_deref()).collect();
     files::protect_from_reports(&inputs, &[&exports.html, &exports.xes, &arguments.automata])?;
     settings.options.runs = arguments.runs.into();
     settings.options.map = arguments.map;
     settings.options.automata = arguments.automata.is_some();
     let net = settings.load(&arguments.file)?;
-    let mut verifier = Verifier::with_options(&net, settings.options);
+    let mut verifier = Verifier::with_options(&net, settings.options.clone());
 
     let mut answers = Vec::new();
     let mut warned = Vec::<Note>::new();
-    let mut show = |answer: Result<_, Error>| {
-        let answer: Answer<'_> = answer?;
+    let mut show = |answer| {
+        let answer: Answer<'_> = answer;
+        console.err(&trace_lines(&settings.options, net.file()));
         let fresh: Vec<Note> = answer.notes().iter().filter(|note| !warned.contains(note)).cloned().collect();
         console.err(&console.warnings(net.file(), &fresh));
         warned.extend(fresh);
         let gap = if console.format == Format::Text && !answers.is_empty() { "\n" } else { "" };
         console.out(format!("{gap}{}", console.rendered(&answer)).as_bytes());
         answers.push(answer);
-        Ok::<_, Error>(())
     };
     if let Some(path) = &arguments.properties {
-        NamedProperty::read_list(&path.display().to_string(), read_file(path)?, &net)?
-            .iter()
-            .try_for_each(|property| show(verifier.check_named(property)))?;
+        for property in NamedProperty::read_list(&path.display().to_string(), read_file(path)?, &net)? {
+            show(verifier.check_named(&property)?);
+        }
     }
-    arguments.template.into_iter().try_for_each(|template| show(verifier.template(template.into())))?;
-    arguments.property.iter().try_for_each(|property| show(verifier.check(property)))?;
+    if let Some(template) = arguments.template {
+        show(verifier.template(template.into())?);
+    }
+    if let Some(property) = &arguments.property {
+        show(verifier.check(property)?);
+    }
 
     let records: Vec<Record> = answers
         .iter()

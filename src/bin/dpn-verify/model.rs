@@ -7,11 +7,12 @@ use dpn_verify::{DeadTransitions, Error, Format, ModelFormat, Repair, RepairOutc
 use crate::arguments::{self, Convert, Target};
 use crate::console::{Console, Status};
 use crate::files;
-use crate::settings::Settings;
+use crate::settings::{Settings, trace_lines};
 
 pub fn info(file: &Path, settings: &Settings, console: &Console) -> Result<Status, Error> {
     let net = settings.load(file)?;
     let info = Verifier::with_options(&net, settings.options.clone()).info()?;
+    console.err(&trace_lines(&settings.options, net.file()));
     console.err(&console.warnings(net.file(), info.notes()));
     console.out(console.rendered(&info).as_bytes());
     Ok(Status::Success)
@@ -33,6 +34,7 @@ pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> R
     };
     console.err(&console.warnings(net.file(), &[net.notes(), &format.losses(&net)].concat()));
     let text = Verifier::with_options(&net, settings.options.clone()).convert(format)?;
+    console.err(&trace_lines(&settings.options, net.file()));
     files::write(output, text.as_bytes(), console)?;
     Ok(Status::Success)
 }
@@ -57,6 +59,7 @@ pub fn repair(
     }
     let repair =
         Repair::new(&file, &read_file(&arguments.file)?, &settings.reading, &settings.options, dead)?;
+    console.err(&trace_lines(&settings.options, &file));
     console.err(&console.warnings(&file, &repair.notes()));
 
     if let Some((path, bytes)) = output.zip(repair.bytes().ok()) {

@@ -34,11 +34,26 @@ impl Settings {
         options.reduction = if shared.no_reduction { Reduction::Never } else { Reduction::WhenLarge };
         options.algorithm = shared.algorithm.into();
         options.backend = shared.backend.into();
+        options.methods.clone_from(&shared.methods);
+        options.trace = shared.verbose.then(Default::default);
         options.progress = console.progress();
         Self { reading, options }
+    }
+
+    /// The options with a trace of their own, for one of several files.
+    pub fn own_options(&self) -> Options {
+        let mut options = self.options.clone();
+        options.trace = options.trace.map(|_| Default::default());
+        options
     }
 
     pub fn load(&self, file: &Path) -> Result<Net, Error> {
         Net::load_with(file, &self.reading)
     }
+}
+
+/// With `--verbose`, a line for each method that has worked since the last call.
+pub fn trace_lines(options: &Options, file: &str) -> String {
+    let entries = options.trace.iter().flat_map(|trace| trace.take());
+    entries.map(|entry| format!("{}: {entry}\n", file.escape_debug())).collect()
 }

@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 use crate::arguments::{Format, Soundness};
 use crate::console::{Console, Status, usage};
 use crate::files::{self, Input};
-use crate::settings::Settings;
+use crate::settings::{Settings, trace_lines};
 
 /// All that one file adds to the output.
 struct Entry {
@@ -29,8 +29,8 @@ struct Job<'a> {
 
 pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Result<Status, Error> {
     let is_batch = arguments.files.len() > 1 || arguments.files.iter().any(|path| path.is_dir());
-    let (exports, inputs): (_, Vec<_>) =
-        (&arguments.exports, arguments.files.iter().map(|path| files::inputs(path)).collect());
+    let exports = &arguments.exports;
+    let inputs: Vec<_> = arguments.files.iter().map(|path| files::inputs(path)).collect();
     let paths: Vec<&Path> = inputs.iter().flatten().flatten().map(|input| input.path.as_path()).collect();
     files::protect_from_reports(
         &paths,
@@ -81,11 +81,9 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
         status = status.max(entry.status);
         records.extend(entry.record);
         for (path, content) in entry.exports {
-            status = status.max(
-                content
-                    .and_then(|content| files::write(&path, content.as_bytes(), console))
-                    .map_or_else(|error| console.complain(&error), |()| status),
-            );
+            if let Err(error) = content.and_then(|content| files::write(&path, content.as_bytes(), console)) {
+                status = status.max(console.complain(&error));
+            }
         }
     }
     if is_batch && console.format == Format::Text {
@@ -122,7 +120,8 @@ impl Job<'_> {
     fn verified(&self, path: &Path) -> Result<Entry, Error> {
         let net = self.settings.load(path)?;
         let arguments = self.arguments;
-        let mut verifier = Verifier::with_options(&net, self.settings.options.clone());
+        let options = self.settings.own_options();
+        let mut verifier = Verifier::with_options(&net, options.clone());
         let result = verifier.soundness(arguments.notion.into())?;
         let page = arguments.exports.html.clone().map(|path| (path, Ok(result.to_html())));
         let mut entry = Entry {
@@ -138,6 +137,7 @@ impl Job<'_> {
         if arguments.certify || arguments.certificate.is_some() {
             self.add_certificate(&verifier.certificate(&result)?, &mut entry)?;
         }
+        entry.err += &trace_lines(&options, net.file());
         Ok(entry)
     }
 

@@ -89,7 +89,7 @@ fn plain_transitions<'n>(net: &'n Net, ids: &mut FreshIds) -> Vec<(String, Trans
     plain
 }
 
-fn label(xml: &mut Xml, tag: &str, text: &str) {
+pub(in crate::formats) fn label(xml: &mut Xml, tag: &str, text: &str) {
     xml.element(tag, &[], |xml| xml.text("text", &[], text));
 }
 
@@ -190,13 +190,13 @@ fn arcs(xml: &mut Xml, net: &Net, (id, transition): (&str, &Transition), arcs: &
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Domains {
+pub(in crate::formats) enum Domains {
     AsRead,
     /// No later `--strings mentioned` narrows a string that is not narrowed now.
     Pinned,
 }
 
-pub(super) fn variable(xml: &mut Xml, variable: &Variable, domains: Domains) {
+pub(in crate::formats) fn variable(xml: &mut Xml, variable: &Variable, domains: Domains) {
     let class = match variable.sort {
         Sort::Integer => "java.lang.Long",
         Sort::Real => "java.lang.Double",

@@ -9,12 +9,14 @@ use super::text::sign;
 use super::wording::{
     Story, answer_stories, check_name, check_summary, dead_cause, stories, transition_name,
 };
-use crate::analysis::{Answer, Check, Findings, Options, Outcome, Soundness, Verifier};
+use crate::analysis::{Answer, Findings, Soundness, Verifier};
 use crate::base::error::Error;
 use crate::base::limits::{Budget, with_deep_stack};
 use crate::base::note::Note;
+use crate::base::outcome::Outcome;
 use crate::base::text::printable;
 use crate::checker::Runs;
+use crate::methods::Options;
 use crate::model::{Configuration, Net, Segment};
 
 /// Of a longer table, the rest is left to JSON.
@@ -179,39 +181,34 @@ impl Soundness<'_> {
     /// A page that needs no network, with the faults marked on the net.
     pub fn to_html(&self) -> String {
         with_deep_stack(|| {
-            let net = self.net;
+            let net = self.net();
             let findings = &self.findings;
             let checks = findings.list.iter().map(|finding| {
                 let aside =
-                    if self.notion.checks().contains(&finding.check) { "" } else { " (not required)" };
+                    if self.notion().checks().contains(&finding.check) { "" } else { " (not required)" };
                 (finding.outcome(), check_name(finding.check), check_summary(net, findings, finding) + aside)
             });
-            let condition = |stuck: &crate::analysis::Stuck| {
-                stuck
-                    .condition
-                    .as_ref()
-                    .map_or_else(|| "(too long to show)".to_owned(), |condition| net.show(condition))
+            let stuck_row = |stuck: crate::analysis::StuckMarking<'_>| {
+                let condition =
+                    stuck.condition().map_or_else(|| "(too long to show)".to_owned(), |own| own.to_string());
+                (stuck.marking().to_string(), condition)
             };
             let stuck = table(
                 "Where cases get stuck",
                 ["Marking", "Condition"],
-                findings
-                    .stuck
-                    .iter()
-                    .map(|stuck| (net.marking_name(&stuck.marking), condition(stuck)))
-                    .collect(),
+                self.stuck().into_iter().map(stuck_row).collect(),
             );
-            let dead = findings.failing(Check::NoDeadTransitions);
+            let dead_row = |(dead, cause): (crate::model::TransitionRef<'_>, _)| {
+                (transition_name(net, dead.index), dead_cause(dead, cause))
+            };
             let dead = table(
                 "Dead transitions",
                 ["Transition", "Cause"],
-                dead.into_iter()
-                    .map(|id| (transition_name(net, id), dead_cause(net, findings, id)))
-                    .collect(),
+                self.dead_transitions().into_iter().map(dead_row).collect(),
             );
             let outcome = self.verdict().into();
             let word = self.verdict().as_str();
-            let subject = format!("{} soundness", self.notion.as_str());
+            let subject = format!("{} soundness", self.notion().as_str());
             let reason = self.reason();
             let stories = stories(net, findings);
             let notes = self.notes();
@@ -243,20 +240,20 @@ impl Soundness<'_> {
     /// The net with its faults marked. It is an error if the net is too large to draw.
     pub fn to_svg(&self) -> Result<String, Error> {
         with_deep_stack(|| {
-            Ok(Drawing::of_net(self.net)
-                .marked(self.net, &self.findings)
+            Ok(Drawing::of_net(self.net())
+                .marked(self.net(), &self.findings)
                 .laid_out(self.timeout)?
                 .svg_document())
         })
-        .map_err(|error: Error| error.in_file(self.net.file()))
+        .map_err(|error: Error| error.in_file(self.net().file()))
     }
 }
 
 impl Answer<'_> {
     /// One page for these answers, which must be about the same net. `None` if there are none.
     pub fn to_html(answers: &[Self]) -> Option<String> {
-        let net = answers.first()?.net;
-        let answers: Vec<&Self> = answers.iter().filter(|answer| std::ptr::eq(answer.net, net)).collect();
+        let net = answers.first()?.net();
+        let answers: Vec<&Self> = answers.iter().filter(|answer| answer.net().is_copy_of(net)).collect();
         let outcome = [Outcome::Fails, Outcome::Unknown]
             .into_iter()
             .find(|&worst| answers.iter().any(|answer| answer.outcome() == worst))

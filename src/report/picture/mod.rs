@@ -257,25 +257,19 @@ impl Drawing {
     pub(super) fn marked(mut self, net: &Net, findings: &Findings) -> Self {
         let dead = findings.failing(Check::NoDeadTransitions);
         self.marks.extend(dead.into_iter().map(|id| (Part::Transition(id), Mark::Dead)));
-        for stuck in &findings.stuck {
+        for stuck in findings.stuck_markings(net) {
             // Of a marking with many tokens, those before a blocked transition are the telling ones.
-            let waits = |place: &PlaceId| {
-                stuck
-                    .blocked
-                    .iter()
-                    .any(|blocked| net.transition(blocked.transition).arcs.inputs.tokens(*place) > 0)
-            };
-            let any_waits = stuck.marking.places().any(|place| waits(&place));
+            let blocked: Vec<_> = stuck.blocked().iter().map(|guard| guard.transition.index).collect();
+            let waits =
+                |place: &PlaceId| blocked.iter().any(|&id| net.transition(id).arcs.inputs.tokens(*place) > 0);
+            let places = stuck.marking().marking.places();
+            let any_waits = places.clone().any(|place| waits(&place));
             self.marks.extend(
-                stuck
-                    .marking
-                    .places()
+                places
                     .filter(|place| !any_waits || waits(place))
                     .map(|place| (Part::Place(place), Mark::Stuck)),
             );
-            self.marks.extend(
-                stuck.blocked.iter().map(|blocked| (Part::Transition(blocked.transition), Mark::Blocks)),
-            );
+            self.marks.extend(blocked.iter().map(|&id| (Part::Transition(id), Mark::Blocks)));
         }
         if let Some(run) = findings.get(Check::ProperCompletion).and_then(|finding| finding.witness.as_ref())
         {

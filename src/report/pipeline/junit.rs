@@ -1,7 +1,8 @@
 //! JUnit XML: a suite per file, and a test case per check or property.
 
 use super::{Case, Record};
-use crate::analysis::Outcome;
+
+use crate::base::outcome::Outcome;
 use crate::formats::xml_writer::Xml;
 
 fn counted_element(xml: &mut Xml, tag: &str, name: &str, records: &[Record], content: impl FnOnce(&mut Xml)) {

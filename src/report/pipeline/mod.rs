@@ -11,10 +11,11 @@ use self::rules::Rule;
 use super::text::{PLAIN, Page, STRONG, padded, style_of, width};
 use super::wording::{Story, answer_stories, check_name, check_summary, dead_cause, stories};
 use super::{Palette, Report};
-use crate::analysis::{Answer, Check, Outcome, Soundness, Verdict};
+use crate::analysis::{Answer, Check, Soundness, Verdict};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
 use crate::base::note::{Note, Severity};
+use crate::base::outcome::Outcome;
 use crate::base::text::counted;
 use crate::model::Net;
 
@@ -61,8 +62,7 @@ impl Issue {
     fn of_story(net: &Net, positions: &Positions, story: &Story<'_>) -> Self {
         let last =
             story.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition);
-        let culprit =
-            story.stuck.and_then(|stuck| stuck.blocked.first()).map(|blocked| blocked.transition).or(last);
+        let culprit = story.stuck.and_then(|stuck| Some(stuck.blocked().first()?.transition.index)).or(last);
         let mut page = Page::new(Palette::Plain);
         page.story(net, story);
         let end = story.run.end().marking;
@@ -97,9 +97,9 @@ impl Issue {
 impl From<&Soundness<'_>> for Record {
     fn from(result: &Soundness<'_>) -> Self {
         with_deep_stack(|| {
-            let net = result.net;
+            let net = result.net();
             let findings = &result.findings;
-            let needed = result.notion.checks();
+            let needed = result.notion().checks();
             let stories: Vec<Story<'_>> = stories(net, findings)
                 .into_iter()
                 .filter(|story| needed.contains(&story.check.unwrap_or(Check::ProperCompletion)))
@@ -114,7 +114,7 @@ impl From<&Soundness<'_>> for Record {
                 let summary = check_summary(net, findings, finding);
                 for id in finding.transitions(Outcome::Fails) {
                     let cause = if finding.check == Check::NoDeadTransitions {
-                        format!("is dead: {}", dead_cause(net, findings, id))
+                        format!("is dead: {}", dead_cause(net.transition_ref(id), findings.dead_cause(id)))
                     } else {
                         "is in no run that gets to the end".to_owned()
                     };
@@ -179,7 +179,7 @@ impl From<&Soundness<'_>> for Record {
 impl From<&Answer<'_>> for Record {
     fn from(result: &Answer<'_>) -> Self {
         with_deep_stack(|| {
-            let net = result.net;
+            let net = result.net();
             let outcome = result.outcome();
             let stories = answer_stories(result);
             let name = result.name.clone().unwrap_or_else(|| result.property.clone());

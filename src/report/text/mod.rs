@@ -9,9 +9,9 @@ pub(super) use model::{info, repair, replay};
 use unicode_width::UnicodeWidthStr;
 pub(super) use verdicts::{answer, soundness};
 
-use crate::analysis::Outcome;
 use crate::base::error::Error;
 use crate::base::note::{Note, Severity};
+use crate::base::outcome::Outcome;
 use crate::base::text::printable;
 
 /// Whether text has colours.

@@ -1,8 +1,10 @@
 //! Descriptions of a model, of a replay and of a repair as text.
 
 use super::{PLAIN, Page, Palette, STRONG, sign, style_of};
-use crate::analysis::{Info, Loss, Outcome, Repair, RepairOutcome, Replay};
+use crate::analysis::{Info, Repair, RepairOutcome, Replay};
+use crate::base::outcome::Outcome;
 use crate::base::text::{counted, listed, shortened};
+use crate::methods::Loss;
 use crate::model::{Finals, Formula, Net, Start, TransitionId, Value, Variable};
 use crate::report::wording::{Story, transition_name};
 
@@ -94,7 +96,7 @@ pub(in crate::report) fn replay(replay: &Replay<'_>, palette: Palette) -> String
         (PLAIN, if replay.witnesses.is_empty() { "  the result has no witness" } else { "" }),
     ]);
     for (path, result) in &replay.witnesses {
-        let outcome = Outcome::of(Some(result.is_ok()));
+        let outcome = Outcome::of(result.is_ok());
         let details = result.as_ref().map_or_else(Clone::clone, |length| {
             format!("{length} step{}", if length.is_one() { "" } else { "s" })
         });
@@ -123,13 +125,13 @@ pub(in crate::report) fn repair(repair: &Repair, palette: Palette) -> String {
             return page.text;
         }
     };
-    for change in &edits.changes {
-        page.heading(&transition_name(net, change.transition));
+    for change in repair.changes() {
+        page.heading(&transition_name(net, change.transition.index));
         let before = if change.before.trim().is_empty() { "true" } else { change.before.trim() };
-        let added = (change.after.len() > 200).then(|| ("added", net.show(&change.condition)));
+        let added = (change.after.len() > 200).then(|| ("added", change.added.to_string()));
         let rows = [
             ("before", shortened(before, 200).into_owned()),
-            ("after", shortened(&change.after, 200).into_owned()),
+            ("after", shortened(change.after, 200).into_owned()),
         ];
         page.columns(
             &rows.into_iter().chain(added).map(|(name, text)| (name.to_owned(), text)).collect::<Vec<_>>(),

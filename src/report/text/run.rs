@@ -3,7 +3,7 @@
 use super::{ALERT, FAINT, PLAIN, Page, padded, width};
 use crate::base::number::Number;
 use crate::base::text::{abridged, shortened};
-use crate::model::{Formula, Net, Segment, Step, Value, VariableId};
+use crate::model::{Net, Segment, Step, Value, VariableId};
 use crate::report::wording::{Story, transition_name};
 
 /// Of a longer run, the middle is left out.
@@ -105,9 +105,9 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId]) -> Vec<Line> {
 
 impl Page {
     pub(in crate::report) fn story(&mut self, net: &Net, story: &Story<'_>) {
-        let formulas = story.stuck.iter().flat_map(|stuck| stuck.condition.iter());
+        let condition = story.stuck.and_then(|stuck| stuck.condition());
         let relevant: Vec<VariableId> =
-            formulas.flat_map(|formula: &Formula| formula.variables(crate::model::Time::Old)).collect();
+            condition.iter().flat_map(|own| own.variables()).map(|variable| variable.index).collect();
         let lines = lines(net, story, &relevant);
         let [numbers, names] = [|line: &Line| line.number.len(), |line: &Line| width(&line.name)]
             .map(|size| lines.iter().map(size).max().unwrap_or(0));

@@ -1,7 +1,8 @@
 //! Soundness verdicts and answers to properties as text.
 
 use super::{FAINT, PLAIN, Page, Palette, STRONG, padded, sign, style_of};
-use crate::analysis::{Answer, Check, Findings, Notion, Outcome, Soundness, Verdict};
+use crate::analysis::{Answer, Check, Findings, Notion, Soundness, Verdict};
+use crate::base::outcome::Outcome;
 use crate::base::text::{counted, listed};
 use crate::model::Net;
 use crate::report::wording::{
@@ -12,13 +13,13 @@ use crate::report::wording::{
 const MAX_STORIES: usize = 10;
 
 pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> String {
-    let net = result.net;
+    let net = result.net();
     let findings = &result.findings;
     let mut page = Page::new(palette);
-    let notion = if result.notion == Notion::Classical {
+    let notion = if result.notion() == Notion::Classical {
         String::new()
     } else {
-        format!(" ({})", result.notion.as_str())
+        format!(" ({})", result.notion().as_str())
     };
     page.line(&[
         (STRONG, net.file()),
@@ -27,9 +28,9 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> 
         (PLAIN, &notion),
     ]);
     page.gap();
-    page.checks(net, findings, result.notion.checks());
+    page.checks(net, findings, result.notion().checks());
     // What the notion does not ask for gets its line above, and no more.
-    let is_asked = |check: Check| result.notion.checks().contains(&check);
+    let is_asked = |check: Check| result.notion().checks().contains(&check);
     page.stories(
         net,
         stories(net, findings)
@@ -41,7 +42,7 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> 
     for finding in findings.list.iter().filter(|finding| is_asked(finding.check)) {
         let cause = |id| {
             if finding.check == Check::NoDeadTransitions {
-                dead_cause(net, findings, id)
+                dead_cause(net.transition_ref(id), findings.dead_cause(id))
             } else {
                 String::new()
             }
@@ -77,7 +78,7 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> 
 }
 
 pub(in crate::report) fn answer(result: &Answer<'_>, palette: Palette) -> String {
-    let net = result.net;
+    let net = result.net();
     let mut page = Page::new(palette);
     let name = result.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
     page.line(&[
@@ -150,23 +151,20 @@ impl Page {
     }
 
     /// Concurrency repeats one fault at many markings, so equal ones are told once.
-    fn stories(&mut self, net: &Net, stories: Vec<Story<'_>>, findings: &Findings) {
+    fn stories<'r>(&mut self, net: &Net, stories: Vec<Story<'r>>, findings: &Findings) {
         let mut groups: Vec<(Story<'_>, Vec<String>)> = Vec::new();
         let last_step = |story: &Story<'_>| {
             story.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition)
         };
         for story in stories {
-            let is_same = |known: &Story<'_>| {
-                known
-                    .stuck
-                    .zip(story.stuck)
-                    .is_some_and(|(a, b)| a.condition == b.condition && a.condition.is_some())
+            let condition = |story: &Story<'r>| Some(story.stuck?.condition()?.formula);
+            let is_same = |known: &Story<'r>| {
+                condition(known).is_some()
+                    && condition(known) == condition(&story)
                     && last_step(known) == last_step(&story)
             };
             match (groups.iter_mut().find(|(known, _)| is_same(known)), story.stuck) {
-                (Some((_, others)), Some(stuck)) => {
-                    others.push(format!("{{{}}}", net.marking_name(&stuck.marking)))
-                }
+                (Some((_, others)), Some(stuck)) => others.push(format!("{{{}}}", stuck.marking())),
                 _ => groups.push((story, Vec::new())),
             }
         }
@@ -183,11 +181,17 @@ impl Page {
                 self.plain(&format!("  The same happens in {}.", listed(others, 4)));
             }
         }
-        if has_stuck && told < findings.stuck_count && !findings.are_examples {
+        if let Some(count) = findings.stuck.count
+            && has_stuck
+            && told < count
+        {
             self.gap();
-            let more = counted(findings.stuck_count - told, "more marking");
-            let hint =
-                if findings.stuck.len() > told { "; --format json describes more of them" } else { "" };
+            let more = counted(count - told, "more marking");
+            let hint = if findings.stuck_markings(net).len() > told {
+                "; --format json describes more of them"
+            } else {
+                ""
+            };
             self.plain(&format!("A case can also get stuck in {more}{hint}."));
         }
     }

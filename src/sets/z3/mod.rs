@@ -17,6 +17,7 @@ use super::plain::{nearest_to_zero, other_strings};
 use super::{Kind, Replacement, Set, Sets, Universe};
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::base::number::Number;
+use crate::base::outcome::Outcome;
 use crate::model::{Formula, Slot, Value};
 
 /// A call to Z3 counts as this much work, which also makes the budget look at the clock.
@@ -43,7 +44,7 @@ fn limit(solver: &Solver, time: Option<Duration>) {
 }
 
 /// Whether every assertion of a certificate is unsatisfiable on its own, if Z3 can tell in time.
-pub(crate) fn proves(script: &str, timeout: Option<Duration>) -> Option<bool> {
+pub(crate) fn proves(script: &str, timeout: Option<Duration>) -> Outcome {
     let kept: Vec<&str> =
         script.lines().filter(|line| !["(push 1)", "(pop 1)", "(check-sat)"].contains(line)).collect();
     let parser = Solver::new();
@@ -51,20 +52,21 @@ pub(crate) fn proves(script: &str, timeout: Option<Duration>) -> Option<bool> {
     parser.from_string(kept.join("\n").replace('\0', " "));
     let claims = parser.get_assertions();
     if claims.is_empty() || claims.len() != script.lines().filter(|&line| line == "(check-sat)").count() {
-        return Some(false);
+        return Outcome::Fails;
     }
     let solver = Solver::new();
     for claim in claims {
-        limit(&solver, budget.time_left().ok()?);
+        let Ok(time_left) = budget.time_left() else { return Outcome::Unknown };
+        limit(&solver, time_left);
         solver.push();
         solver.assert(&claim);
         match solver.check() {
             SatResult::Unsat => solver.pop(1),
-            SatResult::Sat => return Some(false),
-            SatResult::Unknown => return None,
+            SatResult::Sat => return Outcome::Fails,
+            SatResult::Unknown => return Outcome::Unknown,
         }
     }
-    Some(true)
+    Outcome::Holds
 }
 
 /// Every subterm once.

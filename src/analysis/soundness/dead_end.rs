@@ -2,42 +2,15 @@
 
 use indexmap::IndexMap;
 
+use super::stuck::{Blocked, DeadEnd, Fate};
 use crate::base::limits::Limited;
-use crate::checker::Reachability;
-use crate::explore::{Coverage, Effort, Graph, Vertex};
-use crate::model::{Formula, Marking, Net, TransitionId, Value};
+use crate::checker::ReachableSets;
+use crate::explore::{Effort, Firings, Graph, Vertex};
+use crate::methods::StuckRun;
+use crate::model::{Formula, TransitionId, Value};
 use crate::sets::{Engine, Set};
 
 const MAX_STEPS_IN_LOOP: usize = 16;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum DeadEnd {
-    /// Nothing can fire.
-    Deadlock,
-    /// The case can go on, and comes to a halt in this marking at best.
-    LeadsToDeadlock(Marking),
-    /// Something can always fire.
-    Livelock,
-    Undetermined,
-}
-
-/// A transition that gets its tokens, and the part of its guard that is false.
-#[derive(Clone, Debug)]
-pub(crate) struct Blocked {
-    pub(crate) transition: TransitionId,
-    /// As text, because a guard can nest too deeply to be dropped on the caller's stack.
-    pub(crate) needs: String,
-}
-
-fn enabled_by_tokens(net: &Net, graph: &Graph, vertex: Vertex) -> Vec<TransitionId> {
-    if graph.coverage == Coverage::Whole {
-        return graph.firings(vertex).map(|(transition, _)| transition).collect();
-    }
-    let marking = graph.marking(vertex);
-    net.transition_ids()
-        .filter(|&id| net.successors(&marking, id).is_ok_and(|next| !next.is_empty()))
-        .collect()
-}
 
 /// The transitions that have their tokens, unless one can fire. A graph that lacks edges can halt where the net does not.
 fn blocked_at(
@@ -47,8 +20,8 @@ fn blocked_at(
     halted: Set,
 ) -> Limited<Option<Vec<Blocked>>> {
     engine.budget.spend(engine.net.transitions.len() / 8)?;
-    let enabled = enabled_by_tokens(engine.net, graph, vertex);
-    for &transition in enabled.iter().filter(|_| graph.coverage != Coverage::Whole) {
+    let enabled = graph.enabled(engine.net, vertex);
+    for &transition in enabled.iter().filter(|_| graph.firings != Firings::All) {
         if engine.can_fire(transition, halted)? {
             return Ok(None);
         }
@@ -63,11 +36,11 @@ fn blocked_at(
 /// Follows one run, out of each loop as soon as it can. That finds most deadlocks for far less than a search.
 fn walk(
     engine: &mut Engine<'_>,
-    reachability: &Reachability,
+    reachability: &ReachableSets,
     mut vertex: Vertex,
     values: &[Value],
     within: &dyn Fn(Vertex) -> Set,
-) -> Limited<Option<(DeadEnd, Vec<Blocked>)>> {
+) -> Limited<Option<Fate>> {
     let graph = &reachability.graph;
     let mut values = values.to_vec();
     let mut laps = 0;
@@ -91,9 +64,8 @@ fn walk(
             }
         }
         let point = engine.point(&values, engine.net.variable_ids())?;
-        let dead_end =
-            if length == 0 { DeadEnd::Deadlock } else { DeadEnd::LeadsToDeadlock(graph.marking(vertex)) };
-        return Ok(blocked_at(engine, graph, vertex, point)?.map(|blocked| (dead_end, blocked)));
+        let later = (length > 0).then(|| graph.marking(vertex));
+        return Ok(blocked_at(engine, graph, vertex, point)?.map(|blocked| Fate::halting(later, blocked)));
     }
     Ok(None)
 }
@@ -101,10 +73,10 @@ fn walk(
 /// `values` at `start` must be stuck.
 pub(super) fn examine(
     engine: &mut Engine<'_>,
-    reachability: &Reachability,
+    reachability: &ReachableSets,
     start: Vertex,
     values: &[Value],
-) -> Limited<(DeadEnd, Vec<Blocked>)> {
+) -> Limited<Fate> {
     if let Some(found) = walk(engine, reachability, start, values, &|_| Set::FULL)? {
         return Ok(found);
     }
@@ -126,15 +98,15 @@ pub(super) fn examine(
         if halted != Set::EMPTY {
             is_endless = false;
             if let Some(blocked) = blocked_at(engine, graph, vertex, halted)? {
-                return Ok((DeadEnd::LeadsToDeadlock(graph.marking(vertex)), blocked));
+                return Ok(Fate::halting(Some(graph.marking(vertex)), blocked));
             }
         }
     }
     let mut waiting = IndexMap::<TransitionId, Option<Set>>::new();
     for &(vertex, set) in &visited {
         engine.budget.spend(net.transitions.len() / 8)?;
-        let enabled = if graph.coverage == Coverage::Guarded {
-            enabled_by_tokens(net, graph, vertex)
+        let enabled = if graph.firings == Firings::OfReachableValues {
+            graph.enabled(net, vertex)
         } else {
             graph.firings(vertex).map(|firing| firing.0).collect()
         };
@@ -148,10 +120,27 @@ pub(super) fn examine(
     let never = waiting
         .into_iter()
         .filter_map(|(transition, set)| Some((transition, set.filter(|_| after.obstacle.is_none())?)));
-    Ok((
-        if is_endless { DeadEnd::Livelock } else { DeadEnd::Undetermined },
-        never.map(|(transition, set)| blocked(engine, transition, set)).collect::<Limited<_>>()?,
-    ))
+    Ok(Fate {
+        dead_end: if is_endless { DeadEnd::Livelock } else { DeadEnd::Undetermined },
+        deadlock: None,
+        blocked: never.map(|(transition, set)| blocked(engine, transition, set)).collect::<Limited<_>>()?,
+    })
+}
+
+/// The same for a case that was found stuck without a graph.
+pub(super) fn of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Fate> {
+    let net = engine.net;
+    let end = found.run.end();
+    let Some(halt) = &found.halt else {
+        let fixed =
+            engine.point(&end.values, net.variable_ids().filter(|id| !found.changing.contains(id)))?;
+        let refused = found.refused.iter().map(|&transition| blocked(engine, transition, fixed));
+        return Ok(Fate { blocked: refused.collect::<Limited<_>>()?, ..Fate::UNDETERMINED });
+    };
+    let point = engine.point(&halt.values, net.variable_ids())?;
+    let enabled = net.transition_ids().filter(|&id| net.has_tokens(&halt.marking, id));
+    let blocked = enabled.map(|transition| blocked(engine, transition, point)).collect::<Limited<_>>()?;
+    Ok(Fate::halting((*halt != end).then(|| halt.marking.clone()), blocked))
 }
 
 /// The conjuncts that fail on their own, or else the whole guard.

@@ -1,13 +1,14 @@
 //! Which proof a soundness verdict gets.
 
-use super::inquiry::can_finish;
-use super::verifier::Session;
-use super::{Check, Notion, Outcome, Soundness, Verdict, Verifier};
+use crate::analysis::Verifier;
+use crate::analysis::soundness::{Check, Notion, Soundness, Verdict};
 use crate::base::error::Error;
-use crate::base::limits::{Limited, Stop};
+use crate::base::limits::{Limited, Stop, with_deep_stack};
+use crate::base::outcome::Outcome;
 use crate::checker::certificate::{Predicate, Script};
-use crate::checker::{FixpointProblem, Reachability, Tracking, everything_at};
-use crate::explore::{Coverage, Effort};
+use crate::checker::{FixpointProblem, Reachability, everything_at};
+use crate::explore::{CutOff, Effort, Exact, Firings};
+use crate::methods::{Context, Evidence, Options, Question, Scheduler, can_finish};
 use crate::model::{Run, TransitionId};
 use crate::sets::{Direction, Engine, Scope, Set};
 
@@ -27,11 +28,11 @@ impl Certificate {
     /// Runs a script through Z3: it holds if every answer is `unsat`. It is an error without the cargo feature `z3`.
     pub fn check(script: &str, timeout: Option<std::time::Duration>) -> Result<Outcome, Error> {
         #[cfg(feature = "z3")]
-        return Ok(Outcome::of(crate::sets::z3::proves(script, timeout)));
+        return Ok(crate::sets::z3::proves(script, timeout));
         #[cfg(not(feature = "z3"))]
         {
             _ = (script, timeout);
-            Err(super::verifier::without_z3())
+            Err(crate::methods::without_z3())
         }
     }
 }
@@ -43,73 +44,78 @@ fn none(reason: &str) -> Stop {
 impl<'n> Verifier<'n> {
     /// A proof of a verdict of this verifier, written from the net's own guards.
     pub fn certificate(&mut self, soundness: &Soundness<'n>) -> Result<Certificate, Error> {
-        self.ask(|session| {
+        self.budget.restart();
+        let max_markings = Some(self.options.max_markings.map_or(MAX_MARKINGS, |own| own.min(MAX_MARKINGS)));
+        let options = Options { max_markings, methods: None, ..self.options.clone() };
+        with_deep_stack(|| {
             // A solver knows nothing of reals that only ever count.
-            let mut general = Session::new(
-                session.engine.net,
-                Scope::AllValuations,
-                &session.options,
-                &session.engine.budget,
-            )?;
-            Ok(Certificate(script(&mut general, soundness).map_err(|stop| stop.to_string())))
+            let mut scheduler =
+                Scheduler::new(Context::new(self.net, Scope::AllValuations, &options, &self.budget)?);
+            Ok(Certificate(script(&mut scheduler, soundness).map_err(|stop| stop.to_string())))
         })
     }
 }
 
-fn script(session: &mut Session<'_>, soundness: &Soundness<'_>) -> Limited<String> {
-    let net = session.engine.net;
+fn script(scheduler: &mut Scheduler<'_>, soundness: &Soundness<'_>) -> Limited<String> {
     let findings = &soundness.findings;
-    if !matches!(soundness.notion, Notion::Classical | Notion::Weak) || !std::ptr::eq(net, soundness.net) {
+    if !matches!(soundness.notion(), Notion::Classical | Notion::Weak)
+        || !soundness.net().is_copy_of(scheduler.context.net)
+    {
         return Err(none("only classical and weak soundness of this net have certificates"));
     }
     if soundness.verdict() == Verdict::Unknown {
         return Err(none("there is no verdict to prove"));
     }
-    let graph = session.graphs.best(&mut session.engine, MAX_MARKINGS, Effort::MODEST)?;
-    let reachability =
-        Reachability::new(&mut session.engine, graph.clone(), Effort::MODEST, Tracking::Live(&[]))?;
-
     let witness = |check| findings.get(check)?.witness.as_ref();
     if let Some(run) = witness(Check::NoDeadlock) {
-        match dead_end(session, &reachability, run) {
-            Ok(sets) => {
-                let mut script = Script::new(&mut session.engine)?;
-                script.closed_set(&graph, &sets)?;
-                script.excludes(Predicate::Final)?;
-                script.run("a run enters the closed set", run, Some(Predicate::Closed))?;
-                return Ok(script.finish("a case can get stuck"));
-            }
-            Err(stop) if witness(Check::ProperCompletion).is_none() => return Err(stop),
-            Err(_) => {}
+        let proof = stuck(scheduler, run);
+        if proof.is_ok() || witness(Check::ProperCompletion).is_none() {
+            return proof;
         }
     }
     if let Some(run) = witness(Check::ProperCompletion) {
-        let mut script = Script::new(&mut session.engine)?;
+        let mut script = Script::new(&mut scheduler.context.engine)?;
         script.run("a run overshoots the end", run, Some(Predicate::Overshoot))?;
         return Ok(script.finish("a case can overshoot the end"));
     }
-    let dead = findings.failing(Check::NoDeadTransitions);
-    if !reachability.is_closed || reachability.reach.obstacle.is_some() {
+    let Evidence::Reachable(reachability) = scheduler.request(Question::ReachableSets, Effort::MODEST) else {
+        scheduler.context.budget.time_left()?;
         return Err(none("the reachable configurations are too many to list"));
+    };
+    let engine = &mut scheduler.context.engine;
+    if soundness.verdict() == Verdict::Sound {
+        return sound(engine, &reachability, soundness.notion());
     }
-    match soundness.verdict() {
-        Verdict::Sound => sound(&mut session.engine, &reachability, soundness.notion),
-        _ if dead.is_empty() || soundness.notion == Notion::Weak => {
-            Err(none("no single run shows the fault"))
-        }
-        _ => {
-            let mut script = invariant(&mut session.engine, &reachability)?;
-            dead.into_iter().try_for_each(|transition| script.never_fires(transition))?;
-            Ok(script.finish("some transitions are dead"))
-        }
+    let dead = findings.failing(Check::NoDeadTransitions);
+    if dead.is_empty() || soundness.notion() == Notion::Weak {
+        return Err(none("no single run shows the fault"));
     }
+    let mut script = invariant(engine, &reachability)?;
+    for transition in dead {
+        script.never_fires(transition)?;
+    }
+    Ok(script.finish("some transitions are dead"))
+}
+
+fn stuck(scheduler: &mut Scheduler<'_>, run: &Run) -> Limited<String> {
+    let reachability = match scheduler.request(Question::ReachableSets, Effort::MODEST) {
+        Evidence::Reachable(reachability) => reachability.as_cut_off(),
+        Evidence::PartlyReachable(reachability) => reachability,
+        _ => return Err(scheduler.context.main_stop()),
+    };
+    let sets = dead_end(&mut scheduler.context, &reachability, run)?;
+    let mut script = Script::new(&mut scheduler.context.engine)?;
+    script.closed_set(&reachability.graph, &sets)?;
+    script.excludes(Predicate::Final)?;
+    script.run("a run enters the closed set", run, Some(Predicate::Closed))?;
+    Ok(script.finish("a case can get stuck"))
 }
 
 /// A set that has the end of `run`, that no step leaves, and that has nothing final.
-fn dead_end(session: &mut Session<'_>, reachability: &Reachability, run: &Run) -> Limited<Vec<Set>> {
+fn dead_end(context: &mut Context<'_>, reachability: &Reachability<CutOff>, run: &Run) -> Limited<Vec<Set>> {
     let too_many = || none("the configurations after the fault are too many to list");
     let end = run.end();
-    let engine = &mut session.engine;
+    let engine = &mut context.engine;
     let graph = &reachability.graph;
     let vertex = graph.find(&end.marking).ok_or_else(too_many)?;
     let point = engine.point(&end.values, engine.net.variable_ids())?;
@@ -117,8 +123,8 @@ fn dead_end(session: &mut Session<'_>, reachability: &Reachability, run: &Run) -
     if after.obstacle.is_none() && graph.frontier.iter().all(|&vertex| after.at(vertex) == Set::EMPTY) {
         return Ok(after.sets);
     }
-    let good = can_finish(session, reachability)?;
-    if !good.is_exact() || graph.coverage != Coverage::Whole {
+    let good = can_finish(context, reachability)?;
+    if !good.is_exact() || graph.firings != Firings::All {
         return Err(too_many());
     }
     reachability
@@ -126,18 +132,21 @@ fn dead_end(session: &mut Session<'_>, reachability: &Reachability, run: &Run) -
         .envelope()
         .into_iter()
         .zip(good.over.iter())
-        .map(|(reach, &good)| session.engine.sets.minus(reach, good))
+        .map(|(reach, &good)| context.engine.sets.minus(reach, good))
         .collect()
 }
 
-fn invariant<'e, 'n>(engine: &'e mut Engine<'n>, reachability: &Reachability) -> Limited<Script<'e, 'n>> {
+fn invariant<'e, 'n>(
+    engine: &'e mut Engine<'n>,
+    reachability: &Reachability<Exact>,
+) -> Limited<Script<'e, 'n>> {
     let mut script = Script::new(engine)?;
     script.closed_set(&reachability.graph, &reachability.reach.sets)?;
     script.includes_start()?;
     Ok(script)
 }
 
-fn sound(engine: &mut Engine<'_>, reachability: &Reachability, notion: Notion) -> Limited<String> {
+fn sound(engine: &mut Engine<'_>, reachability: &Reachability<Exact>, notion: Notion) -> Limited<String> {
     let mut problem = FixpointProblem::new(&reachability.flow, Direction::Backward, Effort::MODEST);
     problem.within = Some(&reachability.reach.sets[..]);
     problem.is_logged = true;
@@ -148,14 +157,8 @@ fn sound(engine: &mut Engine<'_>, reachability: &Reachability, notion: Notion) -
         ));
     }
     let mut runs: Vec<(TransitionId, Run)> = Vec::new();
-    for transition in engine
-        .net
-        .transition_ids()
-        .filter(|_| notion == Notion::Classical)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .rev()
-    {
+    let needed = if notion == Notion::Classical { engine.net.transitions.len() } else { 0 };
+    for transition in (0..needed).rev().map(TransitionId::new) {
         let fires = |run: &Run| {
             run.segments.iter().flat_map(|segment| segment.steps()).any(|step| step.transition == transition)
         };
@@ -172,8 +175,8 @@ fn sound(engine: &mut Engine<'_>, reachability: &Reachability, notion: Notion) -
     let mut script = invariant(engine, reachability)?;
     script.excludes(Predicate::Overshoot)?;
     script.ranking(&reachability.graph, &ranks)?;
-    runs.iter().try_for_each(|(transition, run)| {
-        script.run(&format!("a run fires {}", net.transition(*transition).name), run, None)
-    })?;
+    for (transition, run) in &runs {
+        script.run(&format!("a run fires {}", net.transition(*transition).name), run, None)?;
+    }
     Ok(script.finish(&format!("{} soundness holds", notion.as_str())))
 }

@@ -80,7 +80,7 @@ pub(crate) struct Class {
 }
 
 impl Class {
-    pub(super) fn of(net: &Net, shape: Option<Shape>, property: Option<&Property>) -> Self {
+    pub(crate) fn of(net: &Net, shape: Option<Shape>, property: Option<&Property>) -> Self {
         let names = match data_classes(net, property) {
             Err(_) if shape == Some(Shape::Acyclic) => Ok(vec!["no cycles"]),
             names => names,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::limits::{Expressible, Limited, Stop};
 use crate::checker::{FixpointProblem, FlowGraph, Reachability};
-use crate::explore::{Adjacency, Vertex};
+use crate::explore::{Adjacency, CutOff, Vertex};
 use crate::model::{Formula, Spelling, Time, TransitionId};
 use crate::sets::{Direction, Engine, Set, without_remainders};
 
@@ -48,15 +48,17 @@ pub(super) enum Dead {
 
 pub(super) struct Synthesis<'a, 'n> {
     engine: &'a mut Engine<'n>,
-    reachability: &'a Reachability,
+    reachability: &'a Reachability<CutOff>,
     is_forbidden: Vec<bool>,
+    /// Whether no run gets to the frontier.
+    is_closed: bool,
     attempts: usize,
 }
 
 impl<'a, 'n> Synthesis<'a, 'n> {
     pub(super) fn plan(
         engine: &'a mut Engine<'n>,
-        reachability: &'a Reachability,
+        reachability: &'a Reachability<CutOff>,
     ) -> Limited<Result<Plan, Dead>> {
         let net = engine.net;
         let graph = &reachability.graph;
@@ -66,7 +68,8 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         }
         let nothing =
             Sacrifices { allowed: vec![Set::FULL; net.transitions.len()], avoided: FxHashMap::default() };
-        Self { engine, reachability, is_forbidden, attempts: 0 }.attempt(&nothing)
+        let is_closed = reachability.closed(engine)?.is_some();
+        Self { engine, reachability, is_forbidden, is_closed, attempts: 0 }.attempt(&nothing)
     }
 
     fn attempt(&mut self, sacrifices: &Sacrifices) -> Limited<Result<Plan, Dead>> {
@@ -74,11 +77,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         let Some((safe, reach)) = self.safe_and_reached(sacrifices)? else { return Ok(Err(Dead::Undecided)) };
         let hopeless = self.engine.sets.minus(self.reachability.initial, safe[Vertex::START.index()])?;
         if !self.engine.sets.is_empty(hopeless)? {
-            return Ok(Err(if self.reachability.is_closed {
-                Dead::Start(hopeless)
-            } else {
-                Dead::Undecided
-            }));
+            return Ok(Err(if self.is_closed { Dead::Start(hopeless) } else { Dead::Undecided }));
         }
         let mut splits = vec![
             Split { kept: Set::EMPTY, refused: Set::EMPTY, wanted: Set::FULL };

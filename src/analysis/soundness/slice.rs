@@ -2,14 +2,22 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::inquiry::can_finish;
-use super::verifier::Session;
-use super::{Stuck, diagnosis};
-use crate::base::limits::{Limited, Stop};
-use crate::checker::{Link, Origin, Reachability, SymbolicPath, concretise};
-use crate::explore::{Focus, Vertex};
-use crate::model::{PlaceId, VariableId};
+use crate::base::limits::Limited;
+use crate::checker::{Link, Origin, Reachability, ReachableSets, SymbolicPath, Tracking, concretise};
+use crate::explore::{CutOff, Focus, Vertex};
+use crate::methods::{Context, can_finish};
+use crate::model::{PlaceId, Run, VariableId};
 use crate::sets::{Direction, Engine, MoveId, Set};
+
+/// A run that ends at `vertex`, outside `can_finish`.
+pub(super) struct Fault {
+    pub(super) reachability: Reachability<CutOff>,
+    pub(super) vertex: Vertex,
+    pub(super) can_finish: Set,
+    /// No other values get there.
+    pub(super) occurring: Set,
+    pub(super) run: Run,
+}
 
 /// The steps that supply tokens or values to the last one, or values to the goal. `None` if all do.
 fn causes(engine: &mut Engine<'_>, path: &SymbolicPath) -> Option<Vec<MoveId>> {
@@ -47,12 +55,12 @@ fn causes(engine: &mut Engine<'_>, path: &SymbolicPath) -> Option<Vec<MoveId>> {
 
 /// The fault at the end of `path`, if it also shows without the steps of other branches.
 pub(super) fn shortened(
-    session: &mut Session<'_>,
-    reachability: &Reachability,
+    context: &mut Context<'_>,
+    reachability: &ReachableSets,
     path: &SymbolicPath,
-) -> Limited<Option<Stuck>> {
-    let engine = &mut session.engine;
-    let mut markings = vec![session.graphs.start.clone()];
+) -> Limited<Option<Fault>> {
+    let engine = &mut context.engine;
+    let mut markings = vec![context.graphs.start.clone()];
     let mut values = reachability.initial;
     let Some(steps) = causes(engine, path) else { return Ok(None) };
     for (index, &step) in steps.iter().enumerate() {
@@ -63,19 +71,14 @@ pub(super) fn shortened(
         markings.push(next);
         values = engine.image(step, Direction::Forward, values)?;
     }
-    let graph = match session.graphs.reduced(&markings[steps.len()], Focus::Finish) {
-        Err(Stop::Unbounded | Stop::Markings(_) | Stop::Memory(_) | Stop::Tokens) => return Ok(None),
+    let graph = match context.graphs.reduced(&markings[steps.len()], &Focus::Finish, usize::MAX) {
+        Err(stop) if stop.is_about_size() => return Ok(None),
         graph => graph?,
     };
-    let onward = Reachability::starting(
-        engine,
-        graph,
-        values,
-        reachability.effort,
-        crate::checker::Tracking::Live(&[]),
-    )?;
-    let good = can_finish(session, &onward)?.over[Vertex::START.index()];
-    let engine = &mut session.engine;
+    let onward = Reachability::starting(engine, &graph, values, reachability.effort, Tracking::Live(&[]))?
+        .for_its_focus();
+    let good = can_finish(context, &onward)?.over[Vertex::START.index()];
+    let engine = &mut context.engine;
     let stuck = engine.sets.not(good)?;
     if !engine.sets.meets(values, stuck)? {
         return Ok(None);
@@ -85,6 +88,12 @@ pub(super) fn shortened(
     let path = SymbolicPath::along(engine, Vertex::START, &numbered, stuck)?;
     let run =
         concretise(engine, Origin::Initial(Set::FULL), &path, &|vertex| markings[vertex.index()].clone())?;
-    let care = onward.tracked(engine, Vertex::START, values)?;
-    diagnosis::described(engine, &onward, (Vertex::START, good, care), run).map(Some)
+    let occurring = onward.tracked(engine, Vertex::START, values)?;
+    Ok(Some(Fault {
+        reachability: onward.as_cut_off(),
+        vertex: Vertex::START,
+        can_finish: good,
+        occurring,
+        run,
+    }))
 }

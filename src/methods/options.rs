@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::base::limits::Progress;
+use super::{Method, Trace};
+use crate::base::limits::{Budget, Cancellation, Progress};
 use crate::checker::{Algorithm, Runs};
 use crate::sets::Backend;
 
-/// When soundness and the templates skip interleavings that make no difference.
+/// When interleavings that make no difference are skipped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reduction {
@@ -44,6 +45,12 @@ pub struct Options {
     pub backend: Backend,
     /// Counters to update while working.
     pub progress: Option<Arc<Progress>>,
+    /// Lets another thread stop the work.
+    pub cancellation: Option<Cancellation>,
+    /// The methods that may be used. `None` means all.
+    pub methods: Option<Vec<Method>>,
+    /// Collects which method settled which question, and at what cost.
+    pub trace: Option<Arc<Trace>>,
 }
 
 impl Default for Options {
@@ -59,11 +66,25 @@ impl Default for Options {
             algorithm: Algorithm::default(),
             backend: Backend::default(),
             progress: None,
+            cancellation: None,
+            methods: None,
+            trace: None,
         }
     }
 }
 
 impl Options {
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.timeout, self.max_megabytes, self.progress.clone())
+            .cancelled_by(self.cancellation.clone())
+    }
+
+    pub(super) fn allows(&self, method: Method) -> bool {
+        let skips_interleavings = method == Method::StubbornSets;
+        self.methods.as_ref().is_none_or(|methods| methods.contains(&method))
+            && !(skips_interleavings && self.reduction == Reduction::Never)
+    }
+
     pub(super) fn marking_limit(&self) -> usize {
         // Vertices are numbered in 32 bits.
         self.max_markings.unwrap_or(5_000_000).clamp(1, 1 << 30)

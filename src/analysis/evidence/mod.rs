@@ -1,0 +1,7 @@
+//! What lets others check a verdict: certificates, and stored witnesses fired again.
+
+mod certificate;
+mod replay;
+
+pub use certificate::Certificate;
+pub use replay::Replay;

@@ -1,0 +1,181 @@
+//! The result of checking a property or a template.
+
+use std::borrow::Cow;
+
+use super::Template;
+use crate::analysis::soundness::{Check, Findings, StuckMarking};
+use crate::base::note::Note;
+use crate::base::outcome::Outcome;
+use crate::checker::{AutomatonDrawing, Explanation, Remark, Runs, Statistics};
+use crate::methods::MapRow;
+use crate::model::{Condition, MarkingRef, Net, TransitionId, TransitionRef, Witness};
+
+/// One formula of a template.
+#[derive(Debug)]
+pub(crate) struct Row {
+    pub(crate) transition: TransitionId,
+    pub(crate) formula: String,
+    pub(crate) outcome: Outcome,
+}
+
+/// Whether a property or template holds, with the evidence.
+#[derive(Debug)]
+pub struct Answer<'n> {
+    net: Cow<'n, Net>,
+    pub(crate) property: String,
+    pub(crate) name: Option<String>,
+    pub(crate) template: Option<Template>,
+    pub(crate) runs: Runs,
+    pub(super) outcome: Outcome,
+    pub(super) reason: Option<String>,
+    pub(crate) explanation: Option<Explanation>,
+    pub(crate) rows: Vec<Row>,
+    /// The checks of soundness, where those decided.
+    pub(crate) findings: Findings,
+    pub(crate) map: Option<Vec<MapRow>>,
+    pub(super) statistics: Option<Statistics>,
+    pub(crate) drawings: Vec<AutomatonDrawing>,
+    pub(super) notes: Vec<Note>,
+    /// The time limit, which holds again for a page.
+    pub(crate) timeout: Option<std::time::Duration>,
+}
+
+impl<'n> Answer<'n> {
+    pub(super) fn unknown(net: &'n Net, property: &str, runs: Runs) -> Self {
+        Self {
+            net: Cow::Borrowed(net),
+            property: property.to_owned(),
+            name: None,
+            template: None,
+            runs,
+            outcome: Outcome::Unknown,
+            reason: None,
+            explanation: None,
+            rows: Vec::new(),
+            findings: Findings::default(),
+            map: None,
+            statistics: None,
+            drawings: Vec::new(),
+            notes: Vec::new(),
+            timeout: None,
+        }
+    }
+
+    /// The net that it is about.
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+
+    /// The same result with a copy of its net, so that it can outlive the original.
+    pub fn into_owned(self) -> Answer<'static> {
+        let Self {
+            net,
+            property,
+            name,
+            template,
+            runs,
+            outcome,
+            reason,
+            explanation,
+            rows,
+            findings,
+            map,
+            statistics,
+            drawings,
+            notes,
+            timeout,
+        } = self;
+        Answer {
+            net: Net::owned(net),
+            property,
+            name,
+            template,
+            runs,
+            outcome,
+            reason,
+            explanation,
+            rows,
+            findings,
+            map,
+            statistics,
+            drawings,
+            notes,
+            timeout,
+        }
+    }
+
+    /// The text of the property, or the name of the template.
+    pub fn property(&self) -> &str {
+        &self.property
+    }
+
+    /// Holds, fails or unknown.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// Why something is unknown.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
+
+    /// The run that shows the outcome, where one run can.
+    pub fn witness(&self) -> Option<Witness<'_>> {
+        Some(self.net.witness(&self.explanation.as_ref()?.run))
+    }
+
+    /// Where a case gets stuck, if that is why `A G E F final` or a template fails.
+    pub fn stuck(&self) -> Vec<StuckMarking<'_>> {
+        self.findings.stuck_markings(&self.net)
+    }
+
+    /// For a template with one formula per transition: the transition, the formula and its outcome.
+    pub fn rows(&self) -> Vec<(TransitionRef<'_>, &str, Outcome)> {
+        self.rows
+            .iter()
+            .map(|row| (self.net.transition_ref(row.transition), row.formula.as_str(), row.outcome))
+            .collect()
+    }
+
+    /// With [`Options::map`](crate::Options::map): each marking, and the condition under which the property holds there, if that is known.
+    pub fn conditions(&self) -> Vec<(MarkingRef<'_>, Option<Condition<'_>>)> {
+        let rows = self.map.iter().flatten();
+        rows.map(|row| {
+            (self.net.marking_ref(&row.marking), row.condition.as_ref().map(|own| self.net.condition(own)))
+        })
+        .collect()
+    }
+
+    /// [`Self::conditions`] as text.
+    pub fn map(&self) -> Vec<(String, Option<String>)> {
+        let rows = self.conditions().into_iter();
+        rows.map(|(marking, condition)| (marking.to_string(), condition.map(|own| own.to_string()))).collect()
+    }
+
+    /// With [`Algorithm::Product`](crate::Algorithm::Product): the sizes that it worked with.
+    pub fn statistics(&self) -> Option<Statistics> {
+        self.statistics
+    }
+
+    /// What was assumed, and what looks suspicious.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// Takes the outcome and its explanation from checks of soundness.
+    pub(super) fn adopt(&mut self, findings: Findings, needed: &[Check]) {
+        self.outcome = findings.verdict(needed);
+        self.reason.clone_from(&findings.reason);
+        let witness = |check: Check| findings.get(check)?.witness.clone();
+        if let Some(run) = witness(Check::NoDeadlock) {
+            let remark =
+                Remark { position: run.segments.len(), formula: "E F final".to_owned(), truth: false };
+            self.explanation = Some(Explanation { run, remark: Some(remark) });
+        } else if let Some(run) =
+            witness(Check::ProperCompletion).or(findings.covering.clone().map(|[_, larger]| larger))
+        {
+            self.explanation = Some(Explanation { run, remark: None });
+        }
+        self.findings = findings;
+    }
+}

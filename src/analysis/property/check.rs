@@ -1,0 +1,188 @@
+//! Deciding one CTL*_f property, and explaining the outcome.
+
+use super::shape::{goal_of, starts_one_way};
+use super::{Answer, maps};
+use crate::analysis::Verifier;
+use crate::analysis::soundness::{Check, Checklist, Demand, Detail};
+use crate::base::error::Error;
+use crate::base::limits::{Expressible, Limited};
+use crate::base::note::{Note, NoteCode};
+use crate::base::outcome::Outcome;
+use crate::checker::{Algorithm, Explanation, Initially, Runs, State, StateId, Translation};
+use crate::explore::Vertex;
+use crate::formats::NamedProperty;
+use crate::methods::{Agenda, Context, Evidence, Question, QuestionId, Role, Scheduler};
+use crate::model::property::Property;
+
+impl<'n> Verifier<'n> {
+    /// Decides whether a CTL*_f property holds in every initial configuration.
+    pub fn check(&mut self, property: &str) -> Result<Answer<'n>, Error> {
+        self.answer(|scheduler| {
+            let parsed = Property::parse(scheduler.context.net, property)
+                .map_err(|error| error.located_in(property))?;
+            check(scheduler, &parsed)
+        })
+    }
+
+    /// Like [`Self::check`], for an entry of a property file.
+    pub fn check_named(&mut self, property: &NamedProperty) -> Result<Answer<'n>, Error> {
+        let mut answer = self.check(&property.formula)?;
+        answer.name.clone_from(&property.name);
+        Ok(answer)
+    }
+
+    /// Runs a request, and adds what every answer has.
+    pub(super) fn answer(
+        &mut self,
+        request: impl FnOnce(&mut Scheduler<'n>) -> Result<Answer<'n>, Error>,
+    ) -> Result<Answer<'n>, Error> {
+        let mut answer = self.ask(|scheduler| {
+            let answer = request(scheduler)?;
+            if !scheduler.context.is_compromised() {
+                return Ok(answer);
+            }
+            let mut withheld = Answer::unknown(scheduler.context.net, &answer.property, answer.runs);
+            withheld.reason = Some(scheduler.context.reason(None));
+            Ok(withheld)
+        })?;
+        answer.timeout = self.options.timeout;
+        answer.notes.splice(0..0, self.notes());
+        if self.net.finals.is_missing() {
+            let message = "there is no final marking, so every configuration is stuck; name one with --final";
+            answer.notes.push(Note::new(NoteCode::NoFinalMarking, message));
+        }
+        Ok(answer)
+    }
+}
+
+fn check<'n>(scheduler: &mut Scheduler<'n>, property: &Property) -> Result<Answer<'n>, Error> {
+    let net = scheduler.context.net;
+    let options = scheduler.context.options.clone();
+    let mut answer = Answer::unknown(net, &property.text, options.runs);
+    if property.is_no_deadlock()
+        && options.runs == Runs::Complete
+        && options.algorithm == Algorithm::Fixpoint
+        && !options.automata
+    {
+        let checklist = Checklist::new(net).with(&[Check::NoDeadlock], Demand::Verdict);
+        answer.adopt(checklist.decide(scheduler, Detail::OneFault), &[Check::NoDeadlock]);
+    } else {
+        let translation = scheduler.context.checker.logic.translate(property, options.runs);
+        let (outcome, evidence) = decide(scheduler, translation.root, Initially::All, &mut answer);
+        answer.outcome = outcome;
+        match explanation(&mut scheduler.context, &translation, outcome, evidence).expressible() {
+            Ok(found) => answer.explanation = found.flatten(),
+            Err(stop) => scheduler.context.met(stop),
+        }
+        if outcome == Outcome::Holds {
+            answer.notes.extend(vacuous_premises(scheduler, &translation));
+        }
+        if outcome.is_known() {
+            answer.notes.extend(stuck_ignored(scheduler));
+        } else {
+            answer.reason = Some(scheduler.context.reason(Some(property)));
+        }
+    }
+    if options.map {
+        maps::add_map(scheduler, property, &mut answer)?;
+    }
+    Ok(answer)
+}
+
+/// Makes it the agenda's verdict whether `formula` holds at the start. Returns the question that has the evidence.
+fn ask(context: &Context<'_>, agenda: &mut Agenda, formula: StateId, initially: Initially) -> QuestionId {
+    if let State::Not(inner) = context.checker.logic.state(formula)
+        && initially == Initially::All
+        && let Some(goal) = goal_of(context, *inner)
+    {
+        return agenda.ask_for_run(Question::Reaches(goal), Role::Required(Outcome::Fails));
+    }
+    if let Some(goal) = goal_of(context, formula) {
+        if initially == Initially::Some || starts_one_way(context.net, &goal) {
+            return agenda.ask_for_run(Question::Reaches(goal), Role::Required(Outcome::Holds));
+        }
+        agenda.ask(Question::Reaches(goal), Role::Refuting(Outcome::Fails));
+    }
+    agenda.ask(Question::Holds(formula, initially), Role::Required(Outcome::Holds))
+}
+
+/// Also adds the sizes and the automata of this formula to `answer`.
+pub(super) fn decide(
+    scheduler: &mut Scheduler<'_>,
+    formula: StateId,
+    initially: Initially,
+    answer: &mut Answer<'_>,
+) -> (Outcome, Evidence) {
+    let mut agenda = Agenda::new();
+    let id = ask(&scheduler.context, &mut agenda, formula, initially);
+    scheduler.context.checker.drawings = scheduler.context.options.automata.then(Vec::new);
+    scheduler.settle(&mut agenda);
+    let Context { checker, options, .. } = &mut scheduler.context;
+    answer.drawings.extend(checker.drawings.take().unwrap_or_default());
+    if options.algorithm == Algorithm::Product {
+        let earlier = answer.statistics.unwrap_or_default();
+        let sum = answer.statistics.insert(checker.statistics);
+        sum.checks += earlier.checks;
+        sum.product_nodes += earlier.product_nodes;
+        sum.product_edges += earlier.product_edges;
+    }
+    (agenda.verdict(), scheduler.evidence(&mut agenda, id))
+}
+
+fn explanation(
+    context: &mut Context<'_>,
+    translation: &Translation,
+    outcome: Outcome,
+    evidence: Evidence,
+) -> Limited<Option<Explanation>> {
+    let Context { engine, checker, .. } = context;
+    if !matches!(evidence, Evidence::Maps) {
+        return Ok(evidence.into_run(engine)?.map(|run| Explanation { run, remark: None }));
+    }
+    let root = translation.root;
+    let initial = engine.initial(engine.net.variable_ids())?;
+    let found = checker
+        .explanation(engine, translation, (root, outcome == Outcome::Holds), initial)
+        .expressible()?
+        .flatten();
+    // Where only some initial values fail, one of them is worth showing.
+    if found.is_none()
+        && outcome == Outcome::Fails
+        && checker.holds_initially(engine, root, Initially::Some)? == Outcome::Holds
+    {
+        let failing = checker.where_it_is(engine, root, false, Vertex::START)?;
+        return checker.start_in(engine, failing).map(Some);
+    }
+    Ok(found)
+}
+
+fn vacuous_premises(scheduler: &mut Scheduler<'_>, translation: &Translation) -> Vec<Note> {
+    let mut agenda = Agenda::new();
+    let mut questions = Vec::new();
+    for (premise, is_met) in &translation.premises {
+        let question = goal_of(&scheduler.context, *is_met)
+            .map_or(Question::Holds(*is_met, Initially::Some), Question::Reaches);
+        questions.push((premise, agenda.ask(question, Role::Extra)));
+    }
+    scheduler.settle(&mut agenda);
+    questions.retain(|&(_, id)| agenda.outcome(id) == Outcome::Fails);
+    let note = |(premise, _)| {
+        Note::new(
+            NoteCode::VacuousPremise,
+            format!("the premise `{premise}` is never met, so its implication holds for no better reason"),
+        )
+    };
+    questions.into_iter().map(note).collect()
+}
+
+pub(super) fn stuck_ignored(scheduler: &mut Scheduler<'_>) -> Option<Note> {
+    if scheduler.context.options.runs != Runs::Final {
+        return None;
+    }
+    let checklist = Checklist::new(scheduler.context.net).with(&[Check::NoDeadlock], Demand::IfCheap);
+    let gets_stuck =
+        checklist.decide(scheduler, Detail::OutcomesOnly).outcome(Check::NoDeadlock) == Outcome::Fails;
+    gets_stuck.then(|| {
+        Note::new(NoteCode::StuckIgnored, "cases can get stuck, and --runs final ignores those runs")
+    })
+}

@@ -1,0 +1,56 @@
+//! The configuration map of a property.
+
+use super::Answer;
+use crate::base::error::Error;
+use crate::base::note::{Note, NoteCode};
+use crate::checker::Extent;
+use crate::explore::Effort;
+use crate::methods::{ConfigurationMap, Context, Evidence, Question, Scheduler};
+use crate::model::property::Property;
+use crate::sets::Scope;
+
+pub(super) fn add_map(
+    scheduler: &mut Scheduler<'_>,
+    property: &Property,
+    answer: &mut Answer<'_>,
+) -> Result<(), Error> {
+    let Context { net, options, budget, engine, .. } = &scheduler.context;
+    let mut found = None;
+    // Treating a real counter as discrete is right for reachable values only.
+    if engine.universe.has_counting_reals() {
+        let mut general = Scheduler::new(Context::new(net, Scope::AllValuations, options, budget)?);
+        found = map(&mut general, property).filter(|map| !map.is_partial && is_known(map));
+    }
+    let found = found.or_else(|| map(scheduler, property));
+    if answer.reason.is_none() && !found.as_ref().is_some_and(is_known) {
+        answer.reason = Some(scheduler.context.reason(Some(property)));
+    }
+    let Some(found) = found else { return Ok(()) };
+    if found.extent < Extent::Everywhere {
+        answer.notes.push(Note::new(
+            NoteCode::MapOnReachable,
+            "the configuration map is exact on reachable configurations only",
+        ));
+    }
+    if found.is_partial {
+        answer.notes.push(Note::new(
+            NoteCode::MapPartial,
+            "the markings are too many to list, so the map has the nearest only",
+        ));
+    }
+    answer.map = Some(found.rows);
+    Ok(())
+}
+
+fn is_known(map: &ConfigurationMap) -> bool {
+    map.rows.iter().all(|row| row.condition.is_some())
+}
+
+fn map(scheduler: &mut Scheduler<'_>, property: &Property) -> Option<ConfigurationMap> {
+    let runs = scheduler.context.options.runs;
+    let formula = scheduler.context.checker.logic.translate(property, runs).root;
+    match scheduler.request(Question::Map(formula), Effort::MODEST) {
+        Evidence::Map(map) => Some(map),
+        _ => None,
+    }
+}

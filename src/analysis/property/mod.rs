@@ -1,0 +1,11 @@
+//! CTL*_f properties, their maps, and the templates that stand for some.
+
+mod answer;
+mod check;
+mod maps;
+mod rows;
+mod shape;
+mod templates;
+
+pub use answer::Answer;
+pub use templates::Template;

@@ -1,0 +1,48 @@
+//! Recognising the formulas that only ask whether a goal can be reached, for which there are more methods.
+//!
+//! Every run can be continued until it is final or stuck. So where `E` ranges over complete runs, `E F goal`
+//! holds exactly if some run gets to the goal.
+
+use std::sync::Arc;
+
+use crate::checker::{Actions, Logic, Path, PathId, Runs, State, StateId, Strength};
+use crate::methods::{Context, Goal};
+use crate::model::{Formula, Net};
+
+/// The goal of a formula `E F goal`.
+pub(super) fn goal_of(context: &Context<'_>, formula: StateId) -> Option<Goal> {
+    let logic = &context.checker.logic;
+    let &State::Exists(path, runs) = logic.state(formula) else { return None };
+    let &Path::Until(PathId::TRUE, target) = logic.path(path) else { return None };
+    match logic.path(target) {
+        _ if context.needs_graph() => None,
+        Path::State(state) if *logic.state(*state) == State::Final => Some(Goal::Final),
+        _ if runs != Runs::Complete => None,
+        Path::State(state) => Some(Goal::Condition(Arc::new(constraint(context.net, logic, *state)?))),
+        Path::Step(Strength::Strong, Some(Actions::Only(transitions)), PathId::TRUE)
+            if transitions.len() == 1 =>
+        {
+            Some(Goal::Fires(transitions[0]))
+        }
+        _ => None,
+    }
+}
+
+/// A formula without path quantifiers, as one constraint.
+fn constraint(net: &Net, logic: &Logic, formula: StateId) -> Option<Formula> {
+    let part = |id: &StateId| constraint(net, logic, *id);
+    Some(match logic.state(formula) {
+        State::Constraint(own) => own.clone(),
+        State::Final => Goal::Final.formula(net),
+        State::Not(inner) => part(inner)?.negated(),
+        State::And(a, b) => Formula::all([part(a)?, part(b)?]),
+        State::Or(a, b) => Formula::any([part(a)?, part(b)?]),
+        State::Exists(..) => return None,
+    })
+}
+
+/// Whether no initial value that is left open can matter to the goal.
+pub(super) fn starts_one_way(net: &Net, goal: &Goal) -> bool {
+    let read = net.transitions.iter().flat_map(|transition| transition.reads.iter().copied());
+    read.chain(goal.variables()).all(|id| net.variable(id).start.value().is_some())
+}

@@ -1,0 +1,173 @@
+//! Where cases first get stuck, for which data, and by which run.
+
+use rustc_hash::FxHashMap;
+
+use super::dead_end;
+use super::slice::{self, Fault};
+use super::stuck::{Diagnosis, Fate, Stuck};
+use crate::base::limits::{Expressible, Limited};
+use crate::checker::{Bounds, ReachableSets, SymbolicPath, outside};
+use crate::explore::{Firings, Vertex};
+use crate::methods::{Evidence, Scheduler, StuckRun, StuckSets};
+use crate::model::{Formula, Time};
+use crate::sets::{Direction, Engine, Set, without_remainders};
+
+pub(super) const MOST_DESCRIBED: usize = 100;
+/// A condition with more alternatives helps nobody.
+const MAX_ALTERNATIVES: usize = 64;
+/// In a reduced graph each description takes an exploration of its own.
+const MOST_EXAMPLES: usize = 5;
+/// In a whole graph, further markings are described for as long as the work on all of them stays small.
+const ALWAYS_DESCRIBED: usize = 10;
+const DESCRIBING_WORK: u64 = 600_000;
+
+/// Describes up to `most` markings. What was found before a limit stays in `diagnosis`.
+pub(super) fn diagnose(
+    scheduler: &mut Scheduler<'_>,
+    evidence: Evidence,
+    most: usize,
+    diagnosis: &mut Diagnosis,
+) -> Limited<()> {
+    match evidence {
+        Evidence::StuckSets(sets) => of_sets(scheduler, &sets, most, diagnosis),
+        Evidence::StuckRun(run) => of_run(scheduler, *run, diagnosis),
+        _ => Ok(()),
+    }
+}
+
+fn of_sets(
+    scheduler: &mut Scheduler<'_>,
+    sets: &StuckSets,
+    most: usize,
+    diagnosis: &mut Diagnosis,
+) -> Limited<()> {
+    let StuckSets { reachability, can_finish } = sets;
+    let budget = scheduler.context.budget.clone();
+    let afterthought = scheduler.afterthought();
+    let engine = &mut scheduler.context.engine;
+    let is_reduced = reachability.graph.firings == Firings::Stubborn;
+    let stuck = outside(engine, &can_finish.over)?;
+    let mut entered = Vec::new();
+    let mut entries = FxHashMap::default();
+    for &(vertex, set) in &stuck {
+        if engine.sets.meets(reachability.reach.at(vertex), set)? {
+            let first = first_stuck(engine, reachability, can_finish, vertex)?;
+            if first != Set::EMPTY {
+                entered.push((vertex, set));
+            }
+            entries.insert(vertex, first);
+        }
+    }
+    let are_all = !is_reduced && !entered.is_empty() && reachability.closed(engine)?.is_some();
+    diagnosis.count = are_all.then_some(entered.len());
+    let most = if are_all { most } else { most.min(MOST_EXAMPLES) };
+    // Without any, it was a backward search that found the fault.
+    let goals = if entered.is_empty() { &stuck } else { &entered };
+    let search = reachability.search(Some(&can_finish.over));
+    let paths =
+        search.paths(engine, (Vertex::START, reachability.initial), goals, entered.len().clamp(1, most))?;
+    let (always, allowed_work) =
+        if are_all { (ALWAYS_DESCRIBED, DESCRIBING_WORK) } else { (1, afterthought / 8) };
+    let end = budget.work() + allowed_work;
+    for (index, path) in paths.into_iter().enumerate() {
+        if index >= always && budget.work() > end {
+            break;
+        }
+        let mut fault = None;
+        if is_reduced {
+            let sliced =
+                budget.within(afterthought, || slice::shortened(&mut scheduler.context, reachability, &path));
+            fault = sliced.expressible()?.flatten().flatten();
+        }
+        let engine = &mut scheduler.context.engine;
+        if fault.is_none() {
+            fault = along(engine, sets, &path, entries.get(&path.end()).copied()).expressible()?;
+        }
+        let Some(fault) = fault else { continue };
+        let marking = fault.reachability.graph.marking(fault.vertex);
+        if diagnosis.described.iter().any(|known| known.marking == marking) {
+            continue;
+        }
+        let stuck = engine.sets.not(fault.can_finish)?;
+        let condition = condition(engine, stuck, fault.occurring)?;
+        let values = fault.run.end().values;
+        let fate = budget
+            .within(afterthought, || dead_end::examine(engine, &fault.reachability, fault.vertex, &values));
+        let fate = fate.expressible()?.flatten().unwrap_or(Fate::UNDETERMINED);
+        diagnosis.described.push(Stuck { marking, condition, run: fault.run, fate });
+    }
+    Ok(())
+}
+
+/// The stuck valuations at `vertex` that are initial, or that follow ones that can finish.
+fn first_stuck(
+    engine: &mut Engine<'_>,
+    reachability: &ReachableSets,
+    good: &Bounds,
+    vertex: Vertex,
+) -> Limited<Set> {
+    let mut arriving = if vertex == Vertex::START { reachability.initial } else { Set::EMPTY };
+    for &(label, source) in reachability.flow.graph.neighbours(vertex, Direction::Backward) {
+        engine.budget.spend(1)?;
+        let before = engine.sets.and(reachability.reach.at(source), good.over[source.index()])?;
+        let image = engine.image(reachability.flow.step(label), Direction::Forward, before)?;
+        let image = reachability.tracked(engine, vertex, image)?;
+        arriving = engine.sets.or(arriving, image)?;
+    }
+    let first = engine.sets.minus(arriving, good.over[vertex.index()])?;
+    engine.sets.checked(first)
+}
+
+fn along(
+    engine: &mut Engine<'_>,
+    sets: &StuckSets,
+    path: &SymbolicPath,
+    first: Option<Set>,
+) -> Limited<Fault> {
+    let reachability = sets.reachability.clone();
+    let vertex = path.end();
+    let can_finish = sets.can_finish.over[vertex.index()];
+    let run = reachability.run_along(engine, path)?;
+    let occurring = match first {
+        _ if !reachability.reach.is_exact_at(vertex) => Set::FULL,
+        Some(first) => {
+            let fine = engine.sets.and(reachability.reach.at(vertex), can_finish)?;
+            engine.sets.or(first, fine)?
+        }
+        None => reachability.reach.at(vertex),
+    };
+    Ok(Fault { reachability, vertex, can_finish, occurring, run })
+}
+
+/// `stuck` in few words, which need to be right only for the values that are `occurring`.
+fn condition(engine: &mut Engine<'_>, stuck: Set, occurring: Set) -> Limited<Option<Formula>> {
+    let Some(found) = engine.sets.describe(stuck, occurring, MAX_ALTERNATIVES).expressible()?.flatten()
+    else {
+        return Ok(None);
+    };
+    let plain = without_remainders(&mut *engine.sets, &found, occurring).expressible()?.flatten();
+    Ok(Some(plain.filter(|plain| plain.atom_count() <= found.atom_count() + 1).unwrap_or(found)))
+}
+
+/// The case is stuck for all values with which the same guards stay false.
+fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagnosis) -> Limited<()> {
+    let afterthought = scheduler.afterthought();
+    let engine = &mut scheduler.context.engine;
+    let end = found.run.end();
+    let details = engine.budget.clone().within(afterthought, || {
+        let mut stuck = Set::FULL;
+        for &transition in &found.refused {
+            let step = engine.own_move(transition)?;
+            let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
+            let some_day = engine.exists(enabling, &found.changing, Time::Old)?;
+            stuck = engine.sets.minus(stuck, some_day)?;
+        }
+        let support = engine.sets.support(stuck);
+        let occurring = engine.conceivable(support.iter().map(|slot| slot.variable))?;
+        Ok((condition(engine, stuck, occurring)?, dead_end::of_run(engine, &found)?))
+    });
+    let (condition, fate) =
+        details.as_ref().ok().and_then(Option::as_ref).cloned().unwrap_or((None, Fate::UNDETERMINED));
+    diagnosis.described.push(Stuck { marking: end.marking, condition, run: found.run, fate });
+    details.map(drop)
+}

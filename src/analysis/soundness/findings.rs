@@ -1,0 +1,137 @@
+//! What is known about each check.
+
+use super::stuck::Diagnosis;
+use super::{Check, StuckMarking};
+use crate::base::outcome::Outcome;
+use crate::model::{Net, Run, TransitionId, TransitionRef};
+
+/// Why a transition can never fire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeadCause {
+    /// It never gets its tokens.
+    Tokens,
+    /// It gets its tokens, but its guard is never true there.
+    Guard,
+    /// It never has both, and telling more was too costly.
+    Undetermined,
+}
+
+impl DeadCause {
+    /// `tokens`, `guard` or `undetermined`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Tokens => "tokens",
+            Self::Guard => "guard",
+            Self::Undetermined => "undetermined",
+        }
+    }
+}
+
+/// One thing for the whole net, or one for each transition.
+#[derive(Debug)]
+pub(super) enum Parts<T> {
+    Whole(T),
+    PerTransition(Vec<T>),
+}
+
+impl<T> Parts<T> {
+    pub(super) fn as_slice(&self) -> &[T] {
+        match self {
+            Self::Whole(part) => std::slice::from_ref(part),
+            Self::PerTransition(parts) => parts,
+        }
+    }
+
+    pub(super) fn map<U>(&self, mut change: impl FnMut(&T) -> U) -> Parts<U> {
+        match self {
+            Self::Whole(part) => Parts::Whole(change(part)),
+            Self::PerTransition(parts) => Parts::PerTransition(parts.iter().map(change).collect()),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Finding {
+    pub(crate) check: Check,
+    pub(super) outcomes: Parts<Outcome>,
+    pub(crate) witness: Option<Run>,
+}
+
+impl Finding {
+    pub(crate) fn outcome(&self) -> Outcome {
+        Outcome::all(self.outcomes.as_slice().iter().copied())
+    }
+
+    /// Empty if the check is about the whole net.
+    pub(in crate::analysis) fn per_transition(&self) -> &[Outcome] {
+        match &self.outcomes {
+            Parts::Whole(_) => &[],
+            Parts::PerTransition(outcomes) => outcomes,
+        }
+    }
+
+    /// The transitions for which the check has this outcome.
+    pub(crate) fn transitions(&self, outcome: Outcome) -> Vec<TransitionId> {
+        let outcomes = self.per_transition();
+        (0..outcomes.len()).filter(|&index| outcomes[index] == outcome).map(TransitionId::new).collect()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Findings {
+    pub(crate) list: Vec<Finding>,
+    pub(crate) stuck: Diagnosis,
+    pub(super) dead: Vec<(TransitionId, DeadCause)>,
+    /// If asked for: per transition, whether it can fire on a way to getting stuck that passes no final configuration.
+    pub(in crate::analysis) precedes_stuck: Vec<Outcome>,
+    /// Two runs that end with the same values, the second with strictly more tokens.
+    pub(crate) covering: Option<[Run; 2]>,
+    pub(crate) reason: Option<String>,
+}
+
+impl Findings {
+    pub(crate) fn get(&self, check: Check) -> Option<&Finding> {
+        self.list.iter().find(|finding| finding.check == check)
+    }
+
+    pub(in crate::analysis) fn outcome(&self, check: Check) -> Outcome {
+        self.get(check).map_or(Outcome::Unknown, Finding::outcome)
+    }
+
+    /// The transitions for which a check fails.
+    pub(crate) fn failing(&self, check: Check) -> Vec<TransitionId> {
+        self.get(check).map(|finding| finding.transitions(Outcome::Fails)).unwrap_or_default()
+    }
+
+    pub(crate) fn dead_cause(&self, transition: TransitionId) -> DeadCause {
+        let index = self.dead.binary_search_by_key(&transition, |entry| entry.0);
+        index.map_or(DeadCause::Undetermined, |index| self.dead[index].1)
+    }
+
+    pub(crate) fn dead_transitions<'r>(&self, net: &'r Net) -> Vec<(TransitionRef<'r>, DeadCause)> {
+        self.failing(Check::NoDeadTransitions)
+            .into_iter()
+            .map(|id| (net.transition_ref(id), self.dead_cause(id)))
+            .collect()
+    }
+
+    pub(crate) fn stuck_markings<'r>(&'r self, net: &'r Net) -> Vec<StuckMarking<'r>> {
+        self.stuck.described.iter().map(|stuck| StuckMarking::new(net, stuck)).collect()
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
+        let mut outcomes =
+            self.list.iter().flat_map(|finding| finding.outcomes.as_slice()).chain(&self.precedes_stuck);
+        outcomes.all(|outcome| outcome.is_known())
+    }
+
+    /// Whether all these checks hold.
+    pub(in crate::analysis) fn verdict(&self, needed: &[Check]) -> Outcome {
+        let is_weak = needed.contains(&Check::NoDeadlock) && needed.contains(&Check::ProperCompletion);
+        if is_weak && self.covering.is_some() {
+            return Outcome::Fails;
+        }
+        Outcome::all(needed.iter().map(|&check| self.outcome(check)))
+    }
+}

@@ -1,0 +1,17 @@
+//! The notions of soundness, their checks, and the diagnosis of what fails.
+
+mod checks;
+mod dead_end;
+mod diagnosis;
+mod findings;
+mod notion;
+mod result;
+mod slice;
+mod stuck;
+
+pub(super) use checks::{Checklist, Demand, Detail};
+pub use findings::DeadCause;
+pub(crate) use findings::{Finding, Findings};
+pub use notion::{Check, Notion, Verdict};
+pub use result::Soundness;
+pub use stuck::{BlockedGuard, DeadEnd, StuckMarking};

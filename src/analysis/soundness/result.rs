@@ -1,0 +1,117 @@
+//! The result of asking for a notion of soundness.
+
+use std::borrow::Cow;
+
+use super::{Check, Checklist, DeadCause, Demand, Detail, Findings, Notion, StuckMarking, Verdict};
+use crate::analysis::Verifier;
+use crate::base::error::Error;
+use crate::base::note::Note;
+use crate::base::outcome::Outcome;
+use crate::model::{Net, TransitionRef, Witness};
+
+/// A verdict with its causes.
+#[derive(Debug)]
+pub struct Soundness<'n> {
+    net: Cow<'n, Net>,
+    notion: Notion,
+    pub(crate) findings: Findings,
+    notes: Vec<Note>,
+    /// The time limit, which holds again for a page or a picture.
+    pub(crate) timeout: Option<std::time::Duration>,
+}
+
+impl<'n> Verifier<'n> {
+    /// Decides the checks of `notion`, and the three classical ones as far as that is cheap.
+    ///
+    /// It is an error if the net lacks an initial or a final marking.
+    pub fn soundness(&mut self, notion: Notion) -> Result<Soundness<'n>, Error> {
+        let net = self.net;
+        net.initial_marking()?;
+        net.require_final_marking()?;
+        let others: Vec<Check> = Notion::Classical
+            .checks()
+            .iter()
+            .copied()
+            .filter(|check| !notion.checks().contains(check))
+            .collect();
+        let checklist =
+            Checklist::new(net).with(notion.checks(), Demand::Verdict).with(&others, Demand::IfCheap);
+        let findings = self.ask(|scheduler| Ok(checklist.decide(scheduler, Detail::AllFaults)))?;
+        Ok(Soundness {
+            net: Cow::Borrowed(net),
+            notion,
+            findings,
+            timeout: self.options.timeout,
+            notes: self.notes(),
+        })
+    }
+}
+
+impl Soundness<'_> {
+    /// The net that it is about.
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+
+    /// The same result with a copy of its net, so that it can outlive the original.
+    pub fn into_owned(self) -> Soundness<'static> {
+        Soundness {
+            net: Net::owned(self.net),
+            notion: self.notion,
+            findings: self.findings,
+            notes: self.notes,
+            timeout: self.timeout,
+        }
+    }
+
+    /// The notion that was asked for.
+    pub fn notion(&self) -> Notion {
+        self.notion
+    }
+
+    /// Sound, unsound or unknown.
+    pub fn verdict(&self) -> Verdict {
+        Verdict::of(self.findings.verdict(self.notion.checks()))
+    }
+
+    /// The outcome of one check; unknown if it was not asked for.
+    pub fn outcome(&self, check: Check) -> Outcome {
+        self.findings.outcome(check)
+    }
+
+    /// The run that refutes a check, or that proves [`Check::FinalReachable`].
+    pub fn witness(&self, check: Check) -> Option<Witness<'_>> {
+        Some(self.net.witness(self.findings.get(check)?.witness.as_ref()?))
+    }
+
+    /// The ids of the transitions for which a check fails.
+    pub fn transitions(&self, check: Check) -> Vec<&str> {
+        let failing = self.findings.failing(check);
+        failing.into_iter().map(|id| self.net.transition(id).id.as_str()).collect()
+    }
+
+    /// The transitions that can never fire, each with its cause.
+    pub fn dead_transitions(&self) -> Vec<(TransitionRef<'_>, DeadCause)> {
+        self.findings.dead_transitions(&self.net)
+    }
+
+    /// The markings where cases first get stuck, the nearest first. On a large net they are examples.
+    pub fn stuck(&self) -> Vec<StuckMarking<'_>> {
+        self.findings.stuck_markings(&self.net)
+    }
+
+    /// How many such markings there are, if they were counted. [`Self::stuck`] describes at most 100.
+    pub fn stuck_count(&self) -> Option<usize> {
+        self.findings.stuck.count
+    }
+
+    /// Why something is unknown.
+    pub fn reason(&self) -> Option<&str> {
+        self.findings.reason.as_deref()
+    }
+
+    /// What was assumed, and what looks suspicious.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+}

@@ -1,0 +1,129 @@
+//! A marking where cases get stuck: for which data, by which run, and behind which guards.
+
+use crate::model::{Condition, Formula, Marking, MarkingRef, Net, Run, TransitionId, TransitionRef, Witness};
+
+/// What happens to a case once it is stuck.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeadEnd {
+    /// Nothing can fire.
+    Deadlock,
+    /// The case can go on, and can come to a halt.
+    LeadsToDeadlock,
+    /// Something can always fire.
+    Livelock,
+    /// The case can go on, and telling more was too costly.
+    Undetermined,
+}
+
+impl DeadEnd {
+    /// The name in JSON, such as `leads-to-deadlock`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Deadlock => "deadlock",
+            Self::LeadsToDeadlock => "leads-to-deadlock",
+            Self::Livelock => "livelock",
+            Self::Undetermined => "undetermined",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Blocked {
+    pub(super) transition: TransitionId,
+    /// As text, because a guard can nest too deeply to be dropped on the caller's stack.
+    pub(super) needs: String,
+}
+
+/// How a stuck case goes on.
+#[derive(Clone, Debug)]
+pub(super) struct Fate {
+    pub(super) dead_end: DeadEnd,
+    /// Where it can come to a halt later.
+    pub(super) deadlock: Option<Marking>,
+    pub(super) blocked: Vec<Blocked>,
+}
+
+impl Fate {
+    pub(super) const UNDETERMINED: Self =
+        Self { dead_end: DeadEnd::Undetermined, deadlock: None, blocked: Vec::new() };
+
+    /// `later` is the marking of the deadlock, unless the case is in it already.
+    pub(super) fn halting(later: Option<Marking>, blocked: Vec<Blocked>) -> Self {
+        let dead_end = if later.is_some() { DeadEnd::LeadsToDeadlock } else { DeadEnd::Deadlock };
+        Self { dead_end, deadlock: later, blocked }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Stuck {
+    pub(super) marking: Marking,
+    pub(super) condition: Option<Formula>,
+    pub(super) run: Run,
+    pub(super) fate: Fate,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Diagnosis {
+    /// The nearest of the markings where cases first get stuck.
+    pub(super) described: Vec<Stuck>,
+    /// How many there are. `None` if the graph was reduced or cut off, or if there was none.
+    pub(crate) count: Option<usize>,
+}
+
+/// A marking where a case can no longer finish.
+#[derive(Clone, Copy, Debug)]
+pub struct StuckMarking<'r> {
+    net: &'r Net,
+    stuck: &'r Stuck,
+}
+
+impl<'r> StuckMarking<'r> {
+    pub(super) fn new(net: &'r Net, stuck: &'r Stuck) -> Self {
+        Self { net, stuck }
+    }
+
+    /// The tokens.
+    pub fn marking(&self) -> MarkingRef<'r> {
+        self.net.marking_ref(&self.stuck.marking)
+    }
+
+    /// A case that arrives here with such values is stuck. `None` if saying that takes too many words.
+    pub fn condition(&self) -> Option<Condition<'r>> {
+        Some(self.net.condition(self.stuck.condition.as_ref()?))
+    }
+
+    /// A run that ends here, stuck.
+    pub fn witness(&self) -> Witness<'r> {
+        self.net.witness(&self.stuck.run)
+    }
+
+    /// What happens to the witness from here on.
+    pub fn dead_end(&self) -> DeadEnd {
+        self.stuck.fate.dead_end
+    }
+
+    /// With [`DeadEnd::LeadsToDeadlock`], where it can come to a halt.
+    pub fn deadlock(&self) -> Option<MarkingRef<'r>> {
+        Some(self.net.marking_ref(self.stuck.fate.deadlock.as_ref()?))
+    }
+
+    /// The guards that keep it from going on.
+    pub fn blocked(&self) -> Vec<BlockedGuard<'r>> {
+        let view = |blocked: &'r Blocked| BlockedGuard {
+            transition: self.net.transition_ref(blocked.transition),
+            needs: &blocked.needs,
+        };
+        self.stuck.fate.blocked.iter().map(view).collect()
+    }
+}
+
+/// A transition that gets its tokens, and whose guard is false.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct BlockedGuard<'r> {
+    /// The transition.
+    pub transition: TransitionRef<'r>,
+    /// The conjuncts of its guard that fail on their own, or else the whole guard.
+    pub needs: &'r str,
+}

@@ -1,0 +1,112 @@
+//! Whether a graph has too few runs, too many, or just those of its net, as a type.
+//!
+//! A goal counts as reached only in a graph that is [`NotTooLarge`], and as out of reach only in one that
+//! is not too small. Only this module's siblings, which build the graphs, can say which a graph is.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::rc::Rc;
+
+use super::graph::Graph;
+use crate::base::outcome::Outcome;
+
+pub(crate) trait Precision: Copy {
+    /// What it means for the net that a goal is reached in the graph, or is not.
+    fn carried_over(is_reached: Outcome) -> Outcome;
+}
+
+/// Every run of the graph is a run of the net.
+pub(crate) trait NotTooLarge: Precision {}
+
+/// Besides, a run of the net can leave the graph at its frontier only.
+pub(crate) trait Unabridged: NotTooLarge {}
+
+/// The runs of the net and no others.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Exact {}
+
+/// The runs of the net as far as a frontier.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum CutOff {}
+
+/// Some runs of the net, enough for the goal that the graph was built for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Reduced {}
+
+/// Some runs of the net.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Under {}
+
+/// An image of every run of the net, and perhaps other paths.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Over {}
+
+impl Precision for Exact {
+    fn carried_over(is_reached: Outcome) -> Outcome {
+        is_reached
+    }
+}
+
+impl Precision for Over {
+    fn carried_over(is_reached: Outcome) -> Outcome {
+        is_reached.only(Outcome::Fails)
+    }
+}
+
+macro_rules! too_small {
+    ($($precision:ty),*) => {$(
+        impl Precision for $precision {
+            fn carried_over(is_reached: Outcome) -> Outcome {
+                is_reached.only(Outcome::Holds)
+            }
+        }
+
+        impl NotTooLarge for $precision {}
+    )*};
+}
+
+too_small!(CutOff, Reduced, Under);
+impl NotTooLarge for Exact {}
+impl Unabridged for Exact {}
+impl Unabridged for CutOff {}
+
+#[derive(Clone, Debug)]
+pub(crate) struct MarkingGraph<P>(Rc<Graph>, PhantomData<P>);
+
+impl<P> MarkingGraph<P> {
+    pub(super) fn new(graph: Graph) -> Self {
+        Self(Rc::new(graph), PhantomData)
+    }
+
+    pub(crate) fn untyped(&self) -> Rc<Graph> {
+        self.0.clone()
+    }
+}
+
+impl<P: Unabridged> MarkingGraph<P> {
+    pub(crate) fn as_cut_off(&self) -> MarkingGraph<CutOff> {
+        MarkingGraph(self.untyped(), PhantomData)
+    }
+}
+
+impl MarkingGraph<CutOff> {
+    /// The same graph, if nothing was cut off.
+    pub(crate) fn complete(&self) -> Option<MarkingGraph<Exact>> {
+        self.frontier.is_empty().then(|| MarkingGraph(self.untyped(), PhantomData))
+    }
+}
+
+impl MarkingGraph<Reduced> {
+    /// The same graph, if nothing was left out.
+    pub(super) fn complete(&self) -> Option<MarkingGraph<Exact>> {
+        (self.firings == super::graph::Firings::All).then(|| MarkingGraph(self.untyped(), PhantomData))
+    }
+}
+
+impl<P> Deref for MarkingGraph<P> {
+    type Target = Graph;
+
+    fn deref(&self) -> &Graph {
+        &self.0
+    }
+}

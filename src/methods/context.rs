@@ -1,0 +1,122 @@
+//! One net, and all that the methods have found out about it.
+
+use std::rc::Rc;
+
+use super::{Class, Options};
+use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::{Budget, Stop};
+use crate::base::outcome::Outcome;
+use crate::checker::Algorithm;
+use crate::checker::{Checker, Obstacle};
+use crate::explore::MarkingGraphs;
+use crate::model::Net;
+use crate::model::property::Property;
+use crate::sets::{Backend, Engine, Scope, Universe};
+
+/// Answers that outlast their request, and that one method leaves for the others.
+pub(super) struct Facts {
+    /// Per transition, whether some run fires it.
+    pub(super) fires: Vec<Outcome>,
+    pub(super) always_finishes: Outcome,
+}
+
+pub(crate) struct Context<'n> {
+    pub(crate) net: &'n Net,
+    pub(crate) options: Options,
+    pub(crate) budget: Rc<Budget>,
+    pub(crate) engine: Engine<'n>,
+    pub(crate) graphs: MarkingGraphs<'n>,
+    pub(crate) checker: Checker,
+    pub(super) facts: Facts,
+    /// What last kept a fixpoint from settling.
+    pub(super) obstacle: Option<Obstacle>,
+    /// The limits that methods have met in this request.
+    pub(super) stops: Vec<Stop>,
+}
+
+pub(crate) fn new_engine<'n>(
+    net: &'n Net,
+    scope: Scope,
+    options: &Options,
+    budget: &Rc<Budget>,
+) -> Result<Engine<'n>, Error> {
+    // Only the diagrams can treat a real as discrete.
+    let scope = if options.backend == Backend::Diagrams { scope } else { Scope::AllValuations };
+    let universe = Rc::new(Universe::new(net, scope));
+    let sets = options.backend.sets(universe.clone(), budget.clone()).ok_or_else(without_z3)?;
+    Ok(Engine::new(net, sets, universe, budget.clone()))
+}
+
+pub(crate) fn without_z3() -> Error {
+    Error::new(
+        ErrorCode::Usage,
+        "this build has no Z3",
+        "install Z3 4.13.3 or later, and build with `cargo install --path . --features z3`",
+    )
+}
+
+impl<'n> Context<'n> {
+    pub(crate) fn new(
+        net: &'n Net,
+        scope: Scope,
+        options: &Options,
+        budget: &Rc<Budget>,
+    ) -> Result<Self, Error> {
+        let mut engine = new_engine(net, scope, options, budget)?;
+        engine.bundle_alternatives();
+        Ok(Self {
+            net,
+            options: options.clone(),
+            budget: budget.clone(),
+            engine,
+            graphs: MarkingGraphs::new(net, net.initial_marking()?, options.marking_limit(), budget.clone()),
+            checker: Checker::new(net, options.algorithm),
+            facts: Facts {
+                fires: vec![Outcome::Unknown; net.transitions.len()],
+                always_finishes: Outcome::Unknown,
+            },
+            obstacle: None,
+            stops: Vec::new(),
+        })
+    }
+
+    /// Whether only the marking graph will do: it is the model, or the paper's procedure or its automata are asked for.
+    pub(crate) fn needs_graph(&self) -> bool {
+        self.options.algorithm == Algorithm::Product || self.options.automata || self.net.states().is_some()
+    }
+
+    /// Notes a limit that ended the work, so that the reason can name it.
+    pub(crate) fn met(&mut self, stop: Stop) {
+        if !self.stops.contains(&stop) {
+            self.stops.push(stop);
+        }
+    }
+
+    /// Whether two parts of the engine have disagreed, so that nothing that they found can be trusted.
+    pub(crate) fn is_compromised(&self) -> bool {
+        self.stops.iter().any(|stop| matches!(stop, Stop::Internal(_)))
+    }
+
+    /// The limit that says best why a question stayed open.
+    pub(crate) fn main_stop(&self) -> Stop {
+        let stop = self.stops.last().or(self.graphs.obstacle());
+        stop.cloned().unwrap_or(Stop::Markings(self.graphs.limit))
+    }
+
+    /// Why a question stayed open: the limits that were met, what stood in the way, and whether that was to be expected.
+    pub(crate) fn reason(&self, property: Option<&Property>) -> String {
+        let mut parts = indexmap::IndexSet::new();
+        for stop in self.stops.iter().rev().chain(self.graphs.obstacle()) {
+            parts.insert(match stop {
+                Stop::Allowance => "the verdict is settled, and the rest was too costly to finish".to_owned(),
+                other => other.to_string(),
+            });
+        }
+        parts.extend(self.obstacle.as_ref().map(|obstacle| obstacle.describe(self.net)));
+        if parts.is_empty() {
+            parts.insert("no method that was tried can decide this".to_owned());
+        }
+        parts.insert(Class::of(self.net, self.graphs.shape(), property).sentence());
+        Vec::from_iter(parts).join("; ")
+    }
+}

@@ -1,0 +1,37 @@
+//! Listing only the markings that the guards allow, or the nearest of them.
+//!
+//! The exploration carries a superset of the values along, so it omits only firings that cannot happen. If no
+//! run gets to its frontier, the graph is exact. If one does, every run in the graph is still a run of the
+//! net, and a case counts as stuck only if it can reach neither the end nor a marking on the frontier from
+//! which it might.
+
+use super::method::{Procedure, Prospect, Turn};
+use super::{Agenda, Context, Question, on_graph};
+use crate::base::limits::Limited;
+
+pub(super) struct GuardedListing;
+
+impl<'n> Procedure<'n> for GuardedListing {
+    fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+        if context.graphs.known_whole().is_some() || context.net.states().is_some() {
+            return Ok(Prospect::Exhausted);
+        }
+        // The DDSA of a net ignores the guards wherever that gives a graph at all.
+        let is_last_resort =
+            context.graphs.obstacle().is_some() || !context.options.allows(super::Method::Listing);
+        if !is_last_resort && !agenda.has_open(|question| *question != Question::Graph) {
+            return Ok(Prospect::Unfinished);
+        }
+        let graph = context.graphs.guarded(&mut context.engine, turn.effort)?;
+        if let Some(graph) = graph.complete() {
+            return on_graph::examine_exact(context, agenda, &graph, turn.effort);
+        }
+        let prospect = on_graph::examine_cut_off(context, agenda, &graph, turn.effort)?;
+        let can_grow = turn.effort.markings() < context.graphs.limit;
+        Ok(if can_grow { Prospect::Promising } else { prospect })
+    }
+
+    fn weight(&self, context: &Context<'n>) -> u64 {
+        if context.graphs.obstacle().is_some() { 8 } else { 1 }
+    }
+}

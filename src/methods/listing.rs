@@ -1,0 +1,41 @@
+//! Listing every marking.
+//!
+//! The graph has every firing that the tokens allow, and the fixpoints on it apply the guards exactly. So
+//! its runs are those of the net, it can answer every question, and its witnesses are shortest ones.
+
+use super::method::{Procedure, Prospect, Turn};
+use super::{Agenda, Context, Reduction, on_graph};
+use crate::base::limits::{Limited, Stop};
+
+/// Up to this many markings, the whole graph is the first choice.
+const SMALL: usize = 1000;
+/// On a small graph, the other methods would mostly give worse witnesses for the same work.
+const HEAD_START: u64 = 64;
+
+pub(super) struct Listing;
+
+pub(super) fn is_small(context: &Context<'_>) -> bool {
+    context.options.reduction != Reduction::Always
+        && context.graphs.known_whole().is_some_and(|graph| graph.len() <= SMALL)
+}
+
+impl<'n> Procedure<'n> for Listing {
+    fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+        let size = match context.options.reduction {
+            Reduction::WhenLarge if turn.is_first => SMALL,
+            Reduction::Always if turn.is_first => return Ok(Prospect::Unfinished),
+            _ => usize::MAX,
+        };
+        match context.graphs.whole(size) {
+            Ok(graph) if turn.is_first && graph.len() > size => Ok(Prospect::Unfinished),
+            Ok(graph) => on_graph::examine_exact(context, agenda, &graph, turn.effort),
+            Err(Stop::Markings(tried)) if tried < context.graphs.limit => Ok(Prospect::Unfinished),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    fn weight(&self, context: &Context<'n>) -> u64 {
+        let may_be_small = context.graphs.found_so_far() <= SMALL;
+        if may_be_small || context.options.reduction == Reduction::Never { HEAD_START } else { 2 }
+    }
+}

@@ -1,0 +1,156 @@
+//! Graphs that leave out the interleavings that make no difference to one goal.
+//!
+//! Their runs are runs of the net, so whatever they reach is reachable. And a stubborn set keeps a
+//! permutation of every run to its goal (Valmari, 1990), so for that goal alone the graph is exact. The graph
+//! for finishing keeps every final configuration, and a stuck one if there is any.
+
+use super::implications::{ends_for_good, in_causal_order};
+use super::method::{Procedure, Prospect, Turn};
+use super::{Agenda, Context, Goal, Question, QuestionId, Sequel, listing, on_graph};
+use crate::base::limits::{Limited, Stop};
+use crate::base::outcome::Outcome;
+use crate::checker::{Reachability, Tracking};
+use crate::explore::{Firings, Focus};
+use crate::model::TransitionId;
+
+pub(super) struct StubbornSets;
+
+impl<'n> Procedure<'n> for StubbornSets {
+    fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+        if !context.net.is_monotone() || listing::is_small(context) {
+            return Ok(Prospect::Exhausted);
+        }
+        let budget = context.budget.clone();
+        let finishing =
+            match budget.within(turn.allowance / 4 * 3, || examine_finishing(context, agenda, turn)) {
+                Err(stop) if stop.is_about_size() => Prospect::Exhausted,
+                prospect => prospect?.unwrap_or(Prospect::Unfinished),
+            };
+        let others = examine_one_by_one(context, agenda, turn)?;
+        Ok(if finishing == Prospect::Unfinished { finishing } else { finishing.max(others) })
+    }
+
+    fn weight(&self, _context: &Context<'n>) -> u64 {
+        2
+    }
+}
+
+fn examine_finishing(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+    let has_end = !context.net.finals.is_missing();
+    let is_suitable = |question: &Question| match question {
+        Question::AlwaysFinishes
+        | Question::Reaches(Goal::Final)
+        | Question::FiresThen(_, Sequel::Finishes) => true,
+        Question::Reaches(Goal::Fires(_)) => has_end,
+        _ => false,
+    };
+    if !agenda.has_open(is_suitable) {
+        return Ok(Prospect::Exhausted);
+    }
+    let graph = context.graphs.finishing()?;
+    if graph.firings == Firings::All
+        && let Some(whole) = context.graphs.known_whole().cloned()
+    {
+        return on_graph::examine_exact(context, agenda, &whole, turn.effort);
+    }
+    let reachability = Reachability::new(&mut context.engine, &graph, turn.effort, Tracking::Live(&[]))?;
+    let exact = reachability.for_its_focus();
+    let finishing = agenda.find(&Question::AlwaysFinishes);
+    on_graph::always_finishes(context, agenda, &exact)?;
+    on_graph::reach_goals(context, agenda, &exact, &|goal| *goal == Goal::Final)?;
+    on_graph::fire_then_reach(context, agenda, &exact, Sequel::Finishes)?;
+    if finishing.map_or(context.facts.always_finishes, |id| agenda.outcome(id)) == Outcome::Holds {
+        // Every run is then the start of one that finishes, and a second token stays on its sink until then.
+        let shows_at_the_end = context.net.finals.are_sinks() || ends_for_good(context.net);
+        let is_kept = |goal: &Goal| match goal {
+            Goal::Overshoot | Goal::EndMarkedTwice => shows_at_the_end,
+            other => matches!(other, Goal::Fires(_)),
+        };
+        on_graph::reach_goals(context, agenda, &exact, &is_kept)?;
+    } else {
+        on_graph::reach_goals(context, agenda, &reachability, &|goal| {
+            matches!(goal, Goal::Fires(_) | Goal::Overshoot)
+        })?;
+    }
+    Ok(on_graph::prospect(context, reachability.obstacle()))
+}
+
+/// The open questions that have a focus of their own. A transition comes after those that give it its tokens.
+fn focused_questions(context: &Context<'_>, agenda: &Agenda) -> Vec<(QuestionId, Focus)> {
+    let net = context.net;
+    let ends_for_good = ends_for_good(net);
+    let mut focused = agenda.open(|question| match question {
+        Question::Reaches(Goal::Overshoot) => Some(Focus::Cover(net.finals.overshoot_bounds())),
+        Question::Reaches(Goal::Fires(transition) | Goal::Enables(transition)) => {
+            Some(Focus::Fire(*transition))
+        }
+        Question::FiresThen(transition, Sequel::GetsStuck) if ends_for_good => {
+            Some(Focus::FinishAfter(*transition))
+        }
+        _ => None,
+    });
+    if focused.len() > 1 {
+        let mut ranks = vec![usize::MAX; net.transitions.len()];
+        for (rank, transition) in
+            in_causal_order(net, context.graphs.start, &context.facts.fires).into_iter().enumerate()
+        {
+            ranks[transition.index()] = rank;
+        }
+        focused.sort_by_key(|(_, focus)| {
+            if let Focus::Fire(transition) = focus { Some(ranks[transition.index()]) } else { None }
+        });
+    }
+    focused
+}
+
+fn examine_one_by_one(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+    // No graph may take the whole allowance, or the questions after it would never have their turn.
+    let size = usize::try_from(turn.allowance / 64).unwrap_or(usize::MAX);
+    let mut prospect = Prospect::Exhausted;
+    for (id, focus) in focused_questions(context, agenda) {
+        if agenda.outcome(id).is_known() {
+            continue;
+        }
+        let graph = match context.graphs.reduced(context.graphs.start, &focus, size) {
+            Err(Stop::Markings(tried)) if tried < context.graphs.limit => {
+                prospect = prospect.max(Prospect::Unfinished);
+                continue;
+            }
+            Err(stop) if stop.is_about_size() => continue,
+            graph => graph?,
+        };
+        let question = agenda.question(id).clone();
+        if let Question::Reaches(goal) = &question
+            && goal.in_graph(&mut context.engine, &graph)?.is_empty()
+        {
+            agenda.answer(id, Outcome::Fails);
+        } else {
+            let reachability =
+                Reachability::new(&mut context.engine, &graph, turn.effort, Tracking::Live(&[]))?;
+            let exact = reachability.for_its_focus();
+            match &question {
+                Question::Reaches(own) => {
+                    on_graph::reach_goals(context, agenda, &exact, &|goal| goal == own)?
+                }
+                Question::FiresThen(transition, _) => {
+                    on_graph::precede_stuck(context, agenda, &exact, *transition)?
+                }
+                _ => {}
+            }
+            on_graph::reach_goals(context, agenda, &reachability, &|goal| matches!(goal, Goal::Fires(_)))?;
+            prospect = prospect.max(on_graph::prospect(context, reachability.obstacle()));
+        }
+        if let Question::Reaches(Goal::Fires(transition)) = question
+            && agenda.outcome(id) == Outcome::Fails
+        {
+            starve(context, agenda, transition)?;
+        }
+    }
+    Ok(prospect)
+}
+
+/// What only a dead transition would feed needs no graph of its own.
+fn starve(context: &mut Context<'_>, agenda: &mut Agenda, dead: TransitionId) -> Limited<()> {
+    context.facts.fires[dead.index()] = Outcome::Fails;
+    super::implications::conclude(context, agenda)
+}

@@ -1,0 +1,145 @@
+//! Conditions that make each transition refuse the firings after which a case cannot finish properly.
+//!
+//! They only ever strengthen guards. Whoever asked verifies the changed net, so no verdict rests on this.
+
+mod plan;
+
+use self::plan::{Dead, Plan, Synthesis};
+use super::on_graph::can_finish;
+use super::{Agenda, Context, Evidence, Loss, Prescription, Question};
+use crate::base::limits::{Limited, Stop};
+use crate::base::outcome::Outcome;
+use crate::checker::{Reachability, everything_at};
+use crate::explore::{CutOff, Unabridged, Vertex};
+use crate::model::{Formula, Net, Start, Time, TransitionId};
+use crate::sets::{Direction, Engine, Set};
+
+pub(super) fn prescribe<P: Unabridged>(
+    context: &mut Context<'_>,
+    agenda: &mut Agenda,
+    reachability: &Reachability<P>,
+) -> Limited<()> {
+    let Some(id) = agenda.find(&Question::Repair) else { return Ok(()) };
+    let reachability = reachability.as_cut_off();
+    match Synthesis::plan(&mut context.engine, &reachability)? {
+        Ok(plan) => agenda.answer_with(
+            id,
+            Outcome::Holds,
+            Evidence::Repair(prescription(context, &reachability, &plan)?),
+        ),
+        Err(Dead::Undecided) => {}
+        Err(dead) => {
+            agenda.answer_with(id, Outcome::Fails, Evidence::NoRepair(why_not(&mut context.engine, dead)?))
+        }
+    }
+    Ok(())
+}
+
+fn why_not(engine: &mut Engine<'_>, dead: Dead) -> Limited<String> {
+    let (net, initial) = (engine.net, engine.initial(engine.net.variable_ids())?);
+    Ok(match dead {
+        Dead::Start(values) => match engine.sets.describe(values, initial, 16)? {
+            Some(Formula::Constant(_)) => {
+                "no run finishes properly, and tighter guards cannot add one".to_owned()
+            }
+            condition => {
+                let condition = condition.map_or_else(
+                    || "for some initial values".to_owned(),
+                    |condition| format!("if it starts with {}", net.show(&condition)),
+                );
+                format!("a case cannot finish properly {condition}, and guards cannot change how it starts")
+            }
+        },
+        Dead::Conflict(transition) => {
+            format!(
+                "`{}` must fire at one marking and must not at another, and no guard was found that tells them apart or avoids one",
+                net.transition(transition).name
+            )
+        }
+        Dead::Undecided => return Err(Stop::Internal("an undecided repair has no reason".to_owned())),
+    })
+}
+
+fn prescription(
+    context: &mut Context<'_>,
+    reachability: &Reachability<CutOff>,
+    plan: &Plan,
+) -> Limited<Prescription> {
+    let mut conditions = Vec::new();
+    for (transition, split) in context.engine.net.transition_ids().zip(&plan.splits) {
+        conditions.push(if split.refused == Set::EMPTY {
+            Formula::TRUE
+        } else {
+            safe_when_unset(context.engine.net, transition, split.condition(&mut context.engine, transition)?)
+        });
+    }
+    let loss = loss(context, reachability, plan, &conditions)?;
+    Ok(Prescription {
+        conditions,
+        is_dead: plan.splits.iter().map(|split| split.kept == Set::EMPTY).collect(),
+        loss,
+    })
+}
+
+/// Under `--init unset`, a condition that reads an unset variable would block its transition.
+fn safe_when_unset(net: &Net, transition: TransitionId, mut condition: Formula) -> Formula {
+    if !net.source.blocks_unset_reads {
+        return condition;
+    }
+    for flag in net.variable_ids().skip(net.declared().len()) {
+        let Some(variable) = net.variable(flag).null_of else { continue };
+        let Start::Default(default) = &net.variable(variable).start else { continue };
+        let is_unset = Formula::Flag(flag.at(Time::Old));
+        let is_required = net.transition(transition).guard.conjuncts().contains(&is_unset.clone().negated());
+        if !is_required && condition.variables(Time::Old).contains(&variable) {
+            let while_unset = condition.with_value(variable.at(Time::Old), default);
+            condition = if while_unset == Formula::TRUE {
+                Formula::any([is_unset, condition])
+            } else {
+                Formula::any([
+                    Formula::all([is_unset.clone(), while_unset]),
+                    Formula::all([is_unset.negated(), condition]),
+                ])
+            };
+        }
+    }
+    condition
+}
+
+/// A lost run follows the repaired net up to a refused firing, and can finish after it.
+fn loss(
+    context: &mut Context<'_>,
+    reachability: &Reachability<CutOff>,
+    plan: &Plan,
+    conditions: &[Formula],
+) -> Limited<Loss> {
+    let good = can_finish(context, reachability)?;
+    let mut loss = Loss::None;
+    let engine = &mut context.engine;
+    for (source, transition, target) in
+        reachability.graph.all_firings().filter(|firing| conditions[firing.1.index()] != Formula::TRUE)
+    {
+        let refusal = engine.sets.satisfying(&conditions[transition.index()].clone().negated())?;
+        let refused = engine.own_move(transition).and_then(|own| engine.restricted(own, refusal))?;
+        let before = engine.image(refused, Direction::Backward, good.over[target.index()])?;
+        if !engine.sets.meets(before, plan.reach[source.index()])? {
+            continue;
+        }
+        loss = Loss::Possible;
+        // The condition may name variables that the reachability does not track.
+        let tracked = reachability.tracking_all(engine)?;
+        let Some((run, end)) =
+            tracked.run_through(engine, &[(source, refused, target)], &|vertex: Vertex| {
+                good.under[vertex.index()]
+            })?
+        else {
+            continue;
+        };
+        if let Some(finished) =
+            tracked.continued(engine, &run, end, &everything_at(reachability.graph.finals()))?
+        {
+            return Ok(Loss::Shown(finished, run.segments.len()));
+        }
+    }
+    Ok(loss)
+}

@@ -1,0 +1,231 @@
+//! Random and guided runs with concrete values.
+//!
+//! Each step is taken by evaluating the guard, so whatever a walk reaches is reachable. A case counts as stuck
+//! if nothing can fire, which the sets confirm, or by the test of [`super::stuck`]. Walks never show that
+//! something cannot happen. The seed is fixed, so the same input gives the same runs.
+
+mod guide;
+mod observer;
+mod shorten;
+mod values;
+mod walker;
+
+use std::hash::BuildHasher;
+
+use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use self::guide::Guide;
+use self::observer::{Ending, Observer};
+use self::values::{Pick, ValuePicker};
+use self::walker::{Choice, Walker};
+use super::method::{Procedure, Prospect, Turn};
+use super::{Agenda, Context};
+use crate::base::limits::Limited;
+use crate::model::TransitionId;
+
+const SEED: u64 = 2022;
+/// A longer witness would help nobody.
+const MAX_LENGTH: usize = 10_000;
+/// Of more enabled transitions, a random sample is compared.
+const COMPARED: usize = 24;
+/// After so many runs in a row that were seen before, the net has no others to offer.
+const PATIENCE: usize = 64;
+const REMEMBERED_RUNS: usize = 1 << 14;
+
+/// How the next transition is chosen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Habit {
+    /// The one that has fired least often.
+    Curious,
+    Guided,
+    Uniform,
+    /// The one that was enabled last, so that one token runs ahead.
+    Hasty,
+}
+
+const HABITS: [Habit; 8] = [
+    Habit::Curious,
+    Habit::Guided,
+    Habit::Curious,
+    Habit::Guided,
+    Habit::Uniform,
+    Habit::Guided,
+    Habit::Hasty,
+    Habit::Guided,
+];
+
+#[derive(Default)]
+pub(super) struct Walks<'n>(Option<Box<State<'n>>>);
+
+struct State<'n> {
+    random: Rng,
+    walker: Walker<'n>,
+    picker: ValuePicker<'n>,
+    producers: Vec<Vec<TransitionId>>,
+    runs: usize,
+    /// Per transition, how often it has fired in all runs, and in this one.
+    firings: Vec<u32>,
+    recent_firings: Vec<u32>,
+}
+
+impl<'n> Procedure<'n> for Walks<'n> {
+    fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+        if agenda.refuses_examples || !agenda.has_open(Observer::can_answer) {
+            return Ok(Prospect::Exhausted);
+        }
+        let state = self.0.get_or_insert_with(|| Box::new(State::new(context)));
+        let mut observer = Observer::new(context, agenda, &mut state.walker, &mut state.picker);
+        // What is left of the allowance goes to shortening.
+        let end = context.budget.work().saturating_add(turn.allowance.min(1 << 40) / 8 * 7);
+        let mut seen = FxHashSet::default();
+        let mut repeats = 0;
+        while context.budget.work() < end {
+            state.run(context, agenda, &mut observer, end)?;
+            let steps = state.walker.walk.choices.iter().map(|choice| (choice.transition, &choice.written));
+            let fingerprint = steps.fold(FxBuildHasher.hash_one(&state.walker.walk.initial), |hash, step| {
+                FxBuildHasher.hash_one((hash, step))
+            });
+            let is_new = seen.len() >= REMEMBERED_RUNS || seen.insert(fingerprint);
+            repeats = if is_new { 0 } else { repeats + 1 };
+            observer.hand_over(context, agenda, &mut state.walker)?;
+            if repeats > PATIENCE || !agenda.has_open(Observer::can_answer) {
+                return Ok(Prospect::Exhausted);
+            }
+            if agenda.is_complete() || (observer.began_pressing && !agenda.is_pressing()) {
+                break;
+            }
+        }
+        Ok(Prospect::Speculative)
+    }
+}
+
+impl<'n> State<'n> {
+    fn new(context: &Context<'n>) -> Self {
+        let net = context.net;
+        Self {
+            random: Rng::with_seed(SEED),
+            walker: Walker::new(net, context.graphs.start),
+            picker: ValuePicker::new(net),
+            producers: guide::producers(net),
+            runs: 0,
+            firings: vec![0; net.transitions.len()],
+            recent_firings: vec![0; net.transitions.len()],
+        }
+    }
+
+    fn run(
+        &mut self,
+        context: &mut Context<'n>,
+        agenda: &mut Agenda,
+        observer: &mut Observer,
+        end: u64,
+    ) -> Limited<()> {
+        let mut habit = HABITS[self.runs % HABITS.len()];
+        // Most runs are short, and every so often one is twice, four or more times as long.
+        let length = ((2 * self.firings.len() + 32)
+            << (self.runs / HABITS.len() + 1).trailing_zeros().min(10))
+        .min(MAX_LENGTH);
+        self.runs += 1;
+        let target = if habit == Habit::Guided {
+            observer.next_target(context.net, agenda, &mut self.random)
+        } else {
+            None
+        };
+        let mut guide = match &target {
+            Some(target) => Guide::new(
+                &mut context.engine,
+                &self.producers,
+                (&target.tokens, &target.values),
+                &mut self.random,
+            )?,
+            None => Guide::default(),
+        };
+        if habit == Habit::Guided && target.is_none() {
+            habit = Habit::Uniform;
+        }
+        let wanted = target.as_ref().and_then(|target| target.firing);
+        self.recent_firings.fill(0);
+        self.walker.restart(&self.picker.initial_values(&guide.wishes, &mut self.random), &context.budget)?;
+        observer.begin_run();
+        let ending = loop {
+            observer.look(context, agenda, &mut self.walker)?;
+            let is_over = target.as_ref().is_some_and(|target| agenda.outcome(target.question).is_known());
+            if is_over || observer.has_findings() || agenda.is_complete() {
+                break Ending::Abandoned;
+            }
+            if self.walker.walk.choices.len() >= length || context.budget.work() >= end {
+                break Ending::CutShort;
+            }
+            let choice = match self.choose(context, habit, &guide, wanted)? {
+                Ok(choice) => choice,
+                Err(ending) => break ending,
+            };
+            let transition = choice.transition;
+            if !self.walker.fire(choice) {
+                break Ending::Abandoned;
+            }
+            guide.fired(transition);
+            self.firings[transition.index()] = self.firings[transition.index()].saturating_add(1);
+            self.recent_firings[transition.index()] += 1;
+        };
+        observer.end_run(context, agenda, &self.walker, ending)
+    }
+
+    /// The next step, or why there is none.
+    fn choose(
+        &mut self,
+        context: &mut Context<'n>,
+        habit: Habit,
+        guide: &Guide,
+        wanted: Option<TransitionId>,
+    ) -> Limited<Result<Choice, Ending>> {
+        let mut ending = Ending::Halted;
+        // Filled only once a transition has refused.
+        let mut others: Option<Vec<TransitionId>> = None;
+        loop {
+            let candidates = others.as_deref().unwrap_or(self.walker.enabled());
+            if candidates.is_empty() {
+                return Ok(Err(ending));
+            }
+            let sample = candidates.len().min(COMPARED);
+            context.budget.spend(
+                3 + if matches!(habit, Habit::Curious | Habit::Guided) {
+                    sample * (1 + guide.len()) / 8
+                } else {
+                    0
+                },
+            )?;
+            let offset = self.random.usize(..candidates.len());
+            let is_whim = self.random.u8(..16) == 0;
+            let best_by = |score: &dyn Fn(TransitionId) -> u32| {
+                let indices = (offset..offset + sample).map(|index| index % candidates.len());
+                indices.min_by_key(|&index| score(candidates[index])).unwrap_or(offset)
+            };
+            let index = match (habit, wanted.filter(|&id| others.is_none() && self.walker.has_tokens(id))) {
+                (_, Some(wanted)) => candidates.iter().position(|&id| id == wanted).unwrap_or(offset),
+                (Habit::Curious, _) if !is_whim => best_by(&|id| self.firings[id.index()]),
+                (Habit::Guided, _) if !is_whim || self.runs.is_multiple_of(4) => {
+                    best_by(&|id| guide.score(id) + 4 * self.recent_firings[id.index()])
+                }
+                (Habit::Hasty, _) if !is_whim => candidates.len().saturating_sub(self.random.usize(1..=2)),
+                _ => offset,
+            };
+            let transition = candidates[index];
+            if self.walker.has_tokens(transition) {
+                match self.picker.written_values(
+                    &mut context.engine,
+                    transition,
+                    &self.walker.values,
+                    &guide.wishes,
+                    &mut self.random,
+                )? {
+                    Pick::Values(written) => return Ok(Ok(Choice { transition, written })),
+                    Pick::Undecided => ending = Ending::CutShort,
+                    Pick::Impossible => {}
+                }
+            }
+            others.get_or_insert_with(|| self.walker.enabled().to_vec()).swap_remove(index);
+        }
+    }
+}

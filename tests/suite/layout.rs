@@ -1,0 +1,86 @@
+//! A module imports only from those above it, and no files import each other in a circle.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use petgraph::graphmap::DiGraphMap;
+use syn::{Item, UseTree};
+
+const LAYERS: [&str; 10] =
+    ["base", "syntax", "model", "formats", "sets", "explore", "checker", "methods", "analysis", "report"];
+
+type Module = Vec<String>;
+
+/// Per module of the library, the full path of each name that it imports.
+fn imports() -> BTreeMap<Module, Vec<Module>> {
+    let files = walkdir::WalkDir::new("src").into_iter().map(|entry| entry.unwrap().into_path());
+    let is_library =
+        |path: &PathBuf| path.extension().is_some_and(|own| own == "rs") && !path.starts_with("src/bin");
+    let mut imports = BTreeMap::new();
+    for path in files.filter(is_library) {
+        let (module, mut names) = (module_of(&path), Vec::new());
+        for item in syn::parse_file(&std::fs::read_to_string(&path).unwrap()).unwrap().items {
+            if let Item::Use(own) = item {
+                collect(&own.tree, module.clone(), &mut names);
+            }
+        }
+        imports.insert(module, names);
+    }
+    imports
+}
+
+fn module_of(path: &Path) -> Module {
+    let path = path.with_extension("");
+    let parts = path.iter().skip(1).map(|part| part.to_str().unwrap().to_owned());
+    parts.filter(|part| part != "mod" && part != "lib").collect()
+}
+
+fn collect(tree: &UseTree, mut prefix: Module, names: &mut Vec<Module>) {
+    let mut enter = |name: &syn::Ident| match name.to_string().as_str() {
+        "crate" => prefix.clear(),
+        "super" => _ = prefix.pop(),
+        "self" => {}
+        other => prefix.push(other.to_owned()),
+    };
+    match tree {
+        UseTree::Path(path) => {
+            enter(&path.ident);
+            collect(&path.tree, prefix, names);
+        }
+        UseTree::Name(syn::UseName { ident }) | UseTree::Rename(syn::UseRename { ident, .. }) => {
+            enter(ident);
+            names.push(prefix);
+        }
+        UseTree::Group(group) => group.items.iter().for_each(|item| collect(item, prefix.clone(), names)),
+        UseTree::Glob(_) => names.push(prefix),
+    }
+}
+
+/// The module that defines a name, through any re-exports.
+fn origin<'a>(name: &Module, imports: &'a BTreeMap<Module, Vec<Module>>) -> &'a Module {
+    let (module, passed_on) =
+        (0..=name.len()).rev().find_map(|end| imports.get_key_value(&name[..end])).unwrap();
+    let is_source = |other: &&Module| *other != name && other.last() == name.get(module.len());
+    passed_on.iter().find(is_source).map_or(module, |other| origin(other, imports))
+}
+
+#[test]
+fn imports_go_one_way() {
+    let imports = imports();
+    let layer = |module: &Module| LAYERS.iter().position(|own| *own == module[0]).unwrap();
+    let mut graph = DiGraphMap::<&Module, ()>::new();
+    for (module, names) in imports.iter().filter(|(module, _)| !module.is_empty()) {
+        // A module's own file may hold what its parts share.
+        for source in
+            names.iter().map(|name| origin(name, &imports)).filter(|source| !module.starts_with(source))
+        {
+            assert!(layer(source) <= layer(module), "{module:?} imports from {source:?}");
+            graph.add_edge(module, source, ());
+        }
+    }
+    assert!(graph.edge_count() > 500);
+    let circles = petgraph::algo::tarjan_scc(&graph).into_iter().filter(|files| files.len() > 1);
+    let circles: Vec<Vec<String>> =
+        circles.map(|files| files.iter().map(|own| own.join("/")).collect()).collect();
+    assert!(circles.is_empty(), "{circles:?}");
+}
