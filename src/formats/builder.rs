@@ -17,7 +17,7 @@ use crate::model::{Net, Sort, Start, Value, Variable};
 ///
 /// let net = NetBuilder::new("order")
 ///     .places(["start", "placed", "end"])
-///     .variable(NewVariable::new("amount", Sort::Integer).min(1))
+///     .variable(NewVariable::new("amount", Sort::Integer).min(1_i64))
 ///     .transition(NewTransition::new("place").from("start").to("placed").writes("amount"))
 ///     .transition(NewTransition::new("ship").from("placed").to("end").guard("amount < 1000"))
 ///     .build()?;

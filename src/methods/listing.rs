@@ -8,7 +8,7 @@ use super::{Agenda, Context, Reduction, on_graph};
 use crate::base::limits::{Limited, Stop};
 
 /// Up to this many markings, the whole graph is the first choice.
-const SMALL: usize = 1000;
+pub(super) const SMALL: usize = 1000;
 /// On a small graph, the other methods would mostly give worse witnesses for the same work.
 const HEAD_START: u64 = 64;
 

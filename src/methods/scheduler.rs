@@ -16,6 +16,7 @@ const FIRST_ALLOWANCE: u64 = 40_000;
 const ALLOWANCE_PER_SIZE: u64 = 40;
 /// What the other questions get once the verdict is settled, in first allowances, besides as much as it took.
 const AFTERTHOUGHT: u64 = 16;
+const AFTERTHOUGHT_IF_SMALL: u64 = 512;
 /// Methods that only try their luck get this many rounds on their own.
 const SPECULATIVE_ROUNDS: usize = 4;
 
@@ -59,7 +60,9 @@ impl<'n> Scheduler<'n> {
 
     /// The work that anything may take on which no verdict depends.
     pub(crate) fn afterthought(&self) -> u64 {
-        AFTERTHOUGHT * self.first_allowance
+        // On a small graph, users expect every answer.
+        let may_be_small = self.context.graphs.found_so_far() <= listing::SMALL;
+        self.first_allowance * if may_be_small { AFTERTHOUGHT_IF_SMALL } else { AFTERTHOUGHT }
     }
 
     /// Answers as many questions as can be. The context keeps the reason for those that stay open.
@@ -121,8 +124,7 @@ impl<'n> Scheduler<'n> {
                     continue;
                 }
                 let weight = self.methods[index].1.weight(&self.context);
-                let afterthought =
-                    self.afterthought().max(weight * self.first_allowance) + budget.work() - started;
+                let afterthought = self.afterthought() + budget.work() - started;
                 let mut own = allowance.saturating_mul(weight);
                 if !agenda.is_pressing() {
                     let end = *end.get_or_insert(budget.work() + afterthought);

@@ -9,7 +9,7 @@ use crate::oracle::{Configuration, Space};
 use crate::{cases, listed_model, options, outcome, replayed};
 
 /// The listed configuration that stands for the last one of a witness, where that is easy to tell.
-fn end_of(model: &Model, space: &Space, witness: &Json) -> Option<usize> {
+pub fn end_of(model: &Model, space: &Space, witness: &Json) -> Option<usize> {
     let end = witness["steps"].as_array()?.last().unwrap_or(&witness["initial"]);
     let value = |(index, sort): (usize, &Sort)| match (sort, &end["values"][format!("v{index}")]) {
         (Sort::Flag, value) => value.as_bool().map(f64::from),

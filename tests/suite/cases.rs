@@ -11,7 +11,7 @@ fn on(net: &str, command: &[&str]) -> crate::support::Output {
 #[test]
 fn each_case_has_its_exit_code() {
     let sinks = &["soundness", "--final", "sinks"][..];
-    let cases: [(&str, &[&str], i32); 16] = [
+    let cases: [(&str, &[&str], i32); _] = [
         ("faults/mixed-loop", &["soundness"], 1),
         ("faults/real-remainder", &["repair", "--dry-run"], 0),
         ("faults/narrowed-repair", &["repair", "--dry-run", "--strings", "mentioned"], 0),
@@ -28,6 +28,11 @@ fn each_case_has_its_exit_code() {
         ("faults/no-sink-help", &["soundness"], 2),
         ("faults/loop-gap", &["soundness"], 0),
         ("prom/date-zone", &["info"], 0),
+        ("reach/growth-missed", &["soundness"], 0),
+        ("reach/short-witness", &["check", "E F n > 22"], 0),
+        ("reach/integer-from-real", &["soundness"], 0),
+        ("reach/repair-reset", &["repair", "--dry-run"], 0),
+        ("reach/many-choices", &["soundness"], 1),
     ];
     for (net, command, code) in cases {
         let output = on(net, command);

@@ -51,7 +51,8 @@ fn a_limit_keeps_what_was_decided() {
     let mut draft = Draft::new();
     draft.step("start", "trap", "").step("start", "p0", "").step("p50", "end", "");
     (0..50).for_each(|index| _ = draft.step(&format!("p{index}"), &format!("p{}", index + 1), ""));
-    let output = pipe(draft.pnml(), &["soundness", "-", "--max-markings", "10", "--format", "json"]);
+    let limits = ["--max-markings", "10", "--methods", "listing,guarded-listing"];
+    let output = pipe(draft.pnml(), &[&["soundness", "-", "--format", "json"][..], &limits].concat());
     let dead = &output.json()["checks"]["no_dead_transitions"];
     assert!(
         output.code == 1

@@ -1,5 +1,6 @@
 //! Tests through the public API and the binary. They need nothing outside this repository.
 
+mod api;
 mod arithmetic;
 mod cases;
 mod command_line;
@@ -18,6 +19,7 @@ mod limits;
 mod notations;
 mod paper;
 mod prom;
+mod released;
 mod repair;
 mod samples;
 mod scale;
