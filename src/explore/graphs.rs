@@ -103,6 +103,11 @@ impl<'n> MarkingGraphs<'n> {
         }
     }
 
+    /// Whether the search for [`Self::finishing`] is under way and has left nothing out, so that it is one for the whole graph too.
+    pub(crate) fn is_finishing_unreduced(&self) -> bool {
+        matches!(&self.finishing, Progress::Interrupted(exploration) if !exploration.is_reduced())
+    }
+
     pub(crate) fn known_whole(&self) -> Option<&MarkingGraph<Exact>> {
         if let Progress::Done(graph) = &self.whole { Some(graph) } else { None }
     }

@@ -154,6 +154,10 @@ impl Exploration {
         self.store.len()
     }
 
+    pub(super) fn is_reduced(&self) -> bool {
+        self.firings != Firings::All
+    }
+
     pub(super) fn into_graph(self, game: &TokenGame<'_>) -> Graph {
         Graph::new(game.net, self.store, self.edges, self.firings)
     }

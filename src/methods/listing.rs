@@ -4,7 +4,7 @@
 //! its runs are those of the net, it can answer every question, and its witnesses are shortest ones.
 
 use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context, Reduction, on_graph};
+use super::{Agenda, Context, Question, Reduction, on_graph};
 use crate::base::limits::{Limited, Stop};
 
 /// Up to this many markings, the whole graph is the first choice.
@@ -21,6 +21,12 @@ pub(super) fn is_small(context: &Context<'_>) -> bool {
 
 impl<'n> Procedure<'n> for Listing {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+        if !turn.is_first
+            && context.graphs.is_finishing_unreduced()
+            && agenda.find(&Question::AlwaysFinishes).is_some()
+        {
+            return Ok(Prospect::Unfinished);
+        }
         let size = match context.options.reduction {
             Reduction::WhenLarge if turn.is_first => SMALL,
             Reduction::Always if turn.is_first => return Ok(Prospect::Unfinished),

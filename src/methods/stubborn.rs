@@ -30,8 +30,8 @@ impl<'n> Procedure<'n> for StubbornSets {
         Ok(if finishing == Prospect::Unfinished { finishing } else { finishing.max(others) })
     }
 
-    fn weight(&self, _context: &Context<'n>) -> u64 {
-        2
+    fn weight(&self, context: &Context<'n>) -> u64 {
+        if context.graphs.is_finishing_unreduced() { 16 } else { 4 }
     }
 }
 

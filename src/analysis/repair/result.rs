@@ -124,7 +124,7 @@ fn prescribe(
         });
     }
     scheduler.begin_request();
-    match scheduler.request(Question::Repair, Effort::MOST) {
+    match scheduler.request(Question::Repair, Effort::GENEROUS) {
         Evidence::Repair(prescription) => Ok(prescription),
         Evidence::NoRepair(reason) => Err((RepairOutcome::Impossible, reason)),
         _ => Err((RepairOutcome::Unknown, scheduler.context.reason(None))),
