@@ -4,19 +4,16 @@ use super::verifier::{Verifier, ddsa, notes};
 use crate::base::error::Error;
 use crate::base::limits::{Limited, Stop, with_deep_stack};
 use crate::base::note::Note;
+use crate::base::number::Number;
 use crate::explore::Effort;
-use crate::methods::{Class, Context, Evidence, Options, Question, Scheduler, new_engine};
+use crate::methods::{Class, Context, Evidence, Guards, Options, Question, Scheduler, Size, new_engine};
 use crate::model::Net;
 use crate::sets::{Scope, Set};
 
-/// Keeps `info` quick.
+/// More markings are counted without a list.
 const DEFAULT_MARKINGS: usize = 20_000;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Size {
-    pub(crate) markings: usize,
-    pub(crate) edges: usize,
-}
+/// Keeps `info` quick, unless the user has set a limit on markings.
+const COUNTING_WORK: u64 = 60_000_000;
 
 /// A description of a model.
 #[derive(Debug)]
@@ -36,6 +33,11 @@ impl Info<'_> {
         self.class.is_guaranteed()
     }
 
+    /// How many markings the DDSA has, if they could be counted.
+    pub fn markings(&self) -> Option<&Number> {
+        self.ddsa.as_ref().ok().map(|size| &size.markings)
+    }
+
     /// What was assumed, and what looks suspicious.
     pub fn notes(&self) -> &[Note] {
         &self.notes
@@ -43,7 +45,7 @@ impl Info<'_> {
 }
 
 impl<'n> Verifier<'n> {
-    /// Describes the model. It needs no initial or final marking, and gives up on counting a large graph.
+    /// Describes the model. It needs no initial or final marking, and gives up on counting the markings after a few seconds.
     pub fn info(&mut self) -> Result<Info<'n>, Error> {
         let net = self.net;
         let options = Options {
@@ -59,12 +61,8 @@ impl<'n> Verifier<'n> {
             }
             let mut scheduler = Scheduler::new(Context::new(net, Scope::Reachable, &options, &self.budget)?);
             let notes = notes(&mut scheduler.context.engine);
-            let graph = ddsa(&mut scheduler, Effort::LEAST);
-            let ddsa = graph
-                .as_ref()
-                .map(|graph| Size { markings: graph.len(), edges: graph.edges.edge_count() })
-                .map_err(Stop::to_string);
-            let reachable = graph.and_then(|_| reachable_size(&mut scheduler)).ok().flatten();
+            let work = if self.options.max_markings.is_some() { u64::MAX } else { COUNTING_WORK };
+            let (ddsa, reachable) = sizes(&mut scheduler, work);
             Ok(Info {
                 net,
                 ddsa,
@@ -74,6 +72,38 @@ impl<'n> Verifier<'n> {
             })
         })
     }
+}
+
+/// Of the DDSA, and of its part that the data allow.
+fn sizes(scheduler: &mut Scheduler<'_>, work: u64) -> (Result<Size, String>, Option<Size>) {
+    let budget = scheduler.context.budget.clone();
+    let listed = budget.within(work / 64, || ddsa(scheduler, Effort::LEAST));
+    let listed = listed.ok().flatten().ok_or_else(|| {
+        scheduler.context.graphs.obstacle().cloned().unwrap_or_else(|| scheduler.context.main_stop())
+    });
+    let stop = match listed {
+        Ok(graph) => {
+            return (
+                Ok(Size::of(graph.len(), graph.edges.edge_count())),
+                reachable_size(scheduler).ok().flatten(),
+            );
+        }
+        Err(stop) => stop,
+    };
+    let mut count = |guards: Guards, work: u64| match budget
+        .within(work, || Ok(scheduler.request(Question::Size(guards), Effort::LEAST)))
+    {
+        Ok(Some(Evidence::Size(size))) => Some(size),
+        _ => None,
+    };
+    if matches!(stop, Stop::Markings(_) | Stop::Allowance)
+        && let Some(size) = count(Guards::Ignored, work)
+    {
+        return (Ok(size), count(Guards::Applied, work / 4));
+    }
+    let reason =
+        if stop == Stop::Allowance { "counting them takes too long".to_owned() } else { stop.to_string() };
+    (Err(reason), None)
 }
 
 fn reachable_size(scheduler: &mut Scheduler<'_>) -> Limited<Option<Size>> {
@@ -87,5 +117,5 @@ fn reachable_size(scheduler: &mut Scheduler<'_>) -> Limited<Option<Size>> {
         engine.budget.spend(1)?;
         edges += usize::from(engine.can_fire(transition, reachability.reach.at(source))?);
     }
-    Ok(Some(Size { markings, edges }))
+    Ok(Some(Size::of(markings, edges)))
 }

@@ -214,6 +214,11 @@ impl Budget {
         if self.work.get() < self.next_look.get() { Ok(()) } else { self.look_at_clock() }
     }
 
+    /// Counts work that is done already, and whose result should not be lost to the allowance.
+    pub(crate) fn charge(&self, work: usize) {
+        self.work.set(self.work.get() + work as u64);
+    }
+
     #[cold]
     fn look_at_clock(&self) -> Limited<()> {
         if let Some(progress) = &self.progress {

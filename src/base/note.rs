@@ -72,6 +72,8 @@ note_codes! {
     MapOnReachable = "map-on-reachable", Note;
     /// The configuration map lists only some of the markings.
 MapPartial = "map-partial", Note;
+    /// The rows of the configuration map give the tokens on some places only.
+    MapSummarised = "map-summarised", Note;
 /// No transition has a guard, so only the control flow was checked.
 NoGuards = "no-guards", Note;
 /// The whole left side of a comparison was read as one variable.

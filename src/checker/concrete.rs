@@ -47,7 +47,8 @@ pub(crate) fn concretise(
     Ok(run)
 }
 
-fn initial_values(engine: &mut Engine<'_>, conditions: [Set; 2]) -> Limited<Vec<Value>> {
+/// Plain initial values that meet both conditions.
+pub(crate) fn initial_values(engine: &mut Engine<'_>, conditions: [Set; 2]) -> Limited<Vec<Value>> {
     let net = engine.net;
     let start = |id: VariableId| net.variable(id).start.value().cloned();
     let fixed: Vec<_> = net

@@ -40,7 +40,7 @@ pub(crate) enum Actions {
 }
 
 impl Actions {
-    pub(super) fn allows(&self, transition: TransitionId) -> bool {
+    pub(crate) fn allows(&self, transition: TransitionId) -> bool {
         match self {
             Self::Only(listed) => listed.contains(&transition),
             Self::Except(listed) => !listed.contains(&transition),

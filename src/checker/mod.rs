@@ -16,7 +16,7 @@ mod path;
 mod product;
 mod reachability;
 
-pub(crate) use concrete::{Origin, concretise};
+pub(crate) use concrete::{Origin, concretise, initial_values};
 pub(crate) use drawing::AutomatonDrawing;
 pub(crate) use evaluate::{Checker, Extent, Initially, Map, constraint_sets};
 pub(crate) use explain::{Explanation, Remark};
@@ -25,5 +25,6 @@ pub(crate) use flow_graph::FlowGraph;
 pub use history::{Algorithm, Statistics};
 pub use logic::Runs;
 pub(crate) use logic::{Actions, Logic, Path, PathId, State, StateId, Strength, Translation};
+pub(crate) use nfa::{Nfa, Rule};
 pub(crate) use path::{Link, PathSearch, SymbolicPath};
 pub(crate) use reachability::{Reachability, ReachableSets, Tracking, everything_at, outside};

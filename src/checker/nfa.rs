@@ -58,19 +58,19 @@ impl Choice {
     }
 }
 
-pub(super) struct Rule {
+pub(crate) struct Rule {
     /// State formulas that hold in the current configuration.
-    pub(super) now: Vec<StateId>,
-    pub(super) actions: Vec<Actions>,
+    pub(crate) now: Vec<StateId>,
+    pub(crate) actions: Vec<Actions>,
     /// The state after the next step, or `None` to accept here.
-    pub(super) target: Option<usize>,
+    pub(crate) target: Option<usize>,
 }
 
 /// The rules of each state, the initial one first.
-pub(super) struct Nfa(pub(super) Vec<Vec<Rule>>);
+pub(crate) struct Nfa(pub(crate) Vec<Vec<Rule>>);
 
 impl Nfa {
-    pub(super) fn new(logic: &mut Logic, path: PathId, runs: Runs, budget: &Budget) -> Limited<Self> {
+    pub(crate) fn new(logic: &mut Logic, path: PathId, runs: Runs, budget: &Budget) -> Limited<Self> {
         let end = logic.end(runs);
         let mut expander = Expander { logic, budget, known: FxHashMap::default() };
         let mut states = IndexSet::from([vec![path]]);
@@ -107,7 +107,7 @@ impl Nfa {
         Ok(Self(rules))
     }
 
-    pub(super) fn conditions(&self) -> impl Iterator<Item = StateId> {
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = StateId> {
         self.0.iter().flatten().flat_map(|rule| rule.now.iter().copied())
     }
 }

@@ -80,9 +80,9 @@ impl<P: Precision> Reachability<P> {
         ))
     }
 
-    /// The same, with sets that speak about all variables.
-    pub(crate) fn tracking_all(&self, engine: &mut Engine<'_>) -> Limited<Self> {
-        let sets = ReachableSets::new(engine, self.graph.clone(), self.initial, self.effort, Tracking::All)?;
+    /// The same, with sets that speak about other variables.
+    pub(crate) fn tracking(&self, engine: &mut Engine<'_>, tracking: Tracking<'_>) -> Limited<Self> {
+        let sets = ReachableSets::new(engine, self.graph.clone(), self.initial, self.effort, tracking)?;
         Ok(Self(Rc::new(sets), PhantomData))
     }
 

@@ -17,6 +17,11 @@ impl Effort {
         Self(self.0 + 1).min(Self::MOST)
     }
 
+    /// How many efforts lie below it.
+    pub(crate) fn level(self) -> u32 {
+        self.0
+    }
+
     /// How often a fixpoint may return to one vertex.
     pub(crate) fn visits(self) -> u32 {
         32 << (2 * self.0)

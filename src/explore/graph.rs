@@ -122,6 +122,21 @@ impl Graph {
         })
     }
 
+    /// Whether a path leads from every vertex to a final one.
+    pub(super) fn always_finishes(&self, budget: &Budget) -> Limited<bool> {
+        budget.spend(self.edges.edge_count() / 4)?;
+        let mut can_finish = self.finals.clone();
+        let mut open: Vec<Vertex> = self.finals().collect();
+        while let Some(vertex) = open.pop() {
+            for &(_, source) in self.edges.neighbours(vertex, crate::sets::Direction::Backward) {
+                if !can_finish.put(source.index()) {
+                    open.push(source);
+                }
+            }
+        }
+        Ok(can_finish.is_full())
+    }
+
     /// The markings that violate proper completion.
     pub(crate) fn overshooting(&self, net: &Net, budget: &Budget) -> Limited<Vec<Vertex>> {
         let bounds = net.finals.overshoot_bounds();

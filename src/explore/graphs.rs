@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::search::Exploration;
-use super::stubborn::Stubborn;
+use super::stubborn::{Dependence, Stubborn};
 use super::token_game::TokenGame;
 use super::{CutOff, Effort, Exact, Focus, Graph, MarkingGraph, Reduced, guarded, search};
 use crate::base::limits::{Budget, Limited, Stop};
@@ -62,6 +62,8 @@ pub(crate) struct MarkingGraphs<'n> {
     stubborn: Option<Stubborn>,
     whole: Progress<Exact>,
     finishing: Progress<Reduced>,
+    /// The same for the net without its guards, with the stubborn sets that ignore them.
+    control_flow: (Progress<Reduced>, Option<Stubborn>),
     guarded: Option<(Effort, MarkingGraph<CutOff>)>,
 }
 
@@ -81,6 +83,7 @@ impl<'n> MarkingGraphs<'n> {
             stubborn: None,
             whole,
             finishing: Progress::NotBegun,
+            control_flow: (Progress::NotBegun, None),
             guarded: None,
         }
     }
@@ -114,7 +117,8 @@ impl<'n> MarkingGraphs<'n> {
 
     /// The graph that keeps every final marking reachable. The net must be monotone.
     pub(crate) fn finishing(&mut self) -> Limited<MarkingGraph<Reduced>> {
-        let stubborn = self.stubborn.get_or_insert_with(|| Stubborn::new(self.game.net));
+        let stubborn =
+            self.stubborn.get_or_insert_with(|| Stubborn::new(self.game.net, Dependence::TokensAndValues));
         let graph = self.finishing.resume(&mut self.game, (self.start, self.limit), |exploration, game| {
             exploration.advance(game, Some((stubborn, &Focus::Finish)), self.limit, &self.budget)
         });
@@ -129,6 +133,20 @@ impl<'n> MarkingGraphs<'n> {
         graph
     }
 
+    /// A graph with every final marking of the net without its guards, if that net can always finish. It must be monotone.
+    pub(crate) fn sound_control_flow(&mut self) -> Limited<Option<Rc<Graph>>> {
+        let (progress, stubborn) = &mut self.control_flow;
+        let stubborn = stubborn.get_or_insert_with(|| Stubborn::new(self.game.net, Dependence::Tokens));
+        let graph = progress.resume(&mut self.game, (self.start, self.limit), |exploration, game| {
+            exploration.advance(game, Some((stubborn, &Focus::Finish)), self.limit, &self.budget)
+        });
+        match graph {
+            Err(stop) if stop.is_about_size() => Ok(None),
+            Err(stop) => Err(stop),
+            Ok(graph) => Ok(graph.always_finishes(&self.budget)?.then(|| graph.untyped())),
+        }
+    }
+
     /// The graph that keeps `focus` reachable, if it has at most `size` markings. The net must be monotone.
     pub(crate) fn reduced(
         &mut self,
@@ -136,7 +154,8 @@ impl<'n> MarkingGraphs<'n> {
         focus: &Focus,
         size: usize,
     ) -> Limited<MarkingGraph<Reduced>> {
-        let stubborn = self.stubborn.get_or_insert_with(|| Stubborn::new(self.game.net));
+        let stubborn =
+            self.stubborn.get_or_insert_with(|| Stubborn::new(self.game.net, Dependence::TokensAndValues));
         let mut exploration = Exploration::new(&self.game, start);
         self.budget.spend(self.game.net.transitions.len() / 8)?;
         exploration.advance(&mut self.game, Some((stubborn, focus)), size.min(self.limit), &self.budget)?;

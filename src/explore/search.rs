@@ -105,6 +105,9 @@ impl Exploration {
         budget: &Budget,
     ) -> Limited<()> {
         let Self { store, edges, growth, .. } = self;
+        if let Some((stubborn, focus)) = &mut reduction {
+            stubborn.turn_to(focus);
+        }
         let mut enabled = Vec::new();
         let mut fired = Vec::new();
         let mut successors = <[Packed; BATCH]>::default();

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::token_game::TokenGame;
 use crate::base::limits::{Budget, Limited};
-use crate::model::{Marking, Net, PlaceId, TransitionId, VariableId};
+use crate::model::{Marking, Net, PlaceId, Time, TokenCondition, TransitionId, VariableId};
 
 /// Entries that the cached distances may have together.
 const MAX_DISTANCES: usize = 1 << 24;
@@ -26,6 +26,8 @@ pub(crate) enum Focus {
     FinishAfter(TransitionId),
     /// Every marking that covers one of these.
     Cover(Vec<Marking>),
+    /// Every configuration that meets the condition.
+    Meet(TokenCondition),
 }
 
 /// Transitions that join a set together.
@@ -48,6 +50,13 @@ impl Group {
     }
 }
 
+/// What makes the order of two transitions matter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Dependence {
+    Tokens,
+    TokensAndValues,
+}
+
 pub(super) struct Stubborn {
     groups: Vec<Vec<TransitionId>>,
     final_tokens: Vec<u64>,
@@ -59,10 +68,12 @@ pub(super) struct Stubborn {
     group_in: Vec<u64>,
     transition_in: Vec<u64>,
     open: Vec<TransitionId>,
+    /// The variables that the focus reads.
+    observed: Vec<VariableId>,
 }
 
 impl Stubborn {
-    pub(super) fn new(net: &Net) -> Self {
+    pub(super) fn new(net: &Net, dependence: Dependence) -> Self {
         let mut groups = vec![Vec::new(); 2 * (net.places.len() + net.variables.len())];
         for (id, own) in net.transition_ids().zip(&net.transitions) {
             let filled = own.arcs.outputs.beyond(&own.arcs.inputs);
@@ -74,7 +85,7 @@ impl Stubborn {
                 .copied()
                 .map(Group::Readers)
                 .chain(own.writes.iter().copied().map(Group::Writers));
-            for group in places.chain(variables) {
+            for group in places.chain(variables.filter(|_| dependence == Dependence::TokensAndValues)) {
                 groups[group.index(net)].push(id);
             }
         }
@@ -92,6 +103,15 @@ impl Stubborn {
             attempt: 0,
             transition_in: vec![0; net.transitions.len()],
             open: Vec::new(),
+            observed: Vec::new(),
+        }
+    }
+
+    /// To be called before a search whose focus may differ from the last one's.
+    pub(super) fn turn_to(&mut self, focus: &Focus) {
+        self.observed.clear();
+        if let Focus::Meet(condition) = focus {
+            condition.visit_others(&mut |formula| self.observed.extend(formula.variables(Time::Old)));
         }
     }
 
@@ -121,6 +141,10 @@ impl Stubborn {
             Focus::Finish => None,
             Focus::FinishAfter(transition) => Some(transition),
             Focus::Fire(transition) => return self.close(game, &[], Some(transition), enabled.len(), budget),
+            Focus::Meet(ref condition) => {
+                let Some(seeds) = needed_for(condition, game, budget)? else { return Ok(None) };
+                return self.close(game, &seeds, None, enabled.len(), budget);
+            }
             Focus::Cover(ref finals) => {
                 let lacking = |marking: &Marking| {
                     marking
@@ -213,7 +237,9 @@ impl Stubborn {
             }
             // The order of writes to a variable that no guard reads makes no difference.
             for &variable in &transition.writes {
-                if !self.groups[Group::Readers(variable).index(net)].is_empty() {
+                if !self.groups[Group::Readers(variable).index(net)].is_empty()
+                    || self.observed.contains(&variable)
+                {
                     self.add(Group::Readers(variable), net);
                     self.add(Group::Writers(variable), net);
                 }
@@ -242,6 +268,41 @@ impl Stubborn {
             (self.group_in[Group::Producers(place).index(game.net)] != self.attempt, distances[place.index()])
         })
     }
+}
+
+/// Groups of which every run to the condition fires a member. `None` if the tokens may meet it already.
+fn needed_for(
+    condition: &TokenCondition,
+    game: &TokenGame<'_>,
+    budget: &Budget,
+) -> Limited<Option<Vec<Group>>> {
+    Ok(match condition {
+        TokenCondition::Other(_) => None,
+        TokenCondition::Tokens(inequality) => {
+            budget.spend(1 + inequality.weights.len() / 4)?;
+            let helping =
+                inequality.weights.iter().filter(|&&(place, weight)| weight > 0 || game.tokens(place) > 0);
+            let groups =
+                helping.map(
+                    |&(place, weight)| {
+                        if weight > 0 { Group::Producers(place) } else { Group::Consumers(place) }
+                    },
+                );
+            (inequality.slack(|place| game.tokens(place)) < 0).then(|| groups.collect())
+        }
+        TokenCondition::All(parts) => {
+            let each =
+                parts.iter().map(|part| needed_for(part, game, budget)).collect::<Limited<Vec<_>>>()?;
+            each.into_iter().flatten().min_by_key(Vec::len)
+        }
+        TokenCondition::Any(parts) => {
+            let each = parts
+                .iter()
+                .map(|part| needed_for(part, game, budget))
+                .collect::<Limited<Option<Vec<_>>>>()?;
+            each.map(|each| each.concat())
+        }
+    })
 }
 
 fn distances_from(

@@ -22,6 +22,8 @@ pub(crate) enum Role {
     Requested,
     /// Good to know. Once the verdict is settled, it gets a bounded effort.
     Extra,
+    /// A method asked it, for the sake of another question. Nobody waits for it.
+    Lemma,
 }
 
 struct Entry {
@@ -38,14 +40,39 @@ pub(crate) struct Agenda {
     pub(crate) most_effort: Effort,
     /// Whether an example would be no answer, as only shortest runs are wanted.
     pub(super) refuses_examples: bool,
+    /// Whether a goal that is out of reach should come with its invariant.
+    pub(crate) wants_invariant: bool,
     required: usize,
     requested: usize,
     extra: usize,
+    answered: usize,
     is_refuted: bool,
     /// The answers that the scheduler has not seen yet.
     pub(super) fresh: Vec<QuestionId>,
     /// The budget, and the work that the method at hand may do after it has settled the verdict.
     pub(super) brake: Option<(Rc<Budget>, u64)>,
+}
+
+/// An agenda without its evidence, which can go to another thread.
+pub(super) struct Outline(Vec<(Question, Role, bool, Outcome)>);
+
+impl From<Outline> for Agenda {
+    fn from(outline: Outline) -> Self {
+        let mut agenda = Self::new();
+        for (question, role, wants_run, outcome) in outline.0 {
+            let id = if wants_run { agenda.ask_for_run(question, role) } else { agenda.ask(question, role) };
+            agenda.answer(id, outcome);
+        }
+        agenda.fresh.clear();
+        agenda
+    }
+}
+
+/// How many questions there are, and how many have an answer.
+#[derive(Clone, Copy)]
+pub(super) struct Tally {
+    pub(super) asked: usize,
+    pub(super) answered: usize,
 }
 
 impl Agenda {
@@ -54,9 +81,11 @@ impl Agenda {
             entries: Vec::new(),
             most_effort: Effort::MOST,
             refuses_examples: false,
+            wants_invariant: false,
             required: 0,
             requested: 0,
             extra: 0,
+            answered: 0,
             is_refuted: false,
             fresh: Vec::new(),
             brake: None,
@@ -64,7 +93,7 @@ impl Agenda {
     }
 
     pub(crate) fn ask(&mut self, question: Question, role: Role) -> QuestionId {
-        if let Some(count) = self.open_count(role) {
+        if let Some(count) = self.counter(role) {
             *count += 1;
         }
         let entry =
@@ -80,13 +109,26 @@ impl Agenda {
         id
     }
 
-    fn open_count(&mut self, role: Role) -> Option<&mut usize> {
+    pub(super) fn outline(&self) -> Outline {
+        Outline(
+            self.entries
+                .iter()
+                .map(|own| (own.question.clone(), own.role, own.wants_run, own.outcome))
+                .collect(),
+        )
+    }
+
+    fn counter(&mut self, role: Role) -> Option<&mut usize> {
         match role {
             Role::Required(_) => Some(&mut self.required),
             Role::Requested => Some(&mut self.requested),
             Role::Extra => Some(&mut self.extra),
-            Role::Refuting(_) => None,
+            Role::Refuting(_) | Role::Lemma => None,
         }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.entries.len()
     }
 
     pub(super) fn question(&self, id: QuestionId) -> &Question {
@@ -122,8 +164,18 @@ impl Agenda {
         !self.verdict().is_known() || self.requested > 0
     }
 
+    pub(super) fn tally(&self) -> Tally {
+        Tally { asked: self.entries.len(), answered: self.answered }
+    }
+
     pub(crate) fn is_complete(&self) -> bool {
         self.required + self.requested + self.extra == 0
+    }
+
+    /// The question, asked now if it was not before.
+    pub(super) fn lemma(&mut self, question: Question) -> QuestionId {
+        let known = self.entries.iter().position(|entry| entry.question == question);
+        known.map_or_else(|| self.ask_for_run(question, Role::Lemma), QuestionId::new)
     }
 
     /// What `select` makes of each open question that it knows.
@@ -166,9 +218,10 @@ impl Agenda {
             return;
         }
         entry.outcome = outcome;
+        self.answered += 1;
         let role = entry.role;
         self.is_refuted |= role == Role::Required(outcome.negated()) || role == Role::Refuting(outcome);
-        if let Some(count) = self.open_count(role) {
+        if let Some(count) = self.counter(role) {
             *count -= 1;
         }
         self.fresh.push(id);

@@ -1,7 +1,10 @@
 //! One net, and all that the methods have found out about it.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
+use super::QuestionId;
+use super::structure::Structure;
 use super::{Class, Options};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, Stop};
@@ -9,8 +12,9 @@ use crate::base::outcome::Outcome;
 use crate::checker::Algorithm;
 use crate::checker::{Checker, Obstacle};
 use crate::explore::MarkingGraphs;
-use crate::model::Net;
 use crate::model::property::Property;
+use crate::model::{Formula, Marking, Net};
+
 use crate::sets::{Backend, Engine, Scope, Universe};
 
 /// Answers that outlast their request, and that one method leaves for the others.
@@ -18,6 +22,16 @@ pub(super) struct Facts {
     /// Per transition, whether some run fires it.
     pub(super) fires: Vec<Outcome>,
     pub(super) always_finishes: Outcome,
+    pub(super) leads: Vec<Lead>,
+}
+
+/// What a proof could not rule out, and so is worth a walk.
+#[derive(Clone)]
+pub(super) enum Lead {
+    /// How often to fire each transition, for a marking that may answer the question.
+    Counts(QuestionId, Arc<[u32]>),
+    /// With these tokens and values, none of the transitions that need just those tokens can fire.
+    Gap(Marking, Arc<Formula>),
 }
 
 pub(crate) struct Context<'n> {
@@ -27,6 +41,7 @@ pub(crate) struct Context<'n> {
     pub(crate) engine: Engine<'n>,
     pub(crate) graphs: MarkingGraphs<'n>,
     pub(crate) checker: Checker,
+    pub(super) structure: Structure<'n>,
     pub(super) facts: Facts,
     /// What last kept a fixpoint from settling.
     pub(super) obstacle: Option<Obstacle>,
@@ -71,13 +86,25 @@ impl<'n> Context<'n> {
             engine,
             graphs: MarkingGraphs::new(net, net.initial_marking()?, options.marking_limit(), budget.clone()),
             checker: Checker::new(net, options.algorithm),
+            structure: Structure::new(net, net.initial_marking()?),
             facts: Facts {
                 fires: vec![Outcome::Unknown; net.transitions.len()],
                 always_finishes: Outcome::Unknown,
+                leads: Vec::new(),
             },
             obstacle: None,
             stops: Vec::new(),
         })
+    }
+
+    /// The scope that it was made with, as far as that makes a difference.
+    pub(super) fn scope(&self) -> Scope {
+        if self.engine.universe.has_counting_reals() { Scope::Reachable } else { Scope::AllValuations }
+    }
+
+    /// Whether guards can make a difference, so that the methods which look at tokens alone are less likely to help.
+    pub(super) fn has_values(&self) -> bool {
+        !self.net.variables.is_empty()
     }
 
     /// Whether only the marking graph will do: it is the model, or the paper's procedure or its automata are asked for.

@@ -1,9 +1,11 @@
 //! What a method leaves behind with an answer.
 
 use crate::base::limits::Limited;
+use crate::base::number::Number;
 use crate::checker::{Bounds, Extent, Reachability};
 use crate::explore::{CutOff, Exact, MarkingGraph, Under, Vertex};
 use crate::model::{Configuration, Formula, Marking, Run, TransitionId, VariableId};
+use crate::model::{Inequality, PlaceId};
 use crate::sets::{Engine, Set};
 
 #[derive(Default)]
@@ -23,6 +25,9 @@ pub(crate) enum Evidence {
     /// The context's checker has the maps of the formula and its parts.
     Maps,
     Map(ConfigurationMap),
+    Size(Size),
+    /// Why a goal is out of reach.
+    Invariant(Invariant),
     Repair(Prescription),
     /// Why no guards can make the net sound.
     NoRepair(String),
@@ -58,12 +63,12 @@ pub(crate) struct StuckSets {
 /// A run after which no final configuration can be reached.
 pub(crate) struct StuckRun {
     pub(crate) run: Run,
-    /// The transitions that may get their tokens from there, and whose guards stay false.
-    pub(crate) refused: Vec<TransitionId>,
-    /// The variables that may still change.
-    pub(crate) changing: Vec<VariableId>,
+    /// Why, if the quick test can tell.
+    pub(crate) standstill: Option<Standstill>,
     /// A configuration from there on in which nothing can fire.
     pub(crate) halt: Option<Configuration>,
+    /// For which values a case is stuck at the last marking, if that is known exactly.
+    pub(crate) condition: Option<Formula>,
 }
 
 /// Where a property holds at one marking; `None` if that is not known.
@@ -78,6 +83,8 @@ pub(crate) struct ConfigurationMap {
     pub(crate) extent: Extent,
     /// Whether there are further markings.
     pub(crate) is_partial: bool,
+    /// If the rows give the tokens of some places only: those places.
+    pub(crate) places: Option<Vec<PlaceId>>,
 }
 
 /// Per transition: a condition to add, and whether it is dead afterwards.
@@ -95,4 +102,32 @@ pub(crate) enum Loss {
     Possible,
     /// A finishing run, and the number of its segments up to the one that is now refused.
     Shown(Run, usize),
+}
+
+/// What holds at the start, and what no step breaks.
+pub(crate) enum Invariant {
+    Linear(Vec<Inequality>),
+    /// Constraints on tokens and values.
+    Constraints(Vec<Formula>),
+}
+
+/// Of a marking graph.
+#[derive(Clone, Debug)]
+pub(crate) struct Size {
+    pub(crate) markings: Number,
+    pub(crate) edges: Number,
+}
+
+/// Why a configuration is stuck.
+pub(crate) struct Standstill {
+    /// The transitions that may get their tokens, and whose guards stay false.
+    pub(crate) refused: Vec<TransitionId>,
+    /// The variables that may still change.
+    pub(crate) changing: Vec<VariableId>,
+}
+
+impl Size {
+    pub(crate) fn of(markings: usize, edges: usize) -> Self {
+        Self { markings: (markings as u64).into(), edges: (edges as u64).into() }
+    }
 }

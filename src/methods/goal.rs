@@ -139,7 +139,7 @@ impl Goal {
         })
     }
 
-    pub(super) fn describe(&self, net: &Net) -> String {
+    pub(crate) fn describe(&self, net: &Net) -> String {
         match self {
             Self::Final => "a case can finish".to_owned(),
             Self::Overshoot => "a case can overshoot the end".to_owned(),

@@ -13,7 +13,8 @@ pub(super) struct GuardedListing;
 
 impl<'n> Procedure<'n> for GuardedListing {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
-        if context.graphs.known_whole().is_some() || context.net.states().is_some() {
+        let is_useful = agenda.has_open(|question| !matches!(question, Question::Size(_)));
+        if !is_useful || context.graphs.known_whole().is_some() || context.net.states().is_some() {
             return Ok(Prospect::Exhausted);
         }
         // The DDSA of a net ignores the guards wherever that gives a graph at all.
@@ -31,7 +32,7 @@ impl<'n> Procedure<'n> for GuardedListing {
         Ok(if can_grow { Prospect::Promising } else { prospect })
     }
 
-    fn weight(&self, context: &Context<'n>) -> u64 {
-        if context.graphs.obstacle().is_some() { 8 } else { 1 }
+    fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
+        if context.graphs.obstacle().is_some() { 32 } else { 1 }
     }
 }

@@ -4,6 +4,7 @@
 //! can finish, whatever fires is part of a run that finishes, and a token that nothing can take away
 //! would have made its case stuck.
 
+use super::structure::in_causal_order;
 use super::{Agenda, Context, Goal, Question, Sequel};
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
@@ -74,31 +75,8 @@ fn can_vanish(net: &Net) -> bool {
     net.finals.are_sinks() && (starts_empty || net.transitions.iter().any(|own| own.arcs.outputs.is_empty()))
 }
 
-/// The transitions whose input places can be marked at all without the dead ones, each after those that mark them.
-pub(super) fn in_causal_order(net: &Net, start: &Marking, fires: &[Outcome]) -> Vec<TransitionId> {
-    let mut waiting = vec![smallvec::SmallVec::<[TransitionId; 4]>::new(); net.places.len()];
-    let mut missing = vec![0_usize; net.transitions.len()];
-    for id in net.transition_ids() {
-        for place in net.transition(id).arcs.inputs.places().filter(|&place| start.tokens(place) == 0) {
-            waiting[place.index()].push(id);
-            missing[id.index()] += 1;
-        }
-    }
-    let mut order: Vec<TransitionId> = net.transition_ids().filter(|id| missing[id.index()] == 0).collect();
-    let mut done = 0;
-    while let Some(&id) = order.get(done) {
-        done += 1;
-        if fires[id.index()] == Outcome::Fails {
-            continue;
-        }
-        for place in net.transition(id).arcs.outputs.places() {
-            for next in std::mem::take(&mut waiting[place.index()]) {
-                missing[next.index()] -= 1;
-                if missing[next.index()] == 0 {
-                    order.push(next);
-                }
-            }
-        }
-    }
-    order
+/// What only a dead transition would feed is dead too, and needs no proof of its own.
+pub(super) fn starve(context: &mut Context<'_>, agenda: &mut Agenda, dead: TransitionId) -> Limited<()> {
+    context.facts.fires[dead.index()] = Outcome::Fails;
+    conclude(context, agenda)
 }

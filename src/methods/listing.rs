@@ -10,7 +10,9 @@ use crate::base::limits::{Limited, Stop};
 /// Up to this many markings, the whole graph is the first choice.
 pub(super) const SMALL: usize = 1000;
 /// On a small graph, the other methods would mostly give worse witnesses for the same work.
-const HEAD_START: u64 = 64;
+const HEAD_START: u64 = 256;
+/// A map with more markings is summarised, unless the user has raised the limit on markings.
+const MOST_ROWS: usize = 200_000;
 
 pub(super) struct Listing;
 
@@ -40,8 +42,20 @@ impl<'n> Procedure<'n> for Listing {
         }
     }
 
-    fn weight(&self, context: &Context<'n>) -> u64 {
+    fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
         let may_be_small = context.graphs.found_so_far() <= SMALL;
-        if may_be_small || context.options.reduction == Reduction::Never { HEAD_START } else { 2 }
+        if may_be_small || context.options.reduction == Reduction::Never {
+            HEAD_START
+        } else if context.has_values() {
+            2
+        } else {
+            4
+        }
     }
+}
+
+/// Whether the map may still get one row per marking, of which there are `at_least` so many.
+pub(super) fn may_list_map(context: &Context<'_>, at_least: usize) -> bool {
+    let most = MOST_ROWS.max(context.options.max_markings.unwrap_or(0));
+    context.options.allows(super::Method::Listing) && context.graphs.found_so_far().max(at_least) <= most
 }

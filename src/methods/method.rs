@@ -31,8 +31,8 @@ pub(super) trait Procedure<'n> {
     /// Answers what it can of the open questions. It may be interrupted at any point, and then gets another turn.
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect>;
 
-    /// How many times the usual allowance it should get.
-    fn weight(&self, _context: &Context<'n>) -> u64 {
-        1
+    /// Its share of the work, in quarters of a round's allowance.
+    fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
+        4
     }
 }

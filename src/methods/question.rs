@@ -13,6 +13,12 @@ pub(crate) enum Sequel {
     GetsStuck,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Guards {
+    Ignored,
+    Applied,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Question {
     /// Does a run from some initial configuration reach the goal?
@@ -33,6 +39,8 @@ pub(crate) enum Question {
     Graph,
     /// Which values get to each marking?
     ReachableSets,
+    /// How many markings and firings are there?
+    Size(Guards),
 }
 
 impl Question {
@@ -57,6 +65,7 @@ impl Question {
             Self::Holds(..) => "the formula is true at the start".to_owned(),
             Self::Map(_) => "there is a map".to_owned(),
             Self::Repair => "there is a repair".to_owned(),
+            Self::Size(_) => "the markings can be counted".to_owned(),
             Self::Graph => "the markings can be listed".to_owned(),
             Self::ReachableSets => "the reachable values are known".to_owned(),
         }

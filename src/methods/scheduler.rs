@@ -2,23 +2,34 @@
 //!
 //! Allowances count work and not time, so the same input gives the same answers.
 
-use std::time::Instant;
+use super::agenda::Tally;
+use super::second_core::SecondCore;
+use super::standing::{Course, Standing};
+use crate::explore::Effort;
+use crate::sets::Backend;
+use std::thread::Scope;
+use std::time::{Duration, Instant};
 
 use super::method::{Procedure, Prospect, Turn};
 use super::{Agenda, Context, Evidence, Goal, Method, Question, QuestionId, Role, TraceEntry};
-use super::{coverability, guarded, implications, listing, stubborn, walks};
+use super::{
+    coverability, guarded, implications, lemmas, listing, local_invariants, progress, reduction, saturation,
+    state_equation, stubborn, walks,
+};
 use crate::base::limits::{Limited, Stop};
-
-use crate::explore::Effort;
+use crate::base::outcome::Outcome;
+use crate::model::Run;
 
 /// The allowance of the first round: this much, and more for each part of the net.
 const FIRST_ALLOWANCE: u64 = 40_000;
 const ALLOWANCE_PER_SIZE: u64 = 40;
 /// What the other questions get once the verdict is settled, in first allowances, besides as much as it took.
 const AFTERTHOUGHT: u64 = 16;
+const AFTERTHOUGHT_WITH_VALUES: u64 = 64;
 const AFTERTHOUGHT_IF_SMALL: u64 = 512;
-/// Methods that only try their luck get this many rounds on their own.
-const SPECULATIVE_ROUNDS: usize = 4;
+
+/// From this round on, the walks have a thread of their own. Before, it would cost more than it brings.
+const FIRST_ROUND_ON_TWO_CORES: usize = 1;
 
 pub(crate) struct Scheduler<'n> {
     pub(crate) context: Context<'n>,
@@ -27,21 +38,20 @@ pub(crate) struct Scheduler<'n> {
     first_allowance: u64,
 }
 
-/// How a method stands in one request.
-#[derive(Clone, Copy)]
-struct Standing {
-    effort: Effort,
-    prospect: Prospect,
-}
-
 impl<'n> Scheduler<'n> {
     pub(crate) fn new(context: Context<'n>) -> Self {
         let mut methods: Vec<(Method, Box<dyn Procedure<'n> + 'n>)> = vec![
             (Method::Listing, Box::new(listing::Listing)),
+            (Method::Lemmas, Box::new(lemmas::Lemmas)),
             (Method::StubbornSets, Box::new(stubborn::StubbornSets)),
+            (Method::Progress, Box::new(progress::Progress::default())),
+            (Method::Walks, Box::new(walks::Walks::default())),
+            (Method::LocalInvariants, Box::new(local_invariants::LocalInvariants::default())),
+            (Method::StateEquation, Box::new(state_equation::StateEquation::default())),
+            (Method::Reduction, Box::new(reduction::Reductions::new(reaches))),
             (Method::GuardedListing, Box::new(guarded::GuardedListing)),
             (Method::Coverability, Box::new(coverability::Coverability)),
-            (Method::Walks, Box::new(walks::Walks::default())),
+            (Method::Saturation, Box::new(saturation::Saturation::default())),
         ];
         let needs_graph = context.needs_graph();
         methods.retain(|(method, _)| {
@@ -62,15 +72,23 @@ impl<'n> Scheduler<'n> {
     pub(crate) fn afterthought(&self) -> u64 {
         // On a small graph, users expect every answer.
         let may_be_small = self.context.graphs.found_so_far() <= listing::SMALL;
-        self.first_allowance * if may_be_small { AFTERTHOUGHT_IF_SMALL } else { AFTERTHOUGHT }
+        let factor = if may_be_small {
+            AFTERTHOUGHT_IF_SMALL
+        } else if self.context.has_values() {
+            AFTERTHOUGHT_WITH_VALUES
+        } else {
+            AFTERTHOUGHT
+        };
+        factor * self.first_allowance
     }
 
     /// Answers as many questions as can be. The context keeps the reason for those that stay open.
     pub(crate) fn settle(&mut self, agenda: &mut Agenda) {
-        if let Err(stop) = self.rounds(agenda) {
+        if let Err(stop) = std::thread::scope(|threads| self.rounds(agenda, Some(threads))) {
             self.context.met(stop);
         }
         agenda.brake = None;
+        self.context.facts.leads.retain(|lead| !matches!(lead, super::context::Lead::Counts(..)));
     }
 
     /// The outcome of a single question that gets the full effort, and its evidence.
@@ -101,51 +119,79 @@ impl<'n> Scheduler<'n> {
         }
     }
 
-    fn rounds(&mut self, agenda: &mut Agenda) -> Limited<()> {
+    fn rounds<'s>(&mut self, agenda: &mut Agenda, threads: Option<&'s Scope<'s, '_>>) -> Limited<()>
+    where
+        'n: 's,
+    {
         let budget = self.context.budget.clone();
-        let started = budget.work();
-        let mut standings =
-            vec![Standing { effort: Effort::LEAST, prospect: Prospect::Promising }; self.methods.len()];
-        let mut allowance = self.first_allowance;
-        // The work at which the afterthought ends, once the verdict is settled.
-        let mut end = None;
+        let mut course = Course {
+            standings: vec![Standing::FIRST; self.methods.len()],
+            round: 0,
+            allowance: self.first_allowance,
+            started: budget.work(),
+            end: None,
+        };
+        let walks = self.methods.iter().position(|entry| entry.0 == Method::Walks);
+        let mut second_core = None;
+        let mut last_round = 0;
         self.draw_conclusions(agenda)?;
-        for round in 0.. {
-            let best =
-                standings.iter().map(|standing| standing.prospect).max().unwrap_or(Prospect::Exhausted);
-            if best == Prospect::Exhausted || (best == Prospect::Speculative && round >= SPECULATIVE_ROUNDS) {
-                break;
+        while course.is_worth_a_round() && !agenda.is_complete() {
+            if course.end.is_some_and(|end| budget.work() >= end) {
+                return Err(Stop::Allowance);
             }
-            for index in 0..self.methods.len() {
-                if agenda.is_complete() {
-                    return Ok(());
-                }
-                if standings[index].prospect == Prospect::Exhausted {
-                    continue;
-                }
-                let weight = self.methods[index].1.weight(&self.context);
-                let afterthought = self.afterthought() + budget.work() - started;
-                let mut own = allowance.saturating_mul(weight);
-                if !agenda.is_pressing() {
-                    let end = *end.get_or_insert(budget.work() + afterthought);
-                    own = own.min(end.checked_sub(budget.work()).ok_or(Stop::Allowance)?);
-                } else if round > 0 && self.is_alone(&standings, index) {
-                    own = u64::MAX;
-                }
-                agenda.brake = Some((budget.clone(), afterthought));
-                let turn = Turn { effort: standings[index].effort, allowance: own, is_first: round == 0 };
-                self.take_turn(index, agenda, turn, &mut standings[index])?;
+            let begun = budget.work();
+            let walks = walks.filter(|&index| course.standings[index].prospect != Prospect::Exhausted);
+            if course.round == FIRST_ROUND_ON_TWO_CORES
+                && walks.is_some()
+                && self.context.options.backend == Backend::Diagrams
+                && let Some(threads) = threads
+            {
+                second_core = SecondCore::start(threads, &self.context)?;
             }
-            allowance = allowance.saturating_mul(4);
+            let beside = second_core.as_ref().zip(walks);
+            if let Some((second_core, index)) = beside {
+                let turn = self.turn(index, agenda, &mut course, last_round);
+                second_core.assign(&self.context, agenda, turn);
+            }
+            for index in (0..self.methods.len()).filter(|&index| beside.is_none_or(|own| own.1 != index)) {
+                if course.standings[index].prospect != Prospect::Exhausted && !agenda.is_complete() {
+                    let turn = self.turn(index, agenda, &mut course, 0);
+                    if turn.allowance > 0 {
+                        self.take_turn(index, agenda, turn, &mut course)?;
+                    }
+                }
+            }
+            last_round = budget.work() - begun;
+            if let Some((second_core, index)) = beside.filter(|_| !agenda.is_complete()) {
+                agenda.brake = None;
+                let before = agenda.tally();
+                let report = second_core.collect(agenda)?;
+                budget.charge(report.work.saturating_sub(last_round) as usize);
+                budget.time_left()?;
+                self.record(Method::Walks, agenda, report.time, report.work);
+                self.review(index, agenda, &mut course, report.prospect, before)?;
+            }
+            course.round += 1;
+            course.allowance = course.allowance.saturating_mul(2);
         }
         Ok(())
     }
 
-    /// Whether interrupting this method would only make it start again.
-    fn is_alone(&self, standings: &[Standing], index: usize) -> bool {
-        let mut others = standings.iter().enumerate().filter(|&(other, _)| other != index);
-        standings[index].prospect != Prospect::Speculative
-            && others.all(|(_, other)| other.prospect == Prospect::Exhausted)
+    /// The next turn of a method, with an allowance of `at_least` so much.
+    fn turn(&self, index: usize, agenda: &mut Agenda, course: &mut Course, at_least: u64) -> Turn {
+        let budget = &self.context.budget;
+        let standing = course.standings[index];
+        let share = course.allowance.saturating_mul(self.methods[index].1.weight(&self.context, agenda)) / 4;
+        let mut allowance = standing.allowance(share, course.round, &course.standings).max(at_least);
+        let afterthought = self.afterthought() + budget.work() - course.started;
+        if !agenda.is_pressing() {
+            let end = *course.end.get_or_insert(budget.work() + afterthought);
+            allowance = allowance.min(end.saturating_sub(budget.work()));
+        } else if course.round > 0 && course.is_alone(index) {
+            allowance = u64::MAX;
+        }
+        agenda.brake = Some((budget.clone(), afterthought));
+        Turn { effort: standing.effort, allowance, is_first: course.round == 0 }
     }
 
     fn take_turn(
@@ -153,23 +199,38 @@ impl<'n> Scheduler<'n> {
         index: usize,
         agenda: &mut Agenda,
         turn: Turn,
-        standing: &mut Standing,
+        course: &mut Course,
     ) -> Limited<()> {
         let budget = self.context.budget.clone();
-        let (clock, work) = (Instant::now(), budget.work());
+        let (clock, work, before) = (Instant::now(), budget.work(), agenda.tally());
         let (method, procedure) = &mut self.methods[index];
         let method = *method;
         let result =
             budget.under_ceiling(turn.allowance, || procedure.attempt(&mut self.context, agenda, turn));
-        let has_news = self.record(method, agenda, clock, work);
+        self.record(method, agenda, clock.elapsed(), budget.work() - work);
+        self.review(index, agenda, course, result, before)
+    }
+
+    /// Draws the consequences of a turn.
+    fn review(
+        &mut self,
+        index: usize,
+        agenda: &mut Agenda,
+        course: &mut Course,
+        result: Limited<Prospect>,
+        before: Tally,
+    ) -> Limited<()> {
+        let standing = &mut course.standings[index];
         standing.prospect = match result {
-            Ok(Prospect::Promising) if turn.effort >= agenda.most_effort => Prospect::Exhausted,
+            Ok(Prospect::Promising) if standing.effort >= agenda.most_effort => Prospect::Exhausted,
             Ok(Prospect::Promising) => {
-                standing.effort = turn.effort.next();
+                standing.effort = standing.effort.next();
                 Prospect::Promising
             }
             Ok(prospect) => prospect,
-            Err(Stop::Allowance) if budget.is_spent() => return Err(Stop::Allowance),
+            Err(Stop::Allowance) if self.context.budget.is_spent() => return Err(Stop::Allowance),
+            // Luck that ran out of work is still only luck.
+            Err(Stop::Allowance) if self.methods[index].0 == Method::Walks => Prospect::Speculative,
             Err(Stop::Allowance) => Prospect::Unfinished,
             Err(stop @ (Stop::Time(_) | Stop::Cancelled | Stop::Internal(_))) => return Err(stop),
             Err(stop) => {
@@ -177,7 +238,23 @@ impl<'n> Scheduler<'n> {
                 Prospect::Exhausted
             }
         };
-        if has_news { self.draw_conclusions(agenda) } else { Ok(()) }
+        let now = agenda.tally();
+        if now.answered > before.answered {
+            standing.answered_in = Some(course.round);
+            self.draw_conclusions(agenda)?;
+            // The afterthought goes on for as long as it brings answers.
+            if let Some(end) = &mut course.end {
+                *end = (*end).max(self.context.budget.work() + self.afterthought());
+            }
+        }
+        if now.asked > before.asked {
+            for standing in
+                course.standings.iter_mut().filter(|standing| standing.prospect == Prospect::Exhausted)
+            {
+                standing.prospect = Prospect::Unfinished;
+            }
+        }
+        Ok(())
     }
 
     fn draw_conclusions(&mut self, agenda: &mut Agenda) -> Limited<()> {
@@ -187,12 +264,12 @@ impl<'n> Scheduler<'n> {
         let (clock, work) = (Instant::now(), self.context.budget.work());
         agenda.brake = None;
         let result = implications::conclude(&mut self.context, agenda);
-        self.record(Method::Implications, agenda, clock, work);
+        self.record(Method::Implications, agenda, clock.elapsed(), self.context.budget.work() - work);
         result
     }
 
-    /// Keeps the new answers as facts and in the trace. Returns whether there were any.
-    fn record(&mut self, method: Method, agenda: &mut Agenda, clock: Instant, work: u64) -> bool {
+    /// Keeps the new answers as facts and in the trace.
+    fn record(&mut self, method: Method, agenda: &mut Agenda, time: Duration, work: u64) {
         let fresh = std::mem::take(&mut agenda.fresh);
         for &id in &fresh {
             match agenda.question(id) {
@@ -203,7 +280,6 @@ impl<'n> Scheduler<'n> {
                 _ => {}
             }
         }
-        let work = self.context.budget.work() - work;
         if let Some(trace) = &self.context.options.trace
             && (work > 0 || !fresh.is_empty())
         {
@@ -214,13 +290,18 @@ impl<'n> Scheduler<'n> {
                     agenda.outcome(id).as_str()
                 )
             };
-            trace.add(TraceEntry {
-                method,
-                work,
-                time: clock.elapsed(),
-                settled: fresh.iter().map(told).collect(),
-            });
+            trace.add(TraceEntry { method, work, time, settled: fresh.iter().map(told).collect() });
         }
-        !fresh.is_empty()
     }
+}
+
+/// Whether a run of the context's net reaches the goal, and that run.
+fn reaches(context: Context<'_>, goal: Goal) -> Limited<(Outcome, Option<Run>)> {
+    let mut scheduler = Scheduler::new(context);
+    let mut agenda = Agenda::new();
+    let id = agenda.ask_for_run(Question::Reaches(goal), Role::Requested);
+    scheduler.rounds(&mut agenda, None)?;
+    let Context { engine, budget, .. } = &mut scheduler.context;
+    let run = budget.beyond_ceiling(|| agenda.take_evidence(id).into_run(engine))?;
+    Ok((agenda.outcome(id), run))
 }

@@ -4,14 +4,15 @@
 //! permutation of every run to its goal (Valmari, 1990), so for that goal alone the graph is exact. The graph
 //! for finishing keeps every final configuration, and a stuck one if there is any.
 
-use super::implications::{ends_for_good, in_causal_order};
+use super::implications::{ends_for_good, starve};
 use super::method::{Procedure, Prospect, Turn};
+use super::structure::in_causal_order;
 use super::{Agenda, Context, Goal, Question, QuestionId, Sequel, listing, on_graph};
 use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Reachability, Tracking};
 use crate::explore::{Firings, Focus};
-use crate::model::TransitionId;
+use crate::model::TokenCondition;
 
 pub(super) struct StubbornSets;
 
@@ -30,8 +31,8 @@ impl<'n> Procedure<'n> for StubbornSets {
         Ok(if finishing == Prospect::Unfinished { finishing } else { finishing.max(others) })
     }
 
-    fn weight(&self, context: &Context<'n>) -> u64 {
-        if context.graphs.is_finishing_unreduced() { 16 } else { 4 }
+    fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
+        4
     }
 }
 
@@ -84,6 +85,9 @@ fn focused_questions(context: &Context<'_>, agenda: &Agenda) -> Vec<(QuestionId,
         Question::Reaches(Goal::Fires(transition) | Goal::Enables(transition)) => {
             Some(Focus::Fire(*transition))
         }
+        Question::Reaches(goal @ Goal::Condition(_)) => {
+            Some(Focus::Meet(TokenCondition::new(&goal.formula(net))))
+        }
         Question::FiresThen(transition, Sequel::GetsStuck) if ends_for_good => {
             Some(Focus::FinishAfter(*transition))
         }
@@ -125,8 +129,9 @@ fn examine_one_by_one(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn
         {
             agenda.answer(id, Outcome::Fails);
         } else {
+            let named = if let Question::Reaches(goal) = &question { goal.variables() } else { Vec::new() };
             let reachability =
-                Reachability::new(&mut context.engine, &graph, turn.effort, Tracking::Live(&[]))?;
+                Reachability::new(&mut context.engine, &graph, turn.effort, Tracking::Live(&named))?;
             let exact = reachability.for_its_focus();
             match &question {
                 Question::Reaches(own) => {
@@ -147,10 +152,4 @@ fn examine_one_by_one(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn
         }
     }
     Ok(prospect)
-}
-
-/// What only a dead transition would feed needs no graph of its own.
-fn starve(context: &mut Context<'_>, agenda: &mut Agenda, dead: TransitionId) -> Limited<()> {
-    context.facts.fires[dead.index()] = Outcome::Fails;
-    super::implications::conclude(context, agenda)
 }

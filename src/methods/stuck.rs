@@ -5,19 +5,14 @@
 //! can be met with the values that never change. That includes every run. So the case is stuck if each final
 //! marking needs a token that never comes, or lacks one that never goes.
 
+use super::evidence::Standstill;
+use super::structure::Neighbours;
 use crate::base::limits::{Expressible, Limited};
 use crate::model::{Finals, Firing, Net, PlaceId, Time, TransitionId, Value, VariableId};
 use crate::sets::Engine;
 
-/// Why a configuration is stuck.
-pub(super) struct Standstill {
-    /// The transitions that may get their tokens, and whose guards stay false.
-    pub(super) refused: Vec<TransitionId>,
-    pub(super) changing: Vec<VariableId>,
-}
-
 pub(super) struct StuckTest {
-    consumers: Vec<Vec<TransitionId>>,
+    neighbours: std::rc::Rc<Neighbours>,
 }
 
 struct Future {
@@ -28,14 +23,8 @@ struct Future {
 }
 
 impl StuckTest {
-    pub(super) fn new(net: &Net) -> Self {
-        let mut consumers = vec![Vec::new(); net.places.len()];
-        for id in net.transition_ids() {
-            for place in net.transition(id).arcs.inputs.places() {
-                consumers[place.index()].push(id);
-            }
-        }
-        Self { consumers }
+    pub(super) fn new(neighbours: std::rc::Rc<Neighbours>) -> Self {
+        Self { neighbours }
     }
 
     /// `None` if the configuration may be able to finish.
@@ -78,7 +67,7 @@ impl StuckTest {
             }
             for place in own.arcs.outputs.places() {
                 if !std::mem::replace(&mut future.gains[place.index()], true) {
-                    open.extend(&self.consumers[place.index()]);
+                    open.extend(&self.neighbours.consumers[place.index()]);
                 }
             }
             for variable in &own.writes {

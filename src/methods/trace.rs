@@ -44,6 +44,18 @@ methods! {
     Coverability = "coverability",
     /// Random and guided runs with concrete values.
     Walks = "walks",
+/// Linear invariants and traps, from linear programs over the tokens.
+StateEquation = "state-equation",
+/// Which places can be marked together, and the values of a few variables while each is marked.
+LocalInvariants = "local-invariants",
+/// A sound control flow, and a way onward for all values at each decision.
+Progress = "progress",
+/// Markings and values together in decision diagrams.
+Saturation = "saturation",
+/// Nested formulas by way of simpler questions to the other methods.
+Lemmas = "lemmas",
+/// The other methods on a smaller net, sliced and fused for one goal.
+Reduction = "reduction",
 }
 
 impl FromStr for Method {

@@ -41,6 +41,13 @@ pub(crate) struct Arcs {
     pub(crate) moves: Vec<(PlaceId, PlaceId)>,
 }
 
+impl Arcs {
+    /// The places at their other ends, some perhaps twice.
+    pub(crate) fn places(&self) -> impl Iterator<Item = PlaceId> {
+        [&self.inputs, &self.outputs, &self.inhibitors, &self.resets].into_iter().flat_map(Marking::places)
+    }
+}
+
 /// What ProM goes by when it gives a transition its guard and its writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum PromKey {

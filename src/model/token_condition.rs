@@ -16,6 +16,21 @@ pub(crate) struct Inequality {
 }
 
 impl Inequality {
+    /// The places hold at least `least` tokens together. They must be in order.
+    pub(crate) fn at_least(places: impl IntoIterator<Item = PlaceId>, least: i64) -> Self {
+        Self { weights: places.into_iter().map(|place| (place, 1)).collect(), least }
+    }
+
+    pub(crate) fn to_formula(&self) -> Formula {
+        let parts =
+            self.weights.iter().map(|&(place, weight)| (weight.into(), Part::Tokens(place))).collect();
+        Formula::compare(
+            Sum { parts, constant: Number::ZERO },
+            Relation::AtLeast,
+            Sum::constant(self.least.into()),
+        )
+    }
+
     pub(crate) fn negated(&self) -> Self {
         Self {
             weights: self.weights.iter().map(|&(place, weight)| (place, -weight)).collect(),
@@ -72,6 +87,18 @@ pub(crate) enum TokenCondition {
 impl TokenCondition {
     pub(crate) fn new(formula: &Formula) -> Self {
         Self::signed(formula, true)
+    }
+
+    pub(crate) fn visit_others(&self, visit: &mut dyn FnMut(&Formula)) {
+        match self {
+            Self::All(parts) | Self::Any(parts) => {
+                for part in parts {
+                    part.visit_others(visit);
+                }
+            }
+            Self::Tokens(_) => {}
+            Self::Other(formula) => visit(formula),
+        }
     }
 
     fn signed(formula: &Formula, truth: bool) -> Self {

@@ -233,6 +233,10 @@ impl Net {
         Some(finals.iter().map(|marking| self.marking_ref(marking)).collect())
     }
 
+    pub(crate) fn place_ref(&self, index: PlaceId) -> PlaceRef<'_> {
+        PlaceRef { net: self, index }
+    }
+
     pub(crate) fn transition_ref(&self, index: TransitionId) -> TransitionRef<'_> {
         TransitionRef { net: self, index }
     }

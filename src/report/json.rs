@@ -11,6 +11,8 @@ use crate::base::outcome::Outcome;
 use crate::checker::Runs;
 use crate::formats::witness::{marking_json, run_json, value_json};
 use crate::methods::Loss;
+use crate::methods::Size;
+use crate::model::PlaceRef;
 use crate::model::{Condition, MarkingRef, Net, Start, TransitionId, TransitionRef, VariableRef, Witness};
 
 /// An object whose absent fields are left out.
@@ -144,6 +146,10 @@ pub(super) fn answer(result: &Answer<'_>) -> Json {
         .maybe("rows", (!rows.is_empty()).then(|| rows.into_iter().map(row).collect::<Json>()))
         .maybe("checks", (result.findings.list.len() > 1).then(|| checks(net, &result.findings)))
         .maybe("map", map)
+        .maybe(
+            "map_places",
+            result.map_places().map(|places| places.iter().map(PlaceRef::id).collect::<Json>()),
+        )
         .maybe("statistics", statistics)
         .notes(result.notes())
 }
@@ -164,6 +170,17 @@ fn variable(net: &Net, variable: VariableRef<'_>) -> Json {
         .with("start", start)
         .maybe("initial", variable.initial().map(value_json))
         .into()
+}
+
+fn size(size: &Size) -> Json {
+    // Few readers of JSON keep all digits of a larger number.
+    let count = |count: &crate::base::number::Number| {
+        count
+            .to_i64()
+            .filter(|&small| small <= 1 << 53)
+            .map_or_else(|| Json::from(count.to_string()), Json::from)
+    };
+    json!({"markings": count(&size.markings), "edges": count(&size.edges)})
 }
 
 pub(super) fn info(info: &Info<'_>) -> Json {
@@ -187,17 +204,8 @@ pub(super) fn info(info: &Info<'_>) -> Json {
         .with("variables", net.variables().into_iter().map(|own| variable(net, own)).collect::<Json>())
         .with("initial_marking", net.start().map(|own| marking(net, own)))
         .with("final_markings", finals)
-        .with(
-            "ddsa",
-            info.ddsa.as_ref().map_or_else(
-                |reason| json!({"reason": reason}),
-                |size| json!({"markings": size.markings, "edges": size.edges}),
-            ),
-        )
-        .maybe(
-            "reachable",
-            info.reachable.map(|size| json!({"markings": size.markings, "edges": size.edges})),
-        )
+        .with("ddsa", info.ddsa.as_ref().map_or_else(|reason| json!({"reason": reason}), size))
+        .maybe("reachable", info.reachable.as_ref().map(size))
         .with("termination", class)
         .notes(info.notes())
 }

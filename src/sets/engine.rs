@@ -5,8 +5,11 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Kind, Replacement, Set, Sets, Universe};
+use super::Diagrams;
+use super::moves::slots;
+use super::{Direction, Kind, Move, Replacement, Set, Sets, Universe};
 use crate::base::id_type;
+use crate::base::limits::Stop;
 use crate::base::limits::{Budget, Limited};
 use crate::model::{Formula, Net, Slot, Sum, Time, TransitionId, Value, VariableId};
 use crate::syntax::Relation;
@@ -15,23 +18,6 @@ id_type!(pub(crate) MoveId);
 
 /// A guard with more alternatives than this is tried one alternative at a time where that is enough.
 const MANY_ALTERNATIVES: usize = 32;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Direction {
-    Forward,
-    Backward,
-}
-
-/// A relation between old and new values. Variables that it does not write keep theirs.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Move {
-    /// Over old values, the new values of `writes`, and for a loop its number of rounds.
-    pub(crate) relation: Set,
-    pub(crate) reads: Vec<VariableId>,
-    pub(crate) writes: Vec<VariableId>,
-    /// The transitions of which it fires one. Empty if it stands for several steps.
-    pub(crate) transitions: Vec<TransitionId>,
-}
 
 pub(crate) struct Engine<'n> {
     pub(crate) net: &'n Net,
@@ -44,10 +30,6 @@ pub(crate) struct Engine<'n> {
     bundle_moves: Vec<Option<MoveId>>,
     own_moves: Vec<Option<MoveId>>,
     images: FxHashMap<(MoveId, Direction, Set), Set>,
-}
-
-fn slots(variables: &[VariableId], time: Time) -> Vec<Slot> {
-    variables.iter().map(|variable| variable.at(time)).collect()
 }
 
 impl<'n> Engine<'n> {
@@ -69,6 +51,10 @@ impl<'n> Engine<'n> {
         }
     }
 
+    pub(crate) fn on_diagrams(net: &'n Net, universe: Rc<Universe>, budget: Rc<Budget>) -> Self {
+        Self::new(net, Box::new(Diagrams::new(universe.clone(), budget.clone())), universe, budget)
+    }
+
     /// Lets the alternatives of one decision act as one move. Their guards together are often far simpler than each.
     pub(crate) fn bundle_alternatives(&mut self) {
         let mut groups = FxHashMap::<_, Vec<TransitionId>>::default();
@@ -84,6 +70,13 @@ impl<'n> Engine<'n> {
                 self.bundles[member.index()] = members.clone();
             }
         }
+    }
+
+    /// The sets as diagrams, which can also hold markings.
+    pub(crate) fn diagrams(&mut self) -> Limited<&mut Diagrams> {
+        self.sets
+            .as_diagrams()
+            .ok_or_else(|| Stop::Inexpressible("this back end cannot hold markings".to_owned()))
     }
 
     pub(crate) fn get(&self, id: MoveId) -> &Rc<Move> {
@@ -161,14 +154,7 @@ impl<'n> Engine<'n> {
         from: Time,
         to: Time,
     ) -> Limited<Set> {
-        if set.is_constant() || variables.is_empty() {
-            return Ok(set);
-        }
-        let replacements: Vec<_> = variables
-            .iter()
-            .map(|variable| (variable.at(from), Replacement::Slot(variable.at(to))))
-            .collect();
-        self.sets.substitute(set, &replacements)
+        self.sets.rename(set, variables, from, to)
     }
 
     pub(crate) fn exists(&mut self, set: Set, variables: &[VariableId], time: Time) -> Limited<Set> {
@@ -178,26 +164,13 @@ impl<'n> Engine<'n> {
     /// The successors or predecessors of `set`; [`Set::EMPTY`] itself if there are none.
     pub(crate) fn image(&mut self, id: MoveId, direction: Direction, set: Set) -> Limited<Set> {
         let step = self.get(id);
-        if set == Set::EMPTY || (step.relation == Set::FULL && step.writes.is_empty()) {
+        if set == Set::EMPTY || step.is_idle() {
             return Ok(set);
         }
         if let Some(&known) = self.images.get(&(id, direction, set)) {
             return Ok(known);
         }
-        let step = step.clone();
-        let (hidden, operand) = match direction {
-            Direction::Forward => (Time::Old, set),
-            Direction::Backward => (Time::New, self.rename(set, &step.writes, Time::Old, Time::New)?),
-        };
-        let mut hidden = slots(&step.writes, hidden);
-        hidden.extend(step.transitions.is_empty().then(|| self.universe.rounds().at(Time::Old)));
-        let pairs = self.sets.and(operand, step.relation)?;
-        let mut image = self.sets.exists(pairs, &hidden)?;
-        if direction == Direction::Forward {
-            image = self.rename(image, &step.writes, Time::New, Time::Old)?;
-        }
-        let image = self.sets.tidy(image)?;
-        let image = self.sets.checked(image)?;
+        let image = step.clone().image(&mut *self.sets, &self.universe, direction, set)?;
         self.images.insert((id, direction, set), image);
         Ok(image)
     }

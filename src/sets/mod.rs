@@ -2,7 +2,7 @@
 
 mod diagram;
 mod engine;
-
+mod moves;
 mod plain;
 mod remainders;
 mod universe;
@@ -11,13 +11,15 @@ pub(crate) mod z3;
 
 use std::rc::Rc;
 
-pub(crate) use engine::{Direction, Engine, Move, MoveId};
+pub(crate) use diagram::{Cursor, Diagrams, EventsId};
+pub(crate) use engine::{Engine, MoveId};
+pub(crate) use moves::{Direction, Move};
 pub(crate) use remainders::without_remainders;
 pub(crate) use universe::{Kind, Scope, Universe};
 
 use crate::base::id_type;
 use crate::base::limits::{Budget, Limited};
-use crate::model::{Formula, Slot, Sum, Value};
+use crate::model::{Formula, Slot, Sum, Time, Value, VariableId};
 
 id_type!(
     /// A handle on a set of valuations. Equal handles mean equal sets; equal sets may have different handles.
@@ -105,6 +107,21 @@ pub(crate) trait Sets {
 
     fn satisfying(&mut self, formula: &Formula) -> Limited<Set> {
         self.satisfying_any(&[formula])
+    }
+
+    fn as_diagrams(&mut self) -> Option<&mut Diagrams> {
+        None
+    }
+
+    fn rename(&mut self, set: Set, variables: &[VariableId], from: Time, to: Time) -> Limited<Set> {
+        if set.is_constant() || variables.is_empty() {
+            return Ok(set);
+        }
+        let replacements: Vec<_> = variables
+            .iter()
+            .map(|variable| (variable.at(from), Replacement::Slot(variable.at(to))))
+            .collect();
+        self.substitute(set, &replacements)
     }
 
     fn not(&mut self, set: Set) -> Limited<Set> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use petgraph::unionfind::UnionFind;
 
 use crate::base::number::Number;
-use crate::model::{CountingReals, Formula, Marking, Net, Sort, Transition, VariableId};
+use crate::model::{CountingReals, Formula, Marking, Net, PlaceId, Sort, Transition, VariableId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -26,13 +26,16 @@ pub(crate) enum Scope {
     Reachable,
 }
 
-/// The net's variables, followed by two integers that count the rounds of a loop.
+/// The net's variables, perhaps an integer for the tokens on each place, and two integers that count the rounds of a loop.
 #[derive(Debug)]
 pub(crate) struct Universe {
     pub(crate) kinds: Vec<Kind>,
     /// From the top of a diagram to its bottom.
     pub(super) order: Vec<VariableId>,
     has_counting_reals: bool,
+    variables: usize,
+    /// Per variable, one of those that guards relate it to, which stands for them all.
+    groups: Vec<usize>,
 }
 
 impl Universe {
@@ -88,7 +91,37 @@ impl Universe {
             (!group_use[related.find(index)], kinds[index] == Kind::Real, !first_use[index])
         });
         order.splice(0..0, [VariableId::new(count), VariableId::new(count + 1)]);
-        Self { kinds, order, has_counting_reals }
+        Self { kinds, order, has_counting_reals, variables: count, groups: related.into_labeling() }
+    }
+
+    /// Adds the places, in this order from the top. Each group of variables goes right above the places around which it is used.
+    pub(crate) fn with_places(mut self, net: &Net, places: &[PlaceId]) -> Self {
+        let mut positions = vec![0; places.len()];
+        for (position, place) in places.iter().enumerate() {
+            positions[place.index()] = position;
+        }
+        let mut tops = vec![places.len(); self.variables];
+        for own in &net.transitions {
+            let top = own.arcs.places().map(|place| positions[place.index()]).min().unwrap_or(places.len());
+            for variable in own.reads.iter().chain(&own.writes) {
+                let group = self.groups[variable.index()];
+                tops[group] = tops[group].min(top);
+            }
+        }
+        let of_variables = self.order[2..].iter().map(|&id| (2 * tops[self.groups[id.index()]], id));
+        let of_places =
+            places.iter().enumerate().map(|(position, &place)| (2 * position + 1, self.tokens(place)));
+        let mut order: Vec<(usize, VariableId)> = of_variables.chain(of_places).collect();
+        order.sort_by_key(|entry| entry.0);
+        self.kinds.resize(self.kinds.len() + places.len(), Kind::Discrete(Number::ONE));
+        self.order =
+            [self.rounds(), self.round()].into_iter().chain(order.into_iter().map(|entry| entry.1)).collect();
+        self
+    }
+
+    /// The integer that stands for the tokens on a place.
+    pub(crate) fn tokens(&self, place: PlaceId) -> VariableId {
+        VariableId::new(self.variables + place.index())
     }
 
     /// Whether some real variable is treated as discrete.

@@ -90,7 +90,15 @@ fn compare(random: &mut Rng, model: &Model, space: &Space, methods: &[Method]) -
         }
     }
     let oracle = Evaluator::new(space, Runs::Complete);
-    for shape in [&["E", "F"][..], &["A", "G"], &["E", "F"], &["A", "G"], &["A", "G", "E", "F"], &[]] {
+    for shape in [
+        &["E", "F"][..],
+        &["A", "G"],
+        &["E", "F"],
+        &["A", "G"],
+        &["A", "G", "E", "F"],
+        &["E", "F", "A", "G"],
+        &[],
+    ] {
         let formula = if shape.is_empty() {
             Formula::random(random, model, 3)
         } else {
@@ -144,6 +152,12 @@ each_alone! {
     guarded_listing: 100, GuardedListing;
     coverability: 200, Coverability;
     walks: 60, Walks;
+    state_equation: 150, StateEquation;
+    local_invariants: 200, LocalInvariants;
+    progress: 400, Progress;
+    saturation: 200, Saturation;
+    reduction: 60, Reduction;
+    lemmas: 100, Lemmas, LocalInvariants, StubbornSets;
     // It draws conclusions from what others found.
     implications: 200, Implications, StubbornSets;
 }

@@ -161,7 +161,7 @@ fn a_caller_can_cancel_work_that_would_not_end() {
     (options.timeout, options.cancellation, options.progress) =
         (None, Some(cancellation.clone()), Some(progress.clone()));
     let worker = std::thread::spawn(move || {
-        Verifier::with_options(&net, options).check("A G E F x == 7 * y + 1234567").unwrap().into_owned()
+        Verifier::with_options(&net, options).check("E F x == 2 * y + 1234567").unwrap().into_owned()
     });
     while progress.work() == 0 {
         std::thread::yield_now();

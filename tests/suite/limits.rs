@@ -36,7 +36,7 @@ fn a_limit_exits_3_with_its_flag() {
     let net = Family::Shared.pnml(16, Health::Sound);
     for [flag, value] in [["--max-markings", "300"], ["--max-memory", "1"], ["--timeout", "0"]] {
         for command in [&["soundness", "-"][..], &["check", "-", "A G (end -> x < 16)"]] {
-            let output = pipe(&net, &[command, &["--format", "json", flag, value]].concat());
+            let output = pipe(&net, &[command, &["--format", "json", "--methods", "listing", flag, value]].concat());
             assert!(
                 output.code == 3 && output.json()["reason"].as_str().unwrap().contains(flag),
                 "{flag}: {}",
@@ -77,7 +77,7 @@ fn an_answer_near_the_start_needs_no_whole_graph() {
 #[test]
 fn what_is_too_large_to_count_or_draw_says_so() {
     let wide = Family::Parallel.pnml(40, Health::Sound);
-    assert!(pipe(&wide, &["info", "-"]).out.contains("not counted"));
+    assert!(pipe(&wide, &["info", "-", "--methods", "listing"]).out.contains("not counted"));
     let picture =
         pipe(Family::Parallel.pnml(6, Health::Sound), &["convert", "-", "--to", "svg", "--graph", "ddsa"]);
     assert!(picture.code == 2 && picture.err.contains("too large to draw"));

@@ -1,6 +1,8 @@
 //! Which proof a soundness verdict gets.
 
+use super::reachability;
 use crate::analysis::Verifier;
+use crate::analysis::property::{Answer, reachability_question};
 use crate::analysis::soundness::{Check, Notion, Soundness, Verdict};
 use crate::base::error::Error;
 use crate::base::limits::{Limited, Stop, with_deep_stack};
@@ -8,7 +10,9 @@ use crate::base::outcome::Outcome;
 use crate::checker::certificate::{Predicate, Script};
 use crate::checker::{FixpointProblem, Reachability, everything_at};
 use crate::explore::{CutOff, Effort, Exact, Firings};
+use crate::methods::Goal;
 use crate::methods::{Context, Evidence, Options, Question, Scheduler, can_finish};
+use crate::model::property::Property;
 use crate::model::{Run, TransitionId};
 use crate::sets::{Direction, Engine, Scope, Set};
 
@@ -44,6 +48,31 @@ fn none(reason: &str) -> Stop {
 impl<'n> Verifier<'n> {
     /// A proof of a verdict of this verifier, written from the net's own guards.
     pub fn certificate(&mut self, soundness: &Soundness<'n>) -> Result<Certificate, Error> {
+        self.prove(|scheduler| script(scheduler, soundness))
+    }
+
+    /// The same for a property of the form `A G condition` or `E F condition`.
+    pub fn certificate_of_answer(&mut self, answer: &Answer<'n>) -> Result<Certificate, Error> {
+        let text = answer.property();
+        self.prove(|scheduler| {
+    let net = scheduler.context.net;
+    let property = Property::parse(net, text).ok().filter(|_| answer.net().is_copy_of(net) && answer.outcome().is_known());
+    let question = property.and_then(|property| reachability_question(&mut scheduler.context, &property, answer.runs));
+    let Some((goal, if_reached)) = question else {
+        return Err(none("only decided properties of the form `A G condition` and `E F condition`, from one initial configuration, have certificates"));
+    };
+    match answer.witness() {
+        _ if answer.outcome() != if_reached => reachability::out_of_reach(scheduler, &[goal], &format!("`{text}` {}", answer.outcome().as_str())),
+        Some(witness) => reachability::reached(&mut scheduler.context, &goal, witness.run),
+        None => Err(none("no run was found")),
+    }
+})
+    }
+
+    fn prove(
+        &mut self,
+        script: impl FnOnce(&mut Scheduler<'n>) -> Limited<String>,
+    ) -> Result<Certificate, Error> {
         self.budget.restart();
         let max_markings = Some(self.options.max_markings.map_or(MAX_MARKINGS, |own| own.min(MAX_MARKINGS)));
         let options = Options { max_markings, methods: None, ..self.options.clone() };
@@ -51,7 +80,7 @@ impl<'n> Verifier<'n> {
             // A solver knows nothing of reals that only ever count.
             let mut scheduler =
                 Scheduler::new(Context::new(self.net, Scope::AllValuations, &options, &self.budget)?);
-            Ok(Certificate(script(&mut scheduler, soundness).map_err(|stop| stop.to_string())))
+            Ok(Certificate(script(&mut scheduler).map_err(|stop| stop.to_string())))
         })
     }
 }
@@ -78,23 +107,19 @@ fn script(scheduler: &mut Scheduler<'_>, soundness: &Soundness<'_>) -> Limited<S
         script.run("a run overshoots the end", run, Some(Predicate::Overshoot))?;
         return Ok(script.finish("a case can overshoot the end"));
     }
+    if soundness.verdict() == Verdict::Unsound {
+        let dead: Vec<Goal> =
+            findings.failing(Check::NoDeadTransitions).into_iter().map(Goal::Fires).collect();
+        if dead.is_empty() || soundness.notion() == Notion::Weak {
+            return Err(none("no single run shows the fault"));
+        }
+        return reachability::out_of_reach(scheduler, &dead, "some transitions are dead");
+    }
     let Evidence::Reachable(reachability) = scheduler.request(Question::ReachableSets, Effort::MODEST) else {
         scheduler.context.budget.time_left()?;
         return Err(none("the reachable configurations are too many to list"));
     };
-    let engine = &mut scheduler.context.engine;
-    if soundness.verdict() == Verdict::Sound {
-        return sound(engine, &reachability, soundness.notion());
-    }
-    let dead = findings.failing(Check::NoDeadTransitions);
-    if dead.is_empty() || soundness.notion() == Notion::Weak {
-        return Err(none("no single run shows the fault"));
-    }
-    let mut script = invariant(engine, &reachability)?;
-    for transition in dead {
-        script.never_fires(transition)?;
-    }
-    Ok(script.finish("some transitions are dead"))
+    sound(&mut scheduler.context.engine, &reachability, soundness.notion())
 }
 
 fn stuck(scheduler: &mut Scheduler<'_>, run: &Run) -> Limited<String> {
@@ -136,16 +161,6 @@ fn dead_end(context: &mut Context<'_>, reachability: &Reachability<CutOff>, run:
         .collect()
 }
 
-fn invariant<'e, 'n>(
-    engine: &'e mut Engine<'n>,
-    reachability: &Reachability<Exact>,
-) -> Limited<Script<'e, 'n>> {
-    let mut script = Script::new(engine)?;
-    script.closed_set(&reachability.graph, &reachability.reach.sets)?;
-    script.includes_start()?;
-    Ok(script)
-}
-
 fn sound(engine: &mut Engine<'_>, reachability: &Reachability<Exact>, notion: Notion) -> Limited<String> {
     let mut problem = FixpointProblem::new(&reachability.flow, Direction::Backward, Effort::MODEST);
     problem.within = Some(&reachability.reach.sets[..]);
@@ -172,7 +187,9 @@ fn sound(engine: &mut Engine<'_>, reachability: &Reachability<Exact>, notion: No
         }
     }
     let net = engine.net;
-    let mut script = invariant(engine, reachability)?;
+    let mut script = Script::new(engine)?;
+    script.closed_set(&reachability.graph, &reachability.reach.sets)?;
+    script.includes_start()?;
     script.excludes(Predicate::Overshoot)?;
     script.ranking(&reachability.graph, &ranks)?;
     for (transition, run) in &runs {

@@ -8,7 +8,7 @@ use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::checker::{AutomatonDrawing, Explanation, Remark, Runs, Statistics};
 use crate::methods::MapRow;
-use crate::model::{Condition, MarkingRef, Net, TransitionId, TransitionRef, Witness};
+use crate::model::{Condition, MarkingRef, Net, PlaceId, PlaceRef, TransitionId, TransitionRef, Witness};
 
 /// One formula of a template.
 #[derive(Debug)]
@@ -33,6 +33,7 @@ pub struct Answer<'n> {
     /// The checks of soundness, where those decided.
     pub(crate) findings: Findings,
     pub(crate) map: Option<Vec<MapRow>>,
+    pub(super) map_places: Option<Vec<PlaceId>>,
     pub(super) statistics: Option<Statistics>,
     pub(crate) drawings: Vec<AutomatonDrawing>,
     pub(super) notes: Vec<Note>,
@@ -54,6 +55,7 @@ impl<'n> Answer<'n> {
             rows: Vec::new(),
             findings: Findings::default(),
             map: None,
+            map_places: None,
             statistics: None,
             drawings: Vec::new(),
             notes: Vec::new(),
@@ -80,6 +82,7 @@ impl<'n> Answer<'n> {
             rows,
             findings,
             map,
+            map_places,
             statistics,
             drawings,
             notes,
@@ -97,6 +100,7 @@ impl<'n> Answer<'n> {
             rows,
             findings,
             map,
+            map_places,
             statistics,
             drawings,
             notes,
@@ -146,10 +150,21 @@ impl<'n> Answer<'n> {
         .collect()
     }
 
+    /// If the markings were too many to list: the places that matter. Each row then stands for all reachable markings
+    /// that have just its tokens on these places.
+    pub fn map_places(&self) -> Option<Vec<PlaceRef<'_>>> {
+        Some(self.map_places.as_ref()?.iter().map(|&id| self.net.place_ref(id)).collect())
+    }
+
     /// [`Self::conditions`] as text.
     pub fn map(&self) -> Vec<(String, Option<String>)> {
+        let name = |marking: MarkingRef<'_>| match &self.map_places {
+            Some(places) if places.is_empty() => "any marking".to_owned(),
+            Some(_) if marking.tokens().is_empty() => "none of those places".to_owned(),
+            _ => marking.to_string(),
+        };
         let rows = self.conditions().into_iter();
-        rows.map(|(marking, condition)| (marking.to_string(), condition.map(|own| own.to_string()))).collect()
+        rows.map(|(marking, condition)| (name(marking), condition.map(|own| own.to_string()))).collect()
     }
 
     /// With [`Algorithm::Product`](crate::Algorithm::Product): the sizes that it worked with.

@@ -103,7 +103,7 @@ fn ask(context: &Context<'_>, agenda: &mut Agenda, formula: StateId, initially: 
         }
         agenda.ask(Question::Reaches(goal), Role::Refuting(Outcome::Fails));
     }
-    agenda.ask(Question::Holds(formula, initially), Role::Required(Outcome::Holds))
+    agenda.ask_for_run(Question::Holds(formula, initially), Role::Required(Outcome::Holds))
 }
 
 /// Also adds the sizes and the automata of this formula to `answer`.

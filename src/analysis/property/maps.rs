@@ -3,6 +3,7 @@
 use super::Answer;
 use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
+use crate::base::text::listed;
 use crate::checker::Extent;
 use crate::explore::Effort;
 use crate::methods::{ConfigurationMap, Context, Evidence, Question, Scheduler};
@@ -35,10 +36,19 @@ pub(super) fn add_map(
     if found.is_partial {
         answer.notes.push(Note::new(
             NoteCode::MapPartial,
-            "the markings are too many to list, so the map has the nearest only",
+            "the markings are too many to list, so the map has only some",
         ));
     }
+    if let Some(places) = &found.places {
+        let names = listed(places.iter().map(|&place| &answer.net().place(place).name), 12);
+        let names = if places.is_empty() { "none" } else { &names };
+        let message = format!(
+            "the markings are too many to list, so the map tells them apart only by the places that matter: {names}"
+        );
+        answer.notes.push(Note::new(NoteCode::MapSummarised, message));
+    }
     answer.map = Some(found.rows);
+    answer.map_places = found.places;
     Ok(())
 }
 

@@ -8,4 +8,5 @@ mod shape;
 mod templates;
 
 pub use answer::Answer;
+pub(super) use shape::reachability_question;
 pub use templates::Template;

@@ -5,8 +5,10 @@
 
 use std::sync::Arc;
 
+use crate::base::outcome::Outcome;
 use crate::checker::{Actions, Logic, Path, PathId, Runs, State, StateId, Strength};
 use crate::methods::{Context, Goal};
+use crate::model::property::Property;
 use crate::model::{Formula, Net};
 
 /// The goal of a formula `E F goal`.
@@ -45,4 +47,17 @@ fn constraint(net: &Net, logic: &Logic, formula: StateId) -> Option<Formula> {
 pub(super) fn starts_one_way(net: &Net, goal: &Goal) -> bool {
     let read = net.transitions.iter().flat_map(|transition| transition.reads.iter().copied());
     read.chain(goal.variables()).all(|id| net.variable(id).start.value().is_some())
+}
+
+/// The goal that decides a property, and the outcome that it has if the goal is reached.
+pub(in crate::analysis) fn reachability_question(
+    context: &mut Context<'_>,
+    property: &Property,
+    runs: Runs,
+) -> Option<(Goal, Outcome)> {
+    let root = context.checker.logic.translate(property, runs).root;
+    match context.checker.logic.state(root) {
+        State::Not(inner) => Some((goal_of(context, *inner)?, Outcome::Fails)),
+        _ => Some((goal_of(context, root).filter(|goal| starts_one_way(context.net, goal))?, Outcome::Holds)),
+    }
 }

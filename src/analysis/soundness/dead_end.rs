@@ -132,9 +132,10 @@ pub(super) fn of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Fate>
     let net = engine.net;
     let end = found.run.end();
     let Some(halt) = &found.halt else {
+        let Some(standstill) = &found.standstill else { return Ok(Fate::UNDETERMINED) };
         let fixed =
-            engine.point(&end.values, net.variable_ids().filter(|id| !found.changing.contains(id)))?;
-        let refused = found.refused.iter().map(|&transition| blocked(engine, transition, fixed));
+            engine.point(&end.values, net.variable_ids().filter(|id| !standstill.changing.contains(id)))?;
+        let refused = standstill.refused.iter().map(|&transition| blocked(engine, transition, fixed));
         return Ok(Fate { blocked: refused.collect::<Limited<_>>()?, ..Fate::UNDETERMINED });
     };
     let point = engine.point(&halt.values, net.variable_ids())?;

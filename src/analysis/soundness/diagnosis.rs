@@ -149,25 +149,42 @@ fn condition(engine: &mut Engine<'_>, stuck: Set, occurring: Set) -> Limited<Opt
     Ok(Some(plain.filter(|plain| plain.atom_count() <= found.atom_count() + 1).unwrap_or(found)))
 }
 
-/// The case is stuck for all values with which the same guards stay false.
 fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagnosis) -> Limited<()> {
     let afterthought = scheduler.afterthought();
     let engine = &mut scheduler.context.engine;
     let end = found.run.end();
     let details = engine.budget.clone().within(afterthought, || {
-        let mut stuck = Set::FULL;
-        for &transition in &found.refused {
-            let step = engine.own_move(transition)?;
-            let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
-            let some_day = engine.exists(enabling, &found.changing, Time::Old)?;
-            stuck = engine.sets.minus(stuck, some_day)?;
-        }
-        let support = engine.sets.support(stuck);
-        let occurring = engine.conceivable(support.iter().map(|slot| slot.variable))?;
-        Ok((condition(engine, stuck, occurring)?, dead_end::of_run(engine, &found)?))
+        let condition = match &found.condition {
+            Some(known) => Some(known.clone()),
+            None => refusing(engine, &found)?,
+        };
+        Ok((condition, dead_end::of_run(engine, &found)?))
     });
     let (condition, fate) =
         details.as_ref().ok().and_then(Option::as_ref).cloned().unwrap_or((None, Fate::UNDETERMINED));
     diagnosis.described.push(Stuck { marking: end.marking, condition, run: found.run, fate });
     details.map(drop)
+}
+
+/// The case is stuck for all values with which the same guards stay false.
+fn refusing(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Option<Formula>> {
+    let end = found.run.end();
+    let (refused, changing) = match &found.standstill {
+        Some(standstill) => (standstill.refused.clone(), &standstill.changing[..]),
+        None if found.halt.as_ref() == Some(&end) => (
+            engine.net.transition_ids().filter(|&id| engine.net.has_tokens(&end.marking, id)).collect(),
+            &[][..],
+        ),
+        None => return Ok(None),
+    };
+    let mut stuck = Set::FULL;
+    for transition in refused {
+        let step = engine.own_move(transition)?;
+        let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
+        let some_day = engine.exists(enabling, changing, Time::Old)?;
+        stuck = engine.sets.minus(stuck, some_day)?;
+    }
+    let support = engine.sets.support(stuck);
+    let occurring = engine.conceivable(support.iter().map(|slot| slot.variable))?;
+    condition(engine, stuck, occurring)
 }

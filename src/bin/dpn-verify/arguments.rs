@@ -177,6 +177,12 @@ pub struct Soundness {
     /// Draw the net with its faults marked
     #[arg(long, value_name = "FILE")]
     pub svg: Option<PathBuf>,
+    #[command(flatten)]
+    pub proof: Proof,
+}
+
+#[derive(Args)]
+pub struct Proof {
     /// Write a proof of the verdict that any SMT solver can check
     #[arg(long, value_name = "FILE")]
     pub certificate: Option<PathBuf>,
@@ -218,6 +224,8 @@ pub struct Check {
     /// Write the NFAs, and with --algorithm product the product automata, as DOT
     #[arg(long, value_name = "FILE")]
     pub automata: Option<PathBuf>,
+    #[command(flatten)]
+    pub proof: Proof,
     #[command(flatten)]
     pub exports: Exports,
 }

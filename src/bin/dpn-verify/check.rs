@@ -1,67 +1,119 @@
 //! `check`: one property, a template, or a file of properties.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use dpn_verify::{Answer, Error, NamedProperty, Note, Record, Verifier, read_file};
+use dpn_verify::{Answer, Error, NamedProperty, Note, Options, Record, Verifier, read_file};
 
 use crate::arguments::{Check, Format};
-use crate::console::{Console, Status};
+use crate::console::{Console, Status, usage};
 use crate::files;
 use crate::settings::{Settings, trace_lines};
+
+/// Shows each answer as soon as it is there, and keeps what is written at the end.
+struct Session<'a, 'n> {
+    arguments: &'a Check,
+    options: &'a Options,
+    console: &'a Console,
+    verifier: Verifier<'n>,
+    answers: Vec<Answer<'n>>,
+    warned: Vec<Note>,
+    exports: Vec<(PathBuf, String)>,
+    status: Status,
+}
 
 pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Result<Status, Error> {
     let exports = &arguments.exports;
     let inputs: Vec<&Path> =
         [arguments.file.as_path()].into_iter().chain(arguments.properties.as_deref()).collect();
-    files::protect_from_reports(&inputs, &[&exports.html, &exports.xes, &arguments.automata])?;
+    files::protect_from_reports(
+        &inputs,
+        &[&exports.html, &exports.xes, &arguments.automata, &arguments.proof.certificate],
+    )?;
+    if arguments.proof.certificate.is_some() && arguments.property.is_none() {
+        return Err(usage("--certificate is about one property", "give that property on the command line"));
+    }
+    arguments.proof.require_solver()?;
     settings.options.runs = arguments.runs.into();
     settings.options.map = arguments.map;
     settings.options.automata = arguments.automata.is_some();
     let net = settings.load(&arguments.file)?;
-    let mut verifier = Verifier::with_options(&net, settings.options.clone());
-
-    let mut answers = Vec::new();
-    let mut warned = Vec::<Note>::new();
-    let mut show = |answer| {
-        let answer: Answer<'_> = answer;
-        console.err(&trace_lines(&settings.options, net.file()));
-        let fresh: Vec<Note> = answer.notes().iter().filter(|note| !warned.contains(note)).cloned().collect();
-        console.err(&console.warnings(net.file(), &fresh));
-        warned.extend(fresh);
-        let gap = if console.format == Format::Text && !answers.is_empty() { "\n" } else { "" };
-        console.out(format!("{gap}{}", console.rendered(&answer)).as_bytes());
-        answers.push(answer);
+    let mut session = Session {
+        arguments,
+        options: &settings.options,
+        console,
+        verifier: Verifier::with_options(&net, settings.options.clone()),
+        answers: Vec::new(),
+        warned: Vec::new(),
+        exports: Vec::new(),
+        status: Status::Success,
     };
     if let Some(path) = &arguments.properties {
         for property in NamedProperty::read_list(&path.display().to_string(), read_file(path)?, &net)? {
-            show(verifier.check_named(&property)?);
+            session.ask(|verifier| verifier.check_named(&property))?;
         }
     }
     if let Some(template) = arguments.template {
-        show(verifier.template(template.into())?);
+        session.ask(|verifier| verifier.template(template.into()))?;
     }
     if let Some(property) = &arguments.property {
-        show(verifier.check(property)?);
+        session.ask(|verifier| verifier.check(property))?;
+    }
+    Ok(session.finish())
+}
+
+impl<'n> Session<'_, 'n> {
+    fn ask(
+        &mut self,
+        question: impl FnOnce(&mut Verifier<'n>) -> Result<Answer<'n>, Error>,
+    ) -> Result<(), Error> {
+        let answer = question(&mut self.verifier)?;
+        let file = answer.net().file();
+        let fresh: Vec<Note> =
+            answer.notes().iter().filter(|note| !self.warned.contains(note)).cloned().collect();
+        let mut err = self.console.warnings(file, &fresh);
+        let mut out = self.console.rendered(&answer);
+        let mut status = Status::from(answer.outcome());
+        if self.arguments.proof.is_wanted() {
+            let remark = self
+                .arguments
+                .proof
+                .examine(&self.verifier.certificate_of_answer(&answer)?, self.options.timeout)?;
+            remark.add_to(self.console.format, &mut out, &mut err);
+            self.exports.extend(remark.export);
+            if remark.is_rejected {
+                status = Status::Unknown;
+            }
+        }
+        if self.console.format == Format::Text && !self.answers.is_empty() {
+            out.insert(0, '\n');
+        }
+        self.console.err(&(err + &trace_lines(self.options, file)));
+        self.console.out(out.as_bytes());
+        self.status = self.status.max(status);
+        self.warned.extend(fresh);
+        self.answers.push(answer);
+        Ok(())
     }
 
-    let records: Vec<Record> = answers
-        .iter()
-        .filter(|_| console.format.is_document() || exports.xes.is_some())
-        .map(Record::from)
-        .collect();
-    console.document(&records);
-    let contents = [
-        exports.html.as_ref().and_then(|path| Some((path, Answer::to_html(&answers)?))),
-        exports.xes.as_ref().map(|path| (path, Record::xes(&records))),
-        arguments.automata.as_ref().map(|path| (path, answers.iter().map(Answer::automata_dot).collect())),
-    ];
-    let faults = contents
-        .into_iter()
-        .flatten()
-        .filter_map(|(path, content)| files::write(path, content.as_bytes(), console).err());
-    Ok(faults
-        .map(|error| console.complain(&error))
-        .chain(answers.iter().map(|answer| answer.outcome().into()))
-        .max()
-        .unwrap_or(Status::Success))
+    fn finish(mut self) -> Status {
+        let wanted = &self.arguments.exports;
+        let needs_records = self.console.format.is_document() || wanted.xes.is_some();
+        let records: Vec<Record> = self.answers.iter().filter(|_| needs_records).map(Record::from).collect();
+        self.console.document(&records);
+        self.exports
+            .extend(wanted.html.clone().and_then(|path| Some((path, Answer::to_html(&self.answers)?))));
+        self.exports.extend(wanted.xes.clone().map(|path| (path, Record::xes(&records))));
+        self.exports.extend(
+            self.arguments
+                .automata
+                .clone()
+                .map(|path| (path, self.answers.iter().map(Answer::automata_dot).collect())),
+        );
+        for (path, content) in &self.exports {
+            if let Err(error) = files::write(path, content.as_bytes(), self.console) {
+                self.status = self.status.max(self.console.complain(&error));
+            }
+        }
+        self.status
+    }
 }

@@ -1,6 +1,7 @@
 //! The `dpn-verify` command.
 
 mod arguments;
+mod certificate;
 mod check;
 mod console;
 mod files;

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use dpn_verify::{Certificate, Error, ErrorCode, Outcome, Record, Verifier};
+use dpn_verify::{Error, ErrorCode, Outcome, Record, Verifier};
 use rayon::prelude::*;
-use serde_json::{Value as Json, json};
 
 use crate::arguments::{Format, Soundness};
 use crate::console::{Console, Status, usage};
@@ -34,15 +33,14 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
     let paths: Vec<&Path> = inputs.iter().flatten().flatten().map(|input| input.path.as_path()).collect();
     files::protect_from_reports(
         &paths,
-        &[&exports.html, &exports.xes, &arguments.svg, &arguments.certificate],
+        &[&exports.html, &exports.xes, &arguments.svg, &arguments.proof.certificate],
     )?;
-    if is_batch && [&exports.html, &arguments.svg, &arguments.certificate].iter().any(|path| path.is_some()) {
+    if is_batch
+        && [&exports.html, &arguments.svg, &arguments.proof.certificate].iter().any(|path| path.is_some())
+    {
         return Err(usage("--html, --svg and --certificate are about one net", "give a single file"));
     }
-    if arguments.certify {
-        // Without Z3, say so before any work is done.
-        Certificate::check("", None)?;
-    }
+    arguments.proof.require_solver()?;
     let job = Job {
         arguments,
         settings,
@@ -134,51 +132,15 @@ impl Job<'_> {
                 .chain(arguments.svg.clone().map(|path| (path, result.to_svg())))
                 .collect(),
         };
-        if arguments.certify || arguments.certificate.is_some() {
-            self.add_certificate(&verifier.certificate(&result)?, &mut entry)?;
+        if arguments.proof.is_wanted() {
+            let remark = arguments.proof.examine(&verifier.certificate(&result)?, options.timeout)?;
+            remark.add_to(self.console.format, &mut entry.out, &mut entry.err);
+            entry.exports.extend(remark.export.map(|(path, script)| (path, Ok(script))));
+            if remark.is_rejected {
+                entry.status = Status::Unknown;
+            }
         }
         entry.err += &trace_lines(&options, net.file());
         Ok(entry)
-    }
-
-    fn add_certificate(&self, certificate: &Certificate, entry: &mut Entry) -> Result<(), Error> {
-        let checked = certificate
-            .script()
-            .ok()
-            .filter(|_| self.arguments.certify)
-            .map(|script| Certificate::check(script, self.settings.options.timeout))
-            .transpose()?;
-        let (state, sentence) = match (certificate.script(), checked) {
-            (Err(reason), _) => ("none", format!("This verdict has no certificate: {reason}.")),
-            (Ok(_), None) => {
-                ("written", "The certificate is valid if a solver answers unsat to every check.".to_owned())
-            }
-            (_, Some(Outcome::Holds)) => ("accepted", "Z3 accepts the certificate.".to_owned()),
-            (_, Some(Outcome::Unknown)) => {
-                ("undecided", "Z3 could not finish checking the certificate.".to_owned())
-            }
-            (_, Some(Outcome::Fails)) => (
-                "rejected",
-                "Z3 rejects the certificate, so do not trust this verdict. Please report it.".to_owned(),
-            ),
-        };
-        if checked == Some(Outcome::Fails) {
-            entry.status = Status::Unknown;
-        }
-        entry.exports.extend(
-            self.arguments
-                .certificate
-                .clone()
-                .zip(certificate.script().ok().map(|script| Ok(script.to_owned()))),
-        );
-        match (self.console.format, serde_json::from_str::<Json>(&entry.out)) {
-            (Format::Json, Ok(mut result)) => {
-                result["certificate"] = json!({"state": state, "message": sentence});
-                entry.out = format!("{result}\n");
-            }
-            (Format::Text, _) => entry.out += &format!("\n{sentence}\n"),
-            _ => entry.err += &format!("{sentence}\n"),
-        }
-        Ok(())
     }
 }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use self::smt::{Encoder, all, any, call, comment, not, symbol};
 use crate::base::limits::Limited;
 use crate::explore::Graph;
-use crate::model::{Time, TransitionId};
+use crate::model::{Formula, Time, TransitionId};
 use crate::sets::{Engine, Set};
 
 /// A predicate on configurations that the script defines.
@@ -23,6 +23,8 @@ pub(crate) enum Predicate {
     Overshoot,
     /// The set that [`Script::closed_set`] defines.
     Closed,
+    /// The set that [`Script::define_goal`] defines.
+    Goal,
 }
 
 impl Predicate {
@@ -32,6 +34,7 @@ impl Predicate {
             Self::Final => "final",
             Self::Overshoot => "overshoot",
             Self::Closed => "closed",
+            Self::Goal => "goal",
         }
     }
 }
@@ -97,10 +100,20 @@ impl<'e, 'n> Script<'e, 'n> {
             self.engine.budget.spend(self.engine.net.places.len())?;
             cases.push(all([self.encoder.is_at(&graph.marking(vertex), Time::Old), self.member(set)?]));
         }
+        self.closed(&any(cases))
+    }
+
+    /// The same for the configurations that satisfy all these constraints.
+    pub(crate) fn closed_constraints(&mut self, constraints: &[Formula]) -> Limited<()> {
+        let parts: Vec<String> =
+            constraints.iter().map(|constraint| self.encoder.formula(constraint)).collect();
+        self.closed(&all(self.encoder.no_negative_tokens().into_iter().chain(parts)))
+    }
+
+    fn closed(&mut self, body: &str) -> Limited<()> {
         self.text += &format!(
-            "(define-fun closed ({}) Bool\n  {})\n",
-            self.encoder.parameters(Time::Old).join(" "),
-            any(cases)
+            "(define-fun closed ({}) Bool\n  {body})\n",
+            self.encoder.parameters(Time::Old).join(" ")
         );
         self.engine.budget.spend(self.text.len() / 16)?;
         for transition in self.engine.net.transition_ids() {
@@ -133,6 +146,13 @@ impl<'e, 'n> Script<'e, 'n> {
             &format!("the closed set has no {} configuration", predicate.name()),
             &all([self.holds(Predicate::Closed, Time::Old), self.holds(predicate, Time::Old)]),
         )
+    }
+
+    /// Defines [`Predicate::Goal`].
+    pub(crate) fn define_goal(&mut self, constraint: &Formula) {
+        let body = self.encoder.formula(constraint);
+        self.text +=
+            &format!("(define-fun goal ({}) Bool\n  {body})\n", self.encoder.parameters(Time::Old).join(" "));
     }
 
     pub(crate) fn never_fires(&mut self, transition: TransitionId) -> Limited<()> {

@@ -113,6 +113,10 @@ impl<'n> Encoder<'n> {
         self.places().map(|place| marking.tokens(place).to_string()).collect()
     }
 
+    pub(super) fn no_negative_tokens(&self) -> Vec<String> {
+        self.places().map(|place| format!("(<= 0 {})", Self::token_symbol(place, Time::Old))).collect()
+    }
+
     pub(super) fn is_at(&self, marking: &Marking, time: Time) -> String {
         all(self
             .places()

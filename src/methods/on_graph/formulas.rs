@@ -91,5 +91,5 @@ fn described(context: &mut Context<'_>, map: &Map) -> Limited<ConfigurationMap> 
         rows.push(MapRow { marking: checker.graph.marking(vertex), condition });
     }
     let extent = if engine.universe.has_counting_reals() { Extent::Reachable } else { map.extent };
-    Ok(ConfigurationMap { rows, extent, is_partial: !checker.graph.frontier.is_empty() })
+    Ok(ConfigurationMap { rows, extent, places: None, is_partial: !checker.graph.frontier.is_empty() })
 }

@@ -71,8 +71,9 @@ fn reachability_if_needed<P: Unabridged>(
     graph: &MarkingGraph<P>,
     effort: Effort,
 ) -> Limited<Option<Reachability<P>>> {
-    let needs_sets =
-        |question: &Question| !matches!(question, Question::Holds(..) | Question::Map(_) | Question::Graph);
+    let needs_sets = |question: &Question| {
+        !matches!(question, Question::Holds(..) | Question::Map(_) | Question::Graph | Question::Size(_))
+    };
     if agenda.is_complete() || !agenda.has_open(needs_sets) {
         return Ok(None);
     }

@@ -3,6 +3,9 @@
 //! They only ever strengthen guards. Whoever asked verifies the changed net, so no verdict rests on this.
 
 mod plan;
+mod split;
+
+pub(super) use self::split::Split;
 
 use self::plan::{Dead, Plan, Synthesis};
 use super::on_graph::can_finish;
@@ -11,7 +14,7 @@ use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Reachability, everything_at};
 use crate::explore::{CutOff, Unabridged, Vertex};
-use crate::model::{Formula, Net, Start, Time, TransitionId};
+use crate::model::Formula;
 use crate::sets::{Direction, Engine, Set};
 
 pub(super) fn prescribe<P: Unabridged>(
@@ -36,28 +39,27 @@ pub(super) fn prescribe<P: Unabridged>(
 }
 
 fn why_not(engine: &mut Engine<'_>, dead: Dead) -> Limited<String> {
-    let (net, initial) = (engine.net, engine.initial(engine.net.variable_ids())?);
-    Ok(match dead {
-        Dead::Start(values) => match engine.sets.describe(values, initial, 16)? {
-            Some(Formula::Constant(_)) => {
-                "no run finishes properly, and tighter guards cannot add one".to_owned()
-            }
-            condition => {
-                let condition = condition.map_or_else(
-                    || "for some initial values".to_owned(),
-                    |condition| format!("if it starts with {}", net.show(&condition)),
-                );
-                format!("a case cannot finish properly {condition}, and guards cannot change how it starts")
-            }
-        },
-        Dead::Conflict(transition) => {
-            format!(
-                "`{}` must fire at one marking and must not at another, and no guard was found that tells them apart or avoids one",
-                net.transition(transition).name
-            )
+    match dead {
+        Dead::Start(values) => no_start(engine, values),
+        Dead::Conflict(transition) => Ok(format!(
+            "`{}` must fire at one marking and must not at another, and no guard was found that tells them apart or avoids one",
+            engine.net.transition(transition).name
+        )),
+        Dead::Undecided => Err(Stop::Internal("an undecided repair has no reason".to_owned())),
+    }
+}
+
+/// Why nothing helps a case that starts with these values.
+pub(super) fn no_start(engine: &mut Engine<'_>, values: Set) -> Limited<String> {
+    let initial = engine.initial(engine.net.variable_ids())?;
+    let condition = match engine.sets.describe(values, initial, 16)? {
+        Some(Formula::Constant(_)) => {
+            return Ok("no run finishes properly, and tighter guards cannot add one".to_owned());
         }
-        Dead::Undecided => return Err(Stop::Internal("an undecided repair has no reason".to_owned())),
-    })
+        Some(condition) => format!("if it starts with {}", engine.net.show(&condition)),
+        None => "for some initial values".to_owned(),
+    };
+    Ok(format!("a case cannot finish properly {condition}, and guards cannot change how it starts"))
 }
 
 fn prescription(
@@ -67,11 +69,7 @@ fn prescription(
 ) -> Limited<Prescription> {
     let mut conditions = Vec::new();
     for (transition, split) in context.engine.net.transition_ids().zip(&plan.splits) {
-        conditions.push(if split.refused == Set::EMPTY {
-            Formula::TRUE
-        } else {
-            safe_when_unset(context.engine.net, transition, split.condition(&mut context.engine, transition)?)
-        });
+        conditions.push(split.condition(&mut context.engine, transition)?);
     }
     let loss = loss(context, reachability, plan, &conditions)?;
     Ok(Prescription {
@@ -79,31 +77,6 @@ fn prescription(
         is_dead: plan.splits.iter().map(|split| split.kept == Set::EMPTY).collect(),
         loss,
     })
-}
-
-/// Under `--init unset`, a condition that reads an unset variable would block its transition.
-fn safe_when_unset(net: &Net, transition: TransitionId, mut condition: Formula) -> Formula {
-    if !net.source.blocks_unset_reads {
-        return condition;
-    }
-    for flag in net.variable_ids().skip(net.declared().len()) {
-        let Some(variable) = net.variable(flag).null_of else { continue };
-        let Start::Default(default) = &net.variable(variable).start else { continue };
-        let is_unset = Formula::Flag(flag.at(Time::Old));
-        let is_required = net.transition(transition).guard.conjuncts().contains(&is_unset.clone().negated());
-        if !is_required && condition.variables(Time::Old).contains(&variable) {
-            let while_unset = condition.with_value(variable.at(Time::Old), default);
-            condition = if while_unset == Formula::TRUE {
-                Formula::any([is_unset, condition])
-            } else {
-                Formula::any([
-                    Formula::all([is_unset.clone(), while_unset]),
-                    Formula::all([is_unset.negated(), condition]),
-                ])
-            };
-        }
-    }
-    condition
 }
 
 /// A lost run follows the repaired net up to a refused firing, and can finish after it.
@@ -127,7 +100,7 @@ fn loss(
         }
         loss = Loss::Possible;
         // The condition may name variables that the reachability does not track.
-        let tracked = reachability.tracking_all(engine)?;
+        let tracked = reachability.tracking(engine, crate::checker::Tracking::All)?;
         let Some((run, end)) =
             tracked.run_through(engine, &[(source, refused, target)], &|vertex: Vertex| {
                 good.under[vertex.index()]

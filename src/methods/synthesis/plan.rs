@@ -5,11 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::limits::{Expressible, Limited, Stop};
+use super::Split;
+use crate::base::limits::{Limited, Stop};
 use crate::checker::{FixpointProblem, FlowGraph, Reachability};
 use crate::explore::{Adjacency, CutOff, Vertex};
-use crate::model::{Formula, Spelling, Time, TransitionId};
-use crate::sets::{Direction, Engine, Set, without_remainders};
+use crate::model::{Time, TransitionId};
+use crate::sets::{Direction, Engine, Set};
 
 /// How many ways to settle conflicts are tried.
 const MAX_ATTEMPTS: usize = 256;
@@ -20,15 +21,6 @@ struct Sacrifices {
     /// Per transition, the firings that remain.
     allowed: Vec<Set>,
     avoided: FxHashMap<Vertex, Set>,
-}
-
-/// The firings of one transition in the repaired net, and those that it must refuse there.
-#[derive(Clone, Copy)]
-pub(super) struct Split {
-    pub(super) kept: Set,
-    pub(super) refused: Set,
-    /// What the markings after a refused firing ask for. Its tests make the most natural condition.
-    wanted: Set,
 }
 
 pub(super) struct Plan {
@@ -106,24 +98,16 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             if split.refused == Set::EMPTY {
                 continue;
             }
-            (split.kept, split.refused) =
-                (self.visible(transition, split.kept)?, self.visible(transition, split.refused)?);
+            *split = Split {
+                wanted: split.wanted,
+                ..Split::new(self.engine, transition, split.kept, split.refused)?
+            };
             let conflict = self.engine.sets.and(split.kept, split.refused)?;
             if !self.engine.sets.is_empty(conflict)? {
                 return self.settle(sacrifices, (transition, conflict), &refusals);
             }
         }
         Ok(Ok(Plan { splits, reach }))
-    }
-
-    /// What a guard in the file's dialect can tell about these firings.
-    fn visible(&mut self, transition: TransitionId, firings: Set) -> Limited<Set> {
-        match self.engine.net.source.spelling {
-            Spelling::UnprimedWrites => {
-                self.engine.exists(firings, &self.engine.net.transition(transition).writes, Time::Old)
-            }
-            _ => Ok(firings),
-        }
     }
 
     fn settle(
@@ -200,35 +184,5 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             .map(|(reach, &safe)| engine.sets.and(reach, safe))
             .collect::<Limited<_>>()?;
         Ok(Some((safe.sets, reach)))
-    }
-}
-
-impl Split {
-    /// The shortest condition found that the kept firings meet and the refused ones do not.
-    pub(super) fn condition(&self, engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Formula> {
-        let care = engine.sets.or(self.kept, self.refused)?;
-        let mut guides = Vec::new();
-        let writes = &engine.net.transition(transition).writes;
-        let is_sayable = engine.net.source.spelling != Spelling::UnprimedWrites
-            || engine
-                .sets
-                .support(self.wanted)
-                .iter()
-                .all(|slot| slot.time == Time::New || !writes.contains(&slot.variable));
-        if is_sayable && engine.sets.includes(self.wanted, self.kept)? {
-            guides.push(self.wanted);
-        }
-        let mut best: Option<Formula> = None;
-        for guide in guides.into_iter().chain([self.kept]) {
-            let most = best.as_ref().map_or(usize::MAX, |best| best.atom_count().min(8));
-            if most > 1 {
-                best = best
-                    .into_iter()
-                    .chain(engine.sets.describe(guide, care, most)?)
-                    .min_by_key(Formula::atom_count);
-            }
-        }
-        let best = best.ok_or_else(|| Stop::Internal("a condition has no formula".to_owned()))?;
-        Ok(without_remainders(&mut *engine.sets, &best, care).expressible()?.flatten().unwrap_or(best))
     }
 }

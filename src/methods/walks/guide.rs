@@ -11,7 +11,7 @@ use crate::sets::Engine;
 /// Of a longer conjunction, a random part is steered for.
 const MAX_AIMS: usize = 12;
 /// The distance of a transition that cannot help.
-const FAR: u32 = 1 << 16;
+pub(super) const FAR: u32 = 1 << 16;
 
 /// An inequality that the run is to satisfy.
 struct Aim {
@@ -26,20 +26,6 @@ struct Aim {
 pub(super) struct Guide {
     aims: Vec<Aim>,
     pub(super) wishes: Vec<Option<Value>>,
-}
-
-/// Per place, the transitions that add tokens to it.
-pub(super) fn producers(net: &Net) -> Vec<Vec<TransitionId>> {
-    let mut producers = vec![Vec::new(); net.places.len()];
-    for id in net.transition_ids() {
-        let arcs = &net.transition(id).arcs;
-        for &(place, weight) in arcs.outputs.entries() {
-            if weight > arcs.inputs.tokens(place) {
-                producers[place.index()].push(id);
-            }
-        }
-    }
-    producers
 }
 
 impl Guide {
@@ -103,29 +89,8 @@ impl Guide {
 impl Aim {
     fn new(net: &Net, producers: &[Vec<TransitionId>], inequality: &Inequality) -> Self {
         let gains: Vec<i128> = net.transitions.iter().map(|own| inequality.gain(&own.arcs)).collect();
-        let mut distances = vec![FAR; gains.len()];
-        let mut queue: VecDeque<TransitionId> =
-            net.transition_ids().filter(|id| gains[id.index()] > 0).collect();
-        for id in &queue {
-            distances[id.index()] = 0;
-        }
-        let mut is_seen = vec![false; producers.len()];
-        while let Some(id) = queue.pop_front() {
-            for place in net
-                .transition(id)
-                .arcs
-                .inputs
-                .places()
-                .filter(|place| !std::mem::replace(&mut is_seen[place.index()], true))
-            {
-                for &earlier in &producers[place.index()] {
-                    if distances[earlier.index()] == FAR {
-                        distances[earlier.index()] = (distances[id.index()] + 1).min(FAR - 1);
-                        queue.push_back(earlier);
-                    }
-                }
-            }
-        }
+        let distances =
+            distances_to(net, producers, net.transition_ids().filter(|id| gains[id.index()] > 0).collect());
         let slack = inequality.slack(|place| net.initial.as_ref().map_or(0, |start| start.tokens(place)));
         Self { slack, gains, distances }
     }
@@ -154,4 +119,34 @@ fn wishes(
         }
     }
     Ok(wishes)
+}
+
+/// Per transition, how many others must follow it before one of the `targets` can fire.
+pub(super) fn distances_to(
+    net: &Net,
+    producers: &[Vec<TransitionId>],
+    mut targets: VecDeque<TransitionId>,
+) -> Vec<u32> {
+    let mut distances = vec![FAR; net.transitions.len()];
+    for id in &targets {
+        distances[id.index()] = 0;
+    }
+    let mut is_seen = vec![false; producers.len()];
+    while let Some(id) = targets.pop_front() {
+        for place in net
+            .transition(id)
+            .arcs
+            .inputs
+            .places()
+            .filter(|place| !std::mem::replace(&mut is_seen[place.index()], true))
+        {
+            for &earlier in &producers[place.index()] {
+                if distances[earlier.index()] == FAR {
+                    distances[earlier.index()] = (distances[id.index()] + 1).min(FAR - 1);
+                    targets.push_back(earlier);
+                }
+            }
+        }
+    }
+    distances
 }

@@ -5,20 +5,25 @@
 //! something cannot happen. The seed is fixed, so the same input gives the same runs.
 
 mod guide;
+mod itinerary;
 mod observer;
 mod shorten;
+mod steering;
 mod values;
 mod walker;
+mod witness;
 
 use std::hash::BuildHasher;
 
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use self::guide::Guide;
 use self::observer::{Ending, Observer};
+use self::steering::{Compass, Steering};
 use self::values::{Pick, ValuePicker};
-use self::walker::{Choice, Walker};
+use self::walker::Walker;
+pub(super) use self::walker::{Choice, Walk};
+pub(super) use self::witness::{getting_stuck, reaching};
 use super::method::{Procedure, Prospect, Turn};
 use super::{Agenda, Context};
 use crate::base::limits::Limited;
@@ -56,13 +61,23 @@ const HABITS: [Habit; 8] = [
 ];
 
 #[derive(Default)]
-pub(super) struct Walks<'n>(Option<Box<State<'n>>>);
+pub(super) struct Walks<'n> {
+    seed: u64,
+    state: Option<Box<State<'n>>>,
+}
+
+impl Walks<'_> {
+    /// Walks that do not repeat those of the default.
+    pub(super) fn others() -> Self {
+        Self { seed: 1, state: None }
+    }
+}
 
 struct State<'n> {
     random: Rng,
     walker: Walker<'n>,
     picker: ValuePicker<'n>,
-    producers: Vec<Vec<TransitionId>>,
+    compass: Compass,
     runs: usize,
     /// Per transition, how often it has fired in all runs, and in this one.
     firings: Vec<u32>,
@@ -74,7 +89,7 @@ impl<'n> Procedure<'n> for Walks<'n> {
         if agenda.refuses_examples || !agenda.has_open(Observer::can_answer) {
             return Ok(Prospect::Exhausted);
         }
-        let state = self.0.get_or_insert_with(|| Box::new(State::new(context)));
+        let state = self.state.get_or_insert_with(|| Box::new(State::new(context, SEED + self.seed)));
         let mut observer = Observer::new(context, agenda, &mut state.walker, &mut state.picker);
         // What is left of the allowance goes to shortening.
         let end = context.budget.work().saturating_add(turn.allowance.min(1 << 40) / 8 * 7);
@@ -88,7 +103,7 @@ impl<'n> Procedure<'n> for Walks<'n> {
             });
             let is_new = seen.len() >= REMEMBERED_RUNS || seen.insert(fingerprint);
             repeats = if is_new { 0 } else { repeats + 1 };
-            observer.hand_over(context, agenda, &mut state.walker)?;
+            observer.hand_over(context, agenda)?;
             if repeats > PATIENCE || !agenda.has_open(Observer::can_answer) {
                 return Ok(Prospect::Exhausted);
             }
@@ -98,16 +113,20 @@ impl<'n> Procedure<'n> for Walks<'n> {
         }
         Ok(Prospect::Speculative)
     }
+
+    fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
+        if context.has_values() { 16 } else { 6 }
+    }
 }
 
 impl<'n> State<'n> {
-    fn new(context: &Context<'n>) -> Self {
+    fn new(context: &Context<'n>, seed: u64) -> Self {
         let net = context.net;
         Self {
-            random: Rng::with_seed(SEED),
+            random: Rng::with_seed(seed),
             walker: Walker::new(net, context.graphs.start),
             picker: ValuePicker::new(net),
-            producers: guide::producers(net),
+            compass: Compass::default(),
             runs: 0,
             firings: vec![0; net.transitions.len()],
             recent_firings: vec![0; net.transitions.len()],
@@ -127,37 +146,35 @@ impl<'n> State<'n> {
             << (self.runs / HABITS.len() + 1).trailing_zeros().min(10))
         .min(MAX_LENGTH);
         self.runs += 1;
-        let target = if habit == Habit::Guided {
-            observer.next_target(context.net, agenda, &mut self.random)
-        } else {
-            None
-        };
-        let mut guide = match &target {
-            Some(target) => Guide::new(
-                &mut context.engine,
-                &self.producers,
-                (&target.tokens, &target.values),
-                &mut self.random,
-            )?,
-            None => Guide::default(),
-        };
-        if habit == Habit::Guided && target.is_none() {
-            habit = Habit::Uniform;
+        let mut steering = None;
+        if habit == Habit::Guided {
+            steering = self.compass.steering(context, agenda, &mut self.random)?;
+            if steering.is_none() {
+                habit = Habit::Uniform;
+            }
         }
-        let wanted = target.as_ref().and_then(|target| target.firing);
         self.recent_firings.fill(0);
-        self.walker.restart(&self.picker.initial_values(&guide.wishes, &mut self.random), &context.budget)?;
+        let wishes = steering.as_ref().map_or(&[][..], |own| own.wishes(None));
+        self.walker.restart(&self.picker.initial_values(wishes, &mut self.random), &context.budget)?;
         observer.begin_run();
         let ending = loop {
             observer.look(context, agenda, &mut self.walker)?;
-            let is_over = target.as_ref().is_some_and(|target| agenda.outcome(target.question).is_known());
-            if is_over || observer.has_findings() || agenda.is_complete() {
+            let is_over = steering
+                .as_ref()
+                .and_then(|own| own.question)
+                .is_some_and(|id| agenda.outcome(id).is_known());
+            // What lies just behind a hard transition is best tried right away.
+            if is_over {
+                steering = None;
+                habit = Habit::Curious;
+            }
+            if observer.has_findings() || agenda.is_complete() {
                 break Ending::Abandoned;
             }
             if self.walker.walk.choices.len() >= length || context.budget.work() >= end {
                 break Ending::CutShort;
             }
-            let choice = match self.choose(context, habit, &guide, wanted)? {
+            let choice = match self.choose(context, habit, steering.as_ref())? {
                 Ok(choice) => choice,
                 Err(ending) => break ending,
             };
@@ -165,7 +182,9 @@ impl<'n> State<'n> {
             if !self.walker.fire(choice) {
                 break Ending::Abandoned;
             }
-            guide.fired(transition);
+            if let Some(steering) = &mut steering {
+                steering.fired(transition);
+            }
             self.firings[transition.index()] = self.firings[transition.index()].saturating_add(1);
             self.recent_firings[transition.index()] += 1;
         };
@@ -177,10 +196,11 @@ impl<'n> State<'n> {
         &mut self,
         context: &mut Context<'n>,
         habit: Habit,
-        guide: &Guide,
-        wanted: Option<TransitionId>,
+        steering: Option<&Steering>,
     ) -> Limited<Result<Choice, Ending>> {
         let mut ending = Ending::Halted;
+        let wanted = steering.and_then(Steering::wanted);
+        let is_strict = steering.is_some_and(Steering::is_strict);
         // Filled only once a transition has refused.
         let mut others: Option<Vec<TransitionId>> = None;
         loop {
@@ -188,10 +208,10 @@ impl<'n> State<'n> {
             if candidates.is_empty() {
                 return Ok(Err(ending));
             }
-            let sample = candidates.len().min(COMPARED);
+            let sample = if is_strict { candidates.len() } else { candidates.len().min(COMPARED) };
             context.budget.spend(
                 3 + if matches!(habit, Habit::Curious | Habit::Guided) {
-                    sample * (1 + guide.len()) / 8
+                    sample * steering.map_or(1, Steering::cost) / 8
                 } else {
                     0
                 },
@@ -205,19 +225,26 @@ impl<'n> State<'n> {
             let index = match (habit, wanted.filter(|&id| others.is_none() && self.walker.has_tokens(id))) {
                 (_, Some(wanted)) => candidates.iter().position(|&id| id == wanted).unwrap_or(offset),
                 (Habit::Curious, _) if !is_whim => best_by(&|id| self.firings[id.index()]),
-                (Habit::Guided, _) if !is_whim || self.runs.is_multiple_of(4) => {
-                    best_by(&|id| guide.score(id) + 4 * self.recent_firings[id.index()])
+                (Habit::Guided, _) if !is_whim || is_strict || self.runs.is_multiple_of(4) => {
+                    best_by(&|id| {
+                        steering.map_or(0, |own| own.score(context.net, id))
+                            + 4 * self.recent_firings[id.index()]
+                    })
                 }
                 (Habit::Hasty, _) if !is_whim => candidates.len().saturating_sub(self.random.usize(1..=2)),
                 _ => offset,
             };
             let transition = candidates[index];
             if self.walker.has_tokens(transition) {
+                // A wish that keeps a run in a loop is dropped.
+                let is_stubborn = self.recent_firings[transition.index()] < 2 || self.random.bool();
+                let wishes =
+                    steering.filter(|_| is_stubborn).map_or(&[][..], |own| own.wishes(Some(transition)));
                 match self.picker.written_values(
                     &mut context.engine,
                     transition,
                     &self.walker.values,
-                    &guide.wishes,
+                    wishes,
                     &mut self.random,
                 )? {
                     Pick::Values(written) => return Ok(Ok(Choice { transition, written })),

@@ -49,8 +49,15 @@ pub(in crate::report) fn info(info: &Info<'_>, palette: Palette) -> String {
     page.gap();
     let guarded = net.transitions.iter().filter(|own| own.guard != Formula::TRUE).count();
     let silent = net.transitions.iter().filter(|own| own.silent).count();
-    let size = |markings: usize, edges: usize| {
-        format!("{}, {}", counted(markings, "marking"), counted(edges, "edge"))
+    let size = |size: &crate::methods::Size| {
+        let plural = |count: &crate::base::number::Number| if count.is_one() { "" } else { "s" };
+        format!(
+            "{} marking{}, {} edge{}",
+            size.markings,
+            plural(&size.markings),
+            size.edges,
+            plural(&size.edges)
+        )
     };
     let rows = [
         Some(net.states().map_or_else(
@@ -65,13 +72,8 @@ pub(in crate::report) fn info(info: &Info<'_>, palette: Palette) -> String {
                 .map_or_else(|| "none (--initial)".to_owned(), |marking| net.marking_name(marking)),
         )),
         Some(("final marking", final_markings(net))),
-        Some((
-            "DDSA",
-            info.ddsa
-                .as_ref()
-                .map_or_else(|reason| format!("not counted: {reason}"), |own| size(own.markings, own.edges)),
-        )),
-        info.reachable.map(|own| ("reachable with data", size(own.markings, own.edges))),
+        Some(("DDSA", info.ddsa.as_ref().map_or_else(|reason| format!("not counted: {reason}"), size))),
+        info.reachable.as_ref().map(|own| ("reachable with data", size(own))),
         Some(("class", info.class.sentence())),
     ];
     page.columns(

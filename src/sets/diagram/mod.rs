@@ -11,6 +11,7 @@ mod describe;
 mod export;
 mod fourier_motzkin;
 mod interval;
+mod markings;
 mod nodes;
 mod pick;
 mod project;
@@ -24,6 +25,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+pub(crate) use self::markings::{Cursor, EventsId};
 use self::nodes::{NodeTable, Operation};
 use self::project::Rounding;
 use self::term::{Dim, TermTable};
@@ -32,7 +34,7 @@ use crate::base::limits::{Budget, Limited};
 use crate::base::number::Number;
 use crate::model::{Formula, Slot, Time, Value};
 
-pub(super) struct Diagrams {
+pub(crate) struct Diagrams {
     universe: Rc<Universe>,
     budget: Rc<Budget>,
     /// The position of each variable in the universe's order.
@@ -42,6 +44,7 @@ pub(super) struct Diagrams {
     /// A string is represented by its index here.
     strings: IndexSet<Arc<str>, FxBuildHasher>,
     memo: Memo,
+    events: markings::EventTable,
     /// Whether some term has a real above an integer. The order of variables rules that out for guards only.
     ties_real_to_lower_integer: bool,
 }
@@ -53,6 +56,7 @@ struct Memo {
     truncated: FxHashMap<(Set, Dim), Set>,
     pruned: FxHashMap<(Set, Set), Set>,
     supports: FxHashMap<Set, Rc<[Slot]>>,
+    of_events: markings::EventMemo,
 }
 
 impl Memo {
@@ -60,7 +64,8 @@ impl Memo {
         24 * (self.applied.capacity()
             + self.eliminated.capacity()
             + self.truncated.capacity()
-            + self.pruned.capacity())
+            + self.pruned.capacity()
+            + self.of_events.capacity())
     }
 }
 
@@ -79,6 +84,7 @@ impl Diagrams {
             nodes: NodeTable::new(),
             strings,
             memo,
+            events: markings::EventTable::default(),
             ties_real_to_lower_integer: false,
         }
     }
@@ -134,6 +140,10 @@ impl Sets for Diagrams {
 
     fn is_empty(&mut self, set: Set) -> Limited<bool> {
         self.decide_emptiness(set)
+    }
+
+    fn as_diagrams(&mut self) -> Option<&mut Diagrams> {
+        Some(self)
     }
 
     fn tidy(&mut self, set: Set) -> Limited<Set> {

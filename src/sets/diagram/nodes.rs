@@ -265,6 +265,21 @@ impl Diagrams {
         if let Some(&known) = self.memo.applied.get(&(operation, a, b)) {
             return Ok(known);
         }
+        let (term, lowest, edges) =
+            self.zip_children(a, b, |diagrams, x, y| diagrams.apply(operation, x, y))?;
+        let result = self.make(term, lowest, edges)?;
+        self.memo.applied.insert((operation, a, b), result);
+        Ok(result)
+    }
+
+    /// The topmost term of two diagrams, with `join` applied to their children for each of its values.
+    #[inline]
+    pub(super) fn zip_children(
+        &mut self,
+        a: Set,
+        b: Set,
+        mut join: impl FnMut(&mut Self, Set, Set) -> Limited<Set>,
+    ) -> Limited<(TermId, Set, Edges)> {
         let (left, right) = (self.node(a), self.node(b));
         let top = if left.position <= right.position { left } else { right };
         // A diagram that does not test the top term has one branch: itself.
@@ -274,7 +289,7 @@ impl Diagrams {
         let (mut x, mut i, left_end) = cursor(a, left);
         let (mut y, mut j, right_end) = cursor(b, right);
         self.budget.spend((1 + left_end - i + right_end - j) as usize)?;
-        let lowest = self.apply(operation, x, y)?;
+        let lowest = join(self, x, y)?;
         let mut edges = Edges::new();
         let mut previous = lowest;
         while i < left_end || j < right_end {
@@ -293,14 +308,12 @@ impl Diagrams {
                 y = all[j as usize].1;
                 j += 1;
             }
-            let child = self.apply(operation, x, y)?;
+            let child = join(self, x, y)?;
             if std::mem::replace(&mut previous, child) != child {
                 edges.push((self.nodes.edges[cut].0.clone(), child));
             }
         }
-        let result = self.make(top.term, lowest, edges)?;
-        self.memo.applied.insert((operation, a, b), result);
-        Ok(result)
+        Ok((top.term, lowest, edges))
     }
 
     /// Folds in halves, which keeps the intermediate diagrams small.

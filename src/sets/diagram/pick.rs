@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Diagrams;
-use super::term::{Dim, Linear, Shape, Term};
+use super::term::{Dim, Linear, Term};
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::model::Value;
@@ -21,15 +21,7 @@ impl Point {
     }
 
     pub(super) fn value_of(&self, term: &Term) -> Number {
-        let sum = term
-            .coefficients
-            .iter()
-            .fold(Number::ZERO, |sum, (dim, coefficient)| &sum + &(coefficient * &self.at(*dim)));
-        match &term.shape {
-            Shape::Sum => sum,
-            Shape::Remainder(modulus) => sum.modulo(modulus),
-            Shape::SameText => i64::from(sum.is_zero()).into(),
-        }
+        term.value(|dim| self.at(dim))
     }
 }
 
@@ -91,6 +83,14 @@ impl Diagrams {
             }
         }
         Ok(self.codes_tested(allowed, dim).into_iter().next().unwrap_or_default())
+    }
+
+    pub(super) fn number(&mut self, dim: Dim, value: &Value) -> Number {
+        match value {
+            Value::Number(number) => number * &self.scale(dim),
+            Value::Boolean(truth) => i64::from(*truth).into(),
+            Value::String(text) => self.code(text),
+        }
     }
 
     pub(super) fn value(&self, dim: Dim, number: &Number) -> Value {

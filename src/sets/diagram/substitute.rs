@@ -6,7 +6,7 @@ use super::Diagrams;
 use super::term::{Dim, Footprint, Linear, Shape};
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
-use crate::model::{Slot, Value};
+use crate::model::Slot;
 use crate::sets::{Replacement, Set};
 
 #[derive(Clone, Debug)]
@@ -35,9 +35,10 @@ impl Diagrams {
                 Replacement::Sum(sum) => self
                     .linear(sum)
                     .ok_or_else(|| Stop::Internal("a replacement is not linear".to_owned()))?,
-                Replacement::Value(Value::Number(number)) => Linear::constant(number.clone()),
-                Replacement::Value(Value::Boolean(truth)) => Linear::constant(i64::from(*truth).into()),
-                Replacement::Value(Value::String(text)) => Linear::constant(self.code(text)),
+                Replacement::Value(value) => {
+                    bindings.push((dim, Binding::Linear(Linear::constant(self.number(dim, value)))));
+                    continue;
+                }
             };
             bindings.push((dim, Binding::Linear(value.times(&self.scale(dim)))));
         }

@@ -102,6 +102,18 @@ impl Term {
         self.coefficients.iter().map(|(dim, _)| *dim)
     }
 
+    pub(super) fn value(&self, at: impl Fn(Dim) -> Number) -> Number {
+        let sum = self
+            .coefficients
+            .iter()
+            .fold(Number::ZERO, |sum, (dim, coefficient)| &sum + &(coefficient * &at(*dim)));
+        match &self.shape {
+            Shape::Sum => sum,
+            Shape::Remainder(modulus) => sum.modulo(modulus),
+            Shape::SameText => i64::from(sum.is_zero()).into(),
+        }
+    }
+
     /// The coefficient of `dim`, and the other summands.
     pub(super) fn split_off(&self, dim: Dim) -> Option<(Number, Linear)> {
         let index = self.dims().position(|own| own == dim)?;

@@ -1,0 +1,69 @@
+//! `--certificate` and `--certify`, for `soundness` and `check`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use dpn_verify::{Certificate, Error, Outcome};
+use serde_json::{Value as Json, json};
+
+use crate::arguments::{Format, Proof};
+
+/// What became of a certificate.
+pub struct Remark {
+    state: &'static str,
+    sentence: String,
+    pub is_rejected: bool,
+    /// Where to write it, and the script.
+    pub export: Option<(PathBuf, String)>,
+}
+
+impl Proof {
+    pub fn is_wanted(&self) -> bool {
+        self.certify || self.certificate.is_some()
+    }
+
+    /// Without Z3, says so before any work is done.
+    pub fn require_solver(&self) -> Result<(), Error> {
+        if self.certify { Certificate::check("", None).map(drop) } else { Ok(()) }
+    }
+
+    pub fn examine(&self, certificate: &Certificate, timeout: Option<Duration>) -> Result<Remark, Error> {
+        let script = match certificate.script() {
+            Ok(script) => script,
+            Err(reason) => {
+                let sentence = format!("This verdict has no certificate: {reason}.");
+                return Ok(Remark { state: "none", sentence, is_rejected: false, export: None });
+            }
+        };
+        let checked = self.certify.then(|| Certificate::check(script, timeout)).transpose()?;
+        let (state, sentence) = match checked {
+            None => ("written", "The certificate is valid if a solver answers unsat to every check."),
+            Some(Outcome::Holds) => ("accepted", "Z3 accepts the certificate."),
+            Some(Outcome::Unknown) => ("undecided", "Z3 could not finish checking the certificate."),
+            Some(Outcome::Fails) => {
+                ("rejected", "Z3 rejects the certificate, so do not trust this verdict. Please report it.")
+            }
+        };
+        let export = self.certificate.clone().map(|path| (path, script.to_owned()));
+        Ok(Remark {
+            state,
+            sentence: sentence.to_owned(),
+            is_rejected: checked == Some(Outcome::Fails),
+            export,
+        })
+    }
+}
+
+impl Remark {
+    /// Adds itself to a rendered result, or to standard error where the format has no room for it.
+    pub fn add_to(&self, format: Format, out: &mut String, err: &mut String) {
+        match (format, serde_json::from_str::<Json>(out)) {
+            (Format::Json, Ok(mut result)) => {
+                result["certificate"] = json!({"state": self.state, "message": self.sentence});
+                *out = format!("{result}\n");
+            }
+            (Format::Text, _) => *out += &format!("\n{}\n", self.sentence),
+            _ => *err += &format!("{}\n", self.sentence),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! A proof that every case can finish, from a sound control flow and the guards of one decision at a time.
+//!
+//! Suppose that with guards ignored, the end can be reached from every reachable marking. Then a marking in
+//! which no transition has its tokens is final. Suppose also that wherever a transition has its tokens, all
+//! values allow some step that moves tokens to places of lower rank. Such steps cannot go on for ever, so
+//! they lead every case to the end. The net must be monotone.
+
+mod ranking;
+
+use super::context::Lead;
+use super::implications::ends_for_good;
+use super::local_invariants::Values;
+use super::method::{Procedure, Prospect, Turn};
+use super::{Agenda, Context, Goal, Question};
+use crate::base::limits::{Expressible, Limited};
+use crate::base::outcome::Outcome;
+use crate::model::Formula;
+use crate::sets::Set;
+use std::sync::Arc;
+
+/// Of a gap that is worth a walk.
+const MAX_ALTERNATIVES: usize = 256;
+
+#[derive(Default)]
+pub(super) struct Progress {
+    values: Values,
+}
+
+impl<'n> Procedure<'n> for Progress {
+    fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+        let net = context.net;
+        let is_about_the_end = |question: &Question| {
+            matches!(question, Question::Reaches(Goal::Overshoot | Goal::EndMarkedTwice))
+        };
+        let finishing = agenda.find(&Question::AlwaysFinishes);
+        let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);
+        if !net.is_monotone() || !has_guards || (finishing.is_none() && !agenda.has_open(is_about_the_end)) {
+            return Ok(Prospect::Exhausted);
+        }
+        let Some(control_flow) = context.graphs.sound_control_flow()? else { return Ok(Prospect::Exhausted) };
+        // A token too many would stay until the end, which the graph keeps.
+        if ends_for_good(net)
+            || (net.finals.are_sinks() && control_flow.overshooting(net, &context.budget)?.is_empty())
+        {
+            for (id, ()) in agenda.open(|question| is_about_the_end(question).then_some(())) {
+                agenda.answer(id, Outcome::Fails);
+            }
+        }
+        let Some(finishing) = finishing else { return Ok(Prospect::Exhausted) };
+        let mut ranking = ranking::Ranking::new(context)?;
+        let gaps = ranking.gaps(context)?;
+        if turn.is_first || context.facts.leads.is_empty() {
+            context.facts.leads.retain(|lead| !matches!(lead, Lead::Gap(..)));
+            for (tokens, values) in &gaps {
+                let described = context
+                    .engine
+                    .sets
+                    .describe(*values, Set::FULL, MAX_ALTERNATIVES)
+                    .expressible()?
+                    .flatten();
+                context
+                    .facts
+                    .leads
+                    .extend(described.map(|values| Lead::Gap(tokens.clone(), Arc::new(values))));
+            }
+        }
+        let mut prospect = Prospect::Exhausted;
+        let mut is_unreachable = |context: &mut Context<'_>, tokens: &_, values| {
+            let found = self.values.excluding(context, tokens, values, turn.effort)?;
+            prospect = prospect.max(found.clone().err().unwrap_or(Prospect::Exhausted));
+            Ok(found.is_ok())
+        };
+        let mut is_covered = true;
+        for (tokens, values) in gaps {
+            is_covered = is_covered && is_unreachable(context, &tokens, values)?;
+        }
+        if is_covered && ranking.complete(context, &mut is_unreachable)? {
+            agenda.answer(finishing, Outcome::Holds);
+        }
+        Ok(prospect)
+    }
+
+    fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
+        16
+    }
+}

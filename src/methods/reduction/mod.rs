@@ -1,0 +1,112 @@
+//! One goal at a time, on a net from which all is gone that cannot matter to it.
+//!
+//! The smaller net reaches the goal exactly if the user's does; [`rules`] says why. Each of its steps stands for a
+//! sequence of the user's, so a witness is written out and fired there. The net must be monotone.
+
+mod rules;
+
+use std::sync::Arc;
+
+use self::rules::SmallerNet;
+use super::method::{Procedure, Prospect, Turn};
+use super::walks::{self, Choice, Walk};
+use super::{Agenda, Context, Evidence, Goal, Method, Options, Question, listing};
+use crate::base::limits::{Expressible, Limited};
+use crate::base::outcome::Outcome;
+use crate::model::{Run, Segment};
+
+/// Settles one goal on another net. The scheduler supplies this.
+type Solver = fn(Context<'_>, Goal) -> Limited<(Outcome, Option<Run>)>;
+
+/// Those that gain from a smaller net.
+const METHODS: [Method; 3] = [Method::StubbornSets, Method::Walks, Method::Saturation];
+/// The goals that share one turn.
+const GOALS_PER_TURN: usize = 4;
+
+pub(super) struct Reductions {
+    solve: Solver,
+    /// Counts the attempts, so that each turn starts with other goals.
+    attempts: usize,
+}
+
+impl Reductions {
+    pub(super) fn new(solve: Solver) -> Self {
+        Self { solve, attempts: 0 }
+    }
+
+    /// `None` if the net does not get smaller.
+    fn settle(&self, context: &mut Context<'_>, goal: &Goal) -> Limited<Option<(Outcome, Evidence)>> {
+        let Some(smaller) = SmallerNet::new(context.net, goal, &context.facts.fires, &context.budget)? else {
+            return Ok(None);
+        };
+        let options = Options { methods: Some(METHODS.to_vec()), trace: None, ..context.options.clone() };
+        let scope = context.scope();
+        let Ok(own) = Context::new(&smaller.net, scope, &options, &context.budget) else { return Ok(None) };
+        let (outcome, run) = (self.solve)(own, Goal::Condition(Arc::new(smaller.goal.clone())))?;
+        if outcome != Outcome::Holds {
+            return Ok(outcome.is_known().then_some((outcome, Evidence::None)));
+        }
+        let Some(walk) = run.and_then(|run| written_out(context, &smaller, &run, goal)) else {
+            return Ok(None);
+        };
+        Ok(Some((outcome, walks::reaching(context, walk, goal)?)))
+    }
+}
+
+impl<'n> Procedure<'n> for Reductions {
+    fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
+        let mut open = agenda
+            .open(|question| if let Question::Reaches(goal) = question { Some(goal.clone()) } else { None });
+        if open.is_empty() || !context.net.is_monotone() || listing::is_small(context) {
+            return Ok(Prospect::Exhausted);
+        }
+        let share = turn.allowance / open.len().min(GOALS_PER_TURN) as u64;
+        let first = self.attempts % open.len();
+        open.rotate_left(first);
+        let mut prospect = Prospect::Exhausted;
+        for (id, goal) in open {
+            if agenda.outcome(id).is_known() {
+                continue;
+            }
+            self.attempts += 1;
+            match context.budget.clone().within(share, || self.settle(context, &goal)).expressible()? {
+                Some(None) => prospect = Prospect::Unfinished,
+                Some(Some(Some((outcome, evidence)))) => {
+                    if let Evidence::Run(run) = &evidence {
+                        for step in run.segments.iter().flat_map(Segment::steps) {
+                            context.facts.fires[step.transition.index()] = Outcome::Holds;
+                        }
+                    }
+                    agenda.answer_with(id, outcome, evidence);
+                }
+                _ => {}
+            }
+        }
+        Ok(prospect)
+    }
+
+    fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
+        if context.has_values() { 1 } else { 6 }
+    }
+}
+
+/// `None` for a run with a folded loop.
+fn written_out(context: &Context<'_>, smaller: &SmallerNet, run: &Run, goal: &Goal) -> Option<Walk> {
+    let mut choices = Vec::new();
+    for segment in &run.segments {
+        let Segment::Step(step) = segment else { return None };
+        for &transition in &smaller.sequences[step.transition.index()] {
+            let written = context
+                .net
+                .transition(transition)
+                .writes
+                .iter()
+                .map(|id| step.after.values[id.index()].clone());
+            choices.push(Choice { transition, written: written.collect() });
+        }
+    }
+    if let Goal::Fires(target) = goal {
+        choices.truncate(choices.iter().position(|choice| choice.transition == *target)? + 1);
+    }
+    Some(Walk { initial: run.initial.values.clone(), choices })
+}

@@ -1,0 +1,247 @@
+//! Slicing and fusing (after Berthelot, 1986). More tokens on a place that the goal does not name never hurt.
+//!
+//! - A step can be left out of any run if it changes no named place, writes no variable that matters, and gives no
+//!   tokens to a step that stays.
+//! - If the steps after a place need only its token, have no guard and fill no named place, each can be taken
+//!   right after the step that marked it.
+//! - If the steps before a place only mark it, have no guard and take from no named place, each can wait until
+//!   its token is needed.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::limits::{Budget, Limited};
+use crate::base::outcome::Outcome;
+use crate::methods::Goal;
+use crate::model::{
+    Control, Formula, Inequality, Marking, Net, Place, PlaceId, Time, Transition, TransitionId, VariableId,
+};
+
+/// Fusing may add this many steps at one place.
+const MOST_GROWTH: usize = 2;
+const MAX_SEQUENCE: usize = 10_000;
+
+pub(super) struct SmallerNet {
+    pub(super) net: Net,
+    pub(super) goal: Formula,
+    /// Per transition, those of the original net that it stands for.
+    pub(super) sequences: Vec<Vec<TransitionId>>,
+}
+
+#[derive(Clone)]
+struct Step {
+    inputs: Marking,
+    outputs: Marking,
+    sequence: Vec<TransitionId>,
+    /// The only one in the sequence that has a guard or writes.
+    with_data: Option<TransitionId>,
+}
+
+fn sum(first: &Marking, second: &Marking) -> Marking {
+    first.entries().iter().chain(second.entries()).copied().collect()
+}
+
+impl Step {
+    fn then(&self, next: &Self) -> Self {
+        Self {
+            inputs: sum(&self.inputs, &next.inputs.beyond(&self.outputs)),
+            outputs: sum(&self.outputs.beyond(&next.inputs), &next.outputs),
+            sequence: [&self.sequence[..], &next.sequence].concat(),
+            with_data: self.with_data.or(next.with_data),
+        }
+    }
+}
+
+struct Reducer<'a> {
+    net: &'a Net,
+    start: Marking,
+    steps: Vec<Step>,
+    is_named: Vec<bool>,
+    variables: Vec<VariableId>,
+}
+
+impl SmallerNet {
+    /// `None` if hardly anything can go.
+    pub(super) fn new(net: &Net, goal: &Goal, fires: &[Outcome], budget: &Budget) -> Limited<Option<Self>> {
+        // A firing is watched by a place of its own.
+        let watcher = PlaceId::new(net.places.len());
+        let formula = if let Goal::Fires(_) = goal {
+            Inequality::at_least([watcher], 1).to_formula()
+        } else {
+            goal.formula(net)
+        };
+        let mut is_named = vec![false; net.places.len() + 1];
+        for place in formula.places() {
+            is_named[place.index()] = true;
+        }
+        let step = |id: TransitionId| {
+            let own = net.transition(id);
+            let watched =
+                if *goal == Goal::Fires(id) { Marking::single(watcher) } else { Marking::default() };
+            let with_data = (own.guard != Formula::TRUE || !own.writes.is_empty()).then_some(id);
+            Step {
+                inputs: own.arcs.inputs.clone(),
+                outputs: sum(&own.arcs.outputs, &watched),
+                sequence: vec![id],
+                with_data,
+            }
+        };
+        let steps = net.transition_ids().filter(|id| fires[id.index()] != Outcome::Fails).map(step).collect();
+        let start = net.initial.clone().unwrap_or_default();
+        let mut reducer = Reducer { net, start, steps, is_named, variables: formula.variables(Time::Old) };
+        loop {
+            budget.spend(net.places.len() + 8 * reducer.steps.len())?;
+            reducer.slice();
+            if !reducer.fuse() {
+                break;
+            }
+        }
+        Ok((10 * reducer.steps.len() < 9 * net.transitions.len()).then(|| reducer.finish(&formula)))
+    }
+}
+
+impl Reducer<'_> {
+    fn slice(&mut self) {
+        let mut changing = vec![Vec::new(); self.is_named.len()];
+        let mut writers = vec![Vec::new(); self.net.variables.len()];
+        for (index, step) in self.steps.iter().enumerate() {
+            let lost = step.inputs.beyond(&step.outputs);
+            for place in step
+                .outputs
+                .beyond(&step.inputs)
+                .places()
+                .chain(lost.places().filter(|place| self.is_named[place.index()]))
+            {
+                changing[place.index()].push(index);
+            }
+            for variable in step.with_data.iter().flat_map(|&id| &self.net.transition(id).writes) {
+                writers[variable.index()].push(index);
+            }
+        }
+        let mut matters = self.is_named.clone();
+        let mut open: Vec<usize> = (0..matters.len())
+            .filter(|&place| matters[place])
+            .flat_map(|place| std::mem::take(&mut changing[place]))
+            .collect();
+        open.extend(
+            self.variables.iter().flat_map(|variable| std::mem::take(&mut writers[variable.index()])),
+        );
+        let mut stays = vec![false; self.steps.len()];
+        while let Some(index) = open.pop() {
+            if std::mem::replace(&mut stays[index], true) {
+                continue;
+            }
+            for place in self.steps[index].inputs.places() {
+                matters[place.index()] = true;
+                open.append(&mut changing[place.index()]);
+            }
+            for variable in self.steps[index].with_data.iter().flat_map(|&id| &self.net.transition(id).reads)
+            {
+                open.append(&mut writers[variable.index()]);
+            }
+        }
+        let kept = |tokens: &Marking| -> Marking {
+            tokens.entries().iter().copied().filter(|(place, _)| matters[place.index()]).collect()
+        };
+        self.start = kept(&self.start);
+        let mut seen = FxHashSet::default();
+        for (mut step, stays) in std::mem::take(&mut self.steps).into_iter().zip(stays) {
+            step.outputs = kept(&step.outputs);
+            if stays && seen.insert((step.inputs.clone(), step.outputs.clone(), step.with_data)) {
+                self.steps.push(step);
+            }
+        }
+    }
+
+    /// Fuses the steps around as many places as have no step in common. Returns whether there were any.
+    fn fuse(&mut self) -> bool {
+        let (mut before, mut after) =
+            (vec![Vec::new(); self.is_named.len()], vec![Vec::new(); self.is_named.len()]);
+        for (index, step) in self.steps.iter().enumerate() {
+            for place in step.outputs.places() {
+                before[place.index()].push(index);
+            }
+            for place in step.inputs.places() {
+                after[place.index()].push(index);
+            }
+        }
+        let mut is_used = vec![false; self.steps.len()];
+        let mut fused = Vec::new();
+        for (place, (before, after)) in before.iter().zip(&after).enumerate() {
+            if before.iter().chain(after).any(|&index| is_used[index])
+                || !self.can_fuse(PlaceId::new(place), before, after)
+            {
+                continue;
+            }
+            for &first in before {
+                fused.extend(after.iter().map(|&second| self.steps[first].then(&self.steps[second])));
+            }
+            for &index in before.iter().chain(after) {
+                is_used[index] = true;
+            }
+        }
+        let has_fused = !fused.is_empty();
+        let mut is_used = is_used.into_iter();
+        self.steps.retain(|_| is_used.next() == Some(false));
+        self.steps.append(&mut fused);
+        has_fused
+    }
+
+    fn can_fuse(&self, place: PlaceId, before: &[usize], after: &[usize]) -> bool {
+        let all = |indices: &[usize], is_fit: &dyn Fn(&Step) -> bool| {
+            !indices.is_empty() && indices.iter().all(|&index| is_fit(&self.steps[index]))
+        };
+        let is_unnamed = |tokens: &Marking| tokens.places().all(|own| !self.is_named[own.index()]);
+        let is_passage = !self.is_named[place.index()]
+            && self.start.tokens(place) == 0
+            && before.len() * after.len() <= before.len() + after.len() + MOST_GROWTH
+            && all(before, &|step| {
+                step.outputs.tokens(place) == 1
+                    && step.inputs.tokens(place) == 0
+                    && step.sequence.len() < MAX_SEQUENCE
+            })
+            && all(after, &|step| {
+                step.inputs.tokens(place) == 1
+                    && step.outputs.tokens(place) == 0
+                    && step.sequence.len() < MAX_SEQUENCE
+            });
+        let can_hurry = |step: &Step| {
+            step.inputs.entries().len() == 1 && step.with_data.is_none() && is_unnamed(&step.outputs)
+        };
+        let can_wait = |step: &Step| {
+            step.outputs.entries().len() == 1 && step.with_data.is_none() && is_unnamed(&step.inputs)
+        };
+        is_passage && (all(after, &can_hurry) || all(before, &can_wait))
+    }
+
+    /// Numbers the places that are left.
+    fn finish(self, goal: &Formula) -> SmallerNet {
+        let used = self.steps.iter().flat_map(|step| step.inputs.places().chain(step.outputs.places()));
+        let mut places: Vec<PlaceId> = used.chain(goal.places()).chain(self.start.places()).collect();
+        places.sort_unstable();
+        places.dedup();
+        let number = |place: PlaceId| PlaceId::new(places.partition_point(|&other| other < place));
+        let numbered = |tokens: &Marking| -> Marking {
+            tokens.entries().iter().map(|&(place, count)| (number(place), count)).collect()
+        };
+        let mut net = Net::empty(Control::Tokens);
+        net.places = vec![Place::default(); places.len()];
+        net.variables.clone_from(&self.net.variables);
+        net.initial = Some(numbered(&self.start));
+        let mut sequences = Vec::new();
+        for step in self.steps {
+            let mut transition = step.with_data.map_or_else(
+                || Transition::new(String::new(), String::new()),
+                |id| self.net.transition(id).clone(),
+            );
+            transition.arcs.inputs = numbered(&step.inputs);
+            transition.arcs.outputs = numbered(&step.outputs);
+            net.transitions.push(transition);
+            sequences.push(step.sequence);
+        }
+        let goal = goal.substituted(&|part| match part {
+            crate::model::Part::Tokens(place) => Some(crate::model::Sum::tokens([number(*place)])),
+            _ => None,
+        });
+        SmallerNet { net, goal, sequences }
+    }
+}

@@ -1,0 +1,67 @@
+//! Markings and values together in decision diagrams.
+//!
+//! Saturation gives exactly the reachable configurations, with every kind of arc and all guards. Each further set
+//! is a least fixpoint inside them, so all answers are exact. It ends only if the markings are finitely many.
+
+mod formulas;
+mod order;
+mod questions;
+mod repair;
+mod space;
+mod summary;
+
+use self::space::Space;
+use super::method::{Procedure, Prospect, Turn};
+use super::{Agenda, Context, Question, listing};
+use crate::base::limits::Limited;
+use crate::explore::Shape;
+
+use crate::sets::Backend;
+
+/// The recursion is as deep as the net has places.
+const MAX_PLACES: usize = 20_000;
+
+#[derive(Default)]
+pub(super) struct Saturation<'n> {
+    space: Option<Space<'n>>,
+}
+
+impl<'n> Procedure<'n> for Saturation<'n> {
+    fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, _turn: Turn) -> Limited<Prospect> {
+        let net = context.net;
+        let is_endless = context.graphs.shape() == Some(Shape::Unbounded) && net.variables.is_empty();
+        let is_suitable = |question: &Question| {
+            !matches!(question, Question::Graph | Question::ReachableSets | Question::PilesUp)
+        };
+        let is_allowed = context.options.backend == Backend::Diagrams && net.places.len() <= MAX_PLACES;
+        if !is_allowed || is_endless || listing::is_small(context) || !agenda.has_open(is_suitable) {
+            return Ok(Prospect::Exhausted);
+        }
+
+        let space = match &mut self.space {
+            Some(space) => space,
+            unset => {
+                let order = order::best(net, context.graphs.start, &context.budget)?;
+                unset.insert(Space::new(context, &order)?)
+            }
+        };
+        questions::answer(context, agenda, space)?;
+        // A map that may be small enough to list waits for that.
+        let is_waiting = agenda.has_open(|question| matches!(question, Question::Map(_)))
+            && listing::may_list_map(context, 0);
+        Ok(if is_waiting { Prospect::Unfinished } else { Prospect::Exhausted })
+    }
+
+    fn weight(&self, context: &Context<'n>, agenda: &Agenda) -> u64 {
+        let needs_all_markings = |question: &Question| {
+            matches!(question, Question::Holds(..) | Question::Map(_) | Question::Repair | Question::Size(_))
+        };
+        if agenda.has_open(needs_all_markings) {
+            16
+        } else if context.has_values() {
+            1
+        } else {
+            2
+        }
+    }
+}

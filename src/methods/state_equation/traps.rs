@@ -1,0 +1,63 @@
+//! Sets of places that every transition which takes from them also gives to.
+
+use super::primal::TOLERANCE;
+use crate::base::limits::{Budget, Limited};
+use crate::methods::structure::Neighbours;
+use crate::model::{Inequality, Marking, Net, PlaceId};
+
+/// That some trap stays marked, if `tokens` leave one empty that the start marks.
+pub(super) fn emptied(
+    net: &Net,
+    start: &Marking,
+    neighbours: &Neighbours,
+    tokens: &[f64],
+    budget: &Budget,
+) -> Limited<Option<Inequality>> {
+    budget.spend(net.places.len() + net.transitions.len())?;
+    let mut is_inside: Vec<bool> = tokens.iter().map(|&count| count < TOLERANCE).collect();
+    for place in net.transitions.iter().flat_map(|own| own.arcs.resets.places()) {
+        is_inside[place.index()] = false;
+    }
+    shrink_to_trap(net, &mut is_inside);
+    let Some(seed) = start.places().find(|place| is_inside[place.index()]) else { return Ok(None) };
+    // A small trap cuts off more, so only what the seed needs is kept.
+    let mut is_kept = vec![false; is_inside.len()];
+    is_kept[seed.index()] = true;
+    let mut open = vec![seed];
+    while let Some(place) = open.pop() {
+        for &consumer in &neighbours.consumers[place.index()] {
+            let outputs = &net.transition(consumer).arcs.outputs;
+            if !outputs.places().any(|output| is_kept[output.index()])
+                && let Some(output) = outputs.places().find(|output| is_inside[output.index()])
+            {
+                is_kept[output.index()] = true;
+                open.push(output);
+            }
+        }
+    }
+    Ok(Some(Inequality::at_least(net.place_ids().filter(|place| is_kept[place.index()]), 1)))
+}
+
+fn shrink_to_trap(net: &Net, is_inside: &mut [bool]) {
+    let mut givers = vec![Vec::new(); is_inside.len()];
+    let mut outputs_inside = vec![0_usize; net.transitions.len()];
+    for (index, own) in net.transitions.iter().enumerate() {
+        for place in own.arcs.outputs.places().filter(|place| is_inside[place.index()]) {
+            givers[place.index()].push(index);
+            outputs_inside[index] += 1;
+        }
+    }
+    let mut leaks: Vec<usize> =
+        (0..outputs_inside.len()).filter(|&index| outputs_inside[index] == 0).collect();
+    while let Some(leak) = leaks.pop() {
+        for place in net.transitions[leak].arcs.inputs.places().map(PlaceId::index) {
+            is_inside[place] = false;
+            for giver in std::mem::take(&mut givers[place]) {
+                outputs_inside[giver] -= 1;
+                if outputs_inside[giver] == 0 {
+                    leaks.push(giver);
+                }
+            }
+        }
+    }
+}

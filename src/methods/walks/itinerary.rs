@@ -1,0 +1,230 @@
+//! Planning the values for a run to some tokens, where nested guards make luck unlikely.
+//!
+//! The transitions that every such run fires are put in order from the last to the first, each with the values that
+//! the rest then needs. Where a guard contradicts those, a writer of its variables is planned in between. The other
+//! steps are left to the walk, so an itinerary is a guess, and only the walk can show anything.
+
+use fastrand::Rng;
+use fixedbitset::FixedBitSet;
+
+use crate::base::limits::Limited;
+use crate::base::outcome::Outcome;
+use crate::methods::Context;
+use crate::methods::structure::Landmarks;
+use crate::model::{Formula, Marking, Net, Time, TransitionId, Value, VariableId};
+use crate::sets::{Direction, Engine, Move, MoveId, Replacement, Set};
+
+/// Writers that one itinerary may add.
+const MOST_HELPERS: usize = 4;
+/// Of a guard with more alternatives, a random few are tried.
+const ALTERNATIVES_TRIED: usize = 8;
+
+/// A transition to make for, and the values to write on the way there and by it.
+pub(super) struct Stage {
+    pub(super) transition: TransitionId,
+    pub(super) before: Vec<Option<Value>>,
+    pub(super) after: Vec<Option<Value>>,
+}
+
+pub(super) struct Itinerary {
+    pub(super) stages: Vec<Stage>,
+    /// The values to start with, and to keep once the stages are done.
+    pub(super) first: Vec<Option<Value>>,
+    pub(super) last: Vec<Option<Value>>,
+}
+
+struct Waypoint {
+    transition: TransitionId,
+    earlier: FixedBitSet,
+    /// Whether only a helper needs it.
+    is_detour: bool,
+}
+
+/// A waypoint with one alternative of its guard, and the values that are needed after it.
+type Leg = (TransitionId, MoveId, Set);
+
+/// `None` if this attempt found no way.
+pub(super) fn plan(
+    context: &mut Context<'_>,
+    tokens: &Marking,
+    values: Set,
+    random: &mut Rng,
+) -> Limited<Option<Itinerary>> {
+    let net = context.net;
+    let landmarks = context.structure.landmarks(&context.budget)?;
+    let neighbours = context.structure.neighbours();
+    let mut waypoints = Vec::new();
+    add_waypoints(net, &landmarks, landmarks.listed_before(tokens), false, &mut waypoints);
+    for _ in 0..=MOST_HELPERS {
+        let conflicting = match ordered(&mut context.engine, &waypoints, values, random)? {
+            Ok((needed, legs)) => return with_values(&mut context.engine, needed, legs),
+            Err(variables) => variables,
+        };
+        let writers = conflicting.iter().flat_map(|variable| &neighbours.writers[variable.index()]);
+        let is_new = |id: &&TransitionId| {
+            context.facts.fires[id.index()] != Outcome::Fails
+                && waypoints.iter().all(|own| own.transition != **id)
+        };
+        let Some(helper) = random.choice(writers.filter(is_new).copied().collect::<Vec<_>>()) else { break };
+        let mut detour = landmarks.listed_before(&net.transition(helper).arcs.inputs);
+        detour.push(helper);
+        add_waypoints(net, &landmarks, detour, true, &mut waypoints);
+    }
+    Ok(None)
+}
+
+fn add_waypoints(
+    net: &Net,
+    landmarks: &Landmarks,
+    transitions: Vec<TransitionId>,
+    is_detour: bool,
+    waypoints: &mut Vec<Waypoint>,
+) {
+    for transition in transitions {
+        let own = net.transition(transition);
+        if !(own.reads.is_empty() && own.writes.is_empty())
+            && waypoints.iter().all(|known| known.transition != transition)
+        {
+            waypoints.push(Waypoint { transition, earlier: landmarks.before(&own.arcs.inputs), is_detour });
+        }
+    }
+}
+
+/// What the start must satisfy, and the legs from the last to the first. Or else the variables that stand in the way.
+fn ordered(
+    engine: &mut Engine<'_>,
+    waypoints: &[Waypoint],
+    mut needed: Set,
+    random: &mut Rng,
+) -> Limited<Result<(Set, Vec<Leg>), Vec<VariableId>>> {
+    engine.budget.spend(waypoints.len() * (4 + waypoints.len() / 8))?;
+    let mut open: Vec<&Waypoint> = waypoints.iter().collect();
+    random.shuffle(&mut open);
+    // A detour is taken as early as it can be, so that it is not behind a token that has moved on.
+    open.sort_by_key(|own| own.is_detour);
+    let precedes = |first: &Waypoint, second: &Waypoint| second.earlier.contains(first.transition.index());
+    let mut later: Vec<usize> =
+        open.iter().map(|own| open.iter().filter(|other| precedes(own, other)).count()).collect();
+    let mut legs = Vec::new();
+    while !open.is_empty() {
+        let mut found = None;
+        for index in (0..open.len()).filter(|&index| later[index] == 0) {
+            found = step_back(engine, open[index].transition, needed, random)?.map(|step| (index, step));
+            if found.is_some() {
+                break;
+            }
+        }
+        let Some((index, (step, before))) = found else {
+            let blocking = open
+                .iter()
+                .zip(&later)
+                .filter(|&(_, &count)| count == 0)
+                .map(|(own, _)| engine.net.transition(own.transition));
+            let named: Vec<VariableId> =
+                blocking.flat_map(|own| own.reads.iter().chain(&own.writes)).copied().collect();
+            return Ok(Err(variables_of(engine, needed)
+                .into_iter()
+                .filter(|id| named.contains(id))
+                .collect()));
+        };
+        later.remove(index);
+        let placed = open.remove(index);
+        for (own, count) in open.iter().zip(&mut later) {
+            *count -= usize::from(precedes(own, placed));
+        }
+        legs.push((placed.transition, step, needed));
+        needed = before;
+    }
+    let variables = variables_of(engine, needed);
+    let initial = engine.initial(variables.iter().copied())?;
+    let start = engine.sets.and(initial, needed)?;
+    Ok(if engine.sets.is_empty(start)? { Err(variables) } else { Ok((start, legs)) })
+}
+
+fn variables_of(engine: &mut Engine<'_>, set: Set) -> Vec<VariableId> {
+    engine.sets.support(set).iter().map(|slot| slot.variable).collect()
+}
+
+/// One alternative of the guard that can lead into `needed`, and the values from which it does.
+fn step_back(
+    engine: &mut Engine<'_>,
+    transition: TransitionId,
+    needed: Set,
+    random: &mut Rng,
+) -> Limited<Option<(MoveId, Set)>> {
+    let own = engine.net.transition(transition);
+    let wanted = variables_of(engine, needed);
+    let writes: Vec<VariableId> = own.writes.iter().copied().filter(|id| wanted.contains(id)).collect();
+    let alternatives = own.guard.disjuncts();
+    let offset = random.usize(..alternatives.len());
+    for alternative in
+        alternatives.iter().cycle().skip(offset).take(alternatives.len().min(ALTERNATIVES_TRIED))
+    {
+        // What only constrains a new value that nobody needs is left to the walk.
+        let matters = |conjunct: &&Formula| {
+            !conjunct.variables(Time::Old).is_empty()
+                || conjunct.variables(Time::New).iter().any(|id| writes.contains(id))
+        };
+        let domains = writes.iter().map(|&id| engine.net.variable(id).domain(id.at(Time::New)));
+        let formula = Formula::all(alternative.conjuncts().iter().filter(matters).cloned().chain(domains));
+        engine.budget.spend(4 + alternative.conjuncts().len())?;
+        let mut writes: Vec<VariableId> =
+            writes.iter().copied().chain(formula.variables(Time::New)).collect();
+        writes.sort_unstable();
+        writes.dedup();
+        let relation = engine.sets.satisfying(&formula)?;
+        let step = engine.intern(Move {
+            relation,
+            reads: formula.variables(Time::Old),
+            writes,
+            transitions: vec![transition],
+        });
+        let before = engine.image(step, Direction::Backward, needed)?;
+        if before != Set::EMPTY {
+            return Ok(Some((step, before)));
+        }
+    }
+    Ok(None)
+}
+
+fn with_values(engine: &mut Engine<'_>, start: Set, legs: Vec<Leg>) -> Limited<Option<Itinerary>> {
+    let mut wishes = vec![None; engine.net.variables.len()];
+    if !wish_for(engine, start, &mut wishes)? {
+        return Ok(None);
+    }
+    let first = wishes.clone();
+    let mut stages = Vec::new();
+    for (transition, step, needed) in legs.into_iter().rev() {
+        engine.budget.spend(4 + wishes.len() / 8)?;
+        let before = wishes.clone();
+        let step = engine.get(step).clone();
+        let goal = engine.rename(needed, &step.writes, Time::Old, Time::New)?;
+        let pairs = engine.sets.and(goal, step.relation)?;
+        let support = engine.sets.support(pairs);
+        let known = support
+            .iter()
+            .filter(|slot| slot.time == Time::Old)
+            .filter_map(|slot| Some((*slot, Replacement::Value(wishes[slot.variable.index()].clone()?))));
+        let choices = engine.sets.substitute(pairs, &known.collect::<Vec<_>>())?;
+        let kept = variables_of(engine, needed);
+        for (index, wish) in wishes.iter_mut().enumerate() {
+            let id = VariableId::new(index);
+            wish.take_if(|_| step.writes.contains(&id) || !kept.contains(&id));
+        }
+        if !wish_for(engine, choices, &mut wishes)? {
+            return Ok(None);
+        }
+        stages.push(Stage { transition, before, after: wishes.clone() });
+    }
+    Ok(Some(Itinerary { stages, first, last: wishes }))
+}
+
+/// Adds plain values from `set` to the wishes, unless it is empty.
+fn wish_for(engine: &mut Engine<'_>, set: Set, wishes: &mut [Option<Value>]) -> Limited<bool> {
+    let slots = engine.sets.support(set);
+    let Some(values) = engine.sets.pick(set, &slots)? else { return Ok(false) };
+    for (slot, value) in slots.iter().zip(values) {
+        wishes[slot.variable.index()] = Some(value);
+    }
+    Ok(true)
+}

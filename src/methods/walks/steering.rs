@@ -1,0 +1,237 @@
+//! What one run makes for, and how much it likes each step on the way.
+
+use std::rc::Rc;
+
+use fastrand::Rng;
+
+use super::guide::{FAR, Guide, distances_to};
+use super::itinerary::{self, Itinerary};
+use super::values::Wishes;
+use crate::base::limits::{Expressible, Limited};
+use crate::methods::context::Lead;
+use crate::methods::{Agenda, Context, Goal, Question, QuestionId};
+use crate::model::{Formula, Marking, Net, Time, TokenCondition, TransitionId};
+use crate::sets::Set;
+
+/// Entries that the cached distances may have together.
+const MAX_DISTANCES: usize = 1 << 24;
+
+/// What stays the same from run to run.
+#[derive(Default)]
+pub(super) struct Compass {
+    distances: rustc_hash::FxHashMap<TransitionId, Rc<[u32]>>,
+    aimed: usize,
+}
+
+enum Way {
+    /// Towards tokens that raise some sums.
+    Guided(Guide),
+    /// By the firing counts that are left.
+    Counted(Vec<u32>, Guide),
+    /// From stage to stage; the last is the target.
+    Planned { itinerary: Itinerary, distances: Vec<Rc<[u32]>>, stage: usize },
+}
+
+pub(super) struct Steering {
+    /// `None` for a run into a gap between guards.
+    pub(super) question: Option<QuestionId>,
+    firing: Option<TransitionId>,
+    way: Way,
+}
+
+impl Compass {
+    /// For one of the open goals or leads.
+    pub(super) fn steering(
+        &mut self,
+        context: &mut Context<'_>,
+        agenda: &Agenda,
+        random: &mut Rng,
+    ) -> Limited<Option<Steering>> {
+        let net = context.net;
+        self.aimed += 1;
+        let is_open = |lead: &&Lead| match lead {
+            Lead::Counts(id, _) => !agenda.outcome(*id).is_known(),
+            Lead::Gap(..) => agenda.find(&Question::AlwaysFinishes).is_some(),
+        };
+        let lead = random.choice(context.facts.leads.iter().filter(is_open).collect::<Vec<_>>()).cloned();
+        context.budget.spend(agenda.len() / 16)?;
+        let open = agenda.open(|question| match question {
+            Question::Reaches(goal) => Some(goal.clone()),
+            Question::FiresThen(transition, _) => Some(Goal::Fires(*transition)),
+            _ => None,
+        });
+        let ((question, goal), counts) =
+            match lead.filter(|_| self.aimed.is_multiple_of(2) || open.is_empty()) {
+                Some(Lead::Gap(tokens, values)) => {
+                    let values = context.engine.sets.satisfying(&values)?;
+                    let waiting = net.transition_ids().find(|&id| net.transition(id).arcs.inputs == tokens);
+                    let way = self.planned(context, &tokens, values, waiting, random)?;
+                    return Ok(way.map(|way| Steering { question: None, firing: None, way }));
+                }
+                Some(Lead::Counts(id, counts)) => {
+                    (open.into_iter().find(|entry| entry.0 == id).unwrap_or((id, Goal::Final)), Some(counts))
+                }
+                None => {
+                    let Some(target) = self.nearest_of_few(context, &open, random) else { return Ok(None) };
+                    (target, None)
+                }
+            };
+        let firing = if let Goal::Fires(transition) = goal { Some(transition) } else { None };
+        if let Goal::Fires(transition) | Goal::Enables(transition) = goal
+            && counts.is_none()
+            && !net.variables.is_empty()
+            && !self.aimed.is_multiple_of(8)
+        {
+            let alternative = firing
+                .and_then(|id| random.choice(net.transition(id).guard.disjuncts()))
+                .unwrap_or(&Formula::TRUE);
+            let values = context.engine.sets.satisfying(alternative)?;
+            let values = context
+                .engine
+                .exists(values, &alternative.variables(Time::New), Time::New)
+                .expressible()?
+                .unwrap_or(Set::FULL);
+            let way = self.planned(
+                context,
+                &net.transition(transition).arcs.inputs,
+                values,
+                Some(transition),
+                random,
+            )?;
+            return Ok(way.map(|way| Steering { question: Some(question), firing, way }));
+        }
+        let on_values = firing.map_or(&Formula::TRUE, |id| &net.transition(id).guard);
+        let neighbours = context.structure.neighbours();
+        let guide = Guide::new(
+            &mut context.engine,
+            &neighbours.producers,
+            (&TokenCondition::new(&goal.formula(net)), on_values),
+            random,
+        )?;
+        let way = match counts {
+            Some(counts) => Way::Counted(counts.to_vec(), guide),
+            None => Way::Guided(guide),
+        };
+        Ok(Some(Steering { question: Some(question), firing, way }))
+    }
+
+    /// A transition whose input places nothing has marked yet is less likely to be reached.
+    fn nearest_of_few(
+        &self,
+        context: &Context<'_>,
+        open: &[(QuestionId, Goal)],
+        random: &mut Rng,
+    ) -> Option<(QuestionId, Goal)> {
+        let neighbours = context.structure.neighbours();
+        let is_fed = |goal: &Goal| {
+            let Goal::Fires(transition) = goal else { return true };
+            let has_fired =
+                |id: &TransitionId| context.facts.fires[id.index()] == crate::base::outcome::Outcome::Holds;
+            let inputs = &context.net.transition(*transition).arcs.inputs;
+            inputs.places().all(|place| {
+                context.graphs.start.tokens(place) > 0
+                    || neighbours.producers[place.index()].iter().any(has_fired)
+            })
+        };
+        let few: Vec<&(QuestionId, Goal)> = (0..8).filter_map(|_| random.choice(open)).collect();
+        few.iter().find(|entry| is_fed(&entry.1)).or(few.first()).map(|&entry| entry.clone())
+    }
+
+    fn planned(
+        &mut self,
+        context: &mut Context<'_>,
+        tokens: &Marking,
+        values: Set,
+        target: Option<TransitionId>,
+        random: &mut Rng,
+    ) -> Limited<Option<Way>> {
+        let Some(mut itinerary) = itinerary::plan(context, tokens, values, random).expressible()?.flatten()
+        else {
+            return Ok(None);
+        };
+        let last = || itinerary.last.clone();
+        let arrival = target.map(|transition| itinerary::Stage { transition, before: last(), after: last() });
+        itinerary.stages.extend(arrival);
+        let net = context.net;
+        let neighbours = context.structure.neighbours();
+        let mut distances = Vec::new();
+        for stage in &itinerary.stages {
+            if self.distances.len() * net.transitions.len() > MAX_DISTANCES {
+                self.distances.clear();
+            }
+            if !self.distances.contains_key(&stage.transition) {
+                context.budget.spend(net.transitions.len() / 4)?;
+                self.distances.insert(
+                    stage.transition,
+                    distances_to(net, &neighbours.producers, [stage.transition].into()).into(),
+                );
+            }
+            distances.push(self.distances[&stage.transition].clone());
+        }
+        Ok(Some(Way::Planned { itinerary, distances, stage: 0 }))
+    }
+}
+
+impl Steering {
+    /// The transition to fire as soon as it has its tokens.
+    pub(super) fn wanted(&self) -> Option<TransitionId> {
+        match &self.way {
+            Way::Planned { itinerary, stage, .. } => itinerary.stages.get(*stage).map(|own| own.transition),
+            _ => self.firing,
+        }
+    }
+
+    /// Whether a step at random would spoil more than it could find.
+    pub(super) fn is_strict(&self) -> bool {
+        !matches!(self.way, Way::Guided(_))
+    }
+
+    /// The work that one score takes, in eighths.
+    pub(super) fn cost(&self) -> usize {
+        if let Way::Guided(guide) = &self.way { 1 + guide.len() } else { 1 }
+    }
+
+    /// For the start if `transition` is `None`.
+    pub(super) fn wishes(&self, transition: Option<TransitionId>) -> &Wishes {
+        match &self.way {
+            Way::Guided(guide) | Way::Counted(_, guide) => &guide.wishes,
+            Way::Planned { itinerary, .. } if transition.is_none() => &itinerary.first,
+            Way::Planned { itinerary, stage, .. } => match itinerary.stages.get(*stage) {
+                Some(own) if Some(own.transition) == transition => &own.after,
+                Some(own) => &own.before,
+                None => &itinerary.last,
+            },
+        }
+    }
+
+    /// Lower is better.
+    pub(super) fn score(&self, net: &Net, transition: TransitionId) -> u32 {
+        match &self.way {
+            Way::Guided(guide) => guide.score(transition),
+            Way::Counted(left, _) if left[transition.index()] > 0 => 0,
+            Way::Counted(_, guide) => FAR + guide.score(transition),
+            Way::Planned { itinerary, distances, stage } => {
+                let Some(next) = itinerary.stages.get(*stage) else { return 0 };
+                let needed = &net.transition(next.transition).arcs.inputs;
+                let is_rival =
+                    net.transition(transition).arcs.inputs.places().any(|place| needed.tokens(place) > 0);
+                distances[*stage][transition.index()] + if is_rival { 2 * FAR } else { 0 }
+            }
+        }
+    }
+
+    pub(super) fn fired(&mut self, transition: TransitionId) {
+        match &mut self.way {
+            Way::Guided(guide) => guide.fired(transition),
+            Way::Counted(left, guide) => {
+                left[transition.index()] = left[transition.index()].saturating_sub(1);
+                guide.fired(transition);
+            }
+            Way::Planned { itinerary, stage, .. } => {
+                if itinerary.stages.get(*stage).is_some_and(|next| next.transition == transition) {
+                    *stage += 1;
+                }
+            }
+        }
+    }
+}

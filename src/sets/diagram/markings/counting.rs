@@ -1,0 +1,78 @@
+//! How many markings and firings a finite set of markings has. The set must not depend on any variable.
+
+use rustc_hash::FxHashMap;
+
+use super::events::{EventsId, Level};
+use crate::base::limits::Limited;
+use crate::base::number::Number;
+use crate::sets::diagram::Diagrams;
+use crate::sets::{Direction, Set, Sets};
+
+type Counted = FxHashMap<Set, Number>;
+
+impl Diagrams {
+    pub(crate) fn count_markings(&mut self, set: Set) -> Limited<Number> {
+        self.markings_in(set, &mut Counted::default())
+    }
+
+    /// The sum of `count` over the children of `set`, each as often as there are counts of tokens that lead to it.
+    fn added_up(
+        &mut self,
+        set: Set,
+        mut count: impl FnMut(&mut Self, Set) -> Limited<Number>,
+    ) -> Limited<Number> {
+        let mut total = Number::ZERO;
+        for (first, end, child) in self.token_ranges(set, self.node(set).footprint.first)? {
+            self.budget.spend(2 + total.heap_bytes() / 16)?;
+            total = &total + &(&(&end - &first) * &count(self, child)?);
+        }
+        Ok(total)
+    }
+
+    fn markings_in(&mut self, set: Set, known: &mut Counted) -> Limited<Number> {
+        if set.is_constant() {
+            return Ok(i64::from(set == Set::FULL).into());
+        }
+        if let Some(count) = known.get(&set) {
+            return Ok(count.clone());
+        }
+        let count = self.added_up(set, |diagrams, child| diagrams.markings_in(child, known))?;
+        known.insert(set, count.clone());
+        Ok(count)
+    }
+
+    /// The pairs of a marking and an event that it enables. No event may depend on a variable.
+    pub(crate) fn count_firings(&mut self, events: EventsId, set: Set) -> Limited<Number> {
+        let levels = self.events.levels[events.index()].clone();
+        self.firings_in(&levels, set, &mut Counted::default(), &mut FxHashMap::default())
+    }
+
+    fn firings_in(
+        &mut self,
+        levels: &[Level],
+        set: Set,
+        markings: &mut Counted,
+        known: &mut FxHashMap<(usize, Set), Number>,
+    ) -> Limited<Number> {
+        let Some((own, lower)) = levels.split_first().filter(|_| set != Set::EMPTY) else {
+            return Ok(Number::ZERO);
+        };
+        if let Some(count) = known.get(&(levels.len(), set)) {
+            return Ok(count.clone());
+        }
+        let mut count;
+        if self.node(set).position < own.position {
+            count =
+                self.added_up(set, |diagrams, child| diagrams.firings_in(levels, child, markings, known))?;
+        } else {
+            count = self.firings_in(lower, set, markings, known)?;
+            for event in &own.events {
+                let enabling = self.fire(event, Direction::Backward, Set::FULL)?;
+                let sources = self.and(set, enabling)?;
+                count = &count + &self.markings_in(sources, markings)?;
+            }
+        }
+        known.insert((levels.len(), set), count.clone());
+        Ok(count)
+    }
+}

@@ -1,0 +1,172 @@
+//! One configuration on its way into a set, by the steps with which that set was closed.
+
+use smallvec::SmallVec;
+
+use super::events::{Event, EventsId};
+use super::saturation::Closure;
+use crate::base::limits::{Limited, Stop};
+use crate::base::number::Number;
+use crate::model::{Configuration, Net, Time, TransitionId, Value};
+use crate::sets::diagram::Diagrams;
+use crate::sets::diagram::substitute::Binding;
+use crate::sets::diagram::term::{Dim, Linear};
+use crate::sets::moves::slots;
+use crate::sets::{Direction, Set, Sets};
+
+/// A longer witness would help nobody.
+const MAX_STEPS: usize = 100_000;
+
+pub(crate) struct Cursor {
+    /// By the position of the variable or place.
+    numbers: Vec<Number>,
+    /// Each with the values that it writes.
+    pub(crate) steps: Vec<(TransitionId, SmallVec<[Value; 1]>)>,
+}
+
+fn lost() -> Stop {
+    Stop::Internal("a witness has no next step".to_owned())
+}
+
+fn rank(dim: Dim) -> usize {
+    dim.index() / 3
+}
+
+impl Diagrams {
+    pub(crate) fn cursor(&mut self, net: &Net, start: &Configuration) -> Cursor {
+        let mut numbers = vec![Number::ZERO; self.ranks.len()];
+        for (id, value) in net.variable_ids().zip(&start.values) {
+            let dim = self.dim(id.at(Time::Old));
+            numbers[rank(dim)] = self.number(dim, value);
+        }
+        for &(place, tokens) in start.marking.entries() {
+            numbers[rank(self.place_dim(place))] = tokens.into();
+        }
+        Cursor { numbers, steps: Vec::new() }
+    }
+
+    /// The part of `set` that the tests above `position` lead to.
+    fn part_at(&self, mut set: Set, position: u64, cursor: &Cursor) -> Limited<Set> {
+        let mut tests = 0;
+        while self.node(set).position < position {
+            set = self.child_at(
+                set,
+                &self.terms.term(self.node(set).term).value(|dim| cursor.numbers[rank(dim)].clone()),
+            );
+            tests += 1;
+        }
+        self.budget.spend(tests / 4)?;
+        Ok(set)
+    }
+
+    pub(crate) fn has(&self, set: Set, cursor: &Cursor) -> Limited<bool> {
+        Ok(self.part_at(set, u64::MAX, cursor)? == Set::FULL)
+    }
+
+    /// Takes steps inside `within` until it is in `goal`. The backward saturation of `goal` must have the cursor.
+    pub(crate) fn lead_into(
+        &mut self,
+        events: EventsId,
+        goal: Set,
+        within: Set,
+        cursor: &mut Cursor,
+    ) -> Limited<()> {
+        let levels = self.events.levels[events.index()].clone();
+        self.lead(
+            Closure { events, levels: &levels, direction: Direction::Backward },
+            0,
+            goal,
+            within,
+            cursor,
+        )
+    }
+
+    fn lead(
+        &mut self,
+        closure: Closure<'_>,
+        level: usize,
+        goal: Set,
+        within: Set,
+        cursor: &mut Cursor,
+    ) -> Limited<()> {
+        if self.has(goal, cursor)? {
+            return Ok(());
+        }
+        let own = closure.levels.get(level).ok_or_else(lost)?;
+        let goal = self.part_at(goal, own.position, cursor)?;
+        let within = self.part_at(within, own.position, cursor)?;
+        let without_this_level = self.saturated(closure, level + 1, goal, within)?;
+        let mut additions = Vec::new();
+        if !self.has(without_this_level, cursor)? {
+            self.closed_at(closure, level, goal, within, &mut |addition| additions.push(addition))?;
+        }
+        while !self.has(without_this_level, cursor)? {
+            let mut first = 0;
+            while !self.has(additions.get(first).ok_or_else(lost)?.added, cursor)? {
+                first += 1;
+            }
+            let addition = additions.swap_remove(first);
+            additions.truncate(first);
+            self.lead(closure, level + 1, addition.seeds, within, cursor)?;
+            if !self.take(&own.events[addition.event], addition.source, cursor)? {
+                return Err(lost());
+            }
+        }
+        self.lead(closure, level + 1, goal, within, cursor)
+    }
+
+    /// Takes one step into `goal`, which must be possible.
+    pub(crate) fn step_into(&mut self, events: EventsId, goal: Set, cursor: &mut Cursor) -> Limited<()> {
+        for event in self.events.levels[events.index()].clone().iter().flat_map(|level| &level.events) {
+            if self.take(event, goal, cursor)? {
+                return Ok(());
+            }
+        }
+        Err(lost())
+    }
+
+    /// Fires the event with plain values, if it can lead into `goal`.
+    fn take(&mut self, event: &Event, goal: Set, cursor: &mut Cursor) -> Limited<bool> {
+        self.budget.spend(1)?;
+        let effects = &self.events.effects[event.effects[Direction::Forward as usize].clone()];
+        if !effects.iter().all(|effect| effect.needs.contains(&cursor.numbers[rank(effect.dim)])) {
+            return Ok(false);
+        }
+        if cursor.steps.len() >= MAX_STEPS {
+            return Err(Stop::Inexpressible(format!("the witness has more than {MAX_STEPS} steps")));
+        }
+        let mut after = Cursor { numbers: cursor.numbers.clone(), steps: Vec::new() };
+        for effect in effects {
+            after.numbers[rank(effect.dim)] = effect.count_after(&cursor.numbers[rank(effect.dim)]);
+        }
+        let written = if event.step.writes.is_empty() {
+            (self.has(event.step.relation, cursor)? && self.has(goal, &after)?).then(Vec::new)
+        } else {
+            self.written(event, goal, &after)?
+        };
+        let Some(written) = written else { return Ok(false) };
+        for (variable, value) in event.step.writes.iter().zip(&written) {
+            let dim = self.dim(variable.at(Time::Old));
+            after.numbers[rank(dim)] = self.number(dim, value);
+        }
+        cursor.numbers = after.numbers;
+        cursor.steps.push((event.transition, written.into()));
+        Ok(true)
+    }
+
+    /// `between` has the new tokens and the old values.
+    fn written(&mut self, event: &Event, goal: Set, between: &Cursor) -> Limited<Option<Vec<Value>>> {
+        let writes = &event.step.writes;
+        self.budget.spend(between.numbers.len() / 2)?;
+        let mut bindings = Vec::with_capacity(between.numbers.len());
+        for (&variable, number) in self.universe.order.iter().zip(&between.numbers) {
+            bindings
+                .push((self.dim(variable.at(Time::Old)), Binding::Linear(Linear::constant(number.clone()))));
+        }
+        let relation = self.bind(event.step.relation, bindings.clone())?;
+        bindings.retain(|(dim, _)| writes.binary_search(&self.slot(*dim).variable).is_err());
+        let goal = self.bind(goal, bindings)?;
+        let goal = self.rename(goal, writes, Time::Old, Time::New)?;
+        let choices = self.and(goal, relation)?;
+        self.pick(choices, &slots(writes, Time::New))
+    }
+}

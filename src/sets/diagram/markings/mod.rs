@@ -1,0 +1,13 @@
+//! Sets of whole configurations: the tokens on each place are one more dimension of the diagrams.
+//!
+//! No term ties tokens to anything else, so a firing only has to cut and shift the intervals at its places.
+
+mod constraints;
+mod counting;
+mod cursor;
+mod events;
+mod saturation;
+
+pub(crate) use cursor::Cursor;
+pub(crate) use events::EventsId;
+pub(super) use events::{EventMemo, EventTable};
