@@ -187,18 +187,39 @@ fn industrial(archive: &Path) {
     assert!(
         Command::new("tar").arg("-xf").arg(archive).arg("-C").arg(folder.path()).status().unwrap().success()
     );
-    for (name, opposite, count) in [("ibm-sound", "unsound", 420), ("ibm-unsound", "sound", 511)] {
-        let results =
-            output("soundness", &folder.path().join(name), &["--final", "sinks", "--timeout", "0.3"]);
-        let results: Vec<Json> =
-            serde_json::Deserializer::from_slice(&results).into_iter().map(Result::unwrap).collect();
-        let others: Vec<&Json> = results
-            .iter()
-            .filter(|result| result["verdict"] == opposite)
-            .map(|result| &result["file"])
-            .collect();
+    let folders = [
+        ("ibm-sound", &["sound"][..], 420),
+        ("ibm-unsound", &["unsound"], 511),
+        ("sap", &["sound", "unsound"], 295),
+    ];
+    for (name, verdicts, count) in folders {
+        let results = lines(&output("soundness", &folder.path().join(name), &["--final", "sinks"]));
+        let is_other = |result: &&Json| !verdicts.iter().any(|&verdict| result["verdict"] == verdict);
+        let others: Vec<&Json> = results.iter().filter(is_other).map(|result| &result["file"]).collect();
         assert_eq!((results.len(), others), (count, Vec::new()));
     }
+}
+
+fn lines(output: &[u8]) -> Vec<Json> {
+    serde_json::Deserializer::from_slice(output).into_iter().map(Result::unwrap).collect()
+}
+
+/// The limit only keeps the test short, so nothing but a few quick answers is demanded.
+fn contest(folder: &Path, name: &str, expected: &Json) {
+    let (net, formulas) = (folder.join(format!("{name}.pnml.gz")), folder.join(format!("{name}.ctl")));
+    let mut results =
+        lines(&output("check", &net, &["--properties", formulas.to_str().unwrap(), "--timeout", "2"]));
+    results.push(run("check", &net, &["--template", "dead-transitions", "--timeout", "2"]));
+    let truths = expected["holds"].as_array().unwrap();
+    assert_eq!(results.len(), truths.len() + 1);
+    for (result, truth) in results.iter().zip(truths.iter().chain([&expected["no_dead_transitions"]])) {
+        if !truth.is_null() {
+            assert_ne!(result["result"], word(truth, ["fails", "holds"]), "{}", result["property"]);
+        }
+    }
+    assert!(2 * results.iter().filter(|result| result["result"] == "unknown").count() < results.len());
+    let all: String = results.iter().map(|result| format!("{result}\n")).collect();
+    assert_eq!(run("replay", &net, &[stored(all.as_bytes()).path().to_str().unwrap()])["valid"], true);
 }
 
 fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
@@ -240,6 +261,13 @@ fn trials(corpus: PathBuf) -> Vec<Trial> {
             trial(format!("repair {name}"), move || repair(&corpus.join("benchmarks").join(name)))
         }),
     );
+    let of_contest: serde_json::Map<String, Json> =
+        serde_json::from_slice(&std::fs::read(corpus.join("contest/expected.json")).unwrap()).unwrap();
+    for (name, expected) in of_contest {
+        trials.push(trial(format!("contest {name}"), move || {
+            contest(&corpus.join("contest"), &name, &expected)
+        }));
+    }
     let lazy = move || {
         assert_eq!(
             run("soundness", &corpus.join("benchmarks/gambling.pnmlx"), &["--notion", "relaxed-lazy"])["verdict"],

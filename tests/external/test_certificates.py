@@ -51,3 +51,17 @@ class Certificates(WithFolder):
         script.write_text(script.read_text().replace('(> v0 0)', '(> v0 1)', 1))
         self.assertIn('sat', z3_answers(script))
         self.assertIn('sat', cvc5_answers(script))
+
+    def test_properties_have_certificates(self) -> None:
+        contest = CORPUS / 'contest'
+        questions = [
+            (SAMPLES / 'order.pnml', 'A G (final -> amount > 0)'),
+            (SAMPLES / 'order.pnml', 'E F amount > 5'),
+            (SAMPLES / 'parallel-checks.pnml', 'A G !final'),
+            *((contest / 'Kanban-PT-00005.pnml.gz', line.partition(':')[2]) for line in (contest / 'Kanban-PT-00005.ctl').read_text().splitlines()[:16]),
+        ]
+        for number, (net, formula) in enumerate(questions):
+            with self.subTest(formula):
+                script = self.folder / f'{number}.smt2'
+                self.assertEqual(run('check', net, formula, '--certificate', script)['certificate']['state'], 'written')
+                self.assertEqual(z3_answers(script), {'unsat'})

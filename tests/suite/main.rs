@@ -18,6 +18,8 @@ mod layout;
 mod limits;
 mod notations;
 mod paper;
+#[path = "../support/process_tree.rs"]
+mod process_tree;
 mod prom;
 mod released;
 mod repair;

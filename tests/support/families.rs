@@ -1,4 +1,4 @@
-//! Nets of any size that are sound by construction, and that a gap in one guard makes unsound.
+//! Nets of any size in which every case can finish by construction, and that a gap in one guard makes unsound.
 
 use super::draft::Draft;
 
@@ -16,6 +16,10 @@ pub enum Family {
     Counter,
     /// Reals that must be written in rising order.
     Order,
+    /// A random process tree with decision trees over shared variables, as mining gives. It may have dead transitions.
+    Mined(u64),
+    /// The same, where the decisions also compare variables.
+    Related(u64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +63,7 @@ impl Family {
             Self::Shared => "x".to_owned(),
             Self::Sequence => "x0 x1 x2 x3 x4 x5 x6 x7".to_owned(),
             Self::Table => "a b c".to_owned(),
-            Self::Counter => String::new(),
+            Self::Counter | Self::Mined(_) | Self::Related(_) => String::new(),
         };
         reals.split_whitespace().for_each(|name| _ = draft.variable(name, "Double", ""));
         match self {
@@ -145,6 +149,17 @@ impl Family {
                     "end",
                     &format!("n == {}", size - usize::from(is_broken)),
                 );
+            }
+            Self::Mined(seed) | Self::Related(seed) => {
+                super::process_tree::grow(
+                    &mut draft,
+                    ("start", "last"),
+                    size,
+                    seed,
+                    self == Self::Related(seed),
+                );
+                draft.variable("result", "Double", "").step("last", "closing", "result' >= 0");
+                decide(&mut draft, ("closing", "end"), "result", 50, is_broken);
             }
             Self::Order => {
                 draft.step("start", "at0", "x0' > 0");
