@@ -19,6 +19,8 @@ pub(crate) const MAX_GUARD_SIZE: usize = 10_000_000;
 pub(crate) const MAX_PROPERTY_SIZE: usize = 20_000;
 /// Digits of a constant.
 pub(crate) const MAX_DIGITS: usize = 10_000;
+/// Variables in one product.
+pub(crate) const MAX_DEGREE: usize = 16;
 /// Variables of one model.
 pub(crate) const MAX_VARIABLES: usize = 100_000;
 /// Cases that one step of integer reasoning may enumerate.
@@ -61,6 +63,10 @@ pub(crate) enum Stop {
 }
 
 impl Stop {
+    pub(crate) fn not_linear() -> Self {
+        Self::Inexpressible("a product or quotient of variables is not linear".to_owned())
+    }
+
     /// Whether a graph or table got too large, so that a smaller one may still be built.
     pub(crate) fn is_about_size(&self) -> bool {
         matches!(self, Self::Unbounded | Self::Markings(_) | Self::Memory(_) | Self::Tokens)

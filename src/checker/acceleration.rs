@@ -12,7 +12,7 @@ use super::flow_graph::{FlowGraph, Loop};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::number::Number;
 use crate::explore::Vertex;
-use crate::model::{Formula, Part, Slot, Sum, Time, Transition, Value, VariableId};
+use crate::model::{Formula, Slot, Sum, Time, Value, VariableId};
 use crate::sets::{Direction, Engine, Move, MoveId, Replacement, Set};
 use crate::syntax::Relation;
 
@@ -20,21 +20,6 @@ use crate::syntax::Relation;
 const MAX_LOOPS: usize = 12;
 /// How often one round of a loop may pass its vertex.
 const MAX_LAPS: usize = 4;
-
-/// The variables whose new values the guard computes, as opposed to copying or comparing them.
-pub(super) fn computed_variables(transition: &Transition) -> Vec<VariableId> {
-    let mut found = Vec::new();
-    transition.guard.visit_atoms(&mut |atom| {
-        let Formula::Compare(sum, _) = atom else { return };
-        let is_plain = match &sum.parts[..] {
-            [(_, Part::Variable(_))] => true,
-            [(a, Part::Variable(_)), (b, Part::Variable(_))] => *a == -b && sum.constant.is_zero(),
-            _ => false,
-        };
-        found.extend(if is_plain { Vec::new() } else { atom.variables(Time::New) });
-    });
-    found
-}
 
 /// A path from the loop's vertex. The relation has the first values of `written` as spare ones.
 #[derive(Clone)]
@@ -81,7 +66,7 @@ pub(super) fn discover(
                     .get(step)
                     .transitions
                     .iter()
-                    .any(|&id| !computed_variables(engine.net.transition(id)).is_empty())
+                    .any(|&id| !engine.net.transition(id).computed_variables().is_empty())
             };
             if walk.steps.is_empty() && !counts() {
                 continue;

@@ -279,7 +279,11 @@ impl Checker {
     }
 }
 
-fn combined(a: &Bounds, b: &Bounds, mut join: impl FnMut(Set, Set) -> Limited<Set>) -> Limited<Bounds> {
+pub(crate) fn combined(
+    a: &Bounds,
+    b: &Bounds,
+    mut join: impl FnMut(Set, Set) -> Limited<Set>,
+) -> Limited<Bounds> {
     let mut side =
         |a: &[Set], b: &[Set]| a.iter().zip(b).map(|(&a, &b)| join(a, b)).collect::<Limited<Vec<Set>>>();
     let mut bounds = Bounds::exact(side(&a.under, &b.under)?);

@@ -336,7 +336,7 @@ impl Solver<'_> {
         transitions.sort_unstable();
         transitions.dedup();
         let net = engine.net;
-        let computed = |id: &TransitionId| acceleration::computed_variables(net.transition(*id));
+        let computed = |id: &TransitionId| net.transition(*id).computed_variables();
         let mut variables: Vec<VariableId> =
             transitions.iter().flat_map(computed).filter(|variable| changing.contains(variable)).collect();
         if variables.is_empty() {

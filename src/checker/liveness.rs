@@ -23,7 +23,7 @@ fn position(variable: VariableId) -> (usize, u64) {
 
 impl Liveness {
     /// The `pinned` variables count as read everywhere.
-    pub(super) fn new(engine: &Engine<'_>, flow: &FlowGraph, pinned: &[VariableId]) -> Limited<Self> {
+    pub(crate) fn new(engine: &Engine<'_>, flow: &FlowGraph, pinned: &[VariableId]) -> Limited<Self> {
         let width = engine.net.variables.len().div_ceil(64);
         engine.budget.hold(8 * width * flow.graph.len())?;
         let mut live = vec![0; width * flow.graph.len()];
@@ -64,7 +64,7 @@ impl Liveness {
     }
 
     /// `set` without what it says about the variables that are dead at `vertex`.
-    pub(super) fn project(&self, engine: &mut Engine<'_>, vertex: Vertex, set: Set) -> Limited<Set> {
+    pub(crate) fn project(&self, engine: &mut Engine<'_>, vertex: Vertex, set: Set) -> Limited<Set> {
         let live = &self.live[vertex.index() * self.width..][..self.width];
         if set.is_constant() {
             return Ok(set);

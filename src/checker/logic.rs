@@ -134,14 +134,19 @@ impl Logic {
         PathId::new(self.paths.insert_full(path).0)
     }
 
-    /// The variables that any formula so far speaks about.
-    pub(super) fn variables(&self) -> Vec<VariableId> {
+    /// The constraints of all formulas so far.
+    pub(crate) fn constraints(&self) -> Vec<Formula> {
         self.states
             .iter()
-            .flat_map(|state| {
-                if let State::Constraint(formula) = state { formula.variables(Time::Old) } else { Vec::new() }
-            })
+            .filter_map(
+                |state| if let State::Constraint(formula) = state { Some(formula.clone()) } else { None },
+            )
             .collect()
+    }
+
+    /// The variables that any formula so far speaks about.
+    pub(super) fn variables(&self) -> Vec<VariableId> {
+        self.constraints().iter().flat_map(|formula| formula.variables(Time::Old)).collect()
     }
 
     fn eventually(&mut self, path: PathId, runs: Runs) -> StateId {

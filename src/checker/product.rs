@@ -11,19 +11,19 @@ use crate::base::limits::Limited;
 use crate::explore::{Adjacency, Graph, Vertex};
 use crate::sets::{Engine, Set};
 
-pub(super) struct Product {
-    pub(super) nfa: Rc<Nfa>,
-    pub(super) flow: FlowGraph,
+pub(crate) struct Product {
+    pub(crate) nfa: Rc<Nfa>,
+    pub(crate) flow: FlowGraph,
     /// A marking and a state per vertex. The first ones have the initial state and the numbers of their markings.
-    pub(super) pairs: IndexSet<(Vertex, usize), FxBuildHasher>,
-    pub(super) accepting: Vec<(Vertex, Set)>,
+    pub(crate) pairs: IndexSet<(Vertex, usize), FxBuildHasher>,
+    pub(crate) accepting: Vec<(Vertex, Set)>,
 }
 
 /// Per state formula, where it holds at each marking.
-pub(super) type Conditions = FxHashMap<StateId, Rc<[Set]>>;
+pub(crate) type Conditions = FxHashMap<StateId, Rc<[Set]>>;
 
 impl Product {
-    pub(super) fn new(
+    pub(crate) fn new(
         engine: &mut Engine<'_>,
         graph: &Graph,
         nfa: Rc<Nfa>,
@@ -72,7 +72,7 @@ impl Product {
         Ok(Self { nfa, flow: FlowGraph::of_moves(edges), pairs, accepting })
     }
 
-    pub(super) fn marking(&self, vertex: Vertex) -> Vertex {
+    pub(crate) fn marking(&self, vertex: Vertex) -> Vertex {
         self.pairs[vertex.index()].0
     }
 }

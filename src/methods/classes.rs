@@ -33,13 +33,14 @@ impl Kind {
     fn admits(self, net: &Net, atom: &Formula) -> bool {
         let mut all = true;
         atom.visit_slots(&mut |slot| all &= self.admits_variable(net.variable(slot.variable)));
-        all && match (self, atom) {
-            (Self::Monotonicity, Formula::Compare(sum, _)) => {
-                is_single(sum) || (is_difference(sum) && sum.constant.is_zero())
+        all && atom.products().is_empty()
+            && match (self, atom) {
+                (Self::Monotonicity, Formula::Compare(sum, _)) => {
+                    is_single(sum) || (is_difference(sum) && sum.constant.is_zero())
+                }
+                (Self::Periodicity, Formula::Compare(sum, relation)) => is_periodicity(sum, *relation),
+                _ => true,
             }
-            (Self::Periodicity, Formula::Compare(sum, relation)) => is_periodicity(sum, *relation),
-            _ => true,
-        }
     }
 
     fn admits_variable(self, variable: &Variable) -> bool {
@@ -81,8 +82,14 @@ pub(crate) struct Class {
 
 impl Class {
     pub(crate) fn of(net: &Net, shape: Option<Shape>, property: Option<&Property>) -> Self {
+        let mut formulas = net
+            .transitions
+            .iter()
+            .map(|own| &own.guard)
+            .chain(property.into_iter().flat_map(Property::constraints));
+        let has_products = formulas.any(|formula| !formula.products().is_empty());
         let names = match data_classes(net, property) {
-            Err(_) if shape == Some(Shape::Acyclic) => Ok(vec!["no cycles"]),
+            Err(_) if shape == Some(Shape::Acyclic) && !has_products => Ok(vec!["no cycles"]),
             names => names,
         };
         Self { names, shape }
@@ -127,6 +134,8 @@ fn data_classes(net: &Net, property: Option<&Property>) -> Result<Vec<&'static s
             atoms.extend(first.map(|variable| (variable, atom, owner)));
         });
     }
+    // A product is the likeliest cause, so it is named first.
+    atoms.sort_by_cached_key(|(_, atom, _)| atom.products().is_empty());
     let mut possible: Vec<Option<Vec<Kind>>> = vec![None; net.variables.len()];
     for (variable, atom, owner) in atoms {
         let kinds = possible[groups.find_mut(variable)].get_or_insert_with(|| Kind::ALL.to_vec());

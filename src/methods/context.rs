@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::QuestionId;
 use super::structure::Structure;
-use super::{Class, Options};
+use super::{Class, Method, Options};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, Stop};
 use crate::base::outcome::Outcome;
@@ -37,6 +37,7 @@ pub(super) enum Lead {
 pub(crate) struct Context<'n> {
     pub(crate) net: &'n Net,
     pub(crate) options: Options,
+    pub(super) scope: Scope,
     pub(crate) budget: Rc<Budget>,
     pub(crate) engine: Engine<'n>,
     pub(crate) graphs: MarkingGraphs<'n>,
@@ -82,6 +83,7 @@ impl<'n> Context<'n> {
         Ok(Self {
             net,
             options: options.clone(),
+            scope,
             budget: budget.clone(),
             engine,
             graphs: MarkingGraphs::new(net, net.initial_marking()?, options.marking_limit(), budget.clone()),
@@ -97,9 +99,14 @@ impl<'n> Context<'n> {
         })
     }
 
-    /// The scope that it was made with, as far as that makes a difference.
-    pub(super) fn scope(&self) -> Scope {
-        if self.engine.universe.has_counting_reals() { Scope::Reachable } else { Scope::AllValuations }
+    /// A context for a net that a method has derived, with only some methods and the same budget.
+    pub(super) fn for_net<'d>(&self, net: &'d Net, methods: &[Method]) -> Option<Context<'d>> {
+        let options = Options { methods: Some(methods.to_vec()), trace: None, ..self.options.clone() };
+        Context::new(net, self.scope, &options, &self.budget).ok()
+    }
+
+    pub(crate) fn has_arithmetic(&self) -> bool {
+        self.structure.has_arithmetic()
     }
 
     /// Whether guards can make a difference, so that the methods which look at tokens alone are less likely to help.
@@ -109,7 +116,11 @@ impl<'n> Context<'n> {
 
     /// Whether only the marking graph will do: it is the model, or the paper's procedure or its automata are asked for.
     pub(crate) fn needs_graph(&self) -> bool {
-        self.options.algorithm == Algorithm::Product || self.options.automata || self.net.states().is_some()
+        self.needs_automata() || self.net.states().is_some()
+    }
+
+    pub(super) fn needs_automata(&self) -> bool {
+        self.options.algorithm == Algorithm::Product || self.options.automata
     }
 
     /// Notes a limit that ended the work, so that the reason can name it.

@@ -12,6 +12,8 @@ use crate::sets::{Engine, Set};
 pub(crate) enum Evidence {
     #[default]
     None,
+    /// The answer was proved without the run that could show it.
+    Unshown,
     /// A run that was fired. It need not be a shortest one.
     Run(Run),
     /// Reachable goals, to which a shortest run can be found.
@@ -50,7 +52,7 @@ impl Evidence {
 
     /// Whether it is one example, where the whole graph would give a shortest run and every fault.
     pub(super) fn is_example(&self) -> bool {
-        matches!(self, Self::Run(_) | Self::StuckRun(_))
+        matches!(self, Self::Unshown | Self::Run(_) | Self::StuckRun(_))
     }
 }
 
@@ -67,6 +69,8 @@ pub(crate) struct StuckRun {
     pub(crate) standstill: Option<Standstill>,
     /// A configuration from there on in which nothing can fire.
     pub(crate) halt: Option<Configuration>,
+    /// Whether it is known that there is none.
+    pub(crate) is_endless: bool,
     /// For which values a case is stuck at the last marking, if that is known exactly.
     pub(crate) condition: Option<Formula>,
 }

@@ -33,6 +33,10 @@ impl<'n> Procedure<'n> for GuardedListing {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.graphs.obstacle().is_some() { 32 } else { 1 }
+        match context.graphs.obstacle() {
+            Some(_) if context.structure.has_feedback() => 8,
+            Some(_) => 32,
+            None => 1,
+        }
     }
 }

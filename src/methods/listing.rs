@@ -11,6 +11,8 @@ use crate::base::limits::{Limited, Stop};
 pub(super) const SMALL: usize = 1000;
 /// On a small graph, the other methods would mostly give worse witnesses for the same work.
 const HEAD_START: u64 = 256;
+/// There, the exact iteration may never end.
+const HEAD_START_WITH_FEEDBACK: u64 = 4;
 /// A map with more markings is summarised, unless the user has raised the limit on markings.
 const MOST_ROWS: usize = 200_000;
 
@@ -44,7 +46,9 @@ impl<'n> Procedure<'n> for Listing {
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
         let may_be_small = context.graphs.found_so_far() <= SMALL;
-        if may_be_small || context.options.reduction == Reduction::Never {
+        if may_be_small && context.structure.has_feedback() {
+            HEAD_START_WITH_FEEDBACK
+        } else if may_be_small || context.options.reduction == Reduction::Never {
             HEAD_START
         } else if context.has_values() {
             2

@@ -1,8 +1,10 @@
 //! What every method offers to the scheduler.
 
-use super::{Agenda, Context};
+use super::{Agenda, Context, Goal};
 use crate::base::limits::Limited;
+use crate::base::outcome::Outcome;
 use crate::explore::Effort;
+use crate::model::Run;
 
 /// What more effort could bring. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,3 +38,6 @@ pub(super) trait Procedure<'n> {
         4
     }
 }
+
+/// Settles one goal on another net. The scheduler supplies this.
+pub(super) type Solver = fn(Context<'_>, Goal) -> Limited<(Outcome, Option<Run>)>;

@@ -8,6 +8,7 @@ mod evidence;
 mod goal;
 mod guarded;
 mod implications;
+mod induction;
 mod lemmas;
 mod listing;
 mod local_invariants;
@@ -17,6 +18,7 @@ mod options;
 mod progress;
 mod question;
 mod reduction;
+mod samples;
 mod saturation;
 mod scheduler;
 mod second_core;
@@ -36,6 +38,7 @@ pub(crate) use evidence::{
     ConfigurationMap, Evidence, Invariant, Loss, MapRow, Prescription, Size, StuckRun, StuckSets,
 };
 pub(crate) use goal::Goal;
+pub(crate) use induction::{Claim, certificate as certificate_by_induction};
 pub(crate) use on_graph::can_finish;
 pub use options::{Options, Reduction};
 pub(crate) use question::{Guards, Question, Sequel};

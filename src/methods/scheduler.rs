@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 use super::method::{Procedure, Prospect, Turn};
 use super::{Agenda, Context, Evidence, Goal, Method, Question, QuestionId, Role, TraceEntry};
 use super::{
-    coverability, guarded, implications, lemmas, listing, local_invariants, progress, reduction, saturation,
-    state_equation, stubborn, walks,
+    coverability, guarded, implications, induction, lemmas, listing, local_invariants, progress, reduction,
+    samples, saturation, state_equation, stubborn, walks,
 };
 use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
@@ -27,6 +27,7 @@ const ALLOWANCE_PER_SIZE: u64 = 40;
 const AFTERTHOUGHT: u64 = 16;
 const AFTERTHOUGHT_WITH_VALUES: u64 = 64;
 const AFTERTHOUGHT_IF_SMALL: u64 = 512;
+const SECOND_OPINION: u64 = 2;
 
 /// From this round on, the walks have a thread of their own. Before, it would cost more than it brings.
 const FIRST_ROUND_ON_TWO_CORES: usize = 1;
@@ -46,6 +47,8 @@ impl<'n> Scheduler<'n> {
             (Method::StubbornSets, Box::new(stubborn::StubbornSets)),
             (Method::Progress, Box::new(progress::Progress::default())),
             (Method::Walks, Box::new(walks::Walks::default())),
+            (Method::Induction, Box::new(induction::Induction { solve: reaches })),
+            (Method::Samples, Box::new(samples::Samples { solve: reaches })),
             (Method::LocalInvariants, Box::new(local_invariants::LocalInvariants::default())),
             (Method::StateEquation, Box::new(state_equation::StateEquation::default())),
             (Method::Reduction, Box::new(reduction::Reductions::new(reaches))),
@@ -56,7 +59,9 @@ impl<'n> Scheduler<'n> {
         let needs_graph = context.needs_graph();
         methods.retain(|(method, _)| {
             context.options.allows(*method)
-                && (!needs_graph || matches!(method, Method::Listing | Method::GuardedListing))
+                && (!needs_graph
+                    || matches!(method, Method::Listing | Method::GuardedListing)
+                    || (*method == Method::Induction && !context.needs_automata()))
         });
         let first_allowance = FIRST_ALLOWANCE + ALLOWANCE_PER_SIZE * context.net.size();
         Self { context, methods, first_allowance }
@@ -71,7 +76,8 @@ impl<'n> Scheduler<'n> {
     /// The work that anything may take on which no verdict depends.
     pub(crate) fn afterthought(&self) -> u64 {
         // On a small graph, users expect every answer.
-        let may_be_small = self.context.graphs.found_so_far() <= listing::SMALL;
+        let may_be_small =
+            self.context.graphs.found_so_far() <= listing::SMALL && !self.context.structure.has_feedback();
         let factor = if may_be_small {
             AFTERTHOUGHT_IF_SMALL
         } else if self.context.has_values() {
@@ -109,7 +115,24 @@ impl<'n> Scheduler<'n> {
         let mut again = Agenda::new();
         again.refuses_examples = true;
         let own = again.ask_for_run(agenda.question(id).clone(), Role::Extra);
-        self.settle(&mut again);
+        // Where loops compute, an exact iteration that has not ended by now is unlikely to.
+        let work = if self.context.structure.has_feedback() {
+            SECOND_OPINION * self.first_allowance
+        } else {
+            u64::MAX
+        };
+        let stops = self.context.stops.len();
+        if self
+            .context
+            .budget
+            .clone()
+            .within(work, || self.rounds(&mut again, None))
+            .is_err_and(|stop| matches!(stop, Stop::Internal(_)))
+        {
+            self.context.met(Stop::Internal("the search for a shortest run has failed".to_owned()));
+        } else {
+            self.context.stops.truncate(stops);
+        }
         if again.outcome(own) == agenda.outcome(id).negated() {
             self.context.met(Stop::Internal("two methods disagree".to_owned()));
         }

@@ -50,7 +50,7 @@ impl SecondCore {
         scope: &'s Scope<'s, '_>,
         context: &Context<'n>,
     ) -> Limited<Option<Self>> {
-        let (net, values) = (context.net, context.scope());
+        let (net, values) = (context.net, context.scope);
         let options =
             Options { timeout: context.budget.time_left()?, progress: None, ..context.options.clone() };
         let (assignments, inbox) = channel();

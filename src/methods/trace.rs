@@ -44,18 +44,22 @@ methods! {
     Coverability = "coverability",
     /// Random and guided runs with concrete values.
     Walks = "walks",
-/// Linear invariants and traps, from linear programs over the tokens.
-StateEquation = "state-equation",
-/// Which places can be marked together, and the values of a few variables while each is marked.
-LocalInvariants = "local-invariants",
-/// A sound control flow, and a way onward for all values at each decision.
-Progress = "progress",
-/// Markings and values together in decision diagrams.
-Saturation = "saturation",
-/// Nested formulas by way of simpler questions to the other methods.
-Lemmas = "lemmas",
-/// The other methods on a smaller net, sliced and fused for one goal.
-Reduction = "reduction",
+    /// Linear invariants and traps, from linear programs over the tokens.
+    StateEquation = "state-equation",
+    /// Which places can be marked together, and the values of a few variables while each is marked.
+    LocalInvariants = "local-invariants",
+    /// A sound control flow, and a way onward for all values at each decision.
+    Progress = "progress",
+    /// Markings and values together in decision diagrams.
+    Saturation = "saturation",
+    /// Nested formulas by way of simpler questions to the other methods.
+    Lemmas = "lemmas",
+    /// The other methods on a smaller net, sliced and fused for one goal.
+    Reduction = "reduction",
+    /// Invariants, ranking functions and closed sets, for loops that compute and for products.
+    Induction = "induction",
+    /// The other methods on a net in which one factor of each product has a few values.
+    Samples = "samples",
 }
 
 impl FromStr for Method {

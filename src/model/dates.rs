@@ -24,6 +24,13 @@ pub(crate) fn milliseconds(text: &str) -> Option<Number> {
     zoned.or_else(|| in_utc(text.parse().ok()?)).or_else(java).map(Number::from)
 }
 
+/// An instant in ISO 8601 and UTC, without the time if that is midnight.
+pub(crate) fn text(milliseconds: &Number) -> Option<String> {
+    let instant = Timestamp::from_millisecond(milliseconds.to_i64()?).ok()?;
+    let text = instant.to_string();
+    (!text.starts_with('-')).then(|| text.trim_end_matches("T00:00:00Z").to_owned())
+}
+
 /// The whole second of an instant as Java's `Date` reads it, for the years of the Gregorian calendar.
 pub(crate) fn java_text(milliseconds: &Number) -> Option<String> {
     let time = TimeZone::UTC.to_datetime(Timestamp::from_millisecond(milliseconds.to_i64()?).ok()?);

@@ -41,6 +41,10 @@ pub(crate) enum Part {
     Abs(Box<Sum>),
     /// Of an integer by a positive constant; never negative.
     Remainder(Box<(Sum, Number)>),
+    /// Neither factor is a constant.
+    Product(Box<[Sum; 2]>),
+    /// The divisor is no constant. Where it is zero, so is the quotient; [`Formula::without_division_by_zero`] keeps that from counting.
+    Quotient(Box<[Sum; 2]>),
 }
 
 /// A constant plus multiples of distinct parts.
@@ -133,14 +137,16 @@ impl Sum {
             visit(part);
             match part {
                 Part::Variable(_) | Part::Tokens(_) => {}
-                Part::Min(pair) | Part::Max(pair) => pair.iter().for_each(|sum| sum.visit_parts(visit)),
+                Part::Min(pair) | Part::Max(pair) | Part::Product(pair) | Part::Quotient(pair) => {
+                    pair.iter().for_each(|sum| sum.visit_parts(visit))
+                }
                 Part::Abs(inner) => inner.visit_parts(visit),
                 Part::Remainder(division) => division.0.visit_parts(visit),
             }
         }
     }
 
-    /// Replaces the variables and token counts for which `replace` has a sum.
+    /// Replaces the variables, token counts, products and quotients for which `replace` has a sum, from the inside out.
     pub(crate) fn substituted(&self, replace: &impl Fn(&Part) -> Option<Sum>) -> Self {
         let pair = |pair: &[Sum; 2]| Box::new([pair[0].substituted(replace), pair[1].substituted(replace)]);
         self.parts.iter().fold(Self::constant(self.constant.clone()), |sum, (coefficient, part)| {
@@ -151,11 +157,27 @@ impl Sum {
                 Part::Min(inner) => Self::part(Part::Min(pair(inner))),
                 Part::Max(inner) => Self::part(Part::Max(pair(inner))),
                 Part::Abs(inner) => Self::part(Part::Abs(Box::new(inner.substituted(replace)))),
+                Part::Product(inner) | Part::Quotient(inner) => {
+                    let [left, right] = *pair(inner);
+                    let whole = if let Part::Product(_) = part {
+                        Self::product(left, right)
+                    } else {
+                        Self::quotient(left, right)
+                    };
+                    whole.with_outermost(replace)
+                }
                 Part::Remainder(division) => {
                     Self::remainder(division.0.substituted(replace), division.1.clone())
                 }
             };
             sum.plus(coefficient, replaced)
+        })
+    }
+
+    fn with_outermost(self, replace: &impl Fn(&Part) -> Option<Sum>) -> Self {
+        self.parts.into_iter().fold(Self::constant(self.constant), |sum, (coefficient, part)| {
+            let replaced = if part.operands().is_some() { replace(&part) } else { None };
+            sum.plus(&coefficient, replaced.unwrap_or_else(|| Self::part(part)))
         })
     }
 
@@ -174,6 +196,10 @@ impl Sum {
                 Part::Min(pair) => pair[0].evaluate(values).min(pair[1].evaluate(values)),
                 Part::Max(pair) => pair[0].evaluate(values).max(pair[1].evaluate(values)),
                 Part::Abs(inner) => inner.evaluate(values).abs(),
+                Part::Product(pair) => &pair[0].evaluate(values) * &pair[1].evaluate(values),
+                Part::Quotient(pair) => {
+                    pair[0].evaluate(values).checked_div(&pair[1].evaluate(values)).unwrap_or_default()
+                }
                 Part::Remainder(division) => division.0.evaluate(values).modulo(&division.1),
             };
             &sum + &(coefficient * &value)

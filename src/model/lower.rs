@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Formula, Part, PlaceId, Slot, Sort, Sum, Variable, VariableId, dates};
 use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::{Budget, MAX_DIGITS};
+use crate::base::limits::{Budget, MAX_DEGREE, MAX_DIGITS};
 use crate::base::number::Number;
 use crate::syntax::{Binary, Function, Node, NodeId, Relation, Tree, decode_name};
 
@@ -231,12 +231,23 @@ impl<S: Scope> Lowering<'_, S> {
                 self.require_integer(left_id, &left)?;
                 Sum::remainder(left, modulus.clone())
             }
+            (Binary::Multiply | Binary::Divide, ..) if left.degree() + right.degree() > MAX_DEGREE => {
+                let message = format!("this multiplies more than {MAX_DEGREE} variables");
+                return Err(self.tree.error(
+                    id,
+                    ErrorCode::TooLarge,
+                    message,
+                    "keep a part of it in a variable of its own",
+                ));
+            }
+            (Binary::Multiply, ..) => Sum::product(left, right),
+            (Binary::Divide, ..) => Sum::quotient(left, right),
             _ => {
-                let remedy = "multiply, divide and take remainders by constants only";
+                let remedy = "take remainders by constants only";
                 return Err(self.tree.error(
                     id,
                     ErrorCode::NonLinear,
-                    "this arithmetic is non-linear",
+                    "this is a remainder by a variable",
                     remedy,
                 ));
             }
@@ -273,7 +284,10 @@ impl<S: Scope> Lowering<'_, S> {
         let integer_part = |part: &Part| match part {
             Part::Variable(slot) => self.scope.sort(slot.variable).is_integer(),
             Part::Tokens(_) | Part::Remainder(_) => true,
-            Part::Min(pair) | Part::Max(pair) => pair.iter().all(|sum| self.is_integer(sum)),
+            Part::Min(pair) | Part::Max(pair) | Part::Product(pair) => {
+                pair.iter().all(|sum| self.is_integer(sum))
+            }
+            Part::Quotient(_) => false,
             Part::Abs(inner) => self.is_integer(inner),
         };
         sum.constant.is_integer()

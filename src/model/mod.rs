@@ -3,11 +3,13 @@
 mod census;
 mod counting;
 pub(crate) mod dates;
+mod extremes;
 mod formula;
 pub(crate) mod lower;
 mod marking;
 mod net;
 pub(crate) mod print;
+mod products;
 pub(crate) mod property;
 mod repetition;
 mod run;

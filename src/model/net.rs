@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use super::{Finals, Formula, Marking, PlaceId, Time, Variable, VariableId};
+use super::{Finals, Formula, Marking, Part, PlaceId, Time, Variable, VariableId};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
 use crate::base::limits::{Limited, Stop, with_deep_stack};
@@ -109,6 +109,21 @@ impl Transition {
 
     pub(crate) fn bends_of(&self, place: PlaceId, leaves_place: bool) -> Option<&[Point]> {
         self.bends.iter().find(|bend| (bend.0, bend.1) == (place, leaves_place)).map(|bend| &bend.2[..])
+    }
+
+    /// The variables whose new values the guard computes, as opposed to copying or comparing them.
+    pub(crate) fn computed_variables(&self) -> Vec<VariableId> {
+        let mut found = Vec::new();
+        self.guard.visit_atoms(&mut |atom| {
+            let Formula::Compare(sum, _) = atom else { return };
+            let is_plain = match &sum.parts[..] {
+                [(_, Part::Variable(_))] => true,
+                [(a, Part::Variable(_)), (b, Part::Variable(_))] => *a == -b && sum.constant.is_zero(),
+                _ => false,
+            };
+            found.extend(if is_plain { Vec::new() } else { atom.variables(Time::New) });
+        });
+        found
     }
 
     pub(crate) fn writes(&self, variable: VariableId) -> bool {

@@ -138,6 +138,12 @@ impl Printer<'_> {
         {
             return format!("{} {:2} {threshold}", self.sum(&left), relation.symbol());
         }
+        if self.reader == Reader::Person
+            && self.is_bare_date(&left)
+            && let Some(date) = right.as_constant().and_then(super::dates::text)
+        {
+            return format!("{} {} \"{date}\"", self.sum(&left), relation.symbol());
+        }
         let (left, right) = (self.sum(&left), self.sum(&right));
         match relation {
             // To ProM a date never equals a number, though it can be ordered against one.
@@ -227,7 +233,9 @@ impl Printer<'_> {
             let binds_to_coefficient =
                 !coefficient.abs().is_one() || (index == 0 && coefficient.is_negative());
             let factor = match part {
-                Part::Remainder(_) if binds_to_coefficient => format!("({})", self.part(part)),
+                Part::Remainder(_) | Part::Quotient(_) if binds_to_coefficient => {
+                    format!("({})", self.part(part))
+                }
                 _ => self.part(part),
             };
             let size = coefficient.abs();
@@ -247,12 +255,23 @@ impl Printer<'_> {
         text
     }
 
+    fn factor(&self, sum: &Sum) -> String {
+        let text = self.sum(sum);
+        if text.contains([' ', '-', '/']) { format!("({text})") } else { text }
+    }
+
     fn part(&self, part: &Part) -> String {
         match part {
             Part::Variable(slot) => self.slot(*slot),
             Part::Tokens(place) => format!("tokens(@{})", quoted(&self.net.place(*place).id)),
             Part::Min(pair) => format!("min({}, {})", self.argument(&pair[0]), self.argument(&pair[1])),
             Part::Max(pair) => format!("max({}, {})", self.argument(&pair[0]), self.argument(&pair[1])),
+            Part::Product(pair) => format!("{} * {}", self.factor(&pair[0]), self.factor(&pair[1])),
+            // Java would round a quotient of integers.
+            Part::Quotient(pair) if self.is_for_prom() => {
+                format!("1.0 * {} / {}", self.factor(&pair[0]), self.factor(&pair[1]))
+            }
+            Part::Quotient(pair) => format!("{} / {}", self.factor(&pair[0]), self.factor(&pair[1])),
             Part::Abs(inner) => format!("abs({})", self.argument(inner)),
             Part::Remainder(division) => match self.sum(&division.0) {
                 dividend if dividend.contains([' ', '-']) => format!("({dividend}) % {}", division.1),

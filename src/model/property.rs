@@ -72,7 +72,9 @@ impl Property {
                 };
                 join(self.lower(tree, *left, scope)?, self.lower(tree, *right, scope)?)
             }
-            _ => Subformula::Constraint(Lowering { tree, budget: scope.budget, scope }.condition(id)?),
+            _ => Subformula::Constraint(
+                Lowering { tree, budget: scope.budget, scope }.condition(id)?.without_division_by_zero(),
+            ),
         };
         self.subformulas.push((subformula, tree.span(id)));
         Ok(self.root())

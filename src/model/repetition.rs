@@ -132,6 +132,21 @@ impl Stretch<'_> {
                 self.keep_sign(&Line { value: &a.value - &b.value, slope: &a.slope - &b.slope });
                 if (a.value < b.value) == matches!(part, Part::Min(_)) { a } else { b }
             }
+            Part::Product(pair) => {
+                let (a, b) = (self.line(&pair[0]), self.line(&pair[1]));
+                if !a.slope.is_zero() && !b.slope.is_zero() {
+                    self.limit(Number::ZERO);
+                }
+                Line { slope: &(&a.slope * &b.value) + &(&a.value * &b.slope), value: &a.value * &b.value }
+            }
+            Part::Quotient(pair) => {
+                let (a, b) = (self.line(&pair[0]), self.line(&pair[1]));
+                if !b.slope.is_zero() {
+                    self.limit(Number::ZERO);
+                }
+                let divided = |number: &Number| number.checked_div(&b.value).unwrap_or_default();
+                Line { value: divided(&a.value), slope: divided(&a.slope) }
+            }
             Part::Abs(inner) => {
                 let line = self.line(inner);
                 self.keep_sign(&line);

@@ -99,6 +99,12 @@ impl Variable {
         })
     }
 
+    /// One of its values, for people: a date is shown as one.
+    pub(crate) fn show(&self, value: &Value) -> String {
+        let date = value.number().filter(|_| self.sort == Sort::Date).and_then(super::dates::text);
+        date.unwrap_or_else(|| value.to_string())
+    }
+
     /// 0 moved to the nearest bound, `false` or `""`.
     pub(crate) fn zero(&self) -> Value {
         match (self.sort, &self.min, &self.max) {

@@ -251,6 +251,25 @@ impl<'n> Engine<'n> {
         self.sets.pick(choices, &[first, &slots(&step.writes, Time::New)].concat())
     }
 
+    /// Plain values for what `transition` writes, with which it fires from `values`. Those make most products linear.
+    pub(crate) fn written_values(
+        &mut self,
+        transition: TransitionId,
+        values: &[Value],
+    ) -> Limited<Option<Vec<Value>>> {
+        let own = self.net.transition(transition);
+        if own.guard.products().is_empty() {
+            let step = self.own_move(transition)?;
+            return self.choose(step, values, Set::FULL, &[]);
+        }
+        let guard = own
+            .reads
+            .iter()
+            .fold(own.guard.clone(), |guard, id| guard.with_value(id.at(Time::Old), &values[id.index()]));
+        let choices = self.sets.satisfying(&Formula::all([guard, self.net.written_domains(transition)]))?;
+        self.sets.pick(choices, &slots(&own.writes, Time::New))
+    }
+
     /// Plain values in `goal` that a single step leads to.
     pub(crate) fn successor(
         &mut self,

@@ -1,12 +1,13 @@
 //! The variables as the set implementations see them: their kinds and their order.
 
+use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 
 use crate::base::number::Number;
-use crate::model::{CountingReals, Formula, Marking, Net, PlaceId, Sort, Transition, VariableId};
+use crate::model::{CountingReals, Formula, Marking, Net, PlaceId, Sort, Sum, Transition, VariableId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -18,11 +19,14 @@ pub(crate) enum Kind {
     Text(Option<Arc<str>>),
 }
 
+/// A product is split by a factor with at most so many values.
+const FEW_VALUES: i64 = 64;
+
 /// For which valuations results must be right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
     AllValuations,
-    /// Real variables that only ever count may then be treated as discrete.
+    /// Real variables that only ever count may then be treated as discrete, and factors as having the values that they are given.
     Reachable,
 }
 
@@ -32,7 +36,9 @@ pub(crate) struct Universe {
     pub(crate) kinds: Vec<Kind>,
     /// From the top of a diagram to its bottom.
     pub(super) order: Vec<VariableId>,
-    has_counting_reals: bool,
+    assumes_reachable: bool,
+    /// The integers in products that have few values, and those.
+    few_values: FxHashMap<VariableId, Vec<Number>>,
     variables: usize,
     /// Per variable, one of those that guards relate it to, which stands for them all.
     groups: Vec<usize>,
@@ -47,13 +53,21 @@ impl Universe {
             Sort::String => Kind::Text(None),
         };
         let mut kinds: Vec<Kind> = net.variables.iter().map(|variable| kind(variable.sort)).collect();
-        let mut has_counting_reals = false;
+        let mut assumes_reachable = false;
         if scope == Scope::Reachable {
             let CountingReals { variables, scale } = CountingReals::of(net);
-            has_counting_reals = !variables.is_empty();
+            assumes_reachable = !variables.is_empty();
             for variable in variables {
                 kinds[variable.index()] = Kind::Discrete(scale.clone());
             }
+        }
+        let mut few_values = FxHashMap::default();
+        for id in factors(net) {
+            let declared = net.declared_extremes(id).integers(FEW_VALUES);
+            let reachable =
+                net.reachable_extremes(id).integers(FEW_VALUES).filter(|_| scope == Scope::Reachable);
+            assumes_reachable |= declared.is_none() && reachable.is_some();
+            few_values.extend(declared.or(reachable).map(|values| (id, values)));
         }
         kinds.extend([Kind::Discrete(Number::ONE), Kind::Discrete(Number::ONE)]);
 
@@ -85,13 +99,36 @@ impl Universe {
         }
         // Related variables stay together. Late ones go on top, so that a run's past is shared below.
         // Reals go below integers: they are then projected first, which always has a linear answer.
+        // A counter on its own goes above all, since the others often differ from round to round.
+        let mut group_sizes = vec![0_usize; count];
+        for index in 0..count {
+            group_sizes[related.find(index)] += 1;
+        }
+        let mut is_counter = vec![false; count];
+        for id in net.transitions.iter().flat_map(Transition::computed_variables) {
+            is_counter[id.index()] =
+                group_sizes[related.find(id.index())] == 1 && kinds[id.index()] != Kind::Real;
+        }
         let mut order: Vec<VariableId> = net.variable_ids().collect();
         order.sort_by_cached_key(|id| {
             let index = id.index();
-            (!group_use[related.find(index)], kinds[index] == Kind::Real, !first_use[index])
+            (
+                !is_counter[index],
+                !group_use[related.find(index)],
+                kinds[index] == Kind::Real,
+                !few_values.contains_key(id),
+                !first_use[index],
+            )
         });
         order.splice(0..0, [VariableId::new(count), VariableId::new(count + 1)]);
-        Self { kinds, order, has_counting_reals, variables: count, groups: related.into_labeling() }
+        Self {
+            kinds,
+            order,
+            few_values,
+            assumes_reachable,
+            variables: count,
+            groups: related.into_labeling(),
+        }
     }
 
     /// Adds the places, in this order from the top. Each group of variables goes right above the places around which it is used.
@@ -124,9 +161,13 @@ impl Universe {
         VariableId::new(self.variables + place.index())
     }
 
-    /// Whether some real variable is treated as discrete.
-    pub(crate) fn has_counting_reals(&self) -> bool {
-        self.has_counting_reals
+    /// Whether its sets are right for reachable valuations only.
+    pub(crate) fn assumes_reachable(&self) -> bool {
+        self.assumes_reachable
+    }
+
+    pub(super) fn few_values(&self, variable: VariableId) -> Option<&Vec<Number>> {
+        self.few_values.get(&variable)
     }
 
     pub(crate) fn kind(&self, variable: VariableId) -> &Kind {
@@ -142,6 +183,17 @@ impl Universe {
     pub(crate) fn round(&self) -> VariableId {
         VariableId::new(self.kinds.len() - 1)
     }
+}
+
+/// The integers that stand in a product or quotient.
+fn factors(net: &Net) -> Vec<VariableId> {
+    let products: Vec<_> = net.transitions.iter().flat_map(|own| own.guard.products()).collect();
+    let slots = products.iter().filter_map(|part| part.operands()).flatten().flat_map(Sum::slots);
+    let mut found: Vec<VariableId> =
+        slots.map(|slot| slot.variable).filter(|&id| net.variable(id).sort.is_integer()).collect();
+    found.sort_unstable();
+    found.dedup();
+    found
 }
 
 /// The transitions, breadth first along the arcs from the initial marking.

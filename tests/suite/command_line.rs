@@ -44,7 +44,9 @@ fn a_folder_is_tried_whole_and_in_order() {
 fn the_exit_code_is_the_first_of_2_1_3_0() {
     let (sound, unsound, unknown) =
         ("pnml-samples/periodicity.json", "pnml-samples/livelock.pnml", "pnml-samples/credit-approval.pnml");
-    let code = |files: &[&str]| run(&[&["soundness", "--max-markings", "3", "--methods", "listing"], files].concat()).code;
+    let code = |files: &[&str]| {
+        run(&[&["soundness", "--max-markings", "3", "--methods", "listing"], files].concat()).code
+    };
     assert_eq!(
         [
             code(&[sound, sound]),

@@ -36,7 +36,8 @@ fn a_limit_exits_3_with_its_flag() {
     let net = Family::Shared.pnml(16, Health::Sound);
     for [flag, value] in [["--max-markings", "300"], ["--max-memory", "1"], ["--timeout", "0"]] {
         for command in [&["soundness", "-"][..], &["check", "-", "A G (end -> x < 16)"]] {
-            let output = pipe(&net, &[command, &["--format", "json", "--methods", "listing", flag, value]].concat());
+            let output =
+                pipe(&net, &[command, &["--format", "json", "--methods", "listing", flag, value]].concat());
             assert!(
                 output.code == 3 && output.json()["reason"].as_str().unwrap().contains(flag),
                 "{flag}: {}",

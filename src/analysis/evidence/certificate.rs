@@ -1,5 +1,6 @@
 //! Which proof a soundness verdict gets.
 
+use super::inductive;
 use super::reachability;
 use crate::analysis::Verifier;
 use crate::analysis::property::{Answer, reachability_question};
@@ -7,10 +8,10 @@ use crate::analysis::soundness::{Check, Notion, Soundness, Verdict};
 use crate::base::error::Error;
 use crate::base::limits::{Limited, Stop, with_deep_stack};
 use crate::base::outcome::Outcome;
-use crate::checker::certificate::{Predicate, Script};
+use crate::checker::certificate::{Inference, Predicate, Script};
 use crate::checker::{FixpointProblem, Reachability, everything_at};
 use crate::explore::{CutOff, Effort, Exact, Firings};
-use crate::methods::Goal;
+use crate::methods::{Claim, Goal};
 use crate::methods::{Context, Evidence, Options, Question, Scheduler, can_finish};
 use crate::model::property::Property;
 use crate::model::{Run, TransitionId};
@@ -53,20 +54,7 @@ impl<'n> Verifier<'n> {
 
     /// The same for a property of the form `A G condition` or `E F condition`.
     pub fn certificate_of_answer(&mut self, answer: &Answer<'n>) -> Result<Certificate, Error> {
-        let text = answer.property();
-        self.prove(|scheduler| {
-    let net = scheduler.context.net;
-    let property = Property::parse(net, text).ok().filter(|_| answer.net().is_copy_of(net) && answer.outcome().is_known());
-    let question = property.and_then(|property| reachability_question(&mut scheduler.context, &property, answer.runs));
-    let Some((goal, if_reached)) = question else {
-        return Err(none("only decided properties of the form `A G condition` and `E F condition`, from one initial configuration, have certificates"));
-    };
-    match answer.witness() {
-        _ if answer.outcome() != if_reached => reachability::out_of_reach(scheduler, &[goal], &format!("`{text}` {}", answer.outcome().as_str())),
-        Some(witness) => reachability::reached(&mut scheduler.context, &goal, witness.run),
-        None => Err(none("no run was found")),
-    }
-})
+        self.prove(|scheduler| of_answer(scheduler, answer))
     }
 
     fn prove(
@@ -115,6 +103,9 @@ fn script(scheduler: &mut Scheduler<'_>, soundness: &Soundness<'_>) -> Limited<S
         }
         return reachability::out_of_reach(scheduler, &dead, "some transitions are dead");
     }
+    if let Some(script) = inductive::sound(scheduler, soundness.notion())? {
+        return Ok(script);
+    }
     let Evidence::Reachable(reachability) = scheduler.request(Question::ReachableSets, Effort::MODEST) else {
         scheduler.context.budget.time_left()?;
         return Err(none("the reachable configurations are too many to list"));
@@ -123,6 +114,10 @@ fn script(scheduler: &mut Scheduler<'_>, soundness: &Soundness<'_>) -> Limited<S
 }
 
 fn stuck(scheduler: &mut Scheduler<'_>, run: &Run) -> Limited<String> {
+    if let Some(script) = inductive::proof(scheduler, Claim::Stuck(run), "a case can get stuck")? {
+        return Ok(script);
+    }
+
     let reachability = match scheduler.request(Question::ReachableSets, Effort::MODEST) {
         Evidence::Reachable(reachability) => reachability.as_cut_off(),
         Evidence::PartlyReachable(reachability) => reachability,
@@ -191,9 +186,43 @@ fn sound(engine: &mut Engine<'_>, reachability: &Reachability<Exact>, notion: No
     script.closed_set(&reachability.graph, &reachability.reach.sets)?;
     script.includes_start()?;
     script.excludes(Predicate::Overshoot)?;
-    script.ranking(&reachability.graph, &ranks)?;
+    let proof: Vec<Inference> = ranks
+        .log
+        .iter()
+        .map(|own| Inference::Step { vertex: own.vertex, set: own.set, step: own.step, cause: own.cause })
+        .collect();
+    let finals: Vec<Set> = reachability
+        .graph
+        .vertices()
+        .map(|vertex| Set::constant(reachability.graph.is_final(vertex)))
+        .collect();
+    let ranked = script.derivation(&reachability.graph, (Predicate::Final, &finals), &proof)?;
+    script.is_covered_by(ranked)?;
     for (transition, run) in &runs {
         script.run(&format!("a run fires {}", net.transition(*transition).name), run, None)?;
     }
     Ok(script.finish(&format!("{} soundness holds", notion.as_str())))
+}
+
+fn of_answer(scheduler: &mut Scheduler<'_>, answer: &Answer<'_>) -> Limited<String> {
+    let text = answer.property();
+    let net = scheduler.context.net;
+    let property = Property::parse(net, text)
+        .ok()
+        .filter(|_| answer.net().is_copy_of(net) && answer.outcome().is_known());
+    let question =
+        property.and_then(|property| reachability_question(&mut scheduler.context, &property, answer.runs));
+    let Some((goal, if_reached)) = question else {
+        return Err(none(
+            "only `A G condition`, and `E F condition` with one initial configuration, have certificates",
+        ));
+    };
+    match answer.witness() {
+        _ if answer.outcome() != if_reached => {
+            reachability::out_of_reach(scheduler, &[goal], &format!("`{text}` {}", answer.outcome().as_str()))
+        }
+        Some(witness) => reachability::reached(&mut scheduler.context, &goal, witness.run),
+        None => inductive::proof(scheduler, Claim::Reached(&goal), &goal.describe(net))?
+            .ok_or_else(|| none("no run was found")),
+    }
 }

@@ -1,6 +1,7 @@
 //! What lets others check a verdict: certificates, and stored witnesses fired again.
 
 mod certificate;
+mod inductive;
 mod reachability;
 mod replay;
 

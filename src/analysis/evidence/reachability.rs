@@ -6,7 +6,7 @@ use crate::checker::certificate::{Predicate, Script};
 use crate::checker::{Reachability, Tracking};
 use crate::explore::Effort;
 use crate::methods::{
-    Agenda, Context, Evidence, Goal, Invariant, Method, Options, Question, Role, Scheduler,
+    Agenda, Claim, Context, Evidence, Goal, Invariant, Method, Options, Question, Role, Scheduler,
 };
 use crate::model::{Formula, Inequality, Run};
 use crate::sets::Scope;
@@ -27,6 +27,11 @@ pub(super) fn reached(context: &mut Context<'_>, goal: &Goal, run: &Run) -> Limi
 pub(super) fn out_of_reach(scheduler: &mut Scheduler<'_>, goals: &[Goal], claim: &str) -> Limited<String> {
     let net = scheduler.context.net;
     let constraints = invariants(&scheduler.context, goals)?;
+    if constraints.is_none()
+        && let Some(script) = super::inductive::proof(scheduler, Claim::OutOfReach(goals), claim)?
+    {
+        return Ok(script);
+    }
     let listed = match constraints {
         Some(_) => None,
         None => Some(listed(scheduler, goals)?),

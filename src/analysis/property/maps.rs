@@ -18,7 +18,7 @@ pub(super) fn add_map(
     let Context { net, options, budget, engine, .. } = &scheduler.context;
     let mut found = None;
     // Treating a real counter as discrete is right for reachable values only.
-    if engine.universe.has_counting_reals() {
+    if engine.universe.assumes_reachable() {
         let mut general = Scheduler::new(Context::new(net, Scope::AllValuations, options, budget)?);
         found = map(&mut general, property).filter(|map| !map.is_partial && is_known(map));
     }

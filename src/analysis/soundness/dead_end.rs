@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::stuck::{Blocked, DeadEnd, Fate};
-use crate::base::limits::Limited;
+use crate::base::limits::{Expressible, Limited};
 use crate::checker::ReachableSets;
 use crate::explore::{Effort, Firings, Graph, Vertex};
 use crate::methods::StuckRun;
@@ -136,7 +136,8 @@ pub(super) fn of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Fate>
         let fixed =
             engine.point(&end.values, net.variable_ids().filter(|id| !standstill.changing.contains(id)))?;
         let refused = standstill.refused.iter().map(|&transition| blocked(engine, transition, fixed));
-        return Ok(Fate { blocked: refused.collect::<Limited<_>>()?, ..Fate::UNDETERMINED });
+        let dead_end = if found.is_endless { DeadEnd::Livelock } else { DeadEnd::Undetermined };
+        return Ok(Fate { blocked: refused.collect::<Limited<_>>()?, dead_end, deadlock: None });
     };
     let point = engine.point(&halt.values, net.variable_ids())?;
     let enabled = net.transition_ids().filter(|&id| net.has_tokens(&halt.marking, id));
@@ -149,7 +150,7 @@ fn blocked(engine: &mut Engine<'_>, transition: TransitionId, values: Set) -> Li
     let guard = &engine.net.transition(transition).guard;
     let mut failing = Vec::new();
     for conjunct in guard.conjuncts().iter().filter(|_| guard.conjuncts().len() > 1) {
-        let set = engine.sets.satisfying(conjunct)?;
+        let set = engine.sets.satisfying(conjunct).expressible()?.unwrap_or(Set::FULL);
         failing.extend((!engine.sets.meets(set, values)?).then(|| conjunct.clone()));
     }
     Ok(Blocked {

@@ -1,86 +1,181 @@
-//! The claim that every configuration of the closed set can finish: each has a rank, and can step to a lower one.
+//! The claim that configurations can get to a goal: each has a rank, and can step to a lower one.
 
 use super::choice::{Term, choose};
+use super::script::step;
 use super::smt::{all, any, call, not, symbol};
-use super::{Predicate, Script, step};
+use super::{Descent, Inference, Mover, Predicate, Script};
 use crate::base::limits::{Expressible, Limited};
-use crate::checker::Fixpoint;
-use crate::checker::fixpoint::Addition;
-use crate::explore::Graph;
-use crate::model::{Time, VariableId};
-use crate::sets::Set;
+use crate::explore::{Graph, Vertex};
+use crate::model::{Formula, Sum, Time, VariableId};
+use crate::sets::{MoveId, Set};
+use crate::syntax::Relation;
+
+/// At one marking: a predicate for the ranks so far, and a set that is inside them.
+#[derive(Clone)]
+struct Lower {
+    predicate: Option<String>,
+    set: Set,
+}
 
 impl Script<'_, '_> {
-    /// The ranks are the additions to `backward`, in order. Below them all are the final configurations.
-    pub(crate) fn ranking(&mut self, graph: &Graph, backward: &Fixpoint) -> Limited<()> {
-        let net = self.engine.net;
-        let old = self.encoder.symbols(Time::Old);
-        let parameters = self.encoder.parameters(Time::Old).join(" ");
-        // Per marking: the predicates of the ranks so far, and the union of their sets.
-        let mut lower: Vec<(Vec<String>, Set)> = vec![(Vec::new(), Set::EMPTY); graph.len()];
-        for vertex in graph.finals() {
-            lower[vertex.index()] = (vec![Predicate::Final.name().to_owned()], Set::FULL);
-        }
-        let mut ranked = vec![self.holds(Predicate::Final, Time::Old)];
-        for (index, addition) in backward.log.iter().enumerate() {
-            let name = format!("rank{}", index + 1);
-            let marking = graph.marking(addition.vertex);
-            let body = all([self.encoder.is_at(&marking, Time::Old), self.member(addition.set)?]);
-            self.text += &format!("(define-fun {name} ({parameters}) Bool\n  {body})\n");
-            let descends = self.descent(graph, addition, &lower[addition.cause.index()])?;
-            let what =
-                format!("rank {}, at {}, can step to a lower rank", index + 1, net.marking_name(&marking));
-            ranked.push(call(&name, old.clone()));
-            self.claim(&what, &all([call(&name, old.clone()), not(&descends)]))?;
-            let (names, set) = &mut lower[addition.vertex.index()];
-            names.push(name);
-            *set = self.engine.sets.or(*set, addition.set)?;
-        }
-        let unranked = all([self.holds(Predicate::Closed, Time::Old), not(&any(ranked))]);
+    /// Claims each inference, and returns the predicate for all that they show. Below them all is the `goal`, with its sets.
+    pub(crate) fn derivation(
+        &mut self,
+        graph: &Graph,
+        (goal, sets): (Predicate, &[Set]),
+        proof: &[Inference],
+    ) -> Limited<Predicate> {
+        let at = |vertex: Vertex| match sets.get(vertex.index()) {
+            Some(&set) if set != Set::EMPTY => Lower { predicate: Some(goal.name()), set },
+            _ => Lower { predicate: None, set: Set::EMPTY },
+        };
+        let mut lower: Vec<Lower> = graph.vertices().map(at).collect();
+        self.inferences(graph, proof, &mut lower)?;
+        let names: indexmap::IndexSet<String> = lower.into_iter().filter_map(|own| own.predicate).collect();
+        let body = any(names.iter().map(|name| call(name, self.encoder.symbols(Time::Old))));
+        Ok(self.define_rank(&body))
+    }
+
+    pub(crate) fn is_covered_by(&mut self, ranked: Predicate) -> Limited<()> {
+        let unranked = all([self.holds(Predicate::Closed, Time::Old), not(&self.holds(ranked, Time::Old))]);
         self.claim("every configuration of the closed set has a rank", &unranked)
     }
 
-    /// That the step of `addition` can lead into one of the `lower` ranks.
-    fn descent(
+    fn define_rank(&mut self, body: &str) -> Predicate {
+        self.ranks += 1;
+        let rank = Predicate::Rank(self.ranks);
+        self.text += &format!(
+            "(define-fun {} ({}) Bool\n  {body})\n",
+            rank.name(),
+            self.encoder.parameters(Time::Old).join(" ")
+        );
+        rank
+    }
+
+    fn add(&mut self, lower: &mut Lower, rank: Predicate, set: Set) -> Limited<()> {
+        let mut both = rank;
+        if let Some(earlier) = &lower.predicate {
+            let body = any([call(earlier, self.encoder.symbols(Time::Old)), self.holds(rank, Time::Old)]);
+            both = self.define_rank(&body);
+        }
+        *lower = Lower { predicate: Some(both.name()), set: self.engine.sets.or(lower.set, set)? };
+        Ok(())
+    }
+
+    fn inferences(&mut self, graph: &Graph, proof: &[Inference], lower: &mut [Lower]) -> Limited<()> {
+        for inference in proof {
+            let (vertex, set) = match inference {
+                Inference::Step { vertex, set, .. } | Inference::Firing { vertex, set, .. } => {
+                    (*vertex, *set)
+                }
+                Inference::Descent(descent) => (descent.vertex, descent.set),
+            };
+            let body = self.is_in(&graph.marking(vertex), set)?;
+            let rank = self.define_rank(&body);
+            let (what, consequence) = match *inference {
+                Inference::Step { step, cause, .. } => (
+                    "can step to a lower rank",
+                    self.stepping(graph, set, (step, cause), Some(&lower[cause.index()]))?,
+                ),
+                Inference::Firing { step, cause, .. } => {
+                    ("can fire the goal", self.stepping(graph, set, (step, cause), None)?)
+                }
+                Inference::Descent(ref descent) => (
+                    "can get to a lower rank, or back with a measure that has fallen",
+                    self.descending(graph, descent, rank, lower)?,
+                ),
+            };
+            let place = self.encoder.net.marking_name(&graph.marking(vertex));
+            let refutation = all([self.holds(rank, Time::Old), not(&self.with_meanings(consequence))]);
+            self.claim(&format!("{}, at {place}, {what}", rank.name()), &refutation)?;
+            self.add(&mut lower[vertex.index()], rank, set)?;
+        }
+        Ok(())
+    }
+
+    /// That a case gets to a lower rank, or back into `rank` with a measure that has fallen.
+    fn descending(
         &mut self,
         graph: &Graph,
-        addition: &Addition,
-        (lower, target): &(Vec<String>, Set),
+        descent: &Descent,
+        rank: Predicate,
+        lower: &[Lower],
     ) -> Limited<String> {
-        let taken = self.engine.get(addition.step).clone();
-        let time = |id: VariableId| if taken.writes.contains(&id) { Time::New } else { Time::Old };
-        let mut after = self.encoder.tokens(&graph.marking(addition.cause));
-        after.extend(self.engine.net.variable_ids().map(|id| symbol(id.at(time(id)))));
+        let is_lower = self.encoder.formula(&descent.is_lower());
+        let target = self.define_rank(&all([self.holds(rank, Time::Old), self.with_meanings(is_lower)]));
+        let mut inner = lower.to_vec();
+        self.add(&mut inner[descent.vertex.index()], target, descent.target)?;
+        self.inferences(graph, &descent.proof, &mut inner)?;
+        let returns = any(inner[descent.vertex.index()]
+            .predicate
+            .iter()
+            .map(|name| call(name, self.encoder.symbols(Time::Old))));
+        let equations = descent
+            .values_of_parameters()
+            .map(|(slot, value)| Formula::compare(Sum::of(slot), Relation::Equal, value));
+        let sets_out = self.encoder.formula(&Formula::all(equations));
+        Ok(format!("(=> {sets_out} {returns})"))
+    }
+
+    /// That the values in `set` can take the step into the `lower` ranks, or at all.
+    fn stepping(
+        &mut self,
+        graph: &Graph,
+        set: Set,
+        (taken, cause): (MoveId, Vertex),
+        lower: Option<&Lower>,
+    ) -> Limited<String> {
+        let taken = self.engine.get(taken).clone();
+        let now =
+            |id: VariableId| symbol(id.at(if taken.writes.contains(&id) { Time::New } else { Time::Old }));
         // The tokens are named, so that the step and the rank speak of one marking.
-        let places = after.len() - self.engine.net.variables.len();
-        let names = self.encoder.symbols(Time::New);
+        let mut tokens = self.encoder.tokens(&graph.marking(cause));
+        for &(place, counter) in &self.extension.counters {
+            tokens[place.index()] = now(counter);
+        }
+        let mut after = self.encoder.symbols(Time::New);
+        after.truncate(tokens.len());
         let bindings: Vec<String> =
-            (0..places).map(|place| format!("({} {})", names[place], after[place])).collect();
-        after[..places].clone_from_slice(&names[..places]);
+            after.iter().zip(&tokens).map(|(name, count)| format!("({name} {count})")).collect();
+        after.extend(self.encoder.net.variable_ids().map(now));
         let before = self.encoder.symbols(Time::Old);
         let fires = any(taken.transitions.iter().map(|&id| step(id, &before, &after)));
-        let arrives = any(lower.iter().map(|rank| call(rank, after.clone())));
-        let mut claim = format!("(let ({}) {})", bindings.join(" "), all([fires, arrives]));
+        let arrives = lower.map(|lower| any(lower.predicate.iter().map(|name| call(name, after.clone()))));
+        let mut claim = format!("(let ({}) {})", bindings.join(" "), all([fires].into_iter().chain(arrives)));
 
-        let target = self.engine.rename(*target, &taken.writes, Time::Old, Time::New)?;
-        let firings = self.engine.sets.and(addition.set, taken.relation)?;
+        let target = self.engine.rename(
+            lower.map_or(Set::FULL, |lower| lower.set),
+            &taken.writes,
+            Time::Old,
+            Time::New,
+        )?;
+        let firings = self.engine.sets.and(set, taken.relation)?;
         let mut allowed = Some(self.engine.sets.and(firings, target)?);
-        for slot in taken.writes.iter().rev().map(|id| id.at(Time::New)) {
-            let choice =
-                allowed.map(|allowed| choose(self.engine, allowed, slot)).transpose().expressible()?;
-            claim = match choice.flatten().flatten().filter(|choice| !choice.is_empty()) {
-                Some(choice) => {
-                    format!("(let (({} {})) {claim})", symbol(slot), self.chosen(slot.variable, &choice)?)
-                }
-                None => format!("(exists ({}) {claim})", self.encoder.parameter(slot)),
-            };
+        let movers = taken.transitions.first().and_then(|id| self.extension.movers.get(id.index()));
+        for mover in Mover::completed(movers.map_or(&[], Vec::as_slice), &taken.writes).iter().rev() {
+            claim = self.after_move(mover, allowed, &claim)?;
             allowed = allowed
-                .map(|allowed| self.engine.sets.exists(allowed, &[slot]))
+                .map(|allowed| mover.eliminated(self.engine, allowed))
                 .transpose()
                 .expressible()?
                 .flatten();
         }
         Ok(claim)
+    }
+
+    /// `claim`, for a new value with which `allowed` holds.
+    fn after_move(&mut self, mover: &Mover, allowed: Option<Set>, claim: &str) -> Limited<String> {
+        let slot = mover.slot();
+        if let Mover::Arithmetic { term, .. } = mover {
+            return Ok(self.with_product(slot, term, claim));
+        }
+        let choice = allowed.map(|allowed| choose(self.engine, allowed, slot)).transpose().expressible()?;
+        Ok(match choice.flatten().flatten().filter(|choice| !choice.is_empty()) {
+            Some(choice) => {
+                format!("(let (({} {})) {claim})", symbol(slot), self.chosen(slot.variable, &choice)?)
+            }
+            None => format!("(exists ({}) {claim})", self.encoder.parameter(slot)),
+        })
     }
 
     fn chosen(&mut self, variable: VariableId, choice: &[(Set, Term)]) -> Limited<String> {

@@ -3,8 +3,9 @@
 //! Each value is written once, under a name that the next step uses too, and the end of a loop is
 //! computed from its start. So no change to a constant can open a gap between two steps.
 
+use super::script::step;
 use super::smt::{Numeric, all, call, not, number};
-use super::{Predicate, Script, step};
+use super::{Predicate, Script};
 use crate::base::limits::Limited;
 use crate::base::number::Number;
 use crate::model::{Configuration, Run, Segment, Step};
@@ -20,7 +21,7 @@ impl Script<'_, '_> {
     /// Claims that this is a run of the net, and that it ends as described.
     pub(crate) fn run(&mut self, what: &str, run: &Run, end: Option<Predicate>) -> Limited<()> {
         let mut current = self.named(&run.initial, None)?;
-        let mut facts = vec![call(Predicate::Initial.name(), current.terms.clone())];
+        let mut facts = vec![call(&Predicate::Initial.name(), current.terms.clone())];
         for segment in &run.segments {
             current = match segment {
                 Segment::Step(only) => {
@@ -33,7 +34,7 @@ impl Script<'_, '_> {
                 }
             };
         }
-        facts.extend(end.map(|predicate| call(predicate.name(), current.terms)));
+        facts.extend(end.map(|predicate| call(&predicate.name(), current.terms)));
         self.claim(what, &not(&all(facts)))
     }
 
@@ -48,7 +49,7 @@ impl Script<'_, '_> {
         let places = start.terms.len() - increments.len();
         let mut growths = Vec::new();
         for (variable, increment) in
-            self.engine.net.variable_ids().zip(increments).filter(|(_, by)| !by.is_zero())
+            self.encoder.net.variable_ids().zip(increments).filter(|(_, by)| !by.is_zero())
         {
             let sort = self.encoder.numeric(variable);
             growths.push((
@@ -99,7 +100,7 @@ impl Script<'_, '_> {
             terms
                 .push(same.map_or_else(|| self.constant("Int", count), |before| before.terms[index].clone()));
         }
-        for (variable, value) in self.engine.net.variable_ids().zip(&configuration.values) {
+        for (variable, value) in self.encoder.net.variable_ids().zip(&configuration.values) {
             terms.push(
                 match before.filter(|before| before.configuration.values[variable.index()] == *value) {
                     Some(before) => before.terms[terms.len()].clone(),

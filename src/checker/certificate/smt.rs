@@ -10,7 +10,8 @@ use crate::base::limits::{Budget, Limited};
 use crate::base::number::Number;
 use crate::base::text::printable;
 use crate::model::{
-    Finals, Formula, Marking, Net, Part, PlaceId, Slot, Sort, Sum, Time, TransitionId, Value, VariableId,
+    Finals, Formula, Marking, Net, Part, PlaceId, Slot, Sort, Sum, Time, TransitionId, Value, Variable,
+    VariableId,
 };
 use crate::syntax::Relation;
 
@@ -66,26 +67,28 @@ pub(super) fn symbol(slot: Slot) -> String {
 
 pub(super) struct Encoder<'n> {
     pub(super) net: &'n Net,
+    /// Those of the net, and then any that a proof adds.
+    variables: &'n [Variable],
     strings: IndexSet<Arc<str>>,
 }
 
 impl<'n> Encoder<'n> {
-    pub(super) fn new(net: &'n Net) -> Self {
-        Self { net, strings: IndexSet::new() }
+    pub(super) fn new(net: &'n Net, variables: &'n [Variable]) -> Self {
+        Self { net, variables, strings: IndexSet::new() }
     }
 
-    fn places(&self) -> impl Iterator<Item = PlaceId> + use<> {
+    pub(super) fn places(&self) -> impl Iterator<Item = PlaceId> + use<> {
         self.net
             .place_ids()
             .take(self.net.states().map_or(self.net.places.len(), |table| table.is_final.len()))
     }
 
-    fn token_symbol(place: PlaceId, time: Time) -> String {
+    pub(super) fn token_symbol(place: PlaceId, time: Time) -> String {
         format!("{}{}", if time == Time::New { 'n' } else { 'm' }, place.index())
     }
 
     pub(super) fn sort(&self, variable: VariableId) -> &'static str {
-        match self.net.variable(variable).sort {
+        match self.variables[variable.index()].sort {
             Sort::Real => "Real",
             Sort::Boolean => "Bool",
             Sort::Integer | Sort::Date | Sort::String => "Int",
@@ -128,7 +131,7 @@ impl<'n> Encoder<'n> {
     }
 
     pub(super) fn numeric(&self, variable: VariableId) -> Numeric {
-        if self.net.variable(variable).sort == Sort::Real { Numeric::Real } else { Numeric::Int }
+        if self.variables[variable.index()].sort == Sort::Real { Numeric::Real } else { Numeric::Int }
     }
 
     pub(super) fn value(&mut self, variable: VariableId, value: &Value) -> String {
@@ -184,7 +187,10 @@ impl<'n> Encoder<'n> {
     fn is_integral(&self, sum: &Sum) -> bool {
         let is_whole = |part: &Part| match part {
             Part::Variable(slot) => self.numeric(slot.variable) == Numeric::Int,
-            Part::Min(pair) | Part::Max(pair) => pair.iter().all(|sum| self.is_integral(sum)),
+            Part::Min(pair) | Part::Max(pair) | Part::Product(pair) => {
+                pair.iter().all(|sum| self.is_integral(sum))
+            }
+            Part::Quotient(_) => false,
             Part::Abs(inner) => self.is_integral(inner),
             Part::Tokens(_) | Part::Remainder(_) => true,
         };
@@ -212,6 +218,12 @@ impl<'n> Encoder<'n> {
             Part::Tokens(place) => cast(Self::token_symbol(*place, Time::Old)),
             Part::Min(pair) => choice(&pair[0], &pair[1], "<="),
             Part::Max(pair) => choice(&pair[0], &pair[1], ">="),
+            Part::Product(pair) => format!("(* {} {})", self.sum(&pair[0], sort), self.sum(&pair[1], sort)),
+            Part::Quotient(pair) => format!(
+                "(let ((a {}) (b {})) (ite (= b 0.0) 0.0 (/ a b)))",
+                self.sum(&pair[0], sort),
+                self.sum(&pair[1], sort)
+            ),
             Part::Abs(inner) => format!("(let ((a {})) (ite (>= a (- a)) a (- a)))", self.sum(inner, sort)),
             Part::Remainder(division) if self.is_integral(&division.0) => {
                 cast(format!("(mod {} {})", self.sum(&division.0, Numeric::Int), division.1))

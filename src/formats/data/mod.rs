@@ -282,7 +282,8 @@ impl<'a> GuardScope<'a> {
         let formula = match assigned {
             Some(variable) => lowering.assignment(variable.at(Time::New))?,
             None => lowering.condition(tree.root())?,
-        };
+        }
+        .without_division_by_zero();
         if matches!(piece.role, Role::Postcondition) && writes.len() == before && formula != Formula::TRUE {
             return Err(tree.error(
                 tree.root(),

@@ -90,6 +90,6 @@ fn described(context: &mut Context<'_>, map: &Map) -> Limited<ConfigurationMap> 
         let condition = known[&(under, care)].clone().filter(|_| is_exact);
         rows.push(MapRow { marking: checker.graph.marking(vertex), condition });
     }
-    let extent = if engine.universe.has_counting_reals() { Extent::Reachable } else { map.extent };
+    let extent = if engine.universe.assumes_reachable() { Extent::Reachable } else { map.extent };
     Ok(ConfigurationMap { rows, extent, places: None, is_partial: !checker.graph.frontier.is_empty() })
 }

@@ -11,7 +11,7 @@ use super::context::Lead;
 use super::implications::ends_for_good;
 use super::local_invariants::Values;
 use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context, Goal, Question};
+use super::{Agenda, Context, Goal, Question, listing};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::Formula;
@@ -80,7 +80,7 @@ impl<'n> Procedure<'n> for Progress {
         Ok(prospect)
     }
 
-    fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        16
+    fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
+        if context.structure.has_feedback() && listing::is_small(context) { 1 } else { 16 }
     }
 }

@@ -8,15 +8,12 @@ mod rules;
 use std::sync::Arc;
 
 use self::rules::SmallerNet;
-use super::method::{Procedure, Prospect, Turn};
+use super::method::{Procedure, Prospect, Solver, Turn};
 use super::walks::{self, Choice, Walk};
-use super::{Agenda, Context, Evidence, Goal, Method, Options, Question, listing};
+use super::{Agenda, Context, Evidence, Goal, Method, Question, listing};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::{Run, Segment};
-
-/// Settles one goal on another net. The scheduler supplies this.
-type Solver = fn(Context<'_>, Goal) -> Limited<(Outcome, Option<Run>)>;
 
 /// Those that gain from a smaller net.
 const METHODS: [Method; 3] = [Method::StubbornSets, Method::Walks, Method::Saturation];
@@ -39,9 +36,7 @@ impl Reductions {
         let Some(smaller) = SmallerNet::new(context.net, goal, &context.facts.fires, &context.budget)? else {
             return Ok(None);
         };
-        let options = Options { methods: Some(METHODS.to_vec()), trace: None, ..context.options.clone() };
-        let scope = context.scope();
-        let Ok(own) = Context::new(&smaller.net, scope, &options, &context.budget) else { return Ok(None) };
+        let Some(own) = context.for_net(&smaller.net, &METHODS) else { return Ok(None) };
         let (outcome, run) = (self.solve)(own, Goal::Condition(Arc::new(smaller.goal.clone())))?;
         if outcome != Outcome::Holds {
             return Ok(outcome.is_known().then_some((outcome, Evidence::None)));

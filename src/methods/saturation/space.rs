@@ -26,7 +26,7 @@ pub(super) struct Space<'n> {
 impl<'n> Space<'n> {
     pub(super) fn new(context: &Context<'n>, order: &[PlaceId]) -> Limited<Self> {
         let (net, start) = (context.net, context.graphs.start);
-        let scope = context.scope();
+        let scope = context.scope;
         let universe = Rc::new(Universe::new(net, scope).with_places(net, order));
         let mut engine = Engine::on_diagrams(net, universe, context.budget.clone());
         let tokens = engine.diagrams()?.marked(net, start)?;

@@ -1,4 +1,4 @@
-//! What the arcs alone say about a net. Each part is computed when a method first needs it.
+//! What the arcs and the form of the guards say about a net. Each part is computed when a method first needs it.
 
 mod concurrency;
 mod landmarks;
@@ -7,11 +7,13 @@ mod neighbours;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 pub(super) use self::concurrency::Concurrency;
 pub(super) use self::landmarks::Landmarks;
 pub(super) use self::neighbours::{Neighbours, in_causal_order};
 use crate::base::limits::{Budget, Limited};
-use crate::model::{Marking, Net};
+use crate::model::{Marking, Net, Transition, VariableId};
 
 pub(super) struct Structure<'n> {
     net: &'n Net,
@@ -19,11 +21,41 @@ pub(super) struct Structure<'n> {
     neighbours: OnceCell<Rc<Neighbours>>,
     concurrency: Option<Rc<Concurrency>>,
     landmarks: Option<Rc<Landmarks>>,
+    has_arithmetic: OnceCell<bool>,
+    has_feedback: OnceCell<bool>,
 }
 
 impl<'n> Structure<'n> {
     pub(super) fn new(net: &'n Net, start: &'n Marking) -> Self {
-        Self { net, start, neighbours: OnceCell::new(), concurrency: None, landmarks: None }
+        Self {
+            net,
+            start,
+            neighbours: OnceCell::new(),
+            concurrency: None,
+            landmarks: None,
+            has_arithmetic: OnceCell::new(),
+            has_feedback: OnceCell::new(),
+        }
+    }
+
+    /// Whether some guard computes a value, or multiplies variables.
+    pub(super) fn has_arithmetic(&self) -> bool {
+        let computes =
+            |own: &Transition| !own.computed_variables().is_empty() || !own.guard.products().is_empty();
+        *self.has_arithmetic.get_or_init(|| self.net.transitions.iter().any(computes))
+    }
+
+    /// Whether some value is computed from a computed one, as in a loop that counts.
+    pub(super) fn has_feedback(&self) -> bool {
+        *self.has_feedback.get_or_init(|| {
+            let computing =
+                || self.net.transitions.iter().filter(|own| !own.writes.is_empty() && !own.reads.is_empty());
+            let computed: FxHashSet<VariableId> =
+                computing().flat_map(Transition::computed_variables).collect();
+            computing().any(|own| {
+                own.reads.iter().any(|id| computed.contains(id)) && !own.computed_variables().is_empty()
+            })
+        })
     }
 
     pub(super) fn neighbours(&self) -> Rc<Neighbours> {

@@ -25,7 +25,7 @@ use self::walker::Walker;
 pub(super) use self::walker::{Choice, Walk};
 pub(super) use self::witness::{getting_stuck, reaching};
 use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context};
+use super::{Agenda, Context, listing};
 use crate::base::limits::Limited;
 use crate::model::TransitionId;
 
@@ -115,7 +115,7 @@ impl<'n> Procedure<'n> for Walks<'n> {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.has_values() { 16 } else { 6 }
+        if context.has_values() && !listing::is_small(context) { 16 } else { 6 }
     }
 }
 

@@ -85,7 +85,7 @@ impl Compass {
             let alternative = firing
                 .and_then(|id| random.choice(net.transition(id).guard.disjuncts()))
                 .unwrap_or(&Formula::TRUE);
-            let values = context.engine.sets.satisfying(alternative)?;
+            let values = context.engine.sets.satisfying(alternative).expressible()?.unwrap_or(Set::FULL);
             let values = context
                 .engine
                 .exists(values, &alternative.variables(Time::New), Time::New)

@@ -8,11 +8,13 @@ use super::walker::Writing;
 use crate::base::limits::{Expressible, Limited};
 use crate::base::number::Number;
 use crate::model::{Firing, Formula, Net, Part, Sort, Sum, Time, TransitionId, Value, VariableId};
-use crate::sets::{Engine, Set};
+use crate::sets::Engine;
 
 /// Guesses for one variable, before the sets are asked.
 const GUESSES: usize = 10;
 const MAX_CONSTANTS: usize = 256;
+/// Squaring doubles the digits, so a run ends before one step could outlast the time limit.
+const MAX_BYTES: usize = 4096;
 
 /// Values that a run would like its variables to have.
 pub(super) type Wishes = [Option<Value>];
@@ -169,11 +171,14 @@ impl<'n> ValuePicker<'n> {
         if !is_possible {
             return Ok(Pick::Impossible);
         }
+        if digits > MAX_BYTES {
+            return Ok(Pick::Undecided);
+        }
         if let Some(values) = guessed {
             return Ok(Pick::Values(values));
         }
         engine.budget.spend(GUESSES * cost)?;
-        let chosen = engine.own_move(transition).and_then(|step| engine.choose(step, old, Set::FULL, &[]));
+        let chosen = engine.written_values(transition, old);
         Ok(match chosen.expressible()? {
             Some(Some(values)) => Pick::Values(values.into()),
             Some(None) => Pick::Impossible,

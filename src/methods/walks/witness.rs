@@ -6,7 +6,7 @@ use crate::base::limits::{Expressible, Limited};
 use crate::methods::stuck::StuckTest;
 use crate::methods::{Context, Evidence, Goal, StuckRun};
 use crate::model::{Census, Configuration, TransitionId};
-use crate::sets::{Engine, Set};
+use crate::sets::Engine;
 
 /// The work for shortening a witness: this much, and more for each of its steps.
 const SHORTENING_WORK: u64 = 100_000;
@@ -46,7 +46,7 @@ pub(in crate::methods) fn getting_stuck(context: &mut Context<'_>, walk: Walk) -
         let run = walk.to_run(context.net, context.graphs.start, &context.budget)?;
         let standstill = test.run(&mut context.engine, walker.tokens(), &walker.values)?;
         let halt = halt_ahead(context, &mut walker)?;
-        Ok(StuckRun { run, standstill, halt, condition: None })
+        Ok(StuckRun { run, standstill, halt, is_endless: false, condition: None })
     })
 }
 
@@ -70,8 +70,7 @@ fn halt_ahead(context: &mut Context<'_>, walker: &mut Walker<'_>) -> Limited<Opt
         candidates.sort_by_key(|id| firings[id.index()]);
         context.budget.spend(1 + candidates.len() / 4)?;
         for transition in candidates {
-            let step = context.engine.own_move(transition)?;
-            let Some(chosen) = context.engine.choose(step, &walker.values, Set::FULL, &[]).expressible()?
+            let Some(chosen) = context.engine.written_values(transition, &walker.values).expressible()?
             else {
                 return Ok(None);
             };

@@ -91,8 +91,8 @@ fn story_json(net: &Net, story: &Story<'_>) -> Json {
         let values: Vec<String> = state
             .values
             .iter()
-            .take(net.declared().len())
-            .map(|value| printable(&value.to_string()).into_owned())
+            .zip(net.declared())
+            .map(|(value, variable)| printable(&variable.show(value)).into_owned())
             .collect();
         let remark =
             story.arrow.as_ref().filter(|arrow| Some(arrow.0) == position).map(|arrow| printable(&arrow.1));

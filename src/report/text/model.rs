@@ -21,15 +21,16 @@ fn final_markings(net: &Net) -> String {
 }
 
 fn variable_row(variable: &Variable) -> (String, String) {
-    let bounds = [(&variable.min, "from"), (&variable.max, "up to")]
-        .into_iter()
-        .filter_map(|(bound, word)| Some(format!(" {word} {}", bound.as_ref()?)));
+    let bounds =
+        [(&variable.min, "from"), (&variable.max, "up to")].into_iter().filter_map(|(bound, word)| {
+            Some(format!(" {word} {}", variable.show(&Value::Number(bound.clone()?))))
+        });
     let choices = variable.choices.iter().map(|choices| {
         format!(" among {}", listed(choices.iter().map(|text| Value::String(text.clone()).to_string()), 8))
     });
     let start = match &variable.start {
-        Start::Given(value) => format!("starts as {value}"),
-        Start::Default(value) => format!("starts as {value} by default"),
+        Start::Given(value) => format!("starts as {}", variable.show(value)),
+        Start::Default(value) => format!("starts as {} by default", variable.show(value)),
         Start::Free => "starts with any value".to_owned(),
         Start::Input => "an input, with any value".to_owned(),
     };

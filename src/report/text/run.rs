@@ -31,10 +31,9 @@ fn assignments(
     if is_cut {
         variables.sort_by_key(|id| !relevant.contains(id));
     }
-    let shown = variables
-        .iter()
-        .take(room)
-        .map(|&id| format!("{} = {}", net.variable(id).name, shortened(&values[id.index()].to_string(), 60)));
+    let shown = variables.iter().take(room).map(|&id| {
+        format!("{} = {}", net.variable(id).name, shortened(&net.variable(id).show(&values[id.index()]), 60))
+    });
     shown.chain(is_cut.then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
 }
 

@@ -143,6 +143,16 @@ impl Diagrams {
                 let (a, b) = (self.pieces(&pair[0])?, self.pieces(&pair[1])?);
                 self.combine(&a, &b, |diagrams, a, b| ordered(diagrams, a, b, matches!(part, Part::Min(_))))
             }
+            Part::Product(pair) => {
+                self.by_values_of(&pair[0], |value| pair[1].clone().times(value)).or_else(|stop| match stop {
+                    Stop::Inexpressible(_) => {
+                        self.by_values_of(&pair[1], |value| pair[0].clone().times(value))
+                    }
+                    other => Err(other),
+                })
+            }
+            Part::Quotient(pair) => self
+                .by_values_of(&pair[1], |value| Sum::quotient(pair[0].clone(), Sum::constant(value.clone()))),
             Part::Abs(inner) => {
                 let inner = self.pieces(inner)?;
                 self.combine(&inner, &zero, |diagrams, a, _| {
@@ -159,6 +169,25 @@ impl Diagrams {
                 })
             }
         }
+    }
+
+    /// One case for each of the few values of `factor`. Other values never occur, and get zero.
+    fn by_values_of(&mut self, factor: &Sum, with_value: impl Fn(&Number) -> Sum) -> Limited<Pieces> {
+        let universe = self.universe.clone();
+        let [(coefficient, Part::Variable(slot))] = &factor.parts[..] else { return Err(Stop::not_linear()) };
+        let mut pieces = Pieces::new();
+        let mut others = Set::FULL;
+        for value in universe.few_values(slot.variable).ok_or_else(Stop::not_linear)? {
+            let here = self.test(Linear::of(self.dim(*slot)), Interval::point(value.clone()))?;
+            others = self.minus(others, here)?;
+            for (condition, linear) in
+                self.pieces(&with_value(&(&(coefficient * value) + &factor.constant)))?
+            {
+                pieces.push((self.and(here, condition)?, linear));
+            }
+        }
+        pieces.push((others, Linear::default()));
+        Ok(pieces)
     }
 
     fn combine(

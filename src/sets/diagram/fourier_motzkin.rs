@@ -120,7 +120,14 @@ impl Diagrams {
             Interval::from_zero(low.is_strict && high.is_strict),
         )?;
         let in_order = self.in_order(low, high)?;
+        // The next integer is never farther from a bound over integers than this.
+        let slack = |bound: &Bound| &Number::ONE - &Number::ONE.over(&bound.value.denominator());
+        let is_dark = gap
+            .as_constant()
+            .zip(rounded_side.as_ref())
+            .is_some_and(|(gap, (bound, _))| *gap >= slack(bound) && !low.is_strict && !high.is_strict);
         match (rounded_side, rounding) {
+            _ if is_dark => Ok(Set::FULL),
             _ if is_wide == in_order => Ok(is_wide),
             // One case for each distance from that bound to the next integer inwards.
             (Some((bound, inwards)), _) => {

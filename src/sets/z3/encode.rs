@@ -184,6 +184,7 @@ impl Symbols {
                     .ok_or_else(|| Stop::Internal("a boolean is used as a number".to_owned()))?
             }
             Part::Tokens(_) => return Err(Stop::Internal("a token count reached Z3".to_owned())),
+            Part::Product(_) | Part::Quotient(_) => return Err(Stop::not_linear()),
             Part::Min(pair) => self.sum(&pair[0])?.chosen(Relation::AtMost, self.sum(&pair[1])?),
             Part::Max(pair) => self.sum(&pair[0])?.chosen(Relation::AtLeast, self.sum(&pair[1])?),
             Part::Abs(inner) => self

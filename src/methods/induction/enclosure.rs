@@ -1,0 +1,122 @@
+//! Sets that include all that some seeds lead to, or all that leads to them, and that no step in that direction leaves.
+//!
+//! Whatever the widening guesses, the iteration ends only once every step stays inside.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::loops::Loop;
+use super::widening::{Thresholds, Widening};
+use crate::base::limits::{Expressible, Limited};
+use crate::checker::{FlowGraph, Liveness};
+use crate::explore::{Effort, Vertex};
+use crate::sets::{Direction, Engine, MoveId, Set};
+
+/// A head grows exactly so often before it is widened, and so often before it gets all values.
+const EXACT_UPDATES: u32 = 2;
+const MOST_UPDATES: u32 = 48;
+
+pub(super) struct Enclosure<'a> {
+    pub(super) flow: &'a FlowGraph,
+    pub(super) direction: Direction,
+    /// Per vertex, the values that matter. No step may leave them.
+    pub(super) within: &'a [Set],
+    pub(super) liveness: Option<&'a Liveness>,
+    pub(super) thresholds: &'a Thresholds,
+    pub(super) effort: Effort,
+}
+
+impl Enclosure<'_> {
+    pub(super) fn of(&self, engine: &mut Engine<'_>, mut sets: Vec<Set>) -> Limited<Vec<Set>> {
+        let graph = &self.flow.graph;
+        for vertex in graph.vertices() {
+            sets[vertex.index()] = self.admitted(engine, vertex, sets[vertex.index()])?;
+        }
+        for members in graph.components().along(self.direction) {
+            if members.iter().all(|vertex| sets[vertex.index()] == Set::EMPTY) {
+                continue;
+            }
+            if let Some(own) = Loop::new(engine, self.flow, members)? {
+                self.close(engine, &own, &mut sets)?;
+            }
+            for &vertex in members {
+                for &(label, next) in graph
+                    .neighbours(vertex, self.direction)
+                    .iter()
+                    .filter(|edge| !graph.components().joins(vertex, edge.1))
+                {
+                    let image = self.image(engine, sets[vertex.index()], self.flow.step(label), next)?;
+                    sets[next.index()] = union(engine, sets[next.index()], image)?;
+                }
+            }
+        }
+        Ok(sets)
+    }
+
+    fn admitted(&self, engine: &mut Engine<'_>, vertex: Vertex, set: Set) -> Limited<Set> {
+        engine.budget.spend(1)?;
+        let set = engine.sets.and(set, self.within[vertex.index()])?;
+        let set = engine.sets.checked(set)?;
+        self.liveness.map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))
+    }
+
+    fn image(&self, engine: &mut Engine<'_>, set: Set, step: MoveId, next: Vertex) -> Limited<Set> {
+        let image = engine.image(step, self.direction, set).expressible()?.unwrap_or(Set::FULL);
+        self.admitted(engine, next, image)
+    }
+
+    fn close(&self, engine: &mut Engine<'_>, own: &Loop, sets: &mut [Set]) -> Limited<()> {
+        let graph = &self.flow.graph;
+        // What leads to a goal is seldom convex.
+        let level = self.effort.level().min(3) + u32::from(self.direction == Direction::Backward);
+        let mut widening = None;
+        let mut heads = FxHashMap::default();
+        let mut updates = FxHashMap::<Vertex, u32>::default();
+        let mut open: BTreeSet<Vertex> = own.members.iter().copied().collect();
+        while let Some(vertex) =
+            if self.direction == Direction::Forward { open.pop_first() } else { open.pop_last() }
+        {
+            for &(label, next) in graph
+                .neighbours(vertex, self.direction)
+                .iter()
+                .filter(|edge| graph.components().joins(vertex, edge.1))
+            {
+                let image = self.image(engine, sets[vertex.index()], self.flow.step(label), next)?;
+                let known = sets[next.index()];
+                if engine.sets.includes(known, image)? {
+                    continue;
+                }
+                open.insert(next);
+                let count = updates.entry(next).or_default();
+                *count += u32::from(own.heads.binary_search(&next).is_ok());
+                let grown = if *count > MOST_UPDATES << level {
+                    Set::FULL
+                } else if *count <= EXACT_UPDATES + self.effort.level() || own.changing.is_empty() {
+                    union(engine, known, image)?
+                } else {
+                    let widening = match &mut widening {
+                        Some(widening) => widening,
+                        unset => unset.insert(Widening::new(
+                            engine,
+                            own,
+                            self.thresholds,
+                            1 << (2 * level),
+                            self.effort,
+                        )?),
+                    };
+                    let values = if heads.contains_key(&next) { image } else { union(engine, known, image)? };
+                    let shapes = heads.entry(next).or_insert_with(|| widening.nothing());
+                    widening.widened(engine, shapes, values)?
+                };
+                sets[next.index()] = engine.sets.and(grown, self.within[next.index()])?;
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn union(engine: &mut Engine<'_>, known: Set, more: Set) -> Limited<Set> {
+    let both = engine.sets.or(known, more)?;
+    if both == known || both == more { Ok(both) } else { engine.sets.tidy(both) }
+}

@@ -1,0 +1,133 @@
+//! Linear facts that every product obeys.
+//!
+//! For any constants c and d, the sign of `(a - c) * (b - d)` follows from the signs of its factors, and it is linear in
+//! `a`, `b` and their product. That gives the laws of signs and of monotonicity, and McCormick's bounds (1976).
+
+use super::loops::assignment;
+use crate::base::number::Number;
+use crate::explore::Effort;
+use crate::model::{Formula, Net, Part, Slot, Sum, Time, VariableId};
+use crate::syntax::Relation;
+
+/// What holds if `result` is `term`. More effort brings more constants.
+pub(super) fn laws(net: &Net, result: Slot, term: &Part, effort: Effort) -> Formula {
+    let result = Sum::of(result);
+    match term {
+        Part::Product(pair) => of_product(net, &result, [&pair[0], &pair[1]], effort),
+        Part::Quotient(pair) => Formula::any([
+            Formula::all([sign(&pair[1], Relation::Equal), sign(&result, Relation::Equal)]),
+            Formula::all([
+                sign(&pair[1], Relation::NotEqual),
+                of_product(net, &pair[0], [&result, &pair[1]], effort),
+            ]),
+        ]),
+        _ => Formula::TRUE,
+    }
+}
+
+fn sign(sum: &Sum, relation: Relation) -> Formula {
+    Formula::compare(sum.clone(), relation, Sum::default())
+}
+
+fn constants(net: &Net, factor: &Sum, effort: Effort) -> Vec<Number> {
+    let mut constants = vec![Number::ZERO];
+    if let Some(Part::Variable(slot)) = factor.as_part()
+        && slot.variable.index() < net.variables.len()
+    {
+        let extremes = net.written_extremes(slot.variable);
+        constants.extend(extremes.least);
+        constants.extend(extremes.greatest.filter(|_| effort > Effort::LEAST));
+    }
+    constants.extend((effort > Effort::LEAST).then_some(Number::ONE));
+    constants.sort();
+    constants.dedup();
+    constants
+}
+
+fn of_product(net: &Net, product: &Sum, [a, b]: [&Sum; 2], effort: Effort) -> Formula {
+    let mut all = Vec::new();
+    for c in constants(net, a, effort) {
+        for d in constants(net, b, effort)
+            .iter()
+            .filter(|d| effort >= Effort::MODEST || c.is_zero() || d.is_zero())
+        {
+            let [left, right] = [(a, &c), (b, d)]
+                .map(|(factor, constant)| factor.clone().plus(&-constant, Sum::constant(Number::ONE)));
+            let whole =
+                product.clone().plus(&-d, a.clone()).plus(&-&c, b.clone()).plus(&c, Sum::constant(d.clone()));
+            let case = |signs: [Relation; 3]| {
+                Formula::all([sign(&left, signs[0]), sign(&right, signs[1]), sign(&whole, signs[2])])
+            };
+            let (above, below) = (Relation::Greater, Relation::Less);
+            let vanishes = Formula::any([sign(&left, Relation::Equal), sign(&right, Relation::Equal)]);
+            all.push(Formula::any([
+                case([above, above, above]),
+                case([below, below, above]),
+                case([above, below, below]),
+                case([below, above, below]),
+                Formula::all([vanishes, sign(&whole, Relation::Equal)]),
+            ]));
+        }
+    }
+    Formula::all(all)
+}
+
+/// The products of a count of rounds and what each round adds, as `n * rate` is for `paid`. They are worth their cost
+/// where a test asks for equality.
+pub(super) fn accumulations(net: &Net, asked: &[Formula], effort: Effort) -> Vec<Part> {
+    let mut exact: Vec<VariableId> = Vec::new();
+    for formula in net.transitions.iter().map(|own| &own.guard).chain(asked) {
+        formula.visit_atoms(&mut |atom| {
+if matches!(atom, Formula::Compare(_, relation) if !relation.is_order() || effort.level() % 2 == 1) && atom.variables(Time::New).is_empty() {
+exact.extend(atom.variables(Time::Old));
+}
+});
+    }
+    let mut products = Vec::new();
+    for own in &net.transitions {
+        let growth = |&id: &VariableId| {
+            Some((id, assignment(&own.guard, id)?.plus(&Number::MINUS_ONE, Sum::of(id.at(Time::Old)))))
+        };
+        let (counts, sums): (Vec<_>, Vec<_>) =
+            own.computed_variables().iter().filter_map(growth).partition(|entry| entry.1.parts.is_empty());
+        for (_, step) in sums.into_iter().filter(|(sum, _)| exact.contains(sum)) {
+            let [(_, Part::Variable(step))] = step.parts[..] else { continue };
+            for (count, _) in counts.iter().filter(|_| !own.writes(step.variable)) {
+                products.extend(Sum::product(Sum::of(count.at(Time::Old)), Sum::of(step)).as_part().cloned());
+            }
+        }
+    }
+    products
+}
+
+/// What a product is where an integer factor equals a constant that a guard compares it with.
+pub(super) fn at_constants(net: &Net, result: Slot, term: &Part) -> Formula {
+    let Part::Product(pair) = term else { return Formula::TRUE };
+    let mut all = indexmap::IndexSet::from([Formula::TRUE]);
+    for (factor, other) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])] {
+        let Some(&Part::Variable(slot)) = factor.as_part() else { continue };
+        let mut constants = vec![Number::ZERO];
+        for own in &net.transitions {
+            own.guard.visit_atoms(&mut |atom| {
+                if let Formula::Compare(sum, _) = atom
+                    && let [(coefficient, part)] = &sum.parts[..]
+                    && *part == Part::Variable(slot.variable.at(Time::Old))
+                {
+                    constants.push((-&sum.constant).over(coefficient));
+                }
+            });
+        }
+        let is_counted = net.transitions.iter().any(|own| {
+            own.computed_variables().contains(&slot.variable) && own.reads.contains(&slot.variable)
+        });
+        for constant in constants.into_iter().filter(|_| is_counted) {
+            let differs =
+                Formula::compare(factor.clone(), Relation::NotEqual, Sum::constant(constant.clone()));
+            all.insert(Formula::any([
+                differs,
+                Formula::compare(Sum::of(result), Relation::Equal, other.clone().times(&constant)),
+            ]));
+        }
+    }
+    Formula::all(all)
+}

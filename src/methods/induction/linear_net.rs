@@ -1,0 +1,380 @@
+//! A net with linear guards and finitely many markings that stands for the user's.
+//!
+//! The tokens of a place that can get many are an integer variable, which changes nothing. A product is a variable
+//! too. It gets a new value whenever a factor does, and that value is only known to obey [`super::laws`].
+
+use std::cell::RefCell;
+
+use super::laws::{accumulations, at_constants, laws};
+use super::loops::assignment;
+use crate::base::number::Number;
+use crate::checker::certificate::{Extension, Mover};
+use crate::explore::Effort;
+use crate::model::{
+    Configuration, Formula, Marking, Net, Part, PlaceId, Run, Segment, Slot, Sort, Start, Step, Sum, Time,
+    Transition, TransitionId, Value, Variable, VariableId,
+};
+use crate::syntax::Relation;
+
+/// Loops inside one another that can each have a ranking function.
+pub(super) const MOST_NESTED: usize = 5;
+
+struct Product {
+    variable: VariableId,
+    /// Over old values, unless it is local.
+    term: Part,
+    /// A product of old and new values means something in one transition only.
+    local_to: Option<TransitionId>,
+    /// Whether only an invariant needs it.
+    is_auxiliary: bool,
+}
+
+impl Product {
+    fn laws(&self, net: &Net, time: Time, term: &Part, effort: Effort) -> Formula {
+        let slot = self.variable.at(time);
+        if self.is_auxiliary { at_constants(net, slot, term) } else { laws(net, slot, term, effort) }
+    }
+}
+
+pub(super) struct LinearNet {
+    pub(super) net: Net,
+    own_variables: usize,
+    counters: Vec<(PlaceId, VariableId)>,
+    products: Vec<Product>,
+    /// Per transition, who picks which new values, in order. Those that are not listed are chosen last.
+    pub(super) movers: Vec<Vec<Mover>>,
+    pub(super) initial_laws: Formula,
+    /// Per level of nesting, two integers and two reals that no transition touches.
+    parameters: Vec<VariableId>,
+}
+
+/// `sum` with new values in place of old ones, or the other way round.
+pub(super) fn moved(sum: &Sum, from: Time, to: Time, is_meant: impl Fn(VariableId) -> bool) -> Sum {
+    sum.substituted(&|part| match part {
+        Part::Variable(slot) if slot.time == from && is_meant(slot.variable) => {
+            Some(Sum::of(slot.variable.at(to)))
+        }
+        _ => None,
+    })
+}
+
+impl LinearNet {
+    /// `asked` has the constraints that [`Self::translated`] will be given.
+    pub(super) fn new(original: &Net, counted: &[PlaceId], asked: &[Formula], effort: Effort) -> Self {
+        let mut linear = Self {
+            net: original.clone(),
+            own_variables: original.variables.len(),
+            counters: Vec::new(),
+            products: Vec::new(),
+            movers: Vec::new(),
+            initial_laws: Formula::TRUE,
+            parameters: Vec::new(),
+        };
+        for &place in counted {
+            linear.count(place);
+        }
+        for formula in asked {
+            let formula = linear.with_counters(formula);
+            linear.without_products(&formula, None);
+        }
+        let mut named = Vec::new();
+        for id in original.transition_ids() {
+            let (guard, own) = linear.without_products(&linear.net.transition(id).guard.clone(), Some(id));
+            linear.net.transitions[id.index()].guard = guard;
+            named.push(own);
+        }
+        let named_products = linear.products.len();
+        for product in accumulations(&linear.net, asked, effort) {
+            linear.variable_for(&product, None);
+        }
+        for product in &mut linear.products[named_products..] {
+            product.is_auxiliary = true;
+        }
+        for (id, named) in original.transition_ids().zip(named) {
+            linear.rewrite_products(original, id, &named, effort);
+        }
+        let of_states = linear.products.iter().filter(|own| own.local_to.is_none());
+        linear.initial_laws =
+            Formula::all(of_states.map(|own| own.laws(original, Time::Old, &own.term, effort)));
+        for sort in [Sort::Integer, Sort::Integer, Sort::Real, Sort::Real].repeat(MOST_NESTED) {
+            let parameter = linear.add_variable(sort, Start::Free);
+            linear.parameters.push(parameter);
+        }
+        linear
+    }
+
+    fn add_variable(&mut self, sort: Sort, start: Start) -> VariableId {
+        self.net
+            .variables
+            .push(Variable { start, ..Variable::new(&format!("aux{}", self.net.variables.len()), sort) });
+        VariableId::new(self.net.variables.len() - 1)
+    }
+
+    /// Two variables for this level of nesting.
+    pub(super) fn parameters(&self, level: usize, sort: Sort) -> [VariableId; 2] {
+        let first = 4 * level + if sort == Sort::Real { 2 } else { 0 };
+        [self.parameters[first], self.parameters[first + 1]]
+    }
+
+    /// Whether its runs are those of the user's net.
+    pub(super) fn is_exact(&self) -> bool {
+        self.products.is_empty()
+    }
+
+    pub(super) fn counters(&self) -> impl Iterator<Item = VariableId> {
+        self.counters.iter().map(|entry| entry.1)
+    }
+
+    /// The variables whose values a configuration of the user's net determines.
+    pub(super) fn meaningful(&self) -> impl Iterator<Item = VariableId> {
+        let of_states = self.products.iter().filter(|own| own.local_to.is_none()).map(|own| own.variable);
+        (0..self.own_variables).map(VariableId::new).chain(self.counters()).chain(of_states)
+    }
+
+    fn count(&mut self, place: PlaceId) {
+        let tokens = self.net.initial.as_ref().map_or(0, |start| start.tokens(place));
+        let counter = self.add_variable(Sort::Integer, Start::Given(Value::Number(tokens.into())));
+        self.counters.push((place, counter));
+        let capacity = self.net.places[place.index()].capacity.take();
+        if let Some(start) = &mut self.net.initial {
+            start.set(place, 0);
+        }
+        let (old, new) = (Sum::of(counter.at(Time::Old)), Sum::of(counter.at(Time::New)));
+        let compare = |sum: &Sum, relation, tokens: u64| {
+            Formula::compare(sum.clone(), relation, Sum::constant(tokens.into()))
+        };
+        for Transition { arcs, guard, writes, .. } in &mut self.net.transitions {
+            let [takes, gives, limit, resets] =
+                [&mut arcs.inputs, &mut arcs.outputs, &mut arcs.inhibitors, &mut arcs.resets].map(|ends| {
+                    let weight = ends.tokens(place);
+                    ends.set(place, 0);
+                    weight
+                });
+            let kept = if resets > 0 {
+                Sum::default()
+            } else {
+                old.clone().plus(&Number::MINUS_ONE, Sum::constant(takes.into()))
+            };
+            let after = kept.plus(&Number::ONE, Sum::constant(gives.into()));
+            let changes = after != old;
+            let conditions = [
+                (takes > 0).then(|| compare(&old, Relation::AtLeast, takes)),
+                (limit > 0).then(|| compare(&old, Relation::Less, limit)),
+                capacity.filter(|_| gives > 0).map(|most| compare(&after, Relation::AtMost, most)),
+                changes.then(|| Formula::compare(new.clone(), Relation::Equal, after)),
+            ];
+            *guard = Formula::all([guard.clone()].into_iter().chain(conditions.into_iter().flatten()));
+            writes.extend(changes.then_some(counter));
+        }
+    }
+
+    fn with_counters(&self, formula: &Formula) -> Formula {
+        formula.substituted(&|part| {
+            let counter = self.counters.iter().find(|entry| *part == Part::Tokens(entry.0))?;
+            Some(Sum::of(counter.1.at(Time::Old)))
+        })
+    }
+
+    /// A constraint on the user's net, as one on this. A product that was not announced stays.
+    pub(super) fn translated(&self, formula: &Formula) -> Formula {
+        self.with_counters(formula).substituted(&|part| {
+            let product = self.products.iter().find(|own| own.term == *part)?;
+            Some(Sum::of(product.variable.at(Time::Old)))
+        })
+    }
+
+    fn is_written(&self, variable: VariableId, transition: TransitionId) -> bool {
+        match self.products.iter().find(|own| own.variable == variable) {
+            Some(Product { local_to: Some(owner), .. }) => *owner == transition,
+            Some(own) => Sum::part(own.term.clone())
+                .slots()
+                .iter()
+                .any(|slot| self.is_written(slot.variable, transition)),
+            None => self.net.transition(transition).writes(variable),
+        }
+    }
+
+    /// The formula with a variable for each product, and those variables.
+    fn without_products(&mut self, formula: &Formula, owner: Option<TransitionId>) -> (Formula, Vec<Slot>) {
+        let state = RefCell::new((self, Vec::new()));
+        let linear = formula.substituted(&|part| {
+            part.operands()?;
+            let (linear, named) = &mut *state.borrow_mut();
+            let slot = linear.variable_for(part, owner)?;
+            named.push(slot);
+            Some(Sum::of(slot))
+        });
+        (linear, state.into_inner().1)
+    }
+
+    /// `None` if it multiplies the tokens of a place that is no counter.
+    fn variable_for(&mut self, part: &Part, owner: Option<TransitionId>) -> Option<Slot> {
+        let whole = Sum::part(part.clone());
+        if Formula::Compare(whole.clone(), Relation::Equal).counts_tokens() {
+            return None;
+        }
+        let slots = whole.slots();
+        let time = slots.iter().map(|slot| slot.time).max()?;
+        let is_stale = |slot: &Slot| {
+            slot.time < time && owner.is_some_and(|owner| self.is_written(slot.variable, owner))
+        };
+        let (term, local_to) = match moved(&whole, Time::New, Time::Old, |_| true).as_part() {
+            Some(term) if !slots.iter().any(is_stale) => (term.clone(), None),
+            _ => (part.clone(), owner),
+        };
+        if let Some(known) = self.products.iter().find(|own| own.term == term && own.local_to == local_to) {
+            return Some(known.variable.at(time));
+        }
+        let is_whole = |factor: &Sum| {
+            factor.denominator().is_one() && factor.parts.iter().all(|(_, part)| matches!(part, Part::Variable(slot) if self.net.variable(slot.variable).sort.is_integer()))
+        };
+        let sort = if matches!(&term, Part::Product(pair) if pair.iter().all(is_whole)) {
+            Sort::Integer
+        } else {
+            Sort::Real
+        };
+        let variable = self.add_variable(sort, Start::Free);
+        self.products.push(Product { variable, term, local_to, is_auxiliary: false });
+        Some(variable.at(time))
+    }
+
+    /// Lets the transition write the products whose factors it writes. Those that its guard has `named` come first.
+    fn rewrite_products(&mut self, original: &Net, id: TransitionId, named: &[Slot], effort: Effort) {
+        let mut written: Vec<&Product> =
+            self.products.iter().filter(|own| self.is_written(own.variable, id)).collect();
+        written.sort_by_key(|own| !named.contains(&own.variable.at(Time::New)));
+        let mut movers = Vec::new();
+        let mut all_laws = Vec::new();
+        for product in &written {
+            let before = Sum::part(product.term.clone());
+            let after = |sum: &Sum| {
+                moved(sum, Time::Old, Time::New, |variable| {
+                    product.local_to.is_none() && self.is_written(variable, id)
+                })
+            };
+            let term = match &product.term {
+                Part::Quotient(pair) => Part::Quotient(Box::new(pair.each_ref().map(after))),
+                Part::Product(pair) => Part::Product(Box::new(pair.each_ref().map(after))),
+                other => other.clone(),
+            };
+            for slot in after(&before).slots().into_iter().filter(|slot| slot.time == Time::New) {
+                if movers.iter().all(|mover: &Mover| mover.slot() != slot) {
+                    movers.push(Mover::Case(slot));
+                }
+            }
+            let slot = product.variable.at(Time::New);
+            let laws = Formula::all([
+                product.laws(original, Time::New, &term, effort),
+                self.update(id, slot, &term),
+            ]);
+            all_laws.push(laws.clone());
+            movers.push(Mover::Arithmetic { slot, term, laws });
+        }
+        let written: Vec<VariableId> = written.iter().map(|own| own.variable).collect();
+        let own = &mut self.net.transitions[id.index()];
+        own.guard = Formula::all([own.guard.clone()].into_iter().chain(all_laws));
+        own.reads = own.guard.variables(Time::Old);
+        own.writes.extend(written);
+        own.writes.sort_unstable();
+        self.movers.push(movers);
+    }
+
+    /// Where the factors get values that keep a product linear in the old ones, as `(n + 1) * rate` is, it is just that.
+    fn update(&self, transition: TransitionId, result: Slot, term: &Part) -> Formula {
+        let term = Sum::part(term.clone());
+        let mut assigned: Vec<(Slot, Sum)> = Vec::new();
+        for slot in term.slots().into_iter().filter(|slot| slot.time == Time::New) {
+            assigned.extend(
+                assignment(&self.net.transition(transition).guard, slot.variable).map(|value| (slot, value)),
+            );
+        }
+        let value = term.substituted(&|part| {
+            Some(assigned.iter().find(|entry| *part == Part::Variable(entry.0))?.1.clone())
+        });
+        let equation = self.translated(&Formula::compare(Sum::of(result), Relation::Equal, value));
+        if assigned.is_empty() || !equation.products().is_empty() {
+            return Formula::TRUE;
+        }
+        let otherwise = assigned
+            .into_iter()
+            .map(|(slot, value)| Formula::compare(Sum::of(slot), Relation::NotEqual, value));
+        Formula::any(otherwise.chain([equation]))
+    }
+
+    fn meaning(&self, part: &Part) -> Option<Sum> {
+        let Part::Variable(slot) = part else { return None };
+        if let Some((place, _)) = self.counters.iter().find(|entry| entry.1 == slot.variable) {
+            return Some(Sum::tokens([*place]));
+        }
+        let product =
+            self.products.iter().find(|own| own.variable == slot.variable && own.local_to.is_none())?;
+        Some(Sum::part(product.term.clone()).substituted(&|inner| self.meaning(inner)))
+    }
+
+    /// A constraint on this net, as one on the user's, if it is.
+    pub(super) fn restored(&self, formula: &Formula) -> Option<Formula> {
+        let restored = formula.substituted(&|part| self.meaning(part));
+        restored.variables(Time::Old).iter().all(|id| id.index() < self.own_variables).then_some(restored)
+    }
+
+    /// That the tokens are those of `marking`, on the places that are no counters.
+    pub(super) fn is_at(&self, marking: &Marking) -> Formula {
+        let places = self.net.place_ids().filter(|&place| self.counters.iter().all(|entry| entry.0 != place));
+        Formula::all(places.map(|place| {
+            Formula::compare(
+                Sum::tokens([place]),
+                Relation::Equal,
+                Sum::constant(marking.tokens(place).into()),
+            )
+        }))
+    }
+
+    /// The same configuration here, with the true products.
+    pub(super) fn configuration(&self, original: &Configuration) -> Configuration {
+        let mut own = original.clone();
+        own.values.resize(self.net.variables.len(), Value::Number(Number::ZERO));
+        for &(place, counter) in &self.counters {
+            own.values[counter.index()] = Value::Number(own.marking.tokens(place).into());
+            own.marking.set(place, 0);
+        }
+        for product in self.products.iter().filter(|own| own.local_to.is_none()) {
+            let value = Sum::part(product.term.clone()).evaluate(&crate::model::Firing(&own.values, &[]));
+            own.values[product.variable.index()] = Value::Number(value);
+        }
+        own
+    }
+
+    /// What a run without folded loops would be in the user's net. With products it may be none.
+    pub(super) fn restored_run(&self, run: &Run) -> Run {
+        let restored = |own: &Configuration| {
+            let mut marking = own.marking.clone();
+            for &(place, counter) in &self.counters {
+                marking.set(
+                    place,
+                    own.values[counter.index()]
+                        .number()
+                        .and_then(Number::to_i64)
+                        .map_or(0, i64::unsigned_abs),
+                );
+            }
+            Configuration { marking, values: own.values[..self.own_variables].to_vec() }
+        };
+        let steps = run.segments.iter().flat_map(Segment::steps);
+        Run {
+            initial: restored(&run.initial),
+            segments: steps
+                .map(|step| Segment::Step(Step { transition: step.transition, after: restored(&step.after) }))
+                .collect(),
+        }
+    }
+
+    pub(super) fn extension(&self) -> Extension {
+        let of_states = self.products.iter().filter(|own| own.local_to.is_none());
+        Extension {
+            counters: self.counters.clone(),
+            products: of_states.map(|own| (own.variable, own.term.clone())).collect(),
+            parameters: self.parameters.clone(),
+            movers: self.movers.clone(),
+        }
+    }
+}

@@ -1,0 +1,305 @@
+//! Generalising the values at the head of a loop, so that an iteration ends.
+//!
+//! The values are split into cells by the loop's own tests. In each cell, what is kept of the changing variables is
+//! their affine hull (Karr, 1976), and those bounds and remainders that the guards suggest and that no value has broken
+//! (Flanagan and Leino, 2001). The result always includes all values that were given.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+
+use super::loops::{Loop, compared};
+use crate::base::limits::{Expressible, Limited};
+use crate::base::number::Number;
+use crate::explore::Effort;
+use crate::model::{Firing, Formula, Net, Slot, Sum, Time, Value};
+use crate::sets::{Engine, Set};
+use crate::syntax::Relation;
+
+const MOST_TERMS: usize = 48;
+const MOST_DIMENSIONS: usize = 12;
+
+/// Sums of variables, each with the constants that it is compared with.
+#[derive(Clone, Default)]
+pub(super) struct Thresholds(IndexMap<Sum, BTreeSet<Number>>);
+
+impl Thresholds {
+    pub(super) fn new(net: &Net, asked: &[Formula]) -> Self {
+        let mut thresholds = Self::default();
+        let domains: Vec<Formula> = net
+            .variable_ids()
+            .flat_map(|id| {
+                [net.variable(id).domain(id.at(Time::Old)), net.variable(id).initially(id.at(Time::Old))]
+            })
+            .collect();
+        for formula in asked.iter().chain(&domains).chain(net.transitions.iter().map(|own| &own.guard)) {
+            formula.visit_atoms(&mut |atom| {
+                for sum in compared(atom) {
+                    thresholds.add(sum);
+                }
+            });
+        }
+        thresholds
+    }
+
+    fn add(&mut self, sum: Sum) {
+        if sum.parts.is_empty() {
+            return;
+        }
+        let (_, Sum { parts, constant }) = sum.normalised();
+        self.0.entry(Sum { parts, constant: Number::ZERO }).or_default().extend([-&constant, Number::ZERO]);
+    }
+}
+
+/// What is the same for all heads of one loop.
+pub(super) struct Widening<'a> {
+    own: &'a Loop,
+    thresholds: Thresholds,
+    cells: Vec<Set>,
+}
+
+/// All that is known of the values in one cell.
+#[derive(Clone)]
+pub(super) struct Shape {
+    /// Of the variables that do not change.
+    stable: Set,
+    /// Each sum is zero.
+    equations: Vec<Sum>,
+    /// Of each list the last holds, and the others are weaker.
+    candidates: Vec<Vec<Formula>>,
+}
+
+impl<'a> Widening<'a> {
+    pub(super) fn new(
+        engine: &mut Engine<'_>,
+        own: &'a Loop,
+        all: &Thresholds,
+        most_cells: usize,
+        effort: Effort,
+    ) -> Limited<Self> {
+        let mut thresholds = Thresholds::default();
+        for (index, id) in own.changing.iter().enumerate() {
+            thresholds.add(Sum::of(id.at(Time::Old)));
+            for other in
+                own.changing[..index].iter().filter(|_| effort > Effort::LEAST && own.changing.len() <= 6)
+            {
+                thresholds
+                    .add(Sum::of(id.at(Time::Old)).plus(&Number::MINUS_ONE, Sum::of(other.at(Time::Old))));
+            }
+        }
+        for (term, constants) in all.0.iter().filter(|(term, _)| own.changes(term)) {
+            thresholds.0.entry(term.clone()).or_default().extend(constants.iter().cloned());
+        }
+        // What a step adds can decide for good, as a rate of zero does.
+        for sum in own
+            .transitions
+            .iter()
+            .flat_map(|&id| engine.net.transition(id).guard.conjuncts())
+            .flat_map(compared)
+        {
+            thresholds.add(sum);
+        }
+        for sum in own.tests.iter().flat_map(compared) {
+            for cycle in &own.cycles {
+                let limit = Loop::limit(engine.net, cycle, &sum).map(|limit| limit.0);
+                for derived in Loop::growths(engine.net, cycle, &sum).into_iter().chain(limit) {
+                    thresholds.add(derived);
+                }
+            }
+        }
+        thresholds.0.truncate(MOST_TERMS);
+        Ok(Self { own, thresholds, cells: cells(engine, own, most_cells)? })
+    }
+
+    pub(super) fn nothing(&self) -> Vec<Option<Shape>> {
+        vec![None; self.cells.len()]
+    }
+
+    /// Takes `values` into the shapes, and returns all that those allow.
+    pub(super) fn widened(
+        &self,
+        engine: &mut Engine<'_>,
+        shapes: &mut [Option<Shape>],
+        values: Set,
+    ) -> Limited<Set> {
+        let mut all = Set::EMPTY;
+        for (&cell, shape) in self.cells.iter().zip(shapes) {
+            let part = engine.sets.and(values, cell)?;
+            if let Some(point) = example(engine, part)? {
+                let own = shape.get_or_insert_with(|| self.around(engine, part, &point));
+                self.extend(engine, own, part, point)?;
+            }
+            if let Some(shape) = shape {
+                let equations =
+                    shape.equations.iter().map(|sum| Formula::Compare(sum.clone(), Relation::Equal));
+                let bounds = shape.candidates.iter().filter_map(|list| list.last().cloned());
+                let mut own = engine.sets.satisfying(&Formula::all(equations.chain(bounds)))?;
+                for more in [cell, shape.stable] {
+                    own = engine.sets.and(own, more)?;
+                }
+                all = engine.sets.or(all, own)?;
+            }
+        }
+        engine.sets.tidy(all)
+    }
+
+    /// The tightest shape around one of the `values`.
+    fn around(&self, engine: &mut Engine<'_>, values: Set, point: &[Value]) -> Shape {
+        let net = engine.net;
+        let support = engine.sets.support(values);
+        let less_its_value = |sum: &Sum| {
+            sum.clone().plus(&Number::MINUS_ONE, Sum::constant(sum.evaluate(&Firing(point, &[]))))
+        };
+        let is_used = |slot: &&Slot| {
+            let is_read = |&id: &_| net.transition(id).reads.contains(&slot.variable);
+            net.variable(slot.variable).sort.is_numeric()
+                && (self.own.changing.contains(&slot.variable) || self.own.transitions.iter().any(is_read))
+        };
+        let equations = support
+            .iter()
+            .filter(is_used)
+            .take(MOST_DIMENSIONS)
+            .map(|&slot| less_its_value(&Sum::of(slot)))
+            .collect();
+        let mut candidates = Vec::new();
+        for (term, constants) in self
+            .thresholds
+            .0
+            .iter()
+            .filter(|(term, _)| term.slots().iter().all(|slot| support.contains(slot)))
+        {
+            let bounds = |constant: &Number, relations: [Relation; 2]| {
+                relations
+                    .map(|relation| Formula::compare(term.clone(), relation, Sum::constant(constant.clone())))
+            };
+            candidates.push(
+                constants
+                    .iter()
+                    .flat_map(|constant| bounds(constant, [Relation::AtLeast, Relation::Greater]))
+                    .collect(),
+            );
+            candidates.push(
+                constants
+                    .iter()
+                    .rev()
+                    .flat_map(|constant| bounds(constant, [Relation::AtMost, Relation::Less]))
+                    .collect(),
+            );
+            if let Some(period) = self.period(net, term) {
+                candidates.push(vec![Formula::Compare(
+                    Sum::remainder(less_its_value(term), period),
+                    Relation::Equal,
+                )]);
+            }
+        }
+        Shape { stable: Set::EMPTY, equations, candidates }
+    }
+
+    /// What all steps of an integer term are multiples of, if that says anything and a test asks for equality.
+    fn period(&self, net: &Net, term: &Sum) -> Option<Number> {
+        let is_exact = |test: &Formula| matches!(test, Formula::Compare(sum, relation) if !relation.is_order() && sum.slots().iter().any(|slot| term.slots().contains(slot)));
+        if !self.own.tests.iter().any(is_exact)
+            || !term.slots().iter().all(|slot| net.variable(slot.variable).sort.is_integer())
+        {
+            return None;
+        }
+        let growths = self.own.cycles.iter().flat_map(|cycle| Loop::growths(net, cycle, term));
+        let period = growths
+            .filter_map(|growth| growth.as_constant().cloned())
+            .fold(Number::ZERO, |all, own| all.gcd(&own));
+        (period.is_integer() && period > Number::ONE).then_some(period)
+    }
+
+    fn extend(
+        &self,
+        engine: &mut Engine<'_>,
+        shape: &mut Shape,
+        values: Set,
+        first: Vec<Value>,
+    ) -> Limited<()> {
+        let stable = engine.exists(values, &self.own.changing, Time::Old).expressible()?.unwrap_or(Set::FULL);
+        if !engine.sets.includes(shape.stable, stable)? {
+            let both = engine.sets.or(shape.stable, stable)?;
+            shape.stable = engine.sets.tidy(both)?;
+        }
+        shape.admit(&first);
+        let mut index = 0;
+        while let Some(equation) = shape.equations.get(index) {
+            match breaking(engine, values, &Formula::Compare(equation.clone(), Relation::Equal))? {
+                Some(point) => shape.admit(&point),
+                None => index += 1,
+            }
+        }
+        for index in 0..shape.candidates.len() {
+            while let Some(candidate) = shape.candidates[index].last()
+                && let Some(point) = breaking(engine, values, candidate)?
+            {
+                shape.candidates[index].pop();
+                shape.admit(&point);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Shape {
+    /// Gives up what `point` breaks. Equations that it keeps stay in their places.
+    fn admit(&mut self, point: &[Value]) {
+        let point = Firing(point, &[]);
+        for list in &mut self.candidates {
+            while list.pop_if(|candidate| !candidate.holds(&point)).is_some() {}
+        }
+        let Some(index) = self.equations.iter().rposition(|sum| !sum.evaluate(&point).is_zero()) else {
+            return;
+        };
+        let broken = self.equations.remove(index);
+        let error = broken.evaluate(&point);
+        for equation in &mut self.equations[..index] {
+            let factor = -&equation.evaluate(&point).over(&error);
+            *equation = equation.clone().plus(&factor, broken.clone());
+        }
+    }
+}
+
+/// Values for all variables, of which only the numbers in the set's support mean anything.
+fn example(engine: &mut Engine<'_>, set: Set) -> Limited<Option<Vec<Value>>> {
+    let slots = engine.sets.support(set);
+    let Some(picked) = engine.sets.pick(set, &slots)? else { return Ok(None) };
+    let mut point = vec![Value::Number(Number::ZERO); engine.net.variables.len()];
+    for (slot, value) in slots.iter().zip(picked) {
+        point[slot.variable.index()] = value;
+    }
+    Ok(Some(point))
+}
+
+fn breaking(engine: &mut Engine<'_>, values: Set, candidate: &Formula) -> Limited<Option<Vec<Value>>> {
+    let holding = engine.sets.satisfying(candidate)?;
+    let others = engine.sets.minus(values, holding)?;
+    example(engine, others)
+}
+
+/// Sets that cover all values, and in each of which some of the loop's tests have one result.
+fn cells(engine: &mut Engine<'_>, own: &Loop, most: usize) -> Limited<Vec<Set>> {
+    let mut cells = vec![Set::FULL];
+    for test in &own.tests {
+        let sides = match test {
+            Formula::Compare(sum, _) => [Relation::Less, Relation::Equal, Relation::Greater]
+                .map(|relation| Formula::Compare(sum.clone(), relation))
+                .to_vec(),
+            other => vec![other.clone(), other.clone().negated()],
+        };
+        if cells.len() * sides.len() > most {
+            break;
+        }
+        let mut finer = Vec::new();
+        for side in &sides {
+            let side = engine.sets.satisfying(side)?;
+            for &cell in &cells {
+                let part = engine.sets.and(cell, side)?;
+                finer.extend((!engine.sets.is_empty(part)?).then_some(part));
+            }
+        }
+        cells = finer;
+    }
+    Ok(cells)
+}

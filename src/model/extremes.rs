@@ -1,0 +1,89 @@
+//! The least and greatest value of a variable, as far as its declaration and its writers' guards state them outright.
+
+use super::{Formula, Net, Part, Slot, Time, Value, VariableId};
+use crate::base::number::Number;
+use crate::syntax::Relation;
+
+/// Both ends are included, and `None` is no bound.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Extremes {
+    pub(crate) least: Option<Number>,
+    pub(crate) greatest: Option<Number>,
+}
+
+impl Extremes {
+    fn only(value: &Number) -> Self {
+        Self { least: Some(value.clone()), greatest: Some(value.clone()) }
+    }
+
+    fn either(self, other: Self) -> Self {
+        Self {
+            least: self.least.zip(other.least).map(|(a, b)| a.min(b)),
+            greatest: self.greatest.zip(other.greatest).map(|(a, b)| a.max(b)),
+        }
+    }
+
+    fn both(self, other: Self) -> Self {
+        Self {
+            least: self.least.into_iter().chain(other.least).max(),
+            greatest: self.greatest.into_iter().chain(other.greatest).min(),
+        }
+    }
+
+    fn of(formula: &Formula, slot: Slot) -> Self {
+        let each =
+            |operands: &[Formula]| operands.iter().map(|operand| Self::of(operand, slot)).collect::<Vec<_>>();
+        match formula {
+            Formula::And(operands) => each(operands).into_iter().reduce(Self::both).unwrap_or_default(),
+            Formula::Or(operands) => each(operands).into_iter().reduce(Self::either).unwrap_or_default(),
+            Formula::Compare(sum, relation) => {
+                let [(factor, Part::Variable(own))] = &sum.parts[..] else { return Self::default() };
+                let bound = Some((-&sum.constant).over(factor));
+                match if factor.is_negative() { relation.mirrored() } else { *relation } {
+                    _ if *own != slot => Self::default(),
+                    Relation::Equal => Self { least: bound.clone(), greatest: bound },
+                    Relation::AtLeast | Relation::Greater => Self { least: bound, greatest: None },
+                    Relation::AtMost | Relation::Less => Self { least: None, greatest: bound },
+                    Relation::NotEqual => Self::default(),
+                }
+            }
+            _ => Self::default(),
+        }
+    }
+
+    /// The integers between them, unless those are more than `most`.
+    pub(crate) fn integers(&self, most: i64) -> Option<Vec<Number>> {
+        let (first, last) = (self.least.as_ref()?.ceil(), self.greatest.as_ref()?.floor());
+        let span = (&last - &first).to_i64().filter(|&span| span < most)?;
+        Some((0..=span).map(|offset| &first + &offset.into()).collect())
+    }
+}
+
+impl Net {
+    /// Of the values within the declared bounds, and the initial one.
+    pub(crate) fn declared_extremes(&self, id: VariableId) -> Extremes {
+        let own = self.variable(id);
+        let declared = Extremes { least: own.min.clone(), greatest: own.max.clone() };
+        own.start
+            .value()
+            .and_then(Value::number)
+            .into_iter()
+            .map(Extremes::only)
+            .fold(declared, Extremes::either)
+    }
+
+    /// Of the values that it is written, or has as an input.
+    pub(crate) fn written_extremes(&self, id: VariableId) -> Extremes {
+        let writers = self.transitions.iter().filter(|own| own.writes(id));
+        let written = writers.map(|own| Extremes::of(&own.guard, id.at(Time::New))).reduce(Extremes::either);
+        let own = self.variable(id);
+        let declared = Extremes { least: own.min.clone(), greatest: own.max.clone() };
+        written.filter(|_| own.start.value().is_some()).unwrap_or_default().both(declared)
+    }
+
+    /// Of all reachable values.
+    pub(crate) fn reachable_extremes(&self, id: VariableId) -> Extremes {
+        let start = self.variable(id).start.value().and_then(Value::number);
+        start.into_iter().map(Extremes::only).fold(self.written_extremes(id), Extremes::either)
+    }
+}
