@@ -97,3 +97,30 @@ pub fn mined() {
         }
     }
 }
+
+pub fn arithmetic() {
+    head(
+        "Everyday arithmetic",
+        &["Models", "Median, ×", "Within 100×", "Slowest", "Its ×", "Decided by listing alone in 1 s"],
+    );
+    let (mut costs, mut listed) = (Vec::new(), 0);
+    for model in crate::everyday::models() {
+        let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+        std::fs::write(&file, model.pnml).unwrap();
+        let arguments = ["soundness", file.to_str().unwrap()];
+        costs.push((measure(&arguments, i32::from(!model.is_sound)).ratio, model.name));
+        let alone = once(
+            BINARY,
+            &[&arguments[..], &["--methods", "listing,guarded-listing", "--timeout", "1"]].concat(),
+        );
+        listed += usize::from(alone.1 != Some(3));
+    }
+    costs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let within = costs.iter().filter(|cost| cost.0 <= 100.0).count();
+    let (ratio, name) = &costs[costs.len() - 1];
+    println!(
+        "| {} | {:.0} | {within} | {name} | {ratio:.0} | {listed} |",
+        costs.len(),
+        costs[costs.len() / 2].0
+    );
+}

@@ -6,6 +6,8 @@
 mod collections;
 #[path = "../../tests/support/draft.rs"]
 mod draft;
+#[path = "../../tests/support/everyday.rs"]
+mod everyday;
 #[path = "../../tests/support/families.rs"]
 mod families;
 mod generated;
@@ -46,6 +48,7 @@ fn main() {
         table("industrial", &|| collections::industrial(&corpus));
         table("contest", &|| collections::contest(&corpus));
     }
+    table("arithmetic", &generated::arithmetic);
     table("families", &generated::soundness);
     table("parallel", &generated::properties);
     table("mined", &generated::mined);

@@ -7,6 +7,7 @@ mod arithmetic;
 #[allow(dead_code, reason = "shared with the other tests")]
 mod draft;
 mod guard;
+mod loops;
 mod methods;
 mod mixed;
 mod model;

@@ -140,7 +140,8 @@ macro_rules! each_alone {
 
         #[test]
         fn no_method_is_left_out() {
-            let tested = [$($(Method::$method),*),*];
+            // These nets have no products, so `loops` tests the samples.
+            let tested = [Method::Samples, $($(Method::$method),*),*];
             assert!(Method::ALL.iter().all(|method| tested.contains(method)));
         }
     };
@@ -157,6 +158,7 @@ each_alone! {
     progress: 400, Progress;
     saturation: 200, Saturation;
     reduction: 60, Reduction;
+    induction: 60, Induction;
     lemmas: 100, Lemmas, LocalInvariants, StubbornSets;
     // It draws conclusions from what others found.
     implications: 200, Implications, StubbornSets;

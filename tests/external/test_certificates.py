@@ -65,3 +65,14 @@ class Certificates(WithFolder):
                 script = self.folder / f'{number}.smt2'
                 self.assertEqual(run('check', net, formula, '--certificate', script)['certificate']['state'], 'written')
                 self.assertEqual(z3_answers(script), {'unsat'})
+
+    def test_z3_accepts_the_proofs_of_everyday_arithmetic(self) -> None:
+        for net in sorted((SAMPLES.parent / 'tests/cases/arithmetic').glob('*.pnml')):
+            with self.subTest(net.name):
+                self.assertEqual(z3_answers(self.certificate(net)), {'unsat'})
+
+    def test_a_rank_that_does_not_fall_is_rejected(self) -> None:
+        script = self.certificate(SAMPLES.parent / 'tests/cases/arithmetic/instalments-rate-real.pnml')
+        steps, proof = script.read_text().split('(declare-const round Int)')
+        script.write_text(f"{steps.replace('(> w1 0.0)', '(>= w1 0.0)', 1)}(declare-const round Int){proof}")
+        self.assertIn('sat', z3_answers(script))

@@ -10,12 +10,15 @@ mod docs;
 mod draft;
 mod encodings;
 mod errors;
+#[path = "../support/everyday.rs"]
+mod everyday;
 #[path = "../support/families.rs"]
 mod families;
 mod formats;
 mod guards;
 mod layout;
 mod limits;
+mod loops;
 mod notations;
 mod paper;
 #[path = "../support/process_tree.rs"]
