@@ -2,6 +2,7 @@
 //!
 //! Allowances count work and not time, so the same input gives the same answers.
 
+use super::context::Lead;
 use super::agenda::Tally;
 use super::second_core::SecondCore;
 use super::standing::{Course, Standing};
@@ -94,7 +95,7 @@ impl<'n> Scheduler<'n> {
             self.context.met(stop);
         }
         agenda.brake = None;
-        self.context.facts.leads.retain(|lead| !matches!(lead, super::context::Lead::Counts(..)));
+        
     }
 
     /// The outcome of a single question that gets the full effort, and its evidence.
@@ -147,7 +148,9 @@ impl<'n> Scheduler<'n> {
         'n: 's,
     {
         let budget = self.context.budget.clone();
-        let mut course = Course {
+        // They are about the questions of another agenda.
+self.context.facts.leads.retain(|lead| !matches!(lead, Lead::Counts(..)));
+let mut course = Course {
             standings: vec![Standing::FIRST; self.methods.len()],
             round: 0,
             allowance: self.first_allowance,

@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use super::laws::{accumulations, at_constants, laws};
-use super::loops::assignment;
+use super::loops::{assignment, moved};
 use crate::base::number::Number;
 use crate::checker::certificate::{Extension, Mover};
 use crate::explore::Effort;
@@ -48,15 +48,6 @@ pub(super) struct LinearNet {
     parameters: Vec<VariableId>,
 }
 
-/// `sum` with new values in place of old ones, or the other way round.
-pub(super) fn moved(sum: &Sum, from: Time, to: Time, is_meant: impl Fn(VariableId) -> bool) -> Sum {
-    sum.substituted(&|part| match part {
-        Part::Variable(slot) if slot.time == from && is_meant(slot.variable) => {
-            Some(Sum::of(slot.variable.at(to)))
-        }
-        _ => None,
-    })
-}
 
 impl LinearNet {
     /// `asked` has the constraints that [`Self::translated`] will be given.

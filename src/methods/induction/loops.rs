@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::linear_net::moved;
+
 use crate::base::limits::Limited;
 use crate::base::number::Number;
 use crate::checker::FlowGraph;
@@ -208,4 +208,14 @@ pub(super) fn compared(atom: &Formula) -> Vec<Sum> {
         .map(|sum| moved(sum, Time::New, Time::Old, |_| true))
         .filter(|sum| !sum.parts.is_empty())
         .collect()
+}
+
+/// `sum` with new values in place of old ones, or the other way round.
+pub(super) fn moved(sum: &Sum, from: Time, to: Time, is_meant: impl Fn(VariableId) -> bool) -> Sum {
+    sum.substituted(&|part| match part {
+        Part::Variable(slot) if slot.time == from && is_meant(slot.variable) => {
+            Some(Sum::of(slot.variable.at(to)))
+        }
+        _ => None,
+    })
 }
