@@ -1,0 +1,176 @@
+//! Values as logs and spreadsheets spell them.
+
+use jiff::civil::{Date, Time};
+use jiff::tz::TimeZone;
+
+use crate::base::error::{Error, ErrorCode};
+use crate::base::number::Number;
+use crate::model::{Sort, Value, Variable, dates};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// How one file spells numbers and dates.
+#[derive(Clone, Copy)]
+pub(super) struct Spelling {
+    /// Whether `1,234` is a little over one.
+    pub(super) has_decimal_commas: bool,
+    pub(super) order: DateOrder,
+    /// Whether some date could be read in both orders, and whether some could not.
+    pub(super) met_ambiguous: bool,
+    pub(super) met_plain: bool,
+    /// Whether a date was refused that the other order would have read.
+    pub(super) needs_other_order: bool,
+}
+
+impl Spelling {
+    pub(super) fn new(has_decimal_commas: bool, order: DateOrder) -> Self {
+        Self { has_decimal_commas, order, met_ambiguous: false, met_plain: false, needs_other_order: false }
+    }
+
+    /// `None` for a cell without a value.
+    pub(super) fn value(&mut self, variable: &Variable, text: &str) -> Result<Option<Value>, Error> {
+        let trimmed = text.trim();
+        let is = |words: &[&str]| words.iter().any(|word| trimmed.eq_ignore_ascii_case(word));
+        let value = match variable.sort {
+            Sort::String => Some(Value::String(text.into())),
+            Sort::Boolean if is(&["true", "1", "1.0", "yes", "wahr"]) => Some(Value::Boolean(true)),
+            Sort::Boolean if is(&["false", "0", "0.0", "no", "falsch"]) => Some(Value::Boolean(false)),
+            Sort::Boolean => None,
+            Sort::Date => {
+                self.instant(trimmed).map(Number::from).or_else(|| Number::parse(trimmed)).map(Value::Number)
+            }
+            Sort::Integer | Sort::Real => self.number(trimmed).map(Value::Number),
+        };
+        if value.is_some() || is(&["", "nan", "nat", "na", "n/a", "<na>", "null", "none"]) {
+            return Ok(value);
+        }
+        let sort = if variable.sort == Sort::Integer { "number" } else { variable.sort.as_str() };
+        Err(Error::new(
+            ErrorCode::Type,
+            format!("the value of `{}` is no {sort}", variable.name),
+            "correct it, or leave it empty",
+        ))
+    }
+
+    fn number(&self, text: &str) -> Option<Number> {
+        if !text.contains([',', ' ', '\u{a0}', '\u{202f}', '\''])
+            && let Some(plain) = Number::parse(text)
+        {
+            return Some(plain);
+        }
+        let mut text = text.replace([' ', '\u{a0}', '\u{202f}', '\''], "");
+        let is_decimal_comma = match (text.rfind(','), text.rfind('.')) {
+            (Some(comma), Some(point)) => comma > point,
+            (Some(comma), None) => {
+                text.matches(',').count() == 1
+                    && (self.has_decimal_commas
+                        || text.len() - comma != 4
+                        || text.trim_start_matches('-').starts_with('0'))
+            }
+            (None, _) => text.matches('.').count() > 1,
+        };
+        let grouping = if is_decimal_comma { '.' } else { ',' };
+        let is_group = |group: &str| group.chars().take_while(char::is_ascii_digit).count() == 3;
+        if !text.split(grouping).skip(1).all(is_group) {
+            return None;
+        }
+        text.retain(|c| c != grouping);
+        Number::parse(&text.replace(',', "."))
+    }
+
+    /// Milliseconds since 1970. A time without a zone is in UTC.
+    pub(super) fn instant(&mut self, text: &str) -> Option<i64> {
+        if let Some(usual) = dates::milliseconds(text) {
+            return usual.to_i64();
+        }
+        let (day, time) = text.split_once([' ', 'T']).unwrap_or((text, ""));
+        let fields: Vec<&str> = day.trim_end_matches(',').split(['/', '.', '-']).collect();
+        let [first, second, third] = fields[..] else { return None };
+        let date = if first.len() == 4 {
+            date(first, second, third)?
+        } else {
+            let (day_first, month_first) =
+                (date(third, second, first), date(third, first, second).filter(|_| !day.contains('.')));
+            let is_ambiguous = day_first.is_some() && month_first.is_some();
+            self.met_ambiguous |= is_ambiguous && day_first != month_first;
+            self.met_plain |= !is_ambiguous;
+            let (chosen, other) = if self.order == DateOrder::DayFirst || day.contains('.') {
+                (day_first, month_first)
+            } else {
+                (month_first, day_first)
+            };
+            self.needs_other_order |= chosen.is_none() && other.is_some();
+            chosen?
+        };
+        let time = time.trim();
+        let clock = ["%I:%M:%S %p", "%I:%M %p", "%H:%M:%S%.f", "%H:%M"]
+            .into_iter()
+            .find_map(|form| Time::strptime(form, time).ok());
+        match clock.or(time.is_empty().then(Time::midnight)) {
+            Some(clock) => Some(TimeZone::UTC.to_timestamp(date.to_datetime(clock)).ok()?.as_millisecond()),
+            None => dates::milliseconds(&format!("{date}T{}", time.replace(" UTC", "Z").replace(' ', "")))?
+                .to_i64(),
+        }
+    }
+}
+
+fn date(year: &str, month: &str, day: &str) -> Option<Date> {
+    let year = match (year.len(), year.parse::<i16>().ok()?) {
+        (2, short @ 0..69) => 2000 + short,
+        (2, short) => 1900 + short,
+        (4, year) => year,
+        _ => return None,
+    };
+    let month = month
+        .parse()
+        .ok()
+        .or_else(|| Some(Date::strptime("%b %d %Y", format!("{month} 1 2000")).ok()?.month()))?;
+    Date::new(year, month, day.parse().ok()?).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{DateOrder, Spelling};
+
+    #[test]
+    fn spreadsheets_spell_numbers_in_many_ways() {
+        let read = |has_commas, text| {
+            Spelling::new(has_commas, DateOrder::DayFirst).number(text).map(|number| number.to_string())
+        };
+        for (has_commas, text, expected) in [
+            (true, "35,5", "35.5"),
+            (true, "1.234,5", "1234.5"),
+            (true, "1,234", "1.234"),
+            (false, "1,234", "1234"),
+            (false, "1,234.5", "1234.5"),
+            (false, "0,125", "0.125"),
+            (true, "1 234,5", "1234.5"),
+            (true, "1.234.567", "1234567"),
+        ] {
+            assert_eq!(read(has_commas, text).as_deref(), Some(expected), "{text}");
+        }
+        assert_eq!(read(false, "1,2,3"), None);
+    }
+
+    #[test]
+    fn and_dates_too() {
+        for text in [
+            "2024-03-04 15:00:00+01:00",
+            "2024/03/04 14:00:00.000",
+            "04.03.2024 14:00",
+            "4/3/24 2:00 PM",
+            "04-Mar-2024 14:00:00",
+            "04-03-2024 15:00:00 +01:00",
+        ] {
+            assert_eq!(
+                Spelling::new(false, DateOrder::DayFirst).instant(text),
+                Some(1_709_560_800_000),
+                "{text}"
+            );
+        }
+    }
+}

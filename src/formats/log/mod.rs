@@ -1,0 +1,161 @@
+//! Event logs in XES or CSV, read one case at a time.
+
+mod cells;
+mod columns;
+mod csv;
+mod observed;
+mod source;
+mod xes;
+
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub(super) use self::observed::Observed;
+use self::source::Source;
+use crate::base::error::Error;
+use crate::base::limits::{Budget, Progress};
+use crate::base::note::Note;
+use crate::model::{Value, Variable, VariableId};
+
+/// Of a log with more, the other attributes' names are not kept.
+const MOST_ATTRIBUTES: usize = 1000;
+
+/// The columns of a CSV file that are not to be recognised by their usual names. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LogColumns {
+    /// The one that tells the cases apart.
+    pub case: Option<String>,
+    /// The one with the activity.
+    pub activity: Option<String>,
+    /// The one by which a case's events are ordered.
+    pub time: Option<String>,
+}
+
+/// An event log in XES or CSV, gzipped or not. It is read when it is needed, and a clone is cheap.
+#[derive(Clone, Debug)]
+pub struct EventLog(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    name: String,
+    source: Source,
+    columns: LogColumns,
+    progress: Option<Arc<Progress>>,
+    /// What it has shown of some variables, since a repair reads its net again and again.
+    observed: Mutex<Option<(Vec<(String, crate::model::Sort)>, Arc<Observed>)>>,
+}
+
+pub(crate) struct Event {
+    pub(crate) activity: Arc<str>,
+    pub(crate) values: Vec<(VariableId, Value)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Case {
+    pub(crate) id: String,
+    pub(crate) values: Vec<(VariableId, Value)>,
+    pub(crate) events: Vec<Event>,
+}
+
+/// The names that a log has shown.
+#[derive(Default)]
+pub(crate) struct Vocabulary {
+    pub(crate) activities: IndexSet<Arc<str>, FxBuildHasher>,
+    pub(crate) attributes: IndexSet<String, FxBuildHasher>,
+    /// Per variable, whether the log has a value for it.
+    pub(crate) has_value: Vec<bool>,
+    pub(crate) notes: Vec<Note>,
+}
+
+/// What both formats need while they are read.
+struct Reading<'a> {
+    variables: &'a [Variable],
+    by_name: FxHashMap<&'a str, VariableId>,
+    vocabulary: Vocabulary,
+    budget: &'a Budget,
+}
+
+type Visitor<'a> = &'a mut dyn FnMut(Case) -> Result<(), Error>;
+
+impl Reading<'_> {
+    fn activity(&mut self, name: &str) -> Arc<str> {
+        if let Some(known) = self.vocabulary.activities.get(name) {
+            return known.clone();
+        }
+        let name = Arc::<str>::from(name);
+        self.vocabulary.activities.insert(name.clone());
+        name
+    }
+
+    fn variable(&mut self, attribute: &str) -> Option<VariableId> {
+        let found = self.by_name.get(attribute).copied();
+        let attributes = &mut self.vocabulary.attributes;
+        if found.is_none() && attributes.len() < MOST_ATTRIBUTES && !attributes.contains(attribute) {
+            attributes.insert(attribute.to_owned());
+        }
+        found
+    }
+}
+
+impl EventLog {
+    /// The log in a file, or on standard input for `-`. It is an error if that cannot be opened.
+    pub fn open(path: impl AsRef<Path>, columns: LogColumns) -> Result<Self, Error> {
+        let name = path.as_ref().display().to_string();
+        let source = Source::open(path.as_ref()).map_err(|error| error.in_file(&name))?;
+        Ok(Self::new(name, source, columns, None))
+    }
+
+    /// The log in `bytes`. `name` names it in errors and reports.
+    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>, columns: LogColumns) -> Self {
+        Self::new(name.to_owned(), Source::Bytes(bytes.into().into()), columns, None)
+    }
+
+    /// The same log, which tells `progress` how far it has been read.
+    #[must_use]
+    pub fn reporting_to(&self, progress: Arc<Progress>) -> Self {
+        Self::new(self.0.name.clone(), self.0.source.clone(), self.0.columns.clone(), Some(progress))
+    }
+
+    fn new(name: String, source: Source, columns: LogColumns, progress: Option<Arc<Progress>>) -> Self {
+        Self(Arc::new(Shared { name, source, columns, progress, observed: Mutex::default() }))
+    }
+
+    /// The name under which it was opened.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// Gives `visit` each case, with the values of these variables.
+    pub(crate) fn read(
+        &self,
+        variables: &[Variable],
+        budget: &Budget,
+        visit: Visitor<'_>,
+    ) -> Result<Vocabulary, Error> {
+        let mut by_name = FxHashMap::default();
+        for (index, variable) in variables.iter().enumerate() {
+            by_name.extend(
+                [&variable.spelling, &variable.name].map(|name| (name.as_str(), VariableId::new(index))),
+            );
+        }
+        let vocabulary = Vocabulary { has_value: vec![false; variables.len()], ..Vocabulary::default() };
+        let mut reading = Reading { variables, by_name, vocabulary, budget };
+        let Shared { source, columns, progress, .. } = &*self.0;
+        let text = || source.text(progress.clone());
+        let result = text().and_then(|first| {
+            if first.head.trim_start().starts_with('<') {
+                xes::read(first, &text, &mut reading, visit)
+            } else {
+                csv::read(first, &text, columns, &mut reading, visit)
+            }
+        });
+        if let Some(progress) = progress {
+            progress.set_log(0, 0);
+        }
+        result.map(|()| reading.vocabulary).map_err(|error| error.in_file(self.name()))
+    }
+}

@@ -1,0 +1,85 @@
+//! The values that a log shows, per activity and as a whole.
+
+use std::sync::{Arc, PoisonError};
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use super::EventLog;
+use crate::base::error::Error;
+use crate::base::limits::Budget;
+use crate::base::number::Number;
+use crate::model::{Formula, Slot, Sum, Value, Variable, VariableId};
+use crate::syntax::Relation;
+
+#[derive(Debug)]
+enum Seen {
+    Between(Number, Number),
+    Among(IndexSet<Value>),
+}
+
+#[derive(Debug, Default)]
+pub(in crate::formats) struct Observed {
+    by_activity: FxHashMap<Arc<str>, FxHashMap<VariableId, Seen>>,
+    anywhere: FxHashMap<VariableId, Seen>,
+}
+
+fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) {
+    for (variable, value) in values {
+        let first = || {
+            value
+                .number()
+                .map_or_else(|| Seen::Among(IndexSet::new()), |own| Seen::Between(own.clone(), own.clone()))
+        };
+        match (all.entry(*variable).or_insert_with(first), value.number()) {
+            (Seen::Between(least, _), Some(number)) if number < least => *least = number.clone(),
+            (Seen::Between(_, greatest), Some(number)) if number > greatest => *greatest = number.clone(),
+            (Seen::Among(known), _) => _ = known.insert(value.clone()),
+            _ => {}
+        }
+    }
+}
+
+impl Observed {
+    /// That `slot` has a value that the events of `activity` show, or any events if that is `None`.
+    pub(in crate::formats) fn condition(&self, activity: Option<&str>, slot: Slot) -> Formula {
+        let all = activity.map_or(Some(&self.anywhere), |name| self.by_activity.get(name));
+        let compare = |relation, bound: &Number| {
+            Formula::compare(Sum::of(slot), relation, Sum::constant(bound.clone()))
+        };
+        match all.and_then(|all| all.get(&slot.variable)) {
+            None => Formula::TRUE,
+            Some(Seen::Between(least, greatest)) if least == greatest => compare(Relation::Equal, least),
+            Some(Seen::Between(least, greatest)) => {
+                Formula::all([compare(Relation::AtLeast, least), compare(Relation::AtMost, greatest)])
+            }
+            Some(Seen::Among(values)) => {
+                Formula::any(values.iter().map(|value| Formula::has_value(slot, value)))
+            }
+        }
+    }
+}
+
+impl EventLog {
+    pub(in crate::formats) fn observed(
+        &self,
+        variables: &[Variable],
+        budget: &Budget,
+    ) -> Result<Arc<Observed>, Error> {
+        let signature: Vec<_> = variables.iter().map(|own| (own.spelling.clone(), own.sort)).collect();
+        let mut cache = self.0.observed.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = cache.as_ref().filter(|entry| entry.0 == signature) {
+            return Ok(known.clone());
+        }
+        let mut observed = Observed::default();
+        self.read(variables, budget, &mut |case| {
+            add(&mut observed.anywhere, &case.values);
+            for event in case.events {
+                add(&mut observed.anywhere, &event.values);
+                add(observed.by_activity.entry(event.activity).or_default(), &event.values);
+            }
+            Ok(())
+        })?;
+        Ok(cache.insert((signature, Arc::new(observed))).1.clone())
+    }
+}
