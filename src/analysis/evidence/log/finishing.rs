@@ -1,0 +1,143 @@
+//! Whether the runs that match a case can still finish.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::matching::{Ends, Known, Matcher, Runs};
+use crate::base::limits::{Expressible, Limited};
+use crate::base::outcome::Outcome;
+use crate::checker::{Bounds, Reachability, Tracking};
+use crate::explore::{CutOff, Effort, Focus, Vertex};
+use crate::methods::{Context, Evidence, Question, Scheduler, can_finish};
+use crate::model::{Formula, Marking, Time, VariableId};
+use crate::sets::{Replacement, Set};
+
+/// The work for the whole graph, and for a reduced one from one marking.
+const WORK: u64 = 4_000_000;
+const MAX_ALTERNATIVES: usize = 32;
+
+/// At one marking.
+struct Verdicts {
+    sure: Set,
+    possible: Set,
+    /// The same in a form that is quick to evaluate, if both agree, with its variables.
+    formula: Option<(Formula, Vec<VariableId>)>,
+}
+
+pub(super) struct Finishing {
+    always: Outcome,
+    /// Once it has been tried.
+    listed: Option<Option<(Reachability<CutOff>, Bounds)>>,
+    known: FxHashMap<usize, Rc<Verdicts>>,
+}
+
+impl Finishing {
+    pub(super) fn new(always: Outcome) -> Self {
+        Self { always, listed: None, known: FxHashMap::default() }
+    }
+
+    /// Whether some of the runs can.
+    pub(super) fn can_finish(
+        &mut self,
+        scheduler: &mut Scheduler<'_>,
+        matcher: &Matcher<'_>,
+        runs: &Runs,
+    ) -> Limited<Outcome> {
+        let mut outcome = if self.always == Outcome::Holds { Outcome::Holds } else { Outcome::Fails };
+        for ends in runs {
+            if outcome == Outcome::Holds {
+                break;
+            }
+            if !self.known.contains_key(&ends.marking) {
+                let verdicts = self.at(scheduler, matcher.marking(ends))?;
+                self.known.insert(ends.marking, Rc::new(verdicts));
+            }
+            match self.known[&ends.marking].of(&mut scheduler.context, ends)? {
+                Outcome::Fails => {}
+                other => outcome = other,
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn at(&mut self, scheduler: &mut Scheduler<'_>, marking: &Marking) -> Limited<Verdicts> {
+        let budget = scheduler.context.budget.clone();
+        if self.listed.is_none() {
+            self.listed = Some(budget.within(WORK, || listed(scheduler)).expressible()?.flatten().flatten());
+        }
+        let context = &mut scheduler.context;
+        let mut bounds = (Set::EMPTY, Set::FULL);
+        if let Some(Some((reachability, good))) = &self.listed
+            && let Some(vertex) = reachability.graph.find(marking)
+        {
+            bounds = (good.under[vertex.index()], good.over[vertex.index()]);
+        }
+        if bounds.0 != bounds.1 && context.net.is_monotone() {
+            match budget.within(WORK, || onward(context, marking)) {
+                Err(stop) if stop.is_about_size() => {}
+                other => bounds = other.expressible()?.flatten().unwrap_or(bounds),
+            }
+        }
+        let (sure, possible) = bounds;
+        let described = if sure == possible {
+            budget
+                .within(WORK, || context.engine.sets.describe(sure, Set::FULL, MAX_ALTERNATIVES))
+                .expressible()?
+        } else {
+            None
+        };
+        let formula = described.flatten().flatten().map(|formula| {
+            let variables = formula.variables(Time::Old);
+            (formula, variables)
+        });
+        Ok(Verdicts { sure, possible, formula })
+    }
+}
+
+fn listed(scheduler: &mut Scheduler<'_>) -> Limited<Option<(Reachability<CutOff>, Bounds)>> {
+    let reachability = match scheduler.request(Question::ReachableSets, Effort::LEAST) {
+        Evidence::Reachable(reachability) => reachability.as_cut_off(),
+        Evidence::PartlyReachable(reachability) => reachability,
+        _ => return Ok(None),
+    };
+    let good = can_finish(&mut scheduler.context, &reachability)?;
+    Ok(Some((reachability, good)))
+}
+
+fn onward(context: &mut Context<'_>, marking: &Marking) -> Limited<(Set, Set)> {
+    let graph = context.graphs.reduced(marking, &Focus::Finish, usize::MAX)?;
+    let reachability =
+        Reachability::starting(&mut context.engine, &graph, Set::FULL, Effort::LEAST, Tracking::Live(&[]))?;
+    let good = can_finish(context, &reachability.for_its_focus())?;
+    Ok((good.under[Vertex::START.index()], good.over[Vertex::START.index()]))
+}
+
+impl Verdicts {
+    fn of(&self, context: &mut Context<'_>, ends: &Ends) -> Limited<Outcome> {
+        if let Some((formula, variables)) = &self.formula
+            && variables.iter().all(|id| ends.values[id.index()].is_some())
+        {
+            return Ok(Outcome::of(formula.holds(&Known(&ends.values, &[]))));
+        }
+        let sets = &mut context.engine.sets;
+        let mut meets = |set: Set| {
+            let known: Vec<_> = sets
+                .support(set)
+                .iter()
+                .filter_map(|slot| {
+                    Some((*slot, Replacement::Value(ends.values[slot.variable.index()].clone()?)))
+                })
+                .collect();
+            let rest = sets.substitute(set, &known)?;
+            sets.meets(rest, ends.others)
+        };
+        Ok(if meets(self.sure)? {
+            Outcome::Holds
+        } else if meets(self.possible)? {
+            Outcome::Unknown
+        } else {
+            Outcome::Fails
+        })
+    }
+}

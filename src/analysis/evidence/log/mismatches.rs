@@ -1,0 +1,57 @@
+//! The activities and variables that a log and a net do not share.
+
+use indexmap::IndexSet;
+
+use crate::base::note::{Note, NoteCode};
+use crate::base::text::{listed, nearest, shortened};
+use crate::formats::log::Vocabulary;
+use crate::model::Net;
+
+const MOST_NAMED: usize = 8;
+
+fn note(what: &str, missing: &[&str], candidates: &[&str]) -> Option<Note> {
+    let named = |(index, name): (usize, &&str)| match nearest(
+        name,
+        candidates.iter().copied().filter(|_| index < MOST_NAMED),
+    ) {
+        Some(near) => format!("`{}` (nearest: `{}`)", shortened(name, 80), shortened(near, 80)),
+        None => format!("`{}`", shortened(name, 80)),
+    };
+    (!missing.is_empty()).then(|| {
+        Note::new(
+            NoteCode::LogMismatch,
+            format!("{what}: {}", listed(missing.iter().enumerate().map(named), MOST_NAMED)),
+        )
+    })
+}
+
+pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
+    let labels: IndexSet<&str> =
+        net.transitions.iter().filter(|own| !own.silent).map(|own| own.name.as_str()).collect();
+    let activities: Vec<&str> = vocabulary.activities.iter().map(|name| &**name).collect();
+    let unknown: Vec<&str> = activities.iter().copied().filter(|name| !labels.contains(name)).collect();
+    let unseen: Vec<&str> =
+        labels.iter().copied().filter(|&name| !vocabulary.activities.contains(name)).collect();
+    let unset: Vec<&str> = net
+        .declared()
+        .iter()
+        .zip(&vocabulary.has_value)
+        .filter(|entry| !entry.1)
+        .map(|entry| entry.0.name.as_str())
+        .collect();
+    let attributes: Vec<&str> = vocabulary.attributes.iter().map(String::as_str).collect();
+    let found = [
+        note(
+            "the net has no transition for some activities of the log, so their cases deviate",
+            &unknown,
+            &Vec::from_iter(labels.iter().copied()),
+        ),
+        note(
+            "the log has no event for some transitions",
+            &unseen,
+            if unknown.is_empty() { &activities } else { &unknown },
+        ),
+        note("the log has no value for some variables, so they take any", &unset, &attributes),
+    ];
+    vocabulary.notes.iter().cloned().chain(found.into_iter().flatten()).collect()
+}

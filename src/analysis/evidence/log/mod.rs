@@ -1,0 +1,209 @@
+//! The cases of an event log, replayed on the net as it is drawn.
+
+mod finishing;
+mod matching;
+mod mismatches;
+
+use std::sync::mpsc::sync_channel;
+
+use self::finishing::Finishing;
+use self::matching::{Matcher, Runs};
+use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::{Cancellation, Limited, Stop, with_deep_stack};
+use crate::base::note::{Note, NoteCode};
+use crate::base::outcome::Outcome;
+use crate::formats::EventLog;
+use crate::formats::log::Case;
+use crate::methods::{Context, Options, Scheduler};
+use crate::model::{Marking, Net};
+use crate::sets::Scope;
+
+/// Cases go from the thread that reads to the one that replays in batches of so many events.
+const BATCH: usize = 2048;
+/// The work that one case may take, and each of its events.
+const WORK_PER_CASE: u64 = 2_000_000;
+const WORK_PER_EVENT: u64 = 50_000;
+
+/// What became of a case of an event log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CaseClass {
+    /// It has no more events, and some matching run is final.
+    Finished,
+    /// It has no more events, and could still finish.
+    Open,
+    /// Every matching run is stuck.
+    Stuck,
+    /// No run matches.
+    Deviating,
+    /// Too many runs match, or it is not known whether they are stuck.
+    Undecided,
+}
+
+impl CaseClass {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Finished, Self::Open, Self::Stuck, Self::Deviating, Self::Undecided];
+
+    /// The name in reports, such as `deviating`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Finished => "finished",
+            Self::Open => "open",
+            Self::Stuck => "stuck",
+            Self::Deviating => "deviating",
+            Self::Undecided => "undecided",
+        }
+    }
+}
+
+/// One case of an event log.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReplayedCase {
+    /// Its name in the log, or its number there if it has none.
+    pub id: String,
+    /// What became of it.
+    pub class: CaseClass,
+    /// The number of the event that decided that, from 1; 0 if the start did.
+    pub event: usize,
+    /// The activity of that event.
+    pub activity: Option<std::sync::Arc<str>>,
+    /// If it is stuck: where the matching runs are or can silently get, the nearest first.
+    pub(crate) markings: Vec<Marking>,
+}
+
+/// An event log, replayed.
+#[derive(Clone, Debug, Default)]
+pub struct LogReplay {
+    pub(crate) name: String,
+    pub(crate) cases: Vec<ReplayedCase>,
+    pub(crate) notes: Vec<Note>,
+}
+
+impl LogReplay {
+    /// Every case, in the order of the log.
+    pub fn cases(&self) -> &[ReplayedCase] {
+        &self.cases
+    }
+
+    /// How many cases are in this class.
+    pub fn count(&self, class: CaseClass) -> usize {
+        self.cases.iter().filter(|case| case.class == class).count()
+    }
+}
+
+/// `always_finishes` is what is known of `net` already. It is an error if the log is bad.
+pub(in crate::analysis) fn replay(
+    net: &Net,
+    log: &EventLog,
+    options: &Options,
+    always_finishes: Outcome,
+) -> Result<LogReplay, Error> {
+    let is_abandoned = Cancellation::default();
+    let (sender, receiver) = sync_channel::<Vec<Case>>(4);
+    std::thread::scope(|threads| {
+        let abandoned = is_abandoned.clone();
+        let read = move || {
+            let budget = Options { progress: None, ..options.clone() }.budget().cancelled_by(Some(abandoned));
+            let (mut batch, mut events) = (Vec::new(), 0);
+            let vocabulary = log.read(net.declared(), &budget, &mut |case| {
+                events += 1 + case.events.len();
+                batch.push(case);
+                if events >= BATCH {
+                    events = 0;
+                    sender.send(std::mem::take(&mut batch)).map_err(|_| Error::from(Stop::Cancelled))?;
+                }
+                Ok(())
+            });
+            _ = sender.send(batch);
+            vocabulary
+        };
+        let reader = std::thread::Builder::new()
+            .spawn_scoped(threads, read)
+            .map_err(|error| Stop::Internal(format!("no thread for the log: {error}")))?;
+        let mut result = LogReplay { name: log.name().to_owned(), ..LogReplay::default() };
+        let replayed = with_deep_stack(|| {
+            replay_all(net, options, always_finishes, receiver.into_iter().flatten(), &mut result.cases)
+        });
+        if replayed.is_err() {
+            is_abandoned.cancel();
+        }
+        let read = reader
+            .join()
+            .map_err(|_| Stop::Internal("the thread that reads the log has ended".to_owned()))?;
+        match replayed.and(read) {
+            Ok(vocabulary) => result.notes = mismatches::notes(net, vocabulary),
+            Err(error) if error.code() != ErrorCode::Limit => return Err(error),
+            Err(limit) => result.notes.push(Note::new(
+                NoteCode::LogIncomplete,
+                format!(
+                    "only the first {} cases of the log were replayed: {}",
+                    result.cases.len(),
+                    limit.message()
+                ),
+            )),
+        }
+        Ok(result)
+    })
+}
+
+fn replay_all(
+    net: &Net,
+    options: &Options,
+    always_finishes: Outcome,
+    cases: impl Iterator<Item = Case>,
+    results: &mut Vec<ReplayedCase>,
+) -> Result<(), Error> {
+    let options = Options { trace: None, ..options.clone() };
+    let budget = std::rc::Rc::new(options.budget());
+    let mut scheduler = Scheduler::new(Context::new(net, Scope::Reachable, &options, &budget)?);
+    let mut matcher = Matcher::new(net, net.initial_marking()?);
+    let mut finishing = Finishing::new(always_finishes);
+    for case in cases {
+        let (class, event, markings) = classify(&mut scheduler, &mut matcher, &mut finishing, &case)?;
+        let activity = event.checked_sub(1).map(|index| case.events[index].activity.clone());
+        results.push(ReplayedCase { id: case.id, class, event, activity, markings });
+    }
+    Ok(())
+}
+
+fn classify(
+    scheduler: &mut Scheduler<'_>,
+    matcher: &mut Matcher<'_>,
+    finishing: &mut Finishing,
+    case: &Case,
+) -> Limited<(CaseClass, usize, Vec<Marking>)> {
+    let engine = &mut scheduler.context.engine;
+    // After each number of events, for as long as some run matches.
+    let mut history: Vec<Runs> = Vec::with_capacity(case.events.len() + 1);
+    let work = WORK_PER_CASE + WORK_PER_EVENT * case.events.len() as u64;
+    let is_followed = match engine.budget.clone().within(work, || matcher.follow(engine, case, &mut history))
+    {
+        Err(Stop::Inexpressible(_) | Stop::Tokens) => false,
+        other => other?.is_some(),
+    };
+    let matched = history.len().saturating_sub(1);
+    let is_whole = history.len() > case.events.len();
+    // A case that finishes was never stuck, which spares most cases the question.
+    if is_whole && history.last().is_some_and(|runs| matcher.has_final(runs)) {
+        return Ok((CaseClass::Finished, matched, Vec::new()));
+    }
+    let mut first_stuck = None;
+    for (event, runs) in history.iter().enumerate().rev() {
+        match finishing.can_finish(scheduler, matcher, runs)? {
+            Outcome::Holds => break,
+            Outcome::Fails => first_stuck = Some(event),
+            Outcome::Unknown if first_stuck.is_some() => break,
+            Outcome::Unknown => return Ok((CaseClass::Undecided, event, Vec::new())),
+        }
+    }
+    Ok(match first_stuck {
+        Some(event) => {
+            (CaseClass::Stuck, event, history[event].iter().map(|run| matcher.marking(run).clone()).collect())
+        }
+        None if is_whole => (CaseClass::Open, matched, Vec::new()),
+        None => {
+            (if is_followed { CaseClass::Deviating } else { CaseClass::Undecided }, history.len(), Vec::new())
+        }
+    })
+}
