@@ -1,0 +1,138 @@
+//! Stuck markings, grouped by the decision whose guards leave a gap.
+
+use super::stuck::{Diagnosis, Stuck};
+use super::{Checklist, Demand, Detail, Findings, Notion, StuckMarking, Verdict};
+use crate::analysis::evidence::log::{CaseClass, LogReplay};
+use crate::base::limits::{Expressible, Limited};
+use crate::formats::with_mentioned_strings;
+use crate::methods::{Context, Options, Scheduler};
+use crate::model::{Formula, Marking, Net, Sort, Time, TransitionId, VariableId};
+use crate::sets::{Engine, Scope};
+
+/// One reason why cases get stuck, at one or more markings.
+#[derive(Clone, Debug)]
+pub struct Cause<'r> {
+    markings: Vec<StuckMarking<'r>>,
+}
+
+impl<'r> Cause<'r> {
+    /// The nearest marking where it shows, with its condition and its run.
+    pub fn example(&self) -> StuckMarking<'r> {
+        self.markings[0]
+    }
+
+    /// All markings that were described for it.
+    pub fn markings(&self) -> &[StuckMarking<'r>] {
+        &self.markings
+    }
+
+    /// The cases of the event log that meet it.
+    pub fn cases(&self) -> Vec<&'r str> {
+        self.markings.iter().flat_map(StuckMarking::cases).collect()
+    }
+
+    /// Whether it takes a string that no guard mentions.
+    pub fn needs_unmentioned_string(&self) -> bool {
+        self.markings.iter().all(StuckMarking::needs_unmentioned_string)
+    }
+}
+
+/// The guards that block, or else the step after which nothing helps.
+fn decision(net: &Net, stuck: &Stuck) -> (Vec<TransitionId>, Option<TransitionId>) {
+    let named = stuck.condition.as_ref().map(|own| own.variables(Time::Old)).unwrap_or_default();
+    let mut blocked: Vec<TransitionId> = stuck.fate.blocked.iter().map(|own| own.transition).collect();
+    let is_involved =
+        |id: &TransitionId| net.transition(*id).reads.iter().any(|variable| named.contains(variable));
+    if blocked.iter().any(is_involved) {
+        blocked.retain(is_involved);
+    }
+    blocked.sort_unstable();
+    let last =
+        stuck.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition);
+    let last = last.filter(|_| blocked.is_empty());
+    (blocked, last)
+}
+
+impl Findings {
+    /// Those that most cases meet come first, and those that take an unmentioned string last.
+    pub(crate) fn causes<'r>(&'r self, net: &'r Net) -> Vec<Cause<'r>> {
+        let mut groups = indexmap::IndexMap::<_, Vec<StuckMarking<'r>>>::new();
+        for stuck in &self.stuck.described {
+            groups.entry(decision(net, stuck)).or_default().push(StuckMarking::new(net, stuck));
+        }
+        let mut causes: Vec<Cause<'r>> = groups.into_values().map(|markings| Cause { markings }).collect();
+        for cause in &mut causes {
+            cause.markings.sort_by_key(|own| (own.cases().is_empty(), own.needs_unmentioned_string()));
+        }
+        causes.sort_by_cached_key(|cause| {
+            (std::cmp::Reverse(cause.cases().len()), cause.needs_unmentioned_string())
+        });
+        causes
+    }
+}
+
+impl Diagnosis {
+    /// Gives each stuck case of the log to the marking where it got stuck, and orders the markings by that.
+    pub(super) fn count_cases(&mut self, log: &LogReplay) {
+        for case in log.cases.iter().filter(|case| case.class == CaseClass::Stuck) {
+            let at = |marking: &Marking| self.described.iter().position(|own| own.marking == *marking);
+            if let Some(index) = case.markings.iter().find_map(at) {
+                self.described[index].cases.push(case.id.clone());
+            }
+        }
+        self.described.sort_by_key(|own| std::cmp::Reverse(own.cases.len()));
+    }
+}
+
+/// Marks the faults that take a string which no guard mentions. If there are any, returns the verdict without such strings.
+pub(super) fn without_unmentioned_strings(
+    scheduler: &mut Scheduler<'_>,
+    diagnosis: &mut Diagnosis,
+    notion: Notion,
+) -> Limited<Option<Verdict>> {
+    let net = scheduler.context.net;
+    let has_text = |stuck: &Stuck| {
+        stuck
+            .condition
+            .iter()
+            .flat_map(|own: &Formula| own.variables(Time::Old))
+            .any(|id| net.variable(id).sort == Sort::String)
+    };
+    if !diagnosis.described.iter().any(has_text) || !net.assumptions().is_empty() {
+        return Ok(None);
+    }
+    let narrowed = with_mentioned_strings(net);
+    for stuck in &mut diagnosis.described {
+        stuck.needs_unmentioned_string =
+            needs_unmentioned(&mut scheduler.context.engine, &narrowed, stuck).expressible()? == Some(true);
+    }
+    if diagnosis.described.iter().all(|stuck| !stuck.needs_unmentioned_string) {
+        return Ok(None);
+    }
+    let Context { options, budget, .. } = &scheduler.context;
+    let Ok(context) =
+        Context::new(&narrowed, Scope::Reachable, &Options { trace: None, ..options.clone() }, budget)
+    else {
+        return Ok(None);
+    };
+    let decide = || {
+        Ok(Checklist::new(&narrowed)
+            .with(notion.checks(), Demand::Verdict)
+            .decide(&mut Scheduler::new(context), Detail::OutcomesOnly))
+    };
+    Ok(budget
+        .within(scheduler.afterthought(), decide)?
+        .map(|findings| Verdict::of(findings.verdict(notion.checks()))))
+}
+
+fn needs_unmentioned(engine: &mut Engine<'_>, narrowed: &Net, stuck: &Stuck) -> Limited<bool> {
+    let Some(condition) = &stuck.condition else { return Ok(false) };
+    let (end, variables) = (stuck.run.end(), condition.variables(Time::Old));
+    let is_strange = |id: &VariableId| {
+        let (own, value) = (narrowed.variable(*id), &end.values[id.index()]);
+        own.choices.is_some() && !own.admits(value) && own.start.value() != Some(value)
+    };
+    let domains = variables.iter().map(|&id| narrowed.variable(id).domain(id.at(Time::Old)));
+    let rest = engine.sets.satisfying(&Formula::all(domains.chain([condition.clone()])))?;
+    Ok(variables.iter().any(is_strange) && engine.sets.is_empty(rest)?)
+}

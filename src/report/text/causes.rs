@@ -1,0 +1,124 @@
+//! The causes of getting stuck, each told once, and the cases of a log.
+
+use super::{PLAIN, Page};
+use crate::analysis::{CaseClass, Cause, LogReplay, Soundness, Verdict};
+use crate::base::text::{counted, listed, shortened};
+use crate::model::Net;
+use crate::report::wording::{Story, cases_sentence, stuck_title};
+
+/// Further causes get a line each once the report is so long, and are only counted once it is so long.
+const LINES_FOR_RUNS: usize = 32;
+const LINES_FOR_TITLES: usize = 44;
+
+impl Page {
+    pub(super) fn causes(&mut self, result: &Soundness<'_>) {
+        let net = result.net();
+        let causes = result.causes();
+        let mut rest = &causes[..];
+        while let Some((cause, later)) =
+            rest.split_first().filter(|_| self.layout.all || self.text.lines().count() < LINES_FOR_RUNS)
+        {
+            self.cause(net, cause);
+            rest = later;
+        }
+        if !rest.is_empty() {
+            self.heading(&format!("{}; --all shows their runs", counted(rest.len(), "more cause")));
+        }
+        while let Some((cause, later)) =
+            rest.split_first().filter(|_| self.text.lines().count() < LINES_FOR_TITLES)
+        {
+            let title = format!(
+                "{}{}",
+                if cause.needs_unmentioned_string() { "* " } else { "" },
+                stuck_title(net, cause.example())
+            );
+            self.plain(&format!("  {}", shortened(&title, self.layout.width.saturating_sub(4))));
+            rest = later;
+        }
+        if !rest.is_empty() {
+            self.plain(&format!("  and {} more", rest.len()));
+        }
+        let described = result.stuck().len();
+        if let Some(count) = result.stuck_count().filter(|&count| count > described && described > 0) {
+            self.gap();
+            self.plain(&format!(
+                "A case can also get stuck in {}.",
+                counted(count - described, "more marking")
+            ));
+        }
+        if let Some(verdict) = result.verdict_with_mentioned_strings() {
+            let count = causes.iter().filter(|cause| cause.needs_unmentioned_string()).count();
+            let which = match (count, causes.len()) {
+                (0, _) => "Some of this needs".to_owned(),
+                (1, 1) => "This needs".to_owned(),
+                (_, all) => {
+                    format!("{count} of {all} causes (*) {}", if count == 1 { "needs" } else { "need" })
+                }
+            };
+            let verdict = match verdict {
+                Verdict::Sound => "the net is sound",
+                Verdict::Unsound => "the net is still unsound",
+                Verdict::Unknown => "the verdict is unknown",
+            };
+            self.gap();
+            self.wrapped((PLAIN, ""), (PLAIN, &format!("{which} a string that no guard mentions. Without such strings (--strings mentioned), {verdict}.")), 0);
+        }
+    }
+
+    fn cause(&mut self, net: &Net, cause: &Cause<'_>) {
+        let shown = if self.layout.all { cause.markings() } else { &cause.markings()[..1] };
+        for &stuck in shown {
+            let mut story = Story::of_stuck(net, stuck);
+            if stuck.needs_unmentioned_string() {
+                story.title += " (*)";
+            }
+            self.story(net, &story);
+        }
+        let others: Vec<String> =
+            cause.markings()[shown.len()..].iter().map(|own| format!("{{{}}}", own.marking())).collect();
+        if !others.is_empty() {
+            self.remark(&format!(
+                "The same decision blocks cases in {}.",
+                shortened(&listed(others, 4), 160)
+            ));
+        }
+        if let Some(sentence) = cases_sentence(&cause.cases()) {
+            self.remark(&sentence);
+        }
+    }
+
+    pub(super) fn log(&mut self, log: &LogReplay) {
+        let counts = CaseClass::ALL
+            .map(|class| (class, log.count(class)))
+            .into_iter()
+            .filter(|&(class, count)| class != CaseClass::Undecided || count > 0);
+        let counts: Vec<String> =
+            counts.map(|(class, count)| format!("{count} {}", class.as_str())).collect();
+        self.gap();
+        self.wrapped(
+            (PLAIN, ""),
+            (
+                PLAIN,
+                &format!(
+                    "{}: {}, of which {}",
+                    log.name,
+                    counted(log.cases().len(), "case"),
+                    counts.join(", ")
+                ),
+            ),
+            2,
+        );
+    }
+
+    pub(super) fn cases(&mut self, log: &LogReplay) {
+        self.heading("Cases");
+        let row = |case: &crate::analysis::ReplayedCase| {
+            let place = case.activity.as_ref().map_or_else(
+                || "at the start".to_owned(),
+                |activity| format!("at event {}, {activity}", case.event),
+            );
+            (case.id.clone(), format!("{:9}  {place}", case.class.as_str()))
+        };
+        self.columns(&log.cases().iter().map(row).collect::<Vec<_>>());
+    }
+}
