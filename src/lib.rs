@@ -28,8 +28,9 @@ mod sets;
 mod syntax;
 
 pub use analysis::{
-    Answer, BlockedGuard, Certificate, Check, DeadCause, DeadEnd, DeadTransitions, GuardChange, Info, Notion,
-    Repair, RepairOutcome, Replay, Soundness, StuckMarking, Template, Verdict, Verifier,
+    Answer, BlockedGuard, CaseClass, Cause, Certificate, Check, DeadCause, DeadEnd, DeadTransitions,
+    GuardChange, Info, LogReplay, Notion, Repair, RepairOutcome, Replay, ReplayedCase, Soundness,
+    StuckMarking, Template, Verdict, Verifier,
 };
 pub use base::error::{Error, ErrorCode, Location};
 pub use base::limits::{Cancellation, Progress};
@@ -38,14 +39,14 @@ pub use base::number::Number;
 pub use base::outcome::Outcome;
 pub use checker::{Algorithm, Runs, Statistics};
 pub use formats::{
-    ArcKind, Init, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition, NewVariable, ReadOptions,
-    Strings, UnprimedWrites, read_file,
+    ArcKind, EventLog, Init, LogColumns, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition,
+    NewVariable, ReadOptions, Strings, UnprimedWrites, read_file,
 };
 pub use methods::{Method, Options, Reduction, Trace, TraceEntry};
 pub use model::{
     Condition, MarkingRef, Net, PlaceRef, Sort, TransitionRef, Value, VariableRef, Witness, WitnessStep,
 };
-pub use report::{Format, Palette, Record, Report, Subject};
+pub use report::{Format, Layout, Palette, Record, Report, Subject};
 pub use sets::Backend;
 
 #[cfg(doctest)]

@@ -8,11 +8,14 @@ mod repair;
 mod soundness;
 mod verifier;
 
+pub use evidence::log::{CaseClass, LogReplay, ReplayedCase};
 pub use evidence::{Certificate, Replay};
 pub use info::Info;
 pub(crate) use portable::guards_without_remainders;
 pub use property::{Answer, Template};
 pub use repair::{DeadTransitions, GuardChange, Repair, RepairOutcome};
-pub use soundness::{BlockedGuard, Check, DeadCause, DeadEnd, Notion, Soundness, StuckMarking, Verdict};
+pub use soundness::{
+    BlockedGuard, Cause, Check, DeadCause, DeadEnd, Notion, Soundness, StuckMarking, Verdict,
+};
 pub(crate) use soundness::{Finding, Findings};
 pub use verifier::Verifier;

@@ -140,6 +140,12 @@ impl Error {
         self
     }
 
+    /// For a fault in a text that is too large to keep: `excerpt` stands in this line.
+    pub(crate) fn in_line(mut self, line: usize, excerpt: &str) -> Self {
+        self.0.location = Some(Location { line, column: 1, ..Location::new(excerpt, 0..excerpt.len()) });
+        self
+    }
+
     pub(crate) fn context(mut self, context: &str) -> Self {
         self.0.message = format!("{context}: {}", self.0.message);
         self

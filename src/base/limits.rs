@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 /// Bytes of one input file, also after it is unzipped.
 pub(crate) const MAX_FILE_BYTES: usize = 128 << 20;
+/// Bytes of one line or tag of an event log.
+pub(crate) const MAX_LOG_TOKEN_BYTES: usize = 16 << 20;
 /// XML elements inside one another.
 pub(crate) const MAX_XML_DEPTH: usize = 10_000;
 /// Parentheses inside one another.
@@ -94,12 +96,25 @@ impl<T> Expressible<T> for Limited<T> {
 pub struct Progress {
     markings: AtomicU64,
     work: AtomicU64,
+    log_read: AtomicU64,
+    log_size: AtomicU64,
 }
 
 impl Progress {
     /// The markings found by the latest exploration.
     pub fn markings(&self) -> u64 {
         self.markings.load(Ordering::Relaxed)
+    }
+
+    /// While an event log is being read: the bytes so far, and all of them.
+    pub fn log(&self) -> Option<(u64, u64)> {
+        let (read, size) = (self.log_read.load(Ordering::Relaxed), self.log_size.load(Ordering::Relaxed));
+        (read < size).then_some((read, size))
+    }
+
+    pub(crate) fn set_log(&self, read: u64, size: u64) {
+        self.log_read.store(read, Ordering::Relaxed);
+        self.log_size.store(size, Ordering::Relaxed);
     }
 
     /// The elementary operations done so far.

@@ -71,16 +71,16 @@ note_codes! {
     /// The configuration map is exact on reachable configurations only.
     MapOnReachable = "map-on-reachable", Note;
     /// The configuration map lists only some of the markings.
-MapPartial = "map-partial", Note;
+    MapPartial = "map-partial", Note;
     /// The rows of the configuration map give the tokens on some places only.
     MapSummarised = "map-summarised", Note;
-/// No transition has a guard, so only the control flow was checked.
-NoGuards = "no-guards", Note;
-/// The whole left side of a comparison was read as one variable.
-ColumnName = "column-name", Note;
-/// ProM will not see the final marking of the file that was written.
-PromLosesFinalMarking = "prom-loses-final-marking", Note;
-/// There is no final marking, so every configuration is stuck.
+    /// No transition has a guard, so only the control flow was checked.
+    NoGuards = "no-guards", Note;
+    /// The whole left side of a comparison was read as one variable.
+    ColumnName = "column-name", Note;
+    /// ProM will not see the final marking of the file that was written.
+    PromLosesFinalMarking = "prom-loses-final-marking", Note;
+    /// There is no final marking, so every configuration is stuck.
     NoFinalMarking = "no-final-marking", Warning;
     /// The bytes contradict the declared encoding.
     GuessedEncoding = "guessed-encoding", Warning;
@@ -103,13 +103,23 @@ PromLosesFinalMarking = "prom-loses-final-marking", Note;
     /// The converted model may have other verdicts.
     LossyConversion = "lossy-conversion", Warning;
     /// ProM cannot open the file that was written, or reads it differently.
-PromDiffers = "prom-differs", Warning;
-/// Guards spell one string in two ways, which ProM takes for two strings.
-StringSpellings = "string-spellings", Warning;
-/// Quantifying over final runs hid configurations that are stuck.
+    PromDiffers = "prom-differs", Warning;
+    /// Guards spell one string in two ways, which ProM takes for two strings.
+    StringSpellings = "string-spellings", Warning;
+    /// Quantifying over final runs hid configurations that are stuck.
     StuckIgnored = "stuck-ignored", Warning;
     /// An implication holds only because its premise never does.
     VacuousPremise = "vacuous-premise", Warning;
+    /// Variables look like the columns of one attribute, of which at most one is 1.
+    OneHot = "one-hot", Note;
+    /// The log and the net do not share an activity or a variable.
+    LogMismatch = "log-mismatch", Note;
+    /// The log's dates could be read with the day or with the month first.
+    LogDates = "log-dates", Note;
+    /// A limit ended the replay of the log.
+    LogIncomplete = "log-incomplete", Warning;
+    /// A repair removes a visible activity.
+    ActivityRemoved = "activity-removed", Warning;
 }
 
 /// Something that the user should know in order to trust a result.

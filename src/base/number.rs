@@ -65,6 +65,13 @@ impl Number {
         };
         let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        if exponent == 0 && (1..=9).contains(&fraction.len()) && whole.len() <= 9 {
+            let digit =
+                |value: i64, byte: u8| byte.is_ascii_digit().then(|| 10 * value + i64::from(byte - b'0'));
+            let digits = whole.bytes().chain(fraction.bytes()).try_fold(0, digit)?;
+            let signed = Self::from(if mantissa.starts_with('-') { -digits } else { digits });
+            return Some(signed.over(&10_i64.pow(fraction.len() as u32).into()));
+        }
         let digits = format!("{whole}{fraction}");
         let too_long = digits.len() + exponent.unsigned_abs() as usize > MAX_DIGITS;
         if too_long || !digits.bytes().all(|byte| byte.is_ascii_digit()) {

@@ -9,13 +9,23 @@ use crate::explore::Vertex;
 use crate::model::{Configuration, Run, VariableId};
 use crate::sets::{Engine, Set};
 
-/// A nested formula that decides the result in one configuration of the run.
+/// A part of the property that decides the result in one configuration of the run.
 #[derive(Clone, Debug)]
 pub(crate) struct Remark {
     /// How many of the run's segments come before.
     pub(crate) position: usize,
     pub(crate) formula: String,
     pub(crate) truth: bool,
+    /// Those whose values make it so.
+    pub(crate) variables: Vec<VariableId>,
+    /// Whether it hangs on the run ending where it does.
+    pub(crate) needs_the_end: bool,
+}
+
+impl Remark {
+    pub(crate) fn new(position: usize, formula: String, truth: bool) -> Self {
+        Self { position, formula, truth, variables: Vec::new(), needs_the_end: false }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -115,7 +125,10 @@ impl Checker {
             let mut probe = Probe { checker: self, engine, translation, marking, here: &here };
             for rule in product.nfa.0[state].iter().filter(|rule| rule.target == target) {
                 if let Some((formula, truth)) = probe.deciding_among(&rule.now)? {
-                    return Ok(Some(Explanation { run, remark: Some(Remark { position, formula, truth }) }));
+                    return Ok(Some(Explanation {
+                        run,
+                        remark: Some(Remark::new(position, formula, truth)),
+                    }));
                 }
             }
         }

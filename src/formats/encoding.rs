@@ -97,7 +97,7 @@ fn unmarked_encoding(bytes: &[u8]) -> Result<(&'static Encoding, Option<Note>), 
     }
 }
 
-fn declared_label(bytes: &[u8]) -> Option<&str> {
+pub(super) fn declared_label(bytes: &[u8]) -> Option<&str> {
     let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)

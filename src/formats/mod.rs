@@ -1,5 +1,6 @@
 //! PNML, DDSA JSON, witnesses and property files: reading and writing.
 
+mod assumptions;
 mod builder;
 mod data;
 pub(crate) mod ddsa;
@@ -8,7 +9,9 @@ mod guards;
 mod inference;
 mod json;
 mod lints;
+pub(crate) mod log;
 mod markings;
+mod one_hot;
 mod options;
 pub(crate) mod pnml;
 mod property_file;
@@ -20,6 +23,8 @@ use std::io::Read;
 use std::path::Path;
 
 pub use builder::{ArcKind, NetBuilder, NewPlace, NewTransition, NewVariable};
+pub(crate) use data::starts::with_mentioned_strings;
+pub use log::{EventLog, LogColumns};
 pub use options::{Init, ReadOptions, Strings, UnprimedWrites};
 pub use property_file::NamedProperty;
 pub use recognition::ModelFormat;
@@ -100,6 +105,10 @@ impl Net {
         markings::complete(&mut net, options)?;
         let lints = lints::lints(&net, budget)?;
         net.notes.extend(note.into_iter().chain(lints));
+        if options.assumptions.is_empty() {
+            net.notes.extend(one_hot::notes(&net));
+        }
+        assumptions::apply(&mut net, options, budget)?;
         Ok(net)
     }
 }

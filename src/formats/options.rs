@@ -1,5 +1,6 @@
 //! The choices that a file leaves open.
 
+use super::EventLog;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -75,6 +76,11 @@ pub struct ReadOptions {
     pub net: Option<String>,
     /// `None` means the old value, with a warning wherever that matters.
     pub unprimed_writes: Option<UnprimedWrites>,
+    /// Conditions without primes. Each must hold after every step that writes one of its variables, and at the start if
+    /// all of them are inputs.
+    pub assumptions: Vec<String>,
+    /// Transitions write only values that this log shows for their activity.
+    pub observed: Option<EventLog>,
     /// A time limit for reading, which holds again for each property and each replay.
     pub timeout: Option<Duration>,
 }

@@ -79,6 +79,26 @@ impl<'n> Context<'n> {
         budget: &Rc<Budget>,
     ) -> Result<Self, Error> {
         let mut engine = new_engine(net, scope, options, budget)?;
+        if net.assumptions.at_the_start != Formula::TRUE {
+            let is_empty =
+                engine.initial(net.variable_ids()).and_then(|initial| engine.sets.is_empty(initial));
+            match is_empty {
+                Ok(false) => {}
+                Ok(true) => {
+                    return Err(Error::new(
+                        ErrorCode::Usage,
+                        "no initial values meet the assumptions",
+                        "weaken one of them",
+                    )
+                    .in_file(net.file()));
+                }
+                Err(stop) => {
+                    return Err(Error::from(stop)
+                        .context("the assumptions about the inputs cannot be used")
+                        .in_file(net.file()));
+                }
+            }
+        }
         engine.bundle_alternatives();
         Ok(Self {
             net,

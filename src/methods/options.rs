@@ -1,5 +1,6 @@
 //! How to verify, and within which limits.
 
+use crate::formats::EventLog;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -51,6 +52,8 @@ pub struct Options {
     pub methods: Option<Vec<Method>>,
     /// Collects which method settled which question, and at what cost.
     pub trace: Option<Arc<Trace>>,
+    /// Cases to replay beside a soundness verdict, and for a repair to keep. They never change a verdict.
+    pub log: Option<EventLog>,
 }
 
 impl Default for Options {
@@ -69,6 +72,7 @@ impl Default for Options {
             cancellation: None,
             methods: None,
             trace: None,
+            log: None,
         }
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! Allowances count work and not time, so the same input gives the same answers.
 
-use super::context::Lead;
 use super::agenda::Tally;
+use super::context::Lead;
 use super::second_core::SecondCore;
 use super::standing::{Course, Standing};
 use crate::explore::Effort;
@@ -95,7 +95,6 @@ impl<'n> Scheduler<'n> {
             self.context.met(stop);
         }
         agenda.brake = None;
-        
     }
 
     /// The outcome of a single question that gets the full effort, and its evidence.
@@ -149,8 +148,8 @@ impl<'n> Scheduler<'n> {
     {
         let budget = self.context.budget.clone();
         // They are about the questions of another agenda.
-self.context.facts.leads.retain(|lead| !matches!(lead, Lead::Counts(..)));
-let mut course = Course {
+        self.context.facts.leads.retain(|lead| !matches!(lead, Lead::Counts(..)));
+        let mut course = Course {
             standings: vec![Standing::FIRST; self.methods.len()],
             round: 0,
             allowance: self.first_allowance,

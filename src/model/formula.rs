@@ -342,6 +342,22 @@ impl Formula {
         })
     }
 
+    /// The same of the values after a step that writes these variables, which are in order.
+    pub(crate) fn after_writing(&self, written: &[VariableId]) -> Self {
+        let after = |slot: &Slot| {
+            if written.binary_search(&slot.variable).is_ok() { slot.variable.at(Time::New) } else { *slot }
+        };
+        self.substituted(&|part| {
+            if let Part::Variable(slot) = part { Some(Sum::of(after(slot))) } else { None }
+        })
+        .map_atoms(&|atom| match atom {
+            Self::Flag(slot) => Self::Flag(after(slot)),
+            Self::TextIs(slot, text) => Self::TextIs(after(slot), text.clone()),
+            Self::SameText(a, b) => Self::SameText(after(a), after(b)),
+            other => other.clone(),
+        })
+    }
+
     pub(crate) fn with_value(&self, slot: Slot, value: &Value) -> Self {
         let number = |part: &Part| {
             value.number().filter(|_| *part == Part::Variable(slot)).cloned().map(Sum::constant)

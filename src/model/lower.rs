@@ -140,6 +140,7 @@ impl<S: Scope> Lowering<'_, S> {
             Node::Final
             | Node::Temporal(..)
             | Node::Action(..)
+            | Node::Rule(..)
             | Node::Binary(Binary::Until | Binary::Release, ..) => {
                 return Err(self.clash(
                     id,

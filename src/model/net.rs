@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use super::{Finals, Formula, Marking, Part, PlaceId, Time, Variable, VariableId};
+use super::{Finals, Formula, Marking, Part, PlaceId, Start, Time, Variable, VariableId};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
 use crate::base::limits::{Limited, Stop, with_deep_stack};
@@ -185,6 +185,17 @@ pub struct Net {
     pub(crate) finals: Finals,
     pub(crate) notes: Vec<Note>,
     pub(crate) source: Source,
+    pub(crate) assumptions: Assumptions,
+}
+
+/// What is assumed of the values, besides what the file says. The guards include it.
+#[derive(Clone, Debug)]
+pub(crate) struct Assumptions {
+    pub(crate) texts: Vec<String>,
+    /// About the inputs.
+    pub(crate) at_the_start: Formula,
+    /// The net without them, if there are any.
+    pub(crate) drawn: Option<std::sync::Arc<Net>>,
 }
 
 impl Drop for Net {
@@ -216,6 +227,7 @@ impl Net {
             finals: Finals::Listed(Vec::new()),
             notes,
             source,
+            assumptions: Assumptions { texts: Vec::new(), at_the_start: Formula::TRUE, drawn: None },
         }
     }
 
@@ -229,10 +241,57 @@ impl Net {
         &self.notes
     }
 
+    /// The assumptions that every verdict about it rests on.
+    pub fn assumptions(&self) -> &[String] {
+        &self.assumptions.texts
+    }
+
+    /// The net as its file has it.
+    pub(crate) fn as_drawn(&self) -> &Self {
+        self.assumptions.drawn.as_deref().unwrap_or(self)
+    }
+
+    /// A net that needs no assumption at the start: a silent step before all others writes the inputs. `None` if this one needs none.
+    pub(crate) fn with_inputs_written(&self) -> Option<Self> {
+        if self.assumptions.at_the_start == Formula::TRUE {
+            return None;
+        }
+        let mut net = self.clone();
+        let condition = std::mem::replace(&mut net.assumptions.at_the_start, Formula::TRUE);
+        let fresh = |stem: &str| {
+            let is_taken = |id: &String| {
+                self.places
+                    .iter()
+                    .map(|own| &own.id)
+                    .chain(self.transitions.iter().map(|own| &own.id))
+                    .any(|own| own == id)
+            };
+            (0..)
+                .map(|number| format!("{stem}{}", "_".repeat(number)))
+                .find(|id| !is_taken(id))
+                .unwrap_or_default()
+        };
+        let mut first = Transition::new(fresh("assume"), "assume".to_owned());
+        first.silent = true;
+        first.writes = condition.variables(Time::Old);
+        first.guard = condition.after_writing(&first.writes);
+        for id in &first.writes {
+            net.variables[id.index()].start = Start::Default(self.variable(*id).zero());
+        }
+        first.arcs.inputs = Marking::single(PlaceId::new(net.places.len()));
+        first.arcs.outputs = net.initial.replace(first.arcs.inputs.clone()).unwrap_or_default();
+        net.places.push(Place { id: fresh("unassumed"), name: "unassumed".to_owned(), ..Place::default() });
+        net.transitions.push(first);
+        Some(net)
+    }
+
     /// Whether both were read from the same text in the same way.
     pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
         let is_same_start = || {
-            self.variables == other.variables && self.initial == other.initial && self.finals == other.finals
+            self.variables == other.variables
+                && self.initial == other.initial
+                && self.finals == other.finals
+                && self.assumptions.at_the_start == other.assumptions.at_the_start
         };
         let is_same_step =
             |(own, theirs): (&Transition, &Transition)| own.id == theirs.id && own.guard == theirs.guard;

@@ -161,7 +161,8 @@ impl Net {
             Some(id) => {
                 Err(format!("`{}` cannot start as {}", self.variable(id).name, start.values[id.index()]))
             }
-            None => Ok(()),
+            None if self.assumptions.at_the_start.holds(&Firing(&start.values, &[])) => Ok(()),
+            None => Err("the initial values break an assumption".to_owned()),
         }
     }
 

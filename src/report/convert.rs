@@ -59,6 +59,19 @@ impl Format {
 impl Verifier<'_> {
     /// The model in another format, with all that was inferred or given by options written out.
     pub fn convert(&mut self, format: Format) -> Result<String, Error> {
+        if matches!(format, Format::Ddsa | Format::Pnml)
+            && let Some(written) = with_deep_stack(|| self.net.with_inputs_written())
+        {
+            if written.states().is_some() {
+                return Err(Error::new(
+                    ErrorCode::Unsupported,
+                    "a DDSA has no guard for an assumption about its inputs",
+                    "convert it without that assumption",
+                )
+                .in_file(written.file()));
+            }
+            return Verifier::with_options(&written, self.options.clone()).convert(format);
+        }
         let net = self.net;
         let converted = with_deep_stack(|| match format {
             Format::Ddsa => {

@@ -1,9 +1,11 @@
 //! Results as JSON. Keys are only ever added.
 
+use super::Layout;
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, Check, DeadCause, Finding, Findings, Info, Repair, Replay, Soundness, StuckMarking,
+    Answer, CaseClass, Check, DeadCause, Finding, Findings, Info, LogReplay, Repair, Replay, Soundness,
+    StuckMarking,
 };
 use crate::base::error::Error;
 use crate::base::note::Note;
@@ -14,6 +16,8 @@ use crate::methods::Loss;
 use crate::methods::Size;
 use crate::model::PlaceRef;
 use crate::model::{Condition, MarkingRef, Net, Start, TransitionId, TransitionRef, VariableRef, Witness};
+
+const MOST_EXAMPLE_CASES: usize = 5;
 
 /// An object whose absent fields are left out.
 #[derive(Default)]
@@ -38,8 +42,12 @@ impl Object {
         self.with("notes", notes.iter().map(note).collect::<Json>()).into()
     }
 
-    fn findings(self, net: &Net, findings: &Findings) -> Self {
-        let checks = checks(net, findings);
+    fn assumptions(self, net: &Net) -> Self {
+        self.maybe("assumptions", Some(net.assumptions()).filter(|all| !all.is_empty()))
+    }
+
+    fn findings(self, net: &Net, findings: &Findings, has_log: bool) -> Self {
+        let checks = checks(net, findings, has_log);
         let covering = findings.covering.as_ref().map(|[smaller, larger]| {
             Self::default().with("smaller", run_json(net, smaller)).with("larger", run_json(net, larger))
         });
@@ -65,7 +73,7 @@ fn witness(witness: Witness<'_>) -> Json {
     run_json(witness.net, witness.run)
 }
 
-fn stuck(net: &Net, stuck: StuckMarking<'_>) -> Json {
+fn stuck(net: &Net, stuck: StuckMarking<'_>, cause: Option<usize>, has_log: bool) -> Json {
     let blocked = stuck
         .blocked()
         .into_iter()
@@ -77,15 +85,34 @@ fn stuck(net: &Net, stuck: StuckMarking<'_>) -> Json {
         .maybe("deadlock", stuck.deadlock().map(|deadlock| marking(net, deadlock)))
         .with("blocked", blocked.collect::<Json>())
         .with("witness", witness(stuck.witness()))
+        .maybe("cause", cause)
+        .maybe("needs_unmentioned_string", stuck.needs_unmentioned_string().then_some(true))
+        .maybe("cases", has_log.then(|| stuck.cases().len()))
+        .maybe(
+            "example_cases",
+            has_log.then(|| stuck.cases().into_iter().take(MOST_EXAMPLE_CASES).collect::<Json>()),
+        )
         .into()
 }
 
-fn finding(net: &Net, findings: &Findings, finding: &Finding) -> Json {
+fn finding(net: &Net, findings: &Findings, finding: &Finding, has_log: bool) -> Json {
     let failing = finding.transitions(Outcome::Fails);
     let undecided = finding.transitions(Outcome::Unknown);
     let is_open = finding.outcome() == Outcome::Unknown || !undecided.is_empty();
     let fails = |check: Check| finding.check == check && finding.outcome() == Outcome::Fails;
-    let described = || findings.stuck_markings(net).into_iter().map(|own| stuck(net, own)).collect::<Json>();
+    let described = || {
+        let causes = findings.causes(net);
+        let cause_of = |own: StuckMarking<'_>| {
+            causes.iter().position(|cause| {
+                cause.markings().iter().any(|other| other.marking().marking == own.marking().marking)
+            })
+        };
+        findings
+            .stuck_markings(net)
+            .into_iter()
+            .map(|own| stuck(net, own, cause_of(own), has_log))
+            .collect::<Json>()
+    };
     let cause =
         |(dead, cause): (TransitionRef<'_>, DeadCause)| (dead.id().to_owned(), Json::from(cause.as_str()));
     let causes = || findings.dead_transitions(net).into_iter().map(cause).collect::<Map<_, _>>();
@@ -101,20 +128,45 @@ fn finding(net: &Net, findings: &Findings, finding: &Finding) -> Json {
         .into()
 }
 
-fn checks(net: &Net, findings: &Findings) -> Map<String, Json> {
-    findings.list.iter().map(|own| (own.check.as_str().to_owned(), finding(net, findings, own))).collect()
+fn checks(net: &Net, findings: &Findings, has_log: bool) -> Map<String, Json> {
+    findings
+        .list
+        .iter()
+        .map(|own| (own.check.as_str().to_owned(), finding(net, findings, own, has_log)))
+        .collect()
 }
 
-pub(super) fn soundness(result: &Soundness<'_>) -> Json {
+fn log(log: &LogReplay) -> Object {
+    let counts = CaseClass::ALL
+        .map(|class| (class, log.count(class)))
+        .into_iter()
+        .filter(|&(class, count)| class != CaseClass::Undecided || count > 0);
+    counts.fold(Object::default().with("cases", log.cases().len()), |object, (class, count)| {
+        object.with(class.as_str(), count)
+    })
+}
+
+fn cases(log: &LogReplay) -> Json {
+    log.cases().iter().map(|case| json!({"id": case.id, "class": case.class.as_str(), "event": case.event, "activity": case.activity.as_deref()})).collect()
+}
+
+pub(super) fn soundness(result: &Soundness<'_>, layout: &Layout) -> Json {
     let head = Object::result(result.net().file())
         .with("notion", result.notion().as_str())
         .with("verdict", result.verdict().as_str());
     head.maybe("reason", result.reason().filter(|_| Outcome::from(result.verdict()) == Outcome::Unknown))
-        .findings(result.net(), &result.findings)
+        .assumptions(result.net())
+        .findings(result.net(), &result.findings, result.log().is_some())
+        .maybe(
+            "verdict_with_mentioned_strings",
+            result.verdict_with_mentioned_strings().map(|verdict| verdict.as_str()),
+        )
+        .maybe("log", result.log().map(log))
+        .maybe("cases", result.log().filter(|_| layout.cases).map(cases))
         .notes(result.notes())
 }
 
-pub(super) fn answer(result: &Answer<'_>) -> Json {
+pub(super) fn answer(result: &Answer<'_>, _: &Layout) -> Json {
     let net = result.net();
     let remark = result.explanation.as_ref().and_then(|explanation| explanation.remark.as_ref());
     let remark =
@@ -141,10 +193,11 @@ pub(super) fn answer(result: &Answer<'_>) -> Json {
         .with("runs", if result.runs == Runs::Final { "final" } else { "complete" })
         .with("result", result.outcome().as_str())
         .maybe("reason", result.reason())
+        .assumptions(net)
         .maybe("witness", result.witness().map(witness))
         .maybe("decided_by", remark)
         .maybe("rows", (!rows.is_empty()).then(|| rows.into_iter().map(row).collect::<Json>()))
-        .maybe("checks", (result.findings.list.len() > 1).then(|| checks(net, &result.findings)))
+        .maybe("checks", (result.findings.list.len() > 1).then(|| checks(net, &result.findings, false)))
         .maybe("map", map)
         .maybe(
             "map_places",
@@ -183,7 +236,7 @@ fn size(size: &Size) -> Json {
     json!({"markings": count(&size.markings), "edges": count(&size.edges)})
 }
 
-pub(super) fn info(info: &Info<'_>) -> Json {
+pub(super) fn info(info: &Info<'_>, _: &Layout) -> Json {
     let net = info.net;
     let finals: Json = match net.final_markings() {
         Some(finals) => finals.into_iter().map(|own| marking(net, own)).collect(),
@@ -210,7 +263,7 @@ pub(super) fn info(info: &Info<'_>) -> Json {
         .notes(info.notes())
 }
 
-pub(super) fn replay(replay: &Replay<'_>) -> Json {
+pub(super) fn replay(replay: &Replay<'_>, _: &Layout) -> Json {
     let entry = |(path, result): &(String, Result<crate::base::number::Number, String>)| {
         Object::default()
             .with("path", path.as_str())
@@ -224,9 +277,9 @@ pub(super) fn replay(replay: &Replay<'_>) -> Json {
         .into()
 }
 
-pub(super) fn repair(repair: &Repair) -> Json {
+pub(super) fn repair(repair: &Repair, _: &Layout) -> Json {
     let net = &repair.net;
-    let head = Object::result(net.file()).with("result", repair.outcome().as_str());
+    let head = Object::result(net.file()).with("result", repair.outcome().as_str()).assumptions(net);
     let edits = match &repair.result {
         Ok(edits) => edits,
         Err((_, reason)) => return head.with("reason", reason.as_str()).notes(net.notes()),
@@ -264,7 +317,7 @@ pub(super) fn repair(repair: &Repair) -> Json {
         .notes(&repair.notes())
 }
 
-pub(super) fn error(error: &Error) -> Json {
+pub(super) fn error(error: &Error, _: &Layout) -> Json {
     let place = error.location();
     let details = Object::default()
         .with("code", json!(error.code()))

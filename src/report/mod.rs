@@ -10,7 +10,7 @@ mod wording;
 
 pub use convert::{Format, Subject};
 pub use pipeline::Record;
-pub use text::Palette;
+pub use text::{Layout, Palette};
 
 use crate::analysis::{Answer, Info, Repair, Replay, Soundness};
 use crate::base::error::Error;
@@ -23,10 +23,20 @@ mod sealed {
 /// A result that can be shown.
 pub trait Report: sealed::Sealed {
     /// For people. Warnings are left out, since they belong on standard error.
-    fn to_text(&self, palette: Palette) -> String;
+    fn to_text(&self, palette: Palette) -> String {
+        self.to_text_with(&Layout { palette, ..Layout::default() })
+    }
+
+    /// The same with another width, or with more detail.
+    fn to_text_with(&self, layout: &Layout) -> String;
 
     /// One JSON object on one line.
-    fn to_json(&self) -> String;
+    fn to_json(&self) -> String {
+        self.to_json_with(&Layout::default())
+    }
+
+    /// The same, with each case of an event log if the layout asks for that.
+    fn to_json_with(&self, layout: &Layout) -> String;
 }
 
 macro_rules! reports {
@@ -34,12 +44,12 @@ macro_rules! reports {
         impl sealed::Sealed for $result {}
 
         impl Report for $result {
-            fn to_text(&self, palette: Palette) -> String {
-                with_deep_stack(|| $text(self, palette))
+            fn to_text_with(&self, layout: &Layout) -> String {
+                with_deep_stack(|| $text(self, layout))
             }
 
-            fn to_json(&self) -> String {
-                with_deep_stack(|| $json(self).to_string())
+            fn to_json_with(&self, layout: &Layout) -> String {
+                with_deep_stack(|| $json(self, layout).to_string())
             }
         }
     )*};

@@ -6,7 +6,7 @@ use crate::base::outcome::Outcome;
 use crate::base::text::{counted, listed, shortened};
 use crate::checker::Remark;
 use crate::model::TransitionRef;
-use crate::model::{Formula, Marking, Net, Run, Slot, TransitionId};
+use crate::model::{Formula, Marking, Net, Run, Segment, Slot, TransitionId};
 use crate::syntax::quoted;
 
 pub(super) fn check_name(check: Check) -> String {
@@ -36,7 +36,15 @@ pub(super) fn check_summary(net: &Net, findings: &Findings, finding: &Finding) -
         (Outcome::Holds, _) => String::new(),
         (Outcome::Unknown, _) => "unknown".to_owned(),
         (_, Check::NoDeadlock) => match findings.stuck.count {
-            Some(count) => format!("{} where a case can get stuck", counted(count, "place")),
+            Some(count) => match findings.causes(net).len() {
+                causes if causes > 0 && causes < count && findings.stuck_markings(net).len() == count => {
+                    format!("{}, in {count} markings", counted(causes, "cause"))
+                }
+                _ if findings.stuck_markings(net).iter().all(|own| own.marking().tokens().len() == 1) => {
+                    format!("{} where a case can get stuck", counted(count, "place"))
+                }
+                _ => format!("{} where a case can get stuck", counted(count, "marking")),
+            },
             None => "a case can get stuck".to_owned(),
         },
         (_, Check::ProperCompletion) if net.finals.are_sinks() => "a sink can get a second token".to_owned(),
@@ -86,13 +94,20 @@ pub(super) fn phrase(net: &Net, formula: &Formula) -> String {
     }
 }
 
-fn stuck_title(net: &Net, stuck: StuckMarking<'_>) -> String {
+pub(super) fn stuck_title(net: &Net, stuck: StuckMarking<'_>) -> String {
     let condition = match stuck.condition() {
         Some(condition) if condition.as_constant().is_some() => String::new(),
         Some(condition) => format!(" when {}", shortened(&phrase(net, condition.formula), 600)),
         None => " for values such as these".to_owned(),
     };
     format!("Stuck in {}{condition}", stuck.marking())
+}
+
+pub(super) fn cases_sentence(cases: &[&str]) -> Option<String> {
+    let verb = if cases.len() == 1 { "gets" } else { "get" };
+    (!cases.is_empty()).then(|| {
+        format!("{} of the log {verb} stuck here: {}.", counted(cases.len(), "case"), listed(cases, 5))
+    })
 }
 
 fn dead_end_sentence(stuck: StuckMarking<'_>) -> String {
@@ -160,7 +175,7 @@ impl<'r> Story<'r> {
         Self { title, run, arrow: None, epilogue: Vec::new(), stuck: None, check }
     }
 
-    fn of_stuck(net: &Net, stuck: StuckMarking<'r>) -> Self {
+    pub(super) fn of_stuck(net: &Net, stuck: StuckMarking<'r>) -> Self {
         let mut epilogue = vec![dead_end_sentence(stuck)];
         let blocked = stuck.blocked();
         if !blocked.is_empty() {
@@ -180,10 +195,35 @@ impl<'r> Story<'r> {
         }
     }
 
-    pub(super) fn remarked(title: &str, run: &'r Run, remark: Option<&Remark>) -> Self {
-        let arrow =
-            remark.map(|remark| (remark.position, format!("here `{}` is {}", remark.formula, remark.truth)));
-        Self { arrow, ..Self::plain(title.to_owned(), run, None) }
+    pub(super) fn remarked(net: &Net, title: &str, run: &'r Run, remark: Option<&Remark>) -> Self {
+        let mut story = Self::plain(title.to_owned(), run, None);
+        let Some(remark) = remark else { return story };
+        let here = run.segments[..remark.position]
+            .last()
+            .and_then(Segment::end)
+            .unwrap_or_else(|| run.initial.clone());
+        let values = remark
+            .variables
+            .iter()
+            .map(|&id| (net.variable(id), &here.values[id.index()]))
+            .filter(|entry| entry.0.null_of.is_none());
+        let values = listed(
+            values.map(|(variable, value)| {
+                format!("{} = {}", variable.name, shortened(&variable.show(value), 60))
+            }),
+            8,
+        );
+        let with = if values.is_empty() { values } else { format!(", with {values}") };
+        story.arrow = Some((remark.position, format!("here `{}` is {}{with}", remark.formula, remark.truth)));
+        if remark.needs_the_end {
+            let why = if net.is_final(&run.end().marking) {
+                "the case has finished"
+            } else {
+                "the case is stuck, and can no longer finish"
+            };
+            story.epilogue.push(format!("The run ends here: {why}."));
+        }
+        story
     }
 }
 
@@ -226,6 +266,7 @@ pub(super) fn answer_stories<'r>(answer: &'r crate::analysis::Answer<'_>) -> Vec
     let Some(evidence) = &answer.explanation else { return Vec::new() };
     match stories(answer.net(), &answer.findings) {
         own if own.is_empty() => vec![Story::remarked(
+            answer.net(),
             if answer.outcome() == Outcome::Holds { "Witness" } else { "Counterexample" },
             &evidence.run,
             evidence.remark.as_ref(),

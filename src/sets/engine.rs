@@ -205,8 +205,15 @@ impl<'n> Engine<'n> {
 
     /// The initial valuations, with only these variables constrained.
     pub(crate) fn initial(&mut self, variables: impl IntoIterator<Item = VariableId>) -> Limited<Set> {
-        let conditions = variables.into_iter().map(|id| self.net.variable(id).initially(id.at(Time::Old)));
-        self.sets.satisfying(&Formula::all(conditions))
+        let net = self.net;
+        let mut variables: Vec<VariableId> = variables.into_iter().collect();
+        let assumed = &net.assumptions.at_the_start;
+        let mut others = assumed.variables(Time::Old);
+        others.retain(|id| !variables.contains(id));
+        variables.extend(&others);
+        let conditions = variables.into_iter().map(|id| net.variable(id).initially(id.at(Time::Old)));
+        let all = self.sets.satisfying(&Formula::all(conditions.chain([assumed.clone()])))?;
+        self.exists(all, &others, Time::Old)
     }
 
     /// The values that these variables can have at all: inside their domains, or still initial.

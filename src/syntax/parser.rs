@@ -1,11 +1,15 @@
 //! An operator-precedence parser for both languages.
 
+use super::rules::Rule;
 use std::borrow::Cow;
 
 use super::scanner::{Scanner, syntax_error};
 use super::tree::{Binary, Function, Modality, Node, NodeId, Relation, Temporal, Tree};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{MAX_GUARD_SIZE, MAX_OPERATOR_DEPTH, MAX_PARENTHESES, MAX_PROPERTY_SIZE};
+
+/// At most so many operators of a rule stand above the condition of an activity.
+const RULE_HEIGHT: u32 = 16;
 
 /// Parses a guard in ProM's grammar. Errors carry a span of `text`.
 pub(crate) fn parse_guard(text: &str) -> Result<Tree<'_>, Error> {
@@ -119,6 +123,9 @@ impl<'t, 'a> Parser<'t, 'a> {
         let height = match &node {
             Node::Not(a) | Node::Negate(a) | Node::Temporal(_, a) | Node::Action(_, _, a) => above(a),
             Node::Binary(_, a, b) => above(a).max(above(b)),
+            Node::Rule(_, activities) => {
+                activities.iter().filter_map(|own| own.1.as_ref()).map(above).max().unwrap_or(0) + RULE_HEIGHT
+            }
             Node::Call(_, arguments) => arguments.iter().map(above).max().unwrap_or(0),
             _ => 0,
         };
@@ -325,7 +332,53 @@ impl<'t, 'a> Parser<'t, 'a> {
         (operand_follows || !is_name(word)).then_some(operators)
     }
 
+    fn rule(&mut self, rule: Rule, start: usize) -> Result<NodeId, Error> {
+        let open = self.scanner.at;
+        self.scanner.advance(1);
+        let mut activities = vec![self.activity()?];
+        while self.scanner.eat(",") {
+            activities.push(self.activity()?);
+        }
+        self.close(open)?;
+        if activities.len() != rule.activities() {
+            let message = format!(
+                "this rule is about {}",
+                if rule.activities() == 1 { "one activity" } else { "two activities" }
+            );
+            return Err(syntax_error(
+                start..self.scanner.previous_end,
+                message,
+                "write, for example, existence(Pay) or response(Order when amount > 0, \"Ask manager\")",
+            ));
+        }
+        self.push(Node::Rule(rule, activities.into()), start)
+    }
+
+    fn activity(&mut self) -> Result<(NodeId, Option<NodeId>), Error> {
+        let start = self.scanner.at;
+        let name = if self.scanner.peek() == Some('"') {
+            self.scanner.string()?
+        } else {
+            let rest = self.scanner.rest();
+            let words = rest.split([',', ')']).next().unwrap_or(rest);
+            let name = words.split(" when ").next().unwrap_or(words).trim_end();
+            self.scanner.advance(name.len());
+            Cow::Borrowed(name)
+        };
+        let name = self.push(Node::Text(name), start)?;
+        let condition = if self.scanner.word() == "when" {
+            Some(self.prefixed("when".len(), Level::Implication)?)
+        } else {
+            None
+        };
+        Ok((name, condition))
+    }
+
     fn call(&mut self, name: &str, start: usize) -> Result<NodeId, Error> {
+        if let Some(rule) = Rule::named(name).filter(|_| self.is_property()) {
+            return self.rule(rule, start);
+        }
+
         let open = self.scanner.at;
         let mut arguments = vec![self.prefixed(1, Level::Implication)?];
         while self.scanner.eat(",") {
@@ -350,7 +403,11 @@ impl<'t, 'a> Parser<'t, 'a> {
                 return Err(syntax_error(
                     start..start + name.len(),
                     message,
-                    "use min(a, b), max(a, b) or abs(a)",
+                    if self.is_property() {
+                        "use min, max, abs, tokens, or a rule such as response(A, B)"
+                    } else {
+                        "use min(a, b), max(a, b) or abs(a)"
+                    },
                 ));
             }
         };

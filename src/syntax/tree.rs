@@ -1,5 +1,6 @@
 //! The syntax tree that guards and properties share.
 
+use super::rules::Rule;
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -128,6 +129,8 @@ pub(crate) enum Node<'t> {
     Temporal(Temporal, NodeId),
     /// The transition, as a `Text` node, and the formula after it.
     Action(Modality, NodeId, NodeId),
+    /// Each activity as a `Text` node, with the condition after its step.
+    Rule(Rule, Box<[(NodeId, Option<NodeId>)]>),
 }
 
 /// Nodes live in one table, children first, so that dropping a deep tree does not recurse.

@@ -19,8 +19,10 @@ fn every_model_gets_its_verdict() {
     for model in models() {
         let result = soundness(model.pnml);
         assert_eq!(result["verdict"], if model.is_sound { "sound" } else { "unsound" }, "{}", model.name);
-        let has_witness = ["no_deadlock", "proper_completion"].iter().any(|check| result["checks"][check]["witness"].is_object());
-assert_eq!(has_witness, !model.is_sound, "{}", model.name);
+        let has_witness = ["no_deadlock", "proper_completion"]
+            .iter()
+            .any(|check| result["checks"][check]["witness"].is_object());
+        assert_eq!(has_witness, !model.is_sound, "{}", model.name);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod certificate;
 mod inductive;
+pub(super) mod log;
 mod reachability;
 mod replay;
 

@@ -183,8 +183,7 @@ impl<'n> Answer<'n> {
         self.reason.clone_from(&findings.reason);
         let witness = |check: Check| findings.get(check)?.witness.clone();
         if let Some(run) = witness(Check::NoDeadlock) {
-            let remark =
-                Remark { position: run.segments.len(), formula: "E F final".to_owned(), truth: false };
+            let remark = Remark::new(run.segments.len(), "E F final".to_owned(), false);
             self.explanation = Some(Explanation { run, remark: Some(remark) });
         } else if let Some(run) =
             witness(Check::ProperCompletion).or(findings.covering.clone().map(|[_, larger]| larger))

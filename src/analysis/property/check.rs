@@ -1,7 +1,7 @@
 //! Deciding one CTL*_f property, and explaining the outcome.
 
 use super::shape::{goal_of, starts_one_way};
-use super::{Answer, maps};
+use super::{Answer, deciding, maps};
 use crate::analysis::Verifier;
 use crate::analysis::soundness::{Check, Checklist, Demand, Detail};
 use crate::base::error::Error;
@@ -73,6 +73,12 @@ fn check<'n>(scheduler: &mut Scheduler<'n>, property: &Property) -> Result<Answe
         match explanation(&mut scheduler.context, &translation, outcome, evidence).expressible() {
             Ok(found) => answer.explanation = found.flatten(),
             Err(stop) => scheduler.context.met(stop),
+        }
+        if let Some(Explanation { run, remark: remark @ None }) = &mut answer.explanation {
+            *remark =
+                deciding::remark(net, property, run, outcome == Outcome::Holds, &scheduler.context.budget)
+                    .ok()
+                    .flatten();
         }
         if outcome == Outcome::Holds {
             answer.notes.extend(vacuous_premises(scheduler, &translation));

@@ -2,6 +2,7 @@
 
 mod answer;
 mod check;
+mod deciding;
 mod maps;
 mod rows;
 mod shape;

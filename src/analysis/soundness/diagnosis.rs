@@ -94,7 +94,7 @@ fn of_sets(
         let fate = budget
             .within(afterthought, || dead_end::examine(engine, &fault.reachability, fault.vertex, &values));
         let fate = fate.expressible()?.flatten().unwrap_or(Fate::UNDETERMINED);
-        diagnosis.described.push(Stuck { marking, condition, run: fault.run, fate });
+        diagnosis.described.push(Stuck::new(condition, fault.run, fate));
     }
     Ok(())
 }
@@ -152,7 +152,6 @@ fn condition(engine: &mut Engine<'_>, stuck: Set, occurring: Set) -> Limited<Opt
 fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagnosis) -> Limited<()> {
     let afterthought = scheduler.afterthought();
     let engine = &mut scheduler.context.engine;
-    let end = found.run.end();
     let details = engine.budget.clone().within(afterthought, || {
         let condition = match &found.condition {
             Some(known) => Some(known.clone()),
@@ -162,7 +161,7 @@ fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagno
     });
     let (condition, fate) =
         details.as_ref().ok().and_then(Option::as_ref).cloned().unwrap_or((None, Fate::UNDETERMINED));
-    diagnosis.described.push(Stuck { marking: end.marking, condition, run: found.run, fate });
+    diagnosis.described.push(Stuck::new(condition, found.run, fate));
     details.map(drop)
 }
 

@@ -1,5 +1,6 @@
 //! The notions of soundness, their checks, and the diagnosis of what fails.
 
+mod causes;
 mod checks;
 mod dead_end;
 mod diagnosis;
@@ -9,6 +10,7 @@ mod result;
 mod slice;
 mod stuck;
 
+pub use causes::Cause;
 pub(super) use checks::{Checklist, Demand, Detail};
 pub use findings::DeadCause;
 pub(crate) use findings::{Finding, Findings};

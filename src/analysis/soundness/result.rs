@@ -2,8 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::{Check, Checklist, DeadCause, Demand, Detail, Findings, Notion, StuckMarking, Verdict};
+use super::{
+    Cause, Check, Checklist, DeadCause, Demand, Detail, Findings, Notion, StuckMarking, Verdict, causes,
+};
 use crate::analysis::Verifier;
+use crate::analysis::evidence::log::{self, LogReplay};
 use crate::base::error::Error;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
@@ -16,6 +19,8 @@ pub struct Soundness<'n> {
     notion: Notion,
     pub(crate) findings: Findings,
     notes: Vec<Note>,
+    pub(crate) log: Option<LogReplay>,
+    without_unmentioned: Option<Verdict>,
     /// The time limit, which holds again for a page or a picture.
     pub(crate) timeout: Option<std::time::Duration>,
 }
@@ -23,7 +28,7 @@ pub struct Soundness<'n> {
 impl<'n> Verifier<'n> {
     /// Decides the checks of `notion`, and the three classical ones as far as that is cheap.
     ///
-    /// It is an error if the net lacks an initial or a final marking.
+    /// It is an error if the net lacks an initial or a final marking, or if the log of the options is bad.
     pub fn soundness(&mut self, notion: Notion) -> Result<Soundness<'n>, Error> {
         let net = self.net;
         net.initial_marking()?;
@@ -36,13 +41,32 @@ impl<'n> Verifier<'n> {
             .collect();
         let checklist =
             Checklist::new(net).with(notion.checks(), Demand::Verdict).with(&others, Demand::IfCheap);
-        let findings = self.ask(|scheduler| Ok(checklist.decide(scheduler, Detail::AllFaults)))?;
+        let (mut findings, without_unmentioned) = self.ask(|scheduler| {
+            let mut findings = checklist.decide(scheduler, Detail::AllFaults);
+            let without = causes::without_unmentioned_strings(scheduler, &mut findings.stuck, notion);
+            Ok((findings, without.ok().flatten()))
+        })?;
+        let mut notes = self.notes();
+        let known =
+            if net.assumptions().is_empty() { findings.outcome(Check::NoDeadlock) } else { Outcome::Unknown };
+        let log = self
+            .options
+            .log
+            .as_ref()
+            .map(|own| log::replay(net.as_drawn(), own, &self.options, known))
+            .transpose()?;
+        if let Some(log) = &log {
+            findings.stuck.count_cases(log);
+            notes.extend(log.notes.iter().cloned());
+        }
         Ok(Soundness {
             net: Cow::Borrowed(net),
             notion,
             findings,
             timeout: self.options.timeout,
-            notes: self.notes(),
+            notes,
+            log,
+            without_unmentioned,
         })
     }
 }
@@ -60,6 +84,8 @@ impl Soundness<'_> {
             notion: self.notion,
             findings: self.findings,
             notes: self.notes,
+            log: self.log,
+            without_unmentioned: self.without_unmentioned,
             timeout: self.timeout,
         }
     }
@@ -98,6 +124,21 @@ impl Soundness<'_> {
     /// The markings where cases first get stuck, the nearest first. On a large net they are examples.
     pub fn stuck(&self) -> Vec<StuckMarking<'_>> {
         self.findings.stuck_markings(&self.net)
+    }
+
+    /// The same markings, grouped by the decision whose guards leave a gap. Those that most cases of the log meet come first.
+    pub fn causes(&self) -> Vec<Cause<'_>> {
+        self.findings.causes(&self.net)
+    }
+
+    /// If some fault takes a string that no guard mentions: the verdict without such strings.
+    pub fn verdict_with_mentioned_strings(&self) -> Option<Verdict> {
+        self.without_unmentioned
+    }
+
+    /// With [`Options::log`](crate::Options::log): what became of its cases.
+    pub fn log(&self) -> Option<&LogReplay> {
+        self.log.as_ref()
     }
 
     /// How many such markings there are, if they were counted. [`Self::stuck`] describes at most 100.

@@ -61,6 +61,22 @@ pub(super) struct Stuck {
     pub(super) condition: Option<Formula>,
     pub(super) run: Run,
     pub(super) fate: Fate,
+    /// Those of an event log that got stuck here.
+    pub(super) cases: Vec<String>,
+    pub(super) needs_unmentioned_string: bool,
+}
+
+impl Stuck {
+    pub(super) fn new(condition: Option<Formula>, run: Run, fate: Fate) -> Self {
+        Self {
+            marking: run.end().marking,
+            condition,
+            run,
+            fate,
+            cases: Vec::new(),
+            needs_unmentioned_string: false,
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -106,6 +122,16 @@ impl<'r> StuckMarking<'r> {
     /// With [`DeadEnd::LeadsToDeadlock`], where it can come to a halt.
     pub fn deadlock(&self) -> Option<MarkingRef<'r>> {
         Some(self.net.marking_ref(self.stuck.fate.deadlock.as_ref()?))
+    }
+
+    /// The cases of the event log that got stuck here.
+    pub fn cases(&self) -> Vec<&'r str> {
+        self.stuck.cases.iter().map(String::as_str).collect()
+    }
+
+    /// Whether getting stuck here takes a string that no guard mentions.
+    pub fn needs_unmentioned_string(&self) -> bool {
+        self.stuck.needs_unmentioned_string
     }
 
     /// The guards that keep it from going on.

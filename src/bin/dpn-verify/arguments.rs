@@ -68,6 +68,12 @@ impl Format {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Values {
+    Any,
+    Observed,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Target {
     /// The marking graph as JSON
@@ -265,6 +271,12 @@ pub struct Shared {
     /// How results are written; junit, sarif and xes are for soundness and check
     #[arg(long, global = true, default_value = "text", help_heading = "Output")]
     pub format: Format,
+    /// Show every stuck marking, with all steps and values
+    #[arg(long, global = true, help_heading = "Output")]
+    pub all: bool,
+    /// List each case of the log with its class
+    #[arg(long, global = true, help_heading = "Output")]
+    pub cases: bool,
     /// Say on standard error which method settled which question, and at what cost
     #[arg(long, short, global = true, help_heading = "Output")]
     pub verbose: bool,
@@ -286,6 +298,24 @@ pub struct Shared {
     /// Which value a written variable's bare name means in a file without primes
     #[arg(long, global = true, value_name = "VALUE", help_heading = "Reading")]
     pub unprimed_writes: Option<UnprimedWrites>,
+    /// A condition without primes that holds whenever its variables are written. Repeatable
+    #[arg(long, global = true, value_name = "CONDITION", help_heading = "Real data", value_hint = ValueHint::Other)]
+    pub assume: Vec<String>,
+    /// An event log in XES or CSV, whose cases are replayed
+    #[arg(long, global = true, value_name = "FILE", help_heading = "Real data")]
+    pub log: Option<PathBuf>,
+    /// Whether transitions write any values, or only those that the log shows
+    #[arg(long, global = true, default_value = "any", help_heading = "Real data")]
+    pub values: Values,
+    /// The column of a CSV log that tells the cases apart
+    #[arg(long, global = true, value_name = "NAME", help_heading = "Real data")]
+    pub case_column: Option<String>,
+    /// The column of a CSV log with the activity
+    #[arg(long, global = true, value_name = "NAME", help_heading = "Real data")]
+    pub activity_column: Option<String>,
+    /// The column of a CSV log by which events are ordered
+    #[arg(long, global = true, value_name = "NAME", help_heading = "Real data")]
+    pub time_column: Option<String>,
     /// The time for reading a file, and again for each result; `inf` for no limit
     #[arg(long, global = true, value_name = "SECONDS", default_value = "30", help_heading = "Engine", value_parser = seconds)]
     pub timeout: Duration,

@@ -23,8 +23,11 @@ struct Session<'a, 'n> {
 
 pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Result<Status, Error> {
     let exports = &arguments.exports;
-    let inputs: Vec<&Path> =
-        [arguments.file.as_path()].into_iter().chain(arguments.properties.as_deref()).collect();
+    let inputs: Vec<&Path> = [arguments.file.as_path()]
+        .into_iter()
+        .chain(arguments.properties.as_deref())
+        .chain(settings.log.as_deref())
+        .collect();
     files::protect_from_reports(
         &inputs,
         &[&exports.html, &exports.xes, &arguments.automata, &arguments.proof.certificate],

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anstream::{AutoStream, ColorChoice};
-use dpn_verify::{Error, ErrorCode, Note, Outcome, Palette, Progress, Record, Report};
-use indicatif::{HumanCount, ProgressBar};
+use dpn_verify::{Error, ErrorCode, Layout, Note, Outcome, Palette, Progress, Record, Report};
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use crate::arguments::{Format, Shared};
 
@@ -66,6 +66,15 @@ impl Display {
                 "{:.1} s, {markings} markings, {work} operations",
                 started.elapsed().as_secs_f64()
             ));
+            let (template, (read, size)) = self
+                .counters
+                .log()
+                .map_or(("{spinner} {msg}", (0, 0)), |bytes| ("{bar:40} {percent}% of the log", bytes));
+            shown.set_style(
+                ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()),
+            );
+            shown.set_length(size);
+            shown.set_position(read);
             shown.tick();
             drop(spinner);
             std::thread::sleep(QUIET_PERIOD / 5);
@@ -75,6 +84,7 @@ impl Display {
 
 pub struct Console {
     pub format: Format,
+    layout: Layout,
     display: Option<Arc<Display>>,
     has_failed: AtomicBool,
 }
@@ -90,7 +100,13 @@ impl Console {
             // Without a thread there is no spinner, and nothing else is lost.
             _ = std::thread::Builder::new().spawn(move || display.animate());
         }
-        Self { format: shared.format, display, has_failed: AtomicBool::new(false) }
+        let mut layout = Layout::default();
+        layout.palette = palette(AutoStream::choice(&std::io::stdout()));
+        layout.width = terminal_size::terminal_size_of(std::io::stdout())
+            .map_or(layout.width, |size| usize::from(size.0.0).max(40));
+        layout.all = shared.all;
+        layout.cases = shared.cases;
+        Self { format: shared.format, layout, display, has_failed: AtomicBool::new(false) }
     }
 
     pub fn progress(&self) -> Option<Arc<Progress>> {
@@ -98,7 +114,7 @@ impl Console {
     }
 
     pub fn palette(&self) -> Palette {
-        palette(AutoStream::choice(&std::io::stdout()))
+        self.layout.palette
     }
 
     fn without_spinner(&self, write: impl FnOnce()) {
@@ -141,8 +157,8 @@ impl Console {
     /// Empty in the formats that gather all results into one document.
     pub fn rendered(&self, report: &impl Report) -> String {
         match self.format {
-            Format::Text => report.to_text(self.palette()),
-            Format::Json => report.to_json() + "\n",
+            Format::Text => report.to_text_with(&self.layout),
+            Format::Json => report.to_json_with(&self.layout) + "\n",
             Format::Junit | Format::Sarif | Format::Xes => String::new(),
         }
     }

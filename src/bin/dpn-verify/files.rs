@@ -80,6 +80,14 @@ pub fn protect_other_models(output: &Path, format: Option<ModelFormat>) -> Resul
         .in_file(&output.display().to_string()))
 }
 
+pub fn protect_log(output: &Path, log: Option<&Path>) -> Result<(), Error> {
+    if output != Path::new("-") && log.is_some_and(|log| is_same_file(log, output)) {
+        return Err(usage("this file is the log, and would be overwritten", "name another output file")
+            .in_file(&output.display().to_string()));
+    }
+    Ok(())
+}
+
 fn is_same_file(a: &Path, b: &Path) -> bool {
     // A file that does not exist yet is known by its folder and its name.
     let resolved = |path: &Path| {

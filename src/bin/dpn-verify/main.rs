@@ -26,7 +26,7 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
-    let settings = settings::Settings::new(&arguments.shared, console);
+    let settings = settings::Settings::new(&arguments.shared, console)?;
     let is_verdict = matches!(arguments.command, Command::Soundness(_) | Command::Check(_));
     if console.format.is_document() && !is_verdict {
         return Ok(console.complain(&console::usage(

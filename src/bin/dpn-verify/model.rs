@@ -20,6 +20,7 @@ pub fn info(file: &Path, settings: &Settings, console: &Console) -> Result<Statu
 
 pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> Result<Status, Error> {
     let output = arguments.output.as_deref().unwrap_or(Path::new("-"));
+    files::protect_log(output, settings.log.as_deref())?;
     match arguments.to {
         Target::Pnml => files::protect_other_models(output, Some(ModelFormat::Pnml))?,
         Target::Ddsa => files::protect_other_models(output, Some(ModelFormat::Ddsa))?,
@@ -55,6 +56,7 @@ pub fn repair(
     let dead = if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
     let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
     if let Some(path) = output {
+        files::protect_log(path, settings.log.as_deref())?;
         files::protect_other_models(path, Some(ModelFormat::Pnml))?;
     }
     let repair =

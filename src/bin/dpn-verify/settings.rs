@@ -1,12 +1,12 @@
 //! The shared flags as the library's options.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use dpn_verify::{Error, Net, Options, ReadOptions, Reduction};
+use dpn_verify::{Error, EventLog, LogColumns, Net, Options, ReadOptions, Reduction};
 
-use crate::arguments::Shared;
-use crate::console::Console;
+use crate::arguments::{Shared, Values};
+use crate::console::{Console, usage};
 
 /// Even the shortest limit lets a usual file be read, so that the result can say what is unknown.
 const LEAST_READING_TIME: Duration = Duration::from_millis(500);
@@ -14,10 +14,22 @@ const LEAST_READING_TIME: Duration = Duration::from_millis(500);
 pub struct Settings {
     pub reading: ReadOptions,
     pub options: Options,
+    /// No report may replace it.
+    pub log: Option<PathBuf>,
 }
 
 impl Settings {
-    pub fn new(shared: &Shared, console: &Console) -> Self {
+    pub fn new(shared: &Shared, console: &Console) -> Result<Self, Error> {
+        let mut columns = LogColumns::default();
+        columns.case.clone_from(&shared.case_column);
+        columns.activity.clone_from(&shared.activity_column);
+        columns.time.clone_from(&shared.time_column);
+        let log = shared.log.as_ref().map(|path| EventLog::open(path, columns)).transpose()?;
+        let log = log
+            .map(|log| console.progress().map_or_else(|| log.clone(), |progress| log.reporting_to(progress)));
+        if log.is_none() && (shared.values == Values::Observed || shared.cases) {
+            return Err(usage("--values observed and --cases need an event log", "name one with --log"));
+        }
         let mut reading = ReadOptions::default();
         reading.init.clone_from(&shared.init);
         reading.strings = shared.strings.into();
@@ -37,7 +49,10 @@ impl Settings {
         options.methods.clone_from(&shared.methods);
         options.trace = shared.verbose.then(Default::default);
         options.progress = console.progress();
-        Self { reading, options }
+        reading.assumptions.clone_from(&shared.assume);
+        reading.observed = log.clone().filter(|_| shared.values == Values::Observed);
+        options.log = log;
+        Ok(Self { reading, options, log: shared.log.clone() })
     }
 
     /// The options with a trace of their own, for one of several files.

@@ -30,7 +30,13 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
     let is_batch = arguments.files.len() > 1 || arguments.files.iter().any(|path| path.is_dir());
     let exports = &arguments.exports;
     let inputs: Vec<_> = arguments.files.iter().map(|path| files::inputs(path)).collect();
-    let paths: Vec<&Path> = inputs.iter().flatten().flatten().map(|input| input.path.as_path()).collect();
+    let paths: Vec<&Path> = inputs
+        .iter()
+        .flatten()
+        .flatten()
+        .map(|input| input.path.as_path())
+        .chain(settings.log.as_deref())
+        .collect();
     files::protect_from_reports(
         &paths,
         &[&exports.html, &exports.xes, &arguments.svg, &arguments.proof.certificate],

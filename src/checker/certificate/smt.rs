@@ -296,7 +296,9 @@ impl<'n> Encoder<'n> {
 
         let start = any(net.initial.iter().map(|marking| self.is_at(marking, Time::Old)));
         let values = self.formula(&Formula::all(
-            net.variable_ids().map(|id| net.variable(id).initially(id.at(Time::Old))),
+            net.variable_ids()
+                .map(|id| net.variable(id).initially(id.at(Time::Old)))
+                .chain([net.assumptions.at_the_start.clone()]),
         ));
         text += &define("initial", &one, all([start, values]));
         if net.states().is_some() {

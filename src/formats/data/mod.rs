@@ -1,7 +1,7 @@
 //! The data perspective that both file formats share: variables, guards and writes.
 
 mod declarations;
-mod starts;
+pub(super) mod starts;
 mod unset;
 
 use std::ops::Range;

@@ -106,7 +106,8 @@ fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
     Ok(value)
 }
 
-pub(super) fn narrow_strings(net: &mut Net, declarations: &[Declaration]) {
+/// Per variable, the strings that guards compare it with.
+fn literals(net: &Net) -> Vec<IndexSet<Arc<str>>> {
     let mut literals = vec![IndexSet::<Arc<str>>::new(); net.variables.len()];
     for transition in &net.transitions {
         transition.guard.visit_atoms(&mut |atom| {
@@ -115,6 +116,22 @@ pub(super) fn narrow_strings(net: &mut Net, declarations: &[Declaration]) {
             }
         });
     }
+    literals
+}
+
+/// The net as `--strings mentioned` would read it.
+pub(crate) fn with_mentioned_strings(net: &Net) -> Net {
+    let mut narrowed = net.clone();
+    for (variable, literals) in
+        narrowed.variables.iter_mut().zip(literals(net)).filter(|entry| !entry.1.is_empty())
+    {
+        variable.choices.get_or_insert_with(|| literals.into_iter().collect());
+    }
+    narrowed
+}
+
+pub(super) fn narrow_strings(net: &mut Net, declarations: &[Declaration]) {
+    let literals = literals(net);
     for ((variable, literals), declaration) in net.variables.iter_mut().zip(literals).zip(declarations) {
         if variable.sort != Sort::String || declaration.is_any_string || variable.choices.is_some() {
             continue;

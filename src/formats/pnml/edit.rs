@@ -33,7 +33,7 @@ impl<'n> Editor<'n> {
             editor.spelling = Spelling::Primes;
             for (id, own) in net.transition_ids().zip(&net.transitions) {
                 if own.origin.guard.is_some() && conditions[id.index()] == Formula::TRUE {
-                    editor.set_guard(id, &editor.printer().formula(&own.guard));
+                    editor.set_guard(id, &editor.printer().formula(&net.as_drawn().transition(id).guard));
                 }
             }
         }
@@ -76,7 +76,7 @@ impl<'n> Editor<'n> {
         let before = if self.spelling == self.net.source.spelling {
             self.guard_text(transition)
         } else {
-            self.printer().formula(&self.net.transition(transition).guard)
+            self.printer().formula(&self.net.as_drawn().transition(transition).guard)
         };
         let after = self.conjunction(before.trim(), transition, condition, is_possible);
         self.set_guard(transition, &after);
@@ -176,7 +176,7 @@ impl<'n> Editor<'n> {
         is_possible: IsPossible<'_>,
     ) -> String {
         let spelling = self.spelling;
-        let guard = &self.net.transition(transition).guard;
+        let guard = &self.net.as_drawn().transition(transition).guard;
         let printer = self.printer();
         if spelling == Spelling::Suffixes
             && !before.contains('(')

@@ -48,7 +48,6 @@ pub(super) struct LinearNet {
     parameters: Vec<VariableId>,
 }
 
-
 impl LinearNet {
     /// `asked` has the constraints that [`Self::translated`] will be given.
     pub(super) fn new(original: &Net, counted: &[PlaceId], asked: &[Formula], effort: Effort) -> Self {

@@ -2,7 +2,6 @@
 
 use indexmap::IndexSet;
 
-
 use crate::base::limits::Limited;
 use crate::base::number::Number;
 use crate::checker::FlowGraph;

@@ -77,8 +77,10 @@ impl<'n> Procedure<'n> for Induction {
             return Ok(Prospect::Exhausted);
         }
         // The finite part of an unbounded net shows more of its faults, so that goes first.
-if turn.is_first && context.graphs.shape() == Some(Shape::Unbounded) { return Ok(Prospect::Unfinished); }
-let Some(prepared) = prepared(context, &asked, turn.effort)? else { return Ok(Prospect::Promising) };
+        if turn.is_first && context.graphs.shape() == Some(Shape::Unbounded) {
+            return Ok(Prospect::Unfinished);
+        }
+        let Some(prepared) = prepared(context, &asked, turn.effort)? else { return Ok(Prospect::Promising) };
         let mut prover = Prover::new(context, &prepared, &asked, turn.effort)?;
         let budget = context.budget.clone();
         let mut prospect = Prospect::Promising;

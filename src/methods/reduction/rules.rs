@@ -226,6 +226,7 @@ impl Reducer<'_> {
         let mut net = Net::empty(Control::Tokens);
         net.places = vec![Place::default(); places.len()];
         net.variables.clone_from(&self.net.variables);
+        net.assumptions.at_the_start = self.net.assumptions.at_the_start.clone();
         net.initial = Some(numbered(&self.start));
         let mut sequences = Vec::new();
         for step in self.steps {

@@ -13,6 +13,8 @@ mod values;
 mod walker;
 mod witness;
 
+use crate::checker::initial_values;
+use crate::sets::Set;
 use std::hash::BuildHasher;
 
 use fastrand::Rng;
@@ -27,9 +29,11 @@ pub(super) use self::witness::{getting_stuck, reaching};
 use super::method::{Procedure, Prospect, Turn};
 use super::{Agenda, Context, listing};
 use crate::base::limits::Limited;
-use crate::model::TransitionId;
+use crate::model::{Firing, TransitionId};
 
 const SEED: u64 = 2022;
+/// Before the sets are asked for initial values that meet the assumptions.
+const GUESSED_STARTS: usize = 16;
 /// A longer witness would help nobody.
 const MAX_LENGTH: usize = 10_000;
 /// Of more enabled transitions, a random sample is compared.
@@ -155,7 +159,12 @@ impl<'n> State<'n> {
         }
         self.recent_firings.fill(0);
         let wishes = steering.as_ref().map_or(&[][..], |own| own.wishes(None));
-        self.walker.restart(&self.picker.initial_values(wishes, &mut self.random), &context.budget)?;
+        let is_assumed = |values: &Vec<_>| context.net.assumptions.at_the_start.holds(&Firing(values, &[]));
+        let guessed = (0..GUESSED_STARTS)
+            .map(|_| self.picker.initial_values(wishes, &mut self.random))
+            .find(is_assumed);
+        let values = guessed.map_or_else(|| initial_values(&mut context.engine, [Set::FULL; 2]), Ok)?;
+        self.walker.restart(&values, &context.budget)?;
         observer.begin_run();
         let ending = loop {
             observer.look(context, agenda, &mut self.walker)?;

@@ -10,7 +10,7 @@ use self::positions::{Positions, Region};
 use self::rules::Rule;
 use super::text::{PLAIN, Page, STRONG, padded, style_of, width};
 use super::wording::{Story, answer_stories, check_name, check_summary, dead_cause, stories};
-use super::{Palette, Report};
+use super::{Layout, Palette, Report};
 use crate::analysis::{Answer, Check, Soundness, Verdict};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
@@ -63,7 +63,7 @@ impl Issue {
         let last =
             story.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition);
         let culprit = story.stuck.and_then(|stuck| Some(stuck.blocked().first()?.transition.index)).or(last);
-        let mut page = Page::new(Palette::Plain);
+        let mut page = Page::with(&Layout { width: 1000, all: true, ..Layout::default() });
         page.story(net, story);
         let end = story.run.end().marking;
         let mut places: Vec<&str> = end.places().map(|place| net.place(place).id.as_str()).collect();

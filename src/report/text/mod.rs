@@ -1,5 +1,6 @@
 //! Reports for a terminal. Every line passes through [`Page`], which keeps users' text from acting on it.
 
+mod causes;
 mod model;
 mod run;
 mod verdicts;
@@ -10,7 +11,7 @@ use unicode_width::UnicodeWidthStr;
 pub(super) use verdicts::{answer, soundness};
 
 use crate::base::error::Error;
-use crate::base::note::{Note, Severity};
+use crate::base::note::{Note, NoteCode, Severity};
 use crate::base::outcome::Outcome;
 use crate::base::text::printable;
 
@@ -22,6 +23,26 @@ pub enum Palette {
     Plain,
     /// ANSI colours.
     Ansi,
+}
+
+/// How much a report shows, and how. Start from the default and set fields.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Layout {
+    /// Whether text has colours.
+    pub palette: Palette,
+    /// The columns that text is wrapped to. The default is 100.
+    pub width: usize,
+    /// Whether text shows every stuck marking, with all steps and values.
+    pub all: bool,
+    /// Whether each case of an event log is listed.
+    pub cases: bool,
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self { palette: Palette::Plain, width: 100, all: false, cases: false }
+    }
 }
 
 pub(super) const PLAIN: Style = Style::new();
@@ -54,18 +75,50 @@ pub(super) fn padded(text: &str, columns: usize) -> String {
 }
 
 pub(super) struct Page {
-    palette: Palette,
+    layout: Layout,
     pub(super) text: String,
 }
 
 impl Page {
     pub(super) fn new(palette: Palette) -> Self {
-        Self { palette, text: String::new() }
+        Self::with(&Layout { palette, ..Layout::default() })
+    }
+
+    pub(super) fn with(layout: &Layout) -> Self {
+        Self { layout: *layout, text: String::new() }
+    }
+
+    /// `text` after `head`, in as many lines as it needs. Those after the first start at `indent`.
+    fn wrapped(&mut self, head: (Style, &str), (style, text): (Style, &str), indent: usize) {
+        let (first, others) = (" ".repeat(width(head.1)), " ".repeat(indent));
+        let options = textwrap::Options::new(self.layout.width.max(first.len() + 20))
+            .initial_indent(&first)
+            .subsequent_indent(&others)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation)
+            .break_words(false);
+        for (index, line) in textwrap::wrap(&printable(text), options).iter().enumerate() {
+            if index == 0 {
+                self.line(&[head, (style, line.get(first.len()..).unwrap_or(""))]);
+            } else {
+                self.line(&[(style, line)]);
+            }
+        }
+    }
+
+    /// An indented sentence.
+    fn remark(&mut self, text: &str) {
+        self.wrapped((PLAIN, "  "), (PLAIN, text), 4);
+    }
+
+    fn assumptions(&mut self, net: &crate::model::Net) {
+        if !net.assumptions().is_empty() {
+            self.wrapped((FAINT, "  assuming "), (PLAIN, &net.assumptions().join("; ")), 4);
+        }
     }
 
     pub(super) fn line(&mut self, pieces: &[(Style, &str)]) {
         for &(style, piece) in pieces.iter().filter(|(_, piece)| !piece.is_empty()) {
-            let style = if self.palette == Palette::Ansi { style } else { PLAIN };
+            let style = if self.layout.palette == Palette::Ansi { style } else { PLAIN };
             self.text += &format!("{style}{}{style:#}", printable(piece));
         }
         self.text.truncate(self.text.trim_end_matches(' ').len());
@@ -84,7 +137,7 @@ impl Page {
 
     fn heading(&mut self, text: &str) {
         self.gap();
-        self.line(&[(STRONG, text)]);
+        self.wrapped((PLAIN, ""), (STRONG, text), 4);
     }
 
     /// Two columns, the first as wide as its entries need.
@@ -95,12 +148,25 @@ impl Page {
         }
     }
 
+    fn wrapped_columns(&mut self, rows: &[(String, String)]) {
+        let first = rows.iter().map(|(left, _)| width(left)).max().unwrap_or(0).min(32);
+        for (left, right) in rows {
+            self.wrapped((PLAIN, &format!("  {}  ", padded(left, first))), (PLAIN, right), first + 4);
+        }
+    }
+
     fn notes(&mut self, notes: &[Note]) {
         for (index, note) in notes.iter().filter(|note| note.code.severity() == Severity::Note).enumerate() {
             if index == 0 {
                 self.gap();
             }
-            self.line(&[(FAINT, &format!("note[{}]: ", note.code.as_str())), (PLAIN, &note.message)]);
+            let head = format!("note[{}]: ", note.code.as_str());
+            // A flag to paste must stay in one piece.
+            if note.code == NoteCode::OneHot {
+                self.line(&[(FAINT, &head), (PLAIN, &note.message)]);
+            } else {
+                self.wrapped((FAINT, &head), (PLAIN, &note.message), 2);
+            }
         }
     }
 
@@ -112,8 +178,8 @@ impl Page {
     }
 }
 
-pub(super) fn error(error: &Error, palette: Palette) -> String {
-    let mut page = Page::new(palette);
+pub(super) fn error(error: &Error, layout: &Layout) -> String {
+    let mut page = Page::with(layout);
     let shown = error.to_string();
     let mut lines = shown.lines();
     page.line(&[(ALERT.bold(), "error"), (STRONG, ": "), (STRONG, lines.next().unwrap_or(""))]);

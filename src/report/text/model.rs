@@ -1,6 +1,6 @@
 //! Descriptions of a model, of a replay and of a repair as text.
 
-use super::{PLAIN, Page, Palette, STRONG, sign, style_of};
+use super::{Layout, PLAIN, Page, STRONG, sign, style_of};
 use crate::analysis::{Info, Repair, RepairOutcome, Replay};
 use crate::base::outcome::Outcome;
 use crate::base::text::{counted, listed, shortened};
@@ -40,9 +40,9 @@ fn variable_row(variable: &Variable) -> (String, String) {
     )
 }
 
-pub(in crate::report) fn info(info: &Info<'_>, palette: Palette) -> String {
+pub(in crate::report) fn info(info: &Info<'_>, layout: &Layout) -> String {
     let net = info.net;
-    let mut page = Page::new(palette);
+    let mut page = Page::with(layout);
     page.line(&[
         (STRONG, net.file()),
         (PLAIN, if net.states().is_some() { ": a DDSA" } else { ": a Data Petri net" }),
@@ -88,8 +88,8 @@ pub(in crate::report) fn info(info: &Info<'_>, palette: Palette) -> String {
     page.text
 }
 
-pub(in crate::report) fn replay(replay: &Replay<'_>, palette: Palette) -> String {
-    let mut page = Page::new(palette);
+pub(in crate::report) fn replay(replay: &Replay<'_>, layout: &Layout) -> String {
+    let mut page = Page::with(layout);
     let (outcome, word) =
         if replay.is_valid() { (Outcome::Holds, "VALID") } else { (Outcome::Fails, "INVALID") };
     page.line(&[
@@ -111,9 +111,9 @@ pub(in crate::report) fn replay(replay: &Replay<'_>, palette: Palette) -> String
     page.text
 }
 
-pub(in crate::report) fn repair(repair: &Repair, palette: Palette) -> String {
+pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
     let net = &repair.net;
-    let mut page = Page::new(palette);
+    let mut page = Page::with(layout);
     let (outcome, word) = match repair.outcome() {
         RepairOutcome::Unchanged => (Outcome::Holds, "ALREADY SOUND"),
         RepairOutcome::Repaired => (Outcome::Holds, "REPAIRED"),

@@ -9,7 +9,10 @@ use crate::report::wording::{Story, transition_name};
 /// Of a longer run, the middle is left out.
 const MAX_SEGMENTS: usize = 60;
 const MAX_VALUES: usize = 6;
+/// A run to a fault with more steps is abridged, unless all is asked for.
+const BRIEF_STEPS: usize = 8;
 
+#[derive(Clone)]
 struct Line {
     number: String,
     name: String,
@@ -37,10 +40,15 @@ fn assignments(
     shown.chain(is_cut.then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
 }
 
-fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId]) -> Vec<Line> {
+/// If `is_brief`, only the relevant variables are shown.
+fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId], is_brief: bool) -> Vec<Line> {
+    let matters = |variables: &[VariableId]| {
+        variables.iter().copied().filter(|id| !is_brief || relevant.contains(id)).collect::<Vec<_>>()
+    };
     let run = story.run;
-    let open: Vec<VariableId> =
-        net.variable_ids().filter(|&id| net.variable(id).start.value().is_none()).collect();
+    let open = matters(
+        &net.variable_ids().filter(|&id| net.variable(id).start.value().is_none()).collect::<Vec<_>>(),
+    );
     let mut lines = Vec::new();
     if !open.is_empty() || run.segments.is_empty() || story.arrow.as_ref().is_some_and(|arrow| arrow.0 == 0) {
         let shown = if open.is_empty() { relevant.to_vec() } else { open };
@@ -53,7 +61,7 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId]) -> Vec<Line> {
     }
     let line = |number: String, indent: &str, step: &Step, position| {
         let values =
-            assignments(net, net.transition(step.transition).writes.clone(), &step.after.values, relevant);
+            assignments(net, matters(&net.transition(step.transition).writes), &step.after.values, relevant);
         Line {
             number,
             name: format!("{indent}{}", abridged(&transition_name(net, step.transition), 60)),
@@ -102,12 +110,45 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId]) -> Vec<Line> {
     lines
 }
 
+/// Leaves out stretches of steps that write nothing of interest.
+fn abridge(lines: &mut Vec<Line>) {
+    if lines.len() <= BRIEF_STEPS {
+        return;
+    }
+    let last = lines.split_off(lines.len() - 1);
+    let mut kept = Vec::new();
+    for stretch in std::mem::take(lines)
+        .chunk_by(|a, b| [a, b].iter().all(|own| own.values.is_empty() && !own.number.is_empty()))
+    {
+        match stretch {
+            [first, _, _, ..] => {
+                kept.push(Line { name: format!("… {} steps", stretch.len()), ..first.clone() })
+            }
+            few => kept.extend_from_slice(few),
+        }
+    }
+    *lines = [kept, last].concat();
+}
+
 impl Page {
     pub(in crate::report) fn story(&mut self, net: &Net, story: &Story<'_>) {
         let condition = story.stuck.and_then(|stuck| stuck.condition());
-        let relevant: Vec<VariableId> =
+        let mut relevant: Vec<VariableId> =
             condition.iter().flat_map(|own| own.variables()).map(|variable| variable.index).collect();
-        let lines = lines(net, story, &relevant);
+        let is_brief = story.stuck.is_some() && !self.layout.all;
+        if relevant.is_empty() {
+            relevant.extend(
+                story
+                    .stuck
+                    .iter()
+                    .flat_map(|stuck| stuck.blocked())
+                    .flat_map(|own| net.transition(own.transition.index).reads.clone()),
+            );
+        }
+        let mut lines = lines(net, story, &relevant, is_brief);
+        if is_brief {
+            abridge(&mut lines);
+        }
         let [numbers, names] = [|line: &Line| line.number.len(), |line: &Line| width(&line.name)]
             .map(|size| lines.iter().map(size).max().unwrap_or(0));
         self.heading(&story.title);
@@ -116,16 +157,32 @@ impl Page {
                 .arrow
                 .as_ref()
                 .filter(|arrow| Some(arrow.0) == *position)
-                .map(|arrow| format!("{}← {}", if values.is_empty() { "" } else { "   " }, arrow.1));
-            self.line(&[
-                (FAINT, &format!("  {number:>numbers$} ")),
-                (PLAIN, &padded(name, names + 3)),
-                (PLAIN, values),
-                (ALERT, &arrow.unwrap_or_default()),
-            ]);
+                .map(|arrow| format!("← {}", arrow.1))
+                .unwrap_or_default();
+            let (number, name) = (format!("  {number:>numbers$} "), padded(name, names + 3));
+            let gap = if values.is_empty() { "" } else { "   " };
+            let indent = number.len() + width(&name);
+            if indent + width(values) + gap.len() + width(&arrow) <= self.layout.width {
+                self.line(&[
+                    (FAINT, &number),
+                    (PLAIN, &name),
+                    (PLAIN, values),
+                    (PLAIN, gap),
+                    (ALERT, &arrow),
+                ]);
+                continue;
+            }
+            self.wrapped((PLAIN, &(number.clone() + &name)), (PLAIN, values), indent.min(40));
+            if !arrow.is_empty() {
+                self.wrapped(
+                    (PLAIN, &" ".repeat(number.len())),
+                    (ALERT, &arrow.replacen('←', "↑", 1)),
+                    number.len() + 2,
+                );
+            }
         }
         for line in &story.epilogue {
-            self.plain(&format!("  {line}"));
+            self.remark(line);
         }
     }
 }

@@ -1,21 +1,18 @@
 //! Soundness verdicts and answers to properties as text.
 
-use super::{FAINT, PLAIN, Page, Palette, STRONG, padded, sign, style_of};
+use super::{FAINT, Layout, PLAIN, Page, STRONG, padded, sign, style_of};
 use crate::analysis::{Answer, Check, Findings, Notion, Soundness, Verdict};
 use crate::base::outcome::Outcome;
-use crate::base::text::{counted, listed};
+use crate::base::text::counted;
 use crate::model::Net;
 use crate::report::wording::{
-    Story, answer_stories, check_name, check_summary, dead_cause, stories, transition_name,
+    answer_stories, check_name, check_summary, dead_cause, stories, transition_name,
 };
 
-/// Runs to different faults that the text spells out.
-const MAX_STORIES: usize = 10;
-
-pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> String {
+pub(in crate::report) fn soundness(result: &Soundness<'_>, layout: &Layout) -> String {
     let net = result.net();
     let findings = &result.findings;
-    let mut page = Page::new(palette);
+    let mut page = Page::with(layout);
     let notion = if result.notion() == Notion::Classical {
         String::new()
     } else {
@@ -27,18 +24,23 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> 
         (style_of(result.verdict().into()), &result.verdict().as_str().to_uppercase()),
         (PLAIN, &notion),
     ]);
+    page.assumptions(net);
     page.gap();
     page.checks(net, findings, result.notion().checks());
+    if let Some(log) = result.log() {
+        page.log(log);
+    }
     // What the notion does not ask for gets its line above, and no more.
     let is_asked = |check: Check| result.notion().checks().contains(&check);
-    page.stories(
-        net,
-        stories(net, findings)
-            .into_iter()
-            .filter(|story| is_asked(story.check.unwrap_or(Check::ProperCompletion)))
-            .collect(),
-        findings,
-    );
+    if is_asked(Check::NoDeadlock) {
+        page.causes(result);
+    }
+    for story in stories(net, findings)
+        .iter()
+        .filter(|story| story.stuck.is_none() && is_asked(story.check.unwrap_or(Check::ProperCompletion)))
+    {
+        page.story(net, story);
+    }
     for finding in findings.list.iter().filter(|finding| is_asked(finding.check)) {
         let cause = |id| {
             if finding.check == Check::NoDeadTransitions {
@@ -58,8 +60,11 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> 
             } else {
                 "Transitions in no such run"
             });
-            page.columns(&rows);
+            page.wrapped_columns(&rows);
         }
+    }
+    if let Some(log) = result.log().filter(|_| layout.cases) {
+        page.cases(log);
     }
     page.reason(result.reason());
     page.notes(result.notes());
@@ -77,9 +82,9 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, palette: Palette) -> 
     page.text
 }
 
-pub(in crate::report) fn answer(result: &Answer<'_>, palette: Palette) -> String {
+pub(in crate::report) fn answer(result: &Answer<'_>, layout: &Layout) -> String {
     let net = result.net();
-    let mut page = Page::new(palette);
+    let mut page = Page::with(layout);
     let name = result.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
     page.line(&[
         (STRONG, net.file()),
@@ -87,6 +92,7 @@ pub(in crate::report) fn answer(result: &Answer<'_>, palette: Palette) -> String
         (style_of(result.outcome()), &result.outcome().as_str().to_uppercase()),
         (PLAIN, &format!("  {name}{}", result.property)),
     ]);
+    page.assumptions(net);
     if !result.rows.is_empty() {
         page.gap();
         let columns = result.rows.iter().map(|row| super::width(&row.formula)).max().unwrap_or(0).min(100);
@@ -147,52 +153,6 @@ impl Page {
                 (rest, &padded(&check_name(finding.check), columns)),
                 (rest, summary.trim()),
             ]);
-        }
-    }
-
-    /// Concurrency repeats one fault at many markings, so equal ones are told once.
-    fn stories<'r>(&mut self, net: &Net, stories: Vec<Story<'r>>, findings: &Findings) {
-        let mut groups: Vec<(Story<'_>, Vec<String>)> = Vec::new();
-        let last_step = |story: &Story<'_>| {
-            story.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition)
-        };
-        for story in stories {
-            let condition = |story: &Story<'r>| Some(story.stuck?.condition()?.formula);
-            let is_same = |known: &Story<'r>| {
-                condition(known).is_some()
-                    && condition(known) == condition(&story)
-                    && last_step(known) == last_step(&story)
-            };
-            match (groups.iter_mut().find(|(known, _)| is_same(known)), story.stuck) {
-                (Some((_, others)), Some(stuck)) => others.push(format!("{{{}}}", stuck.marking())),
-                _ => groups.push((story, Vec::new())),
-            }
-        }
-        let mut told = 0;
-        let has_stuck = groups.iter().any(|(story, _)| story.stuck.is_some());
-        for (_, (story, others)) in groups
-            .iter()
-            .enumerate()
-            .filter(|(index, (story, _))| story.stuck.is_none() || *index < MAX_STORIES)
-        {
-            self.story(net, story);
-            told += usize::from(story.stuck.is_some()) + others.len();
-            if !others.is_empty() {
-                self.plain(&format!("  The same happens in {}.", listed(others, 4)));
-            }
-        }
-        if let Some(count) = findings.stuck.count
-            && has_stuck
-            && told < count
-        {
-            self.gap();
-            let more = counted(count - told, "more marking");
-            let hint = if findings.stuck_markings(net).len() > told {
-                "; --format json describes more of them"
-            } else {
-                ""
-            };
-            self.plain(&format!("A case can also get stuck in {more}{hint}."));
         }
     }
 }

@@ -1,5 +1,7 @@
 //! CTL*_f properties with their names resolved against a net.
 
+mod rules;
+
 use std::ops::Range;
 
 use super::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
@@ -31,6 +33,8 @@ pub(crate) enum Subformula {
 pub(crate) struct Property {
     pub(crate) text: String,
     subformulas: Vec<(Subformula, Range<usize>)>,
+    /// The subformulas that stand for whole rules.
+    rules: Vec<SubformulaId>,
 }
 
 impl Property {
@@ -41,13 +45,67 @@ impl Property {
         let tree = parse_property(text, &|name| {
             scope.variables.get(name).is_some() || !scope.places_named(name).is_empty()
         })?;
-        let mut property = Self { text: text.to_owned(), subformulas: Vec::new() };
+        let mut property = Self { text: text.to_owned(), subformulas: Vec::new(), rules: Vec::new() };
         property.lower(&tree, tree.root(), &mut scope)?;
         Ok(property)
     }
 
+    /// A constraint on values alone. Errors carry a span of `text`.
+    pub(crate) fn condition(net: &Net, text: &str) -> Result<Formula, Error> {
+        let budget = &Budget::timed(net.source.time_limit);
+        let mut scope = Names { net, budget, variables: VariableIndex::new(&net.variables) };
+        let tree = parse_property(text, &|name| scope.variables.get(name).is_some())?;
+        let condition = Lowering { tree: &tree, budget, scope: &mut scope }.condition(tree.root())?;
+        if condition.counts_tokens() {
+            return Err(tree.error(
+                tree.root(),
+                ErrorCode::Type,
+                "this speaks of places",
+                "name variables only",
+            ));
+        }
+        Ok(condition.without_division_by_zero())
+    }
+
+    pub(crate) fn is_rule(&self, id: SubformulaId) -> bool {
+        self.rules.contains(&id)
+    }
+
+    /// The variables that the text of a subformula names.
+    pub(crate) fn variables_in(&self, id: SubformulaId) -> Vec<VariableId> {
+        let outer = &self.subformulas[id.index()].1;
+        let mut variables = Vec::new();
+        for (subformula, span) in &self.subformulas[..=id.index()] {
+            if let Subformula::Constraint(formula) = subformula
+                && outer.start <= span.start
+                && span.end <= outer.end
+            {
+                variables.extend(formula.variables(Time::Old));
+            }
+        }
+        variables.sort_unstable();
+        variables.dedup();
+        variables
+    }
+
     fn lower(&mut self, tree: &Tree<'_>, id: NodeId, scope: &mut Names<'_>) -> Result<SubformulaId, Error> {
         let subformula = match tree.node(id) {
+            Node::Rule(rule, activities) => {
+                let mut steps = Vec::new();
+                for &(name, condition) in activities {
+                    let condition = condition.map(|own| self.lower(tree, own, scope)).transpose()?;
+                    let end =
+                        condition.map_or(tree.span(name).end, |own| self.subformulas[own.index()].1.end);
+                    steps.push(rules::Activity {
+                        transitions: scope.visible(tree, name)?,
+                        condition,
+                        span: tree.span(name).start..end,
+                    });
+                }
+                let whole = rules::expand(self, scope.net, *rule, &steps, tree.span(id));
+                self.rules.push(whole);
+                return Ok(whole);
+            }
             Node::Final => Subformula::Final,
             Node::Not(inner) => Subformula::Not(self.lower(tree, *inner, scope)?),
             Node::Temporal(operator, inner) => {
@@ -148,6 +206,20 @@ struct Names<'n> {
 impl Names<'_> {
     fn places_named(&self, name: &str) -> Vec<PlaceId> {
         self.net.places_named(name)
+    }
+
+    fn visible(&self, tree: &Tree<'_>, id: NodeId) -> Result<Vec<TransitionId>, Error> {
+        let mut found = self.transitions(tree, id)?;
+        found.retain(|&own| !self.net.transition(own).silent);
+        if found.is_empty() {
+            return Err(tree.error(
+                id,
+                ErrorCode::Type,
+                "this transition is silent, and rules speak of visible steps",
+                "write a formula with <t> instead",
+            ));
+        }
+        Ok(found)
     }
 
     fn transitions(&self, tree: &Tree<'_>, id: NodeId) -> Result<Vec<TransitionId>, Error> {

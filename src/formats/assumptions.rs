@@ -1,0 +1,53 @@
+//! Narrowing a net to the values that the user assumes, or that a log shows.
+
+use std::sync::Arc;
+
+use super::ReadOptions;
+use crate::base::error::Error;
+use crate::base::limits::Budget;
+use crate::model::property::Property;
+use crate::model::{Assumptions, Formula, Net, Start, Time, VariableId};
+
+pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Result<(), Error> {
+    if options.assumptions.is_empty() && options.observed.is_none() {
+        return Ok(());
+    }
+    let drawn = Arc::new(net.clone());
+    let mut texts = Vec::new();
+    let mut at_the_start = Vec::new();
+    let mut added = vec![Vec::new(); net.transitions.len()];
+    let is_input = |id: &VariableId| {
+        drawn.variable(*id).start.value().is_none() && drawn.transitions.iter().all(|own| !own.writes(*id))
+    };
+    for text in &options.assumptions {
+        let condition =
+            Property::condition(net, text).map_err(|error| error.located_in(text).in_file("--assume"))?;
+        let variables = condition.variables(Time::Old);
+        for (own, added) in net.transitions.iter().zip(&mut added) {
+            if variables.iter().any(|&id| own.writes(id)) {
+                added.push(condition.after_writing(&own.writes));
+            }
+        }
+        if variables.iter().all(is_input) {
+            at_the_start.push(condition);
+        }
+        texts.push(text.trim().to_owned());
+    }
+    if let Some(log) = &options.observed {
+        let observed = log.observed(net.declared(), budget)?;
+        for (own, added) in net.transitions.iter().zip(&mut added).filter(|(own, _)| !own.silent) {
+            added.extend(own.writes.iter().map(|id| observed.condition(Some(&own.name), id.at(Time::New))));
+        }
+        let inputs = net
+            .variable_ids()
+            .filter(|id| is_input(id) && !matches!(net.variable(*id).start, Start::Given(_)));
+        at_the_start.extend(inputs.map(|id| observed.condition(None, id.at(Time::Old))));
+        texts.push(format!("only values that {} shows", log.name()));
+    }
+    for (own, added) in net.transitions.iter_mut().zip(added) {
+        own.guard = Formula::all([own.guard.clone()].into_iter().chain(added));
+        own.reads = own.guard.variables(Time::Old);
+    }
+    net.assumptions = Assumptions { texts, at_the_start: Formula::all(at_the_start), drawn: Some(drawn) };
+    Ok(())
+}

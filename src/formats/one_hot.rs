@@ -1,0 +1,53 @@
+//! Variables such as `type_gold` and `type_silver`, which decision mining makes of one attribute.
+
+use indexmap::IndexMap;
+
+use crate::base::note::{Note, NoteCode};
+use crate::base::number::Number;
+use crate::base::text::listed;
+use crate::model::{Formula, Net, Sort, Start, Time};
+use crate::syntax::encode_name;
+
+/// Per such attribute, the assumption that says what its columns are.
+pub(super) fn notes(net: &Net) -> Vec<Note> {
+    let mut is_column: Vec<bool> = net
+        .variables
+        .iter()
+        .map(|own| own.start == Start::Input && own.sort == Sort::Real && own.name.contains('_'))
+        .collect();
+    if is_column.iter().filter(|&&is_column| is_column).count() < 2 {
+        return Vec::new();
+    }
+    for own in &net.transitions {
+        own.guard.visit_atoms(&mut |atom| {
+let is_at_a_half = matches!(atom, Formula::Compare(sum, _) if sum.parts.len() == 1 && (&sum.constant + &sum.constant).abs() == Number::ONE);
+for id in atom.variables(Time::Old) { is_column[id.index()] &= is_at_a_half; }
+});
+    }
+    let mut groups = IndexMap::<&str, Vec<&str>>::new();
+    for (own, _) in net.variables.iter().zip(is_column).filter(|entry| entry.1) {
+        for (at, _) in own.name.match_indices('_') {
+            groups.entry(&own.name[..at]).or_default().push(&own.name);
+        }
+    }
+    // A value may have underscores too, so the longest prefix that is shared counts.
+    groups.sort_by_key(|prefix, _| std::cmp::Reverse(prefix.len()));
+    let mut taken = rustc_hash::FxHashSet::<&str>::default();
+    let mut notes = Vec::new();
+    for (attribute, mut columns) in groups {
+        columns.retain(|name| !taken.contains(name));
+        if columns.len() < 2 {
+            continue;
+        }
+        taken.extend(&columns);
+        let names: Vec<_> = columns.iter().map(|name| encode_name(name)).collect();
+        let bits: String = names.iter().map(|name| format!("({name} == 0 || {name} == 1) && ")).collect();
+        let message = format!(
+            "{} look like the values of one attribute `{attribute}`, of which a case has at most one; if so, add --assume '{bits}{} <= 1'",
+            listed(columns.iter().map(|name| format!("`{name}`")), 4),
+            names.join(" + ")
+        );
+        notes.push(Note::new(NoteCode::OneHot, message));
+    }
+    notes
+}
