@@ -1,0 +1,217 @@
+//! New guards for some transitions: as near to the old ones as the safe sets allow.
+
+use super::Split;
+use super::supervisor::{Supervisor, with_relation};
+use crate::base::limits::Limited;
+use crate::model::{Formula, Sort, Time, TransitionId};
+use crate::sets::{Engine, MoveId, Set};
+
+const MOST_ROUNDS: usize = 48;
+
+/// The old guard and `also`, or else `otherwise`.
+pub(crate) struct NewGuard {
+    pub(crate) transition: TransitionId,
+    pub(crate) also: Formula,
+    pub(crate) otherwise: Formula,
+}
+
+struct Draft<'a> {
+    supervisor: &'a Supervisor,
+    free: &'a [TransitionId],
+    safe: Vec<Set>,
+    moves: Vec<MoveId>,
+    /// Per transition, the firings that leave the safe sets at some marking.
+    harmful: Vec<Set>,
+}
+
+impl Supervisor {
+    /// `None` if none were found. Whoever asked verifies them.
+    pub(crate) fn guards(
+        &self,
+        engine: &mut Engine<'_>,
+        free: &[TransitionId],
+    ) -> Limited<Option<Vec<NewGuard>>> {
+        let Ok(safe) = self.safe(engine, free, &[])? else { return Ok(None) };
+        let mut draft = Draft {
+            supervisor: self,
+            free,
+            safe,
+            moves: self.own.clone(),
+            harmful: vec![Set::EMPTY; self.own.len()],
+        };
+        let mut unwidened = free.to_vec();
+        for _ in 0..MOST_ROUNDS {
+            let Some(reach) = self.reached(engine, &draft.moves, Some(&draft.safe))? else { break };
+            if draft.refuse_harm(engine, &reach)? {
+                continue;
+            }
+            let Some(finishing) = self.finishing(engine, &draft.moves, &draft.safe, &[])? else { break };
+            let stuck: Vec<Set> = reach
+                .iter()
+                .zip(&finishing)
+                .map(|(&own, &good)| engine.sets.minus(own, good).and_then(|rest| engine.sets.checked(rest)))
+                .collect::<Limited<_>>()?;
+            if stuck.iter().any(|&set| set != Set::EMPTY) {
+                // The way out may need two new firings, of which the second is not reached yet.
+                let others = draft
+                    .safe
+                    .iter()
+                    .zip(&finishing)
+                    .map(|(&own, &good)| engine.sets.minus(own, good))
+                    .collect::<Limited<_>>()?;
+                if draft.rescue(engine, free, stuck, &finishing)?
+                    || draft.rescue(engine, free, others, &finishing)?
+                {
+                    continue;
+                }
+                break;
+            }
+            let fires = self.firing(engine, &draft.moves, &reach, &draft.safe)?;
+            if self.needed.iter().all(|id| fires[id.index()]) {
+                return draft.written(engine, &reach).map(Some);
+            }
+            unwidened.sort_by_key(|id| !fires[id.index()]);
+            let mut has_grown = false;
+            for index in (0..unwidened.len()).rev() {
+                has_grown =
+                    draft.rescue(engine, &unwidened[index..=index], reach.clone(), &draft.safe.clone())?;
+                if has_grown {
+                    break;
+                }
+            }
+            if !has_grown {
+                break;
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Draft<'_> {
+    fn relation(&self, engine: &Engine<'_>, transition: TransitionId) -> Set {
+        engine.get(self.moves[transition.index()]).relation
+    }
+
+    /// Returns whether there was any.
+    fn refuse_harm(&mut self, engine: &mut Engine<'_>, reach: &[Set]) -> Limited<bool> {
+        let mut has_changed = false;
+        for &transition in self.free {
+            for (source, target) in self.supervisor.edges(engine, transition)? {
+                let relation = self.relation(engine, transition);
+                let firings = engine.sets.and(reach[source.index()], relation)?;
+                let harmless = Supervisor::ending_in(engine, transition, self.safe[target.index()])?;
+                let harm = engine.sets.minus(firings, harmless)?;
+                if !engine.sets.is_empty(harm)? {
+                    self.harmful[transition.index()] =
+                        engine.sets.or(self.harmful[transition.index()], harm)?;
+                    let rest = engine.sets.minus(relation, harm)?;
+                    self.moves[transition.index()] =
+                        with_relation(engine, self.moves[transition.index()], rest);
+                    has_changed = true;
+                }
+            }
+        }
+        Ok(has_changed)
+    }
+
+    /// Lets these transitions lead from `sources` into `targets`, each value by one only. Returns whether that is new.
+    fn rescue(
+        &mut self,
+        engine: &mut Engine<'_>,
+        transitions: &[TransitionId],
+        mut sources: Vec<Set>,
+        targets: &[Set],
+    ) -> Limited<bool> {
+        let mut has_grown = false;
+        for &transition in transitions {
+            let own = engine.net.transition(transition);
+            let on_writes =
+                own.guard.conjuncts().iter().filter(|conjunct| !conjunct.variables(Time::New).is_empty());
+            let usual_writes = engine.sets.satisfying(&Formula::all(on_writes.cloned()))?;
+            let widest = engine.get(self.supervisor.widest[transition.index()]).relation;
+            for (source, target) in self
+                .supervisor
+                .edges(engine, transition)?
+                .into_iter()
+                .filter(|edge| targets[edge.1.index()] != Set::EMPTY)
+            {
+                let helpful = Supervisor::ending_in(engine, transition, targets[target.index()])?;
+                let mut firings = engine.sets.and(sources[source.index()], helpful)?;
+                firings = engine.sets.and(firings, widest)?;
+                firings = engine.sets.minus(firings, self.harmful[transition.index()])?;
+                let relation = self.relation(engine, transition);
+                if engine.sets.includes(relation, firings)? {
+                    continue;
+                }
+                // What the guard says of the new values stays, if that helps as many.
+                let usual = engine.sets.and(firings, usual_writes)?;
+                let (helped, usually_helped) = (
+                    engine.exists(firings, &own.writes, Time::New)?,
+                    engine.exists(usual, &own.writes, Time::New)?,
+                );
+                if engine.sets.includes(usually_helped, helped)? && !engine.sets.includes(relation, usual)? {
+                    firings = usual;
+                }
+                sources[source.index()] = engine.sets.minus(sources[source.index()], helped)?;
+                let wider = engine.sets.or(relation, firings)?;
+                self.moves[transition.index()] = with_relation(engine, self.moves[transition.index()], wider);
+                has_grown = true;
+            }
+        }
+        Ok(has_grown)
+    }
+
+    fn written(&self, engine: &mut Engine<'_>, reach: &[Set]) -> Limited<Vec<NewGuard>> {
+        let mut guards = Vec::new();
+        for &transition in self.free {
+            let occurring = self.supervisor.firings(
+                engine,
+                transition,
+                self.supervisor.widest[transition.index()],
+                reach,
+            )?;
+            let (old, new) = (
+                engine.get(self.supervisor.own[transition.index()]).relation,
+                self.relation(engine, transition),
+            );
+            let (allowed, refused) = (engine.sets.and(occurring, new)?, engine.sets.minus(occurring, new)?);
+            let (kept, dropped, added) = (
+                engine.sets.and(allowed, old)?,
+                engine.sets.and(refused, old)?,
+                engine.sets.minus(allowed, old)?,
+            );
+            let also = Split::new(engine, transition, kept, dropped)?.condition(engine, transition)?;
+            let otherwise = if engine.sets.is_empty(added)? {
+                Formula::FALSE
+            } else {
+                alternative(engine, transition, added, refused)?
+            };
+            if also != Formula::TRUE || otherwise != Formula::FALSE {
+                guards.push(NewGuard { transition, also, otherwise });
+            }
+        }
+        Ok(guards)
+    }
+}
+
+/// A condition for the `added` firings. Under assumptions, it names the strings that occur, and lets no others through.
+fn alternative(
+    engine: &mut Engine<'_>,
+    transition: TransitionId,
+    added: Set,
+    refused: Set,
+) -> Limited<Formula> {
+    let net = engine.net;
+    let plain = Split::new(engine, transition, added, refused)?.condition(engine, transition)?;
+    if net.assumptions().is_empty() {
+        return Ok(plain);
+    }
+    let is_named =
+        |id| net.variable(id).sort == Sort::String && net.transition(transition).reads.contains(&id);
+    let mut others = engine.sets.support(added).to_vec();
+    others.retain(|slot| slot.time == Time::New || !is_named(slot.variable));
+    let strings = engine.sets.exists(added, &others)?;
+    let Some(named) = engine.sets.describe(strings, Set::FULL, 64)? else { return Ok(plain) };
+    let refused = engine.sets.and(refused, strings)?;
+    Ok(Formula::all([named, Split::new(engine, transition, added, refused)?.condition(engine, transition)?]))
+}
