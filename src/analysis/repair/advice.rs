@@ -1,0 +1,74 @@
+//! The smallest fix for an unsound net, where that is cheap to find.
+
+use super::edits::{Advice, DeadTransitions, RepairOptions, Strategy};
+use super::rewrite::Source;
+use super::strategies::Job;
+use crate::analysis::{Check, Findings, Notion, Soundness, Verdict, Verifier};
+use crate::base::outcome::Outcome;
+use crate::formats::ReadOptions;
+use crate::methods::{Options, Scheduler};
+use crate::model::{Formula, Net};
+
+const WORK: u64 = 1_200_000;
+
+impl Soundness<'_> {
+    /// Looks briefly for the smallest change of guards that makes the net sound, for [`Self::fix`] and the reports. `reading`
+    /// must be what the net was read with.
+    pub fn find_fix(&mut self, reading: &ReadOptions, options: &Options) {
+        let net = self.net();
+        let is_about_guards =
+            matches!(self.notion(), Notion::Classical | Notion::Weak) && net.states().is_none();
+        if self.verdict() != Verdict::Unsound || !is_about_guards {
+            return;
+        }
+        let options = Options { trace: None, ..options.clone() };
+        let found =
+            |scheduler: &mut Scheduler<'_>| Ok(advice(scheduler, net, &self.findings, reading, &options));
+        let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);
+        let advice =
+            has_guards.then(|| Verifier::with_options(net, options.clone()).ask(found).unwrap_or_default());
+        self.advice = match advice.unwrap_or_default() {
+            Advice::None | Advice::Impossible
+                if self.findings.verdict(Notion::Weak.checks()) == Outcome::Holds =>
+            {
+                Advice::Removal
+            }
+            advice => advice,
+        };
+    }
+
+    /// After [`Self::find_fix`]: changes that together make the net sound. Empty if none were found.
+    pub fn fix(&self) -> Vec<super::GuardChange<'_>> {
+        let Advice::Fix(changes) = &self.advice else { return Vec::new() };
+        changes.iter().map(|change| change.view(self.net())).collect()
+    }
+}
+
+fn advice(
+    scheduler: &mut Scheduler<'_>,
+    net: &Net,
+    before: &Findings,
+    reading: &ReadOptions,
+    options: &Options,
+) -> Advice {
+    let source = Source { net, bytes: &[], reading, options, dead: DeadTransitions::Remove };
+    let wishes = RepairOptions { strategy: Strategy::Best, ..RepairOptions::default() };
+    let job = Job { source: &source, wishes: &wishes, before };
+    let mut search = job.search(&[], WORK);
+    let Ok(found) = search.run(&mut scheduler.context) else { return Advice::None };
+    // With a log, `repair` weighs the cases too, and may choose otherwise.
+    let is_final = found.is_complete && search.needed.len() == net.transitions.len() && options.log.is_none();
+    match (found.proposals.first(), found.is_possible) {
+        (Some(best), _) if is_final => Advice::Fix(source.changes(&best.rewrites)),
+        (Some(_), _) => Advice::Possible,
+        (None, Outcome::Holds)
+            if !found.is_complete && before.outcome(Check::NoDeadlock) == Outcome::Fails =>
+        {
+            Advice::Possible
+        }
+        (None, Outcome::Fails) if net.transition_ids().all(|id| net.has_plain_guard(id)) => {
+            Advice::Impossible
+        }
+        (None, _) => Advice::None,
+    }
+}

@@ -1,0 +1,324 @@
+//! Repairs that change as few guards as can be found, each by as little. Every one is read from its text and verified.
+
+use super::edits::{Direction, Proposal, Rewrite};
+use super::fewest::Fewest;
+use super::rewrite::{Source, dead_in, weak_soundness};
+use super::small_edits::{Literals, Slip, small_edits};
+use crate::analysis::soundness::{Demand, Notion};
+use crate::base::limits::{Expressible, Limited};
+use crate::base::outcome::Outcome;
+use crate::explore::Effort;
+use crate::formats::pnml::edit::Editor;
+use crate::methods::{Context, Freedom, NewGuard, Options, Scheduler, Supervisor};
+use crate::model::{Formula, Net, Time, TransitionId};
+use crate::sets::{Engine, Scope, Set};
+
+/// The share of the work that each stage gets.
+const STAGES: u64 = 4;
+/// Of the small edits of one guard in a larger repair, so many are looked for.
+const EDITS_PER_GUARD: usize = 2;
+const WORK_PER_GUARD: u64 = 300_000;
+
+pub(super) struct Search<'a> {
+    pub(super) source: &'a Source<'a>,
+    pub(super) freedom: Freedom,
+    pub(super) changeable: Vec<TransitionId>,
+    /// The guards that the diagnosis points to, for where the supervisor cannot tell.
+    pub(super) suspects: Vec<TransitionId>,
+    /// The transitions that must not be dead, and whether those that no guard can revive may be.
+    pub(super) needed: Vec<TransitionId>,
+    pub(super) may_give_up: bool,
+    pub(super) work: u64,
+}
+
+pub(super) struct Found {
+    /// The best first.
+    pub(super) proposals: Vec<Proposal>,
+    /// Whether any change of the changeable guards may do.
+    pub(super) is_possible: Outcome,
+    /// No repair changes fewer guards.
+    pub(super) lower_bound: usize,
+    /// Whether no stage ran out of work, so that more would find the same.
+    pub(super) is_complete: bool,
+}
+
+impl Search<'_> {
+    pub(super) fn run(&mut self, context: &mut Context<'_>) -> Limited<Found> {
+        let budget = context.budget.clone();
+        let share = self.work / STAGES;
+        let mut found =
+            Found { proposals: Vec::new(), is_possible: Outcome::Unknown, lower_bound: 1, is_complete: true };
+        let prepared = budget.within(share, || self.supervisor(context)).expressible()?.flatten();
+        let engine = &mut context.engine;
+        let mut sets = Vec::new();
+        if let Some((supervisor, is_possible)) = &prepared {
+            found.is_possible = *is_possible;
+            if *is_possible == Outcome::Fails {
+                return Ok(found);
+            }
+            if *is_possible == Outcome::Holds {
+                let mut fewest = Fewest::new(supervisor, &self.changeable);
+                found.is_complete &= budget.within(share, || fewest.search(engine, &mut sets))?.is_some();
+                found.lower_bound = fewest.lower_bound().max(1);
+                if sets.is_empty() {
+                    sets.extend(budget.within(share, || fewest.irreducible(engine))?);
+                }
+            }
+        }
+        let supervisor = prepared.as_ref().map(|entry| &entry.0);
+        let proposed = budget
+            .within(2 * share, || self.propose(engine, supervisor, &sets, &mut found.proposals))
+            .expressible()?;
+        found.is_complete &= prepared.is_some() && proposed != Some(None);
+        found.proposals.sort_by_cached_key(Proposal::size);
+        found.proposals.dedup_by(|a, b| {
+            a.rewrites.iter().map(|own| &own.text).eq(b.rewrites.iter().map(|own| &own.text))
+                && a.transitions() == b.transitions()
+        });
+        if let Some((_, others)) = found.proposals.split_first_mut() {
+            others.sort_by_cached_key(Proposal::surprise);
+        }
+        Ok(found)
+    }
+
+    fn supervisor(&mut self, context: &mut Context<'_>) -> Limited<(Supervisor, Outcome)> {
+        let mut effort = Effort::LEAST;
+        loop {
+            let mut supervisor = Supervisor::new(context, self.freedom, effort)?;
+            let engine = &mut context.engine;
+            if self.may_give_up
+                && let Some(live) = supervisor.live(engine, &self.changeable)?
+            {
+                self.needed.retain(|id| live[id.index()]);
+            }
+            supervisor.needed.clone_from(&self.needed);
+            let outcome = supervisor.may_suffice(engine, &self.changeable)?;
+            if outcome.is_known() || effort > Effort::LEAST || context.graphs.known_whole().is_some() {
+                return Ok((supervisor, outcome));
+            }
+            effort = effort.next();
+        }
+    }
+
+    fn propose(
+        &self,
+        engine: &mut Engine<'_>,
+        supervisor: Option<&Supervisor>,
+        sets: &[Vec<TransitionId>],
+        proposals: &mut Vec<Proposal>,
+    ) -> Limited<()> {
+        if sets.iter().all(|set| set.len() == 1) {
+            let singles = if sets.is_empty() { self.suspects.clone() } else { sets.concat() };
+            let literals = Literals::new(engine.net, [].into_iter());
+            for transition in singles {
+                let rewrites = self.small(engine, supervisor, &literals, (&[], transition), usize::MAX)?;
+                proposals.extend(rewrites.into_iter().map(|own| Proposal { rewrites: vec![own] }));
+            }
+        }
+        // A general condition can only beat a small edit by loosening.
+        let is_unbeaten = |own: &Proposal| {
+            self.freedom != Freedom::Both || own.rewrites[0].direction == Direction::Loosened
+        };
+        let known = proposals.len();
+        let Some(supervisor) = supervisor.filter(|_| !proposals.iter().any(is_unbeaten)) else {
+            return Ok(());
+        };
+        let mut general = Vec::new();
+        // A guard cannot see the marking, so the fewest may not do after all.
+        for set in sets.iter().chain([&self.changeable]) {
+            if set == &self.changeable && !proposals.is_empty() {
+                break;
+            }
+            let Some(guards) = supervisor.guards(engine, set).expressible()?.flatten() else { continue };
+            let rewrites = self.spelled(engine, &guards);
+            if let Some(net) = self.read(engine, &rewrites)?
+                && self.is_sound(engine, &net)?
+            {
+                proposals.push(Proposal { rewrites: rewrites.clone() });
+                general.push((rewrites, guards));
+            }
+        }
+        for (index, (mut rewrites, guards)) in general.into_iter().enumerate() {
+            let literals =
+                Literals::new(engine.net, guards.iter().flat_map(|own| [&own.also, &own.otherwise]));
+            let mut variants = Vec::new();
+            for position in 0..rewrites.len() {
+                let mut others = rewrites.clone();
+                let transition = others.remove(position).transition;
+                let find = |engine: &mut Engine<'_>| {
+                    self.small(engine, Some(supervisor), &literals, (&others, transition), EDITS_PER_GUARD)
+                };
+                let mut small =
+                    engine.budget.clone().within(WORK_PER_GUARD, || find(engine))?.into_iter().flatten();
+                let Some(best) = small.next().filter(|own| own.size() < rewrites[position].size()) else {
+                    continue;
+                };
+                variants = small
+                    .map(|other| {
+                        let mut all = rewrites.clone();
+                        all[position] = other;
+                        Proposal { rewrites: all }
+                    })
+                    .collect();
+                rewrites[position] = best;
+                proposals[known + index] = Proposal { rewrites: rewrites.clone() };
+            }
+            proposals.append(&mut variants);
+        }
+        Ok(())
+    }
+
+    fn spelled(&self, engine: &mut Engine<'_>, guards: &[NewGuard]) -> Vec<Rewrite> {
+        let conditions = |own: &NewGuard| {
+            Formula::all(
+                [own.also.clone()]
+                    .into_iter()
+                    .chain((own.otherwise != Formula::FALSE).then(|| own.otherwise.clone())),
+            )
+        };
+        let mut all = vec![Formula::TRUE; engine.net.transitions.len()];
+        for own in guards {
+            all[own.transition.index()] = conditions(own);
+        }
+        let editor = Editor::new(engine.net, &all);
+        let mut is_possible = |formula: &Formula| {
+            engine.sets.satisfying(formula).and_then(|set| engine.sets.is_empty(set)) != Ok(true)
+        };
+        let rewrite = |own: &NewGuard| Rewrite {
+            transition: own.transition,
+            text: editor.combined(own.transition, &own.also, &own.otherwise, &mut is_possible),
+            added: conditions(own),
+            direction: Direction::of(own.otherwise != Formula::FALSE, own.also != Formula::TRUE),
+            slip: None,
+            overlaps: false,
+        };
+        guards.iter().map(rewrite).collect()
+    }
+
+    /// Up to `most` small edits of one guard that make the net sound together with the `others`.
+    fn small(
+        &self,
+        engine: &mut Engine<'_>,
+        supervisor: Option<&Supervisor>,
+        literals: &Literals,
+        (others, transition): (&[Rewrite], TransitionId),
+        most: usize,
+    ) -> Limited<Vec<Rewrite>> {
+        let net = engine.net;
+        let relation = |engine: &mut Engine<'_>, guard: &Formula| {
+            engine
+                .sets
+                .satisfying(&Formula::all([guard.clone(), net.written_domains(transition)]))
+                .expressible()
+        };
+        let Some(old) = relation(engine, &net.transition(transition).guard)? else { return Ok(Vec::new()) };
+        let Some(mut edited) = self.read(engine, others)? else { return Ok(Vec::new()) };
+        let used = supervisor.map_or(old, |own| own.used[transition.index()]);
+        let mut tried = vec![old];
+        let mut found: Vec<Rewrite> = Vec::new();
+        for (slip, text) in small_edits(net, literals, &Editor::new(net, &[]).guard_text(transition)) {
+            engine.budget.spend(4 * text.len())?;
+            let mut rewrite = Rewrite {
+                transition,
+                text,
+                added: Formula::TRUE,
+                direction: Direction::Changed,
+                slip: Some(slip),
+                overlaps: false,
+            };
+            let rewrites = [others, std::slice::from_ref(&rewrite)].concat();
+            let guard = match net.guard_of(transition, &rewrite.text, &engine.budget) {
+                Some(guard) => Some(guard),
+                None => self.read(engine, &rewrites)?.map(|read| read.transition(transition).guard.clone()),
+            };
+            let Some(guard) = guard else { continue };
+            let Some(new) = relation(engine, &guard)?.filter(|new| !tried.contains(new)) else { continue };
+            tried.push(new);
+            rewrite.direction =
+                Direction::of(!engine.sets.includes(old, new)?, !engine.sets.includes(new, used)?);
+            let is_allowed = match self.freedom {
+                Freedom::Tighten => rewrite.direction == Direction::Tightened,
+                Freedom::Loosen => rewrite.direction == Direction::Loosened,
+                Freedom::Both => true,
+            };
+            let is_as_read = |read: Net| read.transition(transition).guard == guard;
+            edited.transitions[transition.index()].reads = guard.variables(Time::Old);
+            edited.transitions[transition.index()].guard = guard.clone();
+            if is_allowed
+                && self.is_sound(engine, &edited)?
+                && self.read(engine, &rewrites)?.is_some_and(is_as_read)
+            {
+                rewrite.overlaps = overlaps(engine, transition, new)?;
+                found.push(rewrite);
+                if found.len() >= most && slip > Slip::Strictness {
+                    break;
+                }
+            }
+        }
+        found.sort_by_key(Rewrite::size);
+        found.truncate(most);
+        Ok(found)
+    }
+
+    /// The net with these guards, unless it would be read differently in any other way.
+    fn read(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
+        let net = self.source.net;
+        if rewrites.is_empty() {
+            return Ok(Some(net.clone()));
+        }
+        engine.budget.spend(net.source.text.len() / 4)?;
+        let Ok(mut edited) = self.source.with_rewrites(rewrites) else { return Ok(None) };
+        let is_alike = edited.variables.len() == net.variables.len()
+            && edited
+                .variables
+                .iter()
+                .zip(&net.variables)
+                .all(|(new, old)| new.name == old.name && new.sort == old.sort && new.start == old.start)
+            && edited.transitions.iter().zip(&net.transitions).all(|(new, old)| new.writes == old.writes);
+        // The file that is written states the values of narrowed strings.
+        edited.variables.clone_from(&net.variables);
+        Ok(is_alike.then_some(edited))
+    }
+
+    fn is_sound(&self, engine: &Engine<'_>, net: &Net) -> Limited<bool> {
+        let options = Options { trace: None, ..self.source.options.clone() };
+        engine.budget.spend(20 * net.size() as usize)?;
+        let Ok(context) = Context::new(net, Scope::Reachable, &options, &engine.budget) else {
+            return Ok(false);
+        };
+        let demand =
+            if self.needed.len() == net.transitions.len() { Demand::Verdict } else { Demand::IfCheap };
+        let findings = engine
+            .budget
+            .within(self.work / 16, || Ok(weak_soundness(&mut Scheduler::new(context), demand)))?;
+        engine.budget.spend(1)?;
+        let is_sound = |findings: &crate::analysis::Findings| {
+            let dead = dead_in(findings);
+            let checks =
+                if demand == Demand::Verdict { Notion::Classical.checks() } else { Notion::Weak.checks() };
+            findings.verdict(checks) == Outcome::Holds && self.needed.iter().all(|id| !dead[id.index()])
+        };
+        Ok(findings.as_ref().is_some_and(is_sound))
+    }
+}
+
+/// Whether, with these firings, two branches of the transition's decision can be open at once. Most are meant to be exclusive.
+fn overlaps(engine: &mut Engine<'_>, transition: TransitionId, firings: Set) -> Limited<bool> {
+    let net = engine.net;
+    let own = net.transition(transition);
+    let mut taken = engine.exists(firings, &own.writes, Time::New)?;
+    let is_rival = |id: &TransitionId| {
+        *id != transition
+            && net.transition(*id).arcs.inputs == own.arcs.inputs
+            && !net.transition(*id).reads.is_empty()
+    };
+    for rival in net.transition_ids().filter(is_rival) {
+        let step = engine.own_move(rival)?;
+        let enabling = engine.image(step, crate::sets::Direction::Backward, Set::FULL)?;
+        if engine.sets.meets(taken, enabling)? {
+            return Ok(true);
+        }
+        taken = engine.sets.or(taken, enabling)?;
+    }
+    Ok(false)
+}
