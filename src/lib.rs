@@ -29,8 +29,8 @@ mod syntax;
 
 pub use analysis::{
     Answer, BlockedGuard, CaseClass, Cause, Certificate, Check, DeadCause, DeadEnd, DeadTransitions,
-    GuardChange, Info, LogReplay, Notion, Repair, RepairOutcome, Replay, ReplayedCase, Soundness,
-    StuckMarking, Template, Verdict, Verifier,
+    Direction, GuardChange, Info, LogReplay, Notion, Repair, RepairOptions, RepairOutcome, Replay,
+    ReplayedCase, Soundness, Strategy, StuckMarking, Template, Verdict, Verifier,
 };
 pub use base::error::{Error, ErrorCode, Location};
 pub use base::limits::{Cancellation, Progress};

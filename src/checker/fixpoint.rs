@@ -121,7 +121,7 @@ pub(crate) struct FixpointProblem<'a> {
     pub(crate) effort: Effort,
     /// Per vertex, the valuations that matter. Steps in the other direction must not leave them.
     pub(crate) within: Option<&'a [Set]>,
-    pub(super) liveness: Option<&'a Liveness>,
+    pub(crate) liveness: Option<&'a Liveness>,
     /// Records every addition, and takes single steps only.
     pub(crate) is_logged: bool,
 }

@@ -45,6 +45,11 @@ impl FlowGraph {
         Ok(Self { graph: graph.edges.clone(), moves: Some(moves), loops: RefCell::default() })
     }
 
+    /// With another move for each transition.
+    pub(crate) fn with_moves(graph: &Graph, moves: Vec<MoveId>) -> Self {
+        Self { graph: graph.edges.clone(), moves: Some(moves), loops: RefCell::default() }
+    }
+
     /// From edges that are labelled with moves.
     pub(crate) fn of_moves(edges: Adjacency) -> Self {
         Self { graph: Rc::new(Digraph::new(edges)), moves: None, loops: RefCell::default() }

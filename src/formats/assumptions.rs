@@ -44,10 +44,12 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
         at_the_start.extend(inputs.map(|id| observed.condition(None, id.at(Time::Old))));
         texts.push(format!("only values that {} shows", log.name()));
     }
-    for (own, added) in net.transitions.iter_mut().zip(added) {
-        own.guard = Formula::all([own.guard.clone()].into_iter().chain(added));
+    let in_guards: Vec<Formula> = added.into_iter().map(Formula::all).collect();
+    for (own, added) in net.transitions.iter_mut().zip(&in_guards) {
+        own.guard = Formula::all([own.guard.clone(), added.clone()]);
         own.reads = own.guard.variables(Time::Old);
     }
-    net.assumptions = Assumptions { texts, at_the_start: Formula::all(at_the_start), drawn: Some(drawn) };
+    net.assumptions =
+        Assumptions { texts, in_guards, at_the_start: Formula::all(at_the_start), drawn: Some(drawn) };
     Ok(())
 }

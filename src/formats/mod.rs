@@ -5,6 +5,7 @@ mod builder;
 mod data;
 pub(crate) mod ddsa;
 pub(crate) mod encoding;
+mod guard_edit;
 mod guards;
 mod inference;
 mod json;

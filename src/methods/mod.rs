@@ -43,4 +43,5 @@ pub(crate) use on_graph::can_finish;
 pub use options::{Options, Reduction};
 pub(crate) use question::{Guards, Question, Sequel};
 pub(crate) use scheduler::Scheduler;
+pub(crate) use synthesis::{Freedom, NewGuard, Supervisor, within_beginning};
 pub use trace::{Method, Trace, TraceEntry};

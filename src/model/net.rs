@@ -194,6 +194,8 @@ pub(crate) struct Assumptions {
     pub(crate) texts: Vec<String>,
     /// About the inputs.
     pub(crate) at_the_start: Formula,
+    /// Per transition, what was added to its guard; or nothing.
+    pub(crate) in_guards: Vec<Formula>,
     /// The net without them, if there are any.
     pub(crate) drawn: Option<std::sync::Arc<Net>>,
 }
@@ -227,7 +229,12 @@ impl Net {
             finals: Finals::Listed(Vec::new()),
             notes,
             source,
-            assumptions: Assumptions { texts: Vec::new(), at_the_start: Formula::TRUE, drawn: None },
+            assumptions: Assumptions {
+                texts: Vec::new(),
+                at_the_start: Formula::TRUE,
+                in_guards: Vec::new(),
+                drawn: None,
+            },
         }
     }
 

@@ -4,8 +4,8 @@ use super::Layout;
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, CaseClass, Check, DeadCause, Finding, Findings, Info, LogReplay, Repair, Replay, Soundness,
-    StuckMarking,
+    Answer, CaseClass, Check, DeadCause, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay,
+    Soundness, StuckMarking,
 };
 use crate::base::error::Error;
 use crate::base::note::Note;
@@ -161,6 +161,12 @@ pub(super) fn soundness(result: &Soundness<'_>, layout: &Layout) -> Json {
             "verdict_with_mentioned_strings",
             result.verdict_with_mentioned_strings().map(|verdict| verdict.as_str()),
         )
+        .maybe(
+            "fix",
+            Some(result.fix())
+                .filter(|fix| !fix.is_empty())
+                .map(|fix| fix.into_iter().map(change).collect::<Json>()),
+        )
         .maybe("log", result.log().map(log))
         .maybe("cases", result.log().filter(|_| layout.cases).map(cases))
         .notes(result.notes())
@@ -277,21 +283,29 @@ pub(super) fn replay(replay: &Replay<'_>, _: &Layout) -> Json {
         .into()
 }
 
+fn change(change: GuardChange<'_>) -> Object {
+    Object::default()
+        .with("transition", change.transition.id())
+        .with("name", change.transition.name())
+        .with("before", change.before)
+        .with("after", change.after)
+        .with("added", change.added.to_string())
+        .with("direction", change.direction.as_str())
+}
+
 pub(super) fn repair(repair: &Repair, _: &Layout) -> Json {
     let net = &repair.net;
-    let head = Object::result(net.file()).with("result", repair.outcome().as_str()).assumptions(net);
+    let head = Object::result(net.file())
+        .with("result", repair.outcome().as_str())
+        .with("strategy", repair.strategy.as_str())
+        .assumptions(net);
     let edits = match &repair.result {
         Ok(edits) => edits,
         Err((_, reason)) => return head.with("reason", reason.as_str()).notes(net.notes()),
     };
-    let changes = repair.changes().into_iter().map(|change| {
-        Object::default()
-            .with("transition", change.transition.id())
-            .with("name", change.transition.name())
-            .with("before", change.before)
-            .with("after", change.after)
-            .with("added", change.added.to_string())
-    });
+    let changes = repair.changes().into_iter().map(change);
+    let alternatives: Vec<Json> =
+        repair.alternatives().into_iter().map(|own| own.into_iter().map(change).collect()).collect();
     let lost = match edits.loss {
         Loss::None => "none",
         Loss::Possible => "unknown",
@@ -314,6 +328,14 @@ pub(super) fn repair(repair: &Repair, _: &Layout) -> Json {
         )
         .with("lost_runs", lost)
         .maybe("witness", repair.lost_run().map(witness))
+        .maybe("added_run", repair.added_run().map(witness))
+        .with(
+            "removed_places",
+            edits.removed_places.iter().map(|&id| net.place(id).id.as_str()).collect::<Json>(),
+        )
+        .with("proved_least", repair.is_least())
+        .maybe("alternatives", (!alternatives.is_empty()).then_some(alternatives))
+        .maybe("log", edits.freed.map(|(stuck, freed)| json!({"stuck": stuck, "freed": freed})))
         .notes(&repair.notes())
 }
 

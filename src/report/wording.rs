@@ -1,9 +1,9 @@
 //! The sentences that all reports share.
 
 use crate::analysis::DeadCause;
-use crate::analysis::{BlockedGuard, Check, DeadEnd, Finding, Findings, StuckMarking};
+use crate::analysis::{BlockedGuard, Check, DeadEnd, Finding, Findings, GuardChange, StuckMarking};
 use crate::base::outcome::Outcome;
-use crate::base::text::{counted, listed, shortened};
+use crate::base::text::{abridged, counted, listed, shortened};
 use crate::checker::Remark;
 use crate::model::TransitionRef;
 use crate::model::{Formula, Marking, Net, Run, Segment, Slot, TransitionId};
@@ -101,6 +101,14 @@ pub(super) fn stuck_title(net: &Net, stuck: StuckMarking<'_>) -> String {
         None => " for values such as these".to_owned(),
     };
     format!("Stuck in {}{condition}", stuck.marking())
+}
+
+pub(super) fn change_phrase(net: &Net, change: &GuardChange<'_>) -> String {
+    format!(
+        "give {} the guard {}",
+        transition_name(net, change.transition.index),
+        abridged(change.after.trim(), 240)
+    )
 }
 
 pub(super) fn cases_sentence(cases: &[&str]) -> Option<String> {

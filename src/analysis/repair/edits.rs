@@ -1,8 +1,9 @@
 //! What a repair changes, and how it can end.
 
+use super::small_edits::Slip;
 use crate::base::note::Note;
 use crate::methods::Loss;
-use crate::model::{Condition, Formula, TransitionId, TransitionRef, VariableId};
+use crate::model::{Condition, Formula, PlaceId, Run, TransitionId, TransitionRef, VariableId};
 
 /// What becomes of transitions that can never fire.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,6 +16,127 @@ pub enum DeadTransitions {
     Keep,
 }
 
+/// How guards may change.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Every run of the result is a run of the input.
+    #[default]
+    Tighten,
+    /// Every run of the input is a run of the result, and no transition is removed.
+    Loosen,
+    /// Either way. The smallest change wins, and loosening wins a tie.
+    Best,
+}
+
+impl Strategy {
+    /// The name on the command line and in JSON.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Tighten => "tighten",
+            Self::Loosen => "loosen",
+            Self::Best => "best",
+        }
+    }
+}
+
+/// What a repair may do. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RepairOptions {
+    /// How guards may change.
+    pub strategy: Strategy,
+    /// What becomes of transitions that can never fire.
+    pub dead: DeadTransitions,
+    /// The transitions whose guards stay, by id or label.
+    pub keep: Vec<String>,
+    /// Which of the [`alternatives`](crate::Repair::alternatives) is taken, from 0.
+    pub pick: usize,
+}
+
+/// What a new guard does to the firings that runs had.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Direction {
+    /// It keeps them all, and allows more.
+    Loosened,
+    /// It allows no others, and not all of them.
+    Tightened,
+    /// It allows others, and not all of them.
+    Changed,
+}
+
+impl Direction {
+    pub(super) fn of(gains: bool, loses: bool) -> Self {
+        match (gains, loses) {
+            (true, false) => Self::Loosened,
+            (false, _) => Self::Tightened,
+            (true, true) => Self::Changed,
+        }
+    }
+
+    /// `loosened`, `tightened` or `changed`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Loosened => "loosened",
+            Self::Tightened => "tightened",
+            Self::Changed => "changed",
+        }
+    }
+}
+
+/// A new text for one guard.
+#[derive(Clone, Debug)]
+pub(super) struct Rewrite {
+    pub(super) transition: TransitionId,
+    pub(super) text: String,
+    /// What a general condition has added to the text.
+    pub(super) added: Formula,
+    pub(super) direction: Direction,
+    /// What a small edit mends.
+    pub(super) slip: Option<Slip>,
+    /// Whether two branches of its decision can then be open at once.
+    pub(super) overlaps: bool,
+}
+
+impl Rewrite {
+    /// Comparisons; whether it does more than loosen, is a general condition, or overlaps; and how unlikely its slip is.
+    pub(super) fn size(&self) -> [usize; 5] {
+        [
+            self.added.atom_count().max(1),
+            (self.direction != Direction::Loosened).into(),
+            self.slip.is_none().into(),
+            self.overlaps.into(),
+            self.slip.map_or(0, |slip| slip as usize),
+        ]
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Proposal {
+    pub(super) rewrites: Vec<Rewrite>,
+}
+
+impl Proposal {
+    pub(super) fn transitions(&self) -> Vec<TransitionId> {
+        self.rewrites.iter().map(|own| own.transition).collect()
+    }
+
+    /// Like [`Self::size`], but by how likely it is to be what the author meant, whichever way it changes a guard.
+    pub(super) fn surprise(&self) -> impl Ord + use<> {
+        let (guards, [comparisons, others, general, overlaps, slips]) = self.size();
+        (guards, comparisons, overlaps, general, slips, others)
+    }
+
+    /// Its guards, and the sum of their sizes.
+    pub(super) fn size(&self) -> (usize, [usize; 5]) {
+        (
+            self.rewrites.len(),
+            std::array::from_fn(|index| self.rewrites.iter().map(|own| own.size()[index]).sum()),
+        )
+    }
+}
+
 /// How a repair ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,7 +145,7 @@ pub enum RepairOutcome {
     Unchanged,
     /// The changed net is sound.
     Repaired,
-    /// No tightening of guards was found to help.
+    /// No change of guards within the strategy was found to help.
     Impossible,
     /// A limit was reached.
     Unknown,
@@ -41,8 +163,9 @@ impl RepairOutcome {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Change {
+    pub(crate) direction: Direction,
     pub(crate) transition: TransitionId,
     pub(crate) condition: Formula,
     pub(crate) before: String,
@@ -60,6 +183,16 @@ pub(crate) struct Edits {
     /// Strings whose values were written out, since `--strings mentioned` would now choose others.
     pub(crate) pinned_strings: Vec<VariableId>,
     pub(crate) loss: Loss,
+    /// A run that only the repaired net has, and the number of its segments up to the new step.
+    pub(crate) gain: Option<(Run, usize)>,
+    /// The places that lost their last arc.
+    pub(crate) removed_places: Vec<PlaceId>,
+    /// The changes of each repair that is as good, this one included.
+    pub(crate) alternatives: Vec<Vec<Change>>,
+    /// Whether no repair within the strategy changes fewer guards.
+    pub(crate) is_least: bool,
+    /// With a log: its stuck cases, and those of them that the repair frees.
+    pub(crate) freed: Option<(usize, usize)>,
     /// About the file that is written.
     pub(crate) notes: Vec<Note>,
     pub(super) bytes: Vec<u8>,
@@ -77,4 +210,31 @@ pub struct GuardChange<'r> {
     pub after: &'r str,
     /// What a firing must now satisfy besides.
     pub added: Condition<'r>,
+    /// Whether it allows more or less.
+    pub direction: Direction,
+}
+
+impl Change {
+    pub(crate) fn view<'r>(&'r self, net: &'r crate::model::Net) -> GuardChange<'r> {
+        GuardChange {
+            transition: net.transition_ref(self.transition),
+            before: &self.before,
+            after: &self.after,
+            added: net.condition(&self.condition),
+            direction: self.direction,
+        }
+    }
+}
+
+/// What `repair` can do for a net.
+#[derive(Debug, Default)]
+pub(crate) enum Advice {
+    #[default]
+    None,
+    /// These changes were verified, and are what `--strategy best` makes.
+    Fix(Vec<Change>),
+    Possible,
+    /// Only dead transitions stand in the way.
+    Removal,
+    Impossible,
 }

@@ -1,8 +1,15 @@
 //! Making a net sound by tightening its guards.
 
+mod advice;
+mod candidates;
 mod edits;
+mod effects;
+mod fewest;
 mod result;
 mod rewrite;
+mod small_edits;
+mod strategies;
 
-pub use edits::{DeadTransitions, GuardChange, RepairOutcome};
+pub(crate) use edits::Advice;
+pub use edits::{DeadTransitions, Direction, GuardChange, RepairOptions, RepairOutcome, Strategy};
 pub use result::Repair;

@@ -1,21 +1,22 @@
 //! Finding a repair, and what callers can read of it.
 
-use super::edits::{DeadTransitions, Edits, GuardChange, RepairOutcome};
-use super::rewrite::{Source, dead_in, weak_soundness};
+use super::edits::{DeadTransitions, Edits, GuardChange, RepairOptions, RepairOutcome, Strategy};
+use super::rewrite::{Source, dead_in};
+use super::strategies::Job;
 use crate::analysis::Verifier;
-use crate::analysis::soundness::{Demand, Notion};
+use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Notion};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::Note;
-use crate::base::outcome::Outcome;
-use crate::explore::Effort;
 use crate::formats::ReadOptions;
-use crate::methods::{Evidence, Loss, Options, Prescription, Question, Scheduler};
-use crate::model::{Formula, Net, TransitionRef, Witness};
+use crate::methods::{Loss, Options};
+use crate::model::{Net, TransitionRef, Witness};
 
 /// A sound version of a PNML file, or why there is none.
 #[derive(Debug)]
 pub struct Repair {
     pub(crate) net: Net,
+    pub(crate) strategy: Strategy,
+    pub(crate) pick: usize,
     /// Per transition, whether it was dead in the original already.
     pub(crate) was_dead: Vec<bool>,
     pub(crate) result: Result<Edits, (RepairOutcome, String)>,
@@ -30,6 +31,17 @@ impl Repair {
         options: &Options,
         dead: DeadTransitions,
     ) -> Result<Self, Error> {
+        Self::with(file, bytes, reading, options, &RepairOptions { dead, ..RepairOptions::default() })
+    }
+
+    /// Like [`Self::new`], with a strategy and other wishes.
+    pub fn with(
+        file: &str,
+        bytes: &[u8],
+        reading: &ReadOptions,
+        options: &Options,
+        wishes: &RepairOptions,
+    ) -> Result<Self, Error> {
         let net = Net::from_bytes(file, bytes, reading)?;
         if net.states().is_some() {
             return Err(Error::new(
@@ -41,30 +53,38 @@ impl Repair {
         }
         net.initial_marking()?;
         net.require_final_marking()?;
-        let source = Source { net: &net, bytes, reading, options, dead };
+        let source = Source { net: &net, bytes, reading, options, dead: wishes.dead };
         let (was_dead, result) = Verifier::with_options(&net, options.clone()).ask(|scheduler| {
-            let before = weak_soundness(scheduler, Demand::IfCheap);
-            let was_dead = dead_in(&before);
-            let result = match prescribe(scheduler, before.verdict(Notion::Weak.checks()), &was_dead) {
-                Ok(prescription) => source.rewritten(&mut scheduler.context.engine, prescription)?,
-                Err(failure) => Err(failure),
-            };
-            Ok((was_dead, result))
+            let detail =
+                if wishes.strategy == Strategy::Tighten { Detail::OutcomesOnly } else { Detail::AllFaults };
+            let checklist = Checklist::new(&net)
+                .with(Notion::Weak.checks(), Demand::Verdict)
+                .with(&[Check::NoDeadTransitions], Demand::IfCheap);
+            let before = checklist.decide(scheduler, detail);
+            Ok((dead_in(&before), Job { source: &source, wishes, before: &before }.run(scheduler)?))
         })?;
-        Ok(Self { net, was_dead, result })
+        Ok(Self { net, strategy: wishes.strategy, pick: wishes.pick, was_dead, result })
     }
 
     /// The guards that were rewritten.
     pub fn changes(&self) -> Vec<GuardChange<'_>> {
-        let changes = self.result.iter().flat_map(|edits| &edits.changes);
-        changes
-            .map(|change| GuardChange {
-                transition: self.net.transition_ref(change.transition),
-                before: &change.before,
-                after: &change.after,
-                added: self.net.condition(&change.condition),
-            })
-            .collect()
+        self.result.iter().flat_map(|edits| &edits.changes).map(|change| change.view(&self.net)).collect()
+    }
+
+    /// The changes of the best few repairs, the best first, for [`RepairOptions::pick`]. Empty if none were compared.
+    pub fn alternatives(&self) -> Vec<Vec<GuardChange<'_>>> {
+        let all = self.result.iter().flat_map(|edits| &edits.alternatives);
+        all.map(|changes| changes.iter().map(|change| change.view(&self.net)).collect()).collect()
+    }
+
+    /// Whether it is proved that no repair within the strategy changes fewer guards and removes no more transitions.
+    pub fn is_least(&self) -> bool {
+        self.result.as_ref().is_ok_and(|edits| edits.is_least || edits.changes.is_empty())
+    }
+
+    /// A run of the repaired net that the original does not allow.
+    pub fn added_run(&self) -> Option<Witness<'_>> {
+        Some(self.net.witness(&self.result.as_ref().ok()?.gain.as_ref()?.0))
     }
 
     /// The transitions of the original net that were removed.
@@ -108,25 +128,5 @@ impl Repair {
     pub fn notes(&self) -> Vec<Note> {
         let of_result = self.result.iter().flat_map(|edits| &edits.notes);
         self.net.notes().iter().chain(of_result).cloned().collect()
-    }
-}
-
-fn prescribe(
-    scheduler: &mut Scheduler<'_>,
-    verdict: Outcome,
-    was_dead: &[bool],
-) -> Result<Prescription, (RepairOutcome, String)> {
-    if verdict == Outcome::Holds {
-        return Ok(Prescription {
-            conditions: vec![Formula::TRUE; was_dead.len()],
-            is_dead: was_dead.to_vec(),
-            loss: Loss::None,
-        });
-    }
-    scheduler.begin_request();
-    match scheduler.request(Question::Repair, Effort::GENEROUS) {
-        Evidence::Repair(prescription) => Ok(prescription),
-        Evidence::NoRepair(reason) => Err((RepairOutcome::Impossible, reason)),
-        _ => Err((RepairOutcome::Unknown, scheduler.context.reason(None))),
     }
 }

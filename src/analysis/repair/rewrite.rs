@@ -1,8 +1,9 @@
 //! Writing a repair into the user's file, and verifying what was written.
 
+use crate::base::text::listed;
 use std::collections::BTreeSet;
 
-use super::edits::{Change, DeadTransitions, Edits, RepairOutcome};
+use super::edits::{Change, DeadTransitions, Direction, Edits, RepairOutcome, Rewrite};
 use crate::analysis::Verifier;
 use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Findings, Notion};
 use crate::base::error::Error;
@@ -13,7 +14,9 @@ use crate::formats::pnml::prom;
 use crate::formats::{ReadOptions, encoding};
 use crate::methods::{Options, Prescription, Scheduler};
 use crate::model::lower::VariableIndex;
-use crate::model::{Formula, Net, Spelling, Start, TransitionId, Variable, VariableId};
+use crate::model::{
+    Finals, Formula, Marking, Net, PlaceId, Spelling, Start, TransitionId, Variable, VariableId,
+};
 use crate::sets::Engine;
 
 pub(super) struct Source<'a> {
@@ -29,6 +32,7 @@ impl Source<'_> {
         &self,
         engine: &mut Engine<'_>,
         mut prescription: Prescription,
+        rewrites: &[Rewrite],
     ) -> Result<Result<Edits, (RepairOutcome, String)>, Error> {
         let unknown = |reason: &str| {
             Ok(Err((RepairOutcome::Unknown, format!("the repaired net could not be verified: {reason}"))))
@@ -36,7 +40,7 @@ impl Source<'_> {
         let mut dead = self.dead;
         let mut pinned_strings = Vec::new();
         loop {
-            let mut edits = self.edited(engine, &prescription, dead, &pinned_strings)?;
+            let mut edits = self.edited(engine, (&prescription, rewrites), dead, &pinned_strings)?;
             let repaired = Net::from_bytes(self.net.file(), edits.bytes.clone(), self.reading);
             let narrowed_anew =
                 repaired.as_ref().map(|repaired| self.narrowed_differently(repaired)).unwrap_or_default();
@@ -84,6 +88,7 @@ impl Source<'_> {
             if overlooked.is_empty() {
                 edits.loss = prescription.loss;
                 edits.notes = prom_notes(&repaired, &edits);
+                edits.notes.extend(removal_warning(self.net, &edits));
                 return Ok(Ok(edits));
             }
             for id in &overlooked {
@@ -92,15 +97,74 @@ impl Source<'_> {
         }
     }
 
+    fn editor(&self, mut conditions: Vec<Formula>, rewrites: &[Rewrite]) -> Editor<'_> {
+        for own in rewrites {
+            conditions[own.transition.index()] = own.added.clone();
+        }
+        let mut editor = Editor::new(self.net, &conditions);
+        for own in rewrites {
+            editor.set_guard(own.transition, &own.text);
+        }
+        editor
+    }
+
+    pub(super) fn with_rewrites(&self, rewrites: &[Rewrite]) -> Result<Net, Error> {
+        let text = self.editor(vec![Formula::TRUE; self.net.transitions.len()], rewrites).finish();
+        // The mark says that the text is UTF-8, whatever it declares.
+        Net::from_bytes(self.net.file(), format!("\u{feff}{text}"), self.reading)
+    }
+
+    pub(super) fn changes(&self, rewrites: &[Rewrite]) -> Vec<Change> {
+        let edited = rewrites
+            .iter()
+            .any(|own| own.direction != Direction::Loosened)
+            .then(|| self.with_rewrites(rewrites).ok())
+            .flatten();
+        let change = |own: &Rewrite| {
+            let guard = edited
+                .as_ref()
+                .filter(|_| own.direction != Direction::Loosened)
+                .map(|net| net.as_drawn().transition(own.transition).guard.clone());
+            let before = Editor::new(self.net, &[]).guard_text(own.transition);
+            Change {
+                transition: own.transition,
+                direction: own.direction,
+                condition: guard.unwrap_or(Formula::TRUE),
+                before,
+                after: own.text.clone(),
+            }
+        };
+        rewrites.iter().map(change).collect()
+    }
+
+    /// The places whose arcs all go with the `removed` transitions, and that no marking names.
+    fn isolated(&self, removed: &[TransitionId]) -> Vec<PlaceId> {
+        let net = self.net;
+        let mut places: BTreeSet<PlaceId> =
+            removed.iter().flat_map(|&id| net.transition(id).arcs.places()).collect();
+        let staying = net
+            .transition_ids()
+            .filter(|id| !removed.contains(id))
+            .flat_map(|id| net.transition(id).arcs.places());
+        for place in staying.chain(net.initial.iter().flat_map(Marking::places)) {
+            places.remove(&place);
+        }
+        places
+            .into_iter()
+            .filter(|&place| net.finals.are_sinks() || net.finals.most_tokens(place) == 0)
+            .collect()
+    }
+
     fn edited(
         &self,
         engine: &mut Engine<'_>,
-        prescription: &Prescription,
+        (prescription, rewrites): (&Prescription, &[Rewrite]),
         dead: DeadTransitions,
         pinned_strings: &[VariableId],
     ) -> Result<Edits, Error> {
-        let (net, mut editor, mut edits) =
-            (self.net, Editor::new(self.net, &prescription.conditions), Edits::default());
+        let net = self.net;
+        let mut editor = self.editor(prescription.conditions.clone(), rewrites);
+        let mut edits = Edits { changes: self.changes(rewrites), ..Edits::default() };
         for ((transition, condition), &is_dead) in
             net.transition_ids().zip(&prescription.conditions).zip(&prescription.is_dead)
         {
@@ -116,9 +180,17 @@ impl Source<'_> {
                 };
                 let before = editor.guard_text(transition);
                 let after = editor.strengthen(transition, condition, &mut is_possible);
-                edits.changes.push(Change { transition, condition: condition.clone(), before, after });
+                edits.changes.push(Change {
+                    transition,
+                    direction: Direction::Tightened,
+                    condition: condition.clone(),
+                    before,
+                    after,
+                });
             }
         }
+        edits.removed_places = self.isolated(&edits.removed);
+        editor.remove_places(&edits.removed_places);
         // A variable that nothing writes would become an input.
         let survivors = || {
             net.transition_ids()
@@ -167,9 +239,28 @@ impl Source<'_> {
                 old.sort == new.sort && old.start.value() == new.start.value() && same_choices(old, new)
             })
         };
-        repaired.initial == self.net.initial
-            && repaired.finals == self.net.finals
-            && repaired.declared().iter().all(is_alike)
+        let by_id = |net: &Net, marking: &Marking| {
+            marking
+                .entries()
+                .iter()
+                .map(|&(place, tokens)| (net.place(place).id.clone(), tokens))
+                .collect::<Vec<_>>()
+        };
+        let markings = |net: &Net| {
+            let finals: Vec<Marking> = match &net.finals {
+                Finals::Listed(finals) => finals.clone(),
+                Finals::OnSinks(sinks) => sinks
+                    .iter()
+                    .filter(|&&sink| repaired.places.iter().any(|own| own.id == net.place(sink).id))
+                    .map(|&sink| Marking::single(sink))
+                    .collect(),
+            };
+            (
+                net.initial.as_ref().map(|start| by_id(net, start)),
+                finals.iter().map(|end| by_id(net, end)).collect::<Vec<_>>(),
+            )
+        };
+        markings(repaired) == markings(self.net) && repaired.declared().iter().all(is_alike)
     }
 
     /// The strings for which `--strings mentioned` finds other literals in the new guards.
@@ -189,6 +280,13 @@ fn same_choices(old: &Variable, new: &Variable) -> bool {
 /// ProM opens no file in another spelling, or with guards over variables that are not declared.
 fn is_for_prom(net: &Net) -> bool {
     net.source.spelling == Spelling::Primes && net.declared().iter().all(|variable| variable.origin > 0)
+}
+
+fn removal_warning(net: &Net, edits: &Edits) -> Option<Note> {
+    let visible = edits.removed.iter().map(|&id| net.transition(id)).filter(|own| !own.silent);
+    let names = listed(visible.map(|own| format!("`{}`", own.name)), 8);
+    (!names.is_empty())
+        .then(|| Note::new(NoteCode::ActivityRemoved, format!("the repair removes {names} from the process")))
 }
 
 /// What ProM would read differently in the file that a repair writes.

@@ -31,6 +31,22 @@ impl<'r> Cause<'r> {
         self.markings.iter().flat_map(StuckMarking::cases).collect()
     }
 
+    /// Whether the transition is blocked there, or is the step that leads there.
+    pub(crate) fn involves(&self, transition: TransitionId) -> bool {
+        let last = |own: &StuckMarking<'_>| {
+            own.witness()
+                .run
+                .segments
+                .last()
+                .and_then(|segment| segment.steps().last())
+                .map(|step| step.transition)
+        };
+        self.markings.iter().any(|own| {
+            last(own) == Some(transition)
+                || own.blocked().iter().any(|blocked| blocked.transition.index == transition)
+        })
+    }
+
     /// Whether it takes a string that no guard mentions.
     pub fn needs_unmentioned_string(&self) -> bool {
         self.markings.iter().all(StuckMarking::needs_unmentioned_string)

@@ -9,7 +9,7 @@ use crate::base::limits::{Expressible, Limited};
 use crate::checker::{Bounds, ReachableSets, SymbolicPath, outside};
 use crate::explore::{Firings, Vertex};
 use crate::methods::{Evidence, Scheduler, StuckRun, StuckSets};
-use crate::model::{Formula, Time};
+use crate::model::{Formula, Run, Segment, Sort, Time, Value};
 use crate::sets::{Direction, Engine, Set, without_remainders};
 
 pub(super) const MOST_DESCRIBED: usize = 100;
@@ -83,18 +83,54 @@ fn of_sets(
         if fault.is_none() {
             fault = along(engine, sets, &path, entries.get(&path.end()).copied()).expressible()?;
         }
-        let Some(fault) = fault else { continue };
+        let Some(mut fault) = fault else { continue };
         let marking = fault.reachability.graph.marking(fault.vertex);
         if diagnosis.described.iter().any(|known| known.marking == marking) {
             continue;
         }
         let stuck = engine.sets.not(fault.can_finish)?;
         let condition = condition(engine, stuck, fault.occurring)?;
+        if are_all {
+            prefer_mentioned_strings(engine, &mut fault.run, stuck)?;
+        }
         let values = fault.run.end().values;
         let fate = budget
             .within(afterthought, || dead_end::examine(engine, &fault.reachability, fault.vertex, &values));
         let fate = fate.expressible()?.flatten().unwrap_or(Fate::UNDETERMINED);
         diagnosis.described.push(Stuck::new(condition, fault.run, fate));
+    }
+    Ok(())
+}
+
+/// Lets the last step write strings that guards mention, where it is `stuck` with those too.
+fn prefer_mentioned_strings(engine: &mut Engine<'_>, run: &mut Run, stuck: Set) -> Limited<()> {
+    let net = engine.net;
+    let Some((Segment::Step(last), earlier)) = run.segments.split_last_mut() else { return Ok(()) };
+    let before = earlier.last().and_then(Segment::end).unwrap_or_else(|| run.initial.clone());
+    for &variable in
+        net.transition(last.transition).writes.iter().filter(|&&id| net.variable(id).sort == Sort::String)
+    {
+        let mut mentioned = Vec::new();
+        for own in &net.transitions {
+            own.guard.visit_atoms(&mut |atom| {
+                if let Formula::TextIs(slot, text) = atom
+                    && slot.variable == variable
+                {
+                    mentioned.push(Value::String(text.clone()));
+                }
+            });
+        }
+        if mentioned.contains(&last.after.values[variable.index()]) {
+            continue;
+        }
+        for value in mentioned.into_iter().take(MAX_ALTERNATIVES) {
+            let mut step = last.clone();
+            step.after.values[variable.index()] = value;
+            if net.check_step(&before, &step).is_ok() && engine.contains(stuck, &step.after.values)? {
+                *last = step;
+                break;
+            }
+        }
     }
     Ok(())
 }

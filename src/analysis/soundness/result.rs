@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::{
     Cause, Check, Checklist, DeadCause, Demand, Detail, Findings, Notion, StuckMarking, Verdict, causes,
 };
-use crate::analysis::Verifier;
 use crate::analysis::evidence::log::{self, LogReplay};
+use crate::analysis::{Advice, Verifier};
 use crate::base::error::Error;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
@@ -21,6 +21,7 @@ pub struct Soundness<'n> {
     notes: Vec<Note>,
     pub(crate) log: Option<LogReplay>,
     without_unmentioned: Option<Verdict>,
+    pub(crate) advice: Advice,
     /// The time limit, which holds again for a page or a picture.
     pub(crate) timeout: Option<std::time::Duration>,
 }
@@ -67,6 +68,7 @@ impl<'n> Verifier<'n> {
             notes,
             log,
             without_unmentioned,
+            advice: Advice::None,
         })
     }
 }
@@ -85,6 +87,7 @@ impl Soundness<'_> {
             findings: self.findings,
             notes: self.notes,
             log: self.log,
+            advice: self.advice,
             without_unmentioned: self.without_unmentioned,
             timeout: self.timeout,
         }

@@ -38,6 +38,14 @@ choices! {
         /// Some run finishes
         Easy
     }
+    Strategy {
+        /// Every run of the result is a run of the input
+        Tighten,
+        /// Every run of the input is a run of the result
+        Loosen,
+        /// Either way; the smallest change wins
+        Best
+    }
     Template { NoDeadlock, WeakSoundness, DeadTransitions }
     Runs {
         /// Those that end in a final or a stuck configuration
@@ -142,9 +150,9 @@ pub enum Command {
         /// The output of --format json; - for standard input
         result: PathBuf,
     },
-    /// Make a net sound by tightening its guards
+    /// Make a net sound by changing its guards
     #[command(
-        after_help = "Examples:\n  dpn-verify repair net.pnml --dry-run\n  dpn-verify repair net.pnml -o sound.pnml"
+        after_help = "Examples:\n  dpn-verify repair net.pnml --strategy best --dry-run\n  dpn-verify repair net.pnml -o sound.pnml"
     )]
     Repair(Repair),
     /// Print a completion script for a shell
@@ -261,6 +269,15 @@ pub struct Repair {
     /// Show the changes, and write nothing
     #[arg(long)]
     pub dry_run: bool,
+    /// How guards may change
+    #[arg(long, default_value = "tighten")]
+    pub strategy: Strategy,
+    /// Leave the guard of this transition alone. Repeatable
+    #[arg(long, value_name = "TRANSITION")]
+    pub keep: Vec<String>,
+    /// Take this one of the repairs that are listed
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub pick: NonZeroUsize,
     /// Leave transitions that can never fire in the net
     #[arg(long)]
     pub keep_dead: bool,
@@ -350,4 +367,40 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .filter(|&seconds| seconds >= 0.0)
         .ok_or("give a number of seconds, such as 0.5 or 60")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+impl Shared {
+    /// The flags that change how a net is read, as they were given and quoted for a shell.
+    pub fn reading_flags() -> String {
+        const FLAGS: [&str; 12] = [
+            "--init",
+            "--strings",
+            "--initial",
+            "--final",
+            "--net",
+            "--unprimed-writes",
+            "--assume",
+            "--log",
+            "--values",
+            "--case-column",
+            "--activity-column",
+            "--time-column",
+        ];
+        let quoted = |word: &str| {
+            if word.chars().all(|c| c.is_alphanumeric() || "/._-=,".contains(c)) {
+                word.to_owned()
+            } else {
+                format!("'{}'", word.replace('\'', "'\\''"))
+            }
+        };
+        let mut words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+        let mut kept = Vec::new();
+        while let Some(word) = words.next() {
+            if FLAGS.contains(&word.split('=').next().unwrap_or_default()) {
+                let value = if word.contains('=') { None } else { words.next() };
+                kept.extend([Some(word), value].iter().flatten().map(|word| quoted(word)));
+            }
+        }
+        kept.join(" ")
+    }
 }

@@ -106,6 +106,7 @@ impl Console {
             .map_or(layout.width, |size| usize::from(size.0.0).max(40));
         layout.all = shared.all;
         layout.cases = shared.cases;
+        layout.flags = Shared::reading_flags();
         Self { format: shared.format, layout, display, has_failed: AtomicBool::new(false) }
     }
 

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use dpn_verify::{DeadTransitions, Error, Format, ModelFormat, Repair, RepairOutcome, Verifier, read_file};
+use dpn_verify::{
+    DeadTransitions, Error, Format, ModelFormat, Repair, RepairOptions, RepairOutcome, Verifier, read_file,
+};
 
 use crate::arguments::{self, Convert, Target};
 use crate::console::{Console, Status};
@@ -53,14 +55,18 @@ pub fn repair(
     console: &Console,
 ) -> Result<Status, Error> {
     let file = arguments.file.display().to_string();
-    let dead = if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
+    let mut wishes = RepairOptions::default();
+    wishes.dead = if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
+    wishes.strategy = arguments.strategy.into();
+    wishes.keep.clone_from(&arguments.keep);
+    wishes.pick = arguments.pick.get() - 1;
     let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
     if let Some(path) = output {
         files::protect_log(path, settings.log.as_deref())?;
         files::protect_other_models(path, Some(ModelFormat::Pnml))?;
     }
     let repair =
-        Repair::new(&file, &read_file(&arguments.file)?, &settings.reading, &settings.options, dead)?;
+        Repair::with(&file, &read_file(&arguments.file)?, &settings.reading, &settings.options, &wishes)?;
     console.err(&trace_lines(&settings.options, &file));
     console.err(&console.warnings(&file, &repair.notes()));
 

@@ -126,7 +126,10 @@ impl Job<'_> {
         let arguments = self.arguments;
         let options = self.settings.own_options();
         let mut verifier = Verifier::with_options(&net, options.clone());
-        let result = verifier.soundness(arguments.notion.into())?;
+        let mut result = verifier.soundness(arguments.notion.into())?;
+        if matches!(self.console.format, Format::Text | Format::Sarif) || arguments.exports.html.is_some() {
+            result.find_fix(&self.settings.reading, &options);
+        }
         let page = arguments.exports.html.clone().map(|path| (path, Ok(result.to_html())));
         let mut entry = Entry {
             status: Outcome::from(result.verdict()).into(),

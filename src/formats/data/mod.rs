@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 
 pub(super) use self::declarations::Declaration;
 use self::declarations::{declare, undeclared};
-use super::guards::{Mention, Piece, Role};
+use super::guards::{Escapes, Mention, Piece, Role};
 use super::{ReadOptions, Strings, UnprimedWrites};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
@@ -19,7 +19,8 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::text::{did_you_mean, listed};
 use crate::model::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
 use crate::model::{
-    CountingReals, Formula, Net, PlaceId, Slot, Sort, Spelling, Start, Time, Variable, VariableId,
+    CountingReals, Formula, Net, PlaceId, Slot, Sort, Spelling, Start, Time, TransitionId, Variable,
+    VariableId,
 };
 use crate::syntax::{Node, NodeId, Tree, encode_name, parse_decision_rules, parse_guard};
 
@@ -161,6 +162,24 @@ impl Data<'_> {
         let primed =
             || net.transitions.iter().any(|transition| !transition.guard.variables(Time::New).is_empty());
         assigns || net.states().is_some() || net.source.spelling == Spelling::Suffixes || primed()
+    }
+}
+
+impl Net {
+    /// What `text` would mean as the guard of `transition`, where that can be told without reading the file again.
+    pub(crate) fn guard_of(&self, transition: TransitionId, text: &str, budget: &Budget) -> Option<Formula> {
+        if self.source.blocks_unset_reads || self.source.spelling == Spelling::DecisionRules {
+            return None;
+        }
+        let (index, mut variables) = (VariableIndex::new(&self.variables), self.variables.clone());
+        let writes = &self.transition(transition).writes;
+        let unprimed_new = if self.source.spelling == Spelling::UnprimedWrites { &writes[..] } else { &[] };
+        let piece = Piece::new(text, 0, Escapes::Xml, Role::Condition);
+        let guard = GuardScope::new(&index, &mut variables, unprimed_new)
+            .lower(&piece, &parse_guard(text).ok()?, &mut Vec::new(), budget)
+            .ok()?;
+        let assumed = self.assumptions.in_guards.get(transition.index()).cloned();
+        (variables.len() == self.variables.len()).then(|| Formula::all([guard].into_iter().chain(assumed)))
     }
 }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{prom, write};
 use crate::formats::xml_writer::Xml;
 use crate::model::print::{Printer, Reader, is_decision_rule};
-use crate::model::{Formula, Net, PromKey, Spelling, Transition, TransitionId, VariableId};
+use crate::model::{Formula, Net, PlaceId, PromKey, Spelling, Transition, TransitionId, VariableId};
 
 /// The most alternatives that a guard is multiplied out to, to keep it free of parentheses.
 const MAX_ALTERNATIVES: usize = 64;
@@ -44,11 +44,13 @@ impl<'n> Editor<'n> {
         Printer { net: self.net, reader: Reader::Pnml(self.spelling) }
     }
 
-    fn set_guard(&mut self, transition: TransitionId, text: &str) {
+    pub(crate) fn set_guard(&mut self, transition: TransitionId, text: &str) {
         let origin = &self.net.transition(transition).origin;
         match origin.guard.clone() {
             Some(range) => {
-                self.edits.push((range.clone(), escaped(text, self.net.source.text.as_bytes()[range.end])))
+                let file = &self.net.source.text;
+                self.edits
+                    .push((range.clone(), respelled(&file[range.clone()], text, file.as_bytes()[range.end])));
             }
             None => self.add_attribute(origin.element.start, "guard", text),
         }
@@ -73,14 +75,73 @@ impl<'n> Editor<'n> {
         condition: &Formula,
         is_possible: IsPossible<'_>,
     ) -> String {
-        let before = if self.spelling == self.net.source.spelling {
-            self.guard_text(transition)
-        } else {
-            self.printer().formula(&self.net.as_drawn().transition(transition).guard)
-        };
-        let after = self.conjunction(before.trim(), transition, condition, is_possible);
+        let after = self.combined(transition, condition, &Formula::FALSE, is_possible);
         self.set_guard(transition, &after);
         after
+    }
+
+    /// The text for a guard together with `also`, or else `otherwise`.
+    pub(crate) fn combined(
+        &self,
+        transition: TransitionId,
+        also: &Formula,
+        otherwise: &Formula,
+        is_possible: IsPossible<'_>,
+    ) -> String {
+        let guard = &self.net.as_drawn().transition(transition).guard;
+        let mut text = if self.spelling == self.net.source.spelling {
+            self.guard_text(transition)
+        } else {
+            self.printer().formula(guard)
+        };
+        if *also != Formula::TRUE {
+            text = self.conjunction(text.trim(), transition, also, is_possible);
+        }
+        let added = self.printer().formula(otherwise);
+        match (otherwise, self.spelling) {
+            (Formula::Constant(false), _) => text,
+            // A prime may be all that says that the transition writes a variable.
+            (Formula::Constant(true), _) if guard.variables(crate::model::Time::New).is_empty() => added,
+            _ if *guard == Formula::FALSE && !text.contains('\'') => added,
+            _ if guard.variables(crate::model::Time::New).is_empty()
+                && !is_possible(&Formula::all([guard.clone(), otherwise.clone().negated()])) =>
+            {
+                added
+            }
+            (Formula::And(_), Spelling::Primes | Spelling::UnprimedWrites) | (_, Spelling::DecisionRules) => {
+                format!("{} || ({added})", text.trim())
+            }
+            _ => format!("{} || {added}", text.trim()),
+        }
+    }
+
+    /// Removes places, and what refers to them.
+    pub(crate) fn remove_places(&mut self, places: &[PlaceId]) {
+        let text = &self.net.source.text;
+        let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+        let Some(document) = (!places.is_empty())
+            .then(|| roxmltree::Document::parse_with_options(text, options).ok())
+            .flatten()
+        else {
+            return;
+        };
+        let ids: Vec<&str> = places.iter().map(|&place| self.net.place(place).id.as_str()).collect();
+        let own_net = document
+            .descendants()
+            .find(|node| node.has_tag_name("net") && node.range().contains(&self.net.source.net_end));
+        for node in own_net
+            .iter()
+            .flat_map(roxmltree::Node::descendants)
+            .filter(|node| ["place", "referencePlace"].contains(&node.tag_name().name()))
+        {
+            if ["id", "idref", "ref"]
+                .iter()
+                .any(|&name| node.attribute(name).is_some_and(|id| ids.contains(&id)))
+            {
+                let start = text[..node.range().start].trim_end_matches([' ', '\t', '\r', '\n']).len();
+                self.edits.push((start..node.range().end, String::new()));
+            }
+        }
     }
 
     /// Gives ProM an id for each of these transitions that it would otherwise miss, or take for another.
@@ -237,6 +298,10 @@ impl<'n> Editor<'n> {
         }
     }
 
+    pub(crate) fn into_edits(self) -> Vec<(Range<usize>, String)> {
+        self.edits
+    }
+
     pub(crate) fn finish(mut self) -> String {
         self.edits.sort_by_key(|(range, _)| range.start);
         let source = &self.net.source.text;
@@ -251,6 +316,33 @@ impl<'n> Editor<'n> {
         }
         text + &source[copied..]
     }
+}
+
+/// `new` as the value of an attribute, which begins and ends as `raw` spells it for as far as both agree.
+fn respelled(raw: &str, new: &str, quote: u8) -> String {
+    let mut spellings = Vec::new();
+    let mut rest = raw;
+    while let Some(first) = rest.chars().next() {
+        let length = rest
+            .find(|c| first != '&' || c == ';')
+            .map_or(rest.len(), |at| at + if first == '&' { 1 } else { first.len_utf8() });
+        spellings.push(&rest[..length]);
+        rest = &rest[length..];
+    }
+    let (mut middle, mut start, mut end) = (new, 0, spellings.len());
+    while start < end
+        && let Some(rest) = unescape(spellings[start]).ok().and_then(|own| middle.strip_prefix(&*own))
+    {
+        middle = rest;
+        start += 1;
+    }
+    while start < end
+        && let Some(rest) = unescape(spellings[end - 1]).ok().and_then(|own| middle.strip_suffix(&*own))
+    {
+        middle = rest;
+        end -= 1;
+    }
+    spellings[..start].concat() + &escaped(middle, quote) + &spellings[end..].concat()
 }
 
 fn escaped(value: &str, quote: u8) -> String {

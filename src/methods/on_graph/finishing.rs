@@ -25,7 +25,7 @@ pub(crate) fn can_finish<P: Unabridged>(
 }
 
 /// The frontier, without markings that have too many tokens on a place that never loses any.
-fn hopeful(net: &Net, graph: &Graph) -> Vec<Vertex> {
+pub(in crate::methods) fn hopeful(net: &Net, graph: &Graph) -> Vec<Vertex> {
     if graph.frontier.is_empty() {
         return Vec::new();
     }

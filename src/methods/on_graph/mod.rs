@@ -6,7 +6,7 @@ mod goals;
 mod pile_up;
 
 pub(crate) use finishing::can_finish;
-pub(super) use finishing::{always_finishes, precede_stuck};
+pub(super) use finishing::{always_finishes, hopeful, precede_stuck};
 pub(super) use goals::{fire_then_reach, reach_goals};
 
 use super::method::Prospect;

@@ -7,6 +7,7 @@
 //! that never loses its last token, and cuts off further solutions (Esparza and Melzer, 2000).
 
 mod dual;
+mod hopeless;
 mod primal;
 mod traps;
 
@@ -14,6 +15,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+pub(super) use self::hopeless::without_hopeless;
 use self::primal::Solution;
 use super::context::Lead;
 use super::method::{Procedure, Prospect, Turn};

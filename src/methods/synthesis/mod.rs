@@ -2,18 +2,22 @@
 //!
 //! They only ever strengthen guards. Whoever asked verifies the changed net, so no verdict rests on this.
 
+mod guards;
 mod plan;
 mod split;
+mod supervisor;
 
+pub(crate) use self::guards::NewGuard;
 pub(super) use self::split::Split;
+pub(crate) use self::supervisor::{Freedom, Supervisor};
 
-use self::plan::{Dead, Plan, Synthesis};
+use self::plan::{Dead, Horizon, Plan, Synthesis};
 use super::on_graph::can_finish;
 use super::{Agenda, Context, Evidence, Loss, Prescription, Question};
 use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
-use crate::checker::{Reachability, everything_at};
-use crate::explore::{CutOff, Unabridged, Vertex};
+use crate::checker::{Reachability, Tracking, everything_at};
+use crate::explore::{CutOff, Effort, Unabridged, Vertex};
 use crate::model::Formula;
 use crate::sets::{Direction, Engine, Set};
 
@@ -24,7 +28,7 @@ pub(super) fn prescribe<P: Unabridged>(
 ) -> Limited<()> {
     let Some(id) = agenda.find(&Question::Repair) else { return Ok(()) };
     let reachability = reachability.as_cut_off();
-    match Synthesis::plan(&mut context.engine, &reachability)? {
+    match Synthesis::plan(&mut context.engine, &reachability, Horizon::Growing)? {
         Ok(plan) => agenda.answer_with(
             id,
             Outcome::Holds,
@@ -36,6 +40,21 @@ pub(super) fn prescribe<P: Unabridged>(
         }
     }
     Ok(())
+}
+
+/// For a net whose tokens are known to pile up: a repair that keeps it within its first markings, or why none was found there.
+pub(crate) fn within_beginning(context: &mut Context<'_>) -> Limited<Option<Result<Prescription, String>>> {
+    let graph = context.graphs.beginning(Effort::LEAST)?;
+    let reachability = Reachability::new(&mut context.engine, &graph, Effort::LEAST, Tracking::All)?;
+    Ok(match Synthesis::plan(&mut context.engine, &reachability, Horizon::Last)? {
+        Ok(plan) => Some(Ok(prescription(context, &reachability, &plan)?)),
+        Err(Dead::Undecided) => None,
+        Err(dead) => Some(Err(format!(
+            "tokens pile up, and among the first {} markings {}",
+            graph.len(),
+            why_not(&mut context.engine, dead)?
+        ))),
+    })
 }
 
 fn why_not(engine: &mut Engine<'_>, dead: Dead) -> Limited<String> {
@@ -100,7 +119,7 @@ fn loss(
         }
         loss = Loss::Possible;
         // The condition may name variables that the reachability does not track.
-        let tracked = reachability.tracking(engine, crate::checker::Tracking::All)?;
+        let tracked = reachability.tracking(engine, Tracking::All)?;
         let Some((run, end)) =
             tracked.run_through(engine, &[(source, refused, target)], &|vertex: Vertex| {
                 good.under[vertex.index()]

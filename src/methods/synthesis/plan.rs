@@ -23,6 +23,13 @@ struct Sacrifices {
     avoided: FxHashMap<Vertex, Set>,
 }
 
+/// Whether a larger part of a graph that is cut off will be tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Horizon {
+    Growing,
+    Last,
+}
+
 pub(super) struct Plan {
     pub(super) splits: Vec<Split>,
     /// Includes what the repaired net reaches.
@@ -44,6 +51,7 @@ pub(super) struct Synthesis<'a, 'n> {
     is_forbidden: Vec<bool>,
     /// Whether no run gets to the frontier.
     is_closed: bool,
+    horizon: Horizon,
     attempts: usize,
 }
 
@@ -51,6 +59,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
     pub(super) fn plan(
         engine: &'a mut Engine<'n>,
         reachability: &'a Reachability<CutOff>,
+        horizon: Horizon,
     ) -> Limited<Result<Plan, Dead>> {
         let net = engine.net;
         let graph = &reachability.graph;
@@ -61,7 +70,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         let nothing =
             Sacrifices { allowed: vec![Set::FULL; net.transitions.len()], avoided: FxHashMap::default() };
         let is_closed = reachability.closed(engine)?.is_some();
-        Self { engine, reachability, is_forbidden, is_closed, attempts: 0 }.attempt(&nothing)
+        Self { engine, reachability, is_forbidden, is_closed, horizon, attempts: 0 }.attempt(&nothing)
     }
 
     fn attempt(&mut self, sacrifices: &Sacrifices) -> Limited<Result<Plan, Dead>> {
@@ -69,7 +78,11 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         let Some((safe, reach)) = self.safe_and_reached(sacrifices)? else { return Ok(Err(Dead::Undecided)) };
         let hopeless = self.engine.sets.minus(self.reachability.initial, safe[Vertex::START.index()])?;
         if !self.engine.sets.is_empty(hopeless)? {
-            return Ok(Err(if self.is_closed { Dead::Start(hopeless) } else { Dead::Undecided }));
+            return Ok(Err(if self.is_closed || (self.horizon == Horizon::Last && self.attempts > 1) {
+                Dead::Start(hopeless)
+            } else {
+                Dead::Undecided
+            }));
         }
         let mut splits = vec![
             Split { kept: Set::EMPTY, refused: Set::EMPTY, wanted: Set::FULL };

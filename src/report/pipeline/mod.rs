@@ -17,6 +17,7 @@ use crate::base::limits::with_deep_stack;
 use crate::base::note::{Note, Severity};
 use crate::base::outcome::Outcome;
 use crate::base::text::counted;
+use crate::formats::pnml::edit::Editor;
 use crate::model::Net;
 
 /// One check or property.
@@ -45,6 +46,8 @@ struct Issue {
     position: Option<Region>,
     /// What it is about, in words that stay the same when the file is edited elsewhere.
     subject: String,
+    /// Stretches of the file with their new texts, which together make the net sound.
+    fix: Vec<(Region, String)>,
 }
 
 /// What documents about many results keep of one. It does not borrow the net.
@@ -74,6 +77,7 @@ impl Issue {
             message: page.text,
             position: culprit.map(|id| positions.of(id)),
             subject: places.join(" "),
+            fix: Vec::new(),
         }
     }
 
@@ -90,7 +94,7 @@ impl Issue {
     }
 
     fn unplaced(rule: Rule, level: Level, message: String) -> Self {
-        Self { rule, level, message, position: None, subject: String::new() }
+        Self { rule, level, message, position: None, subject: String::new(), fix: Vec::new() }
     }
 }
 
@@ -124,6 +128,7 @@ impl From<&Soundness<'_>> for Record {
                         message: format!("{} {cause}\n", net.transition(id).name),
                         position: Some(positions.of(id)),
                         subject: net.transition(id).id.clone(),
+                        fix: Vec::new(),
                     });
                 }
                 if finding.outcome() == Outcome::Fails && issues.iter().all(|issue| issue.rule != own) {
@@ -155,6 +160,18 @@ impl From<&Soundness<'_>> for Record {
                     message: "tokens pile up".to_owned(),
                     details,
                 });
+            }
+            let mut editor = Editor::new(net, &[]);
+            for change in result.fix() {
+                editor.set_guard(change.transition.index, change.after);
+            }
+            let fix: Vec<(Region, String)> = editor
+                .into_edits()
+                .into_iter()
+                .map(|(range, text)| (Region::of_range(&net.source.text, range), text))
+                .collect();
+            for issue in &mut issues {
+                issue.fix.clone_from(&fix);
             }
             issues.extend(
                 result
@@ -201,6 +218,7 @@ impl From<&Answer<'_>> for Record {
                 message: details.clone(),
                 position: at,
                 subject: name.clone(),
+                fix: Vec::new(),
             });
             let issues = failure
                 .into_iter()
@@ -237,6 +255,7 @@ impl From<&Error> for Record {
         let issue = Issue {
             rule: Rule::Input,
             subject: error.message().to_owned(),
+            fix: Vec::new(),
             level: Level::Error,
             message: format!("{}; {}", error.message(), error.remedy()),
             position,

@@ -63,3 +63,11 @@ impl Positions {
         self.0[transition.index()]
     }
 }
+
+impl Region {
+    pub(super) fn of_range(text: &str, range: std::ops::Range<usize>) -> Self {
+        let [start, end] =
+            [range.start, range.end].map(|at| Self::of_error(&Location::new(text, at..at)).start);
+        Self { start, end }
+    }
+}

@@ -24,6 +24,19 @@ fn literal(text: &str) -> String {
     text.trim_end().replace('{', "{{").replace('}', "}}").replace("](", "\\](")
 }
 
+fn region(Region { start, end }: Region) -> Json {
+    json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column})
+}
+
+fn fixes(file: &str, fix: &[(Region, String)]) -> Json {
+    let replacements: Json = fix
+        .iter()
+        .map(|(old, new)| json!({"deletedRegion": region(*old), "insertedContent": {"text": new}}))
+        .collect();
+    let changes = json!([{"artifactLocation": {"uri": uri(file)}, "replacements": replacements}]);
+    json!([{"description": {"text": "Change the guards so that the net is sound"}, "artifactChanges": changes}])
+}
+
 impl Record {
     /// A SARIF log with one result per fault, warning and note.
     pub fn sarif(records: &[Self]) -> String {
@@ -39,20 +52,23 @@ impl Record {
                 Level::Note => "note",
             };
             let id = issue.rule.id();
-            let Region { start, end } = issue.position.unwrap_or(Region::START);
-            let region = json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column});
+            let region = region(issue.position.unwrap_or(Region::START));
             let identity = format!("{file}\n{id}\n{}", issue.subject);
             let hash = Uuid::new_v5(&Uuid::NAMESPACE_OID, identity.as_bytes()).simple();
             let occurrence = occurrences.entry(identity).or_default();
             *occurrence += 1;
-            json!({
+            let mut result = json!({
                 "ruleId": id,
                 "ruleIndex": rules.get_index_of(&id),
                 "level": level,
                 "message": {"text": literal(&issue.message)},
                 "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri(file)}, "region": region}}],
                 "partialFingerprints": {"subject/v1": format!("{hash}:{occurrence}")},
-            })
+            });
+            if !issue.fix.is_empty() {
+                result["fixes"] = fixes(file, &issue.fix);
+            }
+            result
         };
         let describe = |(id, rule): (&String, &Rule)| {
             json!({

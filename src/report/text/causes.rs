@@ -3,15 +3,17 @@
 use super::{PLAIN, Page};
 use crate::analysis::{CaseClass, Cause, LogReplay, Soundness, Verdict};
 use crate::base::text::{counted, listed, shortened};
-use crate::model::Net;
+use crate::model::{Net, TransitionId};
 use crate::report::wording::{Story, cases_sentence, stuck_title};
 
 /// Further causes get a line each once the report is so long, and are only counted once it is so long.
-const LINES_FOR_RUNS: usize = 32;
-const LINES_FOR_TITLES: usize = 44;
+const LINES_FOR_RUNS: usize = 28;
+const LINES_FOR_TITLES: usize = 46;
 
 impl Page {
-    pub(super) fn causes(&mut self, result: &Soundness<'_>) {
+    /// Returns the transitions whose fix it has shown.
+    pub(super) fn causes(&mut self, result: &Soundness<'_>) -> Vec<TransitionId> {
+        let mut told = Vec::new();
         let net = result.net();
         let causes = result.causes();
         let mut rest = &causes[..];
@@ -19,6 +21,12 @@ impl Page {
             rest.split_first().filter(|_| self.layout.all || self.text.lines().count() < LINES_FOR_RUNS)
         {
             self.cause(net, cause);
+            for change in result.fix().iter().filter(|change| cause.involves(change.transition.index)) {
+                if !told.contains(&change.transition.index) {
+                    told.push(change.transition.index);
+                    self.fix(net, change);
+                }
+            }
             rest = later;
         }
         if !rest.is_empty() {
@@ -63,6 +71,7 @@ impl Page {
             self.gap();
             self.wrapped((PLAIN, ""), (PLAIN, &format!("{which} a string that no guard mentions. Without such strings (--strings mentioned), {verdict}.")), 0);
         }
+        told
     }
 
     fn cause(&mut self, net: &Net, cause: &Cause<'_>) {

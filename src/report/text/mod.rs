@@ -2,11 +2,13 @@
 
 mod causes;
 mod model;
+mod repair;
 mod run;
 mod verdicts;
 
 use anstyle::{AnsiColor, Style};
-pub(super) use model::{info, repair, replay};
+pub(super) use model::{info, replay};
+pub(super) use repair::repair;
 use unicode_width::UnicodeWidthStr;
 pub(super) use verdicts::{answer, soundness};
 
@@ -26,7 +28,7 @@ pub enum Palette {
 }
 
 /// How much a report shows, and how. Start from the default and set fields.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Layout {
     /// Whether text has colours.
@@ -37,11 +39,13 @@ pub struct Layout {
     pub all: bool,
     /// Whether each case of an event log is listed.
     pub cases: bool,
+    /// The flags that the net was read with, for a command that a report suggests.
+    pub flags: String,
 }
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { palette: Palette::Plain, width: 100, all: false, cases: false }
+        Self { palette: Palette::Plain, width: 100, all: false, cases: false, flags: String::new() }
     }
 }
 
@@ -85,7 +89,7 @@ impl Page {
     }
 
     pub(super) fn with(layout: &Layout) -> Self {
-        Self { layout: *layout, text: String::new() }
+        Self { layout: layout.clone(), text: String::new() }
     }
 
     /// `text` after `head`, in as many lines as it needs. Those after the first start at `indent`.

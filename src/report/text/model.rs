@@ -1,12 +1,11 @@
-//! Descriptions of a model, of a replay and of a repair as text.
+//! Descriptions of a model and of a replay as text.
 
 use super::{Layout, PLAIN, Page, STRONG, sign, style_of};
-use crate::analysis::{Info, Repair, RepairOutcome, Replay};
+use crate::analysis::{Info, Replay};
 use crate::base::outcome::Outcome;
-use crate::base::text::{counted, listed, shortened};
-use crate::methods::Loss;
-use crate::model::{Finals, Formula, Net, Start, TransitionId, Value, Variable};
-use crate::report::wording::{Story, transition_name};
+use crate::base::text::{counted, listed};
+
+use crate::model::{Finals, Formula, Net, Start, Value, Variable};
 
 fn final_markings(net: &Net) -> String {
     match &net.finals {
@@ -108,92 +107,5 @@ pub(in crate::report) fn replay(replay: &Replay<'_>, layout: &Layout) -> String 
             (PLAIN, &format!("{path}: {details}")),
         ]);
     }
-    page.text
-}
-
-pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
-    let net = &repair.net;
-    let mut page = Page::with(layout);
-    let (outcome, word) = match repair.outcome() {
-        RepairOutcome::Unchanged => (Outcome::Holds, "ALREADY SOUND"),
-        RepairOutcome::Repaired => (Outcome::Holds, "REPAIRED"),
-        RepairOutcome::Impossible => (Outcome::Fails, "CANNOT BE REPAIRED"),
-        RepairOutcome::Unknown => (Outcome::Unknown, "UNKNOWN"),
-    };
-    page.line(&[(STRONG, net.file()), (PLAIN, ": "), (style_of(outcome), word)]);
-    let edits = match &repair.result {
-        Ok(edits) => edits,
-        Err((_, reason)) => {
-            page.plain(&format!("  {reason}"));
-            return page.text;
-        }
-    };
-    for change in repair.changes() {
-        page.heading(&transition_name(net, change.transition.index));
-        let before = if change.before.trim().is_empty() { "true" } else { change.before.trim() };
-        let added = (change.after.len() > 200).then(|| ("added", change.added.to_string()));
-        let rows = [
-            ("before", shortened(before, 200).into_owned()),
-            ("after", shortened(change.after, 200).into_owned()),
-        ];
-        page.columns(
-            &rows.into_iter().chain(added).map(|(name, text)| (name.to_owned(), text)).collect::<Vec<_>>(),
-        );
-    }
-    for (title, transitions) in
-        [("Removed", &edits.removed), ("Dead but kept, so the net is only weakly sound", &edits.kept_dead)]
-    {
-        if !transitions.is_empty() {
-            page.heading(title);
-            let cause = |id: TransitionId| {
-                if repair.was_dead[id.index()] {
-                    "it could never fire"
-                } else {
-                    "it has no place in a run that is kept"
-                }
-            };
-            page.columns(
-                &transitions
-                    .iter()
-                    .map(|&id| (transition_name(net, id), cause(id).to_owned()))
-                    .collect::<Vec<_>>(),
-            );
-        }
-    }
-    if !edits.pinned.is_empty() {
-        page.gap();
-        page.plain(&format!(
-            "Nothing writes {} any more, so the file now states the initial value.",
-            listed(edits.pinned.iter().map(|&id| &net.variable(id).name), 12)
-        ));
-    }
-    if !edits.pinned_strings.is_empty() {
-        page.gap();
-        page.plain(&format!(
-            "The guards now mention other strings, so the file states the values of {}.",
-            listed(edits.pinned_strings.iter().map(|&id| &net.variable(id).name), 12)
-        ));
-    }
-    page.gap();
-    match &edits.loss {
-        _ if repair.outcome() == RepairOutcome::Unchanged => page.text.truncate(page.text.len() - 1),
-        Loss::None => page.plain("Every run that could finish is kept."),
-        Loss::Possible => page.plain("Some runs that could finish may be lost."),
-        Loss::Shown(run, position) => {
-            let arrow = Some((*position, "no longer allowed".to_owned()));
-            page.story(
-                net,
-                &Story {
-                    arrow,
-                    ..Story::plain(
-                        "Some runs that could finish are lost, such as this one".to_owned(),
-                        run,
-                        None,
-                    )
-                },
-            );
-        }
-    }
-    page.notes(&edits.notes);
     page.text
 }

@@ -1,7 +1,7 @@
 //! Soundness verdicts and answers to properties as text.
 
 use super::{FAINT, Layout, PLAIN, Page, STRONG, padded, sign, style_of};
-use crate::analysis::{Answer, Check, Findings, Notion, Soundness, Verdict};
+use crate::analysis::{Answer, Check, Findings, Notion, Soundness};
 use crate::base::outcome::Outcome;
 use crate::base::text::counted;
 use crate::model::Net;
@@ -32,9 +32,7 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, layout: &Layout) -> S
     }
     // What the notion does not ask for gets its line above, and no more.
     let is_asked = |check: Check| result.notion().checks().contains(&check);
-    if is_asked(Check::NoDeadlock) {
-        page.causes(result);
-    }
+    let told = if is_asked(Check::NoDeadlock) { page.causes(result) } else { Vec::new() };
     for story in stories(net, findings)
         .iter()
         .filter(|story| story.stuck.is_none() && is_asked(story.check.unwrap_or(Check::ProperCompletion)))
@@ -63,22 +61,13 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, layout: &Layout) -> S
             page.wrapped_columns(&rows);
         }
     }
+    page.advice(result, &told);
     if let Some(log) = result.log().filter(|_| layout.cases) {
         page.cases(log);
     }
     page.reason(result.reason());
     page.notes(result.notes());
-    if result.verdict() == Verdict::Unsound
-        && net.states().is_none()
-        && is_asked(Check::NoDeadlock)
-        && (!net.variables.is_empty() || result.outcome(Check::NoDeadlock) == Outcome::Holds)
-    {
-        page.gap();
-        page.line(&[(
-            FAINT,
-            "`dpn-verify repair` may fix this by tightening guards and removing dead transitions.",
-        )]);
-    }
+
     page.text
 }
 

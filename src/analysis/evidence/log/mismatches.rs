@@ -9,10 +9,17 @@ use crate::model::Net;
 
 const MOST_NAMED: usize = 8;
 
+fn resembles(name: &str, other: &str) -> bool {
+    let [name, other] = [name, other].map(|text| shortened(text, 100).to_lowercase());
+    name.contains(&other)
+        || other.contains(&name)
+        || strsim::normalized_damerau_levenshtein(&name, &other) >= 0.5
+}
+
 fn note(what: &str, missing: &[&str], candidates: &[&str]) -> Option<Note> {
     let named = |(index, name): (usize, &&str)| match nearest(
         name,
-        candidates.iter().copied().filter(|_| index < MOST_NAMED),
+        candidates.iter().copied().filter(|other| index < MOST_NAMED && resembles(name, other)),
     ) {
         Some(near) => format!("`{}` (nearest: `{}`)", shortened(name, 80), shortened(near, 80)),
         None => format!("`{}`", shortened(name, 80)),

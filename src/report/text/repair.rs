@@ -1,0 +1,203 @@
+//! Repairs as text.
+
+use super::{FAINT, Layout, PLAIN, Page, STRONG, style_of};
+use crate::analysis::{Advice, Direction, GuardChange, Repair, RepairOutcome, Soundness};
+use crate::base::outcome::Outcome;
+use crate::base::text::{abridged, counted, listed, shortened};
+use crate::methods::Loss;
+use crate::model::{Net, TransitionId};
+use crate::report::wording::{Story, change_phrase, transition_name};
+
+pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
+    let net = &repair.net;
+    let mut page = Page::with(layout);
+    let (outcome, word) = match repair.outcome() {
+        RepairOutcome::Unchanged => (Outcome::Holds, "ALREADY SOUND"),
+        RepairOutcome::Repaired => (Outcome::Holds, "REPAIRED"),
+        RepairOutcome::Impossible => (Outcome::Fails, "CANNOT BE REPAIRED"),
+        RepairOutcome::Unknown => (Outcome::Unknown, "UNKNOWN"),
+    };
+    page.line(&[(STRONG, net.file()), (PLAIN, ": "), (style_of(outcome), word)]);
+    let edits = match &repair.result {
+        Ok(edits) => edits,
+        Err((_, reason)) => {
+            page.plain(&format!("  {reason}"));
+            return page.text;
+        }
+    };
+    if repair.outcome() == RepairOutcome::Repaired {
+        page.costs(repair);
+    }
+    for change in repair.changes() {
+        page.heading(&transition_name(net, change.transition.index));
+        let before = if change.before.trim().is_empty() { "true" } else { change.before.trim() };
+        let added = (change.after.len() > 200 && change.direction == Direction::Tightened)
+            .then(|| ("added", change.added.to_string()));
+        let rows = [
+            ("before", shortened(before, 200).into_owned()),
+            (
+                "after",
+                if change.direction == Direction::Tightened {
+                    shortened(change.after, 200)
+                } else {
+                    abridged(change.after, 300)
+                }
+                .into_owned(),
+            ),
+        ];
+        page.wrapped_columns(
+            &rows.into_iter().chain(added).map(|(name, text)| (name.to_owned(), text)).collect::<Vec<_>>(),
+        );
+    }
+    for (title, transitions) in
+        [("Removed", &edits.removed), ("Dead but kept, so the net is only weakly sound", &edits.kept_dead)]
+    {
+        if !transitions.is_empty() {
+            page.heading(title);
+            let cause = |id: TransitionId| {
+                if repair.was_dead[id.index()] {
+                    "it could never fire"
+                } else {
+                    "it has no place in a run that is kept"
+                }
+            };
+            page.columns(
+                &transitions
+                    .iter()
+                    .map(|&id| (transition_name(net, id), cause(id).to_owned()))
+                    .collect::<Vec<_>>(),
+            );
+        }
+    }
+    if !edits.pinned.is_empty() {
+        page.gap();
+        page.plain(&format!(
+            "Nothing writes {} any more, so the file now states the initial value.",
+            listed(edits.pinned.iter().map(|&id| &net.variable(id).name), 12)
+        ));
+    }
+    if !edits.pinned_strings.is_empty() {
+        page.gap();
+        page.plain(&format!(
+            "The guards now mention other strings, so the file states the values of {}.",
+            listed(edits.pinned_strings.iter().map(|&id| &net.variable(id).name), 12)
+        ));
+    }
+    if let Loss::Shown(run, position) = &edits.loss {
+        let arrow = Some((*position, "no longer allowed".to_owned()));
+        page.story(net, &Story { arrow, ..Story::plain("A run that is lost".to_owned(), run, None) });
+    }
+    if let Some((run, position)) = &edits.gain {
+        let arrow = Some((*position, "now allowed".to_owned()));
+        page.story(net, &Story { arrow, ..Story::plain("A run that is added".to_owned(), run, None) });
+    }
+    page.alternatives(repair);
+    page.notes(&edits.notes);
+    page.text
+}
+
+impl Page {
+    /// What the repair costs, in a few lines.
+    fn costs(&mut self, repair: &Repair) {
+        let Ok(edits) = &repair.result else { return };
+        let amount =
+            |count: usize, noun: &str| if count == 0 { format!("no {noun}") } else { counted(count, noun) };
+        let least = match (edits.changes.len(), repair.is_least()) {
+            (0, _) => "",
+            (_, true) => " (proved to be the fewest)",
+            _ => " (not proved to be the fewest)",
+        };
+        let places = if edits.removed_places.is_empty() {
+            String::new()
+        } else {
+            format!(", with {}", counted(edits.removed_places.len(), "place"))
+        };
+        self.remark(&format!(
+            "{} changed{least}, {} removed{places}",
+            amount(edits.changes.len(), "guard"),
+            amount(edits.removed.len(), "transition")
+        ));
+        let lost = match edits.loss {
+            Loss::None => "every run that could finish is kept",
+            Loss::Possible => "some runs that could finish may be lost",
+            Loss::Shown(..) => "some runs that could finish are lost",
+        };
+        let adds = edits.changes.iter().any(|change| change.direction != Direction::Tightened);
+        self.remark(&format!("{lost}, and {}", if adds { "some are added" } else { "none is added" }));
+        if let Some((stuck, freed)) = edits.freed {
+            self.remark(&format!(
+                "no finished or open case of the log is lost, and {freed} of its {} can go on",
+                counted(stuck, "stuck case")
+            ));
+        }
+    }
+
+    fn alternatives(&mut self, repair: &Repair) {
+        let alternatives = repair.alternatives();
+        if alternatives.len() < 2 {
+            return;
+        }
+        self.heading("Other repairs; take one with --pick");
+        let chosen = &alternatives[repair.pick];
+        for (index, changes) in alternatives.iter().enumerate().filter(|entry| entry.0 != repair.pick) {
+            let is_new = |change: &&GuardChange<'_>| {
+                chosen
+                    .iter()
+                    .all(|own| (own.transition.index, own.after) != (change.transition.index, change.after))
+            };
+            let others: Vec<String> =
+                changes.iter().filter(is_new).map(|change| change_phrase(&repair.net, change)).collect();
+            let rest = if others.len() < changes.len() { "; the rest as above" } else { "" };
+            self.wrapped(
+                (FAINT, &format!("  {}. ", index + 1)),
+                (PLAIN, &format!("{}{rest}", others.join("; "))),
+                5,
+            );
+        }
+    }
+
+    pub(super) fn fix(&mut self, net: &Net, change: &GuardChange<'_>) {
+        self.remark(&format!("Fix: {}", change_phrase(net, change)));
+    }
+
+    /// `told` are the transitions whose fix stands under a cause.
+    pub(super) fn advice(&mut self, result: &Soundness<'_>, told: &[TransitionId]) {
+        let net = result.net();
+        let fix = result.fix();
+        let others: Vec<&GuardChange<'_>> =
+            fix.iter().filter(|change| !told.contains(&change.transition.index)).collect();
+        if !others.is_empty() {
+            self.gap();
+        }
+        for change in others {
+            self.fix(net, change);
+        }
+        let is_plain = |c: char| c.is_alphanumeric() || "/._-".contains(c);
+        let file = if net.file().chars().all(is_plain) {
+            net.file().to_owned()
+        } else {
+            format!("'{}'", net.file().replace('\'', "'\\''"))
+        };
+        let flags =
+            if self.layout.flags.is_empty() { String::new() } else { format!(" {}", self.layout.flags) };
+        let (sentence, strategy) = match &result.advice {
+            Advice::None => return,
+            Advice::Fix(changes) if changes.len() == 1 => {
+                ("With this fix the net is sound. To apply it:", Some(" --strategy best"))
+            }
+            Advice::Fix(_) => ("With these fixes the net is sound. To apply them:", Some(" --strategy best")),
+            Advice::Possible => {
+                ("Other guards can make the net sound. To look for them:", Some(" --strategy best"))
+            }
+            Advice::Removal => ("Without its dead transitions the net is sound. To remove them:", Some("")),
+            Advice::Impossible => {
+                ("No change of guards makes this net sound: the fault is in its arcs.", None)
+            }
+        };
+        self.gap();
+        self.line(&[(FAINT, sentence)]);
+        if let Some(strategy) = strategy {
+            self.plain(&format!("  dpn-verify repair {file}{flags}{strategy} -o repaired.pnml"));
+        }
+    }
+}
