@@ -18,6 +18,19 @@ const REPAIRABLE: [&str; 9] = [
     "melanoma.pnml",
 ];
 
+/// Each with the most guards that loosening may change.
+const LOOSENED: [(&str, usize); 9] = [
+    ("auction.pnmlx", 1),
+    ("casino.pnmlx", 1),
+    ("livelock.pnmlx", 1),
+    ("loan.pnmlx", 1),
+    ("road-fines-mined.pnmlx", 1),
+    ("whiteboard-transfer.pnmlx", 1),
+    ("road-fines-normative.pnml", 2),
+    ("credit-request.pnmlx", 2),
+    ("package-handling.pnmlx", 3),
+];
+
 fn output(command: &str, file: &Path, arguments: &[&str]) -> Vec<u8> {
     Command::new(env!("CARGO_BIN_EXE_dpn-verify"))
         .arg(command)
@@ -181,6 +194,76 @@ fn repair(file: &Path) {
     }
 }
 
+fn loosened(file: &Path, most_guards: usize) {
+    let repaired = stored(b"");
+    let report = run("repair", file, &["--strategy", "loosen", "-o", repaired.path().to_str().unwrap()]);
+    assert!(
+        report["changes"].as_array().unwrap().len() <= most_guards && report["removed"] == json!([]),
+        "{report}"
+    );
+    assert_eq!(run("soundness", repaired.path(), &[])["verdict"], "sound");
+}
+
+fn logs(corpus: &Path) {
+    let net = corpus.join("benchmarks/road-fines-normative.pnml");
+    let with = |command: &str, log: &str, flags: &[&str]| {
+        run(command, &net, &[&["--log", corpus.join("logs").join(log).to_str().unwrap()], flags].concat())
+    };
+    let (large, observed) =
+        ("road-fines-3001.xes.gz", ["--values", "observed", "--strategy", "best", "--dry-run"]);
+    assert_eq!(
+        with("soundness", large, &[])["log"],
+        json!({"cases": 3001, "finished": 2420, "open": 501, "stuck": 3, "deviating": 77})
+    );
+    for small in ["road-fines-100.xes.gz", "road-fines-100.csv"] {
+        assert_eq!(
+            with("soundness", small, &[])["log"],
+            json!({"cases": 100, "finished": 75, "open": 24, "stuck": 0, "deviating": 1})
+        );
+    }
+    let read = dpn_verify::Net::load(&net).unwrap();
+    let dead: Vec<&str> = read
+        .transitions()
+        .iter()
+        .filter(|own| ["Inv4", "Inv6"].contains(&own.name()))
+        .map(|own| own.id())
+        .collect();
+    assert_eq!(
+        with("soundness", large, &observed[..2])["checks"]["no_dead_transitions"]["transitions"],
+        json!(dead)
+    );
+    assert_eq!(with("repair", large, &observed)["log"], json!({"stuck": 3, "freed": 3}));
+}
+
+fn reports(benchmarks: &Path) {
+    let text = |name: &str| {
+        let done = Command::new(env!("CARGO_BIN_EXE_dpn-verify"))
+            .current_dir(benchmarks)
+            .args(["soundness", name])
+            .output()
+            .unwrap();
+        String::from_utf8(done.stdout).unwrap()
+    };
+    let melanoma = text("melanoma.pnml");
+    assert!(
+        melanoma.lines().count() <= 60 && melanoma.lines().all(|line| line.chars().count() <= 100),
+        "{melanoma}"
+    );
+    assert!(
+        text("gambling.pnmlx").contains("UNSOUND") && !text("gambling.pnmlx").contains("dpn-verify repair")
+    );
+    assert!(text("order-discovered.pnml").contains("--strategy best"));
+    let result = |name: &str, flags: &[&str]| {
+        run("repair", &benchmarks.join(name), &[&["--dry-run"], flags].concat())["result"].take()
+    };
+    assert_eq!(result("order-discovered.pnml", &["--strategy", "best"]), "repaired");
+    assert_eq!(result("gambling.pnmlx", &[]), "impossible");
+    assert_eq!(
+        result("../dialects/dpn-repair/credit_load_dpn.pnml", &["--unprimed-writes", "new"]),
+        "impossible"
+    );
+}
+
 /// The IBM models stand in folders by their published verdict.
 fn industrial(archive: &Path) {
     let folder = tempfile::tempdir().unwrap();
@@ -261,6 +344,13 @@ fn trials(corpus: PathBuf) -> Vec<Trial> {
             trial(format!("repair {name}"), move || repair(&corpus.join("benchmarks").join(name)))
         }),
     );
+    for (name, most) in LOOSENED {
+        trials.push(trial(format!("loosen {name}"), move || {
+            loosened(&corpus.join("benchmarks").join(name), most)
+        }));
+    }
+    trials.push(trial("logs of road fines".to_owned(), move || logs(corpus)));
+    trials.push(trial("reports for people".to_owned(), move || reports(&corpus.join("benchmarks"))));
     let of_contest: serde_json::Map<String, Json> =
         serde_json::from_slice(&std::fs::read(corpus.join("contest/expected.json")).unwrap()).unwrap();
     for (name, expected) in of_contest {

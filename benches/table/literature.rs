@@ -93,15 +93,22 @@ pub fn soundness(corpus: &Path, rows: &[Json]) {
 }
 
 pub fn repairs(corpus: &Path, rows: &[Json]) {
-    head("Repair", &["Net", "ms", "×", "MB"]);
+    head("Repair", &["Net", "`tighten`: guards", "×", "`loosen`: guards", "×", "`best`: guards", "×"]);
     for row in rows
         .iter()
         .filter(|row| row["sound"] == false && row["file"].as_str().unwrap().starts_with("benchmarks/"))
     {
         let path = corpus.join(row["file"].as_str().unwrap());
-        let arguments = ["repair", path.to_str().unwrap(), "--dry-run"];
-        if once(BINARY, &arguments).1 == Some(0) {
-            println!("| {} | {} |", name(row), measure(&arguments, 0));
-        }
+        let cells = ["tighten", "loosen", "best"].map(|strategy| {
+            let arguments =
+                ["repair", path.to_str().unwrap(), "--dry-run", "--strategy", strategy, "--format", "json"];
+            let done = std::process::Command::new(BINARY).args(arguments).output().unwrap();
+            let report: Json = serde_json::from_slice(&done.stdout).unwrap();
+            let guards = report["changes"]
+                .as_array()
+                .map_or_else(|| report["result"].as_str().unwrap().to_owned(), |all| all.len().to_string());
+            format!("{guards} | {:.0}", measure(&arguments, done.status.code().unwrap()).ratio)
+        });
+        println!("| {} | {} |", name(row), cells.join(" | "));
     }
 }

@@ -12,6 +12,7 @@ mod everyday;
 mod families;
 mod generated;
 mod literature;
+mod logs;
 mod measure;
 #[path = "../../tests/support/process_tree.rs"]
 mod process_tree;
@@ -49,6 +50,7 @@ fn main() {
         table("contest", &|| collections::contest(&corpus));
     }
     table("arithmetic", &generated::arithmetic);
+    table("logs", &logs::replay);
     table("families", &generated::soundness);
     table("parallel", &generated::properties);
     table("mined", &generated::mined);

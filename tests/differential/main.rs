@@ -7,15 +7,19 @@ mod arithmetic;
 #[allow(dead_code, reason = "shared with the other tests")]
 mod draft;
 mod guard;
+mod logs;
 mod loops;
 mod methods;
 mod mixed;
 mod model;
 mod oracle;
+mod planted;
 mod properties;
 mod read_back;
 mod repair;
+mod rules;
 mod soundness;
+mod strategies;
 mod temporal;
 #[cfg(feature = "z3")]
 mod z3;

@@ -210,3 +210,25 @@ impl Model {
 pub fn load(text: &str) -> Net {
     Net::from_bytes("random", text, &ReadOptions::default()).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
+
+/// Per transition, one of a few labels, or none for a silent one.
+pub struct Labels(pub Vec<Option<char>>);
+
+impl Labels {
+    pub fn random(random: &mut Rng, model: &Model) -> Self {
+        Self(model.transitions.iter().map(|_| (random.u8(..4) > 0).then(|| random.char('a'..='c'))).collect())
+    }
+
+    pub fn net(&self, model: &Model) -> Net {
+        let mut text = model.pnml();
+        for (index, label) in self.0.iter().enumerate() {
+            text = match label {
+                Some(label) => text.replace(&format!("<text>t{index}<"), &format!("<text>{label}<")),
+                None => {
+                    text.replace(&format!("id=\"t{index}\""), &format!("id=\"t{index}\" invisible=\"true\""))
+                }
+            };
+        }
+        load(&text)
+    }
+}

@@ -94,6 +94,12 @@ impl Space {
         Some(space)
     }
 
+    /// The transitions that fire in a configuration, each with its target.
+    pub fn leaving(&self, source: usize) -> impl Iterator<Item = (usize, usize)> {
+        let first = self.edges.partition_point(|edge| edge.0 < source);
+        self.edges[first..].iter().take_while(move |edge| edge.0 == source).map(|edge| (edge.1, edge.2))
+    }
+
     pub fn entering(&self) -> Vec<Vec<(usize, usize)>> {
         let mut entering = vec![Vec::new(); self.configurations.len()];
         self.edges

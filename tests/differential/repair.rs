@@ -9,8 +9,13 @@ use crate::oracle::{Configuration, Space, choices};
 use crate::{cases, replayed};
 
 fn state(model: &Model, own: &Configuration) -> Json {
-    let marking: Map<String, Json> =
-        own.tokens.iter().enumerate().map(|(place, &tokens)| (place_name(place), tokens.into())).collect();
+    let marking: Map<String, Json> = own
+        .tokens
+        .iter()
+        .enumerate()
+        .filter(|entry| *entry.1 > 0)
+        .map(|(place, &tokens)| (place_name(place), tokens.into()))
+        .collect();
     let values: Map<String, Json> = model
         .sorts
         .iter()
@@ -21,8 +26,8 @@ fn state(model: &Model, own: &Configuration) -> Json {
     json!({"marking": marking, "values": values})
 }
 
-/// The part of `space` that the repaired net keeps, with the same numbers. Fails on a step that is new.
-fn kept(model: &Model, space: &Space, repaired: &dpn_verify::Net) -> (Space, Vec<bool>) {
+/// The part of `space` that the repaired net keeps, with the same numbers. Fails on a step that `space` lacks.
+pub fn kept(model: &Model, space: &Space, repaired: &dpn_verify::Net) -> (Space, Vec<bool>) {
     let mut runs: Vec<Option<Json>> = space
         .configurations
         .iter()

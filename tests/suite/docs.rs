@@ -32,7 +32,13 @@ fn commands_print_what_the_docs_show() {
     for page in pages() {
         let (text, folder) = (std::fs::read_to_string(&page).unwrap(), tempfile::tempdir().unwrap());
         assert!(
-            Command::new("cp").arg("-R").arg("pnml-samples").arg(folder.path()).status().unwrap().success()
+            Command::new("cp")
+                .arg("-R")
+                .args(["pnml-samples", "docs"])
+                .arg(folder.path())
+                .status()
+                .unwrap()
+                .success()
         );
         for session in text
             .split("```console")

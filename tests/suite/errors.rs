@@ -7,7 +7,7 @@ fn in_a_net() {
     let guards = [
         "amount &lt; 1000 &amp;&amp;",
         "amuont &lt; 1000",
-        "amount * amount &lt; 1000",
+        "amount % amount &lt; 1000",
         "amount == &quot;high&quot;",
         "&quot;a&quot; &lt; &quot;b&quot;",
         "amount / 0 &lt; 1",

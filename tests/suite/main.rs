@@ -2,7 +2,9 @@
 
 mod api;
 mod arithmetic;
+mod assumptions;
 mod cases;
+mod causes;
 mod command_line;
 mod dialects;
 mod docs;
@@ -18,6 +20,7 @@ mod formats;
 mod guards;
 mod layout;
 mod limits;
+mod logs;
 mod loops;
 mod notations;
 mod paper;
@@ -28,4 +31,5 @@ mod released;
 mod repair;
 mod samples;
 mod scale;
+mod strategies;
 mod support;

@@ -68,7 +68,7 @@ fn tokens_that_pile_up_refute_nothing_if_the_end_is_empty() {
         .pnml();
     let output =
         pipe(net, &["soundness", "-", "--final", "end=0", "--max-markings", "200", "--format", "json"]);
-    assert_eq!((output.code, &output.json()["covering"]), (3, &json!(null)));
+    assert_eq!((output.code, &output.json()["covering"]), (0, &json!(null)));
 }
 
 #[test]

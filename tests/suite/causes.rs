@@ -1,0 +1,58 @@
+//! Reports that say why: causes, and the positions that decide a property.
+
+use crate::draft::Draft;
+use crate::support::{holds, pipe, run, snapshot};
+
+/// One decision on a string, beside two branches that have nothing to do with it.
+fn gap_beside_branches() -> String {
+    let mut draft = Draft::new();
+    draft.variable("code", "String", "").variable("other", "Long", "");
+    draft.step("start", "a b c", "other' > 0").step("b", "b2", "").step("c", "c2", "").writing(
+        "a",
+        "a2",
+        "",
+        &["code".to_owned()],
+    );
+    draft
+        .step("a2", "a3", r#"code == "yes""#)
+        .step("a2", "a3", r#"code == "no""#)
+        .step("a3 b2 c2", "end", "");
+    draft.pnml()
+}
+
+#[test]
+fn one_gap_is_one_cause_and_all_shows_each_marking() {
+    let [brief, all] = [&["soundness", "-"][..], &["soundness", "-", "--all"]]
+        .map(|command| pipe(gap_beside_branches(), command).out);
+    assert_eq!([&brief, &all].map(|text| text.matches("Stuck in").count()), [1, 4]);
+    assert_eq!([&brief, &all].map(|text| text.contains("other = ")), [false, true]);
+    snapshot("one-cause", &brief);
+    let result = pipe(gap_beside_branches(), &["soundness", "-", "--format", "json"]).json();
+    assert_eq!(result["verdict_with_mentioned_strings"], "sound");
+}
+
+#[test]
+fn a_counterexample_shows_what_decides() {
+    let questions = [
+        ("order", r#"A G (<"Place order"> true -> amount > 0)"#),
+        ("livelock", "A F final"),
+        ("order", r#"response("Place order" when amount >= 1000, "Ask manager")"#),
+        ("order", r#"precedence("Ask manager", Ship)"#),
+    ];
+    snapshot(
+        "counterexamples",
+        &questions
+            .map(|(net, property)| run(&["check", &format!("pnml-samples/{net}.pnml"), property]).out)
+            .join("\n"),
+    );
+}
+
+#[test]
+fn a_place_or_variable_may_have_the_name_of_a_rule() {
+    let mut draft = Draft::new();
+    draft.variable("absence", "Long", "").variable("when", "Long", "");
+    let net =
+        draft.step("start", "response", "absence' == 1 && when' == 2").step("response", "end", "").pnml();
+    assert!(holds(&net, "A G (response -> absence == 1 && when == 2)"));
+    assert!(holds(&net, "E F (response) && response(t0 when absence < when, t1)"));
+}

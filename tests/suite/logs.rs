@@ -1,0 +1,157 @@
+//! Event logs as different tools save them, and what becomes of their cases.
+
+use std::io::Write;
+
+use serde_json::{Value as Json, json};
+
+use crate::draft::Draft;
+use crate::support::{Output, note_codes, pipe, run, sample, snapshot};
+
+const ORDER: &str = "pnml-samples/order.pnml";
+
+fn with_log(log: impl AsRef<[u8]>, flags: &[&str]) -> Output {
+    pipe(log, &[&["soundness", ORDER, "--log", "-", "--cases", "--format", "json"], flags].concat())
+}
+
+fn classes(result: &Json) -> Vec<String> {
+    let text = |case: &Json| {
+        format!("{} {} {}", case["id"].as_str().unwrap(), case["class"].as_str().unwrap(), case["event"])
+    };
+    result["cases"].as_array().unwrap_or_else(|| panic!("{result}")).iter().map(text).collect()
+}
+
+fn xes(cases: &[(&str, &[(&str, &str)])]) -> String {
+    let mut text = String::from(
+        "<log xmlns='http://www.xes-standard.org/'><global scope='event'><string key='concept:name' value='x'/></global>\n",
+    );
+    for (id, events) in cases {
+        text += &format!("<trace><string key='concept:name' value='{id}'/>\n");
+        for (activity, attributes) in *events {
+            text += &format!("<event><string key='concept:name' value='{activity}'/>{attributes}</event>\n");
+        }
+        text += "</trace>\n";
+    }
+    text + "</log>"
+}
+
+#[test]
+fn every_spelling_of_one_log_gives_the_same_classes() {
+    let pm4py = ",concept:name,time:timestamp,amount,case:concept:name\n0,Approve at once,2024-02-01 09:00:00+01:00,,Jörg\n1,Place order,2024-01-13 09:00:00+01:00,999.5,Jörg\n2,Place order,2024-01-14 09:00:00+01:00,1000.0,B\n3,Approve at once,2024-01-15 09:00:00+01:00,nan,B\n";
+    let disco = "Case ID,Activity,Complete Timestamp,amount\r\nJörg,Approve at once,2024/02/01 09:00:00.000,\r\nJörg,Place order,2024/01/13 09:00:00.000,999.5\r\nB,Place order,2024/01/14 09:00:00.000,\"1,000\"\r\n";
+    let german = "Bestellungen 2024;;;\n;;;\nCase;Activity;Timestamp;amount\nJörg;Approve at once;01.02.2024 09:00;\nJörg;Place order;13.01.2024 09:00;999,5\n;;;\nB;Place order;14.01.2024 09:00;1.000,00\n";
+    let american = "case\tactivity\ttime\tamount\nJörg\tApprove at once\t2/1/2024 9:00 AM\t\nJörg\tPlace order\t1/13/2024 9:00 PM\t999.5\nB\tPlace order\t1/14/2024 9:00 AM\t1000\n";
+    let untimed = "case,activity,amount\nJörg,Place order,999.5\nB,Place order,1000\nJörg,Approve at once,\n";
+    let nested = "<float key='amount' value='999.5'><float key='amount' value='1000'/></float>";
+    let xes = xes(&[
+        ("Jörg", &[("Place order", nested), ("Approve at once", "")]),
+        ("B", &[("Place order", "<int key='amount' value='1000'/>")]),
+    ]);
+    let mut zipped = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    zipped.write_all(xes.as_bytes()).unwrap();
+    let wide = format!("\u{feff}{american}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let legacy = encoding_rs::WINDOWS_1252.encode(german).0.into_owned();
+    let texts = [pm4py, disco, german, american, untimed, &xes].map(|text| text.as_bytes().to_vec());
+    for log in texts.into_iter().chain([zipped.finish().unwrap(), wide, legacy]) {
+        assert_eq!(
+            classes(&with_log(&log, &[]).json()),
+            ["Jörg open 2", "B stuck 1"],
+            "{}",
+            String::from_utf8_lossy(&log)
+        );
+    }
+}
+
+#[test]
+fn flags_name_the_columns() {
+    let log = "Nr;Was;Wann\n1;Ask manager;2\n1;Place order;1\n";
+    let flags = ["--case-column", "Nr", "--activity-column", "Was", "--time-column", "Wann"];
+    assert_eq!(classes(&with_log(log, &flags).json()), ["1 open 2"]);
+    assert_eq!(classes(&with_log(log, &flags[..4]).json()), ["1 deviating 1"]);
+}
+
+#[test]
+fn dates_that_can_be_read_both_ways_get_a_note() {
+    let has_note = |day: &str| {
+        note_codes(&with_log(format!("case,activity,time\n1,Place order,{day}/02/2024\n"), &[]).json())
+            .contains(&"log-dates")
+    };
+    assert_eq!([has_note("01"), has_note("13")], [true, false]);
+}
+
+#[test]
+fn a_bad_log_exits_2_with_its_line_and_cause() {
+    let logs = [
+        "".to_owned(),
+        "who,activity\n1,Place order\n".to_owned(),
+        "case,activity,amount\n1,Place order,5\n2,Place order,much\n".to_owned(),
+        "case,activity,time\n1,Place order,yesterday\n".to_owned(),
+        "case,activity\n1,Place order,5\n".to_owned(),
+        "case,activity\n1,\n".to_owned(),
+        "<log>\n<trace>\n<event/>\n</trace></log>".to_owned(),
+        xes(&[("1", &[("Place order", "")])]).replace("</trace>", "</case>"),
+        sample("order.pnml"),
+    ];
+    let errors = logs.map(|log| pipe(log, &["soundness", ORDER, "--log", "-"]));
+    assert!(errors.iter().all(|output| output.code == 2 && output.out.is_empty()));
+    snapshot("errors-in-a-log", &errors.map(|output| output.err).join("\n"));
+}
+
+#[test]
+fn names_that_are_not_shared_get_the_nearest_one() {
+    let result = with_log("case,activity,amuont\n1,Place ordre,5\n", &[]).json();
+    let notes = result["notes"].to_string();
+    assert!(
+        notes.contains("`Place ordre` (nearest: `Place order`)")
+            && notes.contains("`amount` (nearest: `amuont`)"),
+        "{notes}"
+    );
+}
+
+#[test]
+fn faults_are_ordered_by_their_cases() {
+    let result = run(&[
+        "soundness",
+        "pnml-samples/road-fines.pnml",
+        "--log",
+        "docs/road-fines.csv",
+        "--format",
+        "json",
+    ])
+    .json();
+    assert_eq!(result["log"], json!({"cases": 6, "finished": 3, "open": 1, "stuck": 1, "deviating": 1}));
+    let stuck = result["checks"]["no_deadlock"]["stuck"].as_array().unwrap();
+    let cases: Vec<Json> = stuck.iter().map(|own| json!([own["cases"], own["example_cases"]])).collect();
+    assert_eq!(cases, [json!([1, ["F3"]]), json!([0, []])]);
+}
+
+#[test]
+fn a_case_with_too_many_runs_is_counted_apart() {
+    let mut draft = Draft::new();
+    draft.step("start", "p", "").step("p", "p q", "").step("q", "", "").step("p", "end", "");
+    let net = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&net, draft.pnml().replace("id=\"t1\"", "id=\"t1\" invisible=\"true\"")).unwrap();
+    let result = pipe(
+        "case,activity\n1,t0\n1,t3\n",
+        &["soundness", net.path().to_str().unwrap(), "--log", "-", "--format", "json"],
+    )
+    .json();
+    assert_eq!(
+        result["log"],
+        json!({"cases": 1, "finished": 0, "open": 0, "stuck": 0, "deviating": 0, "undecided": 1})
+    );
+}
+
+#[test]
+fn no_output_replaces_the_log() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&log, "case,activity\n").unwrap();
+    let path = log.path().to_str().unwrap();
+    for command in [
+        &["soundness", ORDER, "--xes"][..],
+        &["repair", ORDER, "-o"],
+        &["convert", ORDER, "--to", "pnml", "-o"],
+    ] {
+        assert_eq!(run(&[command, &[path, "--log", path]].concat()).code, 2);
+    }
+    assert_eq!(std::fs::read_to_string(log).unwrap(), "case,activity\n");
+}

@@ -1,0 +1,112 @@
+//! Repairs that loosen, or change guards either way, and the fixes that `soundness` suggests.
+
+use serde_json::{Value as Json, json};
+
+use crate::draft::Draft;
+use crate::support::{note_codes, pipe, run, sample, snapshot};
+
+fn report(net: &str, flags: &[&str]) -> Json {
+    pipe(net, &[&["repair", "-", "--dry-run", "--format", "json"], flags].concat()).json()
+}
+
+fn repaired(net: &str, flags: &[&str]) -> String {
+    pipe(net, &[&["repair", "-", "-o", "-"], flags].concat()).out
+}
+
+fn typo() -> String {
+    std::fs::read_to_string("tests/cases/typo.pnml").unwrap()
+}
+
+#[test]
+fn a_gap_takes_one_operator_and_the_user_picks_which() {
+    let net = sample("order.pnml");
+    let (lower, upper) = (net.replace("&lt; 1000", "&lt;= 1000"), net.replace("&gt; 1000", "&gt;= 1000"));
+    for strategy in ["loosen", "best"] {
+        assert_eq!(repaired(&net, &["--strategy", strategy]), lower);
+        assert_eq!(repaired(&net, &["--strategy", strategy, "--pick", "2"]), upper);
+        assert_eq!(repaired(&net, &["--strategy", strategy, "--keep", "Approve at once"]), upper);
+    }
+    snapshot("loosened", &pipe(&net, &["repair", "-", "--dry-run", "--strategy", "loosen"]).out);
+    for flags in [["--pick", "9"], ["--keep", "Aprove"]] {
+        assert_eq!(pipe(&net, &[&["repair", "-", "--dry-run"][..], &flags].concat()).code, 2);
+    }
+}
+
+#[test]
+fn guards_that_are_kept_can_make_a_repair_impossible() {
+    let net = sample("order.pnml");
+    assert_eq!(
+        report(&net, &["--strategy", "loosen", "--keep", "t2", "--keep", "t3"])["result"],
+        "impossible"
+    );
+    assert_eq!(report(&net, &["--keep", "t1"])["result"], "impossible");
+    assert_eq!(
+        report(&net, &["--strategy", "best", "--keep", "t2", "--keep", "t3"])["changes"][0]["transition"],
+        "t1"
+    );
+}
+
+#[test]
+fn a_misspelt_string_takes_one_word() {
+    assert_eq!(repaired(&typo(), &["--strategy", "best"]), typo().replace("\"payed\"", "\"paid\""));
+}
+
+#[test]
+fn removing_activities_is_a_warning_and_leaves_no_isolated_place() {
+    assert!(note_codes(&report(&typo(), &[])).contains(&"activity-removed"));
+    let result = pipe(repaired(&typo(), &[]), &["soundness", "-", "--format", "json"]).json();
+    assert!(result["verdict"] == "sound" && !note_codes(&result).contains(&"isolated-node"), "{result}");
+}
+
+#[test]
+fn a_dead_transition_is_revived_by_its_guard() {
+    let result = report(&sample("dead-transition.pnml"), &["--strategy", "best"]);
+    assert_eq!(
+        (&result["removed"], result["changes"].as_array().unwrap().len(), &result["proved_least"]),
+        (&json!([]), 1, &json!(true))
+    );
+}
+
+#[test]
+fn a_log_decides_between_repairs() {
+    let log = "case,activity,amount\n1,Place order,1000\n1,Ask manager,\n";
+    let result = pipe(
+        log,
+        &[
+            "repair",
+            "pnml-samples/order.pnml",
+            "--dry-run",
+            "--strategy",
+            "best",
+            "--log",
+            "-",
+            "--format",
+            "json",
+        ],
+    )
+    .json();
+    assert_eq!(
+        (&result["changes"][0]["after"], &result["log"]),
+        (&json!("amount >= 1000"), &json!({"stuck": 1, "freed": 1}))
+    );
+}
+
+#[test]
+fn the_fix_in_sarif_makes_the_net_sound() {
+    let sarif = run(&["soundness", "pnml-samples/order.pnml", "--format", "sarif"]).json();
+    let fix = &sarif["runs"][0]["results"][0]["fixes"][0]["artifactChanges"][0]["replacements"][0];
+    let [line, start, end] = ["startLine", "startColumn", "endColumn"]
+        .map(|key| fix["deletedRegion"][key].as_u64().unwrap() as usize - 1);
+    let mut lines: Vec<String> = sample("order.pnml").lines().map(str::to_owned).collect();
+    lines[line].replace_range(start..end, fix["insertedContent"]["text"].as_str().unwrap());
+    assert_eq!(pipe(lines.join("\n"), &["soundness", "-"]).code, 0);
+}
+
+#[test]
+fn repair_is_not_suggested_where_it_cannot_work() {
+    let mut draft = Draft::new();
+    let net = draft.step("start", "a", "x' > 0").step("start", "b", "").step("a b", "end", "x > 0").pnml();
+    let output = pipe(&net, &["soundness", "-"]);
+    assert!(output.code == 1 && !output.out.contains("dpn-verify repair"), "{}", output.out);
+    assert_eq!(report(&net, &["--strategy", "best"])["result"], "impossible");
+}
