@@ -19,6 +19,10 @@
 mod analysis;
 mod base;
 mod checker;
+// Public only so that the binary and the Python package can start it.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod explore;
 mod formats;
 mod methods;

@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use petgraph::graphmap::DiGraphMap;
 use syn::{Item, UseTree};
 
-const LAYERS: [&str; 10] =
-    ["base", "syntax", "model", "formats", "sets", "explore", "checker", "methods", "analysis", "report"];
+const LAYERS: [&str; 11] = [
+    "base", "syntax", "model", "formats", "sets", "explore", "checker", "methods", "analysis", "report",
+    "cli",
+];
 
 type Module = Vec<String>;
 
@@ -15,7 +17,7 @@ type Module = Vec<String>;
 fn imports() -> BTreeMap<Module, Vec<Module>> {
     let files = walkdir::WalkDir::new("src").into_iter().map(|entry| entry.unwrap().into_path());
     let is_library =
-        |path: &PathBuf| path.extension().is_some_and(|own| own == "rs") && !path.starts_with("src/bin");
+        |path: &PathBuf| path.extension().is_some_and(|own| own == "rs") && !path.ends_with("main.rs");
     let mut imports = BTreeMap::new();
     for path in files.filter(is_library) {
         let (module, mut names) = (module_of(&path), Vec::new());

@@ -15,6 +15,8 @@ use crate::sets::{Engine, Scope, Set};
 
 /// The share of the work that each stage gets.
 const STAGES: u64 = 4;
+/// Of the repairs with general conditions, so many are searched for small edits.
+const MOST_REFINED: usize = 2;
 /// Of the small edits of one guard in a larger repair, so many are looked for.
 const EDITS_PER_GUARD: usize = 2;
 const WORK_PER_GUARD: u64 = 300_000;
@@ -119,7 +121,7 @@ impl Search<'_> {
         let is_unbeaten = |own: &Proposal| {
             self.freedom != Freedom::Both || own.rewrites[0].direction == Direction::Loosened
         };
-        let known = proposals.len();
+
         let Some(supervisor) = supervisor.filter(|_| !proposals.iter().any(is_unbeaten)) else {
             return Ok(());
         };
@@ -134,11 +136,13 @@ impl Search<'_> {
             if let Some(net) = self.read(engine, &rewrites)?
                 && self.is_sound(engine, &net)?
             {
-                proposals.push(Proposal { rewrites: rewrites.clone() });
-                general.push((rewrites, guards));
+                general.push((proposals.len(), guards));
+                proposals.push(Proposal { rewrites });
             }
         }
-        for (index, (mut rewrites, guards)) in general.into_iter().enumerate() {
+        general.sort_by_cached_key(|entry| proposals[entry.0].size());
+        for (index, guards) in general.into_iter().take(MOST_REFINED) {
+            let mut rewrites = proposals[index].rewrites.clone();
             let literals =
                 Literals::new(engine.net, guards.iter().flat_map(|own| [&own.also, &own.otherwise]));
             let mut variants = Vec::new();
@@ -161,7 +165,7 @@ impl Search<'_> {
                     })
                     .collect();
                 rewrites[position] = best;
-                proposals[known + index] = Proposal { rewrites: rewrites.clone() };
+                proposals[index] = Proposal { rewrites: rewrites.clone() };
             }
             proposals.append(&mut variants);
         }

@@ -5,10 +5,10 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once};
 
-use dpn_verify::{Error, ErrorCode, ModelFormat};
+use crate::{Error, ErrorCode, ModelFormat};
 use walkdir::WalkDir;
 
-use crate::console::{Console, usage};
+use super::console::{Console, usage};
 
 /// Held while a file is written. Ctrl-C waits for it.
 static WRITING: Mutex<()> = Mutex::new(());

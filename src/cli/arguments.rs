@@ -1,11 +1,12 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate as library;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum, ValueHint};
-use dpn_verify as library;
 
 /// Mirrors an enum of the library, which knows nothing of clap.
 macro_rules! choices {
@@ -371,7 +372,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Shared {
     /// The flags that change how a net is read, as they were given and quoted for a shell.
-    pub fn reading_flags() -> String {
+    pub fn reading_flags(words: &[OsString]) -> String {
         const FLAGS: [&str; 12] = [
             "--init",
             "--strings",
@@ -393,7 +394,7 @@ impl Shared {
                 format!("'{}'", word.replace('\'', "'\\''"))
             }
         };
-        let mut words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+        let mut words = words.iter().map(|word| word.to_string_lossy().into_owned());
         let mut kept = Vec::new();
         while let Some(word) = words.next() {
             if FLAGS.contains(&word.split('=').next().unwrap_or_default()) {

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use dpn_verify::{
+use crate::{
     DeadTransitions, Error, Format, ModelFormat, Repair, RepairOptions, RepairOutcome, Verifier, read_file,
 };
 
-use crate::arguments::{self, Convert, Target};
-use crate::console::{Console, Status};
-use crate::files;
-use crate::settings::{Settings, trace_lines};
+use super::arguments::{self, Convert, Target};
+use super::console::{Console, Status};
+use super::files;
+use super::settings::{Settings, trace_lines};
 
 pub fn info(file: &Path, settings: &Settings, console: &Console) -> Result<Status, Error> {
     let net = settings.load(file)?;

@@ -1,4 +1,4 @@
-//! The `dpn-verify` command.
+//! The `dpn-verify` command. Nothing else in the crate prints.
 
 mod arguments;
 mod certificate;
@@ -9,17 +9,18 @@ mod model;
 mod settings;
 mod soundness;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
+use crate::Error;
 use clap::{CommandFactory, Parser};
-use dpn_verify::Error;
 
 use self::arguments::{Arguments, Command};
 use self::console::{Console, Status};
 
-fn main() -> ExitCode {
-    let arguments = Arguments::parse();
-    let console = Console::new(&arguments.shared);
+/// Runs the command with these words, of which the first is its name. Returns the exit code.
+pub fn main(words: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(&words);
+    let console = Console::new(&arguments.shared, &words);
     let status =
         run(&arguments, &console).unwrap_or_else(|error| console.fail(&error, arguments.command.file()));
     console.exit_code(status)

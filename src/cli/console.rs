@@ -1,17 +1,17 @@
 //! Standard output, standard error, the progress display and the exit code.
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use crate::{Error, ErrorCode, Layout, Note, Outcome, Palette, Progress, Record, Report};
 use anstream::{AutoStream, ColorChoice};
-use dpn_verify::{Error, ErrorCode, Layout, Note, Outcome, Palette, Progress, Record, Report};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
-use crate::arguments::{Format, Shared};
+use super::arguments::{Format, Shared};
 
 const QUIET_PERIOD: Duration = Duration::from_millis(500);
 
@@ -94,7 +94,7 @@ fn palette(choice: ColorChoice) -> Palette {
 }
 
 impl Console {
-    pub fn new(shared: &Shared) -> Self {
+    pub fn new(shared: &Shared, words: &[OsString]) -> Self {
         let display = std::io::stderr().is_terminal().then(Arc::<Display>::default);
         if let Some(display) = display.clone() {
             // Without a thread there is no spinner, and nothing else is lost.
@@ -106,7 +106,7 @@ impl Console {
             .map_or(layout.width, |size| usize::from(size.0.0).max(40));
         layout.all = shared.all;
         layout.cases = shared.cases;
-        layout.flags = Shared::reading_flags();
+        layout.flags = Shared::reading_flags(words);
         Self { format: shared.format, layout, display, has_failed: AtomicBool::new(false) }
     }
 
@@ -190,19 +190,17 @@ impl Console {
         self.complain(error)
     }
 
-    pub fn exit_code(&self, status: Status) -> ExitCode {
+    pub fn exit_code(&self, status: Status) -> u8 {
         self.without_spinner(|| {
             if let Some(display) = &self.display {
                 display.is_over.store(true, Ordering::Relaxed);
             }
         });
-        ExitCode::from(
-            match if self.has_failed.load(Ordering::Relaxed) { Status::BadInput } else { status } {
-                Status::Success => 0,
-                Status::Failure => 1,
-                Status::BadInput => 2,
-                Status::Unknown => 3,
-            },
-        )
+        match if self.has_failed.load(Ordering::Relaxed) { Status::BadInput } else { status } {
+            Status::Success => 0,
+            Status::Failure => 1,
+            Status::BadInput => 2,
+            Status::Unknown => 3,
+        }
     }
 }

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use dpn_verify::{Answer, Error, NamedProperty, Note, Options, Record, Verifier, read_file};
+use crate::{Answer, Error, NamedProperty, Note, Options, Record, Verifier, read_file};
 
-use crate::arguments::{Check, Format};
-use crate::console::{Console, Status, usage};
-use crate::files;
-use crate::settings::{Settings, trace_lines};
+use super::arguments::{Check, Format};
+use super::console::{Console, Status, usage};
+use super::files;
+use super::settings::{Settings, trace_lines};
 
 /// Shows each answer as soon as it is there, and keeps what is written at the end.
 struct Session<'a, 'n> {

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use dpn_verify::{Certificate, Error, Outcome};
+use crate::{Certificate, Error, Outcome};
 use serde_json::{Value as Json, json};
 
-use crate::arguments::{Format, Proof};
+use super::arguments::{Format, Proof};
 
 /// What became of a certificate.
 pub struct Remark {

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use dpn_verify::{Error, ErrorCode, Outcome, Record, Verifier};
+use crate::{Error, ErrorCode, Outcome, Record, Verifier};
 use rayon::prelude::*;
 
-use crate::arguments::{Format, Soundness};
-use crate::console::{Console, Status, usage};
-use crate::files::{self, Input};
-use crate::settings::{Settings, trace_lines};
+use super::arguments::{Format, Soundness};
+use super::console::{Console, Status, usage};
+use super::files::{self, Input};
+use super::settings::{Settings, trace_lines};
 
 /// All that one file adds to the output.
 struct Entry {

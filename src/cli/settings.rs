@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use dpn_verify::{Error, EventLog, LogColumns, Net, Options, ReadOptions, Reduction};
+use crate::{Error, EventLog, LogColumns, Net, Options, ReadOptions, Reduction};
 
-use crate::arguments::{Shared, Values};
-use crate::console::{Console, usage};
+use super::arguments::{Shared, Values};
+use super::console::{Console, usage};
 
 /// Even the shortest limit lets a usual file be read, so that the result can say what is unknown.
 const LEAST_READING_TIME: Duration = Duration::from_millis(500);
