@@ -1,0 +1,117 @@
+//! A result, whose other forms are made when Python asks for them.
+
+use std::sync::{Mutex, PoisonError};
+
+use dpn_verify::{Answer, Layout, Net, Repair, Report, Soundness};
+use pyo3::prelude::*;
+use serde_json::{Value as Json, json};
+
+use crate::request::Job;
+use crate::worker::failure;
+
+pub enum Content {
+    /// With the job, until a fix has been looked for.
+    Soundness(Box<Soundness<'static>>, Option<Box<Job>>),
+    Answer(Box<Answer<'static>>),
+    Repair(Box<Repair>),
+}
+
+#[pyclass(frozen, module = "dpn_verify._native")]
+pub struct Finished {
+    content: Mutex<Content>,
+    #[pyo3(get)]
+    json: String,
+    #[pyo3(get)]
+    pub certificate: Option<String>,
+}
+
+impl Content {
+    fn with_fix(&mut self) -> &Self {
+        if let Self::Soundness(result, job) = self
+            && let Some(job) = job.take()
+        {
+            result.find_fix(&job.reading, &job.options);
+        }
+        self
+    }
+
+    fn net(&self) -> &Net {
+        match self {
+            Self::Soundness(result, _) => result.net(),
+            Self::Answer(answer) => answer.net(),
+            Self::Repair(repair) => repair.original(),
+        }
+    }
+
+    fn report(&self) -> &dyn Report {
+        match self {
+            Self::Soundness(result, _) => &**result,
+            Self::Answer(answer) => &**answer,
+            Self::Repair(repair) => &**repair,
+        }
+    }
+}
+
+impl Finished {
+    pub fn new(content: Content) -> Self {
+        Self { json: content.report().to_json(), content: Mutex::new(content), certificate: None }
+    }
+
+    fn with<T: Send>(&self, py: Python<'_>, make: impl FnOnce(&mut Content) -> T + Send) -> T {
+        py.detach(|| make(&mut self.content.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+}
+
+#[pymethods]
+impl Finished {
+    fn text(&self, py: Python<'_>, all: bool) -> String {
+        let mut layout = Layout::default();
+        layout.all = all;
+        self.with(py, |content| content.with_fix().report().to_text_with(&layout))
+    }
+
+    fn json_with(&self, py: Python<'_>, cases: bool, fix: bool) -> String {
+        let mut layout = Layout::default();
+        layout.cases = cases;
+        self.with(py, |content| if fix { content.with_fix() } else { content }.report().to_json_with(&layout))
+    }
+
+    fn html(&self, py: Python<'_>) -> Option<String> {
+        self.with(py, |content| match content.with_fix() {
+            Content::Soundness(result, _) => Some(result.to_html()),
+            Content::Answer(answer) => Answer::to_html(std::slice::from_ref(answer)),
+            Content::Repair(_) => None,
+        })
+    }
+
+    fn svg(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        let picture = self.with(py, |content| {
+            if let Content::Soundness(result, _) = content { Some(result.to_svg()) } else { None }
+        });
+        picture.transpose().map_err(|error| failure(&error))
+    }
+
+    fn repaired(&self, py: Python<'_>) -> Option<Vec<u8>> {
+        self.with(py, |content| {
+            if let Content::Repair(repair) = content { repair.bytes().ok().map(<[u8]>::to_vec) } else { None }
+        })
+    }
+
+    /// As JSON: the label of each transition, and the name and type of each variable, by their keys in results.
+    fn names(&self, py: Python<'_>) -> String {
+        self.with(py, |content| {
+            let net = content.net();
+            let labels: Json = net
+                .transitions()
+                .iter()
+                .map(|own| (own.id(), json!((!own.is_silent()).then(|| own.name()))))
+                .collect();
+            let variables: Json = net
+                .variables()
+                .iter()
+                .map(|own| (own.spelling(), json!([own.name(), own.sort().as_str()])))
+                .collect();
+            json!({"labels": labels, "variables": variables}).to_string()
+        })
+    }
+}

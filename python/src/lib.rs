@@ -1,0 +1,146 @@
+//! The extension module behind the Python package. Results cross as JSON, and get their types in Python.
+
+mod finished;
+mod request;
+mod worker;
+
+use std::ffi::OsString;
+
+use dpn_verify::{
+    DeadTransitions, Format, NamedProperty, Notion, Repair, RepairOptions, Report, Strategy, Subject,
+    Template, Verifier,
+};
+use pyo3::prelude::*;
+
+use self::finished::{Content, Finished};
+use self::request::{Request, Source, choice};
+use self::worker::{Failure, run};
+
+#[pyfunction]
+fn soundness(
+    request: Request,
+    tick: &Bound<'_, PyAny>,
+    notion: String,
+    certificate: bool,
+) -> PyResult<Finished> {
+    run(request, tick, move |job| {
+        let notions = [Notion::Classical, Notion::Weak, Notion::Relaxed, Notion::RelaxedLazy, Notion::Easy];
+        let notion = choice("notion", &notion, &notions.map(|own| (own.as_str(), own)))?;
+        let net = job.net()?;
+        let mut verifier = Verifier::with_options(&net, job.options.clone());
+        let result = verifier.soundness(notion)?;
+        let proof = certificate.then(|| verifier.certificate(&result)).transpose()?;
+        let mut finished =
+            Finished::new(Content::Soundness(Box::new(result.into_owned()), Some(Box::new(job))));
+        finished.certificate = proof.and_then(|proof| proof.script().ok().map(str::to_owned));
+        Ok(finished)
+    })
+}
+
+#[pyfunction]
+fn check(
+    request: Request,
+    tick: &Bound<'_, PyAny>,
+    formulas: Vec<String>,
+    template: Option<String>,
+    file: Option<Source>,
+    certificate: bool,
+) -> PyResult<Vec<Finished>> {
+    run(request, tick, move |job| {
+        let net = job.net()?;
+        let mut verifier = Verifier::with_options(&net, job.options.clone());
+        let mut answers =
+            formulas.iter().map(|formula| verifier.check(formula)).collect::<Result<Vec<_>, _>>()?;
+        if let Some(name) = template {
+            let templates = [Template::NoDeadlock, Template::WeakSoundness, Template::DeadTransitions];
+            answers.push(verifier.template(choice(
+                "template",
+                &name,
+                &templates.map(|own| (own.as_str(), own)),
+            )?)?);
+        }
+        if let Some(file) = file {
+            for property in NamedProperty::read_list(&file.name(), file.bytes()?, &net)? {
+                answers.push(verifier.check_named(&property)?);
+            }
+        }
+        let mut all = Vec::new();
+        for answer in answers {
+            let proof = certificate.then(|| verifier.certificate_of_answer(&answer)).transpose()?;
+            let mut finished = Finished::new(Content::Answer(Box::new(answer.into_owned())));
+            finished.certificate = proof.and_then(|proof| proof.script().ok().map(str::to_owned));
+            all.push(finished);
+        }
+        Ok(all)
+    })
+}
+
+#[pyfunction]
+fn repair(
+    request: Request,
+    tick: &Bound<'_, PyAny>,
+    strategy: String,
+    keep: Vec<String>,
+    pick: usize,
+    keep_dead: bool,
+) -> PyResult<Finished> {
+    run(request, tick, move |job| {
+        let mut wishes = RepairOptions::default();
+        wishes.strategy = choice(
+            "strategy",
+            &strategy,
+            &[Strategy::Tighten, Strategy::Loosen, Strategy::Best].map(|own| (own.as_str(), own)),
+        )?;
+        wishes.dead = if keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
+        wishes.keep = keep;
+        wishes.pick = pick;
+        let repair =
+            Repair::with(&job.model.name(), &job.model.bytes()?, &job.reading, &job.options, &wishes)?;
+        Ok(Finished::new(Content::Repair(Box::new(repair))))
+    })
+}
+
+/// The text, and what the format loses.
+#[pyfunction]
+fn convert(
+    request: Request,
+    tick: &Bound<'_, PyAny>,
+    to: String,
+    graph: String,
+) -> PyResult<(String, Vec<String>)> {
+    run(request, tick, move |job| {
+        let subject = choice("graph", &graph, &[("net", Subject::Net), ("ddsa", Subject::Ddsa)])?;
+        let format = choice(
+            "to",
+            &to,
+            &[
+                ("pnml", Format::Pnml),
+                ("ddsa", Format::Ddsa),
+                ("dot", Format::Dot(subject)),
+                ("svg", Format::Svg(subject)),
+            ],
+        )?;
+        let net = job.net()?;
+        let losses = format.losses(&net).into_iter().map(|note| note.message).collect();
+        Ok((Verifier::with_options(&net, job.options.clone()).convert(format)?, losses))
+    })
+}
+
+#[pyfunction]
+fn info(request: Request, tick: &Bound<'_, PyAny>) -> PyResult<String> {
+    run(request, tick, |job| Ok(Verifier::with_options(&job.net()?, job.options.clone()).info()?.to_json()))
+}
+
+#[pyfunction]
+fn command(py: Python<'_>, words: Vec<OsString>) -> u8 {
+    py.detach(|| dpn_verify::cli::main(words))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{Failure, Finished, check, command, convert, info, repair, soundness};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
