@@ -1,0 +1,16 @@
+"""The `dpn-verify` command."""
+
+import signal
+import sys
+
+from . import _native
+
+
+def main() -> None:
+    # Python's own handler would only run once the command is over.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.exit(_native.command(['dpn-verify', *sys.argv[1:]]))
+
+
+if __name__ == '__main__':
+    main()

@@ -1,0 +1,127 @@
+"""The functions of the package, one per command."""
+
+from __future__ import annotations
+
+import json
+import os
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from . import _native, _pm4py
+from ._errors import refusal, translated
+from ._net import Net
+from ._progress import ticks
+from ._request import Flags, Request, Source, file_or_bytes, listed
+from ._results import Answer, Repair, Soundness
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Model: TypeAlias = Any
+"""A path, bytes, a `Net`, or pm4py's net with its two markings: as one tuple, or as three arguments."""
+
+
+def prepared(model: Model, markings: Sequence[Any], flags: Flags) -> tuple[Source, Flags]:
+    parts = (*model, *markings) if isinstance(model, (tuple, list)) else (model, *markings)
+    if len(parts) == 1 and isinstance(model, Net):
+        return Source(model.name, model.pnml), {**model.flags, **flags}
+    if len(parts) == 1 and (source := file_or_bytes(model, 'net')):
+        return source, flags
+    if len(parts) in (1, 3) and hasattr(parts[0], 'places'):
+        net, initial, final = (*parts, None, None)[:3]
+        return Source('net', _pm4py.to_pnml(net, initial, final)), flags
+    raise TypeError("a model is a path, bytes, a repaired net, or pm4py's net with its initial and its final marking")
+
+
+def soundness(
+    model: Model,
+    /,
+    *markings: Any,
+    notion: Literal['classical', 'weak', 'relaxed', 'relaxed-lazy', 'easy'] = 'classical',
+    certificate: bool = False,
+    **flags: Unpack[Flags],
+) -> Soundness:
+    """Tells whether a net is sound, and if not, where, for which data and by which run."""
+    source, flags = prepared(model, markings, flags)
+    with translated(), ticks(flags.get('progress')) as tick:
+        return Soundness(_native.soundness(Request(source, flags), tick, notion, certificate))
+
+
+def check(
+    model: Model,
+    /,
+    *rest: Any,
+    property: str | None = None,
+    template: Literal['no-deadlock', 'weak-soundness', 'dead-transitions'] | None = None,
+    runs: Literal['complete', 'final'] = 'complete',
+    map: bool = False,
+    certificate: bool = False,
+    **flags: Unpack[Flags],
+) -> Answer:
+    """Checks a CTL*_f property or a rule, which comes after the model, or else a template."""
+    formulas = [own for own in (*rest, property) if isinstance(own, str)]
+    if len(formulas) + (template is not None) != 1:
+        raise TypeError('give one property or one template; `check_all` takes several')
+    source, flags = prepared(model, [own for own in rest if not isinstance(own, str)], flags)
+    with translated(), ticks(flags.get('progress')) as tick:
+        return Answer(_native.check(Request(source, flags, runs, map), tick, formulas, template, None, certificate)[0])
+
+
+def check_all(
+    model: Model,
+    /,
+    *markings: Any,
+    properties: Sequence[str] | str | os.PathLike[str] | bytes,
+    runs: Literal['complete', 'final'] = 'complete',
+    map: bool = False,
+    **flags: Unpack[Flags],
+) -> list[Answer]:
+    """Checks a list of formulas, or a file of properties. They share their work."""
+    source, flags = prepared(model, markings, flags)
+    file = file_or_bytes(properties, 'properties')
+    with translated(), ticks(flags.get('progress')) as tick:
+        finished = _native.check(Request(source, flags, runs, map), tick, [] if file else listed(properties), None, file, False)
+    return [Answer(own) for own in finished]
+
+
+def repair(
+    model: Model,
+    /,
+    *markings: Any,
+    strategy: Literal['tighten', 'loosen', 'best'] = 'tighten',
+    keep: str | Sequence[str] = (),
+    pick: int = 1,
+    keep_dead: bool = False,
+    **flags: Unpack[Flags],
+) -> Repair:
+    """Changes guards until the net is sound. It writes no file; `Net.save` does."""
+    if pick < 1:
+        raise refusal('usage', f'there is no repair number {pick}', 'count from 1')
+    source, flags = prepared(model, markings, flags)
+    with translated(), ticks(flags.get('progress')) as tick:
+        return Repair(_native.repair(Request(source, flags), tick, strategy, listed(keep), pick - 1, keep_dead), flags)
+
+
+def convert(
+    model: Model,
+    /,
+    *markings: Any,
+    to: Literal['pnml', 'ddsa', 'dot', 'svg'],
+    graph: Literal['net', 'ddsa'] = 'net',
+    **flags: Unpack[Flags],
+) -> str:
+    """The model in another format. What that loses is a warning."""
+    source, flags = prepared(model, markings, flags)
+    with translated(), ticks(flags.get('progress')) as tick:
+        text, losses = _native.convert(Request(source, flags), tick, to, graph)
+    for loss in losses:
+        warnings.warn(loss, stacklevel=2)
+    return text
+
+
+def info(model: Model, /, *markings: Any, **flags: Unpack[Flags]) -> dict[str, Any]:
+    """What was read and assumed, the sizes and the decidable class, with the keys of the command's JSON."""
+    source, flags = prepared(model, markings, flags)
+    with translated(), ticks(flags.get('progress')) as tick:
+        return dict(json.loads(_native.info(Request(source, flags), tick)))

@@ -1,0 +1,100 @@
+"""Models, logs and flags, in the form that the extension module takes."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypedDict
+
+from ._progress import Progress
+
+
+class Flags(TypedDict, total=False):
+    """The keyword arguments of every function. They mean what the command's flags of the same names do."""
+
+    init: str | Sequence[str] | Mapping[str, bool | int | float | Fraction | str]
+    strings: Literal['any', 'mentioned']
+    initial: str | Mapping[str, int] | None
+    final: str | Mapping[str, int] | Sequence[str | Mapping[str, int]]
+    net: str | None
+    unprimed_writes: Literal['old', 'new'] | None
+    assume: str | Sequence[str]
+    log: Any
+    """A path, bytes, a pandas frame, or pm4py's event log."""
+    values: Literal['any', 'observed']
+    case_column: str | None
+    activity_column: str | None
+    time_column: str | None
+    timeout: float | None
+    max_markings: int | None
+    max_memory: int
+    no_reduction: bool
+    methods: str | Sequence[str] | None
+    algorithm: Literal['fixpoint', 'product']
+    progress: bool | Callable[[Progress], None] | None
+    """A function to call now and then. By default, terminals and notebooks show a line after half a second."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: bytes | None = None
+    """Without it, `name` is a path."""
+
+
+def file_or_bytes(given: object, name: str) -> Source | None:
+    if isinstance(given, (bytes, bytearray, memoryview)):
+        return Source(name, bytes(given))
+    return Source(os.fsdecode(given)) if isinstance(given, (str, os.PathLike)) else None
+
+
+def log_source(log: Any) -> Source | None:
+    if log is None:
+        return None
+    if source := file_or_bytes(log, 'log'):
+        return source
+    if not hasattr(log, 'to_csv'):
+        if not type(log).__module__.startswith('pm4py'):
+            raise TypeError(f'a log is a path, bytes or a frame, and not a {type(log).__name__}')
+        import pm4py
+
+        log = pm4py.convert_to_dataframe(log)
+    return Source('log', log.to_csv(index=False).encode())
+
+
+def listed(given: Any) -> list[Any]:
+    return [] if given is None else [given] if isinstance(given, (str, Mapping)) else list(given)
+
+
+def marking_text(marking: str | Mapping[str, int]) -> str:
+    return marking if isinstance(marking, str) else ','.join(f'{place}={tokens}' for place, tokens in marking.items())
+
+
+class Request:
+    def __init__(self, model: Source, flags: Flags, runs: str = 'complete', map: bool = False) -> None:
+        for name in flags.keys() - Flags.__annotations__.keys():
+            raise TypeError(f'unexpected keyword argument {name!r}; the flags are {", ".join(Flags.__annotations__)}')
+        self.model, self.runs, self.map = model, runs, map
+        init, initial, methods = flags.get('init'), flags.get('initial'), flags.get('methods')
+        timeout = flags.get('timeout', 30)
+        self.init = [f'{name}={value}' for name, value in init.items()] if isinstance(init, Mapping) else listed(init)
+        self.strings = flags.get('strings', 'any')
+        self.initial = None if initial is None else marking_text(initial)
+        self.final = [marking_text(marking) for marking in listed(flags.get('final'))]
+        self.net = flags.get('net')
+        self.unprimed_writes = flags.get('unprimed_writes')
+        self.assume = listed(flags.get('assume'))
+        self.log = log_source(flags.get('log'))
+        self.values = flags.get('values', 'any')
+        self.case_column = flags.get('case_column')
+        self.activity_column = flags.get('activity_column')
+        self.time_column = flags.get('time_column')
+        self.timeout = math.inf if timeout is None else timeout
+        self.max_markings = flags.get('max_markings')
+        self.max_memory = flags.get('max_memory', 4096)
+        self.no_reduction = flags.get('no_reduction', False)
+        self.methods = methods.split(',') if isinstance(methods, str) else methods
+        self.algorithm = flags.get('algorithm', 'fixpoint')

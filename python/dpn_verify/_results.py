@@ -1,0 +1,226 @@
+"""Verdicts, answers and repairs."""
+
+from __future__ import annotations
+
+import html
+import json
+from functools import cached_property
+from typing import Any, NoReturn
+
+from . import _native
+from ._errors import translated
+from ._net import Net
+from ._parts import Case, Change, Check, MapRow, Note, Outcome, RepairOutcome, Stuck, Verdict, changes
+from ._request import Flags
+from ._witness import Names, Witness
+
+
+class Result:
+    """What all results share. None is a truth value, so that unknown cannot pass for true or for false."""
+
+    def __init__(self, finished: _native.Finished) -> None:
+        self._finished = finished
+        self._data: dict[str, Any] = json.loads(finished.json)
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names(**json.loads(self._finished.names()))
+
+    @property
+    def reason(self) -> str | None:
+        """Why it is unknown, or why there is no repair."""
+        return self._data.get('reason')
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed while reading, and what looks suspicious."""
+        return tuple(Note(own['code'], own['severity'], own['message']) for own in self._data['notes'])
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What `assume` and `values` have made it rest on."""
+        return tuple(self._data.get('assumptions', ()))
+
+    def to_json(self) -> str:
+        """The line that the command prints with `--format json`."""
+        return self._finished.json
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same, parsed."""
+        return dict(json.loads(self._finished.json))
+
+    def to_text(self, all: bool = False) -> str:
+        """The report that the command prints. `all` shows every stuck marking."""
+        return self._finished.text(all)
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def __repr__(self) -> str:
+        return f'<{type(self).__name__} of {self._data["file"]}: {self._data.get("verdict") or self._data["result"]}>'
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError('a result can be unknown, so it is no truth value; compare its `verdict` or `outcome` with ==')
+
+
+class Shown(Result):
+    @property
+    def certificate(self) -> str | None:
+        """With `certificate=True`: a proof in SMT-LIB, if this result has one."""
+        return self._finished.certificate
+
+    def to_html(self) -> str:
+        """A page with the net, its faults and the witnesses to step through."""
+        return self._finished.html() or ''
+
+    def _repr_html_(self) -> str:
+        # A frame keeps several results apart, and their styles out of the notebook.
+        style = 'width:100%;height:720px;border:0;resize:vertical'
+        frame = f'<iframe title="Result" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+        return f'<div>{frame}</div>'
+
+
+class Soundness(Shown):
+    """A verdict with its causes."""
+
+    @property
+    def verdict(self) -> Verdict:
+        """Sound, unsound or unknown."""
+        return Verdict(self._data['verdict'])
+
+    @cached_property
+    def checks(self) -> dict[str, Check]:
+        """By name, such as `no_deadlock`."""
+        witness = self._names.maybe_witness
+        return {
+            name: Check(Outcome(own['result']), witness(own.get('witness')), tuple(own.get('transitions', ())), own.get('reason'))
+            for name, own in self._data['checks'].items()
+        }
+
+    @cached_property
+    def stuck(self) -> tuple[Stuck, ...]:
+        """Where cases first get stuck. On a large net these are examples."""
+
+        def stuck(own: dict[str, Any]) -> Stuck:
+            blocked = {guard['transition']: guard['needs'] for guard in own['blocked']}
+            witness = self._names.witness(own['witness'])
+            return Stuck(own['marking'], own['condition'], own['kind'], blocked, witness, own['cause'], own.get('cases'))
+
+        return tuple(map(stuck, self._data['checks']['no_deadlock'].get('stuck', ())))
+
+    @property
+    def dead_transitions(self) -> tuple[str, ...]:
+        """The ids of those that can never fire."""
+        return self.checks['no_dead_transitions'].transitions
+
+    @property
+    def witness(self) -> Witness | None:
+        """The run of the first check that has one."""
+        return next((check.witness for check in self.checks.values() if check.witness), None)
+
+    @cached_property
+    def fix(self) -> tuple[Change, ...]:
+        """Changes that together make the net sound, if they are cheap to find."""
+        return changes(json.loads(self._finished.json_with(False, True)).get('fix', []))
+
+    @property
+    def log(self) -> dict[str, int] | None:
+        """With a log: the number of its `cases`, and of those in each class."""
+        return self._data.get('log')
+
+    @cached_property
+    def cases(self) -> tuple[Case, ...]:
+        """With a log: each of its cases."""
+        cases = json.loads(self._finished.json_with(True, False)).get('cases', ())
+        return tuple(Case(own['id'], own['class'], own['event'], own['activity']) for own in cases)
+
+    def to_svg(self) -> str:
+        """The net with its faults marked."""
+        with translated():
+            return self._finished.svg() or ''
+
+
+class Answer(Shown):
+    """Whether a property, a rule or a template holds."""
+
+    @property
+    def outcome(self) -> Outcome:
+        """Holds, fails or unknown."""
+        return Outcome(self._data['result'])
+
+    @property
+    def formula(self) -> str:
+        """The property, or the name of the template."""
+        return str(self._data['property'])
+
+    @property
+    def name(self) -> str | None:
+        """Its name in a file of properties."""
+        return self._data.get('name')
+
+    @cached_property
+    def witness(self) -> Witness | None:
+        """The run that shows the outcome, where one run can."""
+        return self._names.maybe_witness(self._data.get('witness'))
+
+    @property
+    def rows(self) -> dict[str, Outcome]:
+        """For a template, the outcome per transition."""
+        return {row['transition']: Outcome(row['result']) for row in self._data.get('rows', ())}
+
+    @property
+    def map(self) -> tuple[MapRow, ...]:
+        """With `map=True`: where the property holds."""
+        return tuple(MapRow(row['marking'], row['condition']) for row in self._data.get('map', ()))
+
+
+class Repair(Result):
+    """A sound net, or why there is none."""
+
+    def __init__(self, finished: _native.Finished, flags: Flags) -> None:
+        super().__init__(finished)
+        self._flags = flags
+
+    @property
+    def outcome(self) -> RepairOutcome:
+        """Unchanged, repaired, impossible or unknown."""
+        return RepairOutcome(self._data['result'])
+
+    @cached_property
+    def net(self) -> Net | None:
+        """The sound net, if there is one."""
+        pnml = self._finished.repaired()
+        return None if pnml is None else Net(self._data['file'], pnml, self._flags)
+
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        """The guards that were rewritten."""
+        return changes(self._data.get('changes', []))
+
+    @property
+    def alternatives(self) -> tuple[tuple[Change, ...], ...]:
+        """The best few repairs, for `pick`, which counts from 1."""
+        return tuple(map(changes, self._data.get('alternatives', ())))
+
+    @property
+    def removed(self) -> tuple[str, ...]:
+        """The ids of the transitions that were removed."""
+        return tuple(self._data.get('removed', ()))
+
+    @property
+    def is_least(self) -> bool:
+        """Whether it is proved that no repair within the strategy changes fewer guards."""
+        return bool(self._data.get('proved_least'))
+
+    @cached_property
+    def lost_run(self) -> Witness | None:
+        """A run that could finish, and that the repaired net does not allow."""
+        return self._names.maybe_witness(self._data.get('witness'))
+
+    @cached_property
+    def added_run(self) -> Witness | None:
+        """A run that only the repaired net allows."""
+        return self._names.maybe_witness(self._data.get('added_run'))
+
+    def _repr_html_(self) -> str:
+        return f'<pre>{html.escape(self.to_text())}</pre>'
