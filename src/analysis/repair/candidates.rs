@@ -1,6 +1,6 @@
 //! Repairs that change as few guards as can be found, each by as little. Every one is read from its text and verified.
 
-use super::edits::{Direction, Proposal, Rewrite};
+use super::edits::{Direction, Overlap, Proposal, Rewrite};
 use super::fewest::Fewest;
 use super::rewrite::{Source, dead_in, weak_soundness};
 use super::small_edits::{Literals, Slip, small_edits};
@@ -117,9 +117,10 @@ impl Search<'_> {
                 proposals.extend(rewrites.into_iter().map(|own| Proposal { rewrites: vec![own] }));
             }
         }
-        // A general condition can only beat a small edit by loosening.
+        // A general condition can only beat a small edit by loosening, or by keeping the branches of a decision apart.
         let is_unbeaten = |own: &Proposal| {
-            self.freedom != Freedom::Both || own.rewrites[0].direction == Direction::Loosened
+            own.rewrites[0].overlap != Overlap::Begun
+                && (self.freedom != Freedom::Both || own.rewrites[0].direction == Direction::Loosened)
         };
 
         let Some(supervisor) = supervisor.filter(|_| !proposals.iter().any(is_unbeaten)) else {
@@ -132,10 +133,14 @@ impl Search<'_> {
                 break;
             }
             let Some(guards) = supervisor.guards(engine, set).expressible()?.flatten() else { continue };
-            let rewrites = self.spelled(engine, &guards);
+            let mut rewrites = self.spelled(engine, &guards);
             if let Some(net) = self.read(engine, &rewrites)?
                 && self.is_sound(engine, &net)?
             {
+                for own in &mut rewrites {
+                    let firings = engine.sets.satisfying(&net.transition(own.transition).guard)?;
+                    own.overlap = overlap(engine, own.transition, firings)?;
+                }
                 general.push((proposals.len(), guards));
                 proposals.push(Proposal { rewrites });
             }
@@ -194,7 +199,7 @@ impl Search<'_> {
             added: conditions(own),
             direction: Direction::of(own.otherwise != Formula::FALSE, own.also != Formula::TRUE),
             slip: None,
-            overlaps: false,
+            overlap: Overlap::Unchanged,
         };
         guards.iter().map(rewrite).collect()
     }
@@ -228,7 +233,7 @@ impl Search<'_> {
                 added: Formula::TRUE,
                 direction: Direction::Changed,
                 slip: Some(slip),
-                overlaps: false,
+                overlap: Overlap::Unchanged,
             };
             let rewrites = [others, std::slice::from_ref(&rewrite)].concat();
             let guard = match net.guard_of(transition, &rewrite.text, &engine.budget) {
@@ -252,7 +257,7 @@ impl Search<'_> {
                 && self.is_sound(engine, &edited)?
                 && self.read(engine, &rewrites)?.is_some_and(is_as_read)
             {
-                rewrite.overlaps = overlaps(engine, transition, new)?;
+                rewrite.overlap = overlap(engine, transition, new)?;
                 found.push(rewrite);
                 if found.len() >= most && slip > Slip::Strictness {
                     break;
@@ -306,7 +311,16 @@ impl Search<'_> {
     }
 }
 
-/// Whether, with these firings, two branches of the transition's decision can be open at once. Most are meant to be exclusive.
+fn overlap(engine: &mut Engine<'_>, transition: TransitionId, new: Set) -> Limited<Overlap> {
+    let old = engine.own_move(transition).map(|step| engine.get(step).relation)?;
+    Ok(match (overlaps(engine, transition, old)?, overlaps(engine, transition, new)?) {
+        (true, false) => Overlap::Ended,
+        (false, true) => Overlap::Begun,
+        _ => Overlap::Unchanged,
+    })
+}
+
+/// Whether, with these firings, two branches of the transition's decision can be open at once.
 fn overlaps(engine: &mut Engine<'_>, transition: TransitionId, firings: Set) -> Limited<bool> {
     let net = engine.net;
     let own = net.transition(transition);

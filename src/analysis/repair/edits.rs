@@ -85,6 +85,14 @@ impl Direction {
     }
 }
 
+/// What a new guard does to whether two branches of its decision can be open at once. Most are meant to be exclusive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Overlap {
+    Ended,
+    Unchanged,
+    Begun,
+}
+
 /// A new text for one guard.
 #[derive(Clone, Debug)]
 pub(super) struct Rewrite {
@@ -95,18 +103,17 @@ pub(super) struct Rewrite {
     pub(super) direction: Direction,
     /// What a small edit mends.
     pub(super) slip: Option<Slip>,
-    /// Whether two branches of its decision can then be open at once.
-    pub(super) overlaps: bool,
+    pub(super) overlap: Overlap,
 }
 
 impl Rewrite {
-    /// Comparisons; whether it does more than loosen, is a general condition, or overlaps; and how unlikely its slip is.
+    /// Comparisons; whether it does more than loosen, overlaps, or is a general condition; and how unlikely its slip is.
     pub(super) fn size(&self) -> [usize; 5] {
         [
             self.added.atom_count().max(1),
             (self.direction != Direction::Loosened).into(),
+            self.overlap as usize,
             self.slip.is_none().into(),
-            self.overlaps.into(),
             self.slip.map_or(0, |slip| slip as usize),
         ]
     }
@@ -124,7 +131,7 @@ impl Proposal {
 
     /// Like [`Self::size`], but by how likely it is to be what the author meant, whichever way it changes a guard.
     pub(super) fn surprise(&self) -> impl Ord + use<> {
-        let (guards, [comparisons, others, general, overlaps, slips]) = self.size();
+        let (guards, [comparisons, others, overlaps, general, slips]) = self.size();
         (guards, comparisons, overlaps, general, slips, others)
     }
 
