@@ -4,8 +4,8 @@ use super::Layout;
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, CaseClass, Check, DeadCause, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay,
-    Soundness, StuckMarking,
+    Answer, Check, DeadCause, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay, Soundness,
+    StuckMarking,
 };
 use crate::base::error::Error;
 use crate::base::note::Note;
@@ -137,13 +137,11 @@ fn checks(net: &Net, findings: &Findings, has_log: bool) -> Map<String, Json> {
 }
 
 fn log(log: &LogReplay) -> Object {
-    let counts = CaseClass::ALL
-        .map(|class| (class, log.count(class)))
+    log.counts()
         .into_iter()
-        .filter(|&(class, count)| class != CaseClass::Undecided || count > 0);
-    counts.fold(Object::default().with("cases", log.cases().len()), |object, (class, count)| {
-        object.with(class.as_str(), count)
-    })
+        .fold(Object::default().with("cases", log.cases().len()), |object, (class, count)| {
+            object.with(class.as_str(), count)
+        })
 }
 
 fn cases(log: &LogReplay) -> Json {

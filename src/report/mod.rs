@@ -11,6 +11,8 @@ mod wording;
 pub use convert::{Format, Subject};
 pub use pipeline::Record;
 pub use text::{Layout, Palette};
+#[cfg(feature = "cli")]
+pub(crate) use {html::Viewer, picture::Arrangement};
 
 use crate::analysis::{Answer, Info, Repair, Replay, Soundness};
 use crate::base::error::Error;

@@ -1,12 +1,15 @@
 //! The sentences that all reports share.
 
 use crate::analysis::DeadCause;
-use crate::analysis::{BlockedGuard, Check, DeadEnd, Finding, Findings, GuardChange, StuckMarking};
+use crate::analysis::{
+    BlockedGuard, Cause, Check, DeadEnd, Finding, Findings, GuardChange, LogReplay, ReplayedCase,
+    StuckMarking,
+};
 use crate::base::outcome::Outcome;
 use crate::base::text::{abridged, counted, listed, shortened};
 use crate::checker::Remark;
 use crate::model::TransitionRef;
-use crate::model::{Formula, Marking, Net, Run, Segment, Slot, TransitionId};
+use crate::model::{Formula, Marking, Net, Run, Segment, Slot, TransitionId, VariableId};
 use crate::syntax::quoted;
 
 pub(super) fn check_name(check: Check) -> String {
@@ -118,6 +121,30 @@ pub(super) fn cases_sentence(cases: &[&str]) -> Option<String> {
     })
 }
 
+pub(super) fn log_sentence(log: &LogReplay) -> String {
+    let counts: Vec<String> =
+        log.counts().into_iter().map(|(class, count)| format!("{count} {}", class.as_str())).collect();
+    format!("{}: {}, of which {}", log.name, counted(log.cases().len(), "case"), counts.join(", "))
+}
+
+/// Its name, and what became of it at which event.
+pub(super) fn case_row(case: &ReplayedCase) -> (String, String) {
+    let place = case
+        .activity
+        .as_ref()
+        .map_or_else(|| "at the start".to_owned(), |activity| format!("at event {}, {activity}", case.event));
+    (case.id.clone(), format!("{:9}  {place}", case.class.as_str()))
+}
+
+/// Where else a cause shows, beyond the first markings that are `shown`, and which cases meet it.
+pub(super) fn cause_remarks(cause: &Cause<'_>, shown: usize) -> Vec<String> {
+    let others: Vec<String> =
+        cause.markings()[shown..].iter().map(|own| format!("{{{}}}", own.marking())).collect();
+    let elsewhere = (!others.is_empty())
+        .then(|| format!("The same decision blocks cases in {}.", shortened(&listed(others, 4), 160)));
+    elsewhere.into_iter().chain(cases_sentence(&cause.cases())).collect()
+}
+
 fn dead_end_sentence(stuck: StuckMarking<'_>) -> String {
     match (stuck.dead_end(), stuck.deadlock()) {
         (DeadEnd::Deadlock, _) => "Deadlock: nothing can fire.".to_owned(),
@@ -201,6 +228,17 @@ impl<'r> Story<'r> {
             stuck: Some(stuck),
             ..Self::plain(stuck_title(net, stuck), run, Some(Check::NoDeadlock))
         }
+    }
+
+    /// The variables that decide that its case is stuck.
+    pub(super) fn relevant(&self, net: &Net) -> Vec<VariableId> {
+        let Some(stuck) = self.stuck else { return Vec::new() };
+        let named: Vec<VariableId> =
+            stuck.condition().iter().flat_map(|own| own.variables()).map(|variable| variable.index).collect();
+        if !named.is_empty() {
+            return named;
+        }
+        stuck.blocked().iter().flat_map(|own| net.transition(own.transition.index).reads.clone()).collect()
     }
 
     pub(super) fn remarked(net: &Net, title: &str, run: &'r Run, remark: Option<&Remark>) -> Self {

@@ -1,45 +1,65 @@
-"""The HTML report in headless Chromium."""
-import shutil
+"""The viewer of the HTML report, in headless Chromium."""
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from harness import SAMPLES, WithFolder, run
-from playwright.sync_api import Page, sync_playwright
+from harness import CORPUS, SAMPLES, WithFolder, run
+from playwright.sync_api import Page
 
-QUIET = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic']
+OUT_OF_SIGHT = """(selector) => {
+  const stage = document.getElementById('stage').getBoundingClientRect();
+  const boxes = [...document.querySelectorAll(selector)].map((node) => node.getBoundingClientRect());
+  const isOut = (box) => box.left < stage.left || box.right > stage.right || box.top < stage.top || box.bottom > stage.bottom;
+  return boxes.length === 0 || boxes.some(isOut);
+}"""
 
 
 class Report(WithFolder):
     def opened(self, *arguments: str | Path) -> Page:
         report = self.folder / 'report.html'
         run(*arguments, '--html', report)
-        browser = self.enterContext(sync_playwright()).chromium.launch(executable_path=shutil.which('chromium'), args=QUIET)
-        self.addCleanup(browser.close)
-        page, faults = browser.new_page(), []
-        page.on('console', lambda message: faults.append(message.text))
-        page.on('pageerror', lambda error: faults.append(error.message))
-        page.on('request', lambda request: None if request.url == report.as_uri() else faults.append(request.url))
-        self.addCleanup(lambda: self.assertEqual(faults, []))
-        page.goto(report.as_uri())
-        return page
+        return self.browse(report.as_uri())
 
     def test_stepping_through_a_witness(self) -> None:
         page = self.opened('soundness', SAMPLES / 'road-fines.pnml')
         marked = page.locator('.place:has(.token:not(.none)) title')
         self.assertIn('UNSOUND', page.inner_text('h1'))
-        self.assertEqual(page.locator('.stuck .word').all_text_contents(), ['stuck', 'stuck'])
-        self.assertEqual(marked.all_text_contents(), ['start'])
-        page.click('#next')
-        self.assertEqual(marked.all_text_contents(), ['created'])
-        for _ in range(3):
-            page.keyboard.press('ArrowRight')
+        self.assertFalse(page.evaluate(OUT_OF_SIGHT, '.body'))
+        self.assertEqual((page.locator('.stuck .word').count(), page.locator('.stuck .word:visible').count()), (2, 1))
         self.assertEqual(marked.all_text_contents(), ['judged'])
-        self.assertEqual(page.locator('#values .changed td').all_text_contents(), ['dismissal', '0 → 1'])
+        self.assertEqual(page.locator('#values td').all_text_contents(), ['dismissal', '0 → 1'])
         page.locator('.fired .body').hover(position={'x': 4, 'y': 4})
         self.assertIn("delayJudge' <= 1440", page.inner_text('#detail'))
+        page.click('#first')
+        self.assertEqual(marked.all_text_contents(), ['start'])
+        page.keyboard.press('ArrowRight')
+        self.assertEqual(marked.all_text_contents(), ['created'])
         page.select_option('#story', index=1)
-        page.keyboard.press('End')
         self.assertEqual(marked.all_text_contents(), ['reviewed'])
+
+    def test_a_large_net_opens_on_its_fault_and_follows_the_run(self) -> None:
+        page = self.opened('soundness', CORPUS / 'benchmarks/melanoma.pnml')
+        self.assertFalse(page.evaluate(OUT_OF_SIGHT, '.selected .body'))
+        page.click('#first')
+        for _ in range(4):
+            page.click('#next')
+            self.assertFalse(page.evaluate(OUT_OF_SIGHT, '.fired .body'))
+
+    def test_the_keyboard_reaches_every_node(self) -> None:
+        page = self.opened('soundness', SAMPLES / 'order.pnml')
+        page.focus('#fit')
+        seen = []
+        for _ in range(page.locator('.body').count()):
+            page.keyboard.press('Tab')
+            seen.append(page.inner_text('#detail'))
+        self.assertEqual(seen, page.locator('.net g > title').all_text_contents())
+
+    def test_long_tables_are_paged(self) -> None:
+        page = self.opened('soundness', CORPUS / 'benchmarks/gambling.pnmlx')
+        self.assertLess(page.evaluate('document.body.scrollHeight'), 3000)
+        rows = page.locator('section:has(.pager) tbody tr:visible')
+        first = rows.all_text_contents()
+        page.click('.pager button:last-child')
+        self.assertTrue(rows.count() == len(first) and set(first).isdisjoint(rows.all_text_contents()))
 
     def test_panning_zooming_and_the_map(self) -> None:
         page = self.opened('check', SAMPLES / 'order.pnml', 'E F final', '--map')

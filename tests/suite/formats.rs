@@ -160,3 +160,32 @@ fn sarif_describes_its_rules_and_keeps_its_fingerprints_when_lines_move() {
         ["endLine", "startColumn", "endColumn"].map(|key| region[key].as_u64().unwrap() as usize - 1);
     assert_eq!(&text.lines().nth(line).unwrap()[start..end], "dismissal == 0");
 }
+
+#[test]
+fn coordinates_on_one_line_are_not_trusted_if_arcs_run_through_nodes() {
+    let mut text = sample("parallel-checks.pnml");
+    for (index, (at, _)) in text.clone().rmatch_indices("</name>").enumerate() {
+        text.insert_str(
+            at + "</name>".len(),
+            &format!("<graphics><position x='{}' y='50'/></graphics>", 200 * index),
+        );
+    }
+    let svg = pipe(text, &["convert", "-", "--to", "svg"]).out;
+    let heights: std::collections::BTreeSet<&str> =
+        svg.split("cy=\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+    assert!(heights.len() > 1, "{svg}");
+}
+
+#[test]
+fn a_long_guard_can_be_read_whole_in_svg() {
+    let guard = (0..40).map(|index| format!("amount != {index}")).collect::<Vec<_>>().join(" && ");
+    let svg = pipe(
+        sample("order.pnml").replace("amount &lt; 1000", &guard.replace('&', "&amp;")),
+        &["convert", "-", "--to", "svg"],
+    )
+    .out;
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let lines =
+        document.descendants().filter(|node| node.has_tag_name("text")).filter_map(|node| node.text());
+    assert!(lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ").contains(&guard));
+}

@@ -7,7 +7,7 @@ use dagre::graph::{Graph, GraphOptions};
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel, RankDir};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Drawing, Node, Shape, too_large};
+use super::{Drawing, Edge, Node, Shape, too_large};
 use crate::base::error::Error;
 use crate::base::limits::{LEAST_TIME, Limited, Stop, with_deep_stack};
 use crate::model::Point;
@@ -15,7 +15,7 @@ use crate::model::Point;
 pub(super) const RADIUS: f64 = 17.0;
 pub(super) const LINE_HEIGHT: f64 = 15.0;
 const CHARACTER_WIDTH: f64 = 7.2;
-const GUARD_CHARACTER_WIDTH: f64 = 6.1;
+pub(super) const GUARD_CHARACTER_WIDTH: f64 = 6.1;
 
 /// The layout library takes seconds from here on.
 const MAX_EDGES_TO_ARRANGE: usize = 1200;
@@ -23,6 +23,19 @@ const MAX_NODES: usize = 3000;
 const MAX_EDGES: usize = 10_000;
 /// The factors by which a file's coordinates may be stretched.
 const STRETCHES: [f64; 10] = [1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0];
+
+/// Where the parts of a drawing were put.
+#[derive(Clone, Default)]
+pub(crate) struct Arrangement {
+    /// The coordinates of the file.
+    given: Vec<Option<Point>>,
+    /// The room and the centre of each.
+    nodes: Vec<(Point, Option<Point>)>,
+    edges: Vec<Route>,
+}
+
+/// The ends of an edge, its bends and the place of its label.
+type Route = ((usize, usize), Vec<Point>, Option<Point>);
 
 pub(super) fn text_size(lines: &[String]) -> Point {
     let width = |line: &String| {
@@ -44,8 +57,12 @@ impl Node {
     pub(super) fn text(&self) -> Point {
         let name = text_size(&self.name);
         Point {
-            x: name.x.max(GUARD_CHARACTER_WIDTH * self.guard.width() as f64),
-            y: name.y + if self.guard.is_empty() { 0.0 } else { LINE_HEIGHT },
+            x: self
+                .guard
+                .iter()
+                .map(|line| GUARD_CHARACTER_WIDTH * line.width() as f64)
+                .fold(name.x, f64::max),
+            y: name.y + LINE_HEIGHT * self.guard.len() as f64,
         }
     }
 
@@ -68,7 +85,8 @@ impl Drawing {
     pub(in crate::report) fn laid_out(mut self, timeout: Option<Duration>) -> Result<Self, Error> {
         let stretch = (self.nodes.len() <= MAX_NODES && self.edges.len() <= MAX_EDGES)
             .then(|| self.stretch())
-            .flatten();
+            .flatten()
+            .filter(|&by| !self.has_placeholder_coordinates(by));
         match stretch {
             Some(by) => {
                 let points = self
@@ -125,6 +143,60 @@ impl Drawing {
         candidates.into_iter().min_by(|a, b| (a.x * a.x + a.y * a.y).total_cmp(&(b.x * b.x + b.y * b.y)))
     }
 
+    /// Some tools put all nodes on a line or a grid, in the order of the file. Many arcs then run through other nodes.
+    fn has_placeholder_coordinates(&self, by: Point) -> bool {
+        let centres: Vec<Point> =
+            self.nodes.iter().map(|node| Point { x: node.at().x * by.x, y: node.at().y * by.y }).collect();
+        let runs_through_a_node = |edge: &&Edge| {
+            let (a, b) = (centres[edge.ends.0], centres[edge.ends.1]);
+            let (dx, dy) = (b.x - a.x, b.y - a.y);
+            edge.via.is_empty()
+                && centres.iter().any(|centre| {
+                    let along = ((centre.x - a.x) * dx + (centre.y - a.y) * dy) / (dx * dx + dy * dy);
+                    along > 1e-6
+                        && along < 1.0 - 1e-6
+                        && (a.x + along * dx - centre.x).hypot(a.y + along * dy - centre.y) < RADIUS
+                })
+        };
+        3 * self.edges.iter().filter(runs_through_a_node).count() > self.edges.len()
+    }
+
+    /// Laid out as the last drawing was, if that still fits, so that a picture keeps still while its guards are edited.
+    pub(in crate::report) fn laid_out_like(
+        mut self,
+        last: &mut Arrangement,
+        timeout: Option<Duration>,
+    ) -> Result<Self, Error> {
+        let fits = |(node, old): (&Node, &(Point, Option<Point>))| {
+            node.room().x <= old.0.x + 30.0 && node.room().y <= old.0.y + 2.0 * LINE_HEIGHT
+        };
+        let given: Vec<Option<Point>> = self.nodes.iter().map(|node| node.centre).collect();
+        if given != last.given
+            || !self.edges.iter().map(|edge| edge.ends).eq(last.edges.iter().map(|edge| edge.0))
+            || !self.nodes.iter().zip(&last.nodes).all(fits)
+        {
+            let drawing = self.laid_out(timeout)?;
+            let nodes = drawing.nodes.iter().map(|node| (node.room(), node.centre)).collect();
+            *last = Arrangement {
+                given,
+                nodes,
+                edges: drawing
+                    .edges
+                    .iter()
+                    .map(|edge| (edge.ends, edge.via.clone(), edge.label_at))
+                    .collect(),
+            };
+            return Ok(drawing);
+        }
+        for (node, old) in self.nodes.iter_mut().zip(&last.nodes) {
+            node.centre = old.1;
+        }
+        for (edge, (_, via, label_at)) in self.edges.iter_mut().zip(&last.edges) {
+            (edge.via, edge.label_at) = (via.clone(), *label_at);
+        }
+        Ok(self)
+    }
+
     /// The library cannot be interrupted, so it gets a thread that is left to finish alone.
     fn arranged_within(mut self, timeout: Duration) -> Limited<Self> {
         let (sender, receiver) = mpsc::channel();
@@ -157,7 +229,10 @@ impl Drawing {
         for index in self.edges_in_flow_order() {
             let edge = &self.edges[index];
             let size = text_size(&self.edges[index].label);
-            let label = EdgeLabel { width: size.x, height: size.y, ..EdgeLabel::default() };
+            // A transition stays near the place that decides on it, and its way out may be long.
+            let weight =
+                if matches!(self.nodes[edge.ends.0].shape, Shape::Place | Shape::FinalPlace) { 3 } else { 1 };
+            let label = EdgeLabel { weight, width: size.x, height: size.y, ..EdgeLabel::default() };
             graph.set_edge(
                 edge.ends.0.to_string(),
                 edge.ends.1.to_string(),

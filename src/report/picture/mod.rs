@@ -2,21 +2,27 @@
 
 mod dot;
 mod layout;
+mod marks;
 mod svg;
 
 pub(super) use dot::automata;
 
-use super::wording::surplus;
-use crate::analysis::{Check, Findings};
+use super::wording::transition_name;
+use crate::analysis::Findings;
+pub(crate) use layout::Arrangement;
+pub(super) use marks::{Mark, Part, marks_of_story};
+
 use crate::base::error::{Error, ErrorCode};
 use crate::base::text::{printable, shortened};
 use crate::explore::Graph;
-use crate::model::{Formula, Net, PlaceId, Point, TransitionId};
+use crate::model::{Formula, Net, Point, TransitionId};
 
 /// Beyond this not even Graphviz gives a picture that anyone can read.
 const MAX_DDSA_EDGES: usize = 20_000;
 const LINE_LENGTH: usize = 18;
-const GUARD_LENGTH: usize = 26;
+const GUARD_LENGTH: usize = 24;
+/// A guard that needs more is shown whole below the picture.
+const GUARD_LINES: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Shape {
@@ -26,38 +32,11 @@ enum Shape {
     Silent,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Mark {
-    Stuck,
-    Surplus,
-    Dead,
-    Blocks,
-}
-
-impl Mark {
-    fn word(self) -> &'static str {
-        match self {
-            Self::Stuck => "stuck",
-            Self::Surplus => "surplus",
-            Self::Dead => "dead",
-            Self::Blocks => "blocks",
-        }
-    }
-}
-
-/// What a part of a drawing stands for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
-    Place(PlaceId),
-    Transition(TransitionId),
-    Other,
-}
-
 struct Node {
     part: Part,
     shape: Shape,
     name: Vec<String>,
-    guard: String,
+    guard: Vec<String>,
     tooltip: String,
     tokens: u64,
     centre: Option<Point>,
@@ -86,6 +65,8 @@ pub(super) struct Drawing {
     nodes: Vec<Node>,
     edges: Vec<Edge>,
     marks: Vec<(Part, Mark)>,
+    /// The guards that do not fit their nodes, each after the name of its transition.
+    long_guards: Vec<String>,
 }
 
 fn too_large(what: &str, remedy: &str) -> Error {
@@ -111,8 +92,33 @@ fn wrapped(text: &str) -> Vec<String> {
     lines.iter().map(|line| shortened(line.trim(), LINE_LENGTH + 8).into_owned()).collect()
 }
 
+/// The first lines of a guard, and whether they are all of it.
+fn guard_lines(guard: &str) -> (Vec<String>, bool) {
+    let beginning = printable(&shortened(guard, GUARD_LENGTH * (GUARD_LINES + 1))).into_owned();
+    let mut lines: Vec<String> = textwrap::wrap(&beginning, GUARD_LENGTH)
+        .into_iter()
+        .filter(|line| !line.is_empty())
+        .map(Into::into)
+        .collect();
+    let is_whole = lines.len() <= GUARD_LINES;
+    if !is_whole {
+        lines.truncate(GUARD_LINES);
+        lines[GUARD_LINES - 1] += "…";
+    }
+    (lines, is_whole)
+}
+
+fn long_guards(net: &Net) -> Vec<String> {
+    let entry = |id: TransitionId| {
+        let guard = net.show(&net.transition(id).guard);
+        (!guard_lines(&guard).1)
+            .then(|| printable(&format!("{}: {guard}", transition_name(net, id))).into_owned())
+    };
+    net.transition_ids().filter_map(entry).collect()
+}
+
 /// The guard in brief, and everything about the transition.
-fn inscription(net: &Net, id: TransitionId) -> (String, String) {
+fn inscription(net: &Net, id: TransitionId) -> (Vec<String>, String) {
     let own = net.transition(id);
     let guard = if own.guard == Formula::TRUE { String::new() } else { net.show(&own.guard) };
     let writes: Vec<&str> = own
@@ -124,11 +130,11 @@ fn inscription(net: &Net, id: TransitionId) -> (String, String) {
         .collect();
     let lines = [
         Some(format!("{}{}", own.name, if own.silent { " (silent)" } else { "" })),
-        (!guard.is_empty()).then(|| format!("guard: {}", shortened(&guard, 4000))),
+        (!guard.is_empty()).then(|| format!("guard: {guard}")),
         (!writes.is_empty()).then(|| format!("writes: {}", writes.join(", "))),
     ];
     (
-        printable(&shortened(&guard, GUARD_LENGTH)).into_owned(),
+        guard_lines(&guard).0,
         lines.into_iter().flatten().map(|line| printable(&line).into_owned()).collect::<Vec<_>>().join("\n"),
     )
 }
@@ -140,7 +146,7 @@ impl Node {
             part,
             shape,
             name: wrapped(name),
-            guard: String::new(),
+            guard: Vec::new(),
             tooltip: printable(name).into_owned(),
             tokens,
             centre: None,
@@ -151,10 +157,7 @@ impl Node {
 impl Edge {
     fn firing(net: &Net, transition: TransitionId, ends: (usize, usize)) -> Self {
         let (guard, tooltip) = inscription(net, transition);
-        let label = wrapped(&net.transition(transition).name)
-            .into_iter()
-            .chain((!guard.is_empty()).then(|| format!("[{guard}]")))
-            .collect();
+        let label = wrapped(&net.transition(transition).name).into_iter().chain(guard).collect();
         Self {
             part: Part::Transition(transition),
             ends,
@@ -170,7 +173,8 @@ impl Edge {
 impl Drawing {
     /// A model that was read as a DDSA is drawn as one.
     pub(super) fn of_net(net: &Net) -> Self {
-        let mut drawing = Self { title: net.file().to_owned(), ..Self::default() };
+        let mut drawing =
+            Self { title: net.file().to_owned(), long_guards: long_guards(net), ..Self::default() };
         for id in net.place_ids().take(net.states().map_or(usize::MAX, |table| table.is_final.len())) {
             let is_final = net
                 .states()
@@ -251,30 +255,12 @@ impl Drawing {
             nodes: nodes.collect(),
             edges: edges.collect(),
             marks: Vec::new(),
+            long_guards: long_guards(net),
         })
     }
 
     pub(super) fn marked(mut self, net: &Net, findings: &Findings) -> Self {
-        let dead = findings.failing(Check::NoDeadTransitions);
-        self.marks.extend(dead.into_iter().map(|id| (Part::Transition(id), Mark::Dead)));
-        for stuck in findings.stuck_markings(net) {
-            // Of a marking with many tokens, those before a blocked transition are the telling ones.
-            let blocked: Vec<_> = stuck.blocked().iter().map(|guard| guard.transition.index).collect();
-            let waits =
-                |place: &PlaceId| blocked.iter().any(|&id| net.transition(id).arcs.inputs.tokens(*place) > 0);
-            let places = stuck.marking().marking.places();
-            let any_waits = places.clone().any(|place| waits(&place));
-            self.marks.extend(
-                places
-                    .filter(|place| !any_waits || waits(place))
-                    .map(|place| (Part::Place(place), Mark::Stuck)),
-            );
-            self.marks.extend(blocked.iter().map(|&id| (Part::Transition(id), Mark::Blocks)));
-        }
-        if let Some(run) = findings.get(Check::ProperCompletion).and_then(|finding| finding.witness.as_ref())
-        {
-            self.marks.extend(surplus(net, run).places().map(|place| (Part::Place(place), Mark::Surplus)));
-        }
+        self.marks.extend(marks::of_findings(net, findings));
         self
     }
 

@@ -1,11 +1,12 @@
 //! Drawings as SVG. A fault is told by a word and a kind of line, not by colour alone.
 
-use super::layout::{LINE_HEIGHT, RADIUS, text_size};
+use super::layout::{GUARD_CHARACTER_WIDTH, LINE_HEIGHT, RADIUS, text_size};
 use super::{Drawing, Edge, Head, Mark, Node, Part, Shape};
 use crate::formats::xml_writer::Xml;
 use crate::model::Point;
 
 const MARGIN: f64 = 24.0;
+const LEAST_LEGEND_WIDTH: f64 = 500.0;
 
 fn n(value: f64) -> String {
     ((value * 10.0).round() / 10.0).to_string()
@@ -130,7 +131,10 @@ impl Drawing {
             lines(
                 xml,
                 Point { y: top, ..centre },
-                node.name.iter().map(|line| ("name", line)).chain([("guard", &node.guard)]),
+                node.name
+                    .iter()
+                    .map(|line| ("name", line))
+                    .chain(node.guard.iter().map(|line| ("guard", line))),
             );
             badge(xml, mark, Point { y: centre.y - body.y / 2.0, ..centre });
         });
@@ -190,7 +194,7 @@ impl Drawing {
         });
     }
 
-    fn write(&self, xml: &mut Xml) {
+    fn write(&self, xml: &mut Xml, long_guards: &[String]) {
         let nodes = self.nodes.iter().map(|node| (node.at(), node.room()));
         let corners =
             self.edges.iter().flat_map(|edge| self.corners(edge)).map(|corner| (corner, Point::default()));
@@ -217,6 +221,14 @@ impl Drawing {
             )
         };
         let ((left, width), (top, height)) = (range(|point| point.x), range(|point| point.y));
+        let width = if long_guards.is_empty() { width } else { width.max(LEAST_LEGEND_WIDTH) };
+        let wrapping = textwrap::Options::new(((width - 2.0 * MARGIN) / GUARD_CHARACTER_WIDTH) as usize)
+            .subsequent_indent("\u{a0}\u{a0}")
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        let legend: Vec<String> =
+            long_guards.iter().flat_map(|guard| textwrap::wrap(guard, &wrapping)).map(Into::into).collect();
+        let legend_top = Point { x: left + MARGIN, y: top + height - MARGIN / 2.0 };
+        let height = height + LINE_HEIGHT * legend.len() as f64;
         let view = [left, top, width, height].map(n);
         let attributes = [
             ("xmlns", "http://www.w3.org/2000/svg"),
@@ -261,18 +273,20 @@ impl Drawing {
             for node in &self.nodes {
                 self.node(xml, node);
             }
+            lines(xml, legend_top, legend.iter().map(|line| ("guard legend", line)));
         });
     }
 
     pub(in crate::report) fn svg_document(&self) -> String {
         let mut xml = Xml::document();
-        self.write(&mut xml);
+        self.write(&mut xml, &self.long_guards);
         xml.finish()
     }
 
+    /// For the viewer, which shows a whole guard on demand.
     pub(in crate::report) fn svg_element(&self) -> String {
         let mut xml = Xml::fragment();
-        self.write(&mut xml);
+        self.write(&mut xml, &[]);
         xml.finish()
     }
 }

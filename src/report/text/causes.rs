@@ -1,10 +1,10 @@
 //! The causes of getting stuck, each told once, and the cases of a log.
 
 use super::{PLAIN, Page};
-use crate::analysis::{CaseClass, Cause, LogReplay, Soundness, Verdict};
-use crate::base::text::{counted, listed, shortened};
+use crate::analysis::{Cause, LogReplay, Soundness, Verdict};
+use crate::base::text::{counted, shortened};
 use crate::model::{Net, TransitionId};
-use crate::report::wording::{Story, cases_sentence, stuck_title};
+use crate::report::wording::{Story, case_row, cause_remarks, log_sentence, stuck_title};
 
 /// Further causes get a line each once the report is so long, and are only counted once it is so long.
 const LINES_FOR_RUNS: usize = 28;
@@ -83,51 +83,18 @@ impl Page {
             }
             self.story(net, &story);
         }
-        let others: Vec<String> =
-            cause.markings()[shown.len()..].iter().map(|own| format!("{{{}}}", own.marking())).collect();
-        if !others.is_empty() {
-            self.remark(&format!(
-                "The same decision blocks cases in {}.",
-                shortened(&listed(others, 4), 160)
-            ));
-        }
-        if let Some(sentence) = cases_sentence(&cause.cases()) {
-            self.remark(&sentence);
+        for remark in cause_remarks(cause, shown.len()) {
+            self.remark(&remark);
         }
     }
 
     pub(super) fn log(&mut self, log: &LogReplay) {
-        let counts = CaseClass::ALL
-            .map(|class| (class, log.count(class)))
-            .into_iter()
-            .filter(|&(class, count)| class != CaseClass::Undecided || count > 0);
-        let counts: Vec<String> =
-            counts.map(|(class, count)| format!("{count} {}", class.as_str())).collect();
         self.gap();
-        self.wrapped(
-            (PLAIN, ""),
-            (
-                PLAIN,
-                &format!(
-                    "{}: {}, of which {}",
-                    log.name,
-                    counted(log.cases().len(), "case"),
-                    counts.join(", ")
-                ),
-            ),
-            2,
-        );
+        self.wrapped((PLAIN, ""), (PLAIN, &log_sentence(log)), 2);
     }
 
     pub(super) fn cases(&mut self, log: &LogReplay) {
         self.heading("Cases");
-        let row = |case: &crate::analysis::ReplayedCase| {
-            let place = case.activity.as_ref().map_or_else(
-                || "at the start".to_owned(),
-                |activity| format!("at event {}, {activity}", case.event),
-            );
-            (case.id.clone(), format!("{:9}  {place}", case.class.as_str()))
-        };
-        self.columns(&log.cases().iter().map(row).collect::<Vec<_>>());
+        self.columns(&log.cases().iter().map(case_row).collect::<Vec<_>>());
     }
 }

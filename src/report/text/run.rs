@@ -132,19 +132,8 @@ fn abridge(lines: &mut Vec<Line>) {
 
 impl Page {
     pub(in crate::report) fn story(&mut self, net: &Net, story: &Story<'_>) {
-        let condition = story.stuck.and_then(|stuck| stuck.condition());
-        let mut relevant: Vec<VariableId> =
-            condition.iter().flat_map(|own| own.variables()).map(|variable| variable.index).collect();
+        let relevant = story.relevant(net);
         let is_brief = story.stuck.is_some() && !self.layout.all;
-        if relevant.is_empty() {
-            relevant.extend(
-                story
-                    .stuck
-                    .iter()
-                    .flat_map(|stuck| stuck.blocked())
-                    .flat_map(|own| net.transition(own.transition.index).reads.clone()),
-            );
-        }
         let mut lines = lines(net, story, &relevant, is_brief);
         if is_brief {
             abridge(&mut lines);

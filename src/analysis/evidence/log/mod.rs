@@ -41,8 +41,7 @@ pub enum CaseClass {
 }
 
 impl CaseClass {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Finished, Self::Open, Self::Stuck, Self::Deviating, Self::Undecided];
+    const ALL: [Self; 5] = [Self::Finished, Self::Open, Self::Stuck, Self::Deviating, Self::Undecided];
 
     /// The name in reports, such as `deviating`.
     pub fn as_str(self) -> &'static str {
@@ -84,6 +83,12 @@ impl LogReplay {
     /// Every case, in the order of the log.
     pub fn cases(&self) -> &[ReplayedCase] {
         &self.cases
+    }
+
+    /// For reports, which mention undecided cases only if there are any.
+    pub(crate) fn counts(&self) -> Vec<(CaseClass, usize)> {
+        let counts = CaseClass::ALL.into_iter().map(|class| (class, self.count(class)));
+        counts.filter(|&(class, count)| class != CaseClass::Undecided || count > 0).collect()
     }
 
     /// How many cases are in this class.

@@ -1,0 +1,94 @@
+//! What the viewer can select: a fault or a witness, with its run as frames.
+
+use serde_json::{Value as Json, json};
+
+use crate::base::text::printable;
+use crate::model::{Configuration, Net, Segment, TransitionId, VariableId};
+use crate::report::picture::{Part, marks_of_story};
+use crate::report::wording::{Story, transition_name};
+
+#[derive(serde::Serialize)]
+pub(super) struct Scene {
+    title: String,
+    frames: Vec<Json>,
+    /// The frame that it opens on.
+    decisive: usize,
+    epilogue: Vec<String>,
+    /// The nodes and variables that it is about.
+    places: Vec<usize>,
+    transitions: Vec<usize>,
+    variables: Vec<usize>,
+}
+
+fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) -> Json {
+    let tokens: Vec<(usize, String)> =
+        state.marking.entries().iter().map(|(place, tokens)| (place.index(), tokens.to_string())).collect();
+    let values = state
+        .values
+        .iter()
+        .zip(net.declared())
+        .map(|(value, variable)| printable(&variable.show(value)).into_owned());
+    json!({"label": printable(label), "fired": fired, "tokens": tokens, "values": values.collect::<Json>()})
+}
+
+impl Scene {
+    fn new(title: &str, epilogue: &[String]) -> Self {
+        let (frames, places, transitions, variables) = Default::default();
+        let epilogue = epilogue.iter().map(|line| printable(line).into_owned()).collect();
+        Self {
+            title: printable(title).into_owned(),
+            frames,
+            decisive: 0,
+            epilogue,
+            places,
+            transitions,
+            variables,
+        }
+    }
+
+    pub(super) fn of_dead(net: &Net, transition: TransitionId, cause: &str) -> Self {
+        let title = format!("{} can never fire", transition_name(net, transition));
+        Self {
+            transitions: vec![transition.index()],
+            ..Self::new(&title, &[format!("It is dead: {cause}.")])
+        }
+    }
+
+    /// `deciding` are the variables that matter, besides those that keep its case stuck.
+    pub(super) fn of_story(net: &Net, story: &Story<'_>, deciding: &[VariableId]) -> Self {
+        let mut scene = Self::new(&story.title, &story.epilogue);
+        scene.frames.push(frame(net, "Start", None, &story.run.initial));
+        // Per number of segments, the frame after them.
+        let mut ends = vec![0];
+        for segment in &story.run.segments {
+            for step in segment.steps() {
+                scene.frames.push(frame(
+                    net,
+                    &transition_name(net, step.transition),
+                    Some(step.transition.index()),
+                    &step.after,
+                ));
+            }
+            if let (Segment::Repeat { times, .. }, Some(end)) = (segment, segment.end()) {
+                scene.frames.push(frame(net, &format!("… and so on, {times} rounds in all"), None, &end));
+            }
+            ends.push(scene.frames.len() - 1);
+        }
+        scene.decisive = scene.frames.len() - 1;
+        if let Some((position, remark)) = &story.arrow
+            && let Some(&index) = ends.get(*position)
+        {
+            scene.decisive = index;
+            scene.frames[index]["remark"] = printable(remark).into();
+        }
+        for (part, _) in marks_of_story(net, story) {
+            match part {
+                Part::Place(id) => scene.places.push(id.index()),
+                Part::Transition(id) => scene.transitions.push(id.index()),
+                Part::Other => {}
+            }
+        }
+        scene.variables = story.relevant(net).iter().chain(deciding).map(|id| id.index()).collect();
+        scene
+    }
+}

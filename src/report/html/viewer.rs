@@ -1,0 +1,87 @@
+//! The markup of the viewer, which pages, notebooks and the workbench share.
+
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::scenes::Scene;
+use super::tables::{escaped, table};
+use crate::analysis::Findings;
+use crate::base::note::Note;
+use crate::base::outcome::Outcome;
+use crate::base::text::printable;
+use crate::model::Net;
+use crate::report::picture::{Arrangement, Drawing};
+use crate::report::text::sign;
+
+pub(crate) struct Viewer<'a> {
+    pub(super) net: &'a Net,
+    pub(super) outcome: Outcome,
+    pub(super) word: &'a str,
+    pub(super) subject: String,
+    /// An outcome, its name, and a few words on it.
+    pub(super) checks: Vec<(Outcome, String, String)>,
+    pub(super) remarks: Vec<String>,
+    pub(super) findings: Vec<&'a Findings>,
+    pub(super) scenes: Vec<Scene>,
+    pub(super) tables: String,
+    pub(super) notes: Vec<&'a Note>,
+    pub(super) timeout: Option<Duration>,
+}
+
+impl Viewer<'_> {
+    pub(crate) const STYLE: &'static str = include_str!("viewer.css");
+    pub(crate) const SCRIPT: &'static str = concat!(include_str!("camera.js"), include_str!("viewer.js"));
+
+    /// What `mountViewer` of the script brings to life.
+    pub(crate) fn markup(&self, arrangement: &mut Arrangement) -> String {
+        let net = self.net;
+        let drawing = self
+            .findings
+            .iter()
+            .fold(Drawing::of_net(net), |drawing, findings| drawing.marked(net, findings));
+        let picture = drawing.laid_out_like(arrangement, self.timeout).map_or_else(
+            |error| format!("<p class=\"absent\">No picture: {}.</p>", escaped(error.message())),
+            |drawing| drawing.svg_element(),
+        );
+        let check = |(outcome, name, summary): &(Outcome, String, String)| {
+            format!(
+                "<li><b class=\"{}\">{}</b> {} <span>{}</span></li>",
+                outcome.as_str(),
+                sign(*outcome),
+                escaped(name),
+                escaped(summary)
+            )
+        };
+        let assumed =
+            (!net.assumptions().is_empty()).then(|| format!("Assuming {}", net.assumptions().join("; ")));
+        let remarks =
+            self.remarks.iter().chain(&assumed).map(|remark| format!("<li>{}</li>", escaped(remark)));
+        let notes = self.notes.iter().map(|note| (note.code.as_str().to_owned(), note.message.clone()));
+        let variables: Vec<_> = net.declared().iter().map(|variable| printable(&variable.name)).collect();
+        format!(
+            include_str!("viewer.html"),
+            file = escaped(net.file()),
+            class = self.outcome.as_str(),
+            word = self.word.to_uppercase(),
+            subject = escaped(&self.subject),
+            checks = self.checks.iter().map(check).chain(remarks).collect::<String>(),
+            picture = picture,
+            tables = self.tables,
+            notes = table("Notes", ["Code", "Note"], notes.collect()),
+            // With no `<` left, nothing in the data can end its element.
+            data = json!({"variables": variables, "scenes": self.scenes}).to_string().replace('<', "\\u003c"),
+        )
+    }
+
+    pub(super) fn page(&self) -> String {
+        let title = format!("{}: {}", self.word.to_uppercase(), escaped(self.net.file()));
+        format!(
+            include_str!("page.html"),
+            title = title,
+            style = Self::STYLE,
+            viewer = self.markup(&mut Arrangement::default()),
+            script = Self::SCRIPT
+        )
+    }
+}
