@@ -101,6 +101,7 @@ Examples:
   dpn-verify soundness models/ --format junit
   dpn-verify check net.pnml 'A G (final -> paid >= amount)'
   dpn-verify repair net.pnml -o sound.pnml
+  dpn-verify serve net.pnml
 
 Exit codes:
   0  sound, or the property holds
@@ -156,6 +157,11 @@ pub enum Command {
         after_help = "Examples:\n  dpn-verify repair net.pnml --strategy best --dry-run\n  dpn-verify repair net.pnml -o sound.pnml"
     )]
     Repair(Repair),
+    /// Edit guards in the browser, and watch the verdict change
+    #[command(
+        after_help = "Examples:\n  dpn-verify serve\n  dpn-verify serve net.pnml --port 8080 --no-open"
+    )]
+    Serve(Serve),
     /// Print a completion script for a shell
     Completions {
         /// The shell to complete in
@@ -174,6 +180,7 @@ impl Command {
             | Self::Convert(Convert { file, .. })
             | Self::Replay { file, .. }
             | Self::Repair(Repair { file, .. }) => Some(file),
+            Self::Serve(Serve { file, .. }) => file.as_deref(),
             Self::Soundness(_) | Self::Completions { .. } | Self::Man => None,
         }
     }
@@ -282,6 +289,18 @@ pub struct Repair {
     /// Leave transitions that can never fire in the net
     #[arg(long)]
     pub keep_dead: bool,
+}
+
+#[derive(Args)]
+pub struct Serve {
+    /// A net to open, and to follow when it changes
+    pub file: Option<PathBuf>,
+    /// The port on 127.0.0.1; 0 takes a free one
+    #[arg(long, default_value = "0")]
+    pub port: u16,
+    /// Only print the address, and start no browser
+    #[arg(long)]
+    pub no_open: bool,
 }
 
 #[derive(Args)]

@@ -190,12 +190,16 @@ impl Console {
         self.complain(error)
     }
 
-    pub fn exit_code(&self, status: Status) -> u8 {
+    pub fn end_progress(&self) {
         self.without_spinner(|| {
             if let Some(display) = &self.display {
                 display.is_over.store(true, Ordering::Relaxed);
             }
         });
+    }
+
+    pub fn exit_code(&self, status: Status) -> u8 {
+        self.end_progress();
         match if self.has_failed.load(Ordering::Relaxed) { Status::BadInput } else { status } {
             Status::Success => 0,
             Status::Failure => 1,

@@ -6,6 +6,7 @@ mod check;
 mod console;
 mod files;
 mod model;
+mod serve;
 mod settings;
 mod soundness;
 
@@ -42,6 +43,7 @@ fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
         Command::Convert(own) => model::convert(own, &settings, console),
         Command::Replay { file, result } => model::replay(file, result, &settings, console),
         Command::Repair(own) => model::repair(own, &settings, console),
+        Command::Serve(own) => serve::run(own, settings, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "dpn-verify", &mut script);

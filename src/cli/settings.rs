@@ -16,6 +16,7 @@ pub struct Settings {
     pub options: Options,
     /// No report may replace it.
     pub log: Option<PathBuf>,
+    pub columns: LogColumns,
 }
 
 impl Settings {
@@ -24,7 +25,7 @@ impl Settings {
         columns.case.clone_from(&shared.case_column);
         columns.activity.clone_from(&shared.activity_column);
         columns.time.clone_from(&shared.time_column);
-        let log = shared.log.as_ref().map(|path| EventLog::open(path, columns)).transpose()?;
+        let log = shared.log.as_ref().map(|path| EventLog::open(path, columns.clone())).transpose()?;
         let log = log
             .map(|log| console.progress().map_or_else(|| log.clone(), |progress| log.reporting_to(progress)));
         if log.is_none() && (shared.values == Values::Observed || shared.cases) {
@@ -52,7 +53,7 @@ impl Settings {
         reading.assumptions.clone_from(&shared.assume);
         reading.observed = log.clone().filter(|_| shared.values == Values::Observed);
         options.log = log;
-        Ok(Self { reading, options, log: shared.log.clone() })
+        Ok(Self { reading, options, log: shared.log.clone(), columns })
     }
 
     /// The options with a trace of their own, for one of several files.

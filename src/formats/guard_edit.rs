@@ -1,7 +1,5 @@
-//! One guard of a file, replaced by the user.
+//! Finding the transitions whose guards a user names, and can replace.
 
-use super::encoding;
-use super::pnml::edit::Editor;
 use crate::base::error::{Error, ErrorCode};
 use crate::model::{Formula, Net, TransitionId};
 
@@ -22,28 +20,5 @@ impl Net {
                 "name a transition by its id in the file",
             )
         })
-    }
-
-    /// The guard of the transition with this id as its PNML file spells it, if it stands there in one piece.
-    pub fn guard_text(&self, transition: &str) -> Option<String> {
-        let id = self.transition_with_id(transition).ok().filter(|&id| self.has_plain_guard(id))?;
-        Some(Editor::new(self, &[]).guard_text(id))
-    }
-
-    /// `bytes`, from which this net was read, with another guard for the transition with this id. All else stays byte for
-    /// byte. The guard is not checked; reading the result does that.
-    pub fn with_guard(&self, bytes: &[u8], transition: &str, guard: &str) -> Result<Vec<u8>, Error> {
-        let id = self.transition_with_id(transition)?;
-        let decoded = encoding::decode(bytes.to_vec())?;
-        if !self.has_plain_guard(id) || decoded.text != self.source.text {
-            return Err(Error::new(
-                ErrorCode::Unsupported,
-                "this guard is no attribute of a PNML file",
-                "convert the model first, with `convert --to pnml`",
-            ));
-        }
-        let mut editor = Editor::new(self, &[]);
-        editor.set_guard(id, guard);
-        decoded.storage.encode(&editor.finish())
     }
 }

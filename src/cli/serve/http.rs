@@ -1,0 +1,145 @@
+//! The routes, and the checks that keep other sites and users out.
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::body::Bytes;
+use axum::extract::{DefaultBodyLimit, Path, Request, State};
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{Html, IntoResponse, Response};
+use axum::routing::{get, post};
+use serde_json::json;
+
+use super::answers::{Reply, Topic};
+use super::workbench::Workbench;
+use crate::base::limits::MAX_FILE_BYTES;
+use crate::report::Viewer;
+use crate::{Error, Report};
+
+const MAX_QUESTION_BYTES: usize = 8 << 20;
+const SAMPLE: &str = include_str!("../../../pnml-samples/order.pnml");
+const STYLE: &str = include_str!("page/workbench.css");
+const SCRIPT: &str = concat!(
+    include_str!("page/session.js"),
+    include_str!("page/completion.js"),
+    include_str!("page/guards.js"),
+    include_str!("page/game.js"),
+    include_str!("page/workbench.js")
+);
+
+#[derive(Clone)]
+pub struct Gate {
+    port: u16,
+    token: String,
+    nonce: String,
+}
+
+fn secret() -> std::io::Result<String> {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).map_err(|error| std::io::Error::other(error.to_string()))?;
+    Ok(format!("{:032x}", u128::from_le_bytes(bytes)))
+}
+
+impl Gate {
+    pub fn new(port: u16) -> std::io::Result<Self> {
+        Ok(Self { port, token: secret()?, nonce: secret()? })
+    }
+
+    pub fn address(&self) -> String {
+        format!("http://127.0.0.1:{}/?token={}", self.port, self.token)
+    }
+
+    fn admits(&self, request: &Request) -> bool {
+        let is_ours = |value: &HeaderValue, scheme: &str| {
+            let names = ["127.0.0.1", "localhost"].map(|name| format!("{scheme}{name}"));
+            // Browsers leave the default port out.
+            names
+                .iter()
+                .any(|name| *value == format!("{name}:{}", self.port) || (self.port == 80 && value == name))
+        };
+        // It takes as long however much of the token is right.
+        let is_token = |given: &str| {
+            given.len() == self.token.len()
+                && given.bytes().zip(self.token.bytes()).fold(0, |wrong, (a, b)| wrong | (a ^ b)) == 0
+        };
+        let mut tokens =
+            request.uri().query().unwrap_or("").split('&').filter_map(|pair| pair.strip_prefix("token="));
+        let headers = request.headers();
+        headers.contains_key(header::HOST)
+            && headers.get_all(header::HOST).iter().all(|host| is_ours(host, ""))
+            && headers.get_all(header::ORIGIN).iter().all(|origin| is_ours(origin, "http://"))
+            && tokens.next().is_some_and(is_token)
+    }
+
+    fn page(&self) -> String {
+        format!(
+            include_str!("page/workbench.html"),
+            nonce = self.nonce,
+            style = [Viewer::STYLE, STYLE].concat(),
+            script = [Viewer::SCRIPT, SCRIPT].concat()
+        )
+    }
+}
+
+async fn guard(State(gate): State<Gate>, request: Request, next: Next) -> Response {
+    if !gate.admits(&request) {
+        return (StatusCode::FORBIDDEN, "Open the whole address that `dpn-verify serve` has printed.\n")
+            .into_response();
+    }
+    let length = request
+        .headers()
+        .get(header::CONTENT_LENGTH)
+        .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    if length.is_some_and(|length| length > MAX_FILE_BYTES as u64) {
+        return StatusCode::PAYLOAD_TOO_LARGE.into_response();
+    }
+    let policy = format!(
+        "default-src 'none'; script-src 'nonce-{}'; style-src 'unsafe-inline'; img-src data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+        gate.nonce
+    );
+    let headers = [
+        (header::CONTENT_SECURITY_POLICY, policy.as_str()),
+        (header::CACHE_CONTROL, "no-store"),
+        (header::REFERRER_POLICY, "same-origin"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ];
+    (headers, next.run(request).await).into_response()
+}
+
+async fn reply(work: impl FnOnce() -> Result<Reply, Error> + Send + 'static) -> Response {
+    const JSON: [(header::HeaderName, &str); 1] = [(header::CONTENT_TYPE, "application/json")];
+    match tokio::task::spawn_blocking(work).await {
+        Ok(Ok(Reply::Json(json))) => (JSON, json.to_string()).into_response(),
+        Ok(Ok(Reply::File(bytes))) => bytes.into_response(),
+        // Bad input is an answer like any other, which the page shows in its place.
+        Ok(Err(error)) => (JSON, error.to_json()).into_response(),
+        Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+    }
+}
+
+async fn upload(State(workbench): State<Arc<Workbench>>, body: Bytes) -> Response {
+    reply(move || Ok(Reply::Json(json!({"id": workbench.store.add(body.into())})))).await
+}
+
+async fn followed(State(workbench): State<Arc<Workbench>>) -> Response {
+    reply(move || workbench.followed().map(Reply::Json)).await
+}
+
+async fn ask(State(workbench): State<Arc<Workbench>>, Path(topic): Path<Topic>, body: Bytes) -> Response {
+    reply(move || workbench.answer(topic, &body)).await
+}
+
+pub fn serve(listener: std::net::TcpListener, gate: Gate, workbench: Workbench) -> std::io::Result<()> {
+    let router = Router::new()
+        .route("/", get(Html(gate.page())))
+        .route("/sample", get(SAMPLE))
+        .route("/file", get(followed))
+        .route("/upload", post(upload).layer(DefaultBodyLimit::max(MAX_FILE_BYTES)))
+        .route("/ask/{topic}", post(ask).layer(DefaultBodyLimit::max(MAX_QUESTION_BYTES)))
+        .with_state(Arc::new(workbench))
+        .layer(from_fn_with_state(gate, guard));
+    listener.set_nonblocking(true)?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    runtime.block_on(async { axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await })
+}

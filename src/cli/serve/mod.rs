@@ -1,0 +1,47 @@
+//! `serve`: the workbench. The page keeps the user's edits, and sends them with each question.
+
+mod answers;
+mod http;
+mod store;
+mod token_game;
+mod workbench;
+
+use std::io::IsTerminal;
+use std::net::{Ipv4Addr, TcpListener};
+
+use self::workbench::Workbench;
+use super::arguments::Serve;
+use super::console::{Console, Status, usage};
+use super::settings::Settings;
+use crate::{Error, ErrorCode};
+
+pub fn run(arguments: &Serve, settings: Settings, console: &Console) -> Result<Status, Error> {
+    console.end_progress();
+    if arguments.file.as_ref().is_some_and(|file| !file.is_file()) {
+        let error = usage(
+            "this is no file that can be followed",
+            "name a PNML file, or none and drop one on the page",
+        );
+        return Err(arguments
+            .file
+            .iter()
+            .fold(error, |error, file| error.in_file(&file.display().to_string())));
+    }
+    let failed = |error: std::io::Error| {
+        Error::new(
+            ErrorCode::Io,
+            format!("cannot serve the workbench: {error}"),
+            "name another --port, or none",
+        )
+    };
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, arguments.port)).map_err(failed)?;
+    let gate = http::Gate::new(listener.local_addr().map_err(failed)?.port()).map_err(failed)?;
+    console.out(format!("{}\n", gate.address()).as_bytes());
+    console.err("The workbench is at this address until you press Ctrl-C.\n");
+    if !arguments.no_open && std::io::stdout().is_terminal() {
+        // Without a browser, the address is still there.
+        _ = open::that_detached(gate.address());
+    }
+    http::serve(listener, gate, Workbench::new(arguments.file.clone(), settings)).map_err(failed)?;
+    Ok(Status::Success)
+}

@@ -1,0 +1,134 @@
+//! A run that the user plays, step by step and with values of their own.
+
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde_json::{Value as Json, json};
+
+use crate::base::limits::Expressible;
+use crate::checker::initial_values;
+use crate::methods::new_engine;
+use crate::model::{Configuration, Run, Step, TransitionId, VariableId};
+use crate::sets::{Engine, Scope, Set};
+use crate::{Error, ErrorCode, Net, Options, Sort, Value};
+
+/// As they were typed, by the names of their variables.
+type Values = IndexMap<String, String>;
+
+#[derive(Deserialize)]
+pub struct Game {
+    start: Values,
+    steps: Vec<Move>,
+}
+
+#[derive(Deserialize)]
+struct Move {
+    transition: String,
+    values: Values,
+}
+
+/// Those that the user may set, each with its value as it would be typed.
+fn fields(net: &Net, variables: impl Iterator<Item = VariableId>, values: &[Value]) -> Json {
+    let field = |id: VariableId| {
+        let (variable, value) = (net.variable(id), &values[id.index()]);
+        let text = if variable.sort == Sort::String {
+            value.plain()
+        } else {
+            variable.show(value).trim_matches('"').to_owned()
+        };
+        variable.null_of.is_none().then(|| json!([variable.name, text]))
+    };
+    variables.filter_map(field).collect()
+}
+
+fn set(net: &Net, values: &mut [Value], typed: &Values) -> Result<(), String> {
+    for (variable, value) in net.declared().iter().zip(values) {
+        if let Some(text) = typed.get(&variable.name) {
+            *value = variable.sort.value(text).ok_or_else(|| {
+                format!("`{text}` is no {} for `{}`", variable.sort.as_str(), variable.name)
+            })?;
+        }
+    }
+    Ok(())
+}
+
+/// Plain values after `transition`, if there are any that its guard allows.
+fn suggestion(
+    engine: &mut Engine<'_>,
+    transition: TransitionId,
+    before: &[Value],
+) -> Result<Option<Vec<Value>>, Error> {
+    let Some(written) = engine.written_values(transition, before).expressible()?.flatten() else {
+        return Ok(None);
+    };
+    let mut after = before.to_vec();
+    for (id, value) in engine.net.transition(transition).writes.iter().zip(written) {
+        after[id.index()] = value;
+    }
+    Ok(Some(after))
+}
+
+/// The step, or why the net refuses it.
+fn fire(
+    engine: &mut Engine<'_>,
+    before: &Configuration,
+    chosen: &Move,
+) -> Result<Result<Step, String>, Error> {
+    let net = engine.net;
+    let transition = match net.transition_with_id(&chosen.transition) {
+        Ok(transition) => transition,
+        Err(error) => return Ok(Err(error.message().to_owned())),
+    };
+    let mut values = suggestion(engine, transition, &before.values)?.unwrap_or_else(|| before.values.clone());
+    let marking = net.successors(&before.marking, transition)?.into_iter().next().unwrap_or_default();
+    let step = set(net, &mut values, &chosen.values)
+        .map(|()| Step { transition, after: Configuration { marking, values } });
+    Ok(step.and_then(|step| net.check_step(before, &step).map(|()| step)))
+}
+
+/// Plays for as long as the net allows, and says what can happen next.
+pub fn play(net: &Net, options: &Options, game: &Game) -> Result<Json, Error> {
+    let budget = Rc::new(options.budget());
+    let mut engine = new_engine(net, Scope::Reachable, options, &budget)?;
+    let mut now = Configuration {
+        marking: net.initial_marking()?.clone(),
+        values: initial_values(&mut engine, [Set::FULL; 2])?,
+    };
+    let refused = |reason: String| Error::new(ErrorCode::Usage, reason, "give other values to start with");
+    set(net, &mut now.values, &game.start).map_err(refused)?;
+    net.check_run(&Run { initial: now.clone(), segments: Vec::new() }, &budget)?
+        .map_err(|violation| refused(violation.to_string()))?;
+    let inputs =
+        fields(net, net.variable_ids().filter(|&id| net.variable(id).start.value().is_none()), &now.values);
+    let (mut played, mut fired, mut refusal) = (Vec::new(), None, None);
+    for chosen in &game.steps {
+        match fire(&mut engine, &now, chosen)? {
+            Ok(step) => {
+                played.push(net.transition(step.transition).name.as_str());
+                (fired, now) = (Some(step.transition.index()), step.after);
+            }
+            Err(reason) => {
+                refusal = Some(reason);
+                break;
+            }
+        }
+    }
+    let mut offers = Vec::new();
+    for id in net.transition_ids().filter(|&id| net.has_tokens(&now.marking, id)) {
+        let own = net.transition(id);
+        let values = suggestion(&mut engine, id, &now.values)?
+            .map(|after| fields(net, own.writes.iter().copied(), &after));
+        offers.push(json!({"id": own.id, "name": own.name, "guard": net.show(&own.guard), "values": values}));
+    }
+    let tokens: Json = now
+        .marking
+        .entries()
+        .iter()
+        .map(|(place, tokens)| json!([place.index(), tokens.to_string()]))
+        .collect();
+    let values = fields(net, net.variable_ids(), &now.values);
+    Ok(
+        json!({"inputs": inputs, "played": played, "refusal": refusal, "tokens": tokens, "fired": fired, "values": values, "offers": offers, "final": net.is_final(&now.marking)}),
+    )
+}

@@ -1,0 +1,163 @@
+//! What the server keeps between questions, and the model that a question is about.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde_json::{Value as Json, json};
+
+use super::store::{Store, Upload, UploadId, locked};
+use crate::cli::settings::Settings;
+use crate::formats::encoding;
+use crate::formats::pnml::edit::Editor;
+use crate::report::Arrangement;
+use crate::{Cancellation, Error, ErrorCode, EventLog, Net, Options, ReadOptions, Strings, read_file};
+
+pub struct Workbench {
+    file: Option<PathBuf>,
+    settings: Settings,
+    pub store: Store,
+    /// The time and the size of the file when it was last read.
+    last_read: Mutex<Option<((Option<SystemTime>, u64), UploadId)>>,
+    pub arrangement: Mutex<Arrangement>,
+    /// Per line of questions, the means to stop the latest.
+    latest: [Mutex<Cancellation>; 3],
+}
+
+/// A newer question cancels the older one in its line.
+#[derive(Clone, Copy)]
+pub enum Line {
+    Verdict,
+    Tool,
+    Download,
+}
+
+#[derive(Deserialize)]
+pub struct Named {
+    id: UploadId,
+    pub name: String,
+}
+
+/// The page's fields for flags. An empty one leaves the command's flag in force.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Fields {
+    initial: String,
+    r#final: String,
+    assume: String,
+    mentioned: bool,
+    observed: bool,
+}
+
+/// New guards, by the ids of their transitions.
+pub type Edits = IndexMap<String, String>;
+
+#[derive(Deserialize)]
+pub struct Draft {
+    pub net: Named,
+    log: Option<Named>,
+    #[serde(default)]
+    pub edits: Edits,
+    #[serde(default)]
+    options: Fields,
+}
+
+/// An upload, with the way to read it.
+pub struct Model {
+    pub name: String,
+    upload: Arc<Upload>,
+    plain: ReadOptions,
+    pub reading: ReadOptions,
+    pub options: Options,
+}
+
+impl Workbench {
+    pub fn new(file: Option<PathBuf>, mut settings: Settings) -> Self {
+        settings.options.progress = None;
+        settings.options.trace = None;
+        let (store, last_read, arrangement, latest) = Default::default();
+        Self { file, settings, store, last_read, arrangement, latest }
+    }
+
+    /// The present content of the file, as an upload; `null` without a file.
+    pub fn followed(&self) -> Result<Json, Error> {
+        let Some(path) = &self.file else { return Ok(Json::Null) };
+        let stamp = path.metadata().map_or((None, 0), |own| (own.modified().ok(), own.len()));
+        let mut last = locked(&self.last_read);
+        let id = match *last {
+            Some((known, id)) if known == stamp && self.store.get(id).is_ok() => id,
+            _ => last.insert((stamp, self.store.add(read_file(path)?))).1,
+        };
+        Ok(json!({"id": id, "name": path.file_name().unwrap_or_default().to_string_lossy()}))
+    }
+
+    pub fn model(&self, draft: &Draft, line: Line) -> Result<Model, Error> {
+        let (mut reading, mut options) = (self.settings.reading.clone(), self.settings.options.clone());
+        let cancellation = options.cancellation.insert(Cancellation::default()).clone();
+        std::mem::replace(&mut *locked(&self.latest[line as usize]), cancellation).cancel();
+        if let Some(log) = &draft.log {
+            let upload = self.store.get(log.id)?;
+            let read =
+                || EventLog::from_bytes(&log.name, upload.bytes.clone(), self.settings.columns.clone());
+            options.log = Some(upload.log.get_or_init(read).clone());
+        }
+        let fields = &draft.options;
+        let filled = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
+        reading.initial_marking = filled(&fields.initial).or(reading.initial_marking);
+        reading.final_markings =
+            filled(&fields.r#final).map_or(reading.final_markings, |marking| vec![marking]);
+        reading.assumptions.extend(fields.assume.lines().filter_map(filled));
+        if fields.mentioned {
+            reading.strings = Strings::Mentioned;
+        }
+        if fields.observed || reading.observed.is_some() {
+            reading.observed.clone_from(&options.log);
+        }
+        let plain = ReadOptions { assumptions: Vec::new(), observed: None, ..self.settings.reading.clone() };
+        Ok(Model {
+            name: draft.net.name.clone(),
+            upload: self.store.get(draft.net.id)?,
+            plain,
+            reading,
+            options,
+        })
+    }
+}
+
+impl Model {
+    /// The net without the edits.
+    pub fn original(&self) -> Result<&Net, Error> {
+        let read = || Net::from_bytes(&self.name, self.upload.bytes.clone(), &self.plain);
+        self.upload.net.get_or_init(read).as_ref().map_err(Error::clone)
+    }
+
+    /// The file with these guards, and all else byte for byte. An edit of a transition that is gone is left out.
+    pub fn bytes(&self, edits: &Edits) -> Result<Vec<u8>, Error> {
+        if edits.is_empty() {
+            return Ok(self.upload.bytes.clone());
+        }
+        let net = self.original()?;
+        let mut editor = Editor::new(net, &[]);
+        for (id, guard) in edits {
+            let Ok(transition) = net.transition_with_id(id) else { continue };
+            if !net.has_plain_guard(transition) {
+                let remedy = "convert the model first, with `convert --to pnml`";
+                return Err(Error::new(
+                    ErrorCode::Unsupported,
+                    "this guard is no attribute of a PNML file",
+                    remedy,
+                ));
+            }
+            if *guard != editor.guard_text(transition) {
+                editor.set_guard(transition, guard);
+            }
+        }
+        encoding::decode(self.upload.bytes.clone())?.storage.encode(&editor.finish())
+    }
+
+    pub fn net(&self, edits: &Edits) -> Result<Net, Error> {
+        Net::from_bytes(&self.name, self.bytes(edits)?, &self.reading)
+    }
+}
