@@ -16,6 +16,9 @@ mod logs;
 mod measure;
 #[path = "../../tests/support/process_tree.rs"]
 mod process_tree;
+#[path = "../../tests/support/server.rs"]
+mod server;
+mod workbench;
 
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -46,6 +49,7 @@ fn main() {
         table("paper", &|| literature::paper(&corpus, rows("properties")));
         table("public", &|| literature::soundness(&corpus, rows("soundness")));
         table("repair", &|| literature::repairs(&corpus, rows("soundness")));
+        table("workbench", &|| workbench::edits(&corpus, rows("soundness")));
         table("industrial", &|| collections::industrial(&corpus));
         table("contest", &|| collections::contest(&corpus));
     }

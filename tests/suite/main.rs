@@ -31,5 +31,8 @@ mod released;
 mod repair;
 mod samples;
 mod scale;
+mod serve;
+#[path = "../support/server.rs"]
+mod server;
 mod strategies;
 mod support;
