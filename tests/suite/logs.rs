@@ -41,6 +41,8 @@ fn every_spelling_of_one_log_gives_the_same_classes() {
     let german = "Bestellungen 2024;;;\n;;;\nCase;Activity;Timestamp;amount\nJörg;Approve at once;01.02.2024 09:00;\nJörg;Place order;13.01.2024 09:00;999,5\n;;;\nB;Place order;14.01.2024 09:00;1.000,00\n";
     let american = "case\tactivity\ttime\tamount\nJörg\tApprove at once\t2/1/2024 9:00 AM\t\nJörg\tPlace order\t1/13/2024 9:00 PM\t999.5\nB\tPlace order\t1/14/2024 9:00 AM\t1000\n";
     let untimed = "case,activity,amount\nJörg,Place order,999.5\nB,Place order,1000\nJörg,Approve at once,\n";
+    let typed =
+        "CASE,Activity,Amount\nJörg,Place\u{a0}order,999.5\nB,Place order,1000\nJörg,Approve at once ,\n";
     let nested = "<float key='amount' value='999.5'><float key='amount' value='1000'/></float>";
     let xes = xes(&[
         ("Jörg", &[("Place order", nested), ("Approve at once", "")]),
@@ -50,7 +52,7 @@ fn every_spelling_of_one_log_gives_the_same_classes() {
     zipped.write_all(xes.as_bytes()).unwrap();
     let wide = format!("\u{feff}{american}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let legacy = encoding_rs::WINDOWS_1252.encode(german).0.into_owned();
-    let texts = [pm4py, disco, german, american, untimed, &xes].map(|text| text.as_bytes().to_vec());
+    let texts = [pm4py, disco, german, american, untimed, typed, &xes].map(|text| text.as_bytes().to_vec());
     for log in texts.into_iter().chain([zipped.finish().unwrap(), wide, legacy]) {
         assert_eq!(
             classes(&with_log(&log, &[]).json()),

@@ -87,6 +87,9 @@ impl Spelling {
         if let Some(usual) = dates::milliseconds(text) {
             return usual.to_i64();
         }
+        if let Some(spelled) = with_dashes(text) {
+            return self.instant(&spelled);
+        }
         let (day, time) = text.split_once([' ', 'T']).unwrap_or((text, ""));
         let fields: Vec<&str> = day.trim_end_matches(',').split(['/', '.', '-']).collect();
         let [first, second, third] = fields[..] else { return None };
@@ -116,6 +119,15 @@ impl Spelling {
                 .to_i64(),
         }
     }
+}
+
+/// `8 Jan 2024 09:00` or `January 8, 2024 09:00`, as `8-Jan-2024 09:00`.
+fn with_dashes(text: &str) -> Option<String> {
+    let mut words = text.splitn(4, ' ').map(|word| word.trim_end_matches([',', '.']));
+    let (first, second, year) = (words.next()?, words.next()?, words.next()?);
+    let (day, month) = if first.parse::<u8>().is_ok() { (first, second) } else { (second, first) };
+    let is_date = day.parse::<u8>().is_ok() && month.chars().all(|c| c.is_ascii_alphabetic());
+    Some(format!("{day}-{}-{year} {}", month.get(..3).filter(|_| is_date)?, words.next().unwrap_or("")))
 }
 
 fn date(year: &str, month: &str, day: &str) -> Option<Date> {
@@ -164,6 +176,8 @@ mod tests {
             "04.03.2024 14:00",
             "4/3/24 2:00 PM",
             "04-Mar-2024 14:00:00",
+            "4 Mar 2024 14:00",
+            "March 4, 2024 2:00 PM",
             "04-03-2024 15:00:00 +01:00",
         ] {
             assert_eq!(

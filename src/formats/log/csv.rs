@@ -13,7 +13,7 @@ use super::{Case, Event, LogColumns, Reading, Visitor};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
-use crate::model::{Value, VariableId};
+use crate::model::{Value, Variable, VariableId};
 
 /// Per column, so many spellings are parsed only once.
 const REMEMBERED: usize = 1 << 12;
@@ -103,6 +103,13 @@ pub(super) fn read(
 fn columns(header: &Header, reading: &mut Reading<'_>) -> Vec<Column> {
     let mut columns = Vec::new();
     for (position, name) in header.names.iter().enumerate() {
+        // A header may differ from a variable in its capitals, unless another has the very name.
+        let is_meant = |own: &&Variable| {
+            own.name.eq_ignore_ascii_case(name)
+                && !header.names.contains(&own.name)
+                && !reading.by_name.contains_key(name.as_str())
+        };
+        let name = reading.variables.iter().find(is_meant).map_or(name, |own| &own.name);
         let of_case = name.strip_prefix("case:").or_else(|| name.strip_prefix("(case) "));
         let mut add = |name: &str, is_of_case| {
             columns.extend(reading.variable(name).map(|variable| Column {
@@ -221,10 +228,7 @@ impl Table {
             self.cells.push((number as u32, index));
         }
         let case = self.cases.get_index_of(&*case).unwrap_or_else(|| self.cases.insert_full(case.into()).0);
-        let activities = &mut reading.vocabulary.activities;
-        let activity = activities
-            .get_index_of(&*activity)
-            .unwrap_or_else(|| activities.insert_full(activity.as_ref().into()).0);
+        let activity = reading.activity(&activity);
         self.rows.push(Row {
             case: case as u32,
             activity: activity as u32,

@@ -7,6 +7,7 @@ mod observed;
 mod source;
 mod xes;
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
@@ -17,7 +18,7 @@ pub(super) use self::observed::Observed;
 use self::source::Source;
 use crate::base::error::Error;
 use crate::base::limits::{Budget, Progress};
-use crate::base::note::Note;
+use crate::base::note::{Note, NoteCode};
 use crate::model::{Value, Variable, VariableId};
 
 /// Of a log with more, the other attributes' names are not kept.
@@ -39,6 +40,9 @@ pub struct LogColumns {
 #[derive(Clone, Debug)]
 pub struct EventLog(Arc<Shared>);
 
+/// The names and types of some variables.
+type Signature = Vec<(String, crate::model::Sort)>;
+
 #[derive(Debug)]
 struct Shared {
     name: String,
@@ -46,7 +50,7 @@ struct Shared {
     columns: LogColumns,
     progress: Option<Arc<Progress>>,
     /// What it has shown of some variables, since a repair reads its net again and again.
-    observed: Mutex<Option<(Vec<(String, crate::model::Sort)>, Arc<Observed>)>>,
+    observed: Mutex<Option<(Signature, Arc<Observed>)>>,
 }
 
 pub(crate) struct Event {
@@ -81,14 +85,16 @@ struct Reading<'a> {
 
 type Visitor<'a> = &'a mut dyn FnMut(Case) -> Result<(), Error>;
 
+/// An activity or a label, as the two are compared. Spreadsheets put in spaces that do not break.
+pub(crate) fn plain_label(name: &str) -> Cow<'_, str> {
+    if name.contains('\u{a0}') { name.trim().replace('\u{a0}', " ").into() } else { name.trim().into() }
+}
+
 impl Reading<'_> {
-    fn activity(&mut self, name: &str) -> Arc<str> {
-        if let Some(known) = self.vocabulary.activities.get(name) {
-            return known.clone();
-        }
-        let name = Arc::<str>::from(name);
-        self.vocabulary.activities.insert(name.clone());
-        name
+    /// Its number in the vocabulary.
+    fn activity(&mut self, name: &str) -> usize {
+        let activities = &mut self.vocabulary.activities;
+        activities.get_index_of(name).unwrap_or_else(|| activities.insert_full(plain_label(name).into()).0)
     }
 
     fn variable(&mut self, attribute: &str) -> Option<VariableId> {
@@ -147,6 +153,12 @@ impl EventLog {
         let Shared { source, columns, progress, .. } = &*self.0;
         let text = || source.text(progress.clone());
         let result = text().and_then(|first| {
+            let guess =
+                "the log is no UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8";
+            reading
+                .vocabulary
+                .notes
+                .extend(first.is_guessed.then(|| Note::new(NoteCode::GuessedEncoding, guess)));
             if first.head.trim_start().starts_with('<') {
                 xes::read(first, &text, &mut reading, visit)
             } else {

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::EventLog;
+use super::{EventLog, plain_label};
 use crate::base::error::Error;
 use crate::base::limits::Budget;
 use crate::base::number::Number;
@@ -43,7 +43,7 @@ fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) {
 impl Observed {
     /// That `slot` has a value that the events of `activity` show, or any events if that is `None`.
     pub(in crate::formats) fn condition(&self, activity: Option<&str>, slot: Slot) -> Formula {
-        let all = activity.map_or(Some(&self.anywhere), |name| self.by_activity.get(name));
+        let all = activity.map_or(Some(&self.anywhere), |name| self.by_activity.get(&*plain_label(name)));
         let compare = |relation, bound: &Number| {
             Formula::compare(Sum::of(slot), relation, Sum::constant(bound.clone()))
         };

@@ -24,6 +24,8 @@ pub(super) struct Text {
     pub(super) head: String,
     /// UTF-8, unless the file has bytes that its beginning gave no sign of.
     pub(super) all: Box<dyn BufRead>,
+    /// Whether nothing but a guess says that it is in Windows-1252.
+    pub(super) is_guessed: bool,
 }
 
 pub(super) fn unreadable(error: impl std::fmt::Display) -> Error {
@@ -120,6 +122,9 @@ impl Source {
             ));
         }
         let encoding = Some(encoding(&head)).filter(|&encoding| encoding != UTF_8);
+        let is_guessed = encoding == Some(WINDOWS_1252)
+            && declared_label(&head).is_none()
+            && Encoding::for_bom(&head).is_none();
         let (head, all) = peeked(
             DecodeReaderBytesBuilder::new()
                 .encoding(encoding)
@@ -129,7 +134,7 @@ impl Source {
                 .build(all),
         )?;
         let all = BufReader::with_capacity(HEAD_BYTES as usize, Bounded { inner: all, since_break: 0 });
-        Ok(Text { head: String::from_utf8_lossy(&head).into_owned(), all: Box::new(all) })
+        Ok(Text { head: String::from_utf8_lossy(&head).into_owned(), all: Box::new(all), is_guessed })
     }
 }
 
@@ -138,7 +143,12 @@ fn encoding(head: &[u8]) -> &'static Encoding {
         .and_then(|label| Encoding::for_label(label.as_bytes()))
         .map(Encoding::output_encoding);
     // The head may end in the middle of a character.
-    let is_utf8 = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
+    let is_whole = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
+    let balance = |chunk: std::str::Utf8Chunk<'_>| {
+        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - chunk.invalid().len() as isize
+    };
+    // A stray byte does not outweigh many characters.
+    let is_utf8 = is_whole || head.utf8_chunks().map(balance).sum::<isize>() > 0;
     match head {
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,

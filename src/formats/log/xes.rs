@@ -11,11 +11,14 @@ use super::{Case, Event, Reading, Visitor};
 use crate::base::error::{Error, ErrorCode};
 use crate::model::{Value, VariableId};
 
+/// Its activity, once that is known, and its values.
+type OpenEvent = (Option<std::sync::Arc<str>>, Vec<(VariableId, Value)>);
+
 /// The trace and the event that are open.
 #[derive(Default)]
 struct Open {
     case: Option<Case>,
-    event: Option<(Option<std::sync::Arc<str>>, Vec<(VariableId, Value)>)>,
+    event: Option<OpenEvent>,
     depth: usize,
     cases: usize,
 }
@@ -115,7 +118,8 @@ impl Open {
         let values = match &mut self.event {
             Some((activity, values)) => {
                 if is_name {
-                    *activity = Some(reading.activity(&text));
+                    let index = reading.activity(&text);
+                    *activity = Some(reading.vocabulary.activities[index].clone());
                 }
                 values
             }

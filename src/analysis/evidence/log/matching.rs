@@ -2,13 +2,14 @@
 //!
 //! Values that the log gives are concrete, and guards over them are simply evaluated. The others are a set.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::limits::{Limited, Stop};
-use crate::formats::log::Case;
+use crate::formats::log::{Case, plain_label};
 use crate::model::{Formula, Marking, Net, Slot, Start, Time, TransitionId, Valuation, Value, VariableId};
 use crate::sets::{Engine, Set};
 
@@ -38,6 +39,7 @@ pub(super) struct Matcher<'n> {
     markings: IndexSet<Marking, FxBuildHasher>,
     firings: Vec<Option<Rc<Firings>>>,
     is_read: Vec<bool>,
+    labels: Vec<Cow<'n, str>>,
     /// Per transition, the variables whose new values its guard names.
     primed: Vec<Vec<VariableId>>,
     steps: FxHashMap<(TransitionId, Set, Vec<Option<Value>>), Set>,
@@ -70,6 +72,7 @@ impl<'n> Matcher<'n> {
             markings: IndexSet::from_iter([start.clone()]),
             firings: Vec::new(),
             is_read,
+            labels: net.transitions.iter().map(|own| plain_label(&own.name)).collect(),
             primed,
             steps: FxHashMap::default(),
         }
@@ -98,7 +101,7 @@ impl<'n> Matcher<'n> {
             if let Some(event) = events.next() {
                 for ends in &runs {
                     for &(transition, marking) in &self.firings_at(engine, ends.marking)?.visible {
-                        if self.net.transition(transition).name == *event.activity
+                        if *self.labels[transition.index()] == *event.activity
                             && let Some(after) =
                                 self.step(engine, ends, (transition, marking), &event.values)?
                         {

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use crate::base::note::{Note, NoteCode};
 use crate::base::text::{listed, nearest, shortened};
-use crate::formats::log::Vocabulary;
+use crate::formats::log::{Vocabulary, plain_label};
 use crate::model::Net;
 
 const MOST_NAMED: usize = 8;
@@ -33,8 +33,9 @@ fn note(what: &str, missing: &[&str], candidates: &[&str]) -> Option<Note> {
 }
 
 pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
-    let labels: IndexSet<&str> =
-        net.transitions.iter().filter(|own| !own.silent).map(|own| own.name.as_str()).collect();
+    let labels: Vec<_> =
+        net.transitions.iter().filter(|own| !own.silent).map(|own| plain_label(&own.name)).collect();
+    let labels: IndexSet<&str> = labels.iter().map(|own| &**own).collect();
     let activities: Vec<&str> = vocabulary.activities.iter().map(|name| &**name).collect();
     let unknown: Vec<&str> = activities.iter().copied().filter(|name| !labels.contains(name)).collect();
     let unseen: Vec<&str> =
