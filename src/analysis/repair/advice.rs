@@ -55,6 +55,7 @@ fn advice(
     let wishes = RepairOptions { strategy: Strategy::Best, ..RepairOptions::default() };
     let job = Job { source: &source, wishes: &wishes, before };
     let mut search = job.search(&[], WORK);
+    search.most = 1;
     let Ok(found) = search.run(&mut scheduler.context) else { return Advice::None };
     // With a log, `repair` weighs the cases too, and may choose otherwise.
     let is_final = found.is_complete && search.needed.len() == net.transitions.len() && options.log.is_none();

@@ -1,4 +1,4 @@
-//! Repairs that change as few guards as can be found, each by as little. Every one is read from its text and verified.
+//! Repairs that change as few guards as can be found, each by as little. Every one is verified.
 
 use super::edits::{Direction, Overlap, Proposal, Rewrite};
 use super::fewest::Fewest;
@@ -31,6 +31,8 @@ pub(super) struct Search<'a> {
     pub(super) needed: Vec<TransitionId>,
     pub(super) may_give_up: bool,
     pub(super) work: u64,
+    /// How many proposals are wanted.
+    pub(super) most: usize,
 }
 
 pub(super) struct Found {
@@ -80,6 +82,7 @@ impl Search<'_> {
         if let Some((_, others)) = found.proposals.split_first_mut() {
             others.sort_by_cached_key(Proposal::surprise);
         }
+        found.proposals = self.confirmed(engine, found.proposals)?;
         Ok(found)
     }
 
@@ -134,7 +137,7 @@ impl Search<'_> {
             }
             let Some(guards) = supervisor.guards(engine, set).expressible()?.flatten() else { continue };
             let mut rewrites = self.spelled(engine, &guards);
-            if let Some(net) = self.read(engine, &rewrites)?
+            if let Some(net) = self.assembled(engine, &rewrites)?
                 && self.is_sound(engine, &net)?
             {
                 for own in &mut rewrites {
@@ -221,7 +224,7 @@ impl Search<'_> {
                 .expressible()
         };
         let Some(old) = relation(engine, &net.transition(transition).guard)? else { return Ok(Vec::new()) };
-        let Some(mut edited) = self.read(engine, others)? else { return Ok(Vec::new()) };
+        let Some(mut edited) = self.assembled(engine, others)? else { return Ok(Vec::new()) };
         let used = supervisor.map_or(old, |own| own.used[transition.index()]);
         let mut tried = vec![old];
         let mut found: Vec<Rewrite> = Vec::new();
@@ -250,13 +253,8 @@ impl Search<'_> {
                 Freedom::Loosen => rewrite.direction == Direction::Loosened,
                 Freedom::Both => true,
             };
-            let is_as_read = |read: Net| read.transition(transition).guard == guard;
-            edited.transitions[transition.index()].reads = guard.variables(Time::Old);
-            edited.transitions[transition.index()].guard = guard.clone();
-            if is_allowed
-                && self.is_sound(engine, &edited)?
-                && self.read(engine, &rewrites)?.is_some_and(is_as_read)
-            {
+            set_guard(&mut edited, transition, guard);
+            if is_allowed && self.is_sound(engine, &edited)? {
                 rewrite.overlap = overlap(engine, transition, new)?;
                 found.push(rewrite);
                 if found.len() >= most && slip > Slip::Strictness {
@@ -269,12 +267,44 @@ impl Search<'_> {
         Ok(found)
     }
 
+    /// The net with these guards. It spares reading the file where it can, so [`Self::confirmed`] does that in the end.
+    fn assembled(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
+        let net = self.source.net;
+        let guards: Option<Vec<Formula>> =
+            rewrites.iter().map(|own| net.guard_of(own.transition, &own.text, &engine.budget)).collect();
+        let Some(guards) = guards else { return self.read(engine, rewrites) };
+        let mut edited = net.clone();
+        for (own, guard) in rewrites.iter().zip(guards) {
+            set_guard(&mut edited, own.transition, guard);
+        }
+        Ok(Some(edited))
+    }
+
+    /// The first proposals whose files read as the nets that were verified.
+    fn confirmed(&self, engine: &Engine<'_>, proposals: Vec<Proposal>) -> Limited<Vec<Proposal>> {
+        let mut confirmed = Vec::new();
+        for proposal in proposals {
+            if confirmed.len() == self.most {
+                break;
+            }
+            let is_same = |(read, assembled): (Net, Net)| {
+                read.transitions.iter().zip(&assembled.transitions).all(|(a, b)| a.guard == b.guard)
+            };
+            if self
+                .read(engine, &proposal.rewrites)?
+                .zip(self.assembled(engine, &proposal.rewrites)?)
+                .is_some_and(is_same)
+            {
+                confirmed.push(proposal);
+            }
+        }
+        Ok(confirmed)
+    }
+
     /// The net with these guards, unless it would be read differently in any other way.
     fn read(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
         let net = self.source.net;
-        if rewrites.is_empty() {
-            return Ok(Some(net.clone()));
-        }
+
         engine.budget.spend(net.source.text.len() / 4)?;
         let Ok(mut edited) = self.source.with_rewrites(rewrites) else { return Ok(None) };
         let is_alike = edited.variables.len() == net.variables.len()
@@ -309,6 +339,12 @@ impl Search<'_> {
         };
         Ok(findings.as_ref().is_some_and(is_sound))
     }
+}
+
+fn set_guard(net: &mut Net, transition: TransitionId, guard: Formula) {
+    let own = &mut net.transitions[transition.index()];
+    own.reads = guard.variables(Time::Old);
+    own.guard = guard;
 }
 
 fn overlap(engine: &mut Engine<'_>, transition: TransitionId, new: Set) -> Limited<Overlap> {

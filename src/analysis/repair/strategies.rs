@@ -203,6 +203,7 @@ impl Job<'_> {
             needed,
             may_give_up: freedom != Freedom::Loosen,
             work,
+            most: if self.source.options.log.is_some() { MOST_REPLAYED } else { MOST_ALTERNATIVES },
         }
     }
 
@@ -225,7 +226,7 @@ impl Job<'_> {
         let mut freed = Vec::new();
         if let Some(cases) = cases {
             let mut weighed = Vec::new();
-            for proposal in proposals.drain(..).take(MOST_REPLAYED) {
+            for proposal in proposals.drain(..) {
                 weighed.push((
                     effects::balance(
                         cases,

@@ -175,11 +175,13 @@ impl Net {
         let writes = &self.transition(transition).writes;
         let unprimed_new = if self.source.spelling == Spelling::UnprimedWrites { &writes[..] } else { &[] };
         let piece = Piece::new(text, 0, Escapes::Xml, Role::Condition);
+        let mut primed = Vec::new();
         let guard = GuardScope::new(&index, &mut variables, unprimed_new)
-            .lower(&piece, &parse_guard(text).ok()?, &mut Vec::new(), budget)
+            .lower(&piece, &parse_guard(text).ok()?, &mut primed, budget)
             .ok()?;
         let assumed = self.assumptions.in_guards.get(transition.index()).cloned();
-        (variables.len() == self.variables.len()).then(|| Formula::all([guard].into_iter().chain(assumed)))
+        let is_alike = variables.len() == self.variables.len() && primed.iter().all(|id| writes.contains(id));
+        is_alike.then(|| Formula::all([guard].into_iter().chain(assumed)))
     }
 }
 
