@@ -55,11 +55,13 @@ pub fn repair(
     console: &Console,
 ) -> Result<Status, Error> {
     let file = arguments.file.display().to_string();
-    let mut wishes = RepairOptions::default();
-    wishes.dead = if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
-    wishes.strategy = arguments.strategy.into();
-    wishes.keep.clone_from(&arguments.keep);
-    wishes.pick = arguments.pick.get() - 1;
+    let dead = if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
+    let wishes = RepairOptions {
+        strategy: arguments.strategy.into(),
+        dead,
+        keep: arguments.keep.clone(),
+        pick: arguments.pick.get() - 1,
+    };
     let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
     if let Some(path) = output {
         files::protect_log(path, settings.log.as_deref())?;

@@ -21,38 +21,41 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(shared: &Shared, console: &Console) -> Result<Self, Error> {
-        let mut columns = LogColumns::default();
-        columns.case.clone_from(&shared.case_column);
-        columns.activity.clone_from(&shared.activity_column);
-        columns.time.clone_from(&shared.time_column);
+        let columns = LogColumns {
+            case: shared.case_column.clone(),
+            activity: shared.activity_column.clone(),
+            time: shared.time_column.clone(),
+        };
         let log = shared.log.as_ref().map(|path| EventLog::open(path, columns.clone())).transpose()?;
         let log = log
             .map(|log| console.progress().map_or_else(|| log.clone(), |progress| log.reporting_to(progress)));
         if log.is_none() && (shared.values == Values::Observed || shared.cases) {
             return Err(usage("--values observed and --cases need an event log", "name one with --log"));
         }
-        let mut reading = ReadOptions::default();
-        reading.init.clone_from(&shared.init);
-        reading.strings = shared.strings.into();
-        reading.initial_marking.clone_from(&shared.initial);
-        reading.final_markings.clone_from(&shared.finals);
-        reading.net.clone_from(&shared.net);
-        reading.unprimed_writes = shared.unprimed_writes.map(Into::into);
-        reading.timeout = Some(shared.timeout.max(LEAST_READING_TIME));
-
-        let mut options = Options::default();
-        options.timeout = Some(shared.timeout);
-        options.max_markings = shared.max_markings.map(usize::from);
-        options.max_megabytes = shared.max_memory;
-        options.reduction = if shared.no_reduction { Reduction::Never } else { Reduction::WhenLarge };
-        options.algorithm = shared.algorithm.into();
-        options.backend = shared.backend.into();
-        options.methods.clone_from(&shared.methods);
-        options.trace = shared.verbose.then(Default::default);
-        options.progress = console.progress();
-        reading.assumptions.clone_from(&shared.assume);
-        reading.observed = log.clone().filter(|_| shared.values == Values::Observed);
-        options.log = log;
+        let reading = ReadOptions {
+            init: shared.init.clone(),
+            strings: shared.strings.into(),
+            initial_marking: shared.initial.clone(),
+            final_markings: shared.finals.clone(),
+            net: shared.net.clone(),
+            unprimed_writes: shared.unprimed_writes.map(Into::into),
+            assumptions: shared.assume.clone(),
+            observed: log.clone().filter(|_| shared.values == Values::Observed),
+            timeout: Some(shared.timeout.max(LEAST_READING_TIME)),
+        };
+        let options = Options {
+            timeout: Some(shared.timeout),
+            max_markings: shared.max_markings.map(usize::from),
+            max_megabytes: shared.max_memory,
+            reduction: if shared.no_reduction { Reduction::Never } else { Reduction::WhenLarge },
+            algorithm: shared.algorithm.into(),
+            backend: shared.backend.into(),
+            methods: shared.methods.clone(),
+            trace: shared.verbose.then(Default::default),
+            progress: console.progress(),
+            log,
+            ..Options::default()
+        };
         Ok(Self { reading, options, log: shared.log.clone(), columns })
     }
 

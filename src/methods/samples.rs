@@ -53,10 +53,8 @@ impl<'n> Procedure<'n> for Samples {
             };
             let Some(own) = context.for_net(&linear, &METHODS) else { return Ok(Prospect::Exhausted) };
             match budget.within(share, || (self.solve)(own, goal)).expressible()? {
-                Some(Some((Outcome::Holds, Some(run)))) => {
-                    if net.check_run(&run, &budget)?.is_ok() {
-                        agenda.answer_with(id, Outcome::Holds, Evidence::Run(run));
-                    }
+                Some(Some((Outcome::Holds, Some(run)))) if net.check_run(&run, &budget)?.is_ok() => {
+                    agenda.answer_with(id, Outcome::Holds, Evidence::Run(run))
                 }
                 Some(None) => prospect = Prospect::Unfinished,
                 _ => {}

@@ -15,12 +15,14 @@ use crate::formats::pnml::edit::Editor;
 use crate::report::Arrangement;
 use crate::{Cancellation, Error, ErrorCode, EventLog, Net, Options, ReadOptions, Strings, read_file};
 
+/// The time and the size of a file.
+type Stamp = (Option<SystemTime>, u64);
+
 pub struct Workbench {
     file: Option<PathBuf>,
     settings: Settings,
     pub store: Store,
-    /// The time and the size of the file when it was last read.
-    last_read: Mutex<Option<((Option<SystemTime>, u64), UploadId)>>,
+    last_read: Mutex<Option<(Stamp, UploadId)>>,
     pub arrangement: Mutex<Arrangement>,
     /// Per line of questions, the means to stop the latest.
     latest: [Mutex<Cancellation>; 3],

@@ -4,6 +4,7 @@
 //! variables, it also changes the values at every place that can be marked beside its inputs.
 
 use super::Ranges;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -123,12 +124,12 @@ impl Values {
                 let mut changed = FxHashMap::<Set, Set>::default();
                 for place in beside.ones() {
                     let known = solution.at_places[place];
-                    if !changed.contains_key(&known) {
+                    if let Entry::Vacant(entry) = changed.entry(known) {
                         let both = engine.sets.and(before, known)?;
                         let image = engine.image(*step, Direction::Forward, both)?;
                         let mut grown = known;
                         growth.add(engine, &mut grown, image)?;
-                        changed.insert(known, grown);
+                        entry.insert(grown);
                     }
                     solution.at_places[place] = changed[&known];
                 }

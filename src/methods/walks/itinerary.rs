@@ -96,7 +96,7 @@ fn ordered(
     waypoints: &[Waypoint],
     mut needed: Set,
     random: &mut Rng,
-) -> Limited<Result<(Set, Vec<Leg>), Vec<VariableId>>> {
+) -> Limited<Result<Ordered, Vec<VariableId>>> {
     engine.budget.spend(waypoints.len() * (4 + waypoints.len() / 8))?;
     let mut open: Vec<&Waypoint> = waypoints.iter().collect();
     random.shuffle(&mut open);
@@ -228,3 +228,6 @@ fn wish_for(engine: &mut Engine<'_>, set: Set, wishes: &mut [Option<Value>]) -> 
     }
     Ok(true)
 }
+
+/// The values that are needed at the start, and the legs from there.
+type Ordered = (Set, Vec<Leg>);

@@ -1,5 +1,6 @@
 //! What one run makes for, and how much it likes each step on the way.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use fastrand::Rng;
@@ -159,12 +160,9 @@ impl Compass {
             if self.distances.len() * net.transitions.len() > MAX_DISTANCES {
                 self.distances.clear();
             }
-            if !self.distances.contains_key(&stage.transition) {
+            if let Entry::Vacant(entry) = self.distances.entry(stage.transition) {
                 context.budget.spend(net.transitions.len() / 4)?;
-                self.distances.insert(
-                    stage.transition,
-                    distances_to(net, &neighbours.producers, [stage.transition].into()).into(),
-                );
+                entry.insert(distances_to(net, &neighbours.producers, [stage.transition].into()).into());
             }
             distances.push(self.distances[&stage.transition].clone());
         }
