@@ -33,7 +33,9 @@ mod walks;
 
 pub(crate) use agenda::{Agenda, QuestionId, Role};
 pub(crate) use classes::Class;
-pub(crate) use context::{Context, new_engine, without_z3};
+#[cfg(not(feature = "z3"))]
+pub(crate) use context::without_z3;
+pub(crate) use context::{Context, new_engine};
 pub(crate) use evidence::{
     ConfigurationMap, Evidence, Invariant, Loss, MapRow, Prescription, Size, StuckRun, StuckSets,
 };

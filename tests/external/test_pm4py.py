@@ -44,6 +44,7 @@ class Pm4py(WithFolder):
                 expected['guards'] |= {change['transition']: change['after'] for change in report['changes']}
                 for transition in report['removed']:
                     del expected['guards'][transition]
+                expected['places'] -= set(report['removed_places'])
                 self.assertEqual(opened(repaired), expected)
 
     def test_witnesses_are_an_event_log(self) -> None:
