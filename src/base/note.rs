@@ -116,10 +116,18 @@ note_codes! {
     LogMismatch = "log-mismatch", Note;
     /// The log's dates could be read with the day or with the month first.
     LogDates = "log-dates", Note;
+    /// The log's numbers could have a decimal mark or grouped thousands.
+    LogNumbers = "log-numbers", Note;
+    /// The log has a column of times that its events were not ordered by.
+    LogOrder = "log-order", Note;
+    /// The log has events that only start an activity.
+    LogLifecycle = "log-lifecycle", Note;
     /// A limit ended the replay of the log.
     LogIncomplete = "log-incomplete", Warning;
     /// A repair removes a visible activity.
     ActivityRemoved = "activity-removed", Warning;
+    /// A property or an assumption names a string that no guard or log has.
+    UnknownString = "unknown-string", Warning;
 }
 
 /// Something that the user should know in order to trust a result.

@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once};
 
+use crate::formats::recognition::is_event_log;
 use crate::{Error, ErrorCode, ModelFormat};
 use walkdir::WalkDir;
 
@@ -69,14 +70,18 @@ pub fn protect_from_reports(inputs: &[&Path], reports: &[&Option<PathBuf>]) -> R
     Ok(())
 }
 
-/// Refuses an output that would replace a model, unless it is itself a model in that `format`.
+/// Refuses an output that would replace an event log, or a model unless it is itself a model in that `format`.
 pub fn protect_other_models(output: &Path, format: Option<ModelFormat>) -> Result<(), Error> {
-    let existing = ModelFormat::of_file(output).filter(|_| output != Path::new("-"));
-    if existing.is_none() || existing == format {
+    if output == Path::new("-") {
         return Ok(());
     }
+    let what = match ModelFormat::of_file(output) {
+        None if is_event_log(output) => "an event log",
+        existing if existing.is_none() || existing == format => return Ok(()),
+        _ => "a model",
+    };
     let remedy = "name a new file right after the flag that writes it";
-    Err(usage("this file is a model, and would be overwritten", remedy)
+    Err(usage(&format!("this file is {what}, and would be overwritten"), remedy)
         .in_file(&output.display().to_string()))
 }
 

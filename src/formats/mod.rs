@@ -16,7 +16,7 @@ mod one_hot;
 mod options;
 pub(crate) mod pnml;
 mod property_file;
-mod recognition;
+pub(crate) mod recognition;
 pub(crate) mod witness;
 pub(crate) mod xml_writer;
 

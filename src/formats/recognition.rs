@@ -1,4 +1,4 @@
-//! Telling a model from other files, even one that is too damaged to be read.
+//! Telling a model or an event log from other files, even one that is too damaged to be read.
 
 use std::io::Read;
 use std::path::Path;
@@ -38,8 +38,7 @@ impl ModelFormat {
     }
 
     fn of_name(path: &Path) -> Option<Self> {
-        let name = path.file_name()?.to_string_lossy().to_lowercase();
-        match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+        match extension_of(path)?.as_str() {
             "pnml" | "apnml" | "pnmlx" => Some(Self::Pnml),
             "bpmn" | "ptml" | "cpn" => Some(Self::Other),
             _ => None,
@@ -47,19 +46,10 @@ impl ModelFormat {
     }
 
     fn of_xml(text: &str) -> Option<Self> {
-        let mut reader = quick_xml::Reader::from_str(text);
-        loop {
-            match reader.read_event().ok()? {
-                Event::Start(root) | Event::Empty(root) => {
-                    return match root.local_name().as_ref() {
-                        "pnml" | "net" => Some(Self::Pnml),
-                        "definitions" | "ptml" | "workspaceElements" => Some(Self::Other),
-                        _ => None,
-                    };
-                }
-                Event::Eof => return None,
-                _ => {}
-            }
+        match root_of(text)?.as_str() {
+            "pnml" | "net" => Some(Self::Pnml),
+            "definitions" | "ptml" | "workspaceElements" => Some(Self::Other),
+            _ => None,
         }
     }
 
@@ -68,6 +58,40 @@ impl ModelFormat {
         let first_key = text.split('"').nth(1)?;
         let is_report = first_key == "schema" || text.contains("sarif-schema");
         (!is_report && text.contains("\"states\"")).then_some(Self::Ddsa)
+    }
+}
+
+/// The name of the logs that hold our witnesses.
+pub(crate) const WITNESS_LOG: &str = "dpn-verify witnesses";
+
+/// Whether an existing file is an event log by its content or its extension, and not one of our witnesses.
+#[cfg(feature = "cli")]
+pub(crate) fn is_event_log(path: &Path) -> bool {
+    if !path.is_file() {
+        return false;
+    }
+    let head = head_of(path).unwrap_or_default();
+    let before_the_cases = head.split("<trace").next().unwrap_or_default();
+    if head.trim().is_empty() || before_the_cases.contains(WITNESS_LOG) {
+        return false;
+    }
+    root_of(&head).is_some_and(|root| root == "log")
+        || matches!(extension_of(path).as_deref(), Some("xes" | "csv" | "tsv"))
+}
+
+fn extension_of(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    Some(name.trim_end_matches(".gz").rsplit_once('.')?.1.to_owned())
+}
+
+fn root_of(xml: &str) -> Option<String> {
+    let mut reader = quick_xml::Reader::from_str(xml);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Start(root) | Event::Empty(root) => return Some(root.local_name().as_ref().to_owned()),
+            Event::Eof => return None,
+            _ => {}
+        }
     }
 }
 

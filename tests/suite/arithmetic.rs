@@ -163,3 +163,42 @@ fn strings_that_are_compared_with_each_other_have_no_order() {
         .step("p", "end", "s == \"b\"");
     assert_eq!(soundness(draft.pnml())["verdict"], "sound");
 }
+
+/// A net that counts to 100,000 first, so that only a proof by induction gets past `ready`.
+fn after_a_long_wait(sort: &str, names: &str) -> Draft {
+    let mut draft = with(sort, names);
+    draft.variable("k", "Long", "").step("start", "start", "k < 100000 && k' == k + 1");
+    draft.step("start", "ready", "k == 100000");
+    draft
+}
+
+#[test]
+fn a_product_of_old_and_new_values_means_nothing_in_the_next_step() {
+    let mut draft = after_a_long_wait("Long", "n y");
+    draft
+        .step("ready", "a", "n * y >= 0 && y >= 0")
+        .step("a", "b", "n' == n + 1 && y' > 0 && n * y' >= 0")
+        .step("b", "c", "n' == n + 1 && y' > 0")
+        .step("c", "end", "n * y <= y");
+    assert_eq!(soundness(draft.pnml())["verdict"], "unsound");
+}
+
+#[test]
+fn the_sign_of_a_product_is_known_after_a_loop() {
+    let mut draft = after_a_long_wait("Long", "n y");
+    draft.step("ready", "p", "n' > 0 && y' > 0").step("p", "end", "n * y > 0");
+    assert_eq!(soundness(draft.pnml())["verdict"], "sound");
+}
+
+#[test]
+fn a_quotient_agrees_with_the_comparison_that_is_multiplied_out() {
+    let verdict = |relation: &str| {
+        let mut draft = with("Double", "debt income");
+        draft
+            .step("start", "p", "debt' >= 0 && income' > 0")
+            .step("p", "end", &format!("debt / income {relation} 0.4"))
+            .step("p", "end", "debt > 0.4 * income");
+        soundness(draft.pnml())["verdict"].clone()
+    };
+    assert_eq!([verdict("<="), verdict("<")], ["sound", "unsound"]);
+}

@@ -157,3 +157,61 @@ fn no_output_replaces_the_log() {
     }
     assert_eq!(std::fs::read_to_string(log).unwrap(), "case,activity\n");
 }
+
+#[test]
+fn witnesses_replace_only_a_log_of_witnesses() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    for (name, log) in [("cases.xml", xes(&[("1", &[])])), ("cases.csv", "case,activity\n".to_owned())] {
+        std::fs::write(path(name), &log).unwrap();
+        let output = run(&["soundness", ORDER, "--xes", &path(name)]);
+        assert!(output.code == 2 && output.err.contains("is an event log"), "{}", output.err);
+        assert_eq!(std::fs::read_to_string(path(name)).unwrap(), log);
+    }
+    let write = || run(&["soundness", ORDER, "--xes", &path("own.xes")]).code;
+    assert_eq!([write(), write()], [1, 1]);
+}
+
+#[test]
+fn other_cells_show_which_mark_is_decimal() {
+    let read = |separator: &str, amounts: [&str; 2]| {
+        let log = format!(
+            "case;activity;amount\nA;Place order;\"{}\"\nB;Place order;\"{}\"\n",
+            amounts[0], amounts[1]
+        );
+        let result = with_log(log.replace(';', separator), &[]).json();
+        (classes(&result)[0] == "A stuck 1", note_codes(&result).contains(&"log-numbers"))
+    };
+    for separator in [";", "\t", ","] {
+        assert_eq!(read(separator, ["1.000", "999,5"]), (true, false));
+        assert_eq!(read(separator, ["1,000", "999.5"]), (true, false));
+        assert_eq!(read(separator, ["1.000", "999.5"]), (false, false));
+        assert_eq!(read(separator, ["1,000", "1.234,50"]), (false, false));
+    }
+    assert_eq!(read(";", ["1.000", "7"]), (false, true));
+    assert_eq!(read(",", ["1,000", "7"]), (true, true));
+}
+
+#[test]
+fn events_are_ordered_by_all_that_their_times_say() {
+    for log in [
+        "case,activity,time\n1,Ask manager,2024-01-02 09:00:00.000200+01:00\n1,Place order,2024-01-02 09:00:00.0001+01:00\n",
+        "case,activity,Date,Time\n1,Ask manager,14.01.2024,08:00\n1,Place order,13.01.2024,09:00\n",
+    ] {
+        assert_eq!(classes(&with_log(log, &[]).json()), ["1 open 2"], "{log}");
+    }
+}
+
+#[test]
+fn what_a_log_has_and_the_replay_does_not_use_gets_a_note() {
+    let started = "<string key='lifecycle:transition' value='start'/>";
+    for (log, expected) in [
+        ("case,activity,Wann\n1,Place order,2024-01-02 09:00\n", "--time-column Wann"),
+        ("case,activity,case:amount\n1,Place order,1000\n", "attributes of the case"),
+        ("case,activity,lifecycle:transition\n1,Place order,start\n", "that only start an activity"),
+        (&xes(&[("1", &[("Place order", started)])]), "that only start an activity"),
+    ] {
+        let notes = with_log(log, &[]).json()["notes"].to_string();
+        assert!(notes.contains(expected), "{notes}");
+    }
+}

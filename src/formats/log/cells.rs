@@ -13,11 +13,27 @@ pub(super) enum DateOrder {
     MonthFirst,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mark {
+    Point,
+    Comma,
+}
+
+/// What the numbers of a file have shown of its decimal mark.
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    point: bool,
+    comma: bool,
+    /// The mark in a number such as `1,234`, which may group thousands.
+    ambiguous: Option<Mark>,
+}
+
 /// How one file spells numbers and dates.
 #[derive(Clone, Copy)]
 pub(super) struct Spelling {
-    /// Whether `1,234` is a little over one.
-    pub(super) has_decimal_commas: bool,
+    /// The decimal mark where a number does not show it. With `None`, both `1,234` and `1.234` are a little over one.
+    pub(super) decimal_mark: Option<Mark>,
+    met_marks: Marks,
     pub(super) order: DateOrder,
     /// Whether some date could be read in both orders, and whether some could not.
     pub(super) met_ambiguous: bool,
@@ -27,8 +43,39 @@ pub(super) struct Spelling {
 }
 
 impl Spelling {
-    pub(super) fn new(has_decimal_commas: bool, order: DateOrder) -> Self {
-        Self { has_decimal_commas, order, met_ambiguous: false, met_plain: false, needs_other_order: false }
+    pub(super) fn new(decimal_mark: Option<Mark>, order: DateOrder) -> Self {
+        Self {
+            decimal_mark,
+            met_marks: Marks::default(),
+            order,
+            met_ambiguous: false,
+            met_plain: false,
+            needs_other_order: false,
+        }
+    }
+
+    fn shown_mark(&self) -> Option<Mark> {
+        match (self.met_marks.point, self.met_marks.comma) {
+            (true, false) => Some(Mark::Point),
+            (false, true) => Some(Mark::Comma),
+            _ => None,
+        }
+    }
+
+    /// The decimal mark that some numbers have shown, if others may have been misread without it.
+    pub(super) fn better_mark(&self) -> Option<Mark> {
+        self.met_marks.ambiguous?;
+        self.shown_mark().filter(|&shown| Some(shown) != self.decimal_mark)
+    }
+
+    /// How a number was read that could mean either, if no other number shows the decimal mark.
+    pub(super) fn guess(&self) -> Option<&'static str> {
+        match (self.met_marks.ambiguous.filter(|_| self.shown_mark().is_none())?, self.decimal_mark) {
+            (Mark::Comma, Some(Mark::Point)) => Some("1,234 were read as over a thousand"),
+            (Mark::Comma, _) => Some("1,234 were read as a little over one"),
+            (Mark::Point, None) => Some("1.234 were read as a little over one"),
+            (Mark::Point, Some(_)) => None,
+        }
     }
 
     /// `None` for a cell without a value.
@@ -56,30 +103,53 @@ impl Spelling {
         ))
     }
 
-    fn number(&self, text: &str) -> Option<Number> {
-        if !text.contains([',', ' ', '\u{a0}', '\u{202f}', '\''])
-            && let Some(plain) = Number::parse(text)
-        {
-            return Some(plain);
+    fn number(&mut self, text: &str) -> Option<Number> {
+        if !text.contains([',', '.', ' ', '\u{a0}', '\u{202f}', '\'']) {
+            return Number::parse(text);
         }
         let mut text = text.replace([' ', '\u{a0}', '\u{202f}', '\''], "");
-        let is_decimal_comma = match (text.rfind(','), text.rfind('.')) {
-            (Some(comma), Some(point)) => comma > point,
-            (Some(comma), None) => {
-                text.matches(',').count() == 1
-                    && (self.has_decimal_commas
-                        || text.len() - comma != 4
-                        || text.trim_start_matches('-').starts_with('0'))
-            }
-            (None, _) => text.matches('.').count() > 1,
-        };
-        let grouping = if is_decimal_comma { '.' } else { ',' };
+        let grouping = if self.mark_of(&text) == Mark::Comma { '.' } else { ',' };
         let is_group = |group: &str| group.chars().take_while(char::is_ascii_digit).count() == 3;
         if !text.split(grouping).skip(1).all(is_group) {
             return None;
         }
         text.retain(|c| c != grouping);
         Number::parse(&text.replace(',', "."))
+    }
+
+    /// The decimal mark of a number, whether it has decimals or not.
+    fn mark_of(&mut self, text: &str) -> Mark {
+        let Some(position) = text.rfind([',', '.']) else { return Mark::Point };
+        let (whole, rest) = text.split_at(position);
+        let (last, other) =
+            if rest.starts_with(',') { (Mark::Comma, Mark::Point) } else { (Mark::Point, Mark::Comma) };
+        let digits = whole.trim_start_matches(['-', '+']);
+        let may_group = (1..=3).contains(&digits.len()) && !digits.starts_with('0');
+        if may_group && rest.len() == 4 && rest[1..].bytes().all(|c| c.is_ascii_digit()) {
+            if self.met_marks.ambiguous != Some(Mark::Comma) {
+                self.met_marks.ambiguous = Some(last);
+            }
+            return self.decimal_mark.unwrap_or(last);
+        }
+        let shown = if whole.contains(&rest[..1]) { other } else { last };
+        self.met_marks.point |= shown == Mark::Point;
+        self.met_marks.comma |= shown == Mark::Comma;
+        shown
+    }
+
+    /// Whether it is a time with the day or with the month first.
+    pub(super) fn is_instant(&mut self, text: &str) -> bool {
+        self.instant(text).is_some() || self.needs_other_order
+    }
+
+    /// Microseconds since 1970, which pandas keeps and dates do not.
+    pub(super) fn precise_instant(&mut self, text: &str) -> Option<i64> {
+        let fraction =
+            text.split_once(':').and_then(|(_, clock)| clock.split_once('.')).map_or("", |own| own.1);
+        let digits = fraction.bytes().take_while(u8::is_ascii_digit).map(|digit| i64::from(digit - b'0'));
+        let microseconds =
+            digits.chain(std::iter::repeat(0)).skip(3).take(3).fold(0, |sum, digit| 10 * sum + digit);
+        Some(1000 * self.instant(text)? + microseconds)
     }
 
     /// Milliseconds since 1970. A time without a zone is in UTC.
@@ -146,12 +216,14 @@ fn date(year: &str, month: &str, day: &str) -> Option<Date> {
 
 #[cfg(test)]
 mod tests {
-    use super::{DateOrder, Spelling};
+    use super::{DateOrder, Mark, Spelling};
 
     #[test]
     fn spreadsheets_spell_numbers_in_many_ways() {
-        let read = |has_commas, text| {
-            Spelling::new(has_commas, DateOrder::DayFirst).number(text).map(|number| number.to_string())
+        let read = |has_commas: bool, text| {
+            Spelling::new((!has_commas).then_some(Mark::Point), DateOrder::DayFirst)
+                .number(text)
+                .map(|number| number.to_string())
         };
         for (has_commas, text, expected) in [
             (true, "35,5", "35.5"),
@@ -181,7 +253,7 @@ mod tests {
             "04-03-2024 15:00:00 +01:00",
         ] {
             assert_eq!(
-                Spelling::new(false, DateOrder::DayFirst).instant(text),
+                Spelling::new(None, DateOrder::DayFirst).instant(text),
                 Some(1_709_560_800_000),
                 "{text}"
             );

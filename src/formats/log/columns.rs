@@ -35,6 +35,9 @@ const TIME: &[&str] = &[
     "date",
 ];
 
+const DAY: &[&str] = &["date", "eventdate", "day"];
+const LIFECYCLE: &[&str] = &["lifecycletransition", "lifecycle"];
+
 pub(super) struct Header {
     pub(super) lines_above: usize,
     pub(super) separator: u8,
@@ -42,9 +45,12 @@ pub(super) struct Header {
     pub(super) case: usize,
     pub(super) activity: usize,
     pub(super) time: Option<usize>,
+    /// The day, for where the column of the time has only the hour.
+    pub(super) day: Option<usize>,
+    pub(super) lifecycle: Option<usize>,
 }
 
-fn fields(line: &str, separator: u8) -> Vec<String> {
+pub(super) fn fields(line: &str, separator: u8) -> Vec<String> {
     let mut reader =
         csv::ReaderBuilder::new().delimiter(separator).has_headers(false).from_reader(line.as_bytes());
     reader
@@ -79,7 +85,9 @@ impl Header {
                 if let Some((case, activity)) = case.zip(activity)
                     && (time.is_some() || given.time.is_none())
                 {
-                    return Ok(Self { lines_above, separator, names, case, activity, time });
+                    let day = position(&names, None, DAY).filter(|&day| Some(day) != time);
+                    let lifecycle = position(&names, None, LIFECYCLE);
+                    return Ok(Self { lines_above, separator, names, case, activity, time, day, lifecycle });
                 }
                 let filled = |names: &[String]| names.iter().filter(|name| !name.is_empty()).count();
                 if filled(&names) > filled(&widest.2) {

@@ -6,10 +6,10 @@ use std::io::BufRead;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::cells::{DateOrder, Spelling};
-use super::columns::Header;
+use super::cells::{DateOrder, Mark, Spelling};
+use super::columns::{Header, fields};
 use super::source::{Text, unreadable};
-use super::{Case, Event, LogColumns, Reading, Visitor};
+use super::{Case, Event, LogColumns, Presence, Reading, Visitor};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
@@ -62,15 +62,27 @@ pub(super) fn read(
     } else {
         [DateOrder::DayFirst, DateOrder::MonthFirst]
     };
-    let mut spelling = Spelling::new(has_commas, order);
+    let mark = (!has_commas).then_some(Mark::Point);
+    let mut spelling = Spelling::new(mark, order);
     let mut columns = columns(&header, reading);
+    reading.vocabulary.notes.extend(unused_time(&first.head, &header, &columns));
     let mut table = parse(first, &header, &mut columns, &mut spelling, reading);
     if spelling.needs_other_order {
-        spelling = Spelling::new(has_commas, other);
-        columns = self::columns(&header, reading);
+        spelling = Spelling::new(mark, other);
+        table = parse(again()?, &header, &mut columns, &mut spelling, reading);
+    }
+    if let Some(better) = spelling.better_mark().filter(|_| table.is_ok()) {
+        drop(table);
+        spelling = Spelling::new(Some(better), spelling.order);
         table = parse(again()?, &header, &mut columns, &mut spelling, reading);
     }
     let mut table = table?;
+    if let Some(guess) = spelling.guess() {
+        let message = format!(
+            "the log's numbers such as {guess}; if that is wrong, save them without grouped thousands, and with a decimal point"
+        );
+        reading.vocabulary.notes.push(Note::new(NoteCode::LogNumbers, message));
+    }
     if spelling.met_ambiguous && !spelling.met_plain {
         let first = if spelling.order == DateOrder::DayFirst { "day" } else { "month" };
         let message = format!(
@@ -98,6 +110,22 @@ pub(super) fn read(
         visit(case)?;
     }
     Ok(())
+}
+
+/// Without a column for the time, a note on the first that looks like one.
+fn unused_time(head: &str, header: &Header, columns: &[Column]) -> Option<Note> {
+    let row = head.lines().nth(header.lines_above + 1).filter(|_| header.time.is_none())?;
+    let is_time = |(position, cell): &(usize, String)| {
+        cell.contains([':', '/', '-', '.'])
+            && columns.iter().all(|own| own.position != *position)
+            && Spelling::new(None, DateOrder::DayFirst).is_instant(cell)
+    };
+    let (position, _) = fields(row, header.separator).into_iter().enumerate().find(is_time)?;
+    let name = header.names.get(position)?;
+    let message = format!(
+        "the log's events were taken in the order of the file; to order them by time, add --time-column {name}"
+    );
+    Some(Note::new(NoteCode::LogOrder, message))
 }
 
 fn columns(header: &Header, reading: &mut Reading<'_>) -> Vec<Column> {
@@ -141,6 +169,9 @@ fn parse(
     let mut reader =
         csv::ReaderBuilder::new().delimiter(header.separator).flexible(true).from_reader(source.all);
     let mut table = Table::default();
+    for column in columns.iter_mut() {
+        column.known.clear();
+    }
     let mut record = csv::ByteRecord::new();
     while reader.read_byte_record(&mut record).map_err(unreadable)? {
         reading.budget.spend(1 + columns.len())?;
@@ -148,7 +179,14 @@ fn parse(
             continue;
         }
         table.add(&record, header, columns, spelling, reading).map_err(|error| {
-            let row: Vec<_> = record.iter().map(text).collect();
+            let quoted = |cell: &[u8]| {
+                if cell.contains(&header.separator) {
+                    format!("\"{}\"", text(cell))
+                } else {
+                    text(cell).into_owned()
+                }
+            };
+            let row: Vec<_> = record.iter().map(quoted).collect();
             let line = record.position().map_or(0, csv::Position::line) as usize + header.lines_above;
             error.in_line(line, &row.join(&char::from(header.separator).to_string()))
         })?;
@@ -194,7 +232,10 @@ impl Table {
                     .or_else(|| cell.parse().ok())
             };
             let instant = if cell.contains([':', '/', '-']) || cell.matches('.').count() > 1 {
-                spelling.instant(&cell)
+                let day = header.day.and_then(|position| record.get(position));
+                spelling
+                    .precise_instant(&cell)
+                    .or_else(|| spelling.precise_instant(&format!("{} {cell}", text(day?).trim())))
             } else {
                 serial()
             };
@@ -205,6 +246,8 @@ impl Table {
                 )
             })?;
         }
+        let lifecycle = header.lifecycle.and_then(|position| record.get(position));
+        reading.vocabulary.has_starts |= lifecycle.is_some_and(|own| own.eq_ignore_ascii_case(b"start"));
         let first = self.cells.len() as u32;
         for (number, column) in columns.iter_mut().enumerate() {
             let Some(cell) = record.get(column.position).filter(|cell| !cell.is_empty()) else { continue };
@@ -216,7 +259,10 @@ impl Table {
                     else {
                         continue;
                     };
-                    reading.vocabulary.has_value[column.variable.index()] = true;
+                    reading.found(
+                        column.variable,
+                        if column.is_of_case { Presence::OnCases } else { Presence::OnEvents },
+                    );
                     self.values.push(value);
                     let index = self.values.len() as u32 - 1;
                     if column.known.len() < REMEMBERED {

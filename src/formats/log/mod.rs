@@ -23,6 +23,7 @@ use crate::model::{Value, Variable, VariableId};
 
 /// Of a log with more, the other attributes' names are not kept.
 const MOST_ATTRIBUTES: usize = 1000;
+const LIFECYCLE: &str = "lifecycle:transition";
 
 /// The columns of a CSV file that are not to be recognised by their usual names. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -65,13 +66,23 @@ pub(crate) struct Case {
     pub(crate) events: Vec<Event>,
 }
 
+/// Where a log has values for a variable.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Presence {
+    Nowhere,
+    OnCases,
+    OnEvents,
+}
+
 /// The names that a log has shown.
 #[derive(Default)]
 pub(crate) struct Vocabulary {
     pub(crate) activities: IndexSet<Arc<str>, FxBuildHasher>,
     pub(crate) attributes: IndexSet<String, FxBuildHasher>,
-    /// Per variable, whether the log has a value for it.
-    pub(crate) has_value: Vec<bool>,
+    /// Per variable.
+    pub(crate) presence: Vec<Presence>,
+    /// Whether some event is only the start of its activity.
+    pub(crate) has_starts: bool,
     pub(crate) notes: Vec<Note>,
 }
 
@@ -95,6 +106,11 @@ impl Reading<'_> {
     fn activity(&mut self, name: &str) -> usize {
         let activities = &mut self.vocabulary.activities;
         activities.get_index_of(name).unwrap_or_else(|| activities.insert_full(plain_label(name).into()).0)
+    }
+
+    fn found(&mut self, variable: VariableId, place: Presence) {
+        let known = &mut self.vocabulary.presence[variable.index()];
+        *known = place.max(*known);
     }
 
     fn variable(&mut self, attribute: &str) -> Option<VariableId> {
@@ -148,7 +164,8 @@ impl EventLog {
                 [&variable.spelling, &variable.name].map(|name| (name.as_str(), VariableId::new(index))),
             );
         }
-        let vocabulary = Vocabulary { has_value: vec![false; variables.len()], ..Vocabulary::default() };
+        let vocabulary =
+            Vocabulary { presence: vec![Presence::Nowhere; variables.len()], ..Vocabulary::default() };
         let mut reading = Reading { variables, by_name, vocabulary, budget };
         let Shared { source, columns, progress, .. } = &*self.0;
         let text = || source.text(progress.clone());

@@ -5,9 +5,9 @@ use std::io::{BufRead, Read};
 
 use quick_xml::events::{BytesStart, Event as Xml};
 
-use super::cells::{DateOrder, Spelling};
+use super::cells::{DateOrder, Mark, Spelling};
 use super::source::Text;
-use super::{Case, Event, Reading, Visitor};
+use super::{Case, Event, LIFECYCLE, Presence, Reading, Visitor};
 use crate::base::error::{Error, ErrorCode};
 use crate::model::{Value, VariableId};
 
@@ -107,6 +107,7 @@ impl Open {
         let Some((key, value)) = key.zip(value) else { return Ok(()) };
         let key = unescaped(&key)?;
         let is_name = key == "concept:name";
+        reading.vocabulary.has_starts |= key == LIFECYCLE && value.eq_ignore_ascii_case("start");
         let mut variable = reading.variable(&key);
         if variable.is_none() && self.event.is_none() {
             variable = reading.by_name.get(&*format!("case:{key}")).copied();
@@ -115,6 +116,7 @@ impl Open {
             return Ok(());
         }
         let text = unescaped(&value)?;
+        let owner = if self.event.is_some() { Presence::OnEvents } else { Presence::OnCases };
         let values = match &mut self.event {
             Some((activity, values)) => {
                 if is_name {
@@ -133,10 +135,10 @@ impl Open {
         // pm4py writes a missing string as the float `nan`.
         let is_missing = tag.local_name().as_ref() == "float" && text.eq_ignore_ascii_case("nan");
         if let Some(variable) = variable.filter(|_| !is_missing)
-            && let Some(value) = Spelling::new(false, DateOrder::DayFirst)
+            && let Some(value) = Spelling::new(Some(Mark::Point), DateOrder::DayFirst)
                 .value(&reading.variables[variable.index()], &text)?
         {
-            reading.vocabulary.has_value[variable.index()] = true;
+            reading.found(variable, owner);
             values.push((variable, value));
         }
         Ok(())

@@ -84,7 +84,9 @@ impl Enclosure<'_> {
             {
                 let image = self.image(engine, sets[vertex.index()], self.flow.step(label), next)?;
                 let known = sets[next.index()];
-                if engine.sets.includes(known, image)? {
+                // Forgetting a variable can add values that do not matter, and that `known` will never have.
+                let admitted = engine.sets.and(image, self.within[next.index()])?;
+                if engine.sets.includes(known, admitted)? {
                     continue;
                 }
                 open.insert(next);

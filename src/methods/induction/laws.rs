@@ -9,8 +9,11 @@ use crate::explore::Effort;
 use crate::model::{Formula, Net, Part, Slot, Sum, Time, VariableId};
 use crate::syntax::Relation;
 
-/// What holds if `result` is `term`. More effort brings more constants.
-pub(super) fn laws(net: &Net, result: Slot, term: &Part, effort: Effort) -> Formula {
+/// Each law multiplies the cases of a guard by five.
+const MOST_THRESHOLDS: usize = 4;
+
+/// What holds if `result` is `term`, and is compared with `thresholds`. More effort brings more constants.
+pub(super) fn laws(net: &Net, result: Slot, term: &Part, thresholds: &[Number], effort: Effort) -> Formula {
     let result = Sum::of(result);
     match term {
         Part::Product(pair) => of_product(net, &result, [&pair[0], &pair[1]], effort),
@@ -19,6 +22,11 @@ pub(super) fn laws(net: &Net, result: Slot, term: &Part, effort: Effort) -> Form
             Formula::all([
                 sign(&pair[1], Relation::NotEqual),
                 of_product(net, &pair[0], [&result, &pair[1]], effort),
+                Formula::all(
+                    thresholds
+                        .iter()
+                        .map(|own| of_signs(&pair[0], [(&result, own), (&pair[1], &Number::ZERO)])),
+                ),
             ]),
         ]),
         _ => Formula::TRUE,
@@ -51,25 +59,50 @@ fn of_product(net: &Net, product: &Sum, [a, b]: [&Sum; 2], effort: Effort) -> Fo
             .iter()
             .filter(|d| effort >= Effort::MODEST || c.is_zero() || d.is_zero())
         {
-            let [left, right] = [(a, &c), (b, d)]
-                .map(|(factor, constant)| factor.clone().plus(&-constant, Sum::constant(Number::ONE)));
-            let whole =
-                product.clone().plus(&-d, a.clone()).plus(&-&c, b.clone()).plus(&c, Sum::constant(d.clone()));
-            let case = |signs: [Relation; 3]| {
-                Formula::all([sign(&left, signs[0]), sign(&right, signs[1]), sign(&whole, signs[2])])
-            };
-            let (above, below) = (Relation::Greater, Relation::Less);
-            let vanishes = Formula::any([sign(&left, Relation::Equal), sign(&right, Relation::Equal)]);
-            all.push(Formula::any([
-                case([above, above, above]),
-                case([below, below, above]),
-                case([above, below, below]),
-                case([below, above, below]),
-                Formula::all([vanishes, sign(&whole, Relation::Equal)]),
-            ]));
+            all.push(of_signs(product, [(a, &c), (b, d)]));
         }
     }
     Formula::all(all)
+}
+
+/// The sign of `(a - c) * (b - d)`, where `product` is `a * b`.
+fn of_signs(product: &Sum, factors: [(&Sum, &Number); 2]) -> Formula {
+    let [(a, c), (b, d)] = factors;
+    let [left, right] =
+        factors.map(|(factor, constant)| factor.clone().plus(&-constant, Sum::constant(Number::ONE)));
+    let whole = product.clone().plus(&-d, a.clone()).plus(&-c, b.clone()).plus(c, Sum::constant(d.clone()));
+    let case = |signs: [Relation; 3]| {
+        Formula::all([sign(&left, signs[0]), sign(&right, signs[1]), sign(&whole, signs[2])])
+    };
+    let (above, below) = (Relation::Greater, Relation::Less);
+    let vanishes = Formula::any([sign(&left, Relation::Equal), sign(&right, Relation::Equal)]);
+    Formula::any([
+        case([above, above, above]),
+        case([below, below, above]),
+        case([above, below, below]),
+        case([below, above, below]),
+        Formula::all([vanishes, sign(&whole, Relation::Equal)]),
+    ])
+}
+
+/// The first constants, other than zero, that the formulas compare a variable with.
+pub(super) fn thresholds<'a>(
+    formulas: impl Iterator<Item = &'a Formula>,
+    variable: VariableId,
+) -> Vec<Number> {
+    let mut found = indexmap::IndexSet::new();
+    for formula in formulas {
+        formula.visit_atoms(&mut |atom| {
+            if let Formula::Compare(sum, _) = atom
+                && let [(coefficient, Part::Variable(slot))] = &sum.parts[..]
+                && slot.variable == variable
+                && !sum.constant.is_zero()
+            {
+                found.insert((-&sum.constant).over(coefficient));
+            }
+        });
+    }
+    found.into_iter().take(MOST_THRESHOLDS).collect()
 }
 
 /// The products of a count of rounds and what each round adds, as `n * rate` is for `paid`. They are worth their cost
@@ -78,10 +111,12 @@ pub(super) fn accumulations(net: &Net, asked: &[Formula], effort: Effort) -> Vec
     let mut exact: Vec<VariableId> = Vec::new();
     for formula in net.transitions.iter().map(|own| &own.guard).chain(asked) {
         formula.visit_atoms(&mut |atom| {
-if matches!(atom, Formula::Compare(_, relation) if !relation.is_order() || effort.level() % 2 == 1) && atom.variables(Time::New).is_empty() {
-exact.extend(atom.variables(Time::Old));
-}
-});
+            let Formula::Compare(_, relation) = atom else { return };
+            let is_worth_it = !relation.is_order() || effort.level() % 2 == 1;
+            if is_worth_it && atom.variables(Time::New).is_empty() {
+                exact.extend(atom.variables(Time::Old));
+            }
+        });
     }
     let mut products = Vec::new();
     for own in &net.transitions {

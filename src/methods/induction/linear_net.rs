@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 
-use super::laws::{accumulations, at_constants, laws};
+use super::laws::{accumulations, at_constants, laws, thresholds};
 use super::loops::{assignment, moved};
 use crate::base::number::Number;
 use crate::checker::certificate::{Extension, Mover};
@@ -27,12 +27,18 @@ struct Product {
     local_to: Option<TransitionId>,
     /// Whether only an invariant needs it.
     is_auxiliary: bool,
+    /// The constants that guards and properties compare it with.
+    thresholds: Vec<Number>,
 }
 
 impl Product {
     fn laws(&self, net: &Net, time: Time, term: &Part, effort: Effort) -> Formula {
         let slot = self.variable.at(time);
-        if self.is_auxiliary { at_constants(net, slot, term) } else { laws(net, slot, term, effort) }
+        if self.is_auxiliary {
+            at_constants(net, slot, term)
+        } else {
+            laws(net, slot, term, &self.thresholds, effort)
+        }
     }
 }
 
@@ -63,15 +69,20 @@ impl LinearNet {
         for &place in counted {
             linear.count(place);
         }
+        let mut constraints = Vec::new();
         for formula in asked {
             let formula = linear.with_counters(formula);
-            linear.without_products(&formula, None);
+            constraints.push(linear.without_products(&formula, None).0);
         }
         let mut named = Vec::new();
         for id in original.transition_ids() {
             let (guard, own) = linear.without_products(&linear.net.transition(id).guard.clone(), Some(id));
             linear.net.transitions[id.index()].guard = guard;
             named.push(own);
+        }
+        for product in &mut linear.products {
+            let guards = linear.net.transitions.iter().map(|own| &own.guard);
+            product.thresholds = thresholds(guards.chain(&constraints), product.variable);
         }
         let named_products = linear.products.len();
         for product in accumulations(&linear.net, asked, effort) {
@@ -168,7 +179,8 @@ impl LinearNet {
     /// A constraint on the user's net, as one on this. A product that was not announced stays.
     pub(super) fn translated(&self, formula: &Formula) -> Formula {
         self.with_counters(formula).substituted(&|part| {
-            let product = self.products.iter().find(|own| own.term == *part)?;
+            // The old value of a local product is left over from an earlier step, and says nothing here.
+            let product = self.products.iter().find(|own| own.local_to.is_none() && own.term == *part)?;
             Some(Sum::of(product.variable.at(Time::Old)))
         })
     }
@@ -224,7 +236,7 @@ impl LinearNet {
             Sort::Real
         };
         let variable = self.add_variable(sort, Start::Free);
-        self.products.push(Product { variable, term, local_to, is_auxiliary: false });
+        self.products.push(Product { variable, term, local_to, is_auxiliary: false, thresholds: Vec::new() });
         Some(variable.at(time))
     }
 

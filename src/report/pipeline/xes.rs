@@ -3,6 +3,7 @@
 use jiff::Timestamp;
 
 use super::Record;
+use crate::formats::recognition::WITNESS_LOG;
 use crate::formats::xml_writer::Xml;
 use crate::model::{Net, Segment, Sort, Value, VariableId};
 use crate::report::wording::Story;
@@ -115,7 +116,7 @@ impl Record {
                     );
                 }
                 xml.empty("classifier", &[("name", "Event Name"), ("keys", "concept:name")]);
-                write(xml, &[Attribute::new("string", "concept:name", "dpn-verify witnesses")]);
+                write(xml, &[Attribute::new("string", "concept:name", WITNESS_LOG)]);
                 for (index, trace) in records.iter().flat_map(|record| &record.traces).enumerate() {
                     xml.element("trace", &[], |xml| {
                         write(

@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 
 use crate::base::note::{Note, NoteCode};
 use crate::base::text::{listed, nearest, shortened};
-use crate::formats::log::{Vocabulary, plain_label};
-use crate::model::Net;
+use crate::formats::log::{Presence, Vocabulary, plain_label};
+use crate::model::{Net, VariableId};
 
 const MOST_NAMED: usize = 8;
 
@@ -40,13 +40,15 @@ pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
     let unknown: Vec<&str> = activities.iter().copied().filter(|name| !labels.contains(name)).collect();
     let unseen: Vec<&str> =
         labels.iter().copied().filter(|&name| !vocabulary.activities.contains(name)).collect();
-    let unset: Vec<&str> = net
-        .declared()
-        .iter()
-        .zip(&vocabulary.has_value)
-        .filter(|entry| !entry.1)
-        .map(|entry| entry.0.name.as_str())
-        .collect();
+    let with = |presence: Presence| {
+        let ids = net.variable_ids().zip(&vocabulary.presence).filter(move |entry| *entry.1 == presence);
+        ids.map(|entry| entry.0)
+    };
+    let name = |id: VariableId| net.variable(id).name.as_str();
+    let unset: Vec<&str> = with(Presence::Nowhere).map(name).collect();
+    let is_written = |id: &VariableId| net.transitions.iter().any(|own| own.writes(*id));
+    let unused: Vec<&str> = with(Presence::OnCases).filter(is_written).map(name).collect();
+    let starts = "the log has events that only start an activity, and each fires a transition; keep only the events that complete one";
     let attributes: Vec<&str> = vocabulary.attributes.iter().map(String::as_str).collect();
     let found = [
         note(
@@ -60,6 +62,12 @@ pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
             if unknown.is_empty() { &activities } else { &unknown },
         ),
         note("the log has no value for some variables, so they take any", &unset, &attributes),
+        note(
+            "transitions write some variables that the log has only as attributes of the case, so they write any value",
+            &unused,
+            &[],
+        ),
+        vocabulary.has_starts.then(|| Note::new(NoteCode::LogLifecycle, starts)),
     ];
     vocabulary.notes.iter().cloned().chain(found.into_iter().flatten()).collect()
 }
