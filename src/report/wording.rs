@@ -238,7 +238,11 @@ impl<'r> Story<'r> {
         if !named.is_empty() {
             return named;
         }
-        stuck.blocked().iter().flat_map(|own| net.transition(own.transition.index).reads.clone()).collect()
+        let mut read = indexmap::IndexSet::new();
+        for blocked in stuck.blocked() {
+            read.extend(net.transition(blocked.transition.index).reads.iter().copied());
+        }
+        read.into_iter().collect()
     }
 
     pub(super) fn remarked(net: &Net, title: &str, run: &'r Run, remark: Option<&Remark>) -> Self {

@@ -56,3 +56,29 @@ fn a_place_or_variable_may_have_the_name_of_a_rule() {
     assert!(holds(&net, "A G (response -> absence == 1 && when == 2)"));
     assert!(holds(&net, "E F (response) && response(t0 when absence < when, t1)"));
 }
+
+#[test]
+fn two_decisions_behind_one_marking_are_two_causes() {
+    let mut draft = Draft::new();
+    draft.variable("amount", "Long", "").variable("risk", "Long", "");
+    draft.step("start", "p", "amount' >= 0 && risk' >= 0");
+    draft.step("p", "q", "amount < 1000").step("p", "q", "amount > 1000");
+    draft.step("q", "end", "risk < 5").step("q", "end", "risk > 5");
+    let net = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&net, draft.pnml()).unwrap();
+    let log = "case,activity,amount,risk\nA,t0,1000,1\nB,t0,7,5\nC,t0,8,5\n";
+    let report = pipe(log, &["soundness", net.path().to_str().unwrap(), "--log", "-"]).out;
+    let starts = ["Stuck in", "Blocked", "1 case of", "2 cases of"];
+    let lines = report.lines().map(str::trim).filter(|line| starts.iter().any(|own| line.starts_with(own)));
+    assert_eq!(
+        lines.collect::<Vec<_>>(),
+        [
+            "Stuck in p when risk == 5",
+            "Blocked: t3 needs risk < 5; t4 needs risk > 5",
+            "2 cases of the log get stuck here: B, C.",
+            "Stuck in p when amount == 1000",
+            "Blocked: t1 needs amount < 1000; t2 needs amount > 1000",
+            "1 case of the log gets stuck here: A.",
+        ]
+    );
+}

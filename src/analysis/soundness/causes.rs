@@ -73,7 +73,7 @@ impl Findings {
     /// Those that most cases meet come first, and those that take an unmentioned string last.
     pub(crate) fn causes<'r>(&'r self, net: &'r Net) -> Vec<Cause<'r>> {
         let mut groups = indexmap::IndexMap::<_, Vec<StuckMarking<'r>>>::new();
-        for stuck in &self.stuck.described {
+        for stuck in self.stuck.described.iter().flat_map(Stuck::by_decision) {
             groups.entry(decision(net, stuck)).or_default().push(StuckMarking::new(net, stuck));
         }
         let mut causes: Vec<Cause<'r>> = groups.into_values().map(|markings| Cause { markings }).collect();
@@ -93,7 +93,15 @@ impl Diagnosis {
         for case in log.cases.iter().filter(|case| case.class == CaseClass::Stuck) {
             let at = |marking: &Marking| self.described.iter().position(|own| own.marking == *marking);
             if let Some(index) = case.markings.iter().find_map(at) {
-                self.described[index].cases.push(case.id.clone());
+                let Stuck { cases, parts, .. } = &mut self.described[index];
+                cases.push(case.id.clone());
+                let fit = |part: &Stuck| part.condition.as_ref().and_then(|own| case.satisfies(own));
+                let best = [Some(true), None]
+                    .into_iter()
+                    .find_map(|wanted| parts.iter().position(|own| fit(own) == wanted));
+                if let Some(part) = parts.get_mut(best.unwrap_or(0)) {
+                    part.cases.push(case.id.clone());
+                }
             }
         }
         self.described.sort_by_key(|own| std::cmp::Reverse(own.cases.len()));
@@ -119,10 +127,9 @@ pub(super) fn without_unmentioned_strings(
     }
     let narrowed = with_mentioned_strings(net);
     for stuck in &mut diagnosis.described {
-        stuck.needs_unmentioned_string =
-            needs_unmentioned(&mut scheduler.context.engine, &narrowed, stuck).expressible()? == Some(true);
+        mark_unmentioned(&mut scheduler.context.engine, &narrowed, stuck)?;
     }
-    if diagnosis.described.iter().all(|stuck| !stuck.needs_unmentioned_string) {
+    if diagnosis.described.iter().flat_map(Stuck::by_decision).all(|stuck| !stuck.needs_unmentioned_string) {
         return Ok(None);
     }
     let Context { options, budget, .. } = &scheduler.context;
@@ -139,6 +146,11 @@ pub(super) fn without_unmentioned_strings(
     Ok(budget
         .within(scheduler.afterthought(), decide)?
         .map(|findings| Verdict::of(findings.verdict(notion.checks()))))
+}
+
+fn mark_unmentioned(engine: &mut Engine<'_>, narrowed: &Net, stuck: &mut Stuck) -> Limited<()> {
+    stuck.needs_unmentioned_string = needs_unmentioned(engine, narrowed, stuck).expressible()? == Some(true);
+    stuck.parts.iter_mut().try_for_each(|part| mark_unmentioned(engine, narrowed, part))
 }
 
 fn needs_unmentioned(engine: &mut Engine<'_>, narrowed: &Net, stuck: &Stuck) -> Limited<bool> {

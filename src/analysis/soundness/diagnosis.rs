@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::dead_end;
 use super::slice::{self, Fault};
 use super::stuck::{Diagnosis, Fate, Stuck};
+use super::{dead_end, parts};
 use crate::base::limits::{Expressible, Limited};
 use crate::checker::{Bounds, ReachableSets, SymbolicPath, outside};
 use crate::explore::{Firings, Vertex};
@@ -69,6 +69,7 @@ fn of_sets(
     let (always, allowed_work) =
         if are_all { (ALWAYS_DESCRIBED, DESCRIBING_WORK) } else { (1, afterthought / 8) };
     let end = budget.work() + allowed_work;
+    let mut vertices = Vec::new();
     for (index, path) in paths.into_iter().enumerate() {
         if index >= always && budget.work() > end {
             break;
@@ -98,6 +99,17 @@ fn of_sets(
             .within(afterthought, || dead_end::examine(engine, &fault.reachability, fault.vertex, &values));
         let fate = fate.expressible()?.flatten().unwrap_or(Fate::UNDETERMINED);
         diagnosis.described.push(Stuck::new(condition, fault.run, fate));
+        vertices.push(fault.vertex);
+    }
+    if are_all && most > 1 {
+        let engine = &mut scheduler.context.engine;
+        let split = || {
+            for (stuck, vertex) in diagnosis.described.iter_mut().zip(vertices) {
+                stuck.parts = parts::by_decision(engine, sets, (vertex, entries[&vertex]), stuck)?;
+            }
+            Ok(())
+        };
+        budget.within(DESCRIBING_WORK / 2, split).expressible()?;
     }
     Ok(())
 }

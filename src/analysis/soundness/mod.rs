@@ -6,6 +6,7 @@ mod dead_end;
 mod diagnosis;
 mod findings;
 mod notion;
+mod parts;
 mod result;
 mod slice;
 mod stuck;

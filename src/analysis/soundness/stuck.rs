@@ -64,6 +64,8 @@ pub(super) struct Stuck {
     /// Those of an event log that got stuck here.
     pub(super) cases: Vec<String>,
     pub(super) needs_unmentioned_string: bool,
+    /// The same for each decision, if there are several behind its condition.
+    pub(super) parts: Vec<Stuck>,
 }
 
 impl Stuck {
@@ -75,7 +77,12 @@ impl Stuck {
             fate,
             cases: Vec::new(),
             needs_unmentioned_string: false,
+            parts: Vec::new(),
         }
+    }
+
+    pub(super) fn by_decision(&self) -> &[Self] {
+        if self.parts.is_empty() { std::slice::from_ref(self) } else { &self.parts }
     }
 }
 

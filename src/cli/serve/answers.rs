@@ -136,7 +136,12 @@ impl Workbench {
             Err(error) => return blamed(model, edits, &error),
         };
         let result = soundness(model, &net, details)?;
-        let blocked = result.stuck().into_iter().flat_map(|own| own.blocked()).map(|own| own.transition);
+        let causes = result.causes();
+        let blocked = causes
+            .iter()
+            .flat_map(|cause| cause.markings())
+            .flat_map(|own| own.blocked())
+            .map(|own| own.transition);
         let at_fault: Json = blocked
             .chain(result.dead_transitions().into_iter().map(|own| own.0))
             .map(|own| own.id())

@@ -7,7 +7,7 @@ mod mismatches;
 use std::sync::mpsc::sync_channel;
 
 use self::finishing::Finishing;
-use self::matching::{Matcher, Runs};
+use self::matching::{Known, Matcher, Runs};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Cancellation, Limited, Stop, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
@@ -15,7 +15,7 @@ use crate::base::outcome::Outcome;
 use crate::formats::EventLog;
 use crate::formats::log::Case;
 use crate::methods::{Context, Options, Scheduler};
-use crate::model::{Marking, Net};
+use crate::model::{Formula, Marking, Net, Time, Value, VariableId};
 use crate::sets::Scope;
 
 /// Cases go from the thread that reads to the one that replays in batches of so many events.
@@ -69,6 +69,20 @@ pub struct ReplayedCase {
     pub activity: Option<std::sync::Arc<str>>,
     /// If it is stuck: where the matching runs are or can silently get, the nearest first.
     pub(crate) markings: Vec<Marking>,
+    /// If it is stuck: the values that are known in the first of those runs.
+    values: Vec<Option<Value>>,
+}
+
+impl ReplayedCase {
+    /// Whether it got stuck with such values, if they are known.
+    pub(crate) fn satisfies(&self, condition: &Formula) -> Option<bool> {
+        let is_known = |id: &VariableId| self.values.get(id.index()).is_some_and(Option::is_some);
+        condition
+            .variables(Time::Old)
+            .iter()
+            .all(is_known)
+            .then(|| condition.holds(&Known(&self.values, &[])))
+    }
 }
 
 /// An event log, replayed.
@@ -165,19 +179,22 @@ fn replay_all(
     let mut matcher = Matcher::new(net, net.initial_marking()?);
     let mut finishing = Finishing::new(always_finishes);
     for case in cases {
-        let (class, event, markings) = classify(&mut scheduler, &mut matcher, &mut finishing, &case)?;
+        let (class, event, stuck) = classify(&mut scheduler, &mut matcher, &mut finishing, &case)?;
+        let markings = stuck.iter().map(|run| matcher.marking(run).clone()).collect();
+        let values = stuck.first().map(|run| run.values.to_vec()).unwrap_or_default();
         let activity = event.checked_sub(1).map(|index| case.events[index].activity.clone());
-        results.push(ReplayedCase { id: case.id, class, event, activity, markings });
+        results.push(ReplayedCase { id: case.id, class, event, activity, markings, values });
     }
     Ok(())
 }
 
+/// Also the event that decides, and the runs that are stuck after it.
 fn classify(
     scheduler: &mut Scheduler<'_>,
     matcher: &mut Matcher<'_>,
     finishing: &mut Finishing,
     case: &Case,
-) -> Limited<(CaseClass, usize, Vec<Marking>)> {
+) -> Limited<(CaseClass, usize, Runs)> {
     let engine = &mut scheduler.context.engine;
     // After each number of events, for as long as some run matches.
     let mut history: Vec<Runs> = Vec::with_capacity(case.events.len() + 1);
@@ -191,7 +208,7 @@ fn classify(
     let is_whole = history.len() > case.events.len();
     // A case that finishes was never stuck, which spares most cases the question.
     if is_whole && history.last().is_some_and(|runs| matcher.has_final(runs)) {
-        return Ok((CaseClass::Finished, matched, Vec::new()));
+        return Ok((CaseClass::Finished, matched, Runs::new()));
     }
     let mut first_stuck = None;
     for (event, runs) in history.iter().enumerate().rev() {
@@ -199,16 +216,16 @@ fn classify(
             Outcome::Holds => break,
             Outcome::Fails => first_stuck = Some(event),
             Outcome::Unknown if first_stuck.is_some() => break,
-            Outcome::Unknown => return Ok((CaseClass::Undecided, event, Vec::new())),
+            Outcome::Unknown => return Ok((CaseClass::Undecided, event, Runs::new())),
         }
     }
     Ok(match first_stuck {
-        Some(event) => {
-            (CaseClass::Stuck, event, history[event].iter().map(|run| matcher.marking(run).clone()).collect())
-        }
-        None if is_whole => (CaseClass::Open, matched, Vec::new()),
-        None => {
-            (if is_followed { CaseClass::Deviating } else { CaseClass::Undecided }, history.len(), Vec::new())
-        }
+        Some(event) => (CaseClass::Stuck, event, history.swap_remove(event)),
+        None if is_whole => (CaseClass::Open, matched, Runs::new()),
+        None => (
+            if is_followed { CaseClass::Deviating } else { CaseClass::Undecided },
+            history.len(),
+            Runs::new(),
+        ),
     })
 }
