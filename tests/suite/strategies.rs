@@ -110,3 +110,41 @@ fn repair_is_not_suggested_where_it_cannot_work() {
     assert!(output.code == 1 && !output.out.contains("dpn-verify repair"), "{}", output.out);
     assert_eq!(report(&net, &["--strategy", "best"])["result"], "impossible");
 }
+
+#[test]
+fn a_transition_that_is_kept_is_not_removed() {
+    let mut draft = Draft::new();
+    draft
+        .variable("x", "Long", "")
+        .step("start", "p", "x' > 0")
+        .step("p", "end", "")
+        .step("p", "end", "x < 0");
+    assert_eq!(report(&draft.pnml(), &["--keep", "t2"])["result"], "impossible");
+    let best = report(&draft.pnml(), &["--keep", "t2", "--strategy", "best"]);
+    assert_eq!((&best["changes"][0]["transition"], &best["removed"]), (&json!("t0"), &json!([])));
+    let hopeless = report(&draft.pnml(), &["--keep", "t2", "--keep", "t0", "--strategy", "best"]);
+    assert_eq!(hopeless["result"], "impossible");
+}
+
+#[test]
+fn a_guard_may_lose_a_variable_that_nothing_declares() {
+    let net = std::fs::read_to_string("tests/cases/one-hot.pnml").unwrap();
+    let result = report(&net, &["--strategy", "loosen"]);
+    assert_eq!(result["changes"].as_array().map(Vec::len), Some(1), "{result}");
+}
+
+#[test]
+fn a_wrong_date_is_replaced_by_a_date() {
+    let mut draft = Draft::new();
+    draft.variable("due", "Date", "").writing("start", "p", "", &["due".to_owned()]);
+    draft.step("p", "end", r#"due < "2024-01-01""#).step("p", "end", r#"due >= "2025-01-01""#);
+    let result = report(&draft.pnml().replace("java.lang.Date", "java.util.Date"), &["--strategy", "loosen"]);
+    assert_eq!(result["changes"][0]["after"], r#"due < "2025-01-01""#, "{result}");
+}
+
+#[test]
+fn a_log_does_not_hide_a_fix_that_loosens() {
+    let log = "case,activity,amount\n1,Place order,1000\n";
+    let report = pipe(log, &["soundness", "pnml-samples/order.pnml", "--log", "-"]).out;
+    assert!(report.contains("Fix: give Approve at once the guard"), "{report}");
+}

@@ -1,6 +1,6 @@
 //! The smallest fix for an unsound net, where that is cheap to find.
 
-use super::edits::{Advice, DeadTransitions, RepairOptions, Strategy};
+use super::edits::{Advice, DeadTransitions, Direction, Proposal, RepairOptions, Strategy};
 use super::rewrite::Source;
 use super::strategies::Job;
 use crate::analysis::{Check, Findings, Notion, Soundness, Verdict, Verifier};
@@ -57,10 +57,13 @@ fn advice(
     let mut search = job.search(&[], WORK);
     search.most = 1;
     let Ok(found) = search.run(&mut scheduler.context) else { return Advice::None };
-    // With a log, `repair` weighs the cases too, and may choose otherwise.
-    let is_final = found.is_complete && search.needed.len() == net.transitions.len() && options.log.is_none();
+    let is_final = found.is_complete && search.needed.len() == net.transitions.len();
+    // Only a fix that loosens is sure to lose no case of a log.
+    let suits_the_log = |best: &Proposal| {
+        options.log.is_none() || best.rewrites.iter().all(|own| own.direction == Direction::Loosened)
+    };
     match (found.proposals.first(), found.is_possible) {
-        (Some(best), _) if is_final => Advice::Fix(source.changes(&best.rewrites)),
+        (Some(best), _) if is_final && suits_the_log(best) => Advice::Fix(source.changes(&best.rewrites)),
         (Some(_), _) => Advice::Possible,
         (None, Outcome::Holds)
             if !found.is_complete && before.outcome(Check::NoDeadlock) == Outcome::Fails =>

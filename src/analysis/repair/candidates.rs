@@ -30,6 +30,8 @@ pub(super) struct Search<'a> {
     /// The transitions that must not be dead, and whether those that no guard can revive may be.
     pub(super) needed: Vec<TransitionId>,
     pub(super) may_give_up: bool,
+    /// Those that are never given up.
+    pub(super) kept: Vec<TransitionId>,
     pub(super) work: u64,
     /// How many proposals are wanted.
     pub(super) most: usize,
@@ -94,7 +96,7 @@ impl Search<'_> {
             if self.may_give_up
                 && let Some(live) = supervisor.live(engine, &self.changeable)?
             {
-                self.needed.retain(|id| live[id.index()]);
+                self.needed.retain(|id| live[id.index()] || self.kept.contains(id));
             }
             supervisor.needed.clone_from(&self.needed);
             let outcome = supervisor.may_suffice(engine, &self.changeable)?;

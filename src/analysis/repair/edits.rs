@@ -238,7 +238,7 @@ impl Change {
 pub(crate) enum Advice {
     #[default]
     None,
-    /// These changes were verified, and are what `--strategy best` makes.
+    /// These changes were verified, and are what `--strategy best` makes unless a log favours others.
     Fix(Vec<Change>),
     Possible,
     /// Only dead transitions stand in the way.

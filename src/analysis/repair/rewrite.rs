@@ -109,9 +109,21 @@ impl Source<'_> {
     }
 
     pub(super) fn with_rewrites(&self, rewrites: &[Rewrite]) -> Result<Net, Error> {
-        let text = self.editor(vec![Formula::TRUE; self.net.transitions.len()], rewrites).finish();
+        let editor = || self.editor(vec![Formula::TRUE; self.net.transitions.len()], rewrites);
         // The mark says that the text is UTF-8, whatever it declares.
-        Net::from_bytes(self.net.file(), format!("\u{feff}{text}"), self.reading)
+        let read = |editor: Editor<'_>| {
+            Net::from_bytes(self.net.file(), format!("\u{feff}{}", editor.finish()), self.reading)
+        };
+        let edited = read(editor())?;
+        let has_same_variables =
+            edited.variables.iter().map(|own| &own.name).eq(self.net.variables.iter().map(|own| &own.name));
+        if has_same_variables || self.net.declared().iter().any(|own| own.origin > 0) {
+            return Ok(edited);
+        }
+        // Variables that only guards name come and go with those guards.
+        let mut declaring = editor();
+        declaring.declare_variables();
+        read(declaring)
     }
 
     pub(super) fn changes(&self, rewrites: &[Rewrite]) -> Vec<Change> {
@@ -163,8 +175,11 @@ impl Source<'_> {
         pinned_strings: &[VariableId],
     ) -> Result<Edits, Error> {
         let net = self.net;
-        let mut editor = self.editor(prescription.conditions.clone(), rewrites);
-        let mut edits = Edits { changes: self.changes(rewrites), ..Edits::default() };
+        let stays =
+            |own: &&Rewrite| dead == DeadTransitions::Keep || !prescription.is_dead[own.transition.index()];
+        let rewrites: Vec<Rewrite> = rewrites.iter().filter(stays).cloned().collect();
+        let mut editor = self.editor(prescription.conditions.clone(), &rewrites);
+        let mut edits = Edits { changes: self.changes(&rewrites), ..Edits::default() };
         for ((transition, condition), &is_dead) in
             net.transition_ids().zip(&prescription.conditions).zip(&prescription.is_dead)
         {

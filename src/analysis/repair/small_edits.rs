@@ -5,7 +5,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 
 use crate::base::number::Number;
-use crate::model::{Formula, Net, Part, VariableId};
+use crate::model::{Formula, Net, Part, Sort, VariableId, dates};
 use crate::syntax::{Binary, Node, NodeId, Relation, Tree, parse_decision_rules, parse_guard, quoted};
 
 /// Per constant or string, the nearest so many others are tried.
@@ -148,6 +148,9 @@ impl Editing<'_> {
                     &if is_capital { word[..1].to_uppercase() + &word[1..] } else { word },
                 );
             }
+            Node::Text(own) if variables.iter().any(|&id| self.net.variable(id).sort == Sort::Date) => {
+                self.date(span, own, variables)
+            }
             Node::Text(own) => {
                 let mut others: Vec<_> = variables
                     .iter()
@@ -194,10 +197,28 @@ impl Editing<'_> {
         }
     }
 
+    fn date(&mut self, span: Range<usize>, own: &str, variables: &[VariableId]) {
+        let Some(instant) = dates::milliseconds(own) else { return };
+        let mut others: Vec<&Number> = variables
+            .iter()
+            .flat_map(|id| &self.literals.numbers[id.index()])
+            .filter(|&other| *other != instant)
+            .collect();
+        others.sort_by_cached_key(|&other| (other - &instant).abs());
+        let spell = if own.starts_with(char::is_alphabetic) { dates::java_text } else { dates::text };
+        let texts: Vec<String> = others.into_iter().take(NEAREST).filter_map(spell).collect();
+        for text in texts {
+            self.replace(Slip::Constant, span.clone(), &quoted(&text));
+        }
+    }
+
     fn connective(&mut self, id: NodeId, (left, operator, right): (NodeId, Binary, NodeId)) {
         let Some(sign) = self.operator(left, right, &['&', '|']) else { return };
         let whole = self.tree.span(id);
-        self.replace(Slip::Connective, sign.clone(), if operator == Binary::And { "||" } else { "&&" });
+        // Nobody means `… || true`.
+        if [left, right].iter().all(|&own| !matches!(self.tree.node(own), Node::Bool(_))) {
+            self.replace(Slip::Connective, sign.clone(), if operator == Binary::And { "||" } else { "&&" });
+        }
         for kept in [whole.start..sign.start, sign.end..whole.end] {
             self.replace(Slip::Operand, whole.clone(), self.text[kept].trim());
         }

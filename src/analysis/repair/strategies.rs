@@ -92,16 +92,34 @@ impl Job<'_> {
                 attempt => attempt,
             }
         };
+        let attempt = attempt.and_then(|edits| self.sparing(edits, &kept));
         let choices = attempt.as_ref().map_or(usize::MAX, |edits| edits.alternatives.len().max(1));
         if self.wishes.pick >= choices {
             return Err(Error::new(
                 ErrorCode::Usage,
                 format!("there is no repair number {}", self.wishes.pick + 1),
-                format!("pick one from 1 to {choices}"),
+                if self.wishes.strategy == Strategy::Tighten && choices == 1 {
+                    "there is only one; --strategy best lists others".to_owned()
+                } else {
+                    format!("pick one from 1 to {choices}")
+                },
             )
             .in_file(net.file()));
         }
         Ok(attempt)
+    }
+
+    /// Fails if the repair removes a transition that is to be kept.
+    fn sparing(&self, edits: Edits, kept: &[TransitionId]) -> Attempt {
+        let Some(&lost) = kept.iter().find(|id| edits.removed.contains(id)) else { return Ok(edits) };
+        let name = &self.source.net.transition(lost).name;
+        if self.wishes.strategy == Strategy::Tighten && dead_in(self.before)[lost.index()] {
+            let reason = format!(
+                "`{name}` is to be kept, and can never fire; tighter guards cannot change that, but --strategy best may"
+            );
+            return Err((RepairOutcome::Impossible, reason));
+        }
+        Err((RepairOutcome::Unknown, format!("no repair was found in which `{name}` stays and can fire")))
     }
 
     /// Refuses just the firings after which a case cannot finish, unless that takes a guard that is to be kept.
@@ -117,8 +135,10 @@ impl Job<'_> {
             Err(failure) => return Ok(Err(failure)),
         };
         let was_dead = dead_in(self.before);
-        let is_touched =
-            |id: &TransitionId| prescription.conditions[id.index()] != Formula::TRUE && !was_dead[id.index()];
+        let is_touched = |id: &TransitionId| {
+            let is_removed = prescription.is_dead[id.index()] && self.wishes.dead == DeadTransitions::Remove;
+            (is_removed || prescription.conditions[id.index()] != Formula::TRUE) && !was_dead[id.index()]
+        };
         if self.wishes.strategy == Strategy::Tighten && kept.iter().any(is_touched) {
             return self.searched(scheduler, kept, cases);
         }
@@ -174,7 +194,7 @@ impl Job<'_> {
             .filter(|&id| !kept.contains(&id) && net.has_plain_guard(id) && has_room(id))
             .collect();
         let mut suspects = indexmap::IndexSet::new();
-        for stuck in self.before.stuck_markings(net) {
+        for stuck in self.before.causes(net).iter().flat_map(|cause| cause.markings()) {
             suspects.extend(stuck.blocked().iter().map(|own| own.transition.index));
             suspects.extend(
                 stuck
@@ -202,6 +222,7 @@ impl Job<'_> {
             suspects: suspects.into_iter().collect(),
             needed,
             may_give_up: freedom != Freedom::Loosen,
+            kept: kept.to_vec(),
             work,
             most: if self.source.options.log.is_some() { MOST_REPLAYED } else { MOST_ALTERNATIVES },
         }

@@ -1,11 +1,11 @@
 //! Repairs as text.
 
 use super::{FAINT, Layout, PLAIN, Page, STRONG, style_of};
-use crate::analysis::{Advice, Direction, GuardChange, Repair, RepairOutcome, Soundness};
+use crate::analysis::{Advice, Direction, GuardChange, Repair, RepairOutcome, Soundness, Strategy};
 use crate::base::outcome::Outcome;
 use crate::base::text::{abridged, counted, listed, shortened};
 use crate::methods::Loss;
-use crate::model::{Net, TransitionId};
+use crate::model::{Formula, Net, TransitionId};
 use crate::report::wording::{Story, change_phrase, transition_name};
 
 pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
@@ -92,6 +92,12 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
         page.story(net, &Story { arrow, ..Story::plain("A run that is added".to_owned(), run, None) });
     }
     page.alternatives(repair);
+    let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);
+    let removes_activities = edits.removed.iter().any(|&id| !net.transition(id).silent);
+    if repair.strategy == Strategy::Tighten && has_guards && removes_activities {
+        page.gap();
+        page.line(&[(FAINT, "--strategy best may keep those transitions, since it can also loosen guards.")]);
+    }
     page.notes(&edits.notes);
     page.text
 }
@@ -170,7 +176,7 @@ impl Page {
             self.gap();
         }
         for change in others {
-            self.fix(net, change);
+            self.wrapped((PLAIN, ""), (PLAIN, &format!("Fix: {}", change_phrase(net, change))), 2);
         }
         let is_plain = |c: char| c.is_alphanumeric() || "/._-".contains(c);
         let file = if net.file().chars().all(is_plain) {
@@ -182,6 +188,10 @@ impl Page {
             if self.layout.flags.is_empty() { String::new() } else { format!(" {}", self.layout.flags) };
         let (sentence, strategy) = match &result.advice {
             Advice::None => return,
+            Advice::Fix(_) if result.log().is_some() => (
+                "That makes the net sound. To apply it, or a fix that frees more cases of the log:",
+                Some(" --strategy best"),
+            ),
             Advice::Fix(changes) if changes.len() == 1 => {
                 ("With this fix the net is sound. To apply it:", Some(" --strategy best"))
             }
@@ -190,6 +200,10 @@ impl Page {
                 ("Other guards can make the net sound. To look for them:", Some(" --strategy best"))
             }
             Advice::Removal => ("Without its dead transitions the net is sound. To remove them:", Some("")),
+            Advice::Impossible if !net.assumptions().is_empty() => (
+                "No change of guards makes this net sound: the fault is in its arcs, or in what is assumed.",
+                None,
+            ),
             Advice::Impossible => {
                 ("No change of guards makes this net sound: the fault is in its arcs.", None)
             }
