@@ -90,12 +90,14 @@ struct Step {
     updates: Vec<(usize, Option<Term>)>,
     /// What it does to the place `pile`.
     piles: i64,
+    /// That the old value of one variable times the new value of another is at least a constant.
+    mixed: Option<(usize, usize, i64)>,
 }
 
 type Configuration = (usize, i64, [i64; 3]);
 
 fn program(random: &mut Rng) -> Vec<Step> {
-    let plain = |from, to, test, updates| Step { from, to, test, updates, piles: 0 };
+    let plain = |from, to, test, updates| Step { from, to, test, updates, piles: 0, mixed: None };
     let first =
         (0..3).map(|index| (index, random.bool().then(|| Term::Constant(random.i64(0..3))))).collect();
     let stay = Test::random(random);
@@ -114,6 +116,12 @@ fn program(random: &mut Rng) -> Vec<Step> {
     ];
     let other = random.usize(..3);
     steps.push(plain(3, 2, None, update(random, other)));
+    if random.u8(..4) == 0 {
+        let free = (stay.0 + 1) % 3;
+        steps[2].updates.push((free, None));
+        steps[2].mixed = Some((stay.0, free, random.i64(0..3)));
+        steps[3].updates = steps[2].updates.clone();
+    }
     if random.bool() {
         let (place, own) = (random.usize(2..4), random.usize(..3));
         steps.push(plain(place, place, Some(Test::random(random)), update(random, own)));
@@ -138,8 +146,15 @@ fn pnml(steps: &[Step]) -> String {
                 term.map_or_else(|| ">= 0".to_owned(), |term| format!("== {}", term.text()))
             )
         };
-        let guard: Vec<String> =
-            step.test.map(Test::text).into_iter().chain(step.updates.iter().map(update)).collect();
+        let mixed =
+            step.mixed.map(|(old, new, least)| format!("{} * {}' >= {least}", NAMES[old], NAMES[new]));
+        let guard: Vec<String> = step
+            .test
+            .map(Test::text)
+            .into_iter()
+            .chain(step.updates.iter().map(update))
+            .chain(mixed)
+            .collect();
         let with_pile =
             |place: usize, has: bool| format!("{} {}", PLACES[place], if has { "pile" } else { "" });
         draft.step(
@@ -178,6 +193,8 @@ fn listed(steps: &[Step]) -> Option<(Vec<Configuration>, Vec<[usize; 3]>)> {
                     })
                     .collect();
             }
+            results
+                .retain(|after| step.mixed.is_none_or(|(old, new, least)| values[old] * after[new] >= least));
             for after in results.into_iter().map(|values| (step.to, pile + step.piles, values)) {
                 let number = *numbers.entry(after).or_insert_with(|| {
                     all.push(after);
