@@ -6,6 +6,7 @@ use crate::base::error::Error;
 use crate::base::limits::{Budget, Expressible, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
 use crate::explore::{Effort, Exact, MarkingGraph};
+use crate::formats::unknown_strings;
 use crate::methods::{Context, Evidence, Options, Question, Scheduler};
 use crate::model::{Finals, Formula, Marking, Net};
 use crate::sets::{Engine, Scope};
@@ -31,10 +32,12 @@ pub(super) fn notes(engine: &mut Engine<'_>) -> Vec<Note> {
             .conceivable(transition.reads.iter().copied())
             .and_then(|values| engine.can_fire(id, values));
         match can_fire.expressible() {
-            Ok(Some(false)) => notes.push(Note::new(
-                NoteCode::GuardNeverTrue,
-                format!("the guard of `{}` is never true", transition.name),
-            )),
+            Ok(Some(false)) => {
+                let is_narrowed = net.as_drawn().transition(id).guard != transition.guard;
+                let limit = if is_narrowed { " for the values that are assumed" } else { "" };
+                let message = format!("the guard of `{}` is never true{limit}", transition.name);
+                notes.push(Note::new(NoteCode::GuardNeverTrue, message));
+            }
             Ok(_) => {}
             // The question itself has met the same limit, and reports it.
             Err(_) => break,
@@ -90,8 +93,18 @@ impl<'n> Verifier<'n> {
     /// To be called after a request, in the time that it left over.
     pub(super) fn notes(&mut self) -> Vec<Note> {
         let Some(scheduler) = &mut self.scheduler else { return self.net.notes.clone() };
-        let found =
-            self.notes.take().unwrap_or_else(|| with_deep_stack(|| notes(&mut scheduler.context.engine)));
+        let (net, log) = (self.net, self.options.log.as_ref());
+        let find = || {
+            let mut found = notes(&mut scheduler.context.engine);
+            found.extend(unknown_strings::notes(
+                net.as_drawn(),
+                net.assumptions.conditions.iter(),
+                log,
+                &self.budget,
+            ));
+            found
+        };
+        let found = self.notes.take().unwrap_or_else(|| with_deep_stack(find));
         self.notes = self.budget.time_left().is_ok().then(|| found.clone());
         found
     }

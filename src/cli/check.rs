@@ -59,7 +59,17 @@ pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Resu
         session.ask(|verifier| verifier.template(template.into()))?;
     }
     if let Some(property) = &arguments.property {
-        session.ask(|verifier| verifier.check(property))?;
+        let as_file = |error: Error| {
+            if !Path::new(property).is_file() {
+                return error;
+            }
+            usage(
+                "this is a file, and no property",
+                "to check the properties in it, put --properties before it",
+            )
+            .in_file(property)
+        };
+        session.ask(|verifier| verifier.check(property).map_err(as_file))?;
     }
     Ok(session.finish())
 }

@@ -14,6 +14,7 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
     }
     let drawn = Arc::new(net.clone());
     let mut texts = Vec::new();
+    let mut conditions = Vec::new();
     let mut at_the_start = Vec::new();
     let mut added = vec![Vec::new(); net.transitions.len()];
     let is_input = |id: &VariableId| {
@@ -29,8 +30,9 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
             }
         }
         if variables.iter().all(is_input) {
-            at_the_start.push(condition);
+            at_the_start.push(condition.clone());
         }
+        conditions.push(condition);
         texts.push(text.trim().to_owned());
     }
     if let Some(log) = &options.observed {
@@ -49,7 +51,12 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
         own.guard = Formula::all([own.guard.clone(), added.clone()]);
         own.reads = own.guard.variables(Time::Old);
     }
-    net.assumptions =
-        Assumptions { texts, in_guards, at_the_start: Formula::all(at_the_start), drawn: Some(drawn) };
+    net.assumptions = Assumptions {
+        texts,
+        conditions,
+        in_guards,
+        at_the_start: Formula::all(at_the_start),
+        drawn: Some(drawn),
+    };
     Ok(())
 }

@@ -17,6 +17,7 @@ mod options;
 pub(crate) mod pnml;
 mod property_file;
 pub(crate) mod recognition;
+pub(crate) mod unknown_strings;
 pub(crate) mod witness;
 pub(crate) mod xml_writer;
 

@@ -106,14 +106,14 @@ impl Class {
 
     pub(crate) fn sentence(&self) -> String {
         match (&self.names, self.shape) {
-            (Err(cause), _) => format!("termination is not guaranteed, because of {cause}"),
+            (Err(cause), _) => format!("the verifier is not guaranteed to end, because of {cause}"),
             (_, Some(Shape::Unbounded)) => {
-                "termination is not guaranteed, because the net is unbounded when its guards are ignored"
+                "the verifier is not guaranteed to end, because the net is unbounded when its guards are ignored"
                     .to_owned()
             }
-            (Ok(names), Some(_)) => format!("termination is guaranteed ({})", names.join(", ")),
+            (Ok(names), Some(_)) => format!("the verifier is guaranteed to end ({})", names.join(", ")),
             (Ok(names), None) => {
-                format!("termination is guaranteed if the net is bounded ({})", names.join(", "))
+                format!("the verifier is guaranteed to end if the net is bounded ({})", names.join(", "))
             }
         }
     }

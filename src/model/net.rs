@@ -192,6 +192,8 @@ pub struct Net {
 #[derive(Clone, Debug)]
 pub(crate) struct Assumptions {
     pub(crate) texts: Vec<String>,
+    /// Those that the user wrote.
+    pub(crate) conditions: Vec<Formula>,
     /// About the inputs.
     pub(crate) at_the_start: Formula,
     /// Per transition, what was added to its guard; or nothing.
@@ -230,6 +232,7 @@ impl Net {
             notes,
             source,
             assumptions: Assumptions {
+                conditions: Vec::new(),
                 texts: Vec::new(),
                 at_the_start: Formula::TRUE,
                 in_guards: Vec::new(),

@@ -114,7 +114,7 @@ fn a_loop_beyond_both_directions_is_named() {
     let result = output.json();
     assert_eq!((output.code, &result["checks"]["proper_completion"]["result"]), (3, &json!("holds")));
     let reason = result["reason"].as_str().unwrap();
-    assert!(reason.contains("--timeout") && reason.contains("not guaranteed, because of"), "{reason}");
+    assert!(reason.contains("--timeout") && reason.contains("not guaranteed to end, because of"), "{reason}");
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn classes_are_recognised() {
     );
     assert_eq!(
         class("Long", "x' == x + y")["reason"],
-        "termination is not guaranteed, because of `x' == x + y` in the guard of `t0`"
+        "the verifier is not guaranteed to end, because of `x' == x + y` in the guard of `t0`"
     );
     let info = |draft: &mut Draft| {
         pipe(draft.pnml(), &["info", "-", "--format", "json"]).json()["termination"]["classes"].clone()

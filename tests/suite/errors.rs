@@ -121,3 +121,35 @@ fn without_z3_its_flags_say_how_to_get_it() {
         assert!(output.code == 2 && output.err.contains("--features z3"), "{}", output.err);
     }
 }
+
+#[test]
+fn help_points_the_right_way() {
+    let order = "pnml-samples/order.pnml";
+    for (arguments, expected) in [
+        (&["E F Ship"][..], "`<Ship> true`"),
+        (&["E F \"Place order\""], "`<\"Place order\"> true`"),
+        (&["pnml-samples/credit-approval.ctl"], "--properties"),
+        (&["E F final", "--assume", "amount' > 0"], "after each step that writes"),
+    ] {
+        let output = crate::support::run(&[&["check", order], arguments].concat());
+        assert!(output.code == 2 && output.err.contains(expected), "{}", output.err);
+    }
+}
+
+#[test]
+fn a_string_that_nothing_else_has_gets_a_warning_with_the_nearest() {
+    let net = tempfile::NamedTempFile::new().unwrap();
+    let mut draft = crate::draft::Draft::new();
+    draft.variable("code", "String", "").step("start", "end", r#"code' != "NIL""#);
+    std::fs::write(&net, draft.pnml()).unwrap();
+    let warnings = |log: &str, arguments: &[&str]| {
+        crate::support::pipe(log, &[&["check", net.path().to_str().unwrap()], arguments].concat()).err
+    };
+    let (right, wrong) = (r#"E F code == "NIL""#, r#"E F code == "NILL""#);
+    let expected = r#"no guard has the string "NILL"; did you mean "NIL"?"#;
+    assert!(warnings("", &[wrong]).contains(expected));
+    assert!(warnings("", &[r#"existence(t0 when code == "NILL")"#]).contains(expected));
+    assert!(warnings("", &[right, "--assume", r#"code != "NILL""#]).contains(expected));
+    assert_eq!(warnings("", &[right]), "");
+    assert_eq!(warnings("case,activity,code\n1,t0,NILL\n", &[wrong, "--log", "-"]), "");
+}

@@ -10,7 +10,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
 use crate::checker::{Algorithm, Explanation, Initially, Runs, State, StateId, Translation};
 use crate::explore::Vertex;
-use crate::formats::NamedProperty;
+use crate::formats::{NamedProperty, unknown_strings};
 use crate::methods::{Agenda, Context, Evidence, Question, QuestionId, Role, Scheduler};
 use crate::model::property::Property;
 
@@ -59,6 +59,8 @@ fn check<'n>(scheduler: &mut Scheduler<'n>, property: &Property) -> Result<Answe
     let net = scheduler.context.net;
     let options = scheduler.context.options.clone();
     let mut answer = Answer::unknown(net, &property.text, options.runs);
+    answer.notes =
+        unknown_strings::notes(net, property.constraints(), options.log.as_ref(), &scheduler.context.budget);
     if property.is_no_deadlock()
         && options.runs == Runs::Complete
         && options.algorithm == Algorithm::Fixpoint

@@ -41,6 +41,14 @@ fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) {
 }
 
 impl Observed {
+    /// The strings and booleans of the whole log.
+    pub(in crate::formats) fn listed_values(&self) -> impl Iterator<Item = (VariableId, &Value)> {
+        self.anywhere.iter().flat_map(|(&variable, seen)| {
+            let values = if let Seen::Among(values) = seen { Some(values) } else { None };
+            values.into_iter().flatten().map(move |value| (variable, value))
+        })
+    }
+
     /// That `slot` has a value that the events of `activity` show, or any events if that is `None`.
     pub(in crate::formats) fn condition(&self, activity: Option<&str>, slot: Slot) -> Formula {
         let all = activity.map_or(Some(&self.anywhere), |name| self.by_activity.get(&*plain_label(name)));

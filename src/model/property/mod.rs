@@ -10,7 +10,7 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
 use crate::base::limits::Budget;
 use crate::base::text::did_you_mean;
-use crate::syntax::{Binary, Modality, Node, NodeId, Temporal, Tree, parse_property};
+use crate::syntax::{Binary, Modality, Node, NodeId, Temporal, Tree, parse_property, quoted};
 
 id_type!(pub(crate) SubformulaId);
 
@@ -55,6 +55,15 @@ impl Property {
         let budget = &Budget::timed(net.source.time_limit);
         let mut scope = Names { net, budget, variables: VariableIndex::new(&net.variables) };
         let tree = parse_property(text, &|name| scope.variables.get(name).is_some())?;
+        if let Some(index) = tree.nodes().position(|node| matches!(node, Node::Primed(_))) {
+            let remedy = "remove the prime: it holds after each step that writes its variables";
+            return Err(tree.error(
+                NodeId::new(index),
+                ErrorCode::Syntax,
+                "an assumption has no primes",
+                remedy,
+            ));
+        }
         let condition = Lowering { tree: &tree, budget, scope: &mut scope }.condition(tree.root())?;
         if condition.counts_tokens() {
             return Err(tree.error(
@@ -105,6 +114,17 @@ impl Property {
                 let whole = rules::expand(self, scope.net, *rule, &steps, tree.span(id));
                 self.rules.push(whole);
                 return Ok(whole);
+            }
+            Node::Text(name) => {
+                let remedy = scope
+                    .as_step(name)
+                    .unwrap_or_else(|| "compare a variable with it, as in `x == \"a\"`".to_owned());
+                return Err(tree.error(
+                    id,
+                    ErrorCode::Type,
+                    "expected a condition, but this is a string",
+                    remedy,
+                ));
             }
             Node::Final => Subformula::Final,
             Node::Not(inner) => Subformula::Not(self.lower(tree, *inner, scope)?),
@@ -208,6 +228,15 @@ impl Names<'_> {
         self.net.places_named(name)
     }
 
+    /// The remedy for naming a transition where a condition should stand.
+    fn as_step(&self, name: &str) -> Option<String> {
+        self.net.transitions.iter().find(|own| own.name == name || own.id == name)?;
+        let is_word =
+            name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let name = if is_word { name.to_owned() } else { quoted(name) };
+        Some(format!("this is a transition; `<{name}> true` says that it fires next"))
+    }
+
     fn visible(&self, tree: &Tree<'_>, id: NodeId) -> Result<Vec<TransitionId>, Error> {
         let mut found = self.transitions(tree, id)?;
         found.retain(|&own| !self.net.transition(own).silent);
@@ -262,7 +291,8 @@ impl Scope for Names<'_> {
                     let words =
                         self.variables.names().into_iter().chain(self.net.place_words()).chain(["final"]);
                     let message = format!("there is no variable or place `{name}`");
-                    Err(tree.error(id, ErrorCode::UnknownName, message, did_you_mean(name, words, "")))
+                    let remedy = self.as_step(name).unwrap_or_else(|| did_you_mean(name, words, ""));
+                    Err(tree.error(id, ErrorCode::UnknownName, message, remedy))
                 }
             },
             _ => self.places(tree, id).map(Meaning::Places),
@@ -275,7 +305,9 @@ impl Scope for Names<'_> {
             _ => tree.source(id),
         };
         Some(self.places_named(name)).filter(|places| !places.is_empty()).ok_or_else(|| {
-            let remedy = did_you_mean(name, self.net.place_words(), "the model has no places");
+            let remedy = self
+                .as_step(name)
+                .unwrap_or_else(|| did_you_mean(name, self.net.place_words(), "the model has no places"));
             tree.error(id, ErrorCode::UnknownName, format!("there is no place `{name}`"), remedy)
         })
     }
