@@ -148,3 +148,59 @@ fn a_log_does_not_hide_a_fix_that_loosens() {
     let report = pipe(log, &["soundness", "pnml-samples/order.pnml", "--log", "-"]).out;
     assert!(report.contains("Fix: give Approve at once the guard"), "{report}");
 }
+
+#[test]
+fn a_dead_writer_stays_where_the_net_would_mean_something_else_without_it() {
+    for (guard, flags) in [
+        ("x != null || z < 100", &[][..]),
+        ("z < 100 || x >= 0", &["--init", "unset"]),
+        ("x <= 0", &["--init", "any", "--assume", "x > 0"]),
+    ] {
+        let mut draft = Draft::new();
+        draft.variable("x", "Long", "").variable("z", "Long", "");
+        draft.step("start", "end", guard).step("start", "end", "").writing(
+            "never",
+            "end",
+            "",
+            &["x".to_owned()],
+        );
+        assert_eq!(repaired(&draft.pnml(), flags), draft.pnml(), "{guard}");
+    }
+}
+
+#[test]
+fn a_new_condition_does_not_block_on_an_unset_variable() {
+    let mut draft = Draft::new();
+    draft.variable("b", "Boolean", "").step("start", "p", "").step("start", "p pile", "b' == true");
+    draft.step("p", "end", "").step("p pile", "end", "");
+    assert_eq!(report(&draft.pnml(), &["--init", "unset"])["result"], "repaired");
+}
+
+#[test]
+fn values_that_only_a_looser_guard_brings_are_not_ruled_out() {
+    let mut draft = Draft::new();
+    draft.variable("x", "Double", "").step("start", "p", "x' == x + 1");
+    draft.step("p", "q", "x > 0 && x < 1").step("q", "end", "x > 0 && x < 1");
+    let best = report(&draft.pnml(), &["--strategy", "best"]);
+    assert!(best["changes"].as_array().unwrap().len() == 1 || best["proved_least"] == false, "{best}");
+    let kept = report(&draft.pnml(), &["--strategy", "best", "--keep", "t1", "--keep", "t2"]);
+    assert_ne!(kept["result"], "impossible");
+}
+
+#[test]
+fn the_guard_of_a_transition_that_goes_anyway_costs_nothing() {
+    let mut draft = Draft::new();
+    draft.variable("x", "Long", "").step("start", "p", "").step("p", "end", "");
+    draft.step("p", "lost", "x == 1").step("start", "end", "");
+    let best = report(&draft.pnml(), &["--strategy", "best"]);
+    assert_eq!((&best["changes"], &best["removed"]), (&json!([]), &json!(["t2"])), "{best}");
+}
+
+#[test]
+fn a_conflict_may_be_settled_one_way_for_some_values_and_the_other_way_for_others() {
+    let mut draft = Draft::new();
+    draft.variable("x", "Long", "minValue='1' maxValue='2'");
+    draft.step("start", "p a", "x == 1").step("start", "p b", "").step("p", "q", "x >= 1");
+    draft.step("q a", "end", "").step("p b", "p a", "").step("p b", "end", "x == 2");
+    assert_eq!(report(&draft.pnml(), &[])["result"], "repaired");
+}

@@ -7,7 +7,7 @@ use crate::analysis::{Check, Findings, Notion, Soundness, Verdict, Verifier};
 use crate::base::outcome::Outcome;
 use crate::formats::ReadOptions;
 use crate::methods::{Options, Scheduler};
-use crate::model::{Formula, Net};
+use crate::model::{Formula, Net, TransitionId};
 
 const WORK: u64 = 1_200_000;
 
@@ -62,7 +62,11 @@ fn advice(
     let suits_the_log = |best: &Proposal| {
         options.log.is_none() || best.rewrites.iter().all(|own| own.direction == Direction::Loosened)
     };
+    let is_hopeless = |id: &TransitionId| !search.needed.contains(id);
+    let only_removal_helps = before.verdict(Notion::Weak.checks()) == Outcome::Holds
+        && before.failing(Check::NoDeadTransitions).iter().all(is_hopeless);
     match (found.proposals.first(), found.is_possible) {
+        _ if only_removal_helps => Advice::Removal,
         (Some(best), _) if is_final && suits_the_log(best) => Advice::Fix(source.changes(&best.rewrites)),
         (Some(_), _) => Advice::Possible,
         (None, Outcome::Holds)

@@ -54,7 +54,14 @@ impl Search<'_> {
         let share = self.work / STAGES;
         let mut found =
             Found { proposals: Vec::new(), is_possible: Outcome::Unknown, lower_bound: 1, is_complete: true };
-        let prepared = budget.within(share, || self.supervisor(context)).expressible()?.flatten();
+        let wanted = self.needed.len();
+        let mut prepared = budget.within(share, || self.supervisor(context)).expressible()?.flatten();
+        let given_up = wanted - self.needed.len();
+        // Such sets know nothing of the values that only looser guards would bring, so they rule nothing out.
+        let is_narrow = self.freedom != Freedom::Tighten && context.engine.universe.assumes_reachable();
+        if let Some((_, outcome @ Outcome::Fails)) = prepared.as_mut().filter(|_| is_narrow) {
+            *outcome = Outcome::Unknown;
+        }
         let engine = &mut context.engine;
         let mut sets = Vec::new();
         if let Some((supervisor, is_possible)) = &prepared {
@@ -65,18 +72,22 @@ impl Search<'_> {
             if *is_possible == Outcome::Holds {
                 let mut fewest = Fewest::new(supervisor, &self.changeable);
                 found.is_complete &= budget.within(share, || fewest.search(engine, &mut sets))?.is_some();
-                found.lower_bound = fewest.lower_bound().max(1);
+                found.lower_bound = found.lower_bound.max(if is_narrow { 0 } else { fewest.lower_bound() });
                 if sets.is_empty() {
                     sets.extend(budget.within(share, || fewest.irreducible(engine))?);
                 }
             }
         }
+        // The guard of a transition that is removed anyway costs nothing.
+        found.lower_bound =
+            if is_narrow && given_up > 0 { 0 } else { found.lower_bound.saturating_sub(given_up) };
         let supervisor = prepared.as_ref().map(|entry| &entry.0);
         let proposed = budget
             .within(2 * share, || self.propose(engine, supervisor, &sets, &mut found.proposals))
             .expressible()?;
         found.is_complete &= prepared.is_some() && proposed != Some(None);
-        found.proposals.sort_by_cached_key(Proposal::size);
+        let staying = |own: &Proposal| own.transitions().iter().filter(|id| self.needed.contains(id)).count();
+        found.proposals.sort_by_cached_key(|own| (staying(own), own.size()));
         found.proposals.dedup_by(|a, b| {
             a.rewrites.iter().map(|own| &own.text).eq(b.rewrites.iter().map(|own| &own.text))
                 && a.transitions() == b.transitions()

@@ -15,7 +15,7 @@ use crate::formats::{ReadOptions, encoding};
 use crate::methods::{Options, Prescription, Scheduler};
 use crate::model::lower::VariableIndex;
 use crate::model::{
-    Finals, Formula, Marking, Net, PlaceId, Spelling, Start, TransitionId, Variable, VariableId,
+    Finals, Formula, Marking, Net, PlaceId, Spelling, Start, Time, TransitionId, Variable, VariableId,
 };
 use crate::sets::Engine;
 
@@ -51,7 +51,9 @@ impl Source<'_> {
                 continue;
             }
             let repaired = match repaired {
-                Ok(repaired) if self.starts_alike(&repaired) => repaired,
+                Ok(repaired) if self.starts_alike(&repaired) && !self.sets_an_unset_variable(&edits) => {
+                    repaired
+                }
                 // Without the dead transitions the file would mean something else, for instance by what is inferred from them.
                 _ if dead == DeadTransitions::Remove => {
                     dead = DeadTransitions::Keep;
@@ -275,7 +277,25 @@ impl Source<'_> {
                 finals.iter().map(|end| by_id(net, end)).collect::<Vec<_>>(),
             )
         };
-        markings(repaired) == markings(self.net) && repaired.declared().iter().all(is_alike)
+        let assumed = |net: &Net| net.show(&net.assumptions.at_the_start);
+        markings(repaired) == markings(self.net)
+            && assumed(repaired) == assumed(self.net)
+            && repaired.declared().iter().all(is_alike)
+    }
+
+    /// Whether a guard that stays can tell that a variable, whose initial value is now written out, was unset.
+    fn sets_an_unset_variable(&self, edits: &Edits) -> bool {
+        let net = self.net;
+        let staying = net.transition_ids().filter(|id| edits.removed.binary_search(id).is_err());
+        let read = staying.flat_map(|id| net.transition(id).reads.iter().copied());
+        let added = edits.changes.iter().flat_map(|change| change.condition.variables(Time::Old));
+        let is_lost_flag = |id: VariableId| {
+            net.variables
+                .get(id.index())
+                .and_then(|own| own.null_of)
+                .is_some_and(|own| edits.pinned.contains(&own))
+        };
+        read.chain(added).any(is_lost_flag)
     }
 
     /// The strings for which `--strings mentioned` finds other literals in the new guards.

@@ -139,6 +139,12 @@ impl Data<'_> {
                 transition.guard = Formula::all([is_defined, transition.guard.clone()]);
                 transition.reads = transition.guard.variables(Time::Old);
             }
+            // A repair may read a variable that no guard reads yet.
+            for id in (0..net.declared().len()).map(VariableId::new) {
+                if matches!(net.variable(id).start, Start::Default(_)) {
+                    GuardScope::new(&index, &mut net.variables, &[]).null_flag(id);
+                }
+            }
         }
         starts::complete_null_flags(net);
         if options.strings == Strings::Mentioned {

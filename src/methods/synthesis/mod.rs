@@ -35,6 +35,10 @@ pub(super) fn prescribe<P: Unabridged>(
             Evidence::Repair(prescription(context, &reachability, &plan)?),
         ),
         Err(Dead::Undecided) => {}
+        // With data there are more ways to settle a conflict than are tried.
+        Err(dead @ Dead::Conflict(_)) if !context.net.variables.is_empty() => {
+            return Err(Stop::Inexpressible(why_not(&mut context.engine, dead)?));
+        }
         Err(dead) => {
             agenda.answer_with(id, Outcome::Fails, Evidence::NoRepair(why_not(&mut context.engine, dead)?))
         }

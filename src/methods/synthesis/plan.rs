@@ -9,11 +9,13 @@ use super::Split;
 use crate::base::limits::{Limited, Stop};
 use crate::checker::{FixpointProblem, FlowGraph, Reachability};
 use crate::explore::{Adjacency, CutOff, Vertex};
-use crate::model::{Time, TransitionId};
+use crate::model::{Formula, Time, TransitionId};
 use crate::sets::{Direction, Engine, Set};
 
 /// How many ways to settle conflicts are tried.
 const MAX_ATTEMPTS: usize = 256;
+/// Within so many, a conflict that neither way settles as a whole is taken apart.
+const ATTEMPTS_FOR_PARTS: usize = 32;
 
 /// What has been given up so far.
 #[derive(Clone)]
@@ -152,7 +154,25 @@ impl<'a, 'n> Synthesis<'a, 'n> {
                 Err(_) => {}
             }
         }
+        if self.is_closed
+            && self.attempts < ATTEMPTS_FOR_PARTS
+            && let Some(part) = self.one_of_several(conflict)?
+            && let Ok(plan) = self.settle(sacrifices, (transition, part), refusals)?
+        {
+            return Ok(Ok(plan));
+        }
         Ok(Err(dead))
+    }
+
+    /// One valuation of a set, if it has others.
+    fn one_of_several(&mut self, set: Set) -> Limited<Option<Set>> {
+        let sets = &mut self.engine.sets;
+        let slots = sets.support(set);
+        let Some(values) = sets.pick(set, &slots)? else { return Ok(None) };
+        let point = sets.satisfying(&Formula::all(
+            slots.iter().zip(&values).map(|(&slot, value)| Formula::has_value(slot, value)),
+        ))?;
+        Ok((!sets.includes(point, set)?).then_some(point))
     }
 
     /// Where a case can still finish properly, and what it reaches if it stays there.
