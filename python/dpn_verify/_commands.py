@@ -61,7 +61,7 @@ def check(
 ) -> Answer:
     """Checks a CTL*_f property or a rule, which comes after the model, or else a template."""
     formulas = [own for own in (*rest, property) if isinstance(own, str)]
-    if len(formulas) + (template is not None) != 1:
+    if len(formulas) + (template is not None) != 1 or 'properties' in flags:
         raise TypeError('give one property or one template; `check_all` takes several')
     source, flags = prepared(model, [own for own in rest if not isinstance(own, str)], flags)
     with translated(), ticks(flags.get('progress')) as tick:

@@ -67,6 +67,8 @@ class Check:
     witness: Witness | None
     transitions: tuple[str, ...]
     """Those for which it fails."""
+    undecided: tuple[str, ...]
+    """The transitions for which it is unknown."""
     reason: str | None
 
     def __bool__(self) -> NoReturn:
@@ -109,6 +111,15 @@ class MapRow:
 
     marking: dict[str, int]
     condition: str | None
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The part of a property that decides it, and the position in the witness where it does."""
+
+    formula: str
+    holds: bool
+    after_steps: int
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from . import _native
 from ._errors import translated
 from ._net import Net
-from ._parts import Case, Change, Check, MapRow, Note, Outcome, RepairOutcome, Stuck, Verdict, changes
+from ._parts import Case, Change, Check, Decision, MapRow, Note, Outcome, RepairOutcome, Stuck, Verdict, changes
 from ._request import Flags
 from ._witness import Names, Witness
 
@@ -91,11 +91,12 @@ class Soundness(Shown):
     @cached_property
     def checks(self) -> dict[str, Check]:
         """By name, such as `no_deadlock`."""
-        witness = self._names.maybe_witness
-        return {
-            name: Check(Outcome(own['result']), witness(own.get('witness')), tuple(own.get('transitions', ())), own.get('reason'))
-            for name, own in self._data['checks'].items()
-        }
+        def check(own: dict[str, Any]) -> Check:
+            witness = self._names.maybe_witness(own.get('witness'))
+            failing, undecided = tuple(own.get('transitions', ())), tuple(own.get('undecided', ()))
+            return Check(Outcome(own['result']), witness, failing, undecided, own.get('reason'))
+
+        return {name: check(own) for name, own in self._data['checks'].items()}
 
     @cached_property
     def stuck(self) -> tuple[Stuck, ...]:
@@ -110,7 +111,7 @@ class Soundness(Shown):
 
     @property
     def dead_transitions(self) -> tuple[str, ...]:
-        """The ids of those that can never fire."""
+        """The ids of those that are known never to fire. Only the check's `outcome` says that there are none."""
         return self.checks['no_dead_transitions'].transitions
 
     @property
@@ -164,6 +165,12 @@ class Answer(Shown):
         return self._names.maybe_witness(self._data.get('witness'))
 
     @property
+    def decided_by(self) -> Decision | None:
+        """What decides the outcome in the witness, and where."""
+        own = self._data.get('decided_by')
+        return None if own is None else Decision(own['property'], own['holds'], int(own['after_steps']))
+
+    @property
     def rows(self) -> dict[str, Outcome]:
         """For a template, the outcome per transition."""
         return {row['transition']: Outcome(row['result']) for row in self._data.get('rows', ())}
@@ -172,6 +179,12 @@ class Answer(Shown):
     def map(self) -> tuple[MapRow, ...]:
         """With `map=True`: where the property holds."""
         return tuple(MapRow(row['marking'], row['condition']) for row in self._data.get('map', ()))
+
+    @property
+    def map_places(self) -> tuple[str, ...] | None:
+        """If the markings were too many to list: the only places that the rows of `map` tell apart."""
+        places = self._data.get('map_places')
+        return None if places is None else tuple(places)
 
 
 class Repair(Result):

@@ -1,13 +1,13 @@
 //! A result, whose other forms are made when Python asks for them.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use dpn_verify::{Answer, Layout, Net, Repair, Report, Soundness};
 use pyo3::prelude::*;
 use serde_json::{Value as Json, json};
 
 use crate::request::Job;
-use crate::worker::failure;
+use crate::worker::{failure, wait};
 
 pub enum Content {
     /// With the job, until a fix has been looked for.
@@ -18,7 +18,7 @@ pub enum Content {
 
 #[pyclass(frozen, module = "dpn_verify._native")]
 pub struct Finished {
-    content: Mutex<Content>,
+    content: Arc<Mutex<Content>>,
     #[pyo3(get)]
     json: String,
     #[pyo3(get)]
@@ -54,30 +54,31 @@ impl Content {
 
 impl Finished {
     pub fn new(content: Content) -> Self {
-        Self { json: content.report().to_json(), content: Mutex::new(content), certificate: None }
+        Self { json: content.report().to_json(), content: Arc::new(Mutex::new(content)), certificate: None }
     }
 
-    fn with<T: Send>(&self, py: Python<'_>, make: impl FnOnce(&mut Content) -> T + Send) -> T {
-        py.detach(|| make(&mut self.content.lock().unwrap_or_else(PoisonError::into_inner)))
+    fn with<T: Send + 'static>(&self, py: Python<'_>, make: impl FnOnce(&mut Content) -> T + Send + 'static) -> PyResult<T> {
+let content = self.content.clone();
+wait(py, move || make(&mut content.lock().unwrap_or_else(PoisonError::into_inner)), || Ok(()))
     }
 }
 
 #[pymethods]
 impl Finished {
-    fn text(&self, py: Python<'_>, all: bool) -> String {
+    fn text(&self, py: Python<'_>, all: bool) -> PyResult<String> {
         let mut layout = Layout::default();
         layout.all = all;
-        self.with(py, |content| content.with_fix().report().to_text_with(&layout))
+        self.with(py, move |content| content.with_fix().report().to_text_with(&layout))
     }
 
-    fn json_with(&self, py: Python<'_>, cases: bool, fix: bool) -> String {
+    fn json_with(&self, py: Python<'_>, cases: bool, fix: bool) -> PyResult<String> {
         let mut layout = Layout::default();
         layout.cases = cases;
-        self.with(py, |content| if fix { content.with_fix() } else { content }.report().to_json_with(&layout))
+        self.with(py, move |content| if fix { content.with_fix() } else { content }.report().to_json_with(&layout))
     }
 
-    fn html(&self, py: Python<'_>) -> Option<String> {
-        self.with(py, |content| match content.with_fix() {
+    fn html(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        self.with(py, move |content| match content.with_fix() {
             Content::Soundness(result, _) => Some(result.to_html()),
             Content::Answer(answer) => Answer::to_html(std::slice::from_ref(answer)),
             Content::Repair(_) => None,
@@ -85,21 +86,21 @@ impl Finished {
     }
 
     fn svg(&self, py: Python<'_>) -> PyResult<Option<String>> {
-        let picture = self.with(py, |content| {
+        let picture = self.with(py, move |content| {
             if let Content::Soundness(result, _) = content { Some(result.to_svg()) } else { None }
         });
-        picture.transpose().map_err(|error| failure(&error))
+        picture?.transpose().map_err(|error| failure(&error))
     }
 
-    fn repaired(&self, py: Python<'_>) -> Option<Vec<u8>> {
-        self.with(py, |content| {
+    fn repaired(&self, py: Python<'_>) -> PyResult<Option<Vec<u8>>> {
+        self.with(py, move |content| {
             if let Content::Repair(repair) = content { repair.bytes().ok().map(<[u8]>::to_vec) } else { None }
         })
     }
 
     /// As JSON: the label of each transition, and the name and type of each variable, by their keys in results.
-    fn names(&self, py: Python<'_>) -> String {
-        self.with(py, |content| {
+    fn names(&self, py: Python<'_>) -> PyResult<String> {
+        self.with(py, move |content| {
             let net = content.net();
             let labels: Json = net
                 .transitions()

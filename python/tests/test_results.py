@@ -79,3 +79,13 @@ def test_pandas_and_pm4py_are_imported_only_when_used(order):
 def test_the_wheel_holds_the_command(order):
     done = subprocess.run([Path(sys.executable).with_name('dpn-verify'), 'soundness', order], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout) == (1, str(dpn_verify.soundness(order)))
+
+
+def test_a_check_names_the_transitions_that_it_left_open(order):
+    check = dpn_verify.soundness(order, methods='implications').checks['no_dead_transitions']
+    assert (check.outcome, check.transitions) == ('unknown', ()) and 't3' in check.undecided
+
+
+def test_an_answer_says_what_decides_it(order):
+    answer = dpn_verify.check(order, 'E F amount > 5')
+    assert (answer.decided_by, answer.map_places) == (dpn_verify.Decision('amount > 5', True, 1), None)
