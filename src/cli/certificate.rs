@@ -8,6 +8,9 @@ use serde_json::{Value as Json, json};
 
 use super::arguments::{Format, Proof};
 
+/// Replaces an earlier certificate, which a solver would accept for a verdict that has none.
+const NO_PROOF: &str = "; This verdict has no certificate, so a solver answers sat.\n(check-sat)\n";
+
 /// What became of a certificate.
 pub struct Remark {
     state: &'static str,
@@ -32,7 +35,9 @@ impl Proof {
             Ok(script) => script,
             Err(reason) => {
                 let sentence = format!("This verdict has no certificate: {reason}.");
-                return Ok(Remark { state: "none", sentence, is_rejected: false, export: None });
+                let stale = self.certificate.clone().filter(|path| path.is_file());
+                let export = stale.map(|path| (path, NO_PROOF.to_owned()));
+                return Ok(Remark { state: "none", sentence, is_rejected: false, export });
             }
         };
         let checked = self.certify.then(|| Certificate::check(script, timeout)).transpose()?;

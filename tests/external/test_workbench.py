@@ -119,6 +119,17 @@ class Workbench(WithFolder):
         expect(page.locator('#title')).to_contain_text('amount >= 500 && amount < 1000')
         self.assertEqual(net.read_text(), exported)
 
+    def test_an_edit_stays_with_its_transition_when_an_export_changes_the_ids(self) -> None:
+        net = self.folder / 'net.pnml'
+        net.write_text(ORDER)
+        page = self.served(net)
+        page.locator('#guard-list').get_by_label('Ask manager').fill('amount >= 1000')
+        expect(page.locator('#verdict')).to_have_text('SOUND')
+        exported = ORDER.replace('"t2"', '"spare"').replace('"t3"', '"t2"').replace('"spare"', '"t3"').replace('&lt; 1000', '&lt; 500')
+        net.write_text(exported)
+        expect(page.locator('#title')).to_contain_text('amount >= 500 && amount < 1000')
+        self.assertEqual(self.downloaded(page, '#save-model').read_text(), exported.replace('&gt; 1000', '&gt;= 1000'))
+
     def test_markup_in_names_stays_text(self) -> None:
         label = '</script></svg><img src=x onerror=console.log(1)>'
         page = self.with_net(ORDER.replace('Place order', escape(label)).replace('Approve at once', escape(label + '2')))

@@ -232,3 +232,14 @@ fn a_report_replaces_an_earlier_one_but_not_one_of_the_same_run() {
         assert_eq!(write(&[flag, page.to_str().unwrap()]), 1, "{flag}");
     }
 }
+
+#[test]
+fn an_earlier_certificate_does_not_pass_for_a_verdict_that_has_none() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("proof.smt2");
+    let arguments = ["soundness", "pnml-samples/order.pnml", "--certificate", path.to_str().unwrap()];
+    run(&arguments);
+    assert!(std::fs::read_to_string(&path).unwrap().contains("(assert"));
+    assert_eq!(run(&[&arguments[..], &["--methods", "implications"]].concat()).code, 3);
+    assert!(!std::fs::read_to_string(&path).unwrap().contains("(assert"));
+}

@@ -108,3 +108,30 @@ fn the_token_game_takes_only_values_that_the_guard_allows() {
         assert!(play(amount)["refusal"].is_string() && play(amount)["played"] == json!([]));
     }
 }
+
+#[test]
+fn an_edit_among_decision_rules_leaves_the_other_guards_their_meaning() {
+    let server = Server::start(&[]);
+    for (file, name) in [("pm4py-hyphen", "team_north-east"), ("pm4py-space", "customer_new customer")] {
+        let net = uploaded(&server, &std::fs::read(format!("tests/cases/faults/{file}.pnml")).unwrap());
+        let verdict = |guard: String| {
+            server.ask("soundness", &json!({"net": net, "edits": {"t1": guard}}))["verdict"].clone()
+        };
+        let encoded = name.replace('-', "$2D").replace(' ', "$20");
+        for name in [name, &encoded] {
+            let guards = [format!("({name} <= 0.50)"), format!("{name} <= 0.5"), format!("{name} < 0.5")];
+            assert_eq!(guards.map(verdict), ["sound", "sound", "unsound"], "{name}");
+        }
+    }
+}
+
+#[test]
+fn the_page_can_name_the_columns_of_a_log() {
+    let server = Server::start(&["pnml-samples/order.pnml"]);
+    let log = uploaded(&server, b"Vorgang,Schritt\n1,Place order\n");
+    let ask = |options: Json| {
+        server.ask("soundness", &json!({"net": server.file(), "log": log, "options": options}))
+    };
+    assert_eq!(ask(json!({}))["error"]["code"], "unknown-name");
+    assert_eq!(ask(json!({"case": "Vorgang", "activity": "Schritt"}))["verdict"], "unsound");
+}

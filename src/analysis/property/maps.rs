@@ -41,10 +41,12 @@ pub(super) fn add_map(
     }
     if let Some(places) = &found.places {
         let names = listed(places.iter().map(|&place| &answer.net().place(place).name), 12);
-        let names = if places.is_empty() { "none" } else { &names };
-        let message = format!(
-            "the markings are too many to list, so the map tells them apart only by the places that matter: {names}"
-        );
+        let how = if places.is_empty() {
+            "has one row for all, since no place matters".to_owned()
+        } else {
+            format!("tells them apart only by the places that matter: {names}")
+        };
+        let message = format!("the markings are too many to list, so the map {how}");
         answer.notes.push(Note::new(NoteCode::MapSummarised, message));
     }
     answer.map = Some(found.rows);

@@ -106,7 +106,7 @@ impl Workbench {
         let (model, edits) = (self.model(&draft, line)?, &draft.edits);
         with_deep_stack(|| {
             Ok(match topic {
-                Topic::Outline => Reply::Json(outline(model.original()?)),
+                Topic::Outline => Reply::Json(outline(&*model.original()?)),
                 Topic::Soundness => Reply::Json(self.verdict(&model, edits, &details)?),
                 Topic::Check => Reply::Json(self.check(&model, &model.net(edits)?, &details.property)?),
                 Topic::Repair => Reply::Json(self.repair(&model, edits, &details)?),

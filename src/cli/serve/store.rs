@@ -1,11 +1,11 @@
 //! The files that the page has sent, in memory.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use indexmap::IndexMap;
 
 use crate::base::limits::MAX_FILE_BYTES;
-use crate::{Error, ErrorCode, EventLog, Net};
+use crate::{Error, ErrorCode, EventLog, LogColumns, Net};
 
 /// Beyond these, the file that was used longest ago goes.
 const MOST_BYTES: usize = 4 * MAX_FILE_BYTES;
@@ -17,8 +17,9 @@ pub struct UploadId(u64);
 /// The bytes, and what has been read from them.
 pub struct Upload {
     pub bytes: Vec<u8>,
-    pub net: OnceLock<Result<Net, Error>>,
-    pub log: OnceLock<EventLog>,
+    /// With the id that chose it among the file's nets.
+    pub net: Mutex<Option<(Option<String>, Arc<Net>)>>,
+    pub log: Mutex<Option<(LogColumns, EventLog)>>,
 }
 
 #[derive(Default)]
@@ -33,7 +34,7 @@ impl Store {
     pub fn add(&self, bytes: Vec<u8>) -> UploadId {
         let (last, files) = &mut *locked(&self.0);
         last.0 += 1;
-        files.insert(*last, Arc::new(Upload { bytes, net: OnceLock::new(), log: OnceLock::new() }));
+        files.insert(*last, Arc::new(Upload { bytes, net: Mutex::default(), log: Mutex::default() }));
         while files.len() > MOST_FILES
             || files.values().map(|own| own.bytes.len()).sum::<usize>() > MOST_BYTES
         {

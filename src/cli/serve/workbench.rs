@@ -49,6 +49,10 @@ struct Fields {
     initial: String,
     r#final: String,
     assume: String,
+    net: String,
+    case: String,
+    activity: String,
+    time: String,
     mentioned: bool,
     observed: bool,
 }
@@ -99,14 +103,21 @@ impl Workbench {
         let (mut reading, mut options) = (self.settings.reading.clone(), self.settings.options.clone());
         let cancellation = options.cancellation.insert(Cancellation::default()).clone();
         std::mem::replace(&mut *locked(&self.latest[line as usize]), cancellation).cancel();
-        if let Some(log) = &draft.log {
-            let upload = self.store.get(log.id)?;
-            let read =
-                || EventLog::from_bytes(&log.name, upload.bytes.clone(), self.settings.columns.clone());
-            options.log = Some(upload.log.get_or_init(read).clone());
-        }
         let fields = &draft.options;
         let filled = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
+        if let Some(log) = &draft.log {
+            let upload = self.store.get(log.id)?;
+            let mut columns = self.settings.columns.clone();
+            columns.case = filled(&fields.case).or(columns.case);
+            columns.activity = filled(&fields.activity).or(columns.activity);
+            columns.time = filled(&fields.time).or(columns.time);
+            let mut known = locked(&upload.log);
+            known.take_if(|known| known.0 != columns);
+            let read =
+                || (columns.clone(), EventLog::from_bytes(&log.name, upload.bytes.clone(), columns.clone()));
+            options.log = Some(known.get_or_insert_with(read).1.clone());
+        }
+        reading.net = filled(&fields.net).or(reading.net);
         reading.initial_marking = filled(&fields.initial).or(reading.initial_marking);
         reading.final_markings =
             filled(&fields.r#final).map_or(reading.final_markings, |marking| vec![marking]);
@@ -117,7 +128,12 @@ impl Workbench {
         if fields.observed || reading.observed.is_some() {
             reading.observed.clone_from(&options.log);
         }
-        let plain = ReadOptions { assumptions: Vec::new(), observed: None, ..self.settings.reading.clone() };
+        let plain = ReadOptions {
+            assumptions: Vec::new(),
+            observed: None,
+            net: reading.net.clone(),
+            ..self.settings.reading.clone()
+        };
         Ok(Model {
             name: draft.net.name.clone(),
             upload: self.store.get(draft.net.id)?,
@@ -130,9 +146,14 @@ impl Workbench {
 
 impl Model {
     /// The net without the edits.
-    pub fn original(&self) -> Result<&Net, Error> {
-        let read = || Net::from_bytes(&self.name, self.upload.bytes.clone(), &self.plain);
-        self.upload.net.get_or_init(read).as_ref().map_err(Error::clone)
+    pub fn original(&self) -> Result<Arc<Net>, Error> {
+        let mut known = locked(&self.upload.net);
+        if let Some((_, net)) = known.as_ref().filter(|known| known.0 == self.plain.net) {
+            return Ok(net.clone());
+        }
+        let net = Arc::new(Net::from_bytes(&self.name, self.upload.bytes.clone(), &self.plain)?);
+        *known = Some((self.plain.net.clone(), net.clone()));
+        Ok(net)
     }
 
     /// The file with these guards, and all else byte for byte. An edit of a transition that is gone is left out.
@@ -140,8 +161,8 @@ impl Model {
         if edits.is_empty() {
             return Ok(self.upload.bytes.clone());
         }
-        let net = self.original()?;
-        let mut editor = Editor::new(net, &[]);
+        let net = &*self.original()?;
+        let (unchanged, mut guards) = (Editor::new(net, &[]), Vec::new());
         for (id, guard) in edits {
             let Ok(transition) = net.transition_with_id(id) else { continue };
             if !net.has_plain_guard(transition) {
@@ -152,11 +173,13 @@ impl Model {
                     remedy,
                 ));
             }
-            if *guard != editor.guard_text(transition) {
-                editor.set_guard(transition, guard);
+            if *guard != unchanged.guard_text(transition) {
+                guards.push((transition, guard.as_str()));
             }
         }
-        encoding::decode(self.upload.bytes.clone())?.storage.encode(&editor.finish())
+        encoding::decode(self.upload.bytes.clone())?
+            .storage
+            .encode(&Editor::with_guards(net, &guards).finish())
     }
 
     pub fn net(&self, edits: &Edits) -> Result<Net, Error> {

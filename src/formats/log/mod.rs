@@ -26,7 +26,7 @@ const MOST_ATTRIBUTES: usize = 1000;
 const LIFECYCLE: &str = "lifecycle:transition";
 
 /// The columns of a CSV file that are not to be recognised by their usual names. Start from the default and set fields.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LogColumns {
     /// The one that tells the cases apart.

@@ -10,6 +10,7 @@ use super::{prom, write};
 use crate::formats::xml_writer::Xml;
 use crate::model::print::{Printer, Reader, is_decision_rule};
 use crate::model::{Formula, Net, PlaceId, PromKey, Spelling, Transition, TransitionId, VariableId};
+use crate::syntax::{encode_name, parse_decision_rules};
 
 /// The most alternatives that a guard is multiplied out to, to keep it free of parentheses.
 const MAX_ALTERNATIVES: usize = 64;
@@ -24,20 +25,58 @@ pub(crate) struct Editor<'n> {
     spelling: Spelling,
 }
 
+/// `text` with each raw column name as the usual grammar spells it.
+fn with_encoded_names(net: &Net, text: &str) -> String {
+    let mut names: Vec<&str> =
+        net.declared().iter().map(|own| own.name.as_str()).filter(|name| !name.is_empty()).collect();
+    names.sort_by_key(|name| std::cmp::Reverse(name.len()));
+    let (mut encoded, mut rest) = (String::new(), text);
+    while let Some(next) = rest.chars().next() {
+        let name = names.iter().find(|name| rest.starts_with(**name));
+        match name {
+            Some(name) => encoded += &encode_name(name),
+            None => encoded.push(next),
+        }
+        rest = &rest[name.map_or(next.len_utf8(), |name| name.len())..];
+    }
+    encoded
+}
+
 impl<'n> Editor<'n> {
     /// Prepares to add these conditions, one per transition.
     pub(crate) fn new(net: &'n Net, conditions: &[Formula]) -> Self {
         let mut editor = Self { net, edits: Vec::new(), spelling: net.source.spelling };
         if editor.spelling == Spelling::DecisionRules && !conditions.iter().all(is_decision_rule) {
-            // Raw column names are only read in a file that has nothing but such rules.
-            editor.spelling = Spelling::Primes;
-            for (id, own) in net.transition_ids().zip(&net.transitions) {
-                if own.origin.guard.is_some() && conditions[id.index()] == Formula::TRUE {
-                    editor.set_guard(id, &editor.printer().formula(&net.as_drawn().transition(id).guard));
-                }
-            }
+            editor.leave_decision_rules(|id| conditions[id.index()] == Formula::TRUE);
         }
         editor
+    }
+
+    /// Has replaced these guards, so that the others mean what they did.
+    pub(crate) fn with_guards(net: &'n Net, guards: &[(TransitionId, &str)]) -> Self {
+        let mut editor = Self::new(net, &[]);
+        let is_rule = |text: &str| text.trim().is_empty() || parse_decision_rules(text).is_some();
+        if editor.spelling == Spelling::DecisionRules && !guards.iter().all(|own| is_rule(own.1)) {
+            editor.leave_decision_rules(|id| guards.iter().all(|own| own.0 != id));
+        }
+        for &(transition, text) in guards {
+            let text = if editor.spelling == net.source.spelling {
+                text.to_owned()
+            } else {
+                with_encoded_names(net, text)
+            };
+            editor.set_guard(transition, &text);
+        }
+        editor
+    }
+
+    /// Raw column names are only read in a file that has nothing but such rules, so the guards that stay are respelled.
+    fn leave_decision_rules(&mut self, stays: impl Fn(TransitionId) -> bool) {
+        let net = self.net;
+        self.spelling = Spelling::Primes;
+        for id in net.transition_ids().filter(|&id| net.transition(id).origin.guard.is_some() && stays(id)) {
+            self.set_guard(id, &self.printer().formula(&net.as_drawn().transition(id).guard));
+        }
     }
 
     fn printer(&self) -> Printer<'n> {

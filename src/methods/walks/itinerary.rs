@@ -41,7 +41,7 @@ struct Waypoint {
 }
 
 /// A waypoint with one alternative of its guard, and the values that are needed after it.
-type Leg = (TransitionId, MoveId, Set);
+type PlannedStep = (TransitionId, MoveId, Set);
 
 /// `None` if this attempt found no way.
 pub(super) fn plan(
@@ -187,7 +187,7 @@ fn step_back(
     Ok(None)
 }
 
-fn with_values(engine: &mut Engine<'_>, start: Set, legs: Vec<Leg>) -> Limited<Option<Itinerary>> {
+fn with_values(engine: &mut Engine<'_>, start: Set, legs: Vec<PlannedStep>) -> Limited<Option<Itinerary>> {
     let mut wishes = vec![None; engine.net.variables.len()];
     if !wish_for(engine, start, &mut wishes)? {
         return Ok(None);
@@ -230,4 +230,4 @@ fn wish_for(engine: &mut Engine<'_>, set: Set, wishes: &mut [Option<Value>]) -> 
 }
 
 /// The values that are needed at the start, and the legs from there.
-type Ordered = (Set, Vec<Leg>);
+type Ordered = (Set, Vec<PlannedStep>);

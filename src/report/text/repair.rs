@@ -12,8 +12,10 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
     let net = &repair.net;
     let mut page = Page::with(layout);
     let (outcome, word) = match repair.outcome() {
-        RepairOutcome::Unchanged if repair.result.iter().any(|edits| !edits.kept_dead.is_empty()) => (Outcome::Holds, "ALREADY WEAKLY SOUND"),
-RepairOutcome::Unchanged => (Outcome::Holds, "ALREADY SOUND"),
+        RepairOutcome::Unchanged if repair.result.iter().any(|edits| !edits.kept_dead.is_empty()) => {
+            (Outcome::Holds, "ALREADY WEAKLY SOUND")
+        }
+        RepairOutcome::Unchanged => (Outcome::Holds, "ALREADY SOUND"),
         RepairOutcome::Repaired => (Outcome::Holds, "REPAIRED"),
         RepairOutcome::Impossible => (Outcome::Fails, "CANNOT BE REPAIRED"),
         RepairOutcome::Unknown => (Outcome::Unknown, "UNKNOWN"),

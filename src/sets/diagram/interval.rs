@@ -109,9 +109,10 @@ impl Interval {
             let scaled = |cut: &Option<Cut>| {
                 cut.as_ref().map(|cut| Cut { value: &cut.value * &scale, side: cut.side })
             };
-            let grid = Self { low: scaled(&self.low), high: scaled(&self.high) };
-            let candidates = [Some(Number::ZERO), grid.first(), grid.last()].into_iter().flatten();
-            if let Some(found) = candidates.filter(|candidate| grid.contains(candidate)).min_by_key(oddness) {
+            let whole = Self { low: scaled(&self.low), high: scaled(&self.high) };
+            let candidates = [Some(Number::ZERO), whole.first(), whole.last()].into_iter().flatten();
+            if let Some(found) = candidates.filter(|candidate| whole.contains(candidate)).min_by_key(oddness)
+            {
                 return found.over(&scale);
             }
             scale = &scale * &ten;

@@ -1,6 +1,6 @@
 // @ts-check
 /* global byId, element */
-/* exported session, field, call, ask, change, undo, errorBox, changeCard */
+/* exported TEXT_FIELDS, session, field, call, ask, change, undo, errorBox, changeCard */
 "use strict";
 /**
  * @typedef {{id: number, name: string}} Upload
@@ -9,6 +9,8 @@
  * @typedef {{message: string, remedy: string, line?: number, excerpt?: string}} Fault
  * @typedef {{transition: string, name: string, after: string}} Change
  */
+
+const TEXT_FIELDS = ["initial", "final", "assume", "net", "case", "activity", "time"];
 
 /** All that the user has done. The server keeps none of it but the files. */
 const session = {
@@ -60,7 +62,7 @@ async function ask(topic, details = {}) {
   const number = (latest.get(topic) ?? 0) + 1;
   latest.set(topic, number);
   const { net, log, edits } = session.draft;
-  const texts = ["initial", "final", "assume"].map((id) => [id, field(id).value]);
+  const texts = TEXT_FIELDS.map((id) => [id, field(id).value]);
   const options = Object.fromEntries([...texts, ...["observed", "mentioned"].map((id) => [id, field(id).checked])]);
   const reply = await call(`/ask/${topic}`, JSON.stringify({ net, log, edits: Object.fromEntries(edits), options, notion: field("notion").value, ...details }));
   return latest.get(topic) === number ? reply : null;

@@ -1,5 +1,5 @@
 // @ts-check
-/* global byId, element, field, mountViewer, session, call, ask, change, undo, errorBox, changeCard, addCompletion, guards, game */
+/* global byId, element, field, mountViewer, TEXT_FIELDS, session, call, ask, change, undo, errorBox, changeCard, addCompletion, guards, game */
 "use strict";
 
 const POLL_MILLISECONDS = 700;
@@ -15,6 +15,9 @@ const page = {
   /** The upload whose guards are listed, and the latest content of FILE. */
   outlined: 0,
   followed: 0,
+  /** The transitions of the last net that could be read, which the edits refer to.
+   * @type {Transition[]} */
+  transitions: [],
 };
 
 /** @param {string} text @param {...HTMLElement} more @returns {void} */
@@ -60,6 +63,7 @@ async function listGuards() {
   page.outlined = id;
   page.soundnessView = "";
   const reply = await ask("outline");
+  if (reply && !reply.error) page.transitions = reply.transitions;
   if (reply) guards.load(reply.error ? { transitions: [], variables: [], places: [], labels: [] } : reply);
 }
 
@@ -159,8 +163,27 @@ async function download(topic) {
   session.isSaved ||= topic === "model";
 }
 
-/** Edits are kept by the ids of their transitions, so they apply to the new content too.
- * @returns {Promise<void>} */
+/** A new export may give the ids to other transitions, so each edit goes by its transition's name.
+ * @param {Transition[]} transitions @returns {Map<string, string>} */
+function movedEdits(transitions) {
+  const moved = new Map();
+  for (const [id, guard] of session.draft.edits) {
+    const old = page.transitions.find((own) => own.id === id);
+    const named = transitions.filter((own) => own.name === old?.name);
+    const alike = named.length > 1 ? named.filter((own) => own.guard === old?.guard) : named;
+    const heir = alike.length === 1 ? alike[0] : alike.find((own) => own.id === id);
+    moved.set(heir?.id ?? (old ? `${old.name} [${id}]` : id), guard);
+  }
+  return moved;
+}
+
+/** @param {Upload} net @returns {Promise<void>} */
+async function reload(net) {
+  const outline = await call("/ask/outline", JSON.stringify({ net, options: { net: field("net").value } }));
+  change({ net, source: "file", edits: outline.error ? session.draft.edits : movedEdits(outline.transitions) });
+}
+
+/** @returns {Promise<void>} */
 async function follow() {
   const reply = await call("/file");
   if (reply === null) return;
@@ -170,7 +193,7 @@ async function follow() {
     page.followed = reply.id;
     if (!net || source === "file") {
       notify(net ? `${reply.name} has changed on disk, and was read again.${edits.size > 0 ? " Your edits are kept." : ""}` : "");
-      change({ net: reply, source: "file" });
+      await reload(reply);
     } else {
       const button = element("button", "Open it");
       button.onclick = () => (notify(""), change({ net: reply, source: "file", edits: new Map() }));
@@ -214,7 +237,8 @@ byId("save-report").onclick = () => download("report");
 byId("find-repairs").onclick = findRepairs;
 byId("forget-log").onclick = () => change({ log: null });
 byId("property").addEventListener("input", present);
-for (const id of ["notion", "assume", "observed", "mentioned", "initial", "final"]) byId(id).addEventListener("input", () => {
+for (const id of ["notion", "observed", "mentioned", ...TEXT_FIELDS]) byId(id).addEventListener("input", () => {
+  if (id === "net") page.outlined = 0;
   session.draft = { ...session.draft };
   verify();
 });
