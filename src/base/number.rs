@@ -34,6 +34,20 @@ impl Number {
         }
     }
 
+    /// `None` unless it is small in lowest terms. Most fractions never need the long arithmetic.
+    fn small(numerator: i128, denominator: u64) -> Option<Self> {
+        let numerator = i64::try_from(numerator).ok()?;
+        let common = numerator.unsigned_abs().gcd(denominator);
+        let numerator = numerator / i64::try_from(common).ok()?;
+        Some(Self(Repr::Small(numerator, u32::try_from(denominator / common).ok()?)))
+    }
+
+    /// The numerators of two small numbers, and their denominators.
+    fn small_parts(&self, other: &Self) -> Option<([i128; 2], [u32; 2])> {
+        let (Repr::Small(a, b), Repr::Small(c, d)) = (&self.0, &other.0) else { return None };
+        Some(([(*a).into(), (*c).into()], [*b, *d]))
+    }
+
     #[inline]
     pub(crate) fn of_count(count: u128) -> Self {
         i64::try_from(count).map_or_else(|_| Self::from_big(count.into()), Self::from)
@@ -148,10 +162,13 @@ impl Number {
     }
 
     pub(crate) fn checked_div(&self, divisor: &Self) -> Option<Self> {
-        (!divisor.is_zero()).then(|| match (self.to_i64(), divisor.to_i64()) {
-            (Some(a), Some(b)) if a.checked_rem(b) == Some(0) => (a / b).into(),
-            _ => Self::from_big(self.big() / divisor.big()),
-        })
+        if divisor.is_zero() {
+            return None;
+        }
+        let small = self.small_parts(divisor).and_then(|([a, c], [b, d])| {
+            Self::small(a * i128::from(d) * c.signum(), u64::try_from(c.abs() * i128::from(b)).ok()?)
+        });
+        small.or_else(|| Some(Self::from_big(self.big() / divisor.big())))
     }
 
     /// Division by a coefficient, modulus or scale, none of which is ever zero.
@@ -226,7 +243,7 @@ impl Default for Number {
 }
 
 macro_rules! arithmetic {
-    ($operator:ident, $method:ident, $checked:ident) => {
+    ($operator:ident, $method:ident, $checked:ident, $numerator:expr) => {
         impl $operator for &Number {
             type Output = Number;
 
@@ -237,14 +254,17 @@ macro_rules! arithmetic {
                 {
                     return result.into();
                 }
-                Number::from_big(self.big().$method(other.big()))
+                let small = self.small_parts(other).and_then(|(numerators, [b, d])| {
+                    Number::small($numerator(numerators, [b, d].map(i128::from)), u64::from(b) * u64::from(d))
+                });
+                small.unwrap_or_else(|| Number::from_big(self.big().$method(other.big())))
             }
         }
     };
 }
-arithmetic!(Add, add, checked_add);
-arithmetic!(Sub, sub, checked_sub);
-arithmetic!(Mul, mul, checked_mul);
+arithmetic!(Add, add, checked_add, |[a, c]: [i128; 2], [b, d]: [i128; 2]| a * d + c * b);
+arithmetic!(Sub, sub, checked_sub, |[a, c]: [i128; 2], [b, d]: [i128; 2]| a * d - c * b);
+arithmetic!(Mul, mul, checked_mul, |[a, c]: [i128; 2], _| a * c);
 
 impl Neg for &Number {
     type Output = Number;
@@ -334,6 +354,20 @@ mod tests {
         assert_eq!(least.over(&Number::MINUS_ONE), -&least);
         assert_eq!((&least * &least).over(&least), least);
         assert_eq!(least.gcd(&least), -&least);
+    }
+
+    #[test]
+    fn small_fractions_agree_with_the_long_arithmetic() {
+        let numerators = [0, 1, -1, 6, -35, 1 << 32, i64::MAX, i64::MIN];
+        let fraction = |n: i64, d: u32| Number::from_big(super::RBig::from_parts(n.into(), d.into()));
+        let all: Vec<Number> =
+            numerators.iter().flat_map(|&n| [1, 2, 10, 21, u32::MAX].map(|d| fraction(n, d))).collect();
+        for (a, b) in all.iter().flat_map(|a| all.iter().map(move |b| (a, b))) {
+            assert_eq!(a + b, Number::from_big(a.big() + b.big()));
+            assert_eq!(a - b, Number::from_big(a.big() - b.big()));
+            assert_eq!(a * b, Number::from_big(a.big() * b.big()));
+            assert_eq!(a.checked_div(b), (!b.is_zero()).then(|| Number::from_big(a.big() / b.big())));
+        }
     }
 
     #[test]

@@ -202,7 +202,7 @@ impl Sum {
                 }
                 Part::Remainder(division) => division.0.evaluate(values).modulo(&division.1),
             };
-            &sum + &(coefficient * &value)
+            if coefficient.is_one() { &sum + &value } else { &sum + &(coefficient * &value) }
         })
     }
 }

@@ -104,8 +104,10 @@ impl Spelling {
     }
 
     fn number(&mut self, text: &str) -> Option<Number> {
-        if !text.contains([',', '.', ' ', '\u{a0}', '\u{202f}', '\'']) {
-            return Number::parse(text);
+        if let Some(plain) = Number::parse(text)
+            && self.mark_of(text) == Mark::Point
+        {
+            return Some(plain);
         }
         let mut text = text.replace([' ', '\u{a0}', '\u{202f}', '\''], "");
         let grouping = if self.mark_of(&text) == Mark::Comma { '.' } else { ',' };
@@ -119,7 +121,9 @@ impl Spelling {
 
     /// The decimal mark of a number, whether it has decimals or not.
     fn mark_of(&mut self, text: &str) -> Mark {
-        let Some(position) = text.rfind([',', '.']) else { return Mark::Point };
+        let Some(position) = text.bytes().rposition(|byte| matches!(byte, b',' | b'.')) else {
+            return Mark::Point;
+        };
         let (whole, rest) = text.split_at(position);
         let (last, other) =
             if rest.starts_with(',') { (Mark::Comma, Mark::Point) } else { (Mark::Point, Mark::Comma) };
@@ -131,7 +135,7 @@ impl Spelling {
             }
             return self.decimal_mark.unwrap_or(last);
         }
-        let shown = if whole.contains(&rest[..1]) { other } else { last };
+        let shown = if whole.as_bytes().contains(&rest.as_bytes()[0]) { other } else { last };
         self.met_marks.point |= shown == Mark::Point;
         self.met_marks.comma |= shown == Mark::Comma;
         shown
@@ -144,9 +148,8 @@ impl Spelling {
 
     /// Microseconds since 1970, which pandas keeps and dates do not.
     pub(super) fn precise_instant(&mut self, text: &str) -> Option<i64> {
-        let fraction =
-            text.split_once(':').and_then(|(_, clock)| clock.split_once('.')).map_or("", |own| own.1);
-        let digits = fraction.bytes().take_while(u8::is_ascii_digit).map(|digit| i64::from(digit - b'0'));
+        let fraction = text.bytes().skip_while(|&byte| byte != b':').skip_while(|&byte| byte != b'.').skip(1);
+        let digits = fraction.take_while(u8::is_ascii_digit).map(|digit| i64::from(digit - b'0'));
         let microseconds =
             digits.chain(std::iter::repeat(0)).skip(3).take(3).fold(0, |sum, digit| 10 * sum + digit);
         Some(1000 * self.instant(text)? + microseconds)

@@ -92,7 +92,8 @@ pub(super) fn read(
     }
     table.rows.sort_by_key(|row| (row.case, row.time));
     for rows in table.rows.chunk_by(|a, b| a.case == b.case) {
-        let mut case = Case { id: table.cases[rows[0].case as usize].to_string(), ..Case::default() };
+        let id = table.cases[rows[0].case as usize].to_string();
+        let mut case = Case { id, values: Vec::new(), events: Vec::with_capacity(rows.len()) };
         for row in rows {
             let mut event = Event {
                 activity: reading.vocabulary.activities[row.activity as usize].clone(),
@@ -213,7 +214,7 @@ impl Table {
         }
         let needed = |position: usize| {
             let cell = record.get(position).map(<[u8]>::trim_ascii).filter(|cell| !cell.is_empty()).map(text);
-            cell.filter(|cell| !cell.contains('\n')).ok_or_else(|| {
+            cell.filter(|cell| !cell.bytes().any(|byte| byte == b'\n')).ok_or_else(|| {
                 malformed(
                     format!("this row has no `{}`", header.names[position]),
                     "fill it in or remove the row, and close every quote",
@@ -273,7 +274,10 @@ impl Table {
             };
             self.cells.push((number as u32, index));
         }
-        let case = self.cases.get_index_of(&*case).unwrap_or_else(|| self.cases.insert_full(case.into()).0);
+        let previous = self.rows.last().map(|row| row.case as usize).filter(|&own| *self.cases[own] == *case);
+        let case = previous
+            .or_else(|| self.cases.get_index_of(&*case))
+            .unwrap_or_else(|| self.cases.insert_full(case.into()).0);
         let activity = reading.activity(&activity);
         self.rows.push(Row {
             case: case as u32,

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::io::{BufRead, Read};
 
 use quick_xml::events::{BytesStart, Event as Xml};
+use rustc_hash::FxHashMap;
 
 use super::cells::{DateOrder, Mark, Spelling};
 use super::source::Text;
-use super::{Case, Event, LIFECYCLE, Presence, Reading, Visitor};
+use super::{Case, Event, LIFECYCLE, MOST_ATTRIBUTES, Presence, Reading, Visitor};
 use crate::base::error::{Error, ErrorCode};
 use crate::model::{Value, VariableId};
 
@@ -21,6 +22,16 @@ struct Open {
     event: Option<OpenEvent>,
     depth: usize,
     cases: usize,
+    /// What the keys mean, as they are spelt.
+    keys: FxHashMap<Box<str>, Key>,
+}
+
+#[derive(Clone, Copy)]
+struct Key {
+    is_name: bool,
+    is_lifecycle: bool,
+    of_event: Option<VariableId>,
+    of_case: Option<VariableId>,
 }
 
 fn malformed(message: impl Into<String>) -> Error {
@@ -70,6 +81,9 @@ fn located(error: Error, source: Text, position: u64) -> Error {
 impl Open {
     fn begin(&mut self, tag: &BytesStart<'_>, reading: &mut Reading<'_>) -> Result<(), Error> {
         self.depth += 1;
+        if self.depth == 4 && self.event.is_some() {
+            return self.attribute(tag, reading);
+        }
         let name = tag.local_name();
         match (self.depth, name.as_ref()) {
             (1, "log") => {}
@@ -86,35 +100,51 @@ impl Open {
             }
             (3, "event") if self.case.is_some() => self.event = Some((None, Vec::new())),
             (3, _) => self.attribute(tag, reading)?,
-            (4, _) if self.event.is_some() => self.attribute(tag, reading)?,
+
             _ => {}
         }
         Ok(())
     }
 
+    fn key(&mut self, raw: &str, reading: &mut Reading<'_>) -> Result<Key, Error> {
+        if let Some(&known) = self.keys.get(raw) {
+            return Ok(known);
+        }
+        let name = unescaped(raw)?;
+        let of_event = reading.variable(&name);
+        let of_case = of_event.or_else(|| reading.by_name.get(&*format!("case:{name}")).copied());
+        let key = Key { is_name: name == "concept:name", is_lifecycle: name == LIFECYCLE, of_event, of_case };
+        if self.keys.len() < MOST_ATTRIBUTES {
+            self.keys.insert(raw.into(), key);
+        }
+        Ok(key)
+    }
+
     fn attribute(&mut self, tag: &BytesStart<'_>, reading: &mut Reading<'_>) -> Result<(), Error> {
-        let Some(case) = &mut self.case else { return Ok(()) };
+        if self.case.is_none() {
+            return Ok(());
+        }
         let (mut key, mut value) = (None, None);
         for attribute in tag.attributes().with_checks(false) {
             let attribute =
                 attribute.map_err(|error| malformed(format!("the log is no well-formed XML: {error}")))?;
             match attribute.key.as_ref() {
-                "key" => key = Some(attribute.value),
+                "key" => key = Some(self.key(&attribute.value, reading)?),
                 "value" => value = Some(attribute.value),
                 _ => {}
             }
+            let is_unused = |key: Key| key.of_case.is_none() && !key.is_name && !key.is_lifecycle;
+            if key.is_some_and(|key| value.is_some() || is_unused(key)) {
+                break;
+            }
         }
-        let Some((key, value)) = key.zip(value) else { return Ok(()) };
-        let key = unescaped(&key)?;
-        let is_name = key == "concept:name";
-        reading.vocabulary.has_starts |= key == LIFECYCLE && value.eq_ignore_ascii_case("start");
-        let mut variable = reading.variable(&key);
-        if variable.is_none() && self.event.is_none() {
-            variable = reading.by_name.get(&*format!("case:{key}")).copied();
-        }
-        if variable.is_none() && !is_name {
+        let (Some(Key { is_name, is_lifecycle, of_event, of_case }), Some(value), Some(case)) =
+            (key, value, &mut self.case)
+        else {
             return Ok(());
-        }
+        };
+        reading.vocabulary.has_starts |= is_lifecycle && value.eq_ignore_ascii_case("start");
+        let variable = if self.event.is_some() { of_event } else { of_case };
         let text = unescaped(&value)?;
         let owner = if self.event.is_some() { Presence::OnEvents } else { Presence::OnCases };
         let values = match &mut self.event {
@@ -133,7 +163,7 @@ impl Open {
             }
         };
         // pm4py writes a missing string as the float `nan`.
-        let is_missing = tag.local_name().as_ref() == "float" && text.eq_ignore_ascii_case("nan");
+        let is_missing = text.eq_ignore_ascii_case("nan") && tag.local_name().as_ref() == "float";
         if let Some(variable) = variable.filter(|_| !is_missing)
             && let Some(value) = Spelling::new(Some(Mark::Point), DateOrder::DayFirst)
                 .value(&reading.variables[variable.index()], &text)?
@@ -168,6 +198,9 @@ impl Open {
 }
 
 fn unescaped(raw: &str) -> Result<Cow<'_, str>, Error> {
+    if !raw.as_bytes().contains(&b'&') {
+        return Ok(Cow::Borrowed(raw));
+    }
     quick_xml::escape::unescape(raw)
         .map_err(|error| malformed(format!("the log is no well-formed XML: {error}")))
 }
