@@ -203,7 +203,13 @@ fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagno
     let details = engine.budget.clone().within(afterthought, || {
         let condition = match &found.condition {
             Some(known) => Some(known.clone()),
-            None => refusing(engine, &found).expressible()?.flatten(),
+            None => engine
+                .budget
+                .clone()
+                .within(DESCRIBING_WORK, || refusing(engine, &found))
+                .expressible()?
+                .flatten()
+                .flatten(),
         };
         Ok((condition, dead_end::of_run(engine, &found)?))
     });

@@ -111,7 +111,9 @@ impl<'n> Procedure<'n> for Walks<'n> {
             if repeats > PATIENCE || !agenda.has_open(Observer::can_answer) {
                 return Ok(Prospect::Exhausted);
             }
-            if agenda.is_complete() || (observer.began_pressing && !agenda.is_pressing()) {
+            // A first turn is short enough to go on after the verdict, and spares the provers much that is reachable.
+            let has_settled_verdict = observer.began_pressing && !agenda.is_pressing();
+            if agenda.is_complete() || (has_settled_verdict && !turn.is_first) {
                 break;
             }
         }
