@@ -11,7 +11,7 @@ use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::methods::Context;
 use crate::methods::structure::Landmarks;
-use crate::model::{Formula, Marking, Net, Time, TransitionId, Value, VariableId};
+use crate::model::{Formula, Marking, Net, Slot, Time, TransitionId, Value, VariableId};
 use crate::sets::{Direction, Engine, Move, MoveId, Replacement, Set};
 
 /// Writers that one itinerary may add.
@@ -40,8 +40,19 @@ struct Waypoint {
     is_detour: bool,
 }
 
-/// A waypoint with one alternative of its guard, and the values that are needed after it.
-type PlannedStep = (TransitionId, MoveId, Set);
+/// The values that the rest of an itinerary needs.
+#[derive(Clone)]
+struct Need {
+    values: Set,
+    /// Those that `values` names, and those that a later step compares a new value with, whatever they are.
+    variables: Vec<VariableId>,
+}
+
+/// A waypoint with one alternative of its guard, and what is needed after it.
+type PlannedStep = (TransitionId, MoveId, Need);
+
+/// What is needed at the start, and the steps from the last to the first.
+type Ordered = (Need, Vec<PlannedStep>);
 
 /// `None` if this attempt found no way.
 pub(super) fn plan(
@@ -57,7 +68,7 @@ pub(super) fn plan(
     add_waypoints(net, &landmarks, landmarks.listed_before(tokens), false, &mut waypoints);
     for _ in 0..=MOST_HELPERS {
         let conflicting = match ordered(&mut context.engine, &waypoints, values, random)? {
-            Ok((needed, legs)) => return with_values(&mut context.engine, needed, legs),
+            Ok((needed, steps)) => return with_values(&mut context.engine, needed, steps),
             Err(variables) => variables,
         };
         let writers = conflicting.iter().flat_map(|variable| &neighbours.writers[variable.index()]);
@@ -90,11 +101,11 @@ fn add_waypoints(
     }
 }
 
-/// What the start must satisfy, and the legs from the last to the first. Or else the variables that stand in the way.
+/// The waypoints in an order that works, or else the variables that stand in the way.
 fn ordered(
     engine: &mut Engine<'_>,
     waypoints: &[Waypoint],
-    mut needed: Set,
+    values: Set,
     random: &mut Rng,
 ) -> Limited<Result<Ordered, Vec<VariableId>>> {
     engine.budget.spend(waypoints.len() * (4 + waypoints.len() / 8))?;
@@ -105,11 +116,12 @@ fn ordered(
     let precedes = |first: &Waypoint, second: &Waypoint| second.earlier.contains(first.transition.index());
     let mut later: Vec<usize> =
         open.iter().map(|own| open.iter().filter(|other| precedes(own, other)).count()).collect();
-    let mut legs = Vec::new();
+    let mut steps = Vec::new();
+    let mut needed = Need { values, variables: variables_of(engine, values) };
     while !open.is_empty() {
         let mut found = None;
         for index in (0..open.len()).filter(|&index| later[index] == 0) {
-            found = step_back(engine, open[index].transition, needed, random)?.map(|step| (index, step));
+            found = step_back(engine, open[index].transition, &needed, random)?.map(|step| (index, step));
             if found.is_some() {
                 break;
             }
@@ -122,7 +134,7 @@ fn ordered(
                 .map(|(own, _)| engine.net.transition(own.transition));
             let named: Vec<VariableId> =
                 blocking.flat_map(|own| own.reads.iter().chain(&own.writes)).copied().collect();
-            return Ok(Err(variables_of(engine, needed)
+            return Ok(Err(variables_of(engine, needed.values)
                 .into_iter()
                 .filter(|id| named.contains(id))
                 .collect()));
@@ -132,13 +144,15 @@ fn ordered(
         for (own, count) in open.iter().zip(&mut later) {
             *count -= usize::from(precedes(own, placed));
         }
-        legs.push((placed.transition, step, needed));
+        steps.push((placed.transition, step, needed));
         needed = before;
     }
-    let variables = variables_of(engine, needed);
-    let initial = engine.initial(variables.iter().copied())?;
-    let start = engine.sets.and(initial, needed)?;
-    Ok(if engine.sets.is_empty(start)? { Err(variables) } else { Ok((start, legs)) })
+    let initial = engine.initial(needed.variables.iter().copied())?;
+    let start = engine.sets.and(initial, needed.values)?;
+    if engine.sets.is_empty(start)? {
+        return Ok(Err(variables_of(engine, needed.values)));
+    }
+    Ok(Ok((Need { values: start, ..needed }, steps)))
 }
 
 fn variables_of(engine: &mut Engine<'_>, set: Set) -> Vec<VariableId> {
@@ -149,12 +163,13 @@ fn variables_of(engine: &mut Engine<'_>, set: Set) -> Vec<VariableId> {
 fn step_back(
     engine: &mut Engine<'_>,
     transition: TransitionId,
-    needed: Set,
+    needed: &Need,
     random: &mut Rng,
-) -> Limited<Option<(MoveId, Set)>> {
+) -> Limited<Option<(MoveId, Need)>> {
     let own = engine.net.transition(transition);
-    let wanted = variables_of(engine, needed);
-    let writes: Vec<VariableId> = own.writes.iter().copied().filter(|id| wanted.contains(id)).collect();
+
+    let writes: Vec<VariableId> =
+        own.writes.iter().copied().filter(|id| needed.variables.contains(id)).collect();
     let alternatives = own.guard.disjuncts();
     let offset = random.usize(..alternatives.len());
     for alternative in
@@ -179,26 +194,31 @@ fn step_back(
             writes,
             transitions: vec![transition],
         });
-        let before = engine.image(step, Direction::Backward, needed)?;
-        if before != Set::EMPTY {
-            return Ok(Some((step, before)));
+        let values = engine.image(step, Direction::Backward, needed.values)?;
+        if values != Set::EMPTY {
+            let Move { reads, writes, .. } = &**engine.get(step);
+            let mut variables: Vec<VariableId> =
+                needed.variables.iter().filter(|id| !writes.contains(id)).chain(reads).copied().collect();
+            variables.sort_unstable();
+            variables.dedup();
+            return Ok(Some((step, Need { values, variables })));
         }
     }
     Ok(None)
 }
 
-fn with_values(engine: &mut Engine<'_>, start: Set, legs: Vec<PlannedStep>) -> Limited<Option<Itinerary>> {
+fn with_values(engine: &mut Engine<'_>, start: Need, steps: Vec<PlannedStep>) -> Limited<Option<Itinerary>> {
     let mut wishes = vec![None; engine.net.variables.len()];
-    if !wish_for(engine, start, &mut wishes)? {
+    if !wish_for(engine, start.values, start.variables.iter().map(|id| id.at(Time::Old)), &mut wishes)? {
         return Ok(None);
     }
     let first = wishes.clone();
     let mut stages = Vec::new();
-    for (transition, step, needed) in legs.into_iter().rev() {
+    for (transition, step, needed) in steps.into_iter().rev() {
         engine.budget.spend(4 + wishes.len() / 8)?;
         let before = wishes.clone();
         let step = engine.get(step).clone();
-        let goal = engine.rename(needed, &step.writes, Time::Old, Time::New)?;
+        let goal = engine.rename(needed.values, &step.writes, Time::Old, Time::New)?;
         let pairs = engine.sets.and(goal, step.relation)?;
         let support = engine.sets.support(pairs);
         let known = support
@@ -206,12 +226,17 @@ fn with_values(engine: &mut Engine<'_>, start: Set, legs: Vec<PlannedStep>) -> L
             .filter(|slot| slot.time == Time::Old)
             .filter_map(|slot| Some((*slot, Replacement::Value(wishes[slot.variable.index()].clone()?))));
         let choices = engine.sets.substitute(pairs, &known.collect::<Vec<_>>())?;
-        let kept = variables_of(engine, needed);
+        let kept = &needed.variables;
         for (index, wish) in wishes.iter_mut().enumerate() {
             let id = VariableId::new(index);
             wish.take_if(|_| step.writes.contains(&id) || !kept.contains(&id));
         }
-        if !wish_for(engine, choices, &mut wishes)? {
+        if !wish_for(
+            engine,
+            choices,
+            step.writes.iter().filter(|id| kept.contains(id)).map(|id| id.at(Time::New)),
+            &mut wishes,
+        )? {
             return Ok(None);
         }
         stages.push(Stage { transition, before, after: wishes.clone() });
@@ -219,15 +244,19 @@ fn with_values(engine: &mut Engine<'_>, start: Set, legs: Vec<PlannedStep>) -> L
     Ok(Some(Itinerary { stages, first, last: wishes }))
 }
 
-/// Adds plain values from `set` to the wishes, unless it is empty.
-fn wish_for(engine: &mut Engine<'_>, set: Set, wishes: &mut [Option<Value>]) -> Limited<bool> {
-    let slots = engine.sets.support(set);
+/// Adds plain values from `set` to the wishes, for what it names and for `more`, unless it is empty.
+fn wish_for(
+    engine: &mut Engine<'_>,
+    set: Set,
+    more: impl Iterator<Item = Slot>,
+    wishes: &mut [Option<Value>],
+) -> Limited<bool> {
+    let mut slots: Vec<Slot> = engine.sets.support(set).iter().copied().chain(more).collect();
+    slots.sort_unstable();
+    slots.dedup();
     let Some(values) = engine.sets.pick(set, &slots)? else { return Ok(false) };
     for (slot, value) in slots.iter().zip(values) {
         wishes[slot.variable.index()] = Some(value);
     }
     Ok(true)
 }
-
-/// The values that are needed at the start, and the legs from there.
-type Ordered = (Set, Vec<PlannedStep>);
