@@ -21,6 +21,8 @@ const CACHED_MARKINGS: usize = 30_000;
 struct Record {
     vertex: Vertex,
     total: u128,
+    /// The part of them on limited places.
+    limited: u128,
     previous: Option<usize>,
 }
 
@@ -54,21 +56,28 @@ impl Growth {
         if previous.is_some_and(|index| self.records[index].total >= total) {
             return Ok(self.latest[vertex.index()]);
         }
+        let is_limited = |(place, _): &(crate::model::PlaceId, u64)| self.is_limited[place.index()];
+        let limited =
+            game.marked().iter().copied().filter(is_limited).map(|(_, tokens)| u128::from(tokens)).sum();
         if total >= self.most {
             self.most = total;
             let earlier =
                 std::iter::successors(previous, |&index| self.records[index].previous).take(RECORDS_COMPARED);
-            let limited = |(place, _): &(crate::model::PlaceId, u64)| self.is_limited[place.index()];
-            for old in earlier.map(|index| self.records[index].vertex) {
+            let alike = earlier.map(|index| &self.records[index]).filter(|record| record.limited == limited);
+            for old in alike.map(|record| record.vertex) {
                 let is_covered = store.entries(old).all(|(place, tokens)| game.tokens(place) >= tokens);
                 if is_covered
-                    && store.entries(old).filter(limited).eq(game.marked().iter().copied().filter(limited))
+                    && store.entries(old).filter(is_limited).eq(game
+                        .marked()
+                        .iter()
+                        .copied()
+                        .filter(is_limited))
                 {
                     return Err(Stop::Unbounded);
                 }
             }
         }
-        self.records.push(Record { vertex, total, previous });
+        self.records.push(Record { vertex, total, limited, previous });
         Ok(Some(self.records.len() as u32 - 1))
     }
 }

@@ -19,6 +19,7 @@ use crate::sets::{Direction, Engine, Scope, Set};
 
 /// A script grows with markings times places.
 const MAX_MARKINGS: usize = 20_000;
+const CHEAP_WORK: u64 = 100_000;
 
 /// An SMT-LIB script that proves a verdict, or the reason why there is none.
 #[derive(Clone, Debug)]
@@ -103,21 +104,43 @@ fn script(scheduler: &mut Scheduler<'_>, soundness: &Soundness<'_>) -> Limited<S
         }
         return reachability::out_of_reach(scheduler, &dead, "some transitions are dead");
     }
-    if let Some(script) = inductive::sound(scheduler, soundness.notion())? {
+    let notion = soundness.notion();
+    if let Some(script) = if_cheap(scheduler, |scheduler| sound_by_listing(scheduler, notion)) {
         return Ok(script);
     }
+    inductive::sound(scheduler, notion)?.map_or_else(|| sound_by_listing(scheduler, notion), Ok)
+}
+
+/// Induction can take long over what an exact iteration shows at once, such as remainders.
+fn if_cheap(
+    scheduler: &mut Scheduler<'_>,
+    script: impl FnOnce(&mut Scheduler<'_>) -> Limited<String>,
+) -> Option<String> {
+    if !scheduler.context.has_arithmetic() {
+        return None;
+    }
+    let found = scheduler.context.budget.clone().within(CHEAP_WORK, || script(scheduler));
+    scheduler.begin_request();
+    found.ok().flatten()
+}
+
+fn sound_by_listing(scheduler: &mut Scheduler<'_>, notion: Notion) -> Limited<String> {
     let Evidence::Reachable(reachability) = scheduler.request(Question::ReachableSets, Effort::MODEST) else {
         scheduler.context.budget.time_left()?;
         return Err(none("the reachable configurations are too many to list"));
     };
-    sound(&mut scheduler.context.engine, &reachability, soundness.notion())
+    sound(&mut scheduler.context.engine, &reachability, notion)
 }
 
 fn stuck(scheduler: &mut Scheduler<'_>, run: &Run) -> Limited<String> {
-    if let Some(script) = inductive::proof(scheduler, Claim::Stuck(run), "a case can get stuck")? {
+    if let Some(script) = if_cheap(scheduler, |scheduler| stuck_by_listing(scheduler, run)) {
         return Ok(script);
     }
+    let by_induction = inductive::proof(scheduler, Claim::Stuck(run), "a case can get stuck")?;
+    by_induction.map_or_else(|| stuck_by_listing(scheduler, run), Ok)
+}
 
+fn stuck_by_listing(scheduler: &mut Scheduler<'_>, run: &Run) -> Limited<String> {
     let reachability = match scheduler.request(Question::ReachableSets, Effort::MODEST) {
         Evidence::Reachable(reachability) => reachability.as_cut_off(),
         Evidence::PartlyReachable(reachability) => reachability,
