@@ -62,7 +62,8 @@ pub fn soundness(corpus: &Path, rows: &[Json]) {
         let flags = row["args"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap());
         let arguments: Vec<&str> = ["soundness", path.to_str().unwrap()].into_iter().chain(flags).collect();
         let ours = measure(&arguments, expected);
-        changes.extend(against_other_build(&arguments));
+        // Only text comes with a search for a fix.
+        changes.extend(against_other_build(&[&arguments[..], &["--format", "json"]].concat()));
         let markings = row["markings"].as_u64().unwrap_or(0);
         if markings < 1000 {
             small.push(ours.ratio);
@@ -85,7 +86,7 @@ pub fn soundness(corpus: &Path, rows: &[Json]) {
     );
     if !changes.is_empty() {
         println!(
-            "Over the other build: {:.2} in the mean, and at most {:.2}.",
+            "As JSON, over the other build: {:.2} in the mean, and at most {:.2}.",
             geometric_mean(&changes),
             largest(&changes)
         );

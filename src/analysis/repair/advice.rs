@@ -10,6 +10,8 @@ use crate::methods::{Options, Scheduler};
 use crate::model::{Formula, Net, TransitionId};
 
 const WORK: u64 = 1_200_000;
+/// Where guards compute, an operation takes several times as long.
+const WORK_WITH_ARITHMETIC: u64 = WORK / 3;
 
 impl Soundness<'_> {
     /// Looks briefly for the smallest change of guards that makes the net sound, for [`Self::fix`] and the reports. `reading`
@@ -54,7 +56,8 @@ fn advice(
     let source = Source { net, bytes: &[], reading, options, dead: DeadTransitions::Remove };
     let wishes = RepairOptions { strategy: Strategy::Best, ..RepairOptions::default() };
     let job = Job { source: &source, wishes: &wishes, before };
-    let mut search = job.search(&[], WORK);
+    let work = if scheduler.context.has_arithmetic() { WORK_WITH_ARITHMETIC } else { WORK };
+    let mut search = job.search(&[], work);
     search.most = 1;
     let Ok(found) = search.run(&mut scheduler.context) else { return Advice::None };
     let is_final = found.is_complete && search.needed.len() == net.transitions.len();

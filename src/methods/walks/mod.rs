@@ -29,6 +29,7 @@ pub(super) use self::witness::{getting_stuck, reaching};
 use super::method::{Procedure, Prospect, Turn};
 use super::{Agenda, Context, listing};
 use crate::base::limits::Limited;
+use crate::explore::Shape;
 use crate::model::{Firing, TransitionId};
 
 const SEED: u64 = 2022;
@@ -97,6 +98,9 @@ impl<'n> Procedure<'n> for Walks<'n> {
         let mut observer = Observer::new(context, agenda, &mut state.walker, &mut state.picker);
         // What is left of the allowance goes to shortening.
         let end = context.budget.work().saturating_add(turn.allowance.min(1 << 40) / 8 * 7);
+        // On a large net with data, going on after the verdict spares the provers much that is reachable.
+        let is_unbounded = context.graphs.shape() == Some(Shape::Unbounded);
+        let goes_on = turn.is_first && context.has_values() && !is_unbounded && !listing::is_small(context);
         let mut seen = FxHashSet::default();
         let mut repeats = 0;
         while context.budget.work() < end {
@@ -111,9 +115,8 @@ impl<'n> Procedure<'n> for Walks<'n> {
             if repeats > PATIENCE || !agenda.has_open(Observer::can_answer) {
                 return Ok(Prospect::Exhausted);
             }
-            // A first turn is short enough to go on after the verdict, and spares the provers much that is reachable.
             let has_settled_verdict = observer.began_pressing && !agenda.is_pressing();
-            if agenda.is_complete() || (has_settled_verdict && !turn.is_first) {
+            if agenda.is_complete() || (has_settled_verdict && !goes_on) {
                 break;
             }
         }
