@@ -128,6 +128,8 @@ note_codes! {
     ActivityRemoved = "activity-removed", Warning;
     /// A property or an assumption names a string that no guard or log has.
     UnknownString = "unknown-string", Warning;
+    /// ProM opens neither the input nor the file that was written.
+    PromRefusesInput = "prom-refuses-input", Note;
 }
 
 /// Something that the user should know in order to trust a result.

@@ -42,6 +42,12 @@ impl Number {
         Some(Self(Repr::Small(numerator, u32::try_from(denominator / common).ok()?)))
     }
 
+    /// Of two small numbers, what `numerator` makes of their numerators and denominators, over the product of the latter.
+    fn combined(&self, other: &Self, numerator: impl Fn([i128; 2], [i128; 2]) -> i128) -> Option<Self> {
+        let (numerators, [b, d]) = self.small_parts(other)?;
+        Self::small(numerator(numerators, [b.into(), d.into()]), u64::from(b) * u64::from(d))
+    }
+
     /// The numerators of two small numbers, and their denominators.
     fn small_parts(&self, other: &Self) -> Option<([i128; 2], [u32; 2])> {
         let (Repr::Small(a, b), Repr::Small(c, d)) = (&self.0, &other.0) else { return None };
@@ -242,6 +248,14 @@ impl Default for Number {
     }
 }
 
+fn cross_sum([a, c]: [i128; 2], [b, d]: [i128; 2]) -> i128 {
+    a * d + c * b
+}
+
+fn cross_difference([a, c]: [i128; 2], [b, d]: [i128; 2]) -> i128 {
+    a * d - c * b
+}
+
 macro_rules! arithmetic {
     ($operator:ident, $method:ident, $checked:ident, $numerator:expr) => {
         impl $operator for &Number {
@@ -254,17 +268,15 @@ macro_rules! arithmetic {
                 {
                     return result.into();
                 }
-                let small = self.small_parts(other).and_then(|(numerators, [b, d])| {
-                    Number::small($numerator(numerators, [b, d].map(i128::from)), u64::from(b) * u64::from(d))
-                });
-                small.unwrap_or_else(|| Number::from_big(self.big().$method(other.big())))
+                self.combined(other, $numerator)
+                    .unwrap_or_else(|| Number::from_big(self.big().$method(other.big())))
             }
         }
     };
 }
-arithmetic!(Add, add, checked_add, |[a, c]: [i128; 2], [b, d]: [i128; 2]| a * d + c * b);
-arithmetic!(Sub, sub, checked_sub, |[a, c]: [i128; 2], [b, d]: [i128; 2]| a * d - c * b);
-arithmetic!(Mul, mul, checked_mul, |[a, c]: [i128; 2], _| a * c);
+arithmetic!(Add, add, checked_add, cross_sum);
+arithmetic!(Sub, sub, checked_sub, cross_difference);
+arithmetic!(Mul, mul, checked_mul, |[a, c], _| a * c);
 
 impl Neg for &Number {
     type Output = Number;

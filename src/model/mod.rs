@@ -13,6 +13,7 @@ mod products;
 pub(crate) mod property;
 mod repetition;
 mod run;
+mod source;
 mod token_condition;
 mod value;
 mod variable;
@@ -25,10 +26,9 @@ pub(crate) use counting::CountingReals;
 pub(crate) use formula::{Firing, Formula, Part, Slot, Sum, Time, Valuation, VariableId};
 pub(crate) use marking::{Finals, Marking, PlaceId};
 pub use net::Net;
-pub(crate) use net::{
-    Arcs, Assumptions, Control, Place, Point, PromKey, Spelling, StateTable, Transition, TransitionId,
-};
+pub(crate) use net::{Arcs, Assumptions, Control, Place, Point, StateTable, Transition, TransitionId};
 pub(crate) use run::{Configuration, Run, Segment, Step};
+pub(crate) use source::{PromKey, Spelling};
 pub(crate) use token_condition::{Inequality, TokenCondition};
 pub use value::{Sort, Value};
 pub(crate) use variable::{Start, Variable};

@@ -1,8 +1,6 @@
 //! A Data Petri net, or a DDSA, and the token game on it.
 
-use std::ops::Range;
-use std::time::Duration;
-
+use super::source::{Origin, Source};
 use super::{Finals, Formula, Marking, Part, PlaceId, Start, Time, Variable, VariableId};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
@@ -46,28 +44,6 @@ impl Arcs {
     pub(crate) fn places(&self) -> impl Iterator<Item = PlaceId> {
         [&self.inputs, &self.outputs, &self.inhibitors, &self.resets].into_iter().flat_map(Marking::places)
     }
-}
-
-/// What ProM goes by when it gives a transition its guard and its writes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum PromKey {
-    NodeId,
-    Label,
-    /// It has neither an id for ProM nor exactly one `<text>`.
-    #[default]
-    Nothing,
-}
-
-/// Where a transition stands in the decoded text of its file, in bytes.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Origin {
-    pub(crate) element: Range<usize>,
-    /// The guard's raw text, if the file has it in one piece.
-    pub(crate) guard: Option<Range<usize>>,
-    /// Its arcs and the references to it.
-    pub(crate) attachments: Vec<Range<usize>>,
-    /// How ProM finds it.
-    pub(crate) prom_key: PromKey,
 }
 
 #[derive(Clone, Debug)]
@@ -145,34 +121,6 @@ pub(crate) enum Control {
     States(StateTable),
 }
 
-/// How a file's guards tell new values from old ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spelling {
-    /// `x'` and `x`
-    Primes,
-    /// `x_w` and `x_r`
-    Suffixes,
-    /// `x` is the new value wherever the transition writes it.
-    UnprimedWrites,
-    /// pm4py's rules, with raw column names and old values only.
-    DecisionRules,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Source {
-    pub(crate) file: String,
-    pub(crate) text: String,
-    pub(crate) spelling: Spelling,
-    /// Whether it was read with `--init unset`.
-    pub(crate) blocks_unset_reads: bool,
-    /// The time for reading it, and again for reading a property or firing stored witnesses.
-    pub(crate) time_limit: Option<Duration>,
-    /// Where the `<net>` element has its end tag.
-    pub(crate) net_end: usize,
-    /// Whether the final marking stands where ProM looks for it.
-    pub(crate) prom_sees_final_marking: bool,
-}
-
 /// A Data Petri net read from PNML, or a DDSA read from JSON.
 #[derive(Clone, Debug)]
 pub struct Net {
@@ -211,16 +159,7 @@ impl Drop for Net {
 
 impl Net {
     pub(crate) fn empty(control: Control) -> Self {
-        let (title, places, transitions, variables, notes) = Default::default();
-        let source = Source {
-            file: String::new(),
-            text: String::new(),
-            spelling: Spelling::Primes,
-            blocks_unset_reads: false,
-            time_limit: None,
-            net_end: 0,
-            prom_sees_final_marking: false,
-        };
+        let (title, places, transitions, variables, notes, source) = Default::default();
         Self {
             title,
             places,

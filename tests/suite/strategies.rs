@@ -204,3 +204,10 @@ fn a_conflict_may_be_settled_one_way_for_some_values_and_the_other_way_for_other
     draft.step("q a", "end", "").step("p b", "p a", "").step("p b", "end", "x == 2");
     assert_eq!(report(&draft.pnml(), &[])["result"], "repaired");
 }
+
+#[test]
+fn a_repair_says_so_if_prom_cannot_open_its_input() {
+    let is_refused =
+        |net: String| note_codes(&report(&net, &["--strategy", "best"])).contains(&"prom-refuses-input");
+    assert_eq!([typo(), sample("order.pnml")].map(is_refused), [true, false]);
+}

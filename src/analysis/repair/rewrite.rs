@@ -331,7 +331,10 @@ fn prom_notes(repaired: &Net, edits: &Edits) -> Vec<Note> {
     }
     let guards: Vec<&Formula> = repaired.transitions.iter().map(|own| &own.guard).collect();
     let mut notes = prom::differences(repaired, &guards);
-    if !repaired.source.prom_sees_final_marking && repaired.finals.single().is_some() {
+    if !repaired.source.prom_opens {
+        let message = "ProM will not open this file, nor the input, since its `<net>` lacks an id or a type; `convert --to pnml` adds them";
+        notes.push(Note::new(NoteCode::PromRefusesInput, message));
+    } else if !repaired.source.prom_sees_final_marking && repaired.finals.single().is_some() {
         let message = "ProM will not find the final marking, here as in the input; `convert --to pnml` puts it where ProM looks";
         notes.push(Note::new(NoteCode::PromLosesFinalMarking, message));
     }

@@ -26,6 +26,7 @@ pub(super) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result
         let mut net = Net::empty(Control::Tokens);
         net.title = element.label("name").or(element.attr("id")).unwrap_or("").to_owned();
         net.source.net_end = text[..element.range().end].rfind("</").unwrap_or(0);
+        net.source.prom_opens = element.attr("id").and(element.attr("type")).is_some();
         let structure = structure::read(element, &mut net, budget)?;
         let declarations =
             structure.variables.into_iter().map(annotations::declaration).collect::<Result<_, _>>()?;
