@@ -6,7 +6,7 @@ use super::agenda::Tally;
 use super::context::Lead;
 use super::second_core::SecondCore;
 use super::standing::{Course, Standing};
-use crate::explore::Effort;
+use crate::explore::{Effort, Shape};
 use crate::sets::Backend;
 use std::thread::Scope;
 use std::time::{Duration, Instant};
@@ -109,14 +109,16 @@ impl<'n> Scheduler<'n> {
     /// The evidence for an answer. On a small net, an example gives way to a shortest run if that is cheap.
     pub(crate) fn evidence(&mut self, agenda: &mut Agenda, id: QuestionId) -> Evidence {
         let evidence = agenda.take_evidence(id);
-        if !evidence.is_example() || !listing::is_small(&self.context) {
+        // The guards may leave few of an unbounded net's markings.
+        let may_be_small = self.context.graphs.shape() == Some(Shape::Unbounded) && self.context.has_values();
+        if !evidence.is_example() || !(may_be_small || listing::is_small(&self.context)) {
             return evidence;
         }
         let mut again = Agenda::new();
         again.refuses_examples = true;
         let own = again.ask_for_run(agenda.question(id).clone(), Role::Extra);
         // Where loops compute, an exact iteration that has not ended by now is unlikely to.
-        let work = if self.context.structure.has_feedback() {
+        let work = if may_be_small || self.context.structure.has_feedback() {
             SECOND_OPINION * self.first_allowance
         } else {
             u64::MAX

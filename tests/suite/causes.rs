@@ -82,3 +82,12 @@ fn two_decisions_behind_one_marking_are_two_causes() {
         ]
     );
 }
+
+#[test]
+fn a_run_is_a_shortest_one_where_only_the_guards_keep_a_net_small() {
+    let mut draft = Draft::new();
+    draft.variable("b", "Boolean", "").step("start", "p q", "!b").step("p", "p2", "").step("q", "q2", "");
+    draft.step("p2 q2", "start end", "b && !b");
+    let result = crate::support::soundness(draft.pnml());
+    assert_eq!(result["checks"]["no_deadlock"]["witness"]["steps"], serde_json::json!([]));
+}

@@ -211,3 +211,16 @@ fn a_repair_says_so_if_prom_cannot_open_its_input() {
         |net: String| note_codes(&report(&net, &["--strategy", "best"])).contains(&"prom-refuses-input");
     assert_eq!([typo(), sample("order.pnml")].map(is_refused), [true, false]);
 }
+
+#[test]
+fn a_transition_without_a_guard_counts_when_loosening_claims_the_fewest() {
+    let mut draft = Draft::new();
+    draft.variable("x", "Long", "");
+    draft
+        .step("start", "p", "x == 2")
+        .writing("p", "q", "", &["x".to_owned()])
+        .step("q", "r", "x >= 2")
+        .step("r", "end", "x >= 2");
+    let result = report(&draft.pnml(), &["--strategy", "loosen"]);
+    assert_eq!(result["changes"].as_array().map(Vec::len), Some(2), "{result}");
+}

@@ -186,13 +186,9 @@ impl Job<'_> {
             Strategy::Loosen => Freedom::Loosen,
             Strategy::Best => Freedom::Both,
         };
-        let has_room = |id: TransitionId| {
-            freedom != Freedom::Loosen || net.as_drawn().transition(id).guard != Formula::TRUE
-        };
-        let changeable: Vec<TransitionId> = net
-            .transition_ids()
-            .filter(|&id| !kept.contains(&id) && net.has_plain_guard(id) && has_room(id))
-            .collect();
+        // Even `loosen` may give a transition its first guard, to refuse what only other looser guards bring.
+        let changeable: Vec<TransitionId> =
+            net.transition_ids().filter(|&id| !kept.contains(&id) && net.has_plain_guard(id)).collect();
         let mut suspects = indexmap::IndexSet::new();
         for stuck in self.before.causes(net).iter().flat_map(|cause| cause.markings()) {
             suspects.extend(stuck.blocked().iter().map(|own| own.transition.index));
