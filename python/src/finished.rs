@@ -57,9 +57,13 @@ impl Finished {
         Self { json: content.report().to_json(), content: Arc::new(Mutex::new(content)), certificate: None }
     }
 
-    fn with<T: Send + 'static>(&self, py: Python<'_>, make: impl FnOnce(&mut Content) -> T + Send + 'static) -> PyResult<T> {
-let content = self.content.clone();
-wait(py, move || make(&mut content.lock().unwrap_or_else(PoisonError::into_inner)), || Ok(()))
+    fn with<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        make: impl FnOnce(&mut Content) -> T + Send + 'static,
+    ) -> PyResult<T> {
+        let content = self.content.clone();
+        wait(py, move || make(&mut content.lock().unwrap_or_else(PoisonError::into_inner)), || Ok(()))
     }
 }
 
@@ -74,7 +78,9 @@ impl Finished {
     fn json_with(&self, py: Python<'_>, cases: bool, fix: bool) -> PyResult<String> {
         let mut layout = Layout::default();
         layout.cases = cases;
-        self.with(py, move |content| if fix { content.with_fix() } else { content }.report().to_json_with(&layout))
+        self.with(py, move |content| {
+            if fix { content.with_fix() } else { content }.report().to_json_with(&layout)
+        })
     }
 
     fn html(&self, py: Python<'_>) -> PyResult<Option<String>> {

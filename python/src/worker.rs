@@ -29,20 +29,28 @@ pub fn run<T: Send + 'static>(
     options.progress = Some(progress.clone());
     options.cancellation = Some(cancellation.clone());
     let look = || tick.call1((progress.markings(), progress.work(), progress.log())).map(drop);
-let result = wait(tick.py(), move || request.job(options).and_then(work), look);
-result.inspect_err(|_| cancellation.cancel())?.map_err(|error| failure(&error))
+    let result = wait(tick.py(), move || request.job(options).and_then(work), look);
+    result.inspect_err(|_| cancellation.cancel())?.map_err(|error| failure(&error))
 }
 
 /// Calls `look` now and then until `work` is done. After Ctrl-C the work is left to end alone.
-pub fn wait<T: Send + 'static>(py: Python<'_>, work: impl FnOnce() -> T + Send + 'static, look: impl Fn() -> PyResult<()>) -> PyResult<T> {
-let (sender, receiver) = channel();
-std::thread::Builder::new().spawn(move || _ = sender.send(work()))?;
-let receiver = Mutex::new(receiver);
-loop {
-match py.detach(|| receiver.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(BETWEEN_LOOKS)) {
-Ok(result) => return Ok(result),
-Err(RecvTimeoutError::Disconnected) => { return Err(PyRuntimeError::new_err("the verifier failed, please report it")); }
-Err(RecvTimeoutError::Timeout) => py.check_signals().and_then(|()| look())?,
-}
-}
+pub fn wait<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> T + Send + 'static,
+    look: impl Fn() -> PyResult<()>,
+) -> PyResult<T> {
+    let (sender, receiver) = channel();
+    std::thread::Builder::new().spawn(move || _ = sender.send(work()))?;
+    let receiver = Mutex::new(receiver);
+    loop {
+        match py
+            .detach(|| receiver.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(BETWEEN_LOOKS))
+        {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err("the verifier failed, please report it"));
+            }
+            Err(RecvTimeoutError::Timeout) => py.check_signals().and_then(|()| look())?,
+        }
+    }
 }
