@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once};
 
-use crate::formats::recognition::is_event_log;
+use crate::formats::recognition::{extension_of, is_event_log};
 use crate::{Error, ErrorCode, ModelFormat};
 use walkdir::WalkDir;
 
@@ -23,8 +23,7 @@ pub struct Input {
 }
 
 fn in_folder(path: PathBuf) -> Option<Input> {
-    let name = path.file_name()?.to_string_lossy().to_lowercase();
-    match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+    match extension_of(&path)?.as_str() {
         "pnml" | "apnml" | "pnmlx" => Some(Input { path, may_be_other: false }),
         "xml" | "json" => Some(Input { path, may_be_other: true }),
         _ => None,

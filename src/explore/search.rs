@@ -57,8 +57,8 @@ impl Growth {
             return Ok(self.latest[vertex.index()]);
         }
         let is_limited = |(place, _): &(crate::model::PlaceId, u64)| self.is_limited[place.index()];
-        let limited =
-            game.marked().iter().copied().filter(is_limited).map(|(_, tokens)| u128::from(tokens)).sum();
+        let on_limited = || game.marked().iter().copied().filter(is_limited);
+        let limited = on_limited().map(|(_, tokens)| u128::from(tokens)).sum();
         if total >= self.most {
             self.most = total;
             let earlier =
@@ -66,13 +66,7 @@ impl Growth {
             let alike = earlier.map(|index| &self.records[index]).filter(|record| record.limited == limited);
             for old in alike.map(|record| record.vertex) {
                 let is_covered = store.entries(old).all(|(place, tokens)| game.tokens(place) >= tokens);
-                if is_covered
-                    && store.entries(old).filter(is_limited).eq(game
-                        .marked()
-                        .iter()
-                        .copied()
-                        .filter(is_limited))
-                {
+                if is_covered && store.entries(old).filter(is_limited).eq(on_limited()) {
                     return Err(Stop::Unbounded);
                 }
             }

@@ -79,7 +79,8 @@ pub(crate) fn is_event_log(path: &Path) -> bool {
         || matches!(extension_of(path).as_deref(), Some("xes" | "csv" | "tsv"))
 }
 
-fn extension_of(path: &Path) -> Option<String> {
+/// In small letters, and before any `.gz`.
+pub(crate) fn extension_of(path: &Path) -> Option<String> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     Some(name.trim_end_matches(".gz").rsplit_once('.')?.1.to_owned())
 }

@@ -16,15 +16,7 @@ const MOST_WARNINGS: usize = 8;
 type Strings = IndexSet<(VariableId, Arc<str>)>;
 
 fn literals<'a>(formulas: impl Iterator<Item = &'a Formula>) -> Strings {
-    let mut found = Strings::new();
-    for formula in formulas {
-        formula.visit_atoms(&mut |atom| {
-            if let Formula::TextIs(slot, text) = atom {
-                found.insert((slot.variable, text.clone()));
-            }
-        });
-    }
-    found
+    formulas.flat_map(Formula::string_literals).collect()
 }
 
 fn as_string(variable: VariableId, value: &Value) -> Option<(VariableId, Arc<str>)> {

@@ -443,6 +443,17 @@ impl Formula {
         found
     }
 
+    /// Each comparison of a variable with a string, in order.
+    pub(crate) fn string_literals(&self) -> Vec<(VariableId, Arc<str>)> {
+        let mut found = Vec::new();
+        self.visit_atoms(&mut |atom| {
+            if let Self::TextIs(slot, text) = atom {
+                found.push((slot.variable, text.clone()));
+            }
+        });
+        found
+    }
+
     pub(crate) fn holds(&self, values: &impl Valuation) -> bool {
         match self {
             Self::Constant(truth) => *truth,

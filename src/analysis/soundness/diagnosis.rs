@@ -122,16 +122,9 @@ fn prefer_mentioned_strings(engine: &mut Engine<'_>, run: &mut Run, stuck: Set) 
     for &variable in
         net.transition(last.transition).writes.iter().filter(|&&id| net.variable(id).sort == Sort::String)
     {
-        let mut mentioned = Vec::new();
-        for own in &net.transitions {
-            own.guard.visit_atoms(&mut |atom| {
-                if let Formula::TextIs(slot, text) = atom
-                    && slot.variable == variable
-                {
-                    mentioned.push(Value::String(text.clone()));
-                }
-            });
-        }
+        let literals = net.transitions.iter().flat_map(|own| own.guard.string_literals());
+        let mentioned: Vec<Value> =
+            literals.filter(|own| own.0 == variable).map(|own| Value::String(own.1)).collect();
         if mentioned.contains(&last.after.values[variable.index()]) {
             continue;
         }
@@ -203,13 +196,10 @@ fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagno
     let details = engine.budget.clone().within(afterthought, || {
         let condition = match &found.condition {
             Some(known) => Some(known.clone()),
-            None => engine
-                .budget
-                .clone()
-                .within(DESCRIBING_WORK, || refusing(engine, &found))
-                .expressible()?
-                .flatten()
-                .flatten(),
+            None => {
+                let described = engine.budget.clone().within(DESCRIBING_WORK, || refusing(engine, &found));
+                described.expressible()?.flatten().flatten()
+            }
         };
         Ok((condition, dead_end::of_run(engine, &found)?))
     });

@@ -10,7 +10,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::text::did_you_mean;
 use crate::formats::{Init, ReadOptions};
 use crate::model::lower::VariableIndex;
-use crate::model::{Formula, Net, Sort, Start, Value, Variable};
+use crate::model::{Net, Sort, Start, Value, Variable};
 
 pub(super) fn choose(
     net: &mut Net,
@@ -109,12 +109,8 @@ fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
 /// Per variable, the strings that guards compare it with.
 fn literals(net: &Net) -> Vec<IndexSet<Arc<str>>> {
     let mut literals = vec![IndexSet::<Arc<str>>::new(); net.variables.len()];
-    for transition in &net.transitions {
-        transition.guard.visit_atoms(&mut |atom| {
-            if let Formula::TextIs(slot, text) = atom {
-                literals[slot.variable.index()].insert(text.clone());
-            }
-        });
+    for (variable, text) in net.transitions.iter().flat_map(|own| own.guard.string_literals()) {
+        literals[variable.index()].insert(text);
     }
     literals
 }

@@ -10,6 +10,7 @@ use super::{prom, write};
 use crate::formats::xml_writer::Xml;
 use crate::model::print::{Printer, Reader, is_decision_rule};
 use crate::model::{Formula, Net, PlaceId, PromKey, Spelling, Transition, TransitionId, VariableId};
+#[cfg(feature = "cli")]
 use crate::syntax::{encode_name, parse_decision_rules};
 
 /// The most alternatives that a guard is multiplied out to, to keep it free of parentheses.
@@ -26,6 +27,7 @@ pub(crate) struct Editor<'n> {
 }
 
 /// `text` with each raw column name as the usual grammar spells it.
+#[cfg(feature = "cli")]
 fn with_encoded_names(net: &Net, text: &str) -> String {
     let mut names: Vec<&str> =
         net.declared().iter().map(|own| own.name.as_str()).filter(|name| !name.is_empty()).collect();
@@ -53,6 +55,7 @@ impl<'n> Editor<'n> {
     }
 
     /// Has replaced these guards, so that the others mean what they did.
+    #[cfg(feature = "cli")]
     pub(crate) fn with_guards(net: &'n Net, guards: &[(TransitionId, &str)]) -> Self {
         let mut editor = Self::new(net, &[]);
         let is_rule = |text: &str| text.trim().is_empty() || parse_decision_rules(text).is_some();

@@ -41,10 +41,9 @@ struct Waypoint {
 }
 
 /// The values that the rest of an itinerary needs.
-#[derive(Clone)]
 struct Need {
     values: Set,
-    /// Those that `values` names, and those that a later step compares a new value with, whatever they are.
+    /// All that later steps read, also where `values` leaves them free: a new value may be compared with them.
     variables: Vec<VariableId>,
 }
 
