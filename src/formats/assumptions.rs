@@ -21,9 +21,8 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
         drawn.variable(*id).start.value().is_none() && drawn.transitions.iter().all(|own| !own.writes(*id))
     };
     for text in &options.assumptions {
-        let condition =
+        let (condition, variables) =
             Property::condition(net, text).map_err(|error| error.located_in(text).in_file("--assume"))?;
-        let variables = condition.variables(Time::Old);
         for (own, added) in net.transitions.iter().zip(&mut added) {
             if variables.iter().any(|&id| own.writes(id)) {
                 added.push(condition.after_writing(&own.writes));
@@ -48,8 +47,7 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
     }
     let in_guards: Vec<Formula> = added.into_iter().map(Formula::all).collect();
     for (own, added) in net.transitions.iter_mut().zip(&in_guards) {
-        own.guard = Formula::all([own.guard.clone(), added.clone()]);
-        own.reads = own.guard.variables(Time::Old);
+        own.set_guard(Formula::all([own.guard.clone(), added.clone()]));
     }
     net.assumptions = Assumptions {
         texts,

@@ -6,7 +6,7 @@ use crate::base::limits::Limited;
 use crate::base::text::shortened;
 use crate::checker::{constraint_sets, everything_at};
 use crate::explore::{Firings, Graph, Vertex};
-use crate::model::{Finals, Formula, Marking, Net, PlaceId, Sum, Time, TransitionId, VariableId};
+use crate::model::{Finals, Formula, Marking, Net, PlaceId, Time, TransitionId, VariableId};
 use crate::sets::{Engine, Set};
 use crate::syntax::Relation;
 
@@ -26,18 +26,8 @@ pub(crate) enum Goal {
     Condition(Arc<Formula>),
 }
 
-fn count(places: impl IntoIterator<Item = PlaceId>, relation: Relation, tokens: u64) -> Formula {
-    Formula::compare(Sum::tokens(places), relation, Sum::constant(tokens.into()))
-}
-
 fn covers(marking: &Marking) -> Formula {
-    Formula::all(marking.entries().iter().map(|&(place, tokens)| count([place], Relation::AtLeast, tokens)))
-}
-
-fn equals(net: &Net, marking: &Marking) -> Formula {
-    let marked = marking.entries().iter().map(|&(place, tokens)| count([place], Relation::Equal, tokens));
-    let others = net.place_ids().filter(|&place| marking.tokens(place) == 0);
-    Formula::all(marked.chain([count(others, Relation::AtMost, 0)]))
+    Formula::all(marking.entries().iter().map(|&(place, tokens)| Formula::token_count([place], Relation::AtLeast, tokens)))
 }
 
 /// Each final place, and the tokens from which it has too many.
@@ -56,26 +46,17 @@ impl Goal {
     pub(crate) fn formula(&self, net: &Net) -> Formula {
         match (self, &net.finals) {
             (Self::Condition(formula), _) => Formula::clone(formula),
-            (Self::Final, _) if net.states().is_some() => {
-                let states = net.place_ids().filter(|&state| net.is_final(&Marking::single(state)));
-                count(states, Relation::Greater, 0)
-            }
-            (Self::Final, Finals::Listed(finals)) => Formula::any(finals.iter().map(|end| equals(net, end))),
-            (Self::Final, Finals::OnSinks(sinks)) => count(
-                net.place_ids().filter(|place| sinks.binary_search(place).is_err()),
-                Relation::AtMost,
-                0,
-            ),
+            (Self::Final, _) => net.final_condition(),
             (Self::Overshoot, Finals::Listed(_)) => {
                 let is_covering = Formula::any(net.finals.overshoot_bounds().iter().map(covers));
                 Formula::all([is_covering, Self::Final.formula(net).complement()])
             }
             (Self::EndMarked, Finals::Listed(finals)) => Formula::any(finals.iter().map(covers)),
-            (Self::EndMarked, Finals::OnSinks(sinks)) => count(sinks.iter().copied(), Relation::Greater, 0),
+            (Self::EndMarked, Finals::OnSinks(sinks)) => Formula::token_count(sinks.iter().copied(), Relation::Greater, 0),
             (Self::Overshoot | Self::EndMarkedTwice, _) => Formula::any(
                 final_places(net)
                     .into_iter()
-                    .map(|(place, tokens)| count([place], Relation::AtLeast, tokens)),
+                    .map(|(place, tokens)| Formula::token_count([place], Relation::AtLeast, tokens)),
             ),
             (Self::Enables(transition) | Self::Fires(transition), _) => Self::tokens_enable(net, *transition),
         }
@@ -84,13 +65,13 @@ impl Goal {
     fn tokens_enable(net: &Net, transition: TransitionId) -> Formula {
         let arcs = &net.transition(transition).arcs;
         let inhibitors =
-            arcs.inhibitors.entries().iter().map(|&(place, weight)| count([place], Relation::Less, weight));
+            arcs.inhibitors.entries().iter().map(|&(place, weight)| Formula::token_count([place], Relation::Less, weight));
         let has_room = arcs.outputs.entries().iter().filter_map(|&(place, given)| {
             let Some(room) = net.place(place).capacity?.checked_sub(given) else {
                 return Some(Formula::FALSE);
             };
             let most = room.saturating_add(arcs.inputs.tokens(place));
-            (arcs.resets.tokens(place) == 0).then(|| count([place], Relation::AtMost, most))
+            (arcs.resets.tokens(place) == 0).then(|| Formula::token_count([place], Relation::AtMost, most))
         });
         Formula::all([covers(&arcs.inputs)].into_iter().chain(inhibitors).chain(has_room))
     }

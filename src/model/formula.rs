@@ -43,7 +43,7 @@ pub(crate) enum Part {
     Remainder(Box<(Sum, Number)>),
     /// Neither factor is a constant.
     Product(Box<[Sum; 2]>),
-    /// The divisor is no constant. Where it is zero, so is the quotient; [`Formula::without_division_by_zero`] keeps that from counting.
+    /// The divisor is no constant. Where it is zero the quotient counts as zero, and the guard around it is false.
     Quotient(Box<[Sum; 2]>),
 }
 
@@ -344,16 +344,19 @@ impl Formula {
 
     /// The same of the values after a step that writes these variables, which are in order.
     pub(crate) fn after_writing(&self, written: &[VariableId]) -> Self {
-        let after = |slot: &Slot| {
-            if written.binary_search(&slot.variable).is_ok() { slot.variable.at(Time::New) } else { *slot }
-        };
+        self.renamed(&|slot| {
+            if written.binary_search(&slot.variable).is_ok() { slot.variable.at(Time::New) } else { slot }
+        })
+    }
+
+    pub(crate) fn renamed(&self, rename: &impl Fn(Slot) -> Slot) -> Self {
         self.substituted(&|part| {
-            if let Part::Variable(slot) = part { Some(Sum::of(after(slot))) } else { None }
+            if let Part::Variable(slot) = part { Some(Sum::of(rename(*slot))) } else { None }
         })
         .map_atoms(&|atom| match atom {
-            Self::Flag(slot) => Self::Flag(after(slot)),
-            Self::TextIs(slot, text) => Self::TextIs(after(slot), text.clone()),
-            Self::SameText(a, b) => Self::SameText(after(a), after(b)),
+            Self::Flag(slot) => Self::Flag(rename(*slot)),
+            Self::TextIs(slot, text) => Self::TextIs(rename(*slot), text.clone()),
+            Self::SameText(a, b) => Self::SameText(rename(*a), rename(*b)),
             other => other.clone(),
         })
     }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Formula, Part, PlaceId, Slot, Sort, Sum, Variable, VariableId, dates};
+use super::definedness::Requirements;
+use super::{Formula, Part, PartialCondition, PlaceId, Slot, Sort, Sum, Variable, VariableId, dates};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, MAX_DEGREE, MAX_DIGITS};
 use crate::base::number::Number;
@@ -47,12 +48,27 @@ pub(crate) trait Scope {
     /// Resolves the argument of `tokens`.
     fn places(&self, tree: &Tree<'_>, id: NodeId) -> Result<Vec<PlaceId>, Error>;
 
+    /// What `final` stands for, where it may be used.
+    fn is_final(&self) -> Option<Formula> {
+        None
+    }
+
     fn sort(&self, variable: VariableId) -> Sort;
 
     /// Fails with `refusal` unless these multiples of reals are always integers.
     fn require_whole(&mut self, multiples: Multiples, refusal: Error) -> Result<(), Error>;
     /// The hidden boolean that says whether `variable` is still unset.
     fn null_flag(&mut self, variable: VariableId) -> Option<VariableId>;
+
+    /// Whether reading any variable can be undefined, because it has no value yet.
+    fn blocks_unset_reads(&self) -> bool {
+        false
+    }
+
+    /// What must hold so that `slot` can be read, unless it always can.
+    fn readable(&mut self, _slot: Slot) -> Option<Formula> {
+        None
+    }
 }
 
 enum Typed {
@@ -73,17 +89,60 @@ impl Typed {
 }
 
 pub(crate) struct Lowering<'a, S> {
-    pub(crate) tree: &'a Tree<'a>,
-    pub(crate) scope: &'a mut S,
-    pub(crate) budget: &'a Budget,
+    tree: &'a Tree<'a>,
+    scope: &'a mut S,
+    budget: &'a Budget,
+    requirements: Requirements,
+    /// Most guards are defined everywhere, and are spared the bookkeeping.
+    may_be_undefined: bool,
 }
 
-impl<S: Scope> Lowering<'_, S> {
+impl<'a, S: Scope> Lowering<'a, S> {
+    pub(crate) fn new(tree: &'a Tree<'a>, scope: &'a mut S, budget: &'a Budget) -> Self {
+        let may_be_undefined = tree.has_division() || scope.blocks_unset_reads();
+        Self { tree, scope, budget, requirements: Requirements::default(), may_be_undefined }
+    }
+
     fn clash(&self, id: NodeId, message: impl Into<String>, remedy: &str) -> Error {
         self.tree.error(id, ErrorCode::Type, message, remedy)
     }
 
-    pub(crate) fn condition(&mut self, id: NodeId) -> Result<Formula, Error> {
+    /// The condition at `id`, and where it is defined.
+    pub(crate) fn partial(&mut self, id: NodeId) -> Result<PartialCondition, Error> {
+        let earlier = self.requirements.needed_count();
+        let value = self.condition(id)?;
+        Ok(PartialCondition { value, defined: self.requirements.take_after(earlier) })
+    }
+
+    /// Operands, each with the truth that counts as true. The evaluation stops at the first that is `decisive`.
+    fn chain(
+        &mut self,
+        operands: impl IntoIterator<Item = (NodeId, bool)>,
+        decisive: bool,
+    ) -> Result<Formula, Error> {
+        let join = if decisive { Formula::any } else { Formula::all };
+        let operands = operands.into_iter();
+        if !self.may_be_undefined {
+            let values = operands.map(|(id, truth)| Ok(self.condition(id)?.equal_to(truth)));
+            return values.collect::<Result<Vec<_>, Error>>().map(join);
+        }
+        let mut lowered = Vec::new();
+        let mut always_known = None;
+        for (id, truth) in operands {
+            let PartialCondition { value, defined } = self.partial(id)?;
+            let value = value.equal_to(truth);
+            self.budget.spend(value.atom_count() + defined.atom_count())?;
+            // Only the first operand is evaluated for sure.
+            always_known.get_or_insert(self.requirements.known_count());
+            self.requirements.assume(&value, !decisive);
+            lowered.push(PartialCondition { value, defined });
+        }
+        self.requirements.forget_after(always_known.unwrap_or(usize::MAX));
+        self.requirements.add(PartialCondition::chain_defined(&lowered, decisive));
+        Ok(join(lowered.into_iter().map(|operand| operand.value).collect()))
+    }
+
+    fn condition(&mut self, id: NodeId) -> Result<Formula, Error> {
         match self.typed(id)? {
             Typed::Truth(formula) => Ok(formula),
             other => {
@@ -113,19 +172,12 @@ impl<S: Scope> Lowering<'_, S> {
             Node::Bool(truth) => Typed::Truth(Formula::Constant(*truth)),
             Node::Not(inner) => Typed::Truth(self.condition(*inner)?.negated()),
             Node::Binary(operator @ (Binary::And | Binary::Or), ..) => {
-                let operands =
-                    self.tree.chain(id, *operator).into_iter().map(|operand| self.condition(operand));
-                let operands = operands.collect::<Result<Vec<_>, _>>()?;
-                Typed::Truth(if *operator == Binary::And {
-                    Formula::all(operands)
-                } else {
-                    Formula::any(operands)
-                })
+                let operands = self.tree.chain(id, *operator).into_iter().map(|operand| (operand, true));
+                Typed::Truth(self.chain(operands, *operator == Binary::Or)?)
             }
-            Node::Binary(Binary::Implies, premise, conclusion) => Typed::Truth(Formula::any([
-                self.condition(*premise)?.negated(),
-                self.condition(*conclusion)?,
-            ])),
+            Node::Binary(Binary::Implies, premise, conclusion) => {
+                Typed::Truth(self.chain([(*premise, false), (*conclusion, true)], true)?)
+            }
             Node::Binary(Binary::Compare(relation), left, right) => {
                 Typed::Truth(self.comparison(id, *left, *relation, *right)?)
             }
@@ -137,6 +189,7 @@ impl<S: Scope> Lowering<'_, S> {
             Node::Null => {
                 return Err(self.clash(id, "`null` cannot stand here", "write `x == null` or `x != null`"));
             }
+            Node::Final if let Some(is_final) = self.scope.is_final() => Typed::Truth(is_final),
             Node::Final
             | Node::Temporal(..)
             | Node::Action(..)
@@ -154,10 +207,15 @@ impl<S: Scope> Lowering<'_, S> {
         })
     }
 
-    fn name(&self, id: NodeId) -> Result<Typed, Error> {
+    fn name(&mut self, id: NodeId) -> Result<Typed, Error> {
         Ok(match self.scope.resolve(self.tree, id)? {
             Meaning::Places(places) => Typed::Truth(Formula::Compare(Sum::tokens(places), Relation::Greater)),
-            Meaning::Variable(slot) => self.variable(slot),
+            Meaning::Variable(slot) => {
+                if let Some(is_set) = self.scope.readable(slot) {
+                    self.requirements.require(is_set);
+                }
+                self.variable(slot)
+            }
         })
     }
 
@@ -170,12 +228,13 @@ impl<S: Scope> Lowering<'_, S> {
     }
 
     /// The condition that `target` equals the whole tree.
-    pub(crate) fn assignment(&mut self, target: Slot) -> Result<Formula, Error> {
+    pub(crate) fn assignment(&mut self, target: Slot) -> Result<PartialCondition, Error> {
         let root = self.tree.root();
-        match (self.variable(target), self.typed(root)?) {
-            (Typed::Number(a), Typed::Number(b)) => Ok(Formula::compare(a, Relation::Equal, b)),
-            (a, b) => self.equality(root, a, Relation::Equal, b),
-        }
+        let value = match (self.variable(target), self.typed(root)?) {
+            (Typed::Number(a), Typed::Number(b)) => Formula::compare(a, Relation::Equal, b),
+            (a, b) => self.equality(root, a, Relation::Equal, b)?,
+        };
+        Ok(PartialCondition { value, defined: self.requirements.take_after(0) })
     }
 
     fn call(&mut self, function: Function, arguments: &[NodeId]) -> Result<Sum, Error> {
@@ -242,7 +301,10 @@ impl<S: Scope> Lowering<'_, S> {
                 ));
             }
             (Binary::Multiply, ..) => Sum::product(left, right),
-            (Binary::Divide, ..) => Sum::quotient(left, right),
+            (Binary::Divide, ..) => {
+                self.requirements.require(Formula::Compare(right.clone(), Relation::NotEqual));
+                Sum::quotient(left, right)
+            }
             _ => {
                 let remedy = "take remainders by constants only";
                 return Err(self.tree.error(

@@ -3,7 +3,9 @@
 mod census;
 mod counting;
 pub(crate) mod dates;
+mod definedness;
 mod extremes;
+mod final_condition;
 mod formula;
 pub(crate) mod lower;
 mod marking;
@@ -23,6 +25,7 @@ mod zones;
 
 pub(crate) use census::Census;
 pub(crate) use counting::CountingReals;
+pub(crate) use definedness::PartialCondition;
 pub(crate) use formula::{Firing, Formula, Part, Slot, Sum, Time, Valuation, VariableId};
 pub(crate) use marking::{Finals, Marking, PlaceId};
 pub use net::Net;

@@ -2,7 +2,6 @@
 
 use super::{Formula, Part, Slot, Sum};
 use crate::base::number::Number;
-use crate::syntax::Relation;
 
 impl Part {
     /// The factors of a product, or the dividend and divisor of a quotient.
@@ -86,56 +85,5 @@ impl Formula {
             sum.visit_parts(&mut |part| found.extend(part.operands().map(|_| part.clone())));
         });
         found
-    }
-
-    /// False wherever it would divide by zero. `&&` and `||` go from left to right, and stop once their result is known.
-    pub(crate) fn without_division_by_zero(self) -> Self {
-        if !self.divides() {
-            return self;
-        }
-        Self::all([self.is_defined(&mut Vec::new()), self])
-    }
-
-    fn divides(&self) -> bool {
-        self.products().iter().any(|part| matches!(part, Part::Quotient(_)))
-    }
-
-    /// `known` holds wherever the evaluation gets this far.
-    fn is_defined(&self, known: &mut Vec<Self>) -> Self {
-        let (operands, goes_on_if) = match self {
-            Self::Not(inner) => return inner.is_defined(known),
-            Self::Iff(pair) => return Self::all([pair[0].is_defined(known), pair[1].is_defined(known)]),
-            Self::And(operands) => (operands, true),
-            Self::Or(operands) => (operands, false),
-            atom => return atom.has_divisors(known),
-        };
-        let outer = known.len();
-        let mut conditions = Vec::new();
-        for operand in operands {
-            conditions.push(operand.is_defined(known));
-            known.push(operand.clone().equal_to(goes_on_if));
-        }
-        known.truncate(outer);
-        let mut rest = Self::TRUE;
-        for (operand, own) in operands.iter().zip(conditions).rev() {
-            rest = Self::all([own, Self::any([operand.clone().equal_to(!goes_on_if), rest])]);
-        }
-        rest
-    }
-
-    fn has_divisors(&self, known: &[Self]) -> Self {
-        let mut conditions = Vec::new();
-        for part in self.products().into_iter().rev() {
-            let Part::Quotient(pair) = part else { continue };
-            let [_, divisor] = *pair;
-            let is = |relation: Relation| Self::Compare(divisor.clone(), relation);
-            let is_known = [Relation::NotEqual, Relation::Greater, Relation::Less]
-                .into_iter()
-                .any(|relation| known.contains(&is(relation)));
-            if !is_known && !conditions.contains(&is(Relation::NotEqual)) {
-                conditions.push(is(Relation::NotEqual));
-            }
-        }
-        Self::all(conditions)
     }
 }

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::time::Duration;
 
+use super::VariableId;
+
 /// What ProM goes by when it gives a transition its guard and its writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum PromKey {
@@ -19,6 +21,10 @@ pub(crate) struct Origin {
     pub(crate) element: Range<usize>,
     /// The guard's raw text, if the file has it in one piece.
     pub(crate) guard: Option<Range<usize>>,
+    /// Whether evaluating that text can divide by zero, or read a variable that has no value.
+    pub(crate) may_be_undefined: bool,
+    /// The variables that it writes whether or not its guard primes them.
+    pub(crate) listed_writes: Vec<VariableId>,
     /// Its arcs and the references to it.
     pub(crate) attachments: Vec<Range<usize>>,
     /// How ProM finds it.

@@ -80,7 +80,7 @@ pub(super) struct Parser<'t, 'a> {
 
 impl<'t, 'a> Parser<'t, 'a> {
     fn new(text: &'t str, language: Language<'a>) -> Self {
-        let tree = Tree { text, nodes: Vec::new() };
+        let tree = Tree { text, nodes: Vec::new(), has_division: false };
         Self { scanner: Scanner::new(text), language, tree, heights: Vec::new(), nesting: 0, prefix_depth: 0 }
     }
 
@@ -137,6 +137,7 @@ impl<'t, 'a> Parser<'t, 'a> {
             return Err(self.too_large(size_limit, "operators and operands"));
         }
         self.heights.push(height);
+        self.tree.has_division |= self.tree.is_division(&node);
         self.tree.nodes.push((node, start as u32..self.scanner.previous_end as u32));
         Ok(self.tree.root())
     }

@@ -133,11 +133,26 @@ pub(crate) enum Node<'t> {
     Rule(Rule, Box<[(NodeId, Option<NodeId>)]>),
 }
 
+impl Node<'_> {
+    pub(crate) fn children(&self) -> Vec<NodeId> {
+        match self {
+            Self::Not(inner) | Self::Negate(inner) | Self::Temporal(_, inner) => vec![*inner],
+            Self::Binary(_, left, right) | Self::Action(_, left, right) => vec![*left, *right],
+            Self::Call(_, arguments) => arguments.clone(),
+            Self::Rule(_, activities) => {
+                activities.iter().flat_map(|&(name, condition)| [Some(name), condition]).flatten().collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
 /// Nodes live in one table, children first, so that dropping a deep tree does not recurse.
 #[derive(Debug)]
 pub(crate) struct Tree<'t> {
     pub(super) text: &'t str,
     pub(super) nodes: Vec<(Node<'t>, Range<u32>)>,
+    pub(super) has_division: bool,
 }
 
 impl<'t> Tree<'t> {
@@ -160,6 +175,16 @@ impl<'t> Tree<'t> {
 
     pub(crate) fn source(&self, id: NodeId) -> &'t str {
         &self.text[self.span(id)]
+    }
+
+    /// Whether it has a division whose divisor is not just a number.
+    pub(crate) fn has_division(&self) -> bool {
+        self.has_division
+    }
+
+    /// Whether `node` divides by anything but a plain number.
+    pub(crate) fn is_division(&self, node: &Node<'_>) -> bool {
+        matches!(node, Node::Binary(Binary::Divide, _, divisor) if !matches!(self.node(*divisor), Node::Number(_)))
     }
 
     pub(crate) fn has_escapes(&self) -> bool {

@@ -2,7 +2,6 @@
 
 mod declarations;
 pub(super) mod starts;
-mod unset;
 
 use std::ops::Range;
 
@@ -19,7 +18,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::text::{did_you_mean, listed};
 use crate::model::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
 use crate::model::{
-    CountingReals, Formula, Net, PlaceId, Slot, Sort, Spelling, Start, Time, TransitionId, Variable,
+    CountingReals, Formula, Net, PartialCondition, PlaceId, Slot, Sort, Spelling, Start, Time, Transition, TransitionId, Variable,
     VariableId,
 };
 use crate::syntax::{Node, NodeId, Tree, encode_name, parse_decision_rules, parse_guard};
@@ -108,6 +107,7 @@ impl Data<'_> {
             {
                 writes.push(index.get(name).ok_or_else(|| unknown_variable(&index, name, span.clone()))?);
             }
+            net.transitions[position].origin.listed_writes.clone_from(&writes);
             let unprimed_new =
                 if net.source.spelling == Spelling::UnprimedWrites { writes.clone() } else { Vec::new() };
             let mut conjuncts = Vec::new();
@@ -123,8 +123,7 @@ impl Data<'_> {
             writes.sort_unstable();
             writes.dedup();
             let transition = &mut net.transitions[position];
-            transition.guard = Formula::all(conjuncts);
-            transition.reads = transition.guard.variables(Time::Old);
+            set_conjuncts(transition, conjuncts);
             transition.writes = writes;
         }
         if options.unprimed_writes.is_none() && !self.has_new_values(net, &inscriptions) {
@@ -132,12 +131,13 @@ impl Data<'_> {
         }
         starts::choose(net, &self.declarations, &index, options)?;
         if net.source.blocks_unset_reads {
-            for (position, (trees, unprimed_new)) in trees.iter().zip(&unprimed_news).enumerate() {
-                let mut scope = GuardScope::new(&index, &mut net.variables, unprimed_new);
-                let is_defined = unset::reads_only_set_values(trees, &mut scope, budget)?;
-                let transition = &mut net.transitions[position];
-                transition.guard = Formula::all([is_defined, transition.guard.clone()]);
-                transition.reads = transition.guard.variables(Time::Old);
+            // Which variables start unset follows from the writes of all guards, so each is lowered again.
+            for (position, (inscription, trees)) in inscriptions.iter().zip(&trees).enumerate() {
+                let mut scope = GuardScope::new(&index, &mut net.variables, &unprimed_news[position]);
+                scope.blocks_unset_reads = true;
+                let pieces = inscription.pieces.iter().zip(trees);
+                let conjuncts = pieces.map(|(piece, tree)| scope.lower(piece, tree, &mut Vec::new(), budget));
+                set_conjuncts(&mut net.transitions[position], conjuncts.collect::<Result<_, _>>()?);
             }
             // A repair may read a variable that no guard reads yet.
             for id in (0..net.declared().len()).map(VariableId::new) {
@@ -184,11 +184,17 @@ impl Net {
         let mut primed = Vec::new();
         let guard = GuardScope::new(&index, &mut variables, unprimed_new)
             .lower(&piece, &parse_guard(text).ok()?, &mut primed, budget)
-            .ok()?;
+            .ok()?
+            .into_guard();
         let assumed = self.assumptions.in_guards.get(transition.index()).cloned();
         let is_alike = variables.len() == self.variables.len() && primed.iter().all(|id| writes.contains(id));
         is_alike.then(|| Formula::all([guard].into_iter().chain(assumed)))
     }
+}
+
+fn set_conjuncts(transition: &mut Transition, conjuncts: Vec<PartialCondition>) {
+    transition.origin.may_be_undefined = conjuncts.iter().any(|conjunct| conjunct.defined != Formula::TRUE);
+    transition.set_guard(Formula::all(conjuncts.into_iter().map(PartialCondition::into_guard)));
 }
 
 fn target<'p, 'a>(piece: &'p Piece<'a>) -> Option<&'p Mention<'a>> {
@@ -276,6 +282,7 @@ struct GuardScope<'a> {
     unprimed_new: &'a [VariableId],
     /// Which reals only count is known once all guards are read, so these refusals wait until then.
     assumed_whole: Vec<(Multiples, Error)>,
+    blocks_unset_reads: bool,
 }
 
 impl<'a> GuardScope<'a> {
@@ -284,7 +291,7 @@ impl<'a> GuardScope<'a> {
         variables: &'a mut Vec<Variable>,
         unprimed_new: &'a [VariableId],
     ) -> Self {
-        Self { index, variables, unprimed_new, assumed_whole: Vec::new() }
+        Self { index, variables, unprimed_new, assumed_whole: Vec::new(), blocks_unset_reads: false }
     }
 
     fn lower(
@@ -293,7 +300,7 @@ impl<'a> GuardScope<'a> {
         tree: &Tree<'_>,
         writes: &mut Vec<VariableId>,
         budget: &Budget,
-    ) -> Result<Formula, Error> {
+    ) -> Result<PartialCondition, Error> {
         // From the tree and not the formula: a prime writes its variable even in `true || x' > 0`.
         let before = writes.len();
         let could_write = piece.text().contains('\'') || piece.text().contains("_w");
@@ -305,13 +312,13 @@ impl<'a> GuardScope<'a> {
         writes.extend(written.map(|slot| slot.variable));
 
         let assigned = target(piece).and_then(|mention| self.index.get(&mention.name));
-        let mut lowering = Lowering { tree, scope: self, budget };
-        let formula = match assigned {
+        let mut lowering = Lowering::new(tree, self, budget);
+        let condition = match assigned {
             Some(variable) => lowering.assignment(variable.at(Time::New))?,
-            None => lowering.condition(tree.root())?,
-        }
-        .without_division_by_zero();
-        if matches!(piece.role, Role::Postcondition) && writes.len() == before && formula != Formula::TRUE {
+            None => lowering.partial(tree.root())?,
+        };
+        let is_trivial = condition.value == Formula::TRUE;
+        if matches!(piece.role, Role::Postcondition) && writes.len() == before && !is_trivial {
             return Err(tree.error(
                 tree.root(),
                 ErrorCode::Syntax,
@@ -319,7 +326,7 @@ impl<'a> GuardScope<'a> {
                 "write x' for the new value of x",
             ));
         }
-        Ok(formula)
+        Ok(condition)
     }
 
     fn slot(&self, node: &Node<'_>) -> Option<Slot> {
@@ -355,6 +362,18 @@ impl Scope for GuardScope<'_> {
     fn require_whole(&mut self, multiples: Multiples, refusal: Error) -> Result<(), Error> {
         self.assumed_whole.push((multiples, refusal));
         Ok(())
+    }
+
+    fn blocks_unset_reads(&self) -> bool {
+        self.blocks_unset_reads
+    }
+
+    fn readable(&mut self, slot: Slot) -> Option<Formula> {
+        let starts_unset = matches!(self.variables[slot.variable.index()].start, Start::Default(_));
+        if !(self.blocks_unset_reads && starts_unset && slot.time == Time::Old) {
+            return None;
+        }
+        Some(Formula::Flag(self.null_flag(slot.variable)?.at(Time::Old)).negated())
     }
 
     fn null_flag(&mut self, variable: VariableId) -> Option<VariableId> {

@@ -1,9 +1,11 @@
 //! CTL*_f properties with their names resolved against a net.
 
+mod conditions;
 mod rules;
 
 use std::ops::Range;
 
+use self::conditions::dividing_conditions;
 use super::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
 use super::{CountingReals, Formula, Net, PlaceId, Sort, Time, TransitionId, VariableId};
 use crate::base::error::{Error, ErrorCode};
@@ -35,6 +37,8 @@ pub(crate) struct Property {
     subformulas: Vec<(Subformula, Range<usize>)>,
     /// The subformulas that stand for whole rules.
     rules: Vec<SubformulaId>,
+    /// The nodes of the largest conditions that can divide by zero.
+    dividing: Vec<NodeId>,
 }
 
 impl Property {
@@ -45,13 +49,13 @@ impl Property {
         let tree = parse_property(text, &|name| {
             scope.variables.get(name).is_some() || !scope.places_named(name).is_empty()
         })?;
-        let mut property = Self { text: text.to_owned(), subformulas: Vec::new(), rules: Vec::new() };
+        let mut property = Self { text: text.to_owned(), subformulas: Vec::new(), rules: Vec::new(), dividing: dividing_conditions(&tree) };
         property.lower(&tree, tree.root(), &mut scope)?;
         Ok(property)
     }
 
-    /// A constraint on values alone. Errors carry a span of `text`.
-    pub(crate) fn condition(net: &Net, text: &str) -> Result<Formula, Error> {
+    /// A constraint on values alone, and the variables that its text names. Errors carry a span of `text`.
+    pub(crate) fn condition(net: &Net, text: &str) -> Result<(Formula, Vec<VariableId>), Error> {
         let budget = &Budget::timed(net.source.time_limit);
         let mut scope = Names { net, budget, variables: VariableIndex::new(&net.variables) };
         let tree = parse_property(text, &|name| scope.variables.get(name).is_some())?;
@@ -64,7 +68,7 @@ impl Property {
                 remedy,
             ));
         }
-        let condition = Lowering { tree: &tree, budget, scope: &mut scope }.condition(tree.root())?;
+        let condition = Lowering::new(&tree, &mut scope, budget).partial(tree.root())?.into_guard();
         if condition.counts_tokens() {
             return Err(tree.error(
                 tree.root(),
@@ -73,7 +77,11 @@ impl Property {
                 "name variables only",
             ));
         }
-        Ok(condition.without_division_by_zero())
+        let named = tree.nodes().filter_map(|node| match node {
+            Node::Name(name) => scope.variables.get(name),
+            _ => None,
+        });
+        Ok((condition, named.collect()))
     }
 
     pub(crate) fn is_rule(&self, id: SubformulaId) -> bool {
@@ -97,7 +105,22 @@ impl Property {
         variables
     }
 
+    /// Like a guard, a condition is false wherever it would divide by zero.
     fn lower(&mut self, tree: &Tree<'_>, id: NodeId, scope: &mut Names<'_>) -> Result<SubformulaId, Error> {
+        let value = self.lower_node(tree, id, scope)?;
+        if !self.dividing.contains(&id) {
+            return Ok(value);
+        }
+        let budget = scope.budget;
+        let defined = Lowering::new(tree, scope, budget).partial(id)?.defined;
+        if defined != Formula::TRUE {
+            self.subformulas.push((Subformula::Constraint(defined), tree.span(id)));
+            self.subformulas.push((Subformula::And(self.root(), value), tree.span(id)));
+        }
+        Ok(self.root())
+    }
+
+    fn lower_node(&mut self, tree: &Tree<'_>, id: NodeId, scope: &mut Names<'_>) -> Result<SubformulaId, Error> {
         let subformula = match tree.node(id) {
             Node::Rule(rule, activities) => {
                 let mut steps = Vec::new();
@@ -150,9 +173,10 @@ impl Property {
                 };
                 join(self.lower(tree, *left, scope)?, self.lower(tree, *right, scope)?)
             }
-            _ => Subformula::Constraint(
-                Lowering { tree, budget: scope.budget, scope }.condition(id)?.without_division_by_zero(),
-            ),
+            _ => {
+                let budget = scope.budget;
+                Subformula::Constraint(Lowering::new(tree, scope, budget).partial(id)?.into_guard())
+            }
         };
         self.subformulas.push((subformula, tree.span(id)));
         Ok(self.root())
@@ -312,6 +336,10 @@ impl Scope for Names<'_> {
         })
     }
 
+    fn is_final(&self) -> Option<Formula> {
+        Some(self.net.final_condition())
+    }
+
     fn sort(&self, variable: VariableId) -> Sort {
         self.net.variable(variable).sort
     }
@@ -321,6 +349,6 @@ impl Scope for Names<'_> {
     }
 
     fn null_flag(&mut self, variable: VariableId) -> Option<VariableId> {
-        self.net.variable_ids().find(|&flag| self.net.variable(flag).null_of == Some(variable))
+        self.net.null_flag(variable)
     }
 }
