@@ -76,6 +76,8 @@ impl<'n> Verifier<'n> {
     ) -> Result<T, Error> {
         self.budget.restart();
         with_deep_stack(|| {
+            // After a failed cross-check, nothing that was computed can be trusted.
+            self.scheduler.take_if(|scheduler| scheduler.context.is_compromised());
             let scheduler = match &mut self.scheduler {
                 Some(scheduler) => scheduler,
                 unset => unset.insert(Scheduler::new(Context::new(
@@ -85,7 +87,7 @@ impl<'n> Verifier<'n> {
                     &self.budget,
                 )?)),
             };
-            scheduler.begin_request();
+            scheduler.forget_limits();
             request(scheduler)
         })
     }

@@ -69,6 +69,10 @@ impl Stop {
         Self::Inexpressible("a product or quotient of variables is not linear".to_owned())
     }
 
+    pub(crate) fn disagreement() -> Self {
+        Self::Internal("two methods disagree".to_owned())
+    }
+
     /// Whether a graph or table got too large, so that a smaller one may still be built.
     pub(crate) fn is_about_size(&self) -> bool {
         matches!(self, Self::Unbounded | Self::Markings(_) | Self::Memory(_) | Self::Tokens)

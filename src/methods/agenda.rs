@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Evidence, Question};
 use crate::base::id_type;
-use crate::base::limits::Budget;
+use crate::base::limits::{Budget, Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::explore::Effort;
 use crate::model::TransitionId;
@@ -47,6 +47,10 @@ pub(crate) struct Agenda {
     extra: usize,
     answered: usize,
     is_refuted: bool,
+    /// Whether all required questions that are answered hold as required. Unknown until one is answered.
+    requirements: Outcome,
+    /// Whether two answers contradict each other, or another cross-check has failed. No answer counts then.
+    is_withheld: bool,
     /// The answers that the scheduler has not seen yet.
     pub(super) fresh: Vec<QuestionId>,
     /// The budget, and the work that the method at hand may do after it has settled the verdict.
@@ -87,6 +91,8 @@ impl Agenda {
             extra: 0,
             answered: 0,
             is_refuted: false,
+            requirements: Outcome::Unknown,
+            is_withheld: false,
             fresh: Vec::new(),
             brake: None,
         }
@@ -140,7 +146,7 @@ impl Agenda {
     }
 
     pub(crate) fn outcome(&self, id: QuestionId) -> Outcome {
-        self.entries[id.index()].outcome
+        if self.is_withheld { Outcome::Unknown } else { self.entries[id.index()].outcome }
     }
 
     pub(super) fn has_evidence(&self, id: QuestionId) -> bool {
@@ -148,11 +154,22 @@ impl Agenda {
     }
 
     pub(super) fn take_evidence(&mut self, id: QuestionId) -> Evidence {
-        std::mem::take(&mut self.entries[id.index()].evidence)
+        let evidence = std::mem::take(&mut self.entries[id.index()].evidence);
+        if self.is_withheld { Evidence::None } else { evidence }
+    }
+
+    pub(super) fn withhold(&mut self) {
+        self.is_withheld = true;
+    }
+
+    /// Fails once the answers are withheld.
+    pub(super) fn check_agreement(&self) -> Limited<()> {
+        if self.is_withheld { Err(Stop::disagreement()) } else { Ok(()) }
     }
 
     pub(crate) fn verdict(&self) -> Outcome {
         match (self.is_refuted, self.required) {
+            _ if self.is_withheld => Outcome::Unknown,
             (true, _) => Outcome::Fails,
             (false, 0) => Outcome::Holds,
             (false, _) => Outcome::Unknown,
@@ -210,11 +227,12 @@ impl Agenda {
         })
     }
 
-    /// An unknown outcome changes nothing, and the first answer stays.
+    /// An unknown outcome changes nothing. One that contradicts an earlier answer withholds them all.
     pub(super) fn answer(&mut self, id: QuestionId, outcome: Outcome) {
         let was_pressing = self.is_pressing();
         let entry = &mut self.entries[id.index()];
         if entry.outcome.is_known() || !outcome.is_known() {
+            self.is_withheld |= outcome.is_known() && entry.outcome != outcome;
             return;
         }
         entry.outcome = outcome;
@@ -224,6 +242,10 @@ impl Agenda {
         if let Some(count) = self.counter(role) {
             *count -= 1;
         }
+        if matches!(role, Role::Required(_)) && self.requirements != Outcome::Fails {
+            self.requirements = Outcome::of(role == Role::Required(outcome));
+        }
+        self.is_withheld |= self.is_refuted && self.required == 0 && self.requirements == Outcome::Holds;
         self.fresh.push(id);
         if let Some((budget, work)) = &self.brake
             && was_pressing
@@ -241,7 +263,52 @@ impl Agenda {
     pub(super) fn answer_with(&mut self, id: QuestionId, outcome: Outcome, evidence: Evidence) {
         if outcome.is_known() && !self.outcome(id).is_known() {
             self.attach(id, evidence);
-            self.answer(id, outcome);
+        }
+        self.answer(id, outcome);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn agenda_with_required_question() -> (Agenda, QuestionId) {
+        let mut agenda = Agenda::new();
+        let id = agenda.ask(Question::AlwaysFinishes, Role::Required(Outcome::Holds));
+        (agenda, id)
+    }
+
+    #[test]
+    fn an_answer_that_agrees_or_is_unknown_changes_nothing() {
+        let (mut agenda, id) = agenda_with_required_question();
+        for outcome in [Outcome::Holds, Outcome::Unknown, Outcome::Holds] {
+            agenda.answer(id, outcome);
+            assert_eq!((agenda.verdict(), agenda.check_agreement()), (Outcome::Holds, Ok(())));
+        }
+    }
+
+    #[test]
+    fn a_contradicting_answer_withholds_the_verdict_and_the_evidence() {
+        for first in [Outcome::Holds, Outcome::Fails] {
+            let (mut agenda, id) = agenda_with_required_question();
+            agenda.answer_with(id, first, Evidence::Unshown);
+            agenda.answer_with(id, first.negated(), Evidence::Unshown);
+            assert_eq!((agenda.verdict(), agenda.outcome(id)), (Outcome::Unknown, Outcome::Unknown));
+            assert!(matches!(agenda.take_evidence(id), Evidence::None));
+            assert_eq!(agenda.check_agreement(), Err(Stop::disagreement()));
+        }
+    }
+
+    #[test]
+    fn a_verdict_that_is_both_proved_and_refuted_is_withheld() {
+        for is_refuted_first in [true, false] {
+            let (mut agenda, required) = agenda_with_required_question();
+            let refuting = agenda.ask(Question::PilesUp, Role::Refuting(Outcome::Holds));
+            let order = if is_refuted_first { [refuting, required] } else { [required, refuting] };
+            agenda.answer(order[0], Outcome::Holds);
+            assert!(agenda.verdict().is_known());
+            agenda.answer(order[1], Outcome::Holds);
+            assert_eq!(agenda.verdict(), Outcome::Unknown);
         }
     }
 }

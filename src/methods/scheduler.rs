@@ -68,9 +68,9 @@ impl<'n> Scheduler<'n> {
         Self { context, methods, first_allowance }
     }
 
-    /// Forgets the limits that earlier requests have met.
-    pub(crate) fn begin_request(&mut self) {
-        self.context.stops.clear();
+    /// Forgets the limits that earlier requests have met. A failed cross-check is never forgotten.
+    pub(crate) fn forget_limits(&mut self) {
+        self.context.stops.retain(|stop| matches!(stop, Stop::Internal(_)));
         self.context.obstacle = None;
     }
 
@@ -93,6 +93,9 @@ impl<'n> Scheduler<'n> {
     pub(crate) fn settle(&mut self, agenda: &mut Agenda) {
         if let Err(stop) = std::thread::scope(|threads| self.rounds(agenda, Some(threads))) {
             self.context.met(stop);
+        }
+        if self.context.is_compromised() {
+            agenda.withhold();
         }
         agenda.brake = None;
     }
@@ -124,19 +127,17 @@ impl<'n> Scheduler<'n> {
             u64::MAX
         };
         let stops = self.context.stops.len();
-        if self
-            .context
-            .budget
-            .clone()
-            .within(work, || self.rounds(&mut again, None))
-            .is_err_and(|stop| matches!(stop, Stop::Internal(_)))
-        {
-            self.context.met(Stop::Internal("the search for a shortest run has failed".to_owned()));
-        } else {
-            self.context.stops.truncate(stops);
+        let result = self.context.budget.clone().within(work, || self.rounds(&mut again, None));
+        self.context.stops.truncate(stops);
+        if let Err(stop @ Stop::Internal(_)) = result {
+            self.context.met(stop);
         }
-        if again.outcome(own) == agenda.outcome(id).negated() {
-            self.context.met(Stop::Internal("two methods disagree".to_owned()));
+        if again.outcome(own) == agenda.outcome(id).negated() && again.outcome(own).is_known() {
+            self.context.met(Stop::disagreement());
+        }
+        if self.context.is_compromised() {
+            agenda.withhold();
+            return Evidence::None;
         }
         match again.take_evidence(own) {
             Evidence::None => evidence,
@@ -247,6 +248,7 @@ impl<'n> Scheduler<'n> {
         result: Limited<Prospect>,
         before: Tally,
     ) -> Limited<()> {
+        agenda.check_agreement()?;
         let standing = &mut course.standings[index];
         standing.prospect = match result {
             Ok(Prospect::Promising) if standing.effort >= agenda.most_effort => Prospect::Exhausted,
@@ -292,20 +294,21 @@ impl<'n> Scheduler<'n> {
         agenda.brake = None;
         let result = implications::conclude(&mut self.context, agenda);
         self.record(Method::Implications, agenda, clock.elapsed(), self.context.budget.work() - work);
-        result
+        agenda.check_agreement().and(result)
     }
 
     /// Keeps the new answers as facts and in the trace.
     fn record(&mut self, method: Method, agenda: &mut Agenda, time: Duration, work: u64) {
         let fresh = std::mem::take(&mut agenda.fresh);
         for &id in &fresh {
-            match agenda.question(id) {
-                Question::Reaches(Goal::Fires(transition)) => {
-                    self.context.facts.fires[transition.index()] = agenda.outcome(id)
-                }
-                Question::AlwaysFinishes => self.context.facts.always_finishes = agenda.outcome(id),
-                _ => {}
-            }
+            let fact = match agenda.question(id) {
+                Question::Reaches(Goal::Fires(transition)) => &mut self.context.facts.fires[transition.index()],
+                Question::AlwaysFinishes => &mut self.context.facts.always_finishes,
+                _ => continue,
+            };
+            // An earlier request may have had the same question.
+            let earlier = std::mem::replace(fact, agenda.outcome(id));
+            agenda.answer(id, earlier);
         }
         if let Some(trace) = &self.context.options.trace
             && (work > 0 || !fresh.is_empty())

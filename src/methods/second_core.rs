@@ -83,9 +83,6 @@ impl SecondCore {
             .recv()
             .map_err(|_| Stop::Internal("the thread of the walks has ended".to_owned()))?;
         for (id, outcome, example) in report.answers.drain(..) {
-            if agenda.outcome(id) == outcome.negated() {
-                return Err(Stop::Internal("two methods disagree".to_owned()));
-            }
             let evidence = match example {
                 Example::None => Evidence::None,
                 Example::Run(run) => Evidence::Run(run),
@@ -111,6 +108,7 @@ fn carry_out<'n>(assignment: Assignment, walks: &mut Walks<'n>, context: &mut Co
     context.facts.leads = assignment.leads;
     let turn = assignment.turn;
     let prospect = budget.under_ceiling(turn.allowance, || walks.attempt(context, &mut agenda, turn));
+    let prospect = agenda.check_agreement().and(prospect);
     let mut answers = Vec::new();
     for id in std::mem::take(&mut agenda.fresh) {
         let example = match agenda.take_evidence(id) {

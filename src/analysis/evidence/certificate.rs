@@ -120,7 +120,7 @@ fn if_cheap(
         return None;
     }
     let found = scheduler.context.budget.clone().within(CHEAP_WORK, || script(scheduler));
-    scheduler.begin_request();
+    scheduler.forget_limits();
     found.ok().flatten()
 }
 

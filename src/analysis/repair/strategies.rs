@@ -171,7 +171,7 @@ impl Job<'_> {
         {
             return found.map_err(|reason| (RepairOutcome::Impossible, reason));
         }
-        scheduler.begin_request();
+        scheduler.forget_limits();
         match scheduler.request(Question::Repair, Effort::GENEROUS) {
             Evidence::Repair(prescription) => Ok(prescription),
             Evidence::NoRepair(reason) => Err((RepairOutcome::Impossible, reason)),
