@@ -13,7 +13,7 @@ pub use evidence::{Certificate, Replay};
 pub use info::Info;
 pub(crate) use portable::guards_without_remainders;
 pub use property::{Answer, Template};
-pub(crate) use repair::Advice;
+pub(crate) use repair::{Advice, Failure};
 pub use repair::{DeadTransitions, Direction, GuardChange, Repair, RepairOptions, RepairOutcome, Strategy};
 pub use soundness::{
     BlockedGuard, Cause, Check, DeadCause, DeadEnd, Notion, Soundness, StuckMarking, Verdict,

@@ -95,16 +95,18 @@ pub(crate) struct ConfigurationMap {
 pub(crate) struct Prescription {
     pub(crate) conditions: Vec<Formula>,
     pub(crate) is_dead: Vec<bool>,
-    pub(crate) loss: Loss,
+    /// The runs that could finish before.
+    pub(crate) loss: RunDifference,
 }
 
-/// Whether the repaired net lacks runs that could finish before.
+/// Whether one net has runs that another refuses.
 #[derive(Debug, Default)]
-pub(crate) enum Loss {
-    #[default]
+pub(crate) enum RunDifference {
+    /// It is proved that there are none.
     None,
+    #[default]
     Possible,
-    /// A finishing run, and the number of its segments up to the one that is now refused.
+    /// One such run, and the number of its segments up to the one that is refused.
     Shown(Run, usize),
 }
 

@@ -4,7 +4,7 @@ use super::Layout;
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, Check, DeadCause, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay, Soundness,
+    Answer, Check, DeadCause, Failure, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay, Soundness,
     StuckMarking,
 };
 use crate::base::error::Error;
@@ -12,7 +12,7 @@ use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::checker::Runs;
 use crate::formats::witness::{marking_json, run_json, value_json};
-use crate::methods::Loss;
+use crate::methods::RunDifference;
 use crate::methods::Size;
 use crate::model::PlaceRef;
 use crate::model::{Condition, MarkingRef, Net, Start, TransitionId, TransitionRef, VariableRef, Witness};
@@ -299,15 +299,20 @@ pub(super) fn repair(repair: &Repair, _: &Layout) -> Json {
         .assumptions(net);
     let edits = match &repair.result {
         Ok(edits) => edits,
-        Err((_, reason)) => return head.with("reason", reason.as_str()).notes(net.notes()),
+        Err(failure) => {
+            return head
+                .with("reason", failure.reason())
+                .with("proved_impossible", matches!(failure, Failure::Impossible(_)))
+                .notes(net.notes());
+        }
     };
     let changes = repair.changes().into_iter().map(change);
     let alternatives: Vec<Json> =
         repair.alternatives().into_iter().map(|own| own.into_iter().map(change).collect()).collect();
-    let lost = match edits.loss {
-        Loss::None => "none",
-        Loss::Possible => "unknown",
-        Loss::Shown(..) => "some",
+    let amount = |difference: &RunDifference| match difference {
+        RunDifference::None => "none",
+        RunDifference::Possible => "unknown",
+        RunDifference::Shown(..) => "some",
     };
     head.with("changes", changes.collect::<Json>())
         .with("removed", repair.removed().iter().map(TransitionRef::id).collect::<Json>())
@@ -324,7 +329,8 @@ pub(super) fn repair(repair: &Repair, _: &Layout) -> Json {
             "domains_written",
             edits.pinned_strings.iter().map(|&id| net.variable(id).spelling.as_str()).collect::<Json>(),
         )
-        .with("lost_runs", lost)
+        .with("lost_runs", amount(&edits.loss))
+        .with("added_runs", amount(&edits.gain))
         .maybe("witness", repair.lost_run().map(witness))
         .maybe("added_run", repair.added_run().map(witness))
         .with(

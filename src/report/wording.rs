@@ -107,11 +107,12 @@ pub(super) fn stuck_title(net: &Net, stuck: StuckMarking<'_>) -> String {
 }
 
 pub(super) fn change_phrase(net: &Net, change: &GuardChange<'_>) -> String {
-    format!(
-        "give {} the guard {}",
-        transition_name(net, change.transition.index),
-        abridged(change.after.trim(), 240)
-    )
+    let name = transition_name(net, change.transition.index);
+    if change.removes_guard() {
+        format!("remove the guard of {name}")
+    } else {
+        format!("give {name} the guard {}", abridged(change.after.trim(), 240))
+    }
 }
 
 pub(super) fn cases_sentence(cases: &[&str]) -> Option<String> {

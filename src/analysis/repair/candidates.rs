@@ -2,6 +2,7 @@
 
 use super::edits::{Direction, Overlap, Proposal, Rewrite};
 use super::fewest::Fewest;
+use super::inclusion::Inclusion;
 use super::rewrite::{Source, dead_in, weak_soundness};
 use super::small_edits::{Literals, Slip, small_edits};
 use crate::analysis::soundness::{Demand, Notion};
@@ -44,6 +45,8 @@ pub(super) struct Found {
     pub(super) is_possible: Outcome,
     /// No repair changes fewer guards.
     pub(super) lower_bound: usize,
+    /// The transitions that are proved to be dead in every repair.
+    pub(super) hopeless: Vec<TransitionId>,
     /// Whether no stage ran out of work, so that more would find the same.
     pub(super) is_complete: bool,
 }
@@ -52,13 +55,31 @@ impl Search<'_> {
     pub(super) fn run(&mut self, context: &mut Context<'_>) -> Limited<Found> {
         let budget = context.budget.clone();
         let share = self.work / STAGES;
-        let mut found =
-            Found { proposals: Vec::new(), is_possible: Outcome::Unknown, lower_bound: 1, is_complete: true };
-        let wanted = self.needed.len();
+        let mut found = Found {
+            proposals: Vec::new(),
+            is_possible: Outcome::Unknown,
+            lower_bound: 1,
+            hopeless: Vec::new(),
+            is_complete: true,
+        };
+        let wanted = self.needed.clone();
         let mut prepared = budget.within(share, || self.supervisor(context)).expressible()?.flatten();
-        let given_up = wanted - self.needed.len();
-        // Such sets know nothing of the values that only looser guards would bring, so they rule nothing out.
+        let given_up = wanted.len() - self.needed.len();
+        // The sets cover only values that are reachable now. Loosening can reach more, so failing here proves nothing.
         let is_narrow = self.freedom != Freedom::Tighten && context.engine.universe.assumes_reachable();
+        if !is_narrow && prepared.as_ref().is_some_and(|(supervisor, _)| supervisor.has_all_markings()) {
+            found.hopeless = wanted.iter().copied().filter(|id| !self.needed.contains(id)).collect();
+        } else if given_up > 0 {
+            // One edit may still keep the transitions that the supervisor has given up.
+            let fewer = std::mem::replace(&mut self.needed, wanted);
+            let engine = &mut context.engine;
+            budget.within(share, || self.propose(engine, None, &[], &mut found.proposals)).expressible()?;
+            if !found.proposals.is_empty() {
+                found.proposals = self.ranked(engine, found.proposals)?;
+                return Ok(found);
+            }
+            self.needed = fewer;
+        }
         if let Some((_, outcome @ Outcome::Fails)) = prepared.as_mut().filter(|_| is_narrow) {
             *outcome = Outcome::Unknown;
         }
@@ -86,17 +107,19 @@ impl Search<'_> {
             .within(2 * share, || self.propose(engine, supervisor, &sets, &mut found.proposals))
             .expressible()?;
         found.is_complete &= prepared.is_some() && proposed != Some(None);
-        let staying = |own: &Proposal| own.transitions().iter().filter(|id| self.needed.contains(id)).count();
-        found.proposals.sort_by_cached_key(|own| (staying(own), own.size()));
-        found.proposals.dedup_by(|a, b| {
-            a.rewrites.iter().map(|own| &own.text).eq(b.rewrites.iter().map(|own| &own.text))
-                && a.transitions() == b.transitions()
-        });
-        if let Some((_, others)) = found.proposals.split_first_mut() {
+        found.proposals = self.ranked(engine, found.proposals)?;
+        Ok(found)
+    }
+
+    /// The smallest first, and then the likeliest.
+    fn ranked(&self, engine: &Engine<'_>, mut proposals: Vec<Proposal>) -> Limited<Vec<Proposal>> {
+        let staying =
+            |proposal: &Proposal| proposal.transitions().iter().filter(|id| self.needed.contains(id)).count();
+        proposals.sort_by_cached_key(|proposal| (staying(proposal), proposal.size()));
+        if let Some((_, others)) = proposals.split_first_mut() {
             others.sort_by_cached_key(Proposal::surprise);
         }
-        found.proposals = self.confirmed(engine, found.proposals)?;
-        Ok(found)
+        self.confirmed(engine, proposals)
     }
 
     fn supervisor(&mut self, context: &mut Context<'_>) -> Limited<(Supervisor, Outcome)> {
@@ -118,7 +141,33 @@ impl Search<'_> {
         }
     }
 
+    /// Removing a whole guard comes last, since it says least about what the author meant.
     fn propose(
+        &self,
+        engine: &mut Engine<'_>,
+        supervisor: Option<&Supervisor>,
+        sets: &[Vec<TransitionId>],
+        proposals: &mut Vec<Proposal>,
+    ) -> Limited<()> {
+        self.propose_edits(engine, supervisor, sets, proposals)?;
+        if !proposals.is_empty() || self.freedom == Freedom::Tighten {
+            return Ok(());
+        }
+        for &transition in &self.suspects {
+            if engine.net.as_drawn().transition(transition).guard == Formula::TRUE {
+                continue;
+            }
+            let rewrites = vec![Rewrite::removal(engine.net, transition)];
+            if let Some(net) = self.assembled(engine, &rewrites)?
+                && self.is_sound(engine, &net)?
+            {
+                proposals.push(Proposal { rewrites });
+            }
+        }
+        Ok(())
+    }
+
+    fn propose_edits(
         &self,
         engine: &mut Engine<'_>,
         supervisor: Option<&Supervisor>,
@@ -240,6 +289,7 @@ impl Search<'_> {
         let Some(mut edited) = self.assembled(engine, others)? else { return Ok(Vec::new()) };
         let used = supervisor.map_or(old, |own| own.used[transition.index()]);
         let mut tried = vec![old];
+        let mut inclusion = Inclusion::new(net, &engine.budget);
         let mut found: Vec<Rewrite> = Vec::new();
         for (slip, text) in small_edits(net, literals, &Editor::new(net, &[]).guard_text(transition)) {
             engine.budget.spend(4 * text.len())?;
@@ -259,14 +309,16 @@ impl Search<'_> {
             let Some(guard) = guard else { continue };
             let Some(new) = relation(engine, &guard)?.filter(|new| !tried.contains(new)) else { continue };
             tried.push(new);
-            rewrite.direction =
-                Direction::of(!engine.sets.includes(old, new)?, !engine.sets.includes(new, used)?);
+            let gains = !engine.sets.includes(old, new)?
+                || (engine.universe.assumes_reachable()
+                    && !inclusion.is_proved(transition, &guard, &net.transition(transition).guard)?);
+            rewrite.direction = Direction::of(gains, !engine.sets.includes(new, used)?);
             let is_allowed = match self.freedom {
                 Freedom::Tighten => rewrite.direction == Direction::Tightened,
                 Freedom::Loosen => rewrite.direction == Direction::Loosened,
                 Freedom::Both => true,
             };
-            set_guard(&mut edited, transition, guard);
+            edited.transitions[transition.index()].set_guard(guard);
             if is_allowed && self.is_sound(engine, &edited)? {
                 rewrite.overlap = overlap(engine, transition, new)?;
                 found.push(rewrite);
@@ -288,48 +340,48 @@ impl Search<'_> {
         let Some(guards) = guards else { return self.read(engine, rewrites) };
         let mut edited = net.clone();
         for (own, guard) in rewrites.iter().zip(guards) {
-            set_guard(&mut edited, own.transition, guard);
+            edited.transitions[own.transition.index()].set_guard(guard);
         }
         Ok(Some(edited))
     }
 
-    /// The first proposals whose files read as the nets that were verified.
+    /// The first distinct proposals whose files read as the nets that were verified.
     fn confirmed(&self, engine: &Engine<'_>, proposals: Vec<Proposal>) -> Limited<Vec<Proposal>> {
-        let mut confirmed = Vec::new();
-        for proposal in proposals {
+        let mut confirmed: Vec<Proposal> = Vec::new();
+        let mut inclusion = Inclusion::new(engine.net, &engine.budget);
+        for mut proposal in proposals {
             if confirmed.len() == self.most {
                 break;
             }
-            let is_same = |(read, assembled): (Net, Net)| {
-                read.transitions.iter().zip(&assembled.transitions).all(|(a, b)| a.guard == b.guard)
-            };
-            if self
-                .read(engine, &proposal.rewrites)?
-                .zip(self.assembled(engine, &proposal.rewrites)?)
-                .is_some_and(is_same)
-            {
+            let Some(net) = self.read_as_assembled(engine, &proposal.rewrites)? else { continue };
+            let mut plain = proposal.clone();
+            for rewrite in &mut plain.rewrites {
+                let guard = &net.as_drawn().transition(rewrite.transition).guard;
+                if inclusion.is_proved(rewrite.transition, &Formula::TRUE, guard)? {
+                    *rewrite = Rewrite::removal(engine.net, rewrite.transition);
+                }
+            }
+            if !plain.is_same_as(&proposal) && self.read_as_assembled(engine, &plain.rewrites)?.is_some() {
+                proposal = plain;
+            }
+            if !confirmed.iter().any(|earlier| earlier.is_same_as(&proposal)) {
                 confirmed.push(proposal);
             }
         }
         Ok(confirmed)
     }
 
-    /// The net with these guards, unless it would be read differently in any other way.
-    fn read(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
-        let net = self.source.net;
+    fn read_as_assembled(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
+        let Some((read, assembled)) = self.read(engine, rewrites)?.zip(self.assembled(engine, rewrites)?) else {
+            return Ok(None);
+        };
+        let is_same = read.transitions.iter().zip(&assembled.transitions).all(|(a, b)| a.guard == b.guard);
+        Ok(is_same.then_some(read))
+    }
 
-        engine.budget.spend(net.source.text.len() / 4)?;
-        let Ok(mut edited) = self.source.with_rewrites(rewrites) else { return Ok(None) };
-        let is_alike = edited.variables.len() == net.variables.len()
-            && edited
-                .variables
-                .iter()
-                .zip(&net.variables)
-                .all(|(new, old)| new.name == old.name && new.sort == old.sort && new.start == old.start)
-            && edited.transitions.iter().zip(&net.transitions).all(|(new, old)| new.writes == old.writes);
-        // The file that is written states the values of narrowed strings.
-        edited.variables.clone_from(&net.variables);
-        Ok(is_alike.then_some(edited))
+    fn read(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
+        engine.budget.spend(self.source.net.source.text.len() / 4)?;
+        Ok(self.source.with_rewrites(rewrites))
     }
 
     fn is_sound(&self, engine: &Engine<'_>, net: &Net) -> Limited<bool> {
@@ -352,12 +404,6 @@ impl Search<'_> {
         };
         Ok(findings.as_ref().is_some_and(is_sound))
     }
-}
-
-fn set_guard(net: &mut Net, transition: TransitionId, guard: Formula) {
-    let own = &mut net.transitions[transition.index()];
-    own.reads = guard.variables(Time::Old);
-    own.guard = guard;
 }
 
 fn overlap(engine: &mut Engine<'_>, transition: TransitionId, new: Set) -> Limited<Overlap> {

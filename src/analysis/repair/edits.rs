@@ -2,8 +2,10 @@
 
 use super::small_edits::Slip;
 use crate::base::note::Note;
-use crate::methods::Loss;
-use crate::model::{Condition, Formula, PlaceId, Run, TransitionId, TransitionRef, VariableId};
+use crate::base::text::counted;
+use crate::formats::pnml::edit::{is_trivial, trivial_guard};
+use crate::methods::RunDifference;
+use crate::model::{Condition, Formula, Net, PlaceId, TransitionId, TransitionRef, VariableId};
 
 /// What becomes of transitions that can never fire.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,6 +109,17 @@ pub(super) struct Rewrite {
 }
 
 impl Rewrite {
+    pub(super) fn removal(net: &Net, transition: TransitionId) -> Self {
+        Self {
+            transition,
+            text: trivial_guard(net.source.spelling).to_owned(),
+            added: Formula::TRUE,
+            direction: Direction::Loosened,
+            slip: None,
+            overlap: Overlap::Unchanged,
+        }
+    }
+
     /// Comparisons; whether it does more than loosen, overlaps, or is a general condition; and how unlikely its slip is.
     pub(super) fn size(&self) -> [usize; 5] {
         [
@@ -127,6 +140,11 @@ pub(super) struct Proposal {
 impl Proposal {
     pub(super) fn transitions(&self) -> Vec<TransitionId> {
         self.rewrites.iter().map(|own| own.transition).collect()
+    }
+
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        self.transitions() == other.transitions()
+            && self.rewrites.iter().zip(&other.rewrites).all(|(a, b)| a.text == b.text)
     }
 
     /// Like [`Self::size`], but by how likely it is to be what the author meant, whichever way it changes a guard.
@@ -189,20 +207,55 @@ pub(crate) struct Edits {
     pub(crate) pinned: Vec<VariableId>,
     /// Strings whose values were written out, since `--strings mentioned` would now choose others.
     pub(crate) pinned_strings: Vec<VariableId>,
-    pub(crate) loss: Loss,
-    /// A run that only the repaired net has, and the number of its segments up to the new step.
-    pub(crate) gain: Option<(Run, usize)>,
+    /// The runs that could finish before, and that the repaired net refuses.
+    pub(crate) loss: RunDifference,
+    /// The runs that only the repaired net has.
+    pub(crate) gain: RunDifference,
     /// The places that lost their last arc.
     pub(crate) removed_places: Vec<PlaceId>,
     /// The changes of each repair that is as good, this one included.
     pub(crate) alternatives: Vec<Vec<Change>>,
-    /// Whether no repair within the strategy changes fewer guards.
+    /// Whether it is proved that no repair within the strategy removes fewer transitions, or as many and changes fewer guards.
     pub(crate) is_least: bool,
     /// With a log: its stuck cases, and those of them that the repair frees.
     pub(crate) freed: Option<(usize, usize)>,
     /// About the file that is written.
     pub(crate) notes: Vec<Note>,
     pub(super) bytes: Vec<u8>,
+}
+
+impl Edits {
+    pub(super) fn is_empty(&self) -> bool {
+        self.changes.is_empty() && self.removed.is_empty()
+    }
+}
+
+/// Why there is no repair.
+#[derive(Clone, Debug)]
+pub(crate) enum Failure {
+    /// It is proved that none exists within the strategy.
+    Impossible(String),
+    /// The search came to its end without one. That is no proof.
+    NotFound(String),
+    Unknown(String),
+}
+
+impl Failure {
+    pub(super) fn unverified(cause: &str) -> Self {
+        Self::Unknown(format!("the repaired net could not be verified: {cause}"))
+    }
+
+    pub(super) fn losing_cases(count: usize) -> Self {
+        Self::NotFound(format!(
+            "each repair that was found loses at least {} of the log; another --strategy may keep them",
+            counted(count, "case")
+        ))
+    }
+
+    pub(crate) fn reason(&self) -> &str {
+        let (Self::Impossible(reason) | Self::NotFound(reason) | Self::Unknown(reason)) = self;
+        reason
+    }
 }
 
 /// A guard that a repair rewrites.
@@ -221,8 +274,14 @@ pub struct GuardChange<'r> {
     pub direction: Direction,
 }
 
+impl GuardChange<'_> {
+    pub(crate) fn removes_guard(&self) -> bool {
+        is_trivial(self.after)
+    }
+}
+
 impl Change {
-    pub(crate) fn view<'r>(&'r self, net: &'r crate::model::Net) -> GuardChange<'r> {
+    pub(crate) fn view<'r>(&'r self, net: &'r Net) -> GuardChange<'r> {
         GuardChange {
             transition: net.transition_ref(self.transition),
             before: &self.before,

@@ -1,15 +1,19 @@
-//! Making a net sound by tightening its guards.
+//! Making a net sound by changing its guards.
 
 mod advice;
 mod candidates;
+mod cases;
 mod edits;
-mod effects;
 mod fewest;
+mod inclusion;
+mod promises;
+mod read_back;
 mod result;
 mod rewrite;
+mod runs;
 mod small_edits;
 mod strategies;
 
-pub(crate) use edits::Advice;
+pub(crate) use edits::{Advice, Failure};
 pub use edits::{DeadTransitions, Direction, GuardChange, RepairOptions, RepairOutcome, Strategy};
 pub use result::Repair;

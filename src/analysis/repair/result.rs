@@ -1,6 +1,6 @@
 //! Finding a repair, and what callers can read of it.
 
-use super::edits::{DeadTransitions, Edits, GuardChange, RepairOptions, RepairOutcome, Strategy};
+use super::edits::{DeadTransitions, Edits, Failure, GuardChange, RepairOptions, RepairOutcome, Strategy};
 use super::rewrite::{Source, dead_in};
 use super::strategies::Job;
 use crate::analysis::Verifier;
@@ -8,7 +8,7 @@ use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Notion};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::Note;
 use crate::formats::ReadOptions;
-use crate::methods::{Loss, Options};
+use crate::methods::{RunDifference, Options};
 use crate::model::{Net, TransitionRef, Witness};
 
 /// A sound version of a PNML file, or why there is none.
@@ -19,7 +19,7 @@ pub struct Repair {
     pub(crate) pick: usize,
     /// Per transition, whether it was dead in the original already.
     pub(crate) was_dead: Vec<bool>,
-    pub(crate) result: Result<Edits, (RepairOutcome, String)>,
+    pub(crate) result: Result<Edits, Failure>,
 }
 
 impl Repair {
@@ -61,7 +61,11 @@ impl Repair {
                 .with(Notion::Weak.checks(), Demand::Verdict)
                 .with(&[Check::NoDeadTransitions], Demand::IfCheap);
             let before = checklist.decide(scheduler, detail);
-            Ok((dead_in(&before), Job { source: &source, wishes, before: &before }.run(scheduler)?))
+            let mut result = Job { source: &source, wishes, before: &before }.run(scheduler)?;
+            if scheduler.context.is_compromised() {
+                result = Err(Failure::Unknown(scheduler.context.reason(None)));
+            }
+            Ok((dead_in(&before), result))
         })?;
         Ok(Self { net, strategy: wishes.strategy, pick: wishes.pick, was_dead, result })
     }
@@ -77,14 +81,14 @@ impl Repair {
         all.map(|changes| changes.iter().map(|change| change.view(&self.net)).collect()).collect()
     }
 
-    /// Whether it is proved that no repair within the strategy changes fewer guards and removes no more transitions.
+    /// Whether it is proved that no repair within the strategy removes fewer transitions, or as many and changes fewer guards.
     pub fn is_least(&self) -> bool {
-        self.result.as_ref().is_ok_and(|edits| edits.is_least || edits.changes.is_empty())
+        self.result.as_ref().is_ok_and(|edits| edits.is_least || edits.is_empty())
     }
 
     /// A run of the repaired net that the original does not allow.
     pub fn added_run(&self) -> Option<Witness<'_>> {
-        Some(self.net.witness(&self.result.as_ref().ok()?.gain.as_ref()?.0))
+        self.example_of(&self.result.as_ref().ok()?.gain)
     }
 
     /// The transitions of the original net that were removed.
@@ -94,29 +98,34 @@ impl Repair {
 
     /// A run of the original net that finishes, and that the repaired net does not allow.
     pub fn lost_run(&self) -> Option<Witness<'_>> {
-        match &self.result.as_ref().ok()?.loss {
-            Loss::Shown(run, _) => Some(self.net.witness(run)),
-            Loss::None | Loss::Possible => None,
+        self.example_of(&self.result.as_ref().ok()?.loss)
+    }
+
+    fn example_of<'r>(&'r self, difference: &'r RunDifference) -> Option<Witness<'r>> {
+        match difference {
+            RunDifference::Shown(run, _) => Some(self.net.witness(run)),
+            RunDifference::None | RunDifference::Possible => None,
         }
     }
 
     /// How it ended.
     pub fn outcome(&self) -> RepairOutcome {
         match &self.result {
-            Ok(edits) if edits.changes.is_empty() && edits.removed.is_empty() => RepairOutcome::Unchanged,
+            Ok(edits) if edits.is_empty() => RepairOutcome::Unchanged,
             Ok(_) => RepairOutcome::Repaired,
-            Err((outcome, _)) => *outcome,
+            Err(Failure::Impossible(_) | Failure::NotFound(_)) => RepairOutcome::Impossible,
+            Err(Failure::Unknown(_)) => RepairOutcome::Unknown,
         }
     }
 
     /// The sound file, or why there is none.
     pub fn bytes(&self) -> Result<&[u8], &str> {
-        self.result.as_ref().map(|edits| &edits.bytes[..]).map_err(|(_, reason)| reason.as_str())
+        self.result.as_ref().map(|edits| &edits.bytes[..]).map_err(Failure::reason)
     }
 
     /// Whether every run that could finish before is sure to be kept.
     pub fn keeps_finishing_runs(&self) -> bool {
-        self.result.as_ref().is_ok_and(|edits| matches!(edits.loss, Loss::None))
+        self.result.as_ref().is_ok_and(|edits| matches!(edits.loss, RunDifference::None))
     }
 
     /// The net as it was read.

@@ -3,7 +3,8 @@
 use crate::base::text::listed;
 use std::collections::BTreeSet;
 
-use super::edits::{Change, DeadTransitions, Direction, Edits, RepairOutcome, Rewrite};
+use super::edits::{Change, DeadTransitions, Direction, Edits, Failure, Rewrite};
+use super::read_back::with_guards_of;
 use crate::analysis::Verifier;
 use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Findings, Notion};
 use crate::base::error::Error;
@@ -27,16 +28,23 @@ pub(super) struct Source<'a> {
     pub(super) dead: DeadTransitions,
 }
 
+/// A file that is known to be sound. Its other promises are still to be verified.
+pub(super) struct Written {
+    pub(super) edits: Edits,
+    /// As it is read from the file.
+    pub(super) net: Net,
+    /// The original with the conditions for which `edits.loss` was found, if it was.
+    pub(super) planned: Option<Net>,
+}
+
 impl Source<'_> {
     pub(super) fn rewritten(
         &self,
         engine: &mut Engine<'_>,
         mut prescription: Prescription,
         rewrites: &[Rewrite],
-    ) -> Result<Result<Edits, (RepairOutcome, String)>, Error> {
-        let unknown = |reason: &str| {
-            Ok(Err((RepairOutcome::Unknown, format!("the repaired net could not be verified: {reason}"))))
-        };
+    ) -> Result<Result<Written, Failure>, Error> {
+        let unknown = |reason: &str| Ok(Err(Failure::unverified(reason)));
         let mut dead = self.dead;
         let mut pinned_strings = Vec::new();
         loop {
@@ -88,15 +96,29 @@ impl Source<'_> {
                 .map(|(id, _)| id)
                 .collect();
             if overlooked.is_empty() {
+                let planned = rewrites.is_empty().then(|| self.planned(&prescription, &edits.removed));
                 edits.loss = prescription.loss;
                 edits.notes = prom_notes(&repaired, &edits);
                 edits.notes.extend(removal_warning(self.net, &edits));
-                return Ok(Ok(edits));
+                return Ok(Ok(Written { edits, net: repaired, planned }));
             }
             for id in &overlooked {
                 prescription.is_dead[id.index()] = true;
             }
         }
+    }
+
+    fn planned(&self, prescription: &Prescription, removed: &[TransitionId]) -> Net {
+        let mut net = self.net.clone();
+        for (transition, condition) in net.transitions.iter_mut().zip(&prescription.conditions) {
+            if *condition != Formula::TRUE {
+                transition.set_guard(Formula::all([transition.guard.clone(), condition.clone()]));
+            }
+        }
+        for id in removed {
+            net.transitions[id.index()].set_guard(Formula::FALSE);
+        }
+        net
     }
 
     fn editor(&self, mut conditions: Vec<Formula>, rewrites: &[Rewrite]) -> Editor<'_> {
@@ -110,7 +132,12 @@ impl Source<'_> {
         editor
     }
 
-    pub(super) fn with_rewrites(&self, rewrites: &[Rewrite]) -> Result<Net, Error> {
+    /// The net with these guards, unless its file would be read differently in any other way.
+    pub(super) fn with_rewrites(&self, rewrites: &[Rewrite]) -> Option<Net> {
+        with_guards_of(self.net, &self.read_rewritten(rewrites).ok()?, &[])
+    }
+
+    fn read_rewritten(&self, rewrites: &[Rewrite]) -> Result<Net, Error> {
         let editor = || self.editor(vec![Formula::TRUE; self.net.transitions.len()], rewrites);
         // The mark says that the text is UTF-8, whatever it declares.
         let read = |editor: Editor<'_>| {
@@ -132,7 +159,7 @@ impl Source<'_> {
         let edited = rewrites
             .iter()
             .any(|own| own.direction != Direction::Loosened)
-            .then(|| self.with_rewrites(rewrites).ok())
+            .then(|| self.with_rewrites(rewrites))
             .flatten();
         let change = |own: &Rewrite| {
             let guard = edited
@@ -232,7 +259,7 @@ impl Source<'_> {
             }
         }
         edits.pinned_strings = pinned_strings.to_vec();
-        edits.bytes = if edits.changes.is_empty() && edits.removed.is_empty() {
+        edits.bytes = if edits.is_empty() {
             self.bytes.to_vec()
         } else {
             if is_for_prom(net) {
@@ -326,7 +353,7 @@ fn removal_warning(net: &Net, edits: &Edits) -> Option<Note> {
 
 /// What ProM would read differently in the file that a repair writes.
 fn prom_notes(repaired: &Net, edits: &Edits) -> Vec<Note> {
-    if !is_for_prom(repaired) || (edits.changes.is_empty() && edits.removed.is_empty()) {
+    if !is_for_prom(repaired) || edits.is_empty() {
         return Vec::new();
     }
     let guards: Vec<&Formula> = repaired.transitions.iter().map(|own| &own.guard).collect();

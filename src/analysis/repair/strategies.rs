@@ -1,18 +1,18 @@
 //! From a strategy to a repair.
 
 use super::candidates::{Found, Search};
-use super::edits::{DeadTransitions, Direction, Edits, Proposal, RepairOptions, RepairOutcome, Strategy};
-use super::effects;
+use super::cases::balance;
+use super::edits::{DeadTransitions, Edits, Failure, Proposal, RepairOptions, Rewrite, Strategy};
+use super::promises::Promises;
 use super::rewrite::{Source, dead_in};
-use crate::analysis::evidence::log::{self, CaseClass, LogReplay};
+use crate::analysis::evidence::log::{self, LogReplay};
 use crate::analysis::soundness::{Check, Findings, Notion};
 use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::Stop;
 use crate::base::outcome::Outcome;
-use crate::base::text::{counted, did_you_mean};
+use crate::base::text::did_you_mean;
 use crate::explore::Effort;
 use crate::methods::{
-    Context, Evidence, Freedom, Loss, Prescription, Question, Scheduler, Supervisor, within_beginning,
+    Context, Evidence, Freedom, RunDifference, Prescription, Question, Scheduler, Supervisor, within_beginning,
 };
 use crate::model::{Formula, Net, TransitionId};
 
@@ -22,7 +22,7 @@ const MOST_ALTERNATIVES: usize = 5;
 /// With a log, so many of the best are replayed.
 const MOST_REPLAYED: usize = 12;
 
-pub(super) type Attempt = Result<Edits, (RepairOutcome, String)>;
+pub(super) type Attempt = Result<Edits, Failure>;
 
 pub(super) struct Job<'a> {
     pub(super) source: &'a Source<'a>,
@@ -31,12 +31,8 @@ pub(super) struct Job<'a> {
     pub(super) before: &'a Findings,
 }
 
-fn unknown(stop: &Stop) -> Attempt {
-    Err((RepairOutcome::Unknown, stop.to_string()))
-}
-
 fn nothing(net: &Net, is_dead: Vec<bool>) -> Prescription {
-    Prescription { conditions: vec![Formula::TRUE; net.transitions.len()], is_dead, loss: Loss::None }
+    Prescription { conditions: vec![Formula::TRUE; net.transitions.len()], is_dead, loss: RunDifference::None }
 }
 
 impl Job<'_> {
@@ -79,15 +75,16 @@ impl Job<'_> {
             .map(|own| log::replay(net.as_drawn(), own, options, Outcome::Unknown))
             .transpose()?;
         let attempt = if is_weakly_sound && !(revives && was_dead.contains(&true)) {
-            self.source.rewritten(&mut scheduler.context.engine, nothing(net, was_dead), &[])?
+            let mut attempt = self.applied(scheduler, nothing(net, was_dead), &[], cases.as_ref())?;
+            // No guard changes, and nothing that the strategy may do revives a dead transition.
+            attempt.iter_mut().for_each(|edits| edits.is_least = true);
+            attempt
         } else if self.wishes.strategy == Strategy::Tighten {
             self.tightened(scheduler, &kept, cases.as_ref())?
         } else {
             match self.searched(scheduler, &kept, cases.as_ref())? {
-                Err((outcome, reason))
-                    if self.wishes.strategy == Strategy::Best && outcome == RepairOutcome::Unknown =>
-                {
-                    self.tightened(scheduler, &kept, cases.as_ref())?.or(Err((outcome, reason)))
+                Err(failure @ Failure::Unknown(_)) if self.wishes.strategy == Strategy::Best => {
+                    self.tightened(scheduler, &kept, cases.as_ref())?.or(Err(failure))
                 }
                 attempt => attempt,
             }
@@ -117,9 +114,9 @@ impl Job<'_> {
             let reason = format!(
                 "`{name}` is to be kept, and can never fire; tighter guards cannot change that, but --strategy best may"
             );
-            return Err((RepairOutcome::Impossible, reason));
+            return Err(Failure::Impossible(reason));
         }
-        Err((RepairOutcome::Unknown, format!("no repair was found in which `{name}` stays and can fire")))
+        Err(Failure::Unknown(format!("no repair was found in which `{name}` stays and can fire")))
     }
 
     /// Refuses just the firings after which a case cannot finish, unless that takes a guard that is to be kept.
@@ -129,7 +126,6 @@ impl Job<'_> {
         kept: &[TransitionId],
         cases: Option<&LogReplay>,
     ) -> Result<Attempt, Error> {
-        let Source { net, reading, options, .. } = self.source;
         let prescription = match self.prescription(scheduler) {
             Ok(prescription) => prescription,
             Err(failure) => return Ok(Err(failure)),
@@ -143,39 +139,34 @@ impl Job<'_> {
             return self.searched(scheduler, kept, cases);
         }
         if kept.iter().any(is_touched) {
-            return Ok(Err((RepairOutcome::Unknown, String::new())));
+            return Ok(Err(Failure::Unknown(String::new())));
         }
-        let mut attempt = self.source.rewritten(&mut scheduler.context.engine, prescription, &[])?;
-        if let (Ok(edits), Some(cases)) = (&mut attempt, cases) {
-            let balance = effects::balance(
-                cases,
-                &Net::from_bytes(net.file(), edits.bytes.clone(), reading)?,
-                options,
-            )?;
-            if balance.lost > 0 {
-                return Ok(Err(losing(balance.lost)));
-            }
-            edits.freed = Some((cases.count(CaseClass::Stuck), balance.freed));
+        let mut attempt = self.applied(scheduler, prescription, &[], cases)?;
+        if let Ok(edits) = &mut attempt {
+            // What no finishing run fires is dead under any tighter guards. Looser ones might keep it.
+            edits.is_least = self.wishes.strategy == Strategy::Tighten
+                && edits.changes.is_empty()
+                && matches!(edits.loss, RunDifference::None);
         }
         Ok(attempt)
     }
 
-    fn prescription(&self, scheduler: &mut Scheduler<'_>) -> Result<Prescription, (RepairOutcome, String)> {
+    fn prescription(&self, scheduler: &mut Scheduler<'_>) -> Result<Prescription, Failure> {
         let context = &mut scheduler.context;
         if let Some(reason) = hopeless_beginning(context) {
-            return Err((RepairOutcome::Impossible, reason));
+            return Err(Failure::Impossible(reason));
         }
         if self.before.covering.is_some()
             && let Ok(Some(Some(found))) =
                 context.budget.clone().within(WORK / 4, || within_beginning(context))
         {
-            return found.map_err(|reason| (RepairOutcome::Impossible, reason));
+            return found.map_err(Failure::NotFound);
         }
         scheduler.forget_limits();
         match scheduler.request(Question::Repair, Effort::GENEROUS) {
             Evidence::Repair(prescription) => Ok(prescription),
-            Evidence::NoRepair(reason) => Err((RepairOutcome::Impossible, reason)),
-            _ => Err((RepairOutcome::Unknown, scheduler.context.reason(None))),
+            Evidence::NoRepair(reason) => Err(Failure::Impossible(reason)),
+            _ => Err(Failure::Unknown(scheduler.context.reason(None))),
         }
     }
 
@@ -232,50 +223,54 @@ impl Job<'_> {
     ) -> Result<Attempt, Error> {
         let net = self.source.net;
         let mut search = self.search(kept, WORK);
-        let Found { mut proposals, is_possible, lower_bound, .. } = match search.run(&mut scheduler.context) {
+        let Found { mut proposals, is_possible, lower_bound, hopeless, .. } = match search.run(&mut scheduler.context) {
             Ok(found) => found,
-            Err(stop) => return Ok(unknown(&stop)),
+            Err(stop) => return Ok(Err(Failure::Unknown(stop.to_string()))),
         };
         let has_all_guards = net.transition_ids().all(|id| net.has_plain_guard(id));
         if proposals.is_empty() {
             return Ok(Err(self.failure(is_possible == Outcome::Fails && has_all_guards, kept)));
         }
-        let mut freed = Vec::new();
         if let Some(cases) = cases {
-            let mut weighed = Vec::new();
-            for proposal in proposals.drain(..) {
-                weighed.push((
-                    effects::balance(
-                        cases,
-                        &self.source.with_rewrites(&proposal.rewrites)?,
-                        self.source.options,
-                    )?,
-                    proposal,
-                ));
+            match self.ranked_by_cases(proposals, cases)? {
+                Ok(ranked) => proposals = ranked,
+                Err(failure) => return Ok(Err(failure)),
             }
-            weighed.sort_by_key(|(own, _)| (own.lost, std::cmp::Reverse(own.freed), own.refused));
-            let best = weighed[0].0;
-            if best.lost > 0 {
-                return Ok(Err(losing(best.lost)));
-            }
-            (freed, proposals) = weighed
-                .into_iter()
-                .filter(|entry| entry.0.lost == 0)
-                .map(|(own, proposal)| (own.freed, proposal))
-                .unzip();
         }
         proposals.truncate(MOST_ALTERNATIVES);
-        let pick = self.wishes.pick.min(proposals.len() - 1);
-        let mut attempt = self.applied(scheduler, &proposals[pick])?;
+        let picked = &proposals[self.wishes.pick.min(proposals.len() - 1)];
+        let unchanged = nothing(net, vec![false; net.transitions.len()]);
+        let mut attempt = self.applied(scheduler, unchanged, &picked.rewrites, cases)?;
         if let Ok(edits) = &mut attempt {
-            edits.is_least = has_all_guards && edits.changes.len() <= lower_bound;
-            edits.freed = cases.map(|cases| (cases.count(CaseClass::Stuck), freed[pick]));
-            edits.alternatives = proposals.iter().map(|own| self.source.changes(&own.rewrites)).collect();
+            edits.is_least = has_all_guards
+                && edits.changes.len() <= lower_bound
+                && edits.removed.iter().all(|id| hopeless.contains(id));
+            edits.alternatives =
+                proposals.iter().map(|proposal| self.source.changes(&proposal.rewrites)).collect();
         }
         Ok(attempt)
     }
 
-    fn failure(&self, is_proved: bool, kept: &[TransitionId]) -> (RepairOutcome, String) {
+    /// Those that lose no case, with the one first that frees the most. Never empty.
+    fn ranked_by_cases(
+        &self,
+        proposals: Vec<Proposal>,
+        cases: &LogReplay,
+    ) -> Result<Result<Vec<Proposal>, Failure>, Error> {
+        let mut ranked = Vec::new();
+        for proposal in proposals {
+            let Some(net) = self.source.with_rewrites(&proposal.rewrites) else { continue };
+            ranked.push((balance(cases, &net, self.source.options)?, proposal));
+        }
+        ranked.sort_by_key(|(balance, _)| (balance.lost, std::cmp::Reverse(balance.freed), balance.refused));
+        Ok(match ranked.first() {
+            None => Err(Failure::unverified("it cannot be read again in time")),
+            Some((best, _)) if best.lost > 0 => Err(Failure::losing_cases(best.lost)),
+            Some(_) => Ok(ranked.into_iter().filter(|entry| entry.0.lost == 0).map(|entry| entry.1).collect()),
+        })
+    }
+
+    fn failure(&self, is_proved: bool, kept: &[TransitionId]) -> Failure {
         let guards = match self.wishes.strategy {
             Strategy::Tighten => "tighter guards",
             Strategy::Loosen => "looser guards",
@@ -283,49 +278,28 @@ impl Job<'_> {
         };
         let limit = if kept.is_empty() { "" } else { " while those of --keep stay" };
         if is_proved {
-            (RepairOutcome::Impossible, format!("no {guards} make this net sound{limit}"))
+            Failure::Impossible(format!("no {guards} make this net sound{limit}"))
         } else {
-            (
-                RepairOutcome::Unknown,
+            Failure::Unknown(
                 format!("no {guards} were found that make this net sound{limit}, though there may be some"),
             )
         }
     }
 
-    fn applied(&self, scheduler: &mut Scheduler<'_>, proposal: &Proposal) -> Result<Attempt, Error> {
-        let net = self.source.net;
-        let context = &mut scheduler.context;
-        let mut attempt = self.source.rewritten(
-            &mut context.engine,
-            nothing(net, vec![false; net.transitions.len()]),
-            &proposal.rewrites,
-        )?;
-        let Ok(edits) = &mut attempt else { return Ok(attempt) };
-        let mut repaired = self.source.with_rewrites(&proposal.rewrites)?;
-        repaired.variables.clone_from(&net.variables);
-        let unless = |direction: Direction| {
-            proposal
-                .rewrites
-                .iter()
-                .filter(|own| own.direction != direction)
-                .map(|own| own.transition)
-                .collect::<Vec<_>>()
-        };
-        edits.loss =
-            effects::loss(context, &repaired, &unless(Direction::Loosened)).unwrap_or(Loss::Possible);
-        edits.gain = effects::gain(context, &repaired, &unless(Direction::Tightened)).unwrap_or_default();
-        Ok(attempt)
+    /// Writes the file, and verifies that it is sound and keeps the promises of the strategy.
+    fn applied(
+        &self,
+        scheduler: &mut Scheduler<'_>,
+        prescription: Prescription,
+        rewrites: &[Rewrite],
+        cases: Option<&LogReplay>,
+    ) -> Result<Attempt, Error> {
+        let promises = Promises { strategy: self.wishes.strategy, was_dead: &dead_in(self.before), cases };
+        match self.source.rewritten(&mut scheduler.context.engine, prescription, rewrites)? {
+            Ok(written) => promises.verify(&scheduler.context, written),
+            Err(failure) => Ok(Err(failure)),
+        }
     }
-}
-
-fn losing(cases: usize) -> (RepairOutcome, String) {
-    (
-        RepairOutcome::Impossible,
-        format!(
-            "each repair that was found loses at least {} of the log; another --strategy may keep them",
-            counted(cases, "case")
-        ),
-    )
 }
 
 /// Why an unbounded net cannot be repaired, if a finite part of it shows that.

@@ -10,6 +10,7 @@ use super::{prom, write};
 use crate::formats::xml_writer::Xml;
 use crate::model::print::{Printer, Reader, is_decision_rule};
 use crate::model::{Formula, Net, PlaceId, PromKey, Spelling, Transition, TransitionId, VariableId};
+use crate::syntax::{Binary, Node, NodeId, parse_guard};
 #[cfg(feature = "cli")]
 use crate::syntax::{encode_name, parse_decision_rules};
 
@@ -96,6 +97,25 @@ impl<'n> Editor<'n> {
             }
             None => self.add_attribute(origin.element.start, "guard", text),
         }
+        if is_trivial(text) {
+            self.list_writes(transition);
+        }
+    }
+
+    /// A prime may be all that says that the transition writes a variable, and that must outlast the guard.
+    fn list_writes(&mut self, transition: TransitionId) {
+        let transition = self.net.transition(transition);
+        let mut xml = Xml::fragment();
+        for &id in transition.writes.iter().filter(|id| !transition.origin.listed_writes.contains(id)) {
+            let variable = self.net.variable(id);
+            if variable.null_of.is_none() {
+                xml.text("writeVariable", &[], &variable.spelling);
+            }
+        }
+        let children = xml.finish();
+        if !children.trim().is_empty() {
+            self.add_first_child(transition.origin.element.start, &children);
+        }
     }
 
     /// The text of a transition's guard attribute; empty if it has none.
@@ -131,24 +151,28 @@ impl<'n> Editor<'n> {
         is_possible: IsPossible<'_>,
     ) -> String {
         let guard = &self.net.as_drawn().transition(transition).guard;
-        let mut text = if self.spelling == self.net.source.spelling {
-            self.guard_text(transition)
-        } else {
-            self.printer().formula(guard)
-        };
+        let mut text = self.guard_text(transition);
+        // No alternative can stand beside YAPNE's `pre:` and `post:` together.
+        let needs_infix = *otherwise != Formula::FALSE && is_labelled(&text);
+        if needs_infix || self.spelling != self.net.source.spelling {
+            text = self.printer().formula(guard);
+        }
         if *also != Formula::TRUE {
             text = self.conjunction(text.trim(), transition, also, is_possible);
         }
         let added = self.printer().formula(otherwise);
         match (otherwise, self.spelling) {
             (Formula::Constant(false), _) => text,
-            // A prime may be all that says that the transition writes a variable.
-            (Formula::Constant(true), _) if guard.variables(crate::model::Time::New).is_empty() => added,
+            (Formula::Constant(true), _) => trivial_guard(self.spelling).to_owned(),
             _ if *guard == Formula::FALSE && !text.contains('\'') => added,
             _ if guard.variables(crate::model::Time::New).is_empty()
                 && !is_possible(&Formula::all([guard.clone(), otherwise.clone().negated()])) =>
             {
                 added
+            }
+            // Where the old guard is undefined, the evaluation would never get to an alternative after it.
+            _ if self.net.transition(transition).origin.may_be_undefined => {
+                format!("{added} || {}", operand(text.trim(), Binary::Or))
             }
             (Formula::And(_), Spelling::Primes | Spelling::UnprimedWrites) | (_, Spelling::DecisionRules) => {
                 format!("{} || ({added})", text.trim())
@@ -287,7 +311,10 @@ impl<'n> Editor<'n> {
         {
             let old: Vec<&str> =
                 if before.contains('"') { vec![before] } else { before.split("||").map(str::trim).collect() };
-            if old.len() == guard.disjuncts().len() && old.len() * alternatives.len() <= MAX_ALTERNATIVES {
+            let can_split = !self.net.transition(transition).origin.may_be_undefined
+                && old.len() == guard.disjuncts().len()
+                && old.iter().all(|text| is_trivial(text) || stands_alone(text, Binary::And));
+            if can_split && old.len() * alternatives.len() <= MAX_ALTERNATIVES {
                 let mut products = Vec::new();
                 for (text, formula) in old.into_iter().zip(guard.disjuncts()) {
                     let mut fits = |other: Formula| is_possible(&Formula::all([formula.clone(), other]));
@@ -326,7 +353,7 @@ impl<'n> Editor<'n> {
         if before.starts_with("pre: ") {
             return format!("{before} | pre: {added}");
         }
-        if is_trivial(before) { added } else { format!("{} && {}", operand(before), operand(&added)) }
+        if is_trivial(before) { added } else { format!("{} && {}", operand(before, Binary::And), operand(&added, Binary::And)) }
     }
 
     /// Removes a transition with its arcs.
@@ -396,23 +423,32 @@ fn ascii(xml: &str) -> String {
     xml.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
 }
 
-/// The text as an operand of `&&`: in parentheses, unless it plainly has no alternatives at its top.
-fn operand(text: &str) -> String {
-    let mut depth = 0_isize;
-    let mut in_string = false;
-    let mut top = String::new();
-    for c in text.chars() {
-        in_string ^= c == '"';
-        depth += if in_string { 0 } else { isize::from(c == '(') - isize::from(c == ')') };
-        top.extend((depth == 0 && !in_string).then_some(c.to_ascii_lowercase()));
-    }
-    let has_alternatives = top.contains('|')
-        || top.split(|c: char| !c.is_alphabetic()).any(|word| ["or", "not"].contains(&word));
-    if has_alternatives || text.contains('\\') { format!("({text})") } else { text.to_owned() }
+/// Whether `text` keeps its meaning between two `&&`, or two `||`, without parentheses.
+fn stands_alone(text: &str, connective: Binary) -> bool {
+    let symbol = if connective == Binary::And { "&&" } else { "||" };
+    let probe = format!("true {symbol} {text} {symbol} true");
+    parse_guard(&probe).is_ok_and(|tree| {
+        let operands = tree.chain(tree.root(), connective);
+        let is_probe = |id: &NodeId| matches!(tree.node(*id), Node::Bool(_));
+        operands.len() > 2 && operands.first().is_some_and(is_probe) && operands.last().is_some_and(is_probe)
+    })
 }
 
-fn is_trivial(guard: &str) -> bool {
-    guard.is_empty() || guard.eq_ignore_ascii_case("true")
+fn operand(text: &str, connective: Binary) -> String {
+    if stands_alone(text, connective) { text.to_owned() } else { format!("({text})") }
+}
+
+fn is_labelled(guard: &str) -> bool {
+    guard.contains("post:") || guard.trim_start().starts_with("pre: ")
+}
+
+/// The guard that allows everything. Among pm4py's decision rules, `true` would change how the others are read.
+pub(crate) fn trivial_guard(spelling: Spelling) -> &'static str {
+    if spelling == Spelling::DecisionRules { "()" } else { "true" }
+}
+
+pub(crate) fn is_trivial(guard: &str) -> bool {
+    ["", "()", "true"].iter().any(|text| guard.trim().eq_ignore_ascii_case(text))
 }
 
 fn and(old: &str, new: &str) -> String {

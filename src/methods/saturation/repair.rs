@@ -6,7 +6,7 @@
 use super::space::Space;
 use crate::base::limits::Limited;
 use crate::methods::synthesis::{Split, no_start};
-use crate::methods::{Evidence, Goal, Loss, Prescription};
+use crate::methods::{Evidence, Goal, RunDifference, Prescription};
 use crate::model::{Formula, PlaceId, Time, TransitionId};
 use crate::sets::{Direction, EventsId, MoveId, Set};
 
@@ -61,9 +61,9 @@ impl Space<'_> {
                 let firing = self.engine.diagrams()?.connecting(events, kept, safe)?;
                 let is_dead = net.transition_ids().map(|id| firing.binary_search(&id).is_err()).collect();
                 let loss = if round == 0 && !self.refuses_a_finish(all, kept, outside)? {
-                    Loss::None
+                    RunDifference::None
                 } else {
-                    Loss::Possible
+                    RunDifference::Possible
                 };
                 return Ok(Evidence::Repair(Prescription { conditions, is_dead, loss }));
             }

@@ -1,6 +1,6 @@
 //! New guards for some transitions: as near to the old ones as the safe sets allow.
 
-use super::Split;
+use super::split::{Split, safe_when_unset};
 use super::supervisor::{Supervisor, with_relation};
 use crate::base::limits::Limited;
 use crate::model::{Formula, Sort, Time, TransitionId};
@@ -184,7 +184,7 @@ impl Draft<'_> {
             let otherwise = if engine.sets.is_empty(added)? {
                 Formula::FALSE
             } else {
-                alternative(engine, transition, added, refused)?
+                safe_when_unset(engine.net, &Formula::TRUE, alternative(engine, transition, added, refused)?)
             };
             if also != Formula::TRUE || otherwise != Formula::FALSE {
                 guards.push(NewGuard { transition, also, otherwise });
@@ -202,7 +202,7 @@ fn alternative(
     refused: Set,
 ) -> Limited<Formula> {
     let net = engine.net;
-    let plain = Split::new(engine, transition, added, refused)?.condition(engine, transition)?;
+    let plain = Split::new(engine, transition, added, refused)?.separating(engine, transition)?;
     if net.assumptions().is_empty() {
         return Ok(plain);
     }
@@ -213,5 +213,5 @@ fn alternative(
     let strings = engine.sets.exists(added, &others)?;
     let Some(named) = engine.sets.describe(strings, Set::FULL, 64)? else { return Ok(plain) };
     let refused = engine.sets.and(refused, strings)?;
-    Ok(Formula::all([named, Split::new(engine, transition, added, refused)?.condition(engine, transition)?]))
+    Ok(Formula::all([named, Split::new(engine, transition, added, refused)?.separating(engine, transition)?]))
 }

@@ -13,7 +13,7 @@ pub(crate) use self::supervisor::{Freedom, Supervisor};
 
 use self::plan::{Dead, Horizon, Plan, Synthesis};
 use super::on_graph::can_finish;
-use super::{Agenda, Context, Evidence, Loss, Prescription, Question};
+use super::{Agenda, Context, Evidence, RunDifference, Prescription, Question};
 use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Reachability, Tracking, everything_at};
@@ -108,9 +108,9 @@ fn loss(
     reachability: &Reachability<CutOff>,
     plan: &Plan,
     conditions: &[Formula],
-) -> Limited<Loss> {
+) -> Limited<RunDifference> {
     let good = can_finish(context, reachability)?;
-    let mut loss = Loss::None;
+    let mut loss = RunDifference::None;
     let engine = &mut context.engine;
     for (source, transition, target) in
         reachability.graph.all_firings().filter(|firing| conditions[firing.1.index()] != Formula::TRUE)
@@ -121,7 +121,7 @@ fn loss(
         if !engine.sets.meets(before, plan.reach[source.index()])? {
             continue;
         }
-        loss = Loss::Possible;
+        loss = RunDifference::Possible;
         // The condition may name variables that the reachability does not track.
         let tracked = reachability.tracking(engine, Tracking::All)?;
         let Some((run, end)) =
@@ -134,7 +134,7 @@ fn loss(
         if let Some(finished) =
             tracked.continued(engine, &run, end, &everything_at(reachability.graph.finals()))?
         {
-            return Ok(Loss::Shown(finished, run.segments.len()));
+            return Ok(RunDifference::Shown(finished, run.segments.len()));
         }
     }
     Ok(loss)

@@ -29,12 +29,18 @@ impl Split {
         Ok(Self { kept, refused, wanted: engine.sets.not(refused)? })
     }
 
-    /// The shortest condition found that the kept firings meet and the refused ones do not.
+    /// What to add after the guard, so that the kept firings meet both and the refused ones do not.
     pub(in crate::methods) fn condition(
         &self,
         engine: &mut Engine<'_>,
         transition: TransitionId,
     ) -> Limited<Formula> {
+        let separating = self.separating(engine, transition)?;
+        Ok(safe_when_unset(engine.net, &engine.net.transition(transition).guard, separating))
+    }
+
+    /// The shortest formula found that the kept firings meet and the refused ones do not.
+    pub(super) fn separating(&self, engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Formula> {
         if engine.sets.is_empty(self.refused)? {
             return Ok(Formula::TRUE);
         }
@@ -62,12 +68,13 @@ impl Split {
         }
         let best = best.ok_or_else(|| Stop::Internal("a condition has no formula".to_owned()))?;
         let plain = without_remainders(&mut *engine.sets, &best, care).expressible()?.flatten();
-        Ok(safe_when_unset(engine.net, transition, plain.unwrap_or(best)))
+        Ok(plain.unwrap_or(best))
     }
 }
 
-/// Under `--init unset`, a condition that reads an unset variable would block its transition.
-fn safe_when_unset(net: &Net, transition: TransitionId, mut condition: Formula) -> Formula {
+/// Under `--init unset`, a condition that reads an unset variable would block its transition. `known` holds wherever
+/// the condition is evaluated.
+pub(super) fn safe_when_unset(net: &Net, known: &Formula, mut condition: Formula) -> Formula {
     if !net.source.blocks_unset_reads {
         return condition;
     }
@@ -75,7 +82,7 @@ fn safe_when_unset(net: &Net, transition: TransitionId, mut condition: Formula) 
         let Some(variable) = net.variable(flag).null_of else { continue };
         let Start::Default(default) = &net.variable(variable).start else { continue };
         let is_unset = Formula::Flag(flag.at(Time::Old));
-        let is_required = net.transition(transition).guard.conjuncts().contains(&is_unset.clone().negated());
+        let is_required = known.conjuncts().contains(&is_unset.clone().negated());
         if !is_required && condition.variables(Time::Old).contains(&variable) {
             let while_unset = condition.with_value(variable.at(Time::Old), default);
             condition = if while_unset == Formula::TRUE {

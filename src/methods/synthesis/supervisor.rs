@@ -94,6 +94,11 @@ impl Supervisor {
         Ok(supervisor)
     }
 
+    /// Whether its graph is whole, and not just a beginning.
+    pub(crate) fn has_all_markings(&self) -> bool {
+        self.graph.frontier.is_empty()
+    }
+
     /// The firings of `step` from these sets, at all markings where `transition` has its tokens.
     pub(super) fn firings(
         &self,

@@ -1,10 +1,10 @@
 //! Repairs as text.
 
 use super::{FAINT, Layout, PLAIN, Page, STRONG, style_of};
-use crate::analysis::{Advice, Direction, GuardChange, Repair, RepairOutcome, Soundness, Strategy};
+use crate::analysis::{Advice, Direction, Failure, GuardChange, Repair, RepairOutcome, Soundness, Strategy};
 use crate::base::outcome::Outcome;
 use crate::base::text::{abridged, counted, listed, shortened};
-use crate::methods::Loss;
+use crate::methods::RunDifference;
 use crate::model::{Formula, Net, TransitionId};
 use crate::report::wording::{Story, change_phrase, transition_name};
 
@@ -17,14 +17,18 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
         }
         RepairOutcome::Unchanged => (Outcome::Holds, "ALREADY SOUND"),
         RepairOutcome::Repaired => (Outcome::Holds, "REPAIRED"),
+        RepairOutcome::Impossible if matches!(repair.result, Err(Failure::NotFound(_))) => {
+            (Outcome::Fails, "NO REPAIR FOUND")
+        }
         RepairOutcome::Impossible => (Outcome::Fails, "CANNOT BE REPAIRED"),
         RepairOutcome::Unknown => (Outcome::Unknown, "UNKNOWN"),
     };
     page.line(&[(STRONG, net.file()), (PLAIN, ": "), (style_of(outcome), word)]);
+    page.assumptions(net);
     let edits = match &repair.result {
         Ok(edits) => edits,
-        Err((_, reason)) => {
-            page.plain(&format!("  {reason}"));
+        Err(failure) => {
+            page.plain(&format!("  {}", failure.reason()));
             return page.text;
         }
     };
@@ -40,7 +44,9 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
             ("before", shortened(before, 200).into_owned()),
             (
                 "after",
-                if change.direction == Direction::Tightened {
+                if change.removes_guard() {
+                    "no guard".into()
+                } else if change.direction == Direction::Tightened {
                     shortened(change.after, 200)
                 } else {
                     abridged(change.after, 300)
@@ -86,11 +92,11 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
             listed(edits.pinned_strings.iter().map(|&id| &net.variable(id).name), 12)
         ));
     }
-    if let Loss::Shown(run, position) = &edits.loss {
+    if let RunDifference::Shown(run, position) = &edits.loss {
         let arrow = Some((*position, "no longer allowed".to_owned()));
         page.story(net, &Story { arrow, ..Story::plain("A run that is lost".to_owned(), run, None) });
     }
-    if let Some((run, position)) = &edits.gain {
+    if let RunDifference::Shown(run, position) = &edits.gain {
         let arrow = Some((*position, "now allowed".to_owned()));
         page.story(net, &Story { arrow, ..Story::plain("A run that is added".to_owned(), run, None) });
     }
@@ -116,23 +122,29 @@ impl Page {
             (_, true) => " (proved to be the fewest)",
             _ => " (not proved to be the fewest)",
         };
+        let least_removed =
+            if edits.changes.is_empty() && !repair.is_least() { " (not proved to be the fewest)" } else { "" };
         let places = if edits.removed_places.is_empty() {
             String::new()
         } else {
             format!(", with {}", counted(edits.removed_places.len(), "place"))
         };
         self.remark(&format!(
-            "{} changed{least}, {} removed{places}",
+            "{} changed{least}, {} removed{least_removed}{places}",
             amount(edits.changes.len(), "guard"),
             amount(edits.removed.len(), "transition")
         ));
         let lost = match edits.loss {
-            Loss::None => "every run that could finish is kept",
-            Loss::Possible => "some runs that could finish may be lost",
-            Loss::Shown(..) => "some runs that could finish are lost",
+            RunDifference::None => "every run that could finish is kept",
+            RunDifference::Possible => "some runs that could finish may be lost",
+            RunDifference::Shown(..) => "some runs that could finish are lost",
         };
-        let adds = edits.changes.iter().any(|change| change.direction != Direction::Tightened);
-        self.remark(&format!("{lost}, and {}", if adds { "some are added" } else { "none is added" }));
+        let added = match edits.gain {
+            RunDifference::None => "none is added",
+            RunDifference::Possible => "some may be added",
+            RunDifference::Shown(..) => "some are added",
+        };
+        self.remark(&format!("{lost}, and {added}"));
         if let Some((stuck, freed)) = edits.freed {
             self.remark(&format!(
                 "no finished or open case of the log is lost, and {freed} of its {} can go on",

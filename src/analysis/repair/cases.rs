@@ -1,0 +1,34 @@
+//! What a repair does to the cases of a log.
+
+use crate::analysis::evidence::log::{self, CaseClass, LogReplay};
+use crate::base::error::Error;
+use crate::base::outcome::Outcome;
+use crate::methods::Options;
+use crate::model::Net;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Balance {
+    /// Those that were finished or open, and now are less.
+    pub(super) lost: usize,
+    /// Those that were stuck and now deviate, and those that are now finished or open.
+    pub(super) refused: usize,
+    pub(super) freed: usize,
+}
+
+pub(super) fn balance(before: &LogReplay, repaired: &Net, options: &Options) -> Result<Balance, Error> {
+    let mut balance = Balance::default();
+    let Some(log) = &options.log else { return Ok(balance) };
+    let known = if repaired.assumptions().is_empty() { Outcome::Holds } else { Outcome::Unknown };
+    let after = log::replay(repaired.as_drawn(), log, options, known)?;
+    for (index, old) in before.cases().iter().enumerate() {
+        match (old.class, after.cases().get(index).map_or(CaseClass::Undecided, |new| new.class)) {
+            (CaseClass::Finished, CaseClass::Finished)
+            | (CaseClass::Open, CaseClass::Finished | CaseClass::Open) => {}
+            (CaseClass::Finished | CaseClass::Open, _) => balance.lost += 1,
+            (CaseClass::Stuck, CaseClass::Finished | CaseClass::Open) => balance.freed += 1,
+            (CaseClass::Stuck, CaseClass::Deviating) => balance.refused += 1,
+            _ => {}
+        }
+    }
+    Ok(balance)
+}

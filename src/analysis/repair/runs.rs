@@ -1,0 +1,93 @@
+//! The runs that one net has and another refuses, where the two differ in their guards only.
+
+use std::sync::Arc;
+
+use super::inclusion::Inclusion;
+use crate::base::limits::{Expressible, Limited};
+use crate::base::outcome::Outcome;
+use crate::methods::{Agenda, Context, Goal, Options, Question, Role, RunDifference, Scheduler};
+use crate::model::{
+    Formula, Net, Run, Segment, Sort, Start, Time, TransitionId, Value, Variable, VariableId,
+};
+use crate::sets::Scope;
+
+const WORK: u64 = 3_000_000;
+
+/// Whether a run of `net` has a step that `other` refuses, and then meets `end`. The `dead` transitions fire in none.
+pub(super) fn difference(
+    context: &Context<'_>,
+    (net, other): (&Net, &Net),
+    dead: &[bool],
+    end: Formula,
+) -> Limited<RunDifference> {
+    let mut inclusion = Inclusion::new(context.net, &context.budget);
+    let mut changed = Vec::new();
+    for id in net.transition_ids().filter(|id| dead.get(id.index()) != Some(&true)) {
+        if !inclusion.is_proved(id, &net.transition(id).guard, &other.transition(id).guard)? {
+            changed.push(id);
+        }
+    }
+    if changed.is_empty() { Ok(RunDifference::None) } else { searched(context, (net, other), &changed, end) }
+}
+
+/// Adds a flag to `net` that a refused step sets, and asks whether it can be set at the `end`.
+fn searched(
+    context: &Context<'_>,
+    (net, other): (&Net, &Net),
+    changed: &[TransitionId],
+    end: Formula,
+) -> Limited<RunDifference> {
+    let mut watched = net.clone();
+    let flag = VariableId::new(net.variables.len());
+    watched.variables.push(Variable {
+        start: Start::Given(Value::Boolean(false)),
+        ..Variable::new("differs", Sort::Boolean)
+    });
+    for &id in changed {
+        let transition = &mut watched.transitions[id.index()];
+        let differs =
+            Formula::any([Formula::Flag(flag.at(Time::Old)), other.transition(id).guard.clone().negated()]);
+        let sets_flag = Formula::iff(Formula::Flag(flag.at(Time::New)), differs);
+        transition.set_guard(Formula::all([transition.guard.clone(), sets_flag]));
+        transition.writes.push(flag);
+    }
+    let options = Options { trace: None, ..context.options.clone() };
+    let Ok(watched_context) = Context::new(&watched, Scope::Reachable, &options, &context.budget) else {
+        return Ok(RunDifference::Possible);
+    };
+    let mut scheduler = Scheduler::new(watched_context);
+    let mut agenda = Agenda::new();
+    let goal = Goal::Condition(Arc::new(Formula::all([Formula::Flag(flag.at(Time::Old)), end])));
+    let id = agenda.ask_for_run(Question::Reaches(goal), Role::Requested);
+    let find = || {
+        scheduler.settle(&mut agenda);
+        scheduler.evidence(&mut agenda, id).into_run(&mut scheduler.context.engine)
+    };
+    let run = context.budget.within(WORK, find).expressible()?.flatten().flatten();
+    Ok(match (agenda.outcome(id), run.and_then(without_flag)) {
+        (Outcome::Fails, _) => RunDifference::None,
+        (Outcome::Holds, Some((run, position))) => RunDifference::Shown(run, position),
+        _ => RunDifference::Possible,
+    })
+}
+
+fn without_flag(mut run: Run) -> Option<(Run, usize)> {
+    let has_differed =
+        |segment: &Segment| segment.end().is_some_and(|end| end.values.last() == Some(&Value::Boolean(true)));
+    let position = run.segments.iter().position(has_differed)? + 1;
+    run.initial.values.pop();
+    for segment in &mut run.segments {
+        let steps = match segment {
+            Segment::Step(step) => std::slice::from_mut(step),
+            Segment::Repeat { increments, steps, .. } => {
+                increments.pop();
+                steps
+            }
+        };
+        for step in steps {
+            step.after.values.pop();
+        }
+    }
+    Some((run, position))
+}
+
