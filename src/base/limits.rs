@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use super::memory::{Excess, MemoryWatch};
+
 /// Bytes of one input file, also after it is unzipped.
 pub(crate) const MAX_FILE_BYTES: usize = 128 << 20;
 /// Bytes of one line or tag of an event log.
@@ -32,6 +34,8 @@ pub(crate) const MAX_CASES: i64 = 100_000;
 pub(crate) const LEAST_TIME: Duration = Duration::from_millis(500);
 /// Small enough that the clock is seen in time where one unit of work is a pass over a huge net.
 const WORK_BETWEEN_LOOKS: u64 = 256;
+/// Asking the system takes microseconds, and this much work allocates a few megabytes at most.
+const WORK_BETWEEN_MEMORY_CHECKS: u64 = 1 << 15;
 
 /// Runs `work` on a stack that the limits above cannot exhaust. Untouched pages cost nothing.
 pub(crate) fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
@@ -47,10 +51,13 @@ pub(crate) enum Stop {
     Markings(usize),
     #[error("the memory limit of {0} MB was reached (--max-memory)")]
     Memory(usize),
+    #[error("the system lets this process have only {0} MB of memory")]
+    SystemMemory(usize),
     #[error("a place would hold more than 2^63 tokens")]
     Tokens,
-    #[error("tokens can pile up without end, and the guards were not found to stop that")]
-    Unbounded,
+    /// With the name of a place.
+    #[error("tokens can pile up without end on `{0}`, and the guards were not found to stop that")]
+    Unbounded(String),
     #[error("the caller cancelled it")]
     Cancelled,
     /// Seen only by whoever set the allowance.
@@ -75,7 +82,11 @@ impl Stop {
 
     /// Whether a graph or table got too large, so that a smaller one may still be built.
     pub(crate) fn is_about_size(&self) -> bool {
-        matches!(self, Self::Unbounded | Self::Markings(_) | Self::Memory(_) | Self::Tokens)
+        matches!(self, Self::Unbounded(_) | Self::Markings(_) | Self::Tokens) || self.is_about_memory()
+    }
+
+    pub(crate) fn is_about_memory(&self) -> bool {
+        matches!(self, Self::Memory(_) | Self::SystemMemory(_))
     }
 }
 
@@ -149,6 +160,8 @@ pub(crate) struct Budget {
     timeout: Option<Duration>,
     started: Cell<Instant>,
     megabytes: usize,
+    memory: MemoryWatch,
+    next_memory_check: Cell<u64>,
     work: Cell<u64>,
     next_look: Cell<u64>,
     allowed_work: Cell<u64>,
@@ -165,6 +178,8 @@ impl Budget {
             timeout,
             started,
             megabytes,
+            memory: MemoryWatch::default(),
+            next_memory_check: Cell::new(WORK_BETWEEN_MEMORY_CHECKS),
             work: Cell::new(0),
             next_look: Cell::new(0),
             allowed_work: Cell::new(u64::MAX),
@@ -176,6 +191,11 @@ impl Budget {
 
     pub(crate) fn timed(timeout: Option<Duration>) -> Self {
         Self::new(timeout, usize::MAX, None)
+    }
+
+    /// Makes the memory limit hold for the whole process, and not just for each table.
+    pub(crate) fn for_whole_process(self) -> Self {
+        Self { memory: MemoryWatch::with_limit(self.megabytes), ..self }
     }
 
     pub(crate) fn cancelled_by(mut self, cancellation: Option<Cancellation>) -> Self {
@@ -251,7 +271,19 @@ impl Budget {
         }
         self.time_left()?;
         self.next_look.set(self.work.get() + WORK_BETWEEN_LOOKS);
+        if self.work.get() >= self.next_memory_check.get() {
+            self.check_memory()?;
+        }
         if self.is_spent() { Err(Stop::Allowance) } else { Ok(()) }
+    }
+
+    fn check_memory(&self) -> Limited<()> {
+        self.next_memory_check.set(self.work.get() + WORK_BETWEEN_MEMORY_CHECKS);
+        match self.memory.check() {
+            None => Ok(()),
+            Some(Excess::Requested) => Err(Stop::Memory(self.megabytes)),
+            Some(Excess::System { megabytes }) => Err(Stop::SystemMemory(megabytes)),
+        }
     }
 
     /// What is left of the time limit, if there is one.
@@ -265,6 +297,7 @@ impl Budget {
 
     /// Refuses a table that has grown to `bytes`.
     pub(crate) fn hold(&self, bytes: usize) -> Limited<()> {
+        self.memory.note_table(bytes);
         if bytes >> 20 >= self.megabytes { Err(Stop::Memory(self.megabytes)) } else { Ok(()) }
     }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod error;
 pub(crate) mod limits;
+mod memory;
 pub(crate) mod note;
 pub(crate) mod number;
 pub(crate) mod outcome;

@@ -47,6 +47,7 @@ impl Settings {
             timeout: Some(shared.timeout),
             max_markings: shared.max_markings.map(usize::from),
             max_megabytes: shared.max_memory,
+            owns_process: true,
             reduction: if shared.no_reduction { Reduction::Never } else { Reduction::WhenLarge },
             algorithm: shared.algorithm.into(),
             backend: shared.backend.into(),

@@ -189,7 +189,7 @@ impl<'n> MarkingGraphs<'n> {
         match &self.whole {
             Progress::Done(graph) if graph.edges.has_cycle() => Some(Shape::Cyclic),
             Progress::Done(_) => Some(Shape::Acyclic),
-            Progress::Impossible(Stop::Unbounded) => Some(Shape::Unbounded),
+            Progress::Impossible(Stop::Unbounded(_)) => Some(Shape::Unbounded),
             _ => None,
         }
     }

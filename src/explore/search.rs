@@ -67,7 +67,10 @@ impl Growth {
             for old in alike.map(|record| record.vertex) {
                 let is_covered = store.entries(old).all(|(place, tokens)| game.tokens(place) >= tokens);
                 if is_covered && store.entries(old).filter(is_limited).eq(on_limited()) {
-                    return Err(Stop::Unbounded);
+                    let before: Marking = store.entries(old).collect();
+                    let grown = game.marked().iter().find(|&&(place, tokens)| tokens > before.tokens(place));
+                    let name = grown.map(|&(place, _)| game.net.place(place).name.clone());
+                    return Err(Stop::Unbounded(name.unwrap_or_default()));
                 }
             }
         }

@@ -54,6 +54,8 @@ pub struct Options {
     pub trace: Option<Arc<Trace>>,
     /// Cases to replay beside a soundness verdict, and for a repair to keep. They never change a verdict.
     pub log: Option<EventLog>,
+    /// Whether `max_megabytes` also bounds the whole process, which only the command can know to be ours.
+    pub(crate) owns_process: bool,
 }
 
 impl Default for Options {
@@ -73,14 +75,16 @@ impl Default for Options {
             methods: None,
             trace: None,
             log: None,
+            owns_process: false,
         }
     }
 }
 
 impl Options {
     pub(crate) fn budget(&self) -> Budget {
-        Budget::new(self.timeout, self.max_megabytes, self.progress.clone())
-            .cancelled_by(self.cancellation.clone())
+        let budget = Budget::new(self.timeout, self.max_megabytes, self.progress.clone())
+            .cancelled_by(self.cancellation.clone());
+        if self.owns_process { budget.for_whole_process() } else { budget }
     }
 
     pub(super) fn allows(&self, method: Method) -> bool {

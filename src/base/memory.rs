@@ -1,0 +1,132 @@
+//! The memory of the whole process, against `--max-memory` and the limits that the system sets.
+//!
+//! Each large table also reports its own size, which is repeatable. Only the process shows what they take together.
+
+use std::cell::Cell;
+
+/// Address space for a further thread, with its deep stack and its heap.
+const RESERVED_ADDRESS_SPACE: usize = 384 << 20;
+/// Where Linux states the limit of a container, in versions 2 and 1 of its control groups.
+const CONTAINER_LIMITS: [&str; 2] =
+    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+
+/// A limit that the process is about to pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Excess {
+    Requested,
+    System { megabytes: usize },
+}
+
+/// In bytes.
+#[derive(Clone, Copy, Debug)]
+struct Usage {
+    resident: usize,
+    mapped: usize,
+}
+
+/// In bytes.
+#[derive(Clone, Copy, Debug, Default)]
+struct SystemLimits {
+    resident: Option<usize>,
+    mapped: Option<usize>,
+}
+
+impl SystemLimits {
+    fn read() -> Self {
+        let stated = |path: &str| std::fs::read_to_string(path).ok()?.trim().parse().ok();
+        Self { resident: CONTAINER_LIMITS.into_iter().find_map(stated), mapped: address_space_limit() }
+    }
+}
+
+#[cfg(unix)]
+fn address_space_limit() -> Option<usize> {
+    rustix::process::getrlimit(rustix::process::Resource::As).current?.try_into().ok()
+}
+
+#[cfg(not(unix))]
+fn address_space_limit() -> Option<usize> {
+    None
+}
+
+#[derive(Debug, Default)]
+pub(super) struct MemoryWatch {
+    /// Bytes. A library shares its process with the caller's data, so only the command sets this.
+    requested: Option<usize>,
+    system: Cell<Option<SystemLimits>>,
+    /// The most that was resident at any check.
+    peak: Cell<usize>,
+    /// The largest table that has reported its size since the last check.
+    growing_table: Cell<usize>,
+}
+
+impl MemoryWatch {
+    pub(super) fn with_limit(megabytes: usize) -> Self {
+        Self { requested: Some(megabytes.saturating_mul(1 << 20)), ..Self::default() }
+    }
+
+    #[inline]
+    pub(super) fn note_table(&self, bytes: usize) {
+        self.growing_table.set(self.growing_table.get().max(bytes));
+    }
+
+    pub(super) fn check(&self) -> Option<Excess> {
+        let stats = memory_stats::memory_stats()?;
+        let system = self.system.get().unwrap_or_else(SystemLimits::read);
+        self.system.set(Some(system));
+        self.excess(Usage { resident: stats.physical_mem, mapped: stats.virtual_mem }, system)
+    }
+
+    /// A full table doubles at once, so there must be room for that.
+    fn excess(&self, usage: Usage, system: SystemLimits) -> Option<Excess> {
+        let table = self.growing_table.take();
+        let peak = self.peak.replace(usage.resident.max(self.peak.get()));
+        let is_over = |limit: &usize| {
+            // The allocator keeps memory that was freed. Using it again takes no more.
+            let is_reused = usage.resident <= peak && usage.resident + table / 2 < *limit;
+            usage.resident + table.max(limit / 16) >= *limit && !is_reused
+        };
+        let lacks_addresses = |limit: &usize| usage.mapped + 2 * table + RESERVED_ADDRESS_SPACE >= *limit;
+        if self.requested.as_ref().is_some_and(is_over) {
+            return Some(Excess::Requested);
+        }
+        let limit = system.resident.filter(is_over).or(system.mapped.filter(lacks_addresses))?;
+        Some(Excess::System { megabytes: limit >> 20 })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MB: usize = 1 << 20;
+
+    fn resident(megabytes: usize) -> Usage {
+        Usage { resident: megabytes * MB, mapped: 0 }
+    }
+
+    #[test]
+    fn a_table_must_have_room_to_double() {
+        let watch = MemoryWatch::with_limit(256);
+        assert_eq!(watch.excess(resident(150), SystemLimits::default()), None);
+        watch.note_table(110 * MB);
+        assert_eq!(watch.excess(resident(151), SystemLimits::default()), Some(Excess::Requested));
+    }
+
+    #[test]
+    fn memory_that_is_used_again_is_no_excess() {
+        let watch = MemoryWatch::with_limit(256);
+        assert_eq!(watch.excess(resident(245), SystemLimits::default()), Some(Excess::Requested));
+        assert_eq!(watch.excess(resident(245), SystemLimits::default()), None);
+        assert_eq!(watch.excess(resident(246), SystemLimits::default()), Some(Excess::Requested));
+    }
+
+    #[test]
+    fn the_limits_of_the_system_hold_without_a_request() {
+        let watch = MemoryWatch::default();
+        let system = SystemLimits { resident: Some(512 * MB), mapped: Some(2048 * MB) };
+        assert_eq!(watch.excess(resident(100), system), None);
+        assert_eq!(watch.excess(resident(500), system), Some(Excess::System { megabytes: 512 }));
+        let mapped = Usage { resident: 0, mapped: 1700 * MB };
+        assert_eq!(watch.excess(mapped, system), Some(Excess::System { megabytes: 2048 }));
+    }
+}
