@@ -69,7 +69,7 @@ impl<'n> Procedure<'n> for Samples {
 }
 
 /// A linear formula that implies `formula`.
-fn pinned(net: &Net, formula: &Formula, effort: Effort, budget: &Budget) -> Limited<Formula> {
+pub(super) fn pinned(net: &Net, formula: &Formula, effort: Effort, budget: &Budget) -> Limited<Formula> {
     let Some(innermost) = formula.products().pop() else { return Ok(formula.clone()) };
     let Some([first, second]) = innermost.operands() else { return Ok(Formula::FALSE) };
     let is_swapped = matches!(innermost, Part::Product(_))

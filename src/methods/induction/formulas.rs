@@ -14,10 +14,16 @@ use crate::sets::{Direction, Set};
 pub(super) struct Evaluation<'a, 'd> {
     pub(super) prover: &'a mut Prover<'d>,
     pub(super) logic: &'a mut Logic,
-    pub(super) known: FxHashMap<StateId, Bounds>,
+    known: FxHashMap<StateId, Bounds>,
+    /// Per `E` formula: its automaton, and where the conditions of that surely hold.
+    pub(super) automata: FxHashMap<StateId, (Rc<Nfa>, Conditions)>,
 }
 
-impl Evaluation<'_, '_> {
+impl<'a, 'd> Evaluation<'a, 'd> {
+    pub(super) fn new(prover: &'a mut Prover<'d>, logic: &'a mut Logic) -> Self {
+        Self { prover, logic, known: FxHashMap::default(), automata: FxHashMap::default() }
+    }
+
     pub(super) fn bounds(&mut self, formula: StateId) -> Limited<Bounds> {
         if let Some(known) = self.known.get(&formula) {
             return Ok(known.clone());
@@ -39,13 +45,13 @@ impl Evaluation<'_, '_> {
             State::Or(a, b) => {
                 combined(&self.bounds(a)?, &self.bounds(b)?, |a, b| self.prover.engine.sets.or(a, b))?
             }
-            State::Exists(path, runs) => self.exists(path, runs)?,
+            State::Exists(path, runs) => self.exists(formula, path, runs)?,
         };
         self.known.insert(formula, bounds.clone());
         Ok(bounds)
     }
 
-    fn exists(&mut self, path: PathId, runs: Runs) -> Limited<Bounds> {
+    fn exists(&mut self, formula: StateId, path: PathId, runs: Runs) -> Limited<Bounds> {
         let nfa = Rc::new(Nfa::new(self.logic, path, runs, &self.prover.engine.budget)?);
         let (mut sure, mut possible) = (Conditions::default(), Conditions::default());
         for condition in nfa.conditions() {
@@ -60,6 +66,7 @@ impl Evaluation<'_, '_> {
         let (product, within, seeds) =
             if sure == possible { (product, within, under.clone()) } else { self.product(&nfa, &possible)? };
         let over = self.prover.enclosure(&product.flow, Direction::Backward, &within, seeds)?;
+        self.automata.insert(formula, (nfa, sure));
         Ok(Bounds { under: under[..markings].into(), over: over[..markings].into() })
     }
 

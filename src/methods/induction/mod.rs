@@ -15,6 +15,7 @@ mod prover;
 mod ranking;
 mod stuck;
 mod widening;
+mod witness;
 
 pub(crate) use self::certificate::{Claim, certificate};
 use self::formulas::Evaluation;
@@ -22,7 +23,7 @@ use self::prover::{Prover, prepared};
 use self::ranking::Attractor;
 use super::method::{Procedure, Prospect, Solver, Turn};
 use super::{Agenda, Context, Evidence, Goal, Method, Question, Sequel};
-use crate::base::limits::{Expressible, Limited};
+use crate::base::limits::{Expressible, Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Initially, StateId};
 use crate::explore::{Effort, Shape, Vertex};
@@ -91,7 +92,9 @@ impl<'n> Procedure<'n> for Induction {
                 Question::AlwaysFinishes => self.always_finishes(context, &mut prover),
                 Question::Reaches(goal) => reaches(&mut prover, goal, agenda.wants_run(*id)),
                 Question::FiresThen(transition, sequel) => fires_then(&mut prover, *transition, *sequel),
-                Question::Holds(formula, initially) => holds(context, &mut prover, *formula, *initially),
+                Question::Holds(formula, initially) => {
+                    holds(context, &mut prover, *formula, *initially, agenda.wants_run(*id))
+                }
                 _ => Ok(NOTHING),
             });
             match found.expressible()? {
@@ -183,23 +186,33 @@ fn holds(
     prover: &mut Prover<'_>,
     formula: StateId,
     initially: Initially,
+    wants_run: bool,
 ) -> Limited<Finding> {
     if !prover.is_whole() {
         return Ok(NOTHING);
     }
-    let bounds = Evaluation { prover, logic: &mut context.checker.logic, known: Default::default() }
-        .bounds(formula)?;
+    let mut evaluation = Evaluation::new(prover, &mut context.checker.logic);
+    let bounds = evaluation.bounds(formula)?;
+    let prover = &mut *evaluation.prover;
     let holding = bounds.under[Vertex::START.index()];
     let failing = prover.engine.sets.not(bounds.over[Vertex::START.index()])?;
     let (decisive, outcome, otherwise) = match initially {
         Initially::All => (failing, Outcome::Fails, holding),
         Initially::Some => (holding, Outcome::Holds, failing),
     };
-    Ok(if prover.may_start_in(decisive)? {
-        (outcome, Evidence::Unshown)
+    let outcome = if prover.may_start_in(decisive)? {
+        outcome
     } else if prover.engine.sets.includes(otherwise, prover.initial)? {
-        (outcome.negated(), Evidence::Unshown)
+        outcome.negated()
     } else {
-        NOTHING
-    })
+        return Ok(NOTHING);
+    };
+    // The answer is known, so it must not be lost to the end of the allowance.
+    let find = || evaluation.witness(formula, outcome == Outcome::Holds);
+    let run = if wants_run { context.budget.beyond_ceiling(find) } else { Ok(None) };
+    match run {
+        Err(stop @ Stop::Internal(_)) => Err(stop),
+        Ok(Some(run)) => Ok((outcome, Evidence::Run(run))),
+        _ => Ok((outcome, Evidence::Unshown)),
+    }
 }

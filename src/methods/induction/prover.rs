@@ -15,7 +15,7 @@ use crate::model::{Formula, Net, PlaceId, Run, Time};
 use crate::sets::{Direction, Engine, Set, Universe};
 
 /// The work that the search for a shortest run may take.
-const SEARCH_WORK: u64 = 60_000;
+pub(super) const SEARCH_WORK: u64 = 60_000;
 
 pub(super) struct Prover<'d> {
     pub(super) original: &'d Net,
