@@ -1,5 +1,7 @@
 //! Notes and warnings: what was assumed, and what looks suspicious.
 
+use indexmap::{IndexMap, IndexSet};
+
 /// How much attention a [`Note`] deserves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,7 +25,7 @@ impl Severity {
 macro_rules! note_codes {
     ($(#[doc = $doc:literal] $variant:ident = $code:literal, $severity:ident;)*) => {
         /// The stable kind of a [`Note`].
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum NoteCode {
             $(#[doc = $doc] $variant,)*
@@ -130,6 +132,12 @@ note_codes! {
     UnknownString = "unknown-string", Warning;
     /// ProM opens neither the input nor the file that was written.
     PromRefusesInput = "prom-refuses-input", Note;
+    /// A property was decided on the model, and not on the cases of the log.
+    LogNotJudged = "log-not-judged", Note;
+    /// A case can loop for ever. Properties speak only of runs that end.
+    EndlessLoop = "endless-loop", Note;
+    /// A run could show the result, but none was found.
+    NoWitness = "no-witness", Note;
 }
 
 /// Something that the user should know in order to trust a result.
@@ -138,12 +146,42 @@ note_codes! {
 pub struct Note {
     /// The stable kind.
     pub code: NoteCode,
-    /// One sentence for people.
+    /// One sentence for people, with a clause for each finding of this kind.
     pub message: String,
+    clauses: Vec<String>,
 }
 
 impl Note {
     pub(crate) fn new(code: NoteCode, message: impl Into<String>) -> Self {
-        Self { code, message: message.into() }
+        let message = message.into();
+        Self { code, clauses: vec![message.clone()], message }
+    }
+
+    /// The parts of the message, for a report that gives each a line.
+    pub(crate) fn clauses(&self) -> &[String] {
+        &self.clauses
+    }
+
+    /// What it says beyond the `known` notes, if anything.
+    #[cfg(feature = "cli")]
+    pub(crate) fn without(&self, known: &[Self]) -> Option<Self> {
+        let is_known = |clause: &String| {
+            known.iter().any(|note| note.code == self.code && note.clauses.contains(clause))
+        };
+        let fresh = self.clauses.iter().filter(|clause| !is_known(clause));
+        Self::one_per_kind(fresh.map(|clause| Self::new(self.code, clause))).pop()
+    }
+
+    /// Joins the notes of each kind, so that many of one kind do not hide the others.
+    pub(crate) fn one_per_kind(notes: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut kinds = IndexMap::<NoteCode, IndexSet<String>>::new();
+        for note in notes {
+            kinds.entry(note.code).or_default().extend(note.clauses);
+        }
+        let joined = |(code, clauses): (NoteCode, IndexSet<String>)| {
+            let clauses = Vec::from_iter(clauses);
+            Self { code, message: clauses.join("; "), clauses }
+        };
+        kinds.into_iter().map(joined).collect()
     }
 }

@@ -6,15 +6,22 @@ use fixedbitset::FixedBitSet;
 
 use crate::base::limits::{Budget, Limited};
 use crate::base::note::{Note, NoteCode};
-use crate::model::{Formula, Marking, Net, PlaceId, Start, Transition, Variable};
+use crate::base::number::Number;
+use crate::model::{Formula, Marking, Net, Part, PlaceId, Start, Sum, Time, Transition, Value, VariableId};
+use crate::syntax::Relation;
 
 pub(super) fn lints(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
-    let inputs = net.declared().iter().filter(|variable| variable.start == Start::Input).map(|variable| {
-        Note::new(
-            NoteCode::InputVariable,
-            format!("no transition writes `{}`, so it is an input and starts with any value", variable.name),
-        )
-    });
+    let inputs = net.declared().iter().filter(|variable| variable.start == Start::Input);
+    let inputs: Vec<String> = inputs.map(|variable| format!("`{}`", variable.name)).collect();
+    let inputs = match &inputs[..] {
+        [] => None,
+        [only] => Some(format!("no transition writes {only}, so it is an input and starts with any value")),
+        _ => Some(format!(
+            "no transition writes {}, so they are inputs and start with any values",
+            inputs.join(", ")
+        )),
+    };
+    let inputs = inputs.map(|message| Note::new(NoteCode::InputVariable, message));
     let has_guards = net.transitions.iter().any(|transition| transition.guard != Formula::TRUE);
     let no_guards = (!has_guards).then(|| Note::new(NoteCode::NoGuards, "no transition has a guard, so no data was checked; if the model has guards, export it as a Data Petri net"));
     Ok(no_guards
@@ -122,9 +129,12 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
             }
         }
     }
-    let note = |(variable, reader): (&Variable, Option<&Transition>)| {
-        let reader = reader?;
+    let note = |(id, reader): (VariableId, Option<&Transition>)| {
+        let (reader, variable) = (reader?, net.variable(id));
         let value = variable.start.value()?;
+        if !net.source.blocks_unset_reads && counts_up_from_zero(net, id) {
+            return None;
+        }
         let consequence = if net.source.blocks_unset_reads {
             "it cannot fire then".to_owned()
         } else {
@@ -136,5 +146,35 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
         );
         Some(Note::new(NoteCode::ReadBeforeWrite, message))
     };
-    Ok(net.variables.iter().zip(reader).filter_map(note).collect())
+    Ok(net.variable_ids().zip(reader).filter_map(note).collect())
+}
+
+/// Whether some transition adds to the variable, and the others that write it change it likewise or set it to zero.
+/// Its author then means it to start as zero.
+fn counts_up_from_zero(net: &Net, id: VariableId) -> bool {
+    let zero = Value::Number(Number::ZERO);
+    let reset = Formula::has_value(id.at(Time::New), &zero);
+    let mut counts_up = false;
+    for transition in net.transitions.iter().filter(|transition| transition.writes(id)) {
+        let mut is_counting = false;
+        transition.guard.visit_atoms(&mut |atom| {
+            let rises =
+                if let Formula::Compare(sum, relation) = atom { rises(id, sum, *relation) } else { None };
+            is_counting |= rises.is_some() || *atom == reset;
+            counts_up |= rises == Some(true);
+        });
+        if !is_counting {
+            return false;
+        }
+    }
+    counts_up && net.variable(id).start.value() == Some(&zero)
+}
+
+/// For a comparison that bounds `x' - x`: whether it makes `x` rise.
+fn rises(id: VariableId, sum: &Sum, relation: Relation) -> Option<bool> {
+    let factor = |time: Time| sum.parts.iter().find(|(_, part)| *part == Part::Variable(id.at(time)));
+    let ((new, _), (old, _)) = (factor(Time::New)?, factor(Time::Old)?);
+    let relation = if new.is_negative() { relation.mirrored() } else { relation };
+    let is_lower_bound = matches!(relation, Relation::Equal | Relation::Greater | Relation::AtLeast);
+    (*new == -old).then(|| is_lower_bound && !sum.constant.over(new).is_positive())
 }
