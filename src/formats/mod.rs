@@ -33,6 +33,7 @@ pub use recognition::ModelFormat;
 
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, MAX_FILE_BYTES, with_deep_stack};
+use crate::base::note::Note;
 use crate::model::Net;
 
 /// Reads a whole file, or standard input for `-`, up to the size limit.
@@ -110,7 +111,9 @@ impl Net {
         if options.assumptions.is_empty() {
             net.notes.extend(one_hot::notes(&net));
         }
+        net.notes = Note::one_per_kind(std::mem::take(&mut net.notes));
         assumptions::apply(&mut net, options, budget)?;
+        net.assumptions.texts.extend(options.choices());
         Ok(net)
     }
 }

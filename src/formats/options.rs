@@ -84,3 +84,49 @@ pub struct ReadOptions {
     /// A time limit for reading, which holds again for each property and each replay.
     pub timeout: Option<Duration>,
 }
+
+impl ReadOptions {
+    /// The options that change what the file means, each in words and as its flag. Assumptions are not among them.
+    pub(super) fn choices(&self) -> Vec<String> {
+        let mut choices = Vec::new();
+        for (index, rule) in self.init.iter().enumerate() {
+            if !self.init[index + 1..].iter().any(|later| later.replaces(rule)) {
+                choices.push(rule.description());
+            }
+        }
+        if self.strings == Strings::Mentioned {
+            choices.push("only strings that guards mention (--strings mentioned)".to_owned());
+        }
+        if self.unprimed_writes == Some(UnprimedWrites::New) {
+            choices.push("new values for unprimed writes (--unprimed-writes new)".to_owned());
+        }
+        choices.extend(
+            self.initial_marking.iter().map(|text| format!("the initial marking {text} (--initial)")),
+        );
+        match &self.final_markings[..] {
+            [] => {}
+            [word] if word == "sinks" => choices.push("any sinks as the end (--final sinks)".to_owned()),
+            texts => choices.push(format!("the final marking {} (--final)", texts.join(" or "))),
+        }
+        choices
+    }
+}
+
+impl Init {
+    fn replaces(&self, earlier: &Self) -> bool {
+        match (self, earlier) {
+            (Self::Value(name, _), Self::Value(earlier_name, _)) => name == earlier_name,
+            (Self::Value(..), _) | (_, Self::Value(..)) => false,
+            _ => true,
+        }
+    }
+
+    fn description(&self) -> String {
+        match self {
+            Self::Any => "any initial values where the file has none (--init any)".to_owned(),
+            Self::Zero => "zero as the initial value where the file has none (--init zero)".to_owned(),
+            Self::Unset => "no value before the first write (--init unset)".to_owned(),
+            Self::Value(name, value) => format!("{name} starts as {value} (--init)"),
+        }
+    }
+}

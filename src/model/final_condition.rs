@@ -5,7 +5,11 @@ use crate::syntax::Relation;
 
 impl Formula {
     /// The tokens on these distinct places together stand in this relation to a number.
-    pub(crate) fn token_count(places: impl IntoIterator<Item = PlaceId>, relation: Relation, tokens: u64) -> Self {
+    pub(crate) fn token_count(
+        places: impl IntoIterator<Item = PlaceId>,
+        relation: Relation,
+        tokens: u64,
+    ) -> Self {
         Self::compare(Sum::tokens(places), relation, Sum::constant(tokens.into()))
     }
 }

@@ -195,9 +195,14 @@ impl Net {
         &self.notes
     }
 
-    /// The assumptions that every verdict about it rests on.
+    /// What every verdict about it rests on besides the file: assumed values, and the starts, strings and markings that options chose.
     pub fn assumptions(&self) -> &[String] {
         &self.assumptions.texts
+    }
+
+    /// Whether `--assume` or `--values observed` has narrowed its guards or its inputs.
+    pub(crate) fn has_assumed_values(&self) -> bool {
+        self.assumptions.drawn.is_some()
     }
 
     /// The net as its file has it.

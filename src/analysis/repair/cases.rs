@@ -18,7 +18,7 @@ pub(super) struct Balance {
 pub(super) fn balance(before: &LogReplay, repaired: &Net, options: &Options) -> Result<Balance, Error> {
     let mut balance = Balance::default();
     let Some(log) = &options.log else { return Ok(balance) };
-    let known = if repaired.assumptions().is_empty() { Outcome::Holds } else { Outcome::Unknown };
+    let known = if repaired.has_assumed_values() { Outcome::Unknown } else { Outcome::Holds };
     let after = log::replay(repaired.as_drawn(), log, options, known)?;
     for (index, old) in before.cases().iter().enumerate() {
         match (old.class, after.cases().get(index).map_or(CaseClass::Undecided, |new| new.class)) {

@@ -18,8 +18,8 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::text::{did_you_mean, listed};
 use crate::model::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
 use crate::model::{
-    CountingReals, Formula, Net, PartialCondition, PlaceId, Slot, Sort, Spelling, Start, Time, Transition, TransitionId, Variable,
-    VariableId,
+    CountingReals, Formula, Net, PartialCondition, PlaceId, Slot, Sort, Spelling, Start, Time, Transition,
+    TransitionId, Variable, VariableId,
 };
 use crate::syntax::{Node, NodeId, Tree, encode_name, parse_decision_rules, parse_guard};
 

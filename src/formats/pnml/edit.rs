@@ -353,7 +353,11 @@ impl<'n> Editor<'n> {
         if before.starts_with("pre: ") {
             return format!("{before} | pre: {added}");
         }
-        if is_trivial(before) { added } else { format!("{} && {}", operand(before, Binary::And), operand(&added, Binary::And)) }
+        if is_trivial(before) {
+            added
+        } else {
+            format!("{} && {}", operand(before, Binary::And), operand(&added, Binary::And))
+        }
     }
 
     /// Removes a transition with its arcs.

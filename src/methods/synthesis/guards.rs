@@ -203,7 +203,7 @@ fn alternative(
 ) -> Limited<Formula> {
     let net = engine.net;
     let plain = Split::new(engine, transition, added, refused)?.separating(engine, transition)?;
-    if net.assumptions().is_empty() {
+    if !net.has_assumed_values() {
         return Ok(plain);
     }
     let is_named =

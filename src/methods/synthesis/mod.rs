@@ -13,7 +13,7 @@ pub(crate) use self::supervisor::{Freedom, Supervisor};
 
 use self::plan::{Dead, Horizon, Plan, Synthesis};
 use super::on_graph::can_finish;
-use super::{Agenda, Context, Evidence, RunDifference, Prescription, Question};
+use super::{Agenda, Context, Evidence, Prescription, Question, RunDifference};
 use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Reachability, Tracking, everything_at};

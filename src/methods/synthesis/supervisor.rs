@@ -70,7 +70,7 @@ impl Supervisor {
             needed: Vec::new(),
         };
         // What is only assumed not to happen is still part of the net.
-        if net.assumptions().is_empty()
+        if !net.has_assumed_values()
             && supervisor.graph.frontier.is_empty()
             && let Some(reach) = supervisor.reached(engine, &supervisor.own, None)?
         {

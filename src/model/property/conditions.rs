@@ -22,7 +22,9 @@ pub(super) fn dividing_conditions(tree: &Tree<'_>) -> Vec<NodeId> {
         if temporal {
             found.extend(children.iter().filter(|child| divides[child.index()]));
         }
-        divides.push(!temporal && (tree.is_division(node) || children.iter().any(|child| divides[child.index()])));
+        divides.push(
+            !temporal && (tree.is_division(node) || children.iter().any(|child| divides[child.index()])),
+        );
         is_temporal.push(temporal);
     }
     found.extend(divides[tree.root().index()].then(|| tree.root()));

@@ -49,7 +49,12 @@ impl Property {
         let tree = parse_property(text, &|name| {
             scope.variables.get(name).is_some() || !scope.places_named(name).is_empty()
         })?;
-        let mut property = Self { text: text.to_owned(), subformulas: Vec::new(), rules: Vec::new(), dividing: dividing_conditions(&tree) };
+        let mut property = Self {
+            text: text.to_owned(),
+            subformulas: Vec::new(),
+            rules: Vec::new(),
+            dividing: dividing_conditions(&tree),
+        };
         property.lower(&tree, tree.root(), &mut scope)?;
         Ok(property)
     }
@@ -120,7 +125,12 @@ impl Property {
         Ok(self.root())
     }
 
-    fn lower_node(&mut self, tree: &Tree<'_>, id: NodeId, scope: &mut Names<'_>) -> Result<SubformulaId, Error> {
+    fn lower_node(
+        &mut self,
+        tree: &Tree<'_>,
+        id: NodeId,
+        scope: &mut Names<'_>,
+    ) -> Result<SubformulaId, Error> {
         let subformula = match tree.node(id) {
             Node::Rule(rule, activities) => {
                 let mut steps = Vec::new();
