@@ -65,6 +65,8 @@ pub struct ReplayedCase {
     pub class: CaseClass,
     /// The number of the event that decided that, from 1; 0 if the start did.
     pub event: usize,
+    /// False if the case is stuck after that event, and it is not known whether it was stuck earlier.
+    pub is_event_exact: bool,
     /// The activity of that event.
     pub activity: Option<std::sync::Arc<str>>,
     /// If it is stuck: where the matching runs are or can silently get, the nearest first.
@@ -179,22 +181,36 @@ fn replay_all(
     let mut matcher = Matcher::new(net, net.initial_marking()?);
     let mut finishing = Finishing::new(always_finishes);
     for case in cases {
-        let (class, event, stuck) = classify(&mut scheduler, &mut matcher, &mut finishing, &case)?;
+        let Classified { class, event, is_event_exact, stuck } =
+            classify(&mut scheduler, &mut matcher, &mut finishing, &case)?;
         let markings = stuck.iter().map(|run| matcher.marking(run).clone()).collect();
         let values = stuck.first().map(|run| run.values.to_vec()).unwrap_or_default();
         let activity = event.checked_sub(1).map(|index| case.events[index].activity.clone());
-        results.push(ReplayedCase { id: case.id, class, event, activity, markings, values });
+        results.push(ReplayedCase { id: case.id, class, event, is_event_exact, activity, markings, values });
     }
     Ok(())
 }
 
-/// Also the event that decides, and the runs that are stuck after it.
+struct Classified {
+    class: CaseClass,
+    event: usize,
+    is_event_exact: bool,
+    /// The runs that are stuck after the event.
+    stuck: Runs,
+}
+
+impl Classified {
+    fn at(event: usize, class: CaseClass) -> Self {
+        Self { class, event, is_event_exact: true, stuck: Runs::new() }
+    }
+}
+
 fn classify(
     scheduler: &mut Scheduler<'_>,
     matcher: &mut Matcher<'_>,
     finishing: &mut Finishing,
     case: &Case,
-) -> Limited<(CaseClass, usize, Runs)> {
+) -> Limited<Classified> {
     let engine = &mut scheduler.context.engine;
     // After each number of events, for as long as some run matches.
     let mut history: Vec<Runs> = Vec::with_capacity(case.events.len() + 1);
@@ -208,24 +224,26 @@ fn classify(
     let is_whole = history.len() > case.events.len();
     // A case that finishes was never stuck, which spares most cases the question.
     if is_whole && history.last().is_some_and(|runs| matcher.has_final(runs)) {
-        return Ok((CaseClass::Finished, matched, Runs::new()));
+        return Ok(Classified::at(matched, CaseClass::Finished));
     }
-    let mut first_stuck = None;
+    // A case that is stuck stays so. `doubtful` is the last event before `first_stuck` that may have done it.
+    let (mut first_stuck, mut doubtful) = (None, None);
     for (event, runs) in history.iter().enumerate().rev() {
         match finishing.can_finish(scheduler, matcher, runs)? {
             Outcome::Holds => break,
-            Outcome::Fails => first_stuck = Some(event),
-            Outcome::Unknown if first_stuck.is_some() => break,
-            Outcome::Unknown => return Ok((CaseClass::Undecided, event, Runs::new())),
+            Outcome::Fails => (first_stuck, doubtful) = (Some(event), None),
+            Outcome::Unknown => doubtful = doubtful.or(Some(event)),
         }
     }
-    Ok(match first_stuck {
-        Some(event) => (CaseClass::Stuck, event, history.swap_remove(event)),
-        None if is_whole => (CaseClass::Open, matched, Runs::new()),
-        None => (
-            if is_followed { CaseClass::Deviating } else { CaseClass::Undecided },
-            history.len(),
-            Runs::new(),
-        ),
+    Ok(match (first_stuck, doubtful) {
+        (Some(event), _) => Classified {
+            is_event_exact: doubtful.is_none(),
+            stuck: history.swap_remove(event),
+            ..Classified::at(event, CaseClass::Stuck)
+        },
+        (None, Some(event)) => Classified::at(event, CaseClass::Undecided),
+        (None, None) if is_whole => Classified::at(matched, CaseClass::Open),
+        (None, None) if is_followed => Classified::at(history.len(), CaseClass::Deviating),
+        (None, None) => Classified::at(history.len(), CaseClass::Undecided),
     })
 }
