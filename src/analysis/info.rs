@@ -85,7 +85,7 @@ fn sizes(scheduler: &mut Scheduler<'_>, work: u64) -> (Result<Size, String>, Opt
         Ok(graph) => {
             return (
                 Ok(Size::of(graph.len(), graph.edges.edge_count())),
-                reachable_size(scheduler).ok().flatten(),
+                scheduler.optional(work / 4, reachable_size).flatten(),
             );
         }
         Err(stop) => stop,

@@ -22,28 +22,35 @@ pub struct Verifier<'n> {
     notes: Option<Vec<Note>>,
 }
 
-/// The net's own notes, and one for each guard that no values satisfy.
+/// Sets of more bytes are not kept for the next request.
+const MOST_BYTES_KEPT: usize = 64 << 20;
+/// The work for finding out whether one guard can be true, and for all of them besides a share for each part of the net.
+const WORK_PER_GUARD: u64 = 200_000;
+const WORK_FOR_GUARDS: u64 = 2_000_000;
+const WORK_PER_SIZE: u64 = 200;
+
+/// The net's own notes, and one for each guard that is quickly found to be never true.
 pub(super) fn notes(engine: &mut Engine<'_>) -> Vec<Note> {
-    let net = engine.net;
+    let (net, budget) = (engine.net, engine.budget.clone());
     let mut notes = net.notes.clone();
-    for id in net.transition_ids().filter(|&id| net.transition(id).guard != Formula::TRUE) {
-        let transition = net.transition(id);
-        let can_fire = engine
-            .conceivable(transition.reads.iter().copied())
-            .and_then(|values| engine.can_fire(id, values));
-        match can_fire.expressible() {
-            Ok(Some(false)) => {
+    // A limit only costs a note here. The request has met it too, and reports it.
+    _ = budget.within(WORK_FOR_GUARDS + WORK_PER_SIZE * net.size(), || {
+        for id in net.transition_ids().filter(|&id| net.transition(id).guard != Formula::TRUE) {
+            let transition = net.transition(id);
+            let can_fire = budget.within(WORK_PER_GUARD, || {
+                let values = engine.conceivable(transition.reads.iter().copied())?;
+                engine.can_fire(id, values)
+            });
+            if can_fire.expressible()?.flatten() == Some(false) {
                 let is_narrowed = net.as_drawn().transition(id).guard != transition.guard;
                 let limit = if is_narrowed { " for the values that are assumed" } else { "" };
                 let message = format!("the guard of `{}` is never true{limit}", transition.name);
                 notes.push(Note::new(NoteCode::GuardNeverTrue, message));
             }
-            Ok(_) => {}
-            // The question itself has met the same limit, and reports it.
-            Err(_) => break,
         }
-    }
-    notes
+        Ok(())
+    });
+    Note::one_per_kind(notes)
 }
 
 /// The graph that is the net's DDSA, or why there is none.
@@ -75,9 +82,35 @@ impl<'n> Verifier<'n> {
         request: impl FnOnce(&mut Scheduler<'n>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.budget.restart();
+        self.ask_in_remaining_time(request)
+    }
+
+    /// Like [`Self::ask`]. What earlier requests left may have taken the memory, so a request that lacks it starts afresh.
+    pub(super) fn ask_until<T>(
+        &mut self,
+        request: impl Fn(&mut Scheduler<'n>) -> Result<T, Error>,
+        is_enough: impl FnOnce(&T) -> bool,
+    ) -> Result<T, Error> {
+        let is_first = self.scheduler.is_none();
+        let result = self.ask(&request)?;
+        let lacked_memory =
+            self.scheduler.as_ref().is_some_and(|scheduler| scheduler.context.lacked_memory());
+        if is_first || !lacked_memory || is_enough(&result) {
+            return Ok(result);
+        }
+        self.ask_in_remaining_time(request)
+    }
+
+    fn ask_in_remaining_time<T>(
+        &mut self,
+        request: impl FnOnce(&mut Scheduler<'n>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         with_deep_stack(|| {
-            // After a failed cross-check, nothing that was computed can be trusted.
-            self.scheduler.take_if(|scheduler| scheduler.context.is_compromised());
+            self.scheduler.take_if(|Scheduler { context, .. }| {
+                context.is_compromised()
+                    || context.lacked_memory()
+                    || context.engine.sets.bytes() > MOST_BYTES_KEPT
+            });
             let scheduler = match &mut self.scheduler {
                 Some(scheduler) => scheduler,
                 unset => unset.insert(Scheduler::new(Context::new(
@@ -87,7 +120,7 @@ impl<'n> Verifier<'n> {
                     &self.budget,
                 )?)),
             };
-            scheduler.forget_limits();
+            scheduler.begin_request();
             request(scheduler)
         })
     }
@@ -104,7 +137,7 @@ impl<'n> Verifier<'n> {
                 log,
                 &self.budget,
             ));
-            found
+            Note::one_per_kind(found)
         };
         let found = self.notes.take().unwrap_or_else(|| with_deep_stack(find));
         self.notes = self.budget.time_left().is_ok().then(|| found.clone());

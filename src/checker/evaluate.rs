@@ -99,6 +99,14 @@ impl Checker {
         self.obstacle = None;
     }
 
+    /// Drops the maps with their products, except that of `E F final`, which most properties need.
+    pub(crate) fn forget_maps(&mut self) {
+        if !self.maps.is_empty() {
+            let can_finish = self.logic.can_finish();
+            self.maps.retain(|&formula, _| formula == can_finish);
+        }
+    }
+
     /// Whether an evaluated formula holds in all initial configurations, or in some.
     pub(crate) fn holds_initially(
         &self,

@@ -155,6 +155,10 @@ impl<'n> Context<'n> {
         self.stops.iter().any(|stop| matches!(stop, Stop::Internal(_)))
     }
 
+    pub(crate) fn lacked_memory(&self) -> bool {
+        self.stops.iter().any(Stop::is_about_memory)
+    }
+
     /// The limit that says best why a question stayed open.
     pub(crate) fn main_stop(&self) -> Stop {
         let stop = self.stops.last().or(self.graphs.obstacle());

@@ -27,7 +27,12 @@ pub(crate) enum Goal {
 }
 
 fn covers(marking: &Marking) -> Formula {
-    Formula::all(marking.entries().iter().map(|&(place, tokens)| Formula::token_count([place], Relation::AtLeast, tokens)))
+    Formula::all(
+        marking
+            .entries()
+            .iter()
+            .map(|&(place, tokens)| Formula::token_count([place], Relation::AtLeast, tokens)),
+    )
 }
 
 /// Each final place, and the tokens from which it has too many.
@@ -52,7 +57,9 @@ impl Goal {
                 Formula::all([is_covering, Self::Final.formula(net).complement()])
             }
             (Self::EndMarked, Finals::Listed(finals)) => Formula::any(finals.iter().map(covers)),
-            (Self::EndMarked, Finals::OnSinks(sinks)) => Formula::token_count(sinks.iter().copied(), Relation::Greater, 0),
+            (Self::EndMarked, Finals::OnSinks(sinks)) => {
+                Formula::token_count(sinks.iter().copied(), Relation::Greater, 0)
+            }
             (Self::Overshoot | Self::EndMarkedTwice, _) => Formula::any(
                 final_places(net)
                     .into_iter()
@@ -64,8 +71,11 @@ impl Goal {
 
     fn tokens_enable(net: &Net, transition: TransitionId) -> Formula {
         let arcs = &net.transition(transition).arcs;
-        let inhibitors =
-            arcs.inhibitors.entries().iter().map(|&(place, weight)| Formula::token_count([place], Relation::Less, weight));
+        let inhibitors = arcs
+            .inhibitors
+            .entries()
+            .iter()
+            .map(|&(place, weight)| Formula::token_count([place], Relation::Less, weight));
         let has_room = arcs.outputs.entries().iter().filter_map(|&(place, given)| {
             let Some(room) = net.place(place).capacity?.checked_sub(given) else {
                 return Some(Formula::FALSE);

@@ -37,7 +37,7 @@ pub(crate) use classes::Class;
 pub(crate) use context::without_z3;
 pub(crate) use context::{Context, new_engine};
 pub(crate) use evidence::{
-    ConfigurationMap, Evidence, Invariant, RunDifference, MapRow, Prescription, Size, StuckRun, StuckSets,
+    ConfigurationMap, Evidence, Invariant, MapRow, Prescription, RunDifference, Size, StuckRun, StuckSets,
 };
 pub(crate) use goal::Goal;
 pub(crate) use induction::{Claim, certificate as certificate_by_induction};

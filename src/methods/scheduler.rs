@@ -25,10 +25,11 @@ use crate::model::Run;
 const FIRST_ALLOWANCE: u64 = 40_000;
 const ALLOWANCE_PER_SIZE: u64 = 40;
 /// What the other questions get once the verdict is settled, in first allowances, besides as much as it took.
-const AFTERTHOUGHT: u64 = 16;
-const AFTERTHOUGHT_WITH_VALUES: u64 = 64;
-const AFTERTHOUGHT_IF_SMALL: u64 = 512;
+const POST_VERDICT_FACTOR: u64 = 16;
+const POST_VERDICT_FACTOR_WITH_VALUES: u64 = 64;
+const POST_VERDICT_FACTOR_IF_SMALL: u64 = 512;
 const SECOND_OPINION: u64 = 2;
+const EXPLANATION_FACTOR: u64 = 4;
 
 /// From this round on, the walks have a thread of their own. Before, it would cost more than it brings.
 const FIRST_ROUND_ON_TWO_CORES: usize = 1;
@@ -38,6 +39,8 @@ pub(crate) struct Scheduler<'n> {
     /// In the order of their turns.
     methods: Vec<(Method, Box<dyn Procedure<'n> + 'n>)>,
     first_allowance: u64,
+    /// The work that was done before the current request.
+    earlier_work: u64,
 }
 
 impl<'n> Scheduler<'n> {
@@ -65,7 +68,14 @@ impl<'n> Scheduler<'n> {
                     || (*method == Method::Induction && !context.needs_automata()))
         });
         let first_allowance = FIRST_ALLOWANCE + ALLOWANCE_PER_SIZE * context.net.size();
-        Self { context, methods, first_allowance }
+        Self { earlier_work: context.budget.work(), context, methods, first_allowance }
+    }
+
+    /// Frees what only the previous request needed.
+    pub(crate) fn begin_request(&mut self) {
+        self.forget_limits();
+        self.context.checker.forget_maps();
+        self.earlier_work = self.context.budget.work();
     }
 
     /// Forgets the limits that earlier requests have met. A failed cross-check is never forgotten.
@@ -75,18 +85,29 @@ impl<'n> Scheduler<'n> {
     }
 
     /// The work that anything may take on which no verdict depends.
-    pub(crate) fn afterthought(&self) -> u64 {
+    pub(crate) fn post_verdict_budget(&self) -> u64 {
         // On a small graph, users expect every answer.
         let may_be_small =
             self.context.graphs.found_so_far() <= listing::SMALL && !self.context.structure.has_feedback();
         let factor = if may_be_small {
-            AFTERTHOUGHT_IF_SMALL
+            POST_VERDICT_FACTOR_IF_SMALL
         } else if self.context.has_values() {
-            AFTERTHOUGHT_WITH_VALUES
+            POST_VERDICT_FACTOR_WITH_VALUES
         } else {
-            AFTERTHOUGHT
+            POST_VERDICT_FACTOR
         };
         factor * self.first_allowance
+    }
+
+    /// The work for the runs and conditions that explain a verdict. They often cost a multiple of the verdict itself.
+    pub(crate) fn explanation_budget(&self) -> u64 {
+        self.post_verdict_budget() + EXPLANATION_FACTOR * (self.context.budget.work() - self.earlier_work)
+    }
+
+    /// Runs a task on which no verdict depends. `None` if it takes more than `work` or meets a limit, which is noted.
+    pub(crate) fn optional<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> Limited<T>) -> Option<T> {
+        let result = self.context.budget.clone().within(work, || task(self));
+        result.and_then(|value| value.ok_or(Stop::Allowance)).map_err(|stop| self.context.met(stop)).ok()
     }
 
     /// Answers as many questions as can be. The context keeps the reason for those that stay open.
@@ -124,7 +145,7 @@ impl<'n> Scheduler<'n> {
         let work = if may_be_small || self.context.structure.has_feedback() {
             SECOND_OPINION * self.first_allowance
         } else {
-            u64::MAX
+            self.post_verdict_budget() / 4
         };
         let stops = self.context.stops.len();
         let result = self.context.budget.clone().within(work, || self.rounds(&mut again, None));
@@ -132,9 +153,7 @@ impl<'n> Scheduler<'n> {
         if let Err(stop @ Stop::Internal(_)) = result {
             self.context.met(stop);
         }
-        if again.outcome(own) == agenda.outcome(id).negated() && again.outcome(own).is_known() {
-            self.context.met(Stop::disagreement());
-        }
+        self.confirm(again.outcome(own), agenda.outcome(id));
         if self.context.is_compromised() {
             agenda.withhold();
             return Evidence::None;
@@ -142,6 +161,13 @@ impl<'n> Scheduler<'n> {
         match again.take_evidence(own) {
             Evidence::None => evidence,
             better => better,
+        }
+    }
+
+    /// Withholds all further answers if two outcomes of one question contradict each other.
+    pub(crate) fn confirm(&mut self, outcome: Outcome, other: Outcome) {
+        if outcome.is_known() && other == outcome.negated() {
+            self.context.met(Stop::disagreement());
         }
     }
 
@@ -211,14 +237,14 @@ impl<'n> Scheduler<'n> {
         let standing = course.standings[index];
         let share = course.allowance.saturating_mul(self.methods[index].1.weight(&self.context, agenda)) / 4;
         let mut allowance = standing.allowance(share, course.round, &course.standings).max(at_least);
-        let afterthought = self.afterthought() + budget.work() - course.started;
+        let post_verdict_budget = self.post_verdict_budget() + budget.work() - course.started;
         if !agenda.is_pressing() {
-            let end = *course.end.get_or_insert(budget.work() + afterthought);
+            let end = *course.end.get_or_insert(budget.work() + post_verdict_budget);
             allowance = allowance.min(end.saturating_sub(budget.work()));
         } else if course.round > 0 && course.is_alone(index) {
             allowance = u64::MAX;
         }
-        agenda.brake = Some((budget.clone(), afterthought));
+        agenda.brake = Some((budget.clone(), post_verdict_budget));
         Turn { effort: standing.effort, allowance, is_first: course.round == 0 }
     }
 
@@ -271,9 +297,9 @@ impl<'n> Scheduler<'n> {
         if now.answered > before.answered {
             standing.answered_in = Some(course.round);
             self.draw_conclusions(agenda)?;
-            // The afterthought goes on for as long as it brings answers.
+            // The work after the verdict goes on for as long as it brings answers.
             if let Some(end) = &mut course.end {
-                *end = (*end).max(self.context.budget.work() + self.afterthought());
+                *end = (*end).max(self.context.budget.work() + self.post_verdict_budget());
             }
         }
         if now.asked > before.asked {
@@ -302,7 +328,9 @@ impl<'n> Scheduler<'n> {
         let fresh = std::mem::take(&mut agenda.fresh);
         for &id in &fresh {
             let fact = match agenda.question(id) {
-                Question::Reaches(Goal::Fires(transition)) => &mut self.context.facts.fires[transition.index()],
+                Question::Reaches(Goal::Fires(transition)) => {
+                    &mut self.context.facts.fires[transition.index()]
+                }
                 Question::AlwaysFinishes => &mut self.context.facts.always_finishes,
                 _ => continue,
             };

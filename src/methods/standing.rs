@@ -39,7 +39,7 @@ pub(super) struct Course {
     pub(super) allowance: u64,
     /// The work that was done before the request.
     pub(super) started: u64,
-    /// The work at which the afterthought ends, once the verdict is settled.
+    /// The work at which the other questions are given up, once the verdict is settled.
     pub(super) end: Option<u64>,
 }
 

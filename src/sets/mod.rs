@@ -109,6 +109,11 @@ pub(crate) trait Sets {
         self.satisfying_any(&[formula])
     }
 
+    /// The memory of its tables, if that is known. They never shrink.
+    fn bytes(&self) -> usize {
+        0
+    }
+
     fn as_diagrams(&mut self) -> Option<&mut Diagrams> {
         None
     }

@@ -177,6 +177,12 @@ impl<'n> Answer<'n> {
         &self.notes
     }
 
+    /// For a report that gives these notes elsewhere.
+    #[cfg(feature = "cli")]
+    pub(crate) fn forget_notes(&mut self, known: &[Note]) {
+        self.notes = self.notes.iter().filter_map(|note| note.without(known)).collect();
+    }
+
     /// Takes the outcome and its explanation from checks of soundness.
     pub(super) fn adopt(&mut self, findings: Findings, needed: &[Check]) {
         self.outcome = findings.verdict(needed);

@@ -1,15 +1,14 @@
 //! Deciding one CTL*_f property, and explaining the outcome.
 
+use super::explanation::add_explanation;
 use super::shape::{goal_of, starts_one_way};
-use super::{Answer, deciding, maps};
+use super::{Answer, deciding, endless, maps};
 use crate::analysis::Verifier;
 use crate::analysis::soundness::{Check, Checklist, Demand, Detail};
 use crate::base::error::Error;
-use crate::base::limits::{Expressible, Limited};
 use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
 use crate::checker::{Algorithm, Explanation, Initially, Runs, State, StateId, Translation};
-use crate::explore::Vertex;
 use crate::formats::{NamedProperty, unknown_strings};
 use crate::methods::{Agenda, Context, Evidence, Question, QuestionId, Role, Scheduler};
 use crate::model::property::Property;
@@ -34,9 +33,9 @@ impl<'n> Verifier<'n> {
     /// Runs a request, and adds what every answer has.
     pub(super) fn answer(
         &mut self,
-        request: impl FnOnce(&mut Scheduler<'n>) -> Result<Answer<'n>, Error>,
+        request: impl Fn(&mut Scheduler<'n>) -> Result<Answer<'n>, Error>,
     ) -> Result<Answer<'n>, Error> {
-        let mut answer = self.ask(|scheduler| {
+        let unless_compromised = |scheduler: &mut Scheduler<'n>| {
             let answer = request(scheduler)?;
             if !scheduler.context.is_compromised() {
                 return Ok(answer);
@@ -44,14 +43,28 @@ impl<'n> Verifier<'n> {
             let mut withheld = Answer::unknown(scheduler.context.net, &answer.property, answer.runs);
             withheld.reason = Some(scheduler.context.reason(None));
             Ok(withheld)
-        })?;
+        };
+        let mut answer = self.ask_until(unless_compromised, |answer| answer.outcome.is_known())?;
         answer.timeout = self.options.timeout;
-        answer.notes.splice(0..0, self.notes());
+        answer.notes = Note::one_per_kind(self.file_notes().into_iter().chain(answer.notes));
+        Ok(answer)
+    }
+
+    /// The notes that every answer of this verifier has. To be called after a request.
+    pub(crate) fn file_notes(&mut self) -> Vec<Note> {
+        let mut notes = self.notes();
         if self.net.finals.is_missing() {
             let message = "there is no final marking, so every configuration is stuck; name one with --final";
-            answer.notes.push(Note::new(NoteCode::NoFinalMarking, message));
+            notes.push(Note::new(NoteCode::NoFinalMarking, message));
         }
-        Ok(answer)
+        if let Some(log) = &self.options.log {
+            let message = format!(
+                "this judges the model, with all its runs; the cases of {} were not judged, and may break what holds here",
+                log.name()
+            );
+            notes.push(Note::new(NoteCode::LogNotJudged, message));
+        }
+        notes
     }
 }
 
@@ -72,9 +85,8 @@ fn check<'n>(scheduler: &mut Scheduler<'n>, property: &Property) -> Result<Answe
         let translation = scheduler.context.checker.logic.translate(property, options.runs);
         let (outcome, evidence) = decide(scheduler, translation.root, Initially::All, &mut answer);
         answer.outcome = outcome;
-        match explanation(&mut scheduler.context, &translation, outcome, evidence).expressible() {
-            Ok(found) => answer.explanation = found.flatten(),
-            Err(stop) => scheduler.context.met(stop),
+        if outcome.is_known() {
+            add_explanation(scheduler, &translation, evidence, &mut answer);
         }
         if let Some(Explanation { run, remark: remark @ None }) = &mut answer.explanation {
             *remark =
@@ -84,6 +96,7 @@ fn check<'n>(scheduler: &mut Scheduler<'n>, property: &Property) -> Result<Answe
         }
         if outcome == Outcome::Holds {
             answer.notes.extend(vacuous_premises(scheduler, &translation));
+            answer.notes.extend(endless::note(scheduler, property));
         }
         if outcome.is_known() {
             answer.notes.extend(stuck_ignored(scheduler));
@@ -135,33 +148,6 @@ pub(super) fn decide(
         sum.product_edges += earlier.product_edges;
     }
     (agenda.verdict(), scheduler.evidence(&mut agenda, id))
-}
-
-fn explanation(
-    context: &mut Context<'_>,
-    translation: &Translation,
-    outcome: Outcome,
-    evidence: Evidence,
-) -> Limited<Option<Explanation>> {
-    let Context { engine, checker, .. } = context;
-    if !matches!(evidence, Evidence::Maps) {
-        return Ok(evidence.into_run(engine)?.map(|run| Explanation { run, remark: None }));
-    }
-    let root = translation.root;
-    let initial = engine.initial(engine.net.variable_ids())?;
-    let found = checker
-        .explanation(engine, translation, (root, outcome == Outcome::Holds), initial)
-        .expressible()?
-        .flatten();
-    // Where only some initial values fail, one of them is worth showing.
-    if found.is_none()
-        && outcome == Outcome::Fails
-        && checker.holds_initially(engine, root, Initially::Some)? == Outcome::Holds
-    {
-        let failing = checker.where_it_is(engine, root, false, Vertex::START)?;
-        return checker.start_in(engine, failing).map(Some);
-    }
-    Ok(found)
 }
 
 fn vacuous_premises(scheduler: &mut Scheduler<'_>, translation: &Translation) -> Vec<Note> {

@@ -3,6 +3,8 @@
 mod answer;
 mod check;
 mod deciding;
+mod endless;
+mod explanation;
 mod maps;
 mod rows;
 mod shape;

@@ -59,7 +59,9 @@ fn advice(
     let work = if scheduler.context.has_arithmetic() { WORK_WITH_ARITHMETIC } else { WORK };
     let mut search = job.search(&[], work);
     search.most = 1;
-    let Ok(found) = search.run(&mut scheduler.context) else { return Advice::None };
+    let Some(found) = scheduler.optional(2 * work, |scheduler| search.run(&mut scheduler.context)) else {
+        return Advice::None;
+    };
     let is_final = found.is_complete && search.needed.len() == net.transitions.len();
     // Only a fix that loosens is sure to lose no case of a log.
     let suits_the_log = |best: &Proposal| {

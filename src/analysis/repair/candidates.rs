@@ -372,7 +372,8 @@ impl Search<'_> {
     }
 
     fn read_as_assembled(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
-        let Some((read, assembled)) = self.read(engine, rewrites)?.zip(self.assembled(engine, rewrites)?) else {
+        let Some((read, assembled)) = self.read(engine, rewrites)?.zip(self.assembled(engine, rewrites)?)
+        else {
             return Ok(None);
         };
         let is_same = read.transitions.iter().zip(&assembled.transitions).all(|(a, b)| a.guard == b.guard);

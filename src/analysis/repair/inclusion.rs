@@ -40,7 +40,8 @@ impl<'n> Inclusion<'n> {
         let rest = conclusion.conjuncts().iter().filter(|conjunct| !shared.contains(conjunct));
         let rest = Formula::all(rest.cloned());
         let alternatives: FxHashSet<&Formula> = rest.disjuncts().iter().collect();
-        if rest == Formula::TRUE || premise.disjuncts().iter().all(|disjunct| alternatives.contains(disjunct)) {
+        if rest == Formula::TRUE || premise.disjuncts().iter().all(|disjunct| alternatives.contains(disjunct))
+        {
             return Ok(true);
         }
         if self.engine.is_none() {

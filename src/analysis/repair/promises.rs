@@ -21,7 +21,11 @@ pub(super) struct Promises<'a> {
 
 impl Promises<'_> {
     /// The edits, with the runs and cases that they add and lose. Fails unless every promise is proved.
-    pub(super) fn verify(&self, context: &Context<'_>, written: Written) -> Result<Result<Edits, Failure>, Error> {
+    pub(super) fn verify(
+        &self,
+        context: &Context<'_>,
+        written: Written,
+    ) -> Result<Result<Edits, Failure>, Error> {
         let Written { mut edits, net, planned } = written;
         let Some(repaired) = with_guards_of(context.net, &net, &edits.removed) else {
             return Ok(Err(Failure::unverified("its variables are read differently")));

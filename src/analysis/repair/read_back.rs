@@ -35,7 +35,8 @@ pub(super) fn with_guards_of(original: &Net, edited: &Net, removed: &[Transition
         });
     }
     if original.assumptions.drawn.is_some() {
-        net.assumptions.drawn = Some(Arc::new(with_guards_of(original.as_drawn(), edited.as_drawn(), removed)?));
+        net.assumptions.drawn =
+            Some(Arc::new(with_guards_of(original.as_drawn(), edited.as_drawn(), removed)?));
     }
     Some(net)
 }

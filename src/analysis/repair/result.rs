@@ -8,7 +8,7 @@ use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Notion};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::Note;
 use crate::formats::ReadOptions;
-use crate::methods::{RunDifference, Options};
+use crate::methods::{Options, RunDifference};
 use crate::model::{Net, TransitionRef, Witness};
 
 /// A sound version of a PNML file, or why there is none.
@@ -136,6 +136,6 @@ impl Repair {
     /// What was assumed while reading, and what ProM would read differently in the result.
     pub fn notes(&self) -> Vec<Note> {
         let of_result = self.result.iter().flat_map(|edits| &edits.notes);
-        self.net.notes().iter().chain(of_result).cloned().collect()
+        Note::one_per_kind(self.net.notes().iter().chain(of_result).cloned())
     }
 }

@@ -90,4 +90,3 @@ fn without_flag(mut run: Run) -> Option<(Run, usize)> {
     }
     Some((run, position))
 }
-

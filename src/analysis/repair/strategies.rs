@@ -12,7 +12,8 @@ use crate::base::outcome::Outcome;
 use crate::base::text::did_you_mean;
 use crate::explore::Effort;
 use crate::methods::{
-    Context, Evidence, Freedom, RunDifference, Prescription, Question, Scheduler, Supervisor, within_beginning,
+    Context, Evidence, Freedom, Prescription, Question, RunDifference, Scheduler, Supervisor,
+    within_beginning,
 };
 use crate::model::{Formula, Net, TransitionId};
 
@@ -32,7 +33,11 @@ pub(super) struct Job<'a> {
 }
 
 fn nothing(net: &Net, is_dead: Vec<bool>) -> Prescription {
-    Prescription { conditions: vec![Formula::TRUE; net.transitions.len()], is_dead, loss: RunDifference::None }
+    Prescription {
+        conditions: vec![Formula::TRUE; net.transitions.len()],
+        is_dead,
+        loss: RunDifference::None,
+    }
 }
 
 impl Job<'_> {
@@ -223,10 +228,11 @@ impl Job<'_> {
     ) -> Result<Attempt, Error> {
         let net = self.source.net;
         let mut search = self.search(kept, WORK);
-        let Found { mut proposals, is_possible, lower_bound, hopeless, .. } = match search.run(&mut scheduler.context) {
-            Ok(found) => found,
-            Err(stop) => return Ok(Err(Failure::Unknown(stop.to_string()))),
-        };
+        let Found { mut proposals, is_possible, lower_bound, hopeless, .. } =
+            match search.run(&mut scheduler.context) {
+                Ok(found) => found,
+                Err(stop) => return Ok(Err(Failure::Unknown(stop.to_string()))),
+            };
         let has_all_guards = net.transition_ids().all(|id| net.has_plain_guard(id));
         if proposals.is_empty() {
             return Ok(Err(self.failure(is_possible == Outcome::Fails && has_all_guards, kept)));
@@ -266,7 +272,9 @@ impl Job<'_> {
         Ok(match ranked.first() {
             None => Err(Failure::unverified("it cannot be read again in time")),
             Some((best, _)) if best.lost > 0 => Err(Failure::losing_cases(best.lost)),
-            Some(_) => Ok(ranked.into_iter().filter(|entry| entry.0.lost == 0).map(|entry| entry.1).collect()),
+            Some(_) => {
+                Ok(ranked.into_iter().filter(|entry| entry.0.lost == 0).map(|entry| entry.1).collect())
+            }
         })
     }
 
@@ -280,9 +288,9 @@ impl Job<'_> {
         if is_proved {
             Failure::Impossible(format!("no {guards} make this net sound{limit}"))
         } else {
-            Failure::Unknown(
-                format!("no {guards} were found that make this net sound{limit}, though there may be some"),
-            )
+            Failure::Unknown(format!(
+                "no {guards} were found that make this net sound{limit}, though there may be some"
+            ))
         }
     }
 

@@ -122,7 +122,7 @@ pub(super) fn without_unmentioned_strings(
             .flat_map(|own: &Formula| own.variables(Time::Old))
             .any(|id| net.variable(id).sort == Sort::String)
     };
-    if !diagnosis.described.iter().any(has_text) || !net.assumptions().is_empty() {
+    if !diagnosis.described.iter().any(has_text) || net.has_assumed_values() {
         return Ok(None);
     }
     let narrowed = with_mentioned_strings(net);
@@ -144,7 +144,7 @@ pub(super) fn without_unmentioned_strings(
             .decide(&mut Scheduler::new(context), Detail::OutcomesOnly))
     };
     Ok(budget
-        .within(scheduler.afterthought(), decide)?
+        .within(scheduler.post_verdict_budget(), decide)?
         .map(|findings| Verdict::of(findings.verdict(notion.checks()))))
 }
 

@@ -7,6 +7,8 @@ use crate::base::outcome::Outcome;
 use crate::methods::{Agenda, Evidence, Goal, Question, QuestionId, Role, Scheduler, Sequel};
 use crate::model::{Formula, Net, TransitionId};
 
+const DIAGNOSIS_STAGES: u64 = 4;
+
 /// How much a check matters to whoever asks.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::analysis) enum Demand {
@@ -96,10 +98,13 @@ impl<'n> Checklist<'n> {
         if let Some(Evidence::Pair(pair)) = piles_up.map(|id| scheduler.evidence(&mut self.agenda, id)) {
             findings.covering = Some(*pair);
         }
-        if detail != Detail::OutcomesOnly
-            && let Err(stop) = self.explain(scheduler, &mut findings, detail)
-        {
-            scheduler.context.met(stop);
+        if detail != Detail::OutcomesOnly {
+            // Some stages of the diagnosis have a budget of their own, so the whole gets several.
+            let work = DIAGNOSIS_STAGES * scheduler.explanation_budget();
+            scheduler.optional(work, |scheduler| self.explain(scheduler, &mut findings, detail));
+        }
+        if detail == Detail::AllFaults {
+            findings.dead = causes_of_death(scheduler, &findings.failing(Check::NoDeadTransitions));
         }
         if scheduler.context.is_compromised() {
             return Findings {
@@ -153,9 +158,6 @@ impl<'n> Checklist<'n> {
                 finding.witness = findings.stuck.described.first().map(|stuck| stuck.run.clone());
                 result.expressible()?;
             }
-        }
-        if detail == Detail::AllFaults {
-            findings.dead = causes_of_death(scheduler, &findings.failing(Check::NoDeadTransitions));
         }
         Ok(())
     }

@@ -43,7 +43,7 @@ fn of_sets(
 ) -> Limited<()> {
     let StuckSets { reachability, can_finish } = sets;
     let budget = scheduler.context.budget.clone();
-    let afterthought = scheduler.afterthought();
+    let post_verdict_budget = scheduler.post_verdict_budget();
     let engine = &mut scheduler.context.engine;
     let is_reduced = reachability.graph.firings == Firings::Stubborn;
     let stuck = outside(engine, &can_finish.over)?;
@@ -67,7 +67,7 @@ fn of_sets(
     let paths =
         search.paths(engine, (Vertex::START, reachability.initial), goals, entered.len().clamp(1, most))?;
     let (always, allowed_work) =
-        if are_all { (ALWAYS_DESCRIBED, DESCRIBING_WORK) } else { (1, afterthought / 8) };
+        if are_all { (ALWAYS_DESCRIBED, DESCRIBING_WORK) } else { (1, post_verdict_budget / 8) };
     let end = budget.work() + allowed_work;
     let mut vertices = Vec::new();
     for (index, path) in paths.into_iter().enumerate() {
@@ -76,8 +76,9 @@ fn of_sets(
         }
         let mut fault = None;
         if is_reduced {
-            let sliced =
-                budget.within(afterthought, || slice::shortened(&mut scheduler.context, reachability, &path));
+            let sliced = budget.within(post_verdict_budget, || {
+                slice::shortened(&mut scheduler.context, reachability, &path)
+            });
             fault = sliced.expressible()?.flatten().flatten();
         }
         let engine = &mut scheduler.context.engine;
@@ -95,8 +96,9 @@ fn of_sets(
             prefer_mentioned_strings(engine, &mut fault.run, stuck)?;
         }
         let values = fault.run.end().values;
-        let fate = budget
-            .within(afterthought, || dead_end::examine(engine, &fault.reachability, fault.vertex, &values));
+        let fate = budget.within(post_verdict_budget, || {
+            dead_end::examine(engine, &fault.reachability, fault.vertex, &values)
+        });
         let fate = fate.expressible()?.flatten().unwrap_or(Fate::UNDETERMINED);
         diagnosis.described.push(Stuck::new(condition, fault.run, fate));
         vertices.push(fault.vertex);
@@ -191,9 +193,9 @@ fn condition(engine: &mut Engine<'_>, stuck: Set, occurring: Set) -> Limited<Opt
 }
 
 fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagnosis) -> Limited<()> {
-    let afterthought = scheduler.afterthought();
+    let post_verdict_budget = scheduler.post_verdict_budget();
     let engine = &mut scheduler.context.engine;
-    let details = engine.budget.clone().within(afterthought, || {
+    let details = engine.budget.clone().within(post_verdict_budget, || {
         let condition = match &found.condition {
             Some(known) => Some(known.clone()),
             None => {

@@ -9,6 +9,7 @@ mod notion;
 mod parts;
 mod result;
 mod slice;
+mod starvation;
 mod stuck;
 
 pub use causes::Cause;

@@ -44,12 +44,14 @@ impl<'n> Verifier<'n> {
             Checklist::new(net).with(notion.checks(), Demand::Verdict).with(&others, Demand::IfCheap);
         let (mut findings, without_unmentioned) = self.ask(|scheduler| {
             let mut findings = checklist.decide(scheduler, Detail::AllFaults);
-            let without = causes::without_unmentioned_strings(scheduler, &mut findings.stuck, notion);
-            Ok((findings, without.ok().flatten()))
+            let without = scheduler.optional(2 * scheduler.post_verdict_budget(), |scheduler| {
+                causes::without_unmentioned_strings(scheduler, &mut findings.stuck, notion)
+            });
+            Ok((findings, without.flatten()))
         })?;
         let mut notes = self.notes();
         let known =
-            if net.assumptions().is_empty() { findings.outcome(Check::NoDeadlock) } else { Outcome::Unknown };
+            if net.has_assumed_values() { Outcome::Unknown } else { findings.outcome(Check::NoDeadlock) };
         let log = self
             .options
             .log
@@ -65,7 +67,7 @@ impl<'n> Verifier<'n> {
             notion,
             findings,
             timeout: self.options.timeout,
-            notes,
+            notes: Note::one_per_kind(notes),
             log,
             without_unmentioned,
             advice: Advice::None,

@@ -6,7 +6,7 @@
 use super::space::Space;
 use crate::base::limits::Limited;
 use crate::methods::synthesis::{Split, no_start};
-use crate::methods::{Evidence, Goal, RunDifference, Prescription};
+use crate::methods::{Evidence, Goal, Prescription, RunDifference};
 use crate::model::{Formula, PlaceId, Time, TransitionId};
 use crate::sets::{Direction, EventsId, MoveId, Set};
 

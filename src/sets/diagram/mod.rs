@@ -142,6 +142,10 @@ impl Sets for Diagrams {
         self.decide_emptiness(set)
     }
 
+    fn bytes(&self) -> usize {
+        self.table_bytes()
+    }
+
     fn as_diagrams(&mut self) -> Option<&mut Diagrams> {
         Some(self)
     }

@@ -194,8 +194,12 @@ impl Diagrams {
         if self.memo.bytes() > MAX_MEMO_BYTES {
             self.memo = Memo::default();
         }
-        self.budget.hold(self.nodes.bytes() + self.terms.bytes() + self.memo.bytes())?;
+        self.budget.hold(self.table_bytes())?;
         Ok(set)
+    }
+
+    pub(super) fn table_bytes(&self) -> usize {
+        self.nodes.bytes() + self.terms.bytes() + self.memo.bytes()
     }
 
     /// Like [`Self::make`], for children that may test `term` or terms above it.
