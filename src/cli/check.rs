@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::report::summary;
 use crate::{Answer, Error, NamedProperty, Note, Options, Record, Verifier, read_file};
 
 use super::arguments::{Check, Format};
@@ -16,7 +17,8 @@ struct Session<'a, 'n> {
     console: &'a Console,
     verifier: Verifier<'n>,
     answers: Vec<Answer<'n>>,
-    warned: Vec<Note>,
+    /// The notes that earlier answers had.
+    told: Vec<Note>,
     exports: Vec<(PathBuf, String)>,
     status: Status,
 }
@@ -46,7 +48,7 @@ pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Resu
         console,
         verifier: Verifier::with_options(&net, settings.options.clone()),
         answers: Vec::new(),
-        warned: Vec::new(),
+        told: Vec::new(),
         exports: Vec::new(),
         status: Status::Success,
     };
@@ -79,11 +81,15 @@ impl<'n> Session<'_, 'n> {
         &mut self,
         question: impl FnOnce(&mut Verifier<'n>) -> Result<Answer<'n>, Error>,
     ) -> Result<(), Error> {
-        let answer = question(&mut self.verifier)?;
-        let file = answer.net().file();
-        let fresh: Vec<Note> =
-            answer.notes().iter().filter(|note| !self.warned.contains(note)).cloned().collect();
-        let mut err = self.console.warnings(file, &fresh);
+        let mut answer = question(&mut self.verifier)?;
+        let file = answer.net().file().to_owned();
+        let fresh: Vec<Note> = answer.notes().iter().filter_map(|note| note.without(&self.told)).collect();
+        let mut err = self.console.warnings(&file, &fresh);
+        if self.has_summary() {
+            answer.forget_notes(&self.verifier.file_notes());
+        } else if self.console.format.is_document() {
+            answer.forget_notes(&self.told);
+        }
         let mut out = self.console.rendered(&answer);
         let mut status = Status::from(answer.outcome());
         if self.arguments.proof.is_wanted() {
@@ -100,15 +106,23 @@ impl<'n> Session<'_, 'n> {
         if self.console.format == Format::Text && !self.answers.is_empty() {
             out.insert(0, '\n');
         }
-        self.console.err(&(err + &trace_lines(self.options, file)));
+        self.console.err(&(err + &trace_lines(self.options, &file)));
         self.console.out(out.as_bytes());
         self.status = self.status.max(status);
-        self.warned.extend(fresh);
+        self.told.extend(fresh);
         self.answers.push(answer);
         Ok(())
     }
 
+    fn has_summary(&self) -> bool {
+        self.console.format == Format::Text && self.arguments.properties.is_some()
+    }
+
     fn finish(mut self) -> Status {
+        if self.has_summary() {
+            let summary = summary(&self.answers, &self.verifier.file_notes(), self.console.layout());
+            self.console.out(format!("\n{summary}").as_bytes());
+        }
         let wanted = &self.arguments.exports;
         let needs_records = self.console.format.is_document() || wanted.xes.is_some();
         let records: Vec<Record> = self.answers.iter().filter(|_| needs_records).map(Record::from).collect();

@@ -114,6 +114,10 @@ impl Console {
         self.display.as_ref().map(|display| display.counters.clone())
     }
 
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
     pub fn palette(&self) -> Palette {
         self.layout.palette
     }

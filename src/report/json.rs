@@ -4,8 +4,8 @@ use super::Layout;
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, Check, DeadCause, Failure, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay, Soundness,
-    StuckMarking,
+    Answer, Check, DeadCause, Failure, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay,
+    Soundness, StuckMarking,
 };
 use crate::base::error::Error;
 use crate::base::note::Note;
@@ -124,8 +124,19 @@ fn finding(net: &Net, findings: &Findings, finding: &Finding, has_log: bool) -> 
         .maybe("stuck", fails(Check::NoDeadlock).then(described))
         .maybe("transitions", (!failing.is_empty()).then(|| ids(net, &failing)))
         .maybe("causes", fails(Check::NoDeadTransitions).then(causes))
+        .maybe("starved_by", fails(Check::NoDeadTransitions).then(|| starved_by(net, findings)))
         .maybe("undecided", (!undecided.is_empty()).then(|| ids(net, &undecided)))
         .into()
+}
+
+fn starved_by(net: &Net, findings: &Findings) -> Map<String, Json> {
+    let mut roots = Map::new();
+    for group in findings.dead_groups(net) {
+        for starved in group.starved {
+            roots.insert(net.transition(starved).id.clone(), net.transition(group.root).id.as_str().into());
+        }
+    }
+    roots
 }
 
 fn checks(net: &Net, findings: &Findings, has_log: bool) -> Map<String, Json> {

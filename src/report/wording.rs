@@ -9,7 +9,7 @@ use crate::base::outcome::Outcome;
 use crate::base::text::{abridged, counted, listed, shortened};
 use crate::checker::Remark;
 use crate::model::TransitionRef;
-use crate::model::{Formula, Marking, Net, Run, Segment, Slot, TransitionId, VariableId};
+use crate::model::{Formula, Marking, Net, Run, Segment, Slot, Step, TransitionId, VariableId};
 use crate::syntax::quoted;
 
 pub(super) fn check_name(check: Check) -> String {
@@ -130,10 +130,11 @@ pub(super) fn log_sentence(log: &LogReplay) -> String {
 
 /// Its name, and what became of it at which event.
 pub(super) fn case_row(case: &ReplayedCase) -> (String, String) {
-    let place = case
-        .activity
-        .as_ref()
-        .map_or_else(|| "at the start".to_owned(), |activity| format!("at event {}, {activity}", case.event));
+    let place = match &case.activity {
+        None => "at the start".to_owned(),
+        Some(activity) if case.is_event_exact => format!("at event {}, {activity}", case.event),
+        Some(_) => "it is not known since which event".to_owned(),
+    };
     (case.id.clone(), format!("{:9}  {place}", case.class.as_str()))
 }
 
@@ -278,6 +279,29 @@ impl<'r> Story<'r> {
     }
 }
 
+/// Where the tokens are that `larger` ends with beyond `smaller`, and which steps put them there.
+fn pile_up_sentence(net: &Net, smaller: &Run, larger: &Run) -> String {
+    let (before, after) = (smaller.end().marking, larger.end().marking);
+    let extra = after.beyond(&before);
+    let places = listed(extra.places().map(|place| &net.place(place).name), 5);
+    let steps: Vec<&Step> = larger.segments.iter().flat_map(Segment::steps).collect();
+    let markings = [&larger.initial].into_iter().chain(steps.iter().map(|step| &step.after));
+    let is_exceeded = |marking: &Marking| {
+        after.covers(marking) && extra.places().all(|place| after.tokens(place) > marking.tokens(place))
+    };
+    let loop_start = markings.enumerate().filter(|(_, state)| is_exceeded(&state.marking)).last();
+    let mut fired = indexmap::IndexSet::new();
+    for step in &steps[loop_start.map_or(0, |(position, _)| position)..] {
+        let outputs = &net.transition(step.transition).arcs.outputs;
+        if loop_start.is_some() || extra.places().any(|place| outputs.tokens(place) > 0) {
+            fired.insert(step.transition);
+        }
+    }
+    let names = listed(fired.into_iter().map(|id| transition_name(net, id)), 8);
+    let filler = if loop_start.is_some() { "the loop through " } else { "" };
+    format!("Tokens pile up on {places}, filled by {filler}{names}")
+}
+
 pub(super) fn stories<'r>(net: &'r Net, findings: &'r Findings) -> Vec<Story<'r>> {
     let mut stories: Vec<Story<'r>> =
         findings.stuck_markings(net).into_iter().map(|stuck| Story::of_stuck(net, stuck)).collect();
@@ -300,7 +324,8 @@ pub(super) fn stories<'r>(net: &'r Net, findings: &'r Findings) -> Vec<Story<'r>
     }
     if let Some([smaller, larger]) = &findings.covering {
         let [first, second] = [smaller, larger].map(|run| net.marking_name(&run.end().marking));
-        stories.push(Story::plain(format!("Tokens pile up: one run ends in {first}"), smaller, None));
+        let title = format!("{}. One run ends in {first}", pile_up_sentence(net, smaller, larger));
+        stories.push(Story::plain(title, smaller, None));
         let epilogue = vec![
             "Either the first case is stuck, or the second can reach the end with tokens left over."
                 .to_owned(),

@@ -12,7 +12,8 @@ const MAX_DEPTH: usize = 64;
 
 /// The guard as decision rules, if every comparison in it has that form.
 pub(crate) fn parse_decision_rules(text: &str) -> Option<Tree<'_>> {
-    let mut rules = Rules { tree: Tree { text, nodes: Vec::new(), has_division: false }, rest: text.trim_start() };
+    let mut rules =
+        Rules { tree: Tree { text, nodes: Vec::new(), has_division: false }, rest: text.trim_start() };
     // A tree that is a single leaf has a rule without conditions.
     if matches!(text.trim(), "()" | "true") {
         rules.push(Node::Bool(true), 0..text.len());

@@ -10,6 +10,8 @@ use anstyle::{AnsiColor, Style};
 pub(super) use model::{info, replay};
 pub(super) use repair::repair;
 use unicode_width::UnicodeWidthStr;
+#[cfg(feature = "cli")]
+pub(crate) use verdicts::summary;
 pub(super) use verdicts::{answer, soundness};
 
 use crate::base::error::Error;
@@ -48,6 +50,9 @@ impl Default for Layout {
         Self { palette: Palette::Plain, width: 100, all: false, cases: false, flags: String::new() }
     }
 }
+
+/// Of one kind of note.
+const MOST_CLAUSES: usize = 5;
 
 pub(super) const PLAIN: Style = Style::new();
 pub(super) const STRONG: Style = Style::new().bold();
@@ -165,11 +170,15 @@ impl Page {
                 self.gap();
             }
             let head = format!("note[{}]: ", note.code.as_str());
-            // A flag to paste must stay in one piece.
-            if note.code == NoteCode::OneHot {
-                self.line(&[(FAINT, &head), (PLAIN, &note.message)]);
-            } else {
-                self.wrapped((FAINT, &head), (PLAIN, &note.message), 2);
+            let clauses = shown_clauses(note, self.layout.all);
+            for (index, clause) in clauses.iter().enumerate() {
+                let head = if index == 0 { &head } else { "  " };
+                // A flag to paste must stay in one piece.
+                if note.code == NoteCode::OneHot {
+                    self.line(&[(FAINT, head), (PLAIN, clause)]);
+                } else {
+                    self.wrapped((FAINT, head), (PLAIN, clause), if clauses.len() == 1 { 2 } else { 4 });
+                }
             }
         }
     }
@@ -180,6 +189,15 @@ impl Page {
             self.line(&[(style_of(Outcome::Unknown), "Unknown"), (PLAIN, ": "), (PLAIN, reason)]);
         }
     }
+}
+
+fn shown_clauses(note: &Note, all: bool) -> Vec<String> {
+    let mut clauses = note.clauses().to_vec();
+    if !all && clauses.len() > MOST_CLAUSES + 1 {
+        let more = clauses.split_off(MOST_CLAUSES).len();
+        clauses.push(format!("and {more} more of this kind; --all shows them"));
+    }
+    clauses
 }
 
 pub(super) fn error(error: &Error, layout: &Layout) -> String {
@@ -194,14 +212,22 @@ pub(super) fn error(error: &Error, layout: &Layout) -> String {
 }
 
 impl Note {
-    /// One line per warning among `notes`. Reports in text leave these out.
+    /// The warnings among `notes`, each kind under one heading. Reports in text leave these out.
     pub fn warnings(file: &str, notes: &[Self], palette: Palette) -> String {
         let mut page = Page::new(palette);
-        for note in notes.iter().filter(|note| note.code.severity() == Severity::Warning) {
-            page.line(&[
-                (style_of(Outcome::Unknown), &format!("warning[{}]", note.code.as_str())),
-                (PLAIN, &format!(": {file}: {}", note.message)),
-            ]);
+        let warnings = notes.iter().filter(|note| note.code.severity() == Severity::Warning);
+        for note in Self::one_per_kind(warnings.cloned()) {
+            let head = format!("warning[{}]", note.code.as_str());
+            for (index, clause) in note.clauses().iter().enumerate() {
+                if index == 0 {
+                    page.line(&[
+                        (style_of(Outcome::Unknown), &head),
+                        (PLAIN, &format!(": {file}: {clause}")),
+                    ]);
+                } else {
+                    page.plain(&format!("  {clause}"));
+                }
+            }
         }
         page.text
     }

@@ -122,8 +122,11 @@ impl Page {
             (_, true) => " (proved to be the fewest)",
             _ => " (not proved to be the fewest)",
         };
-        let least_removed =
-            if edits.changes.is_empty() && !repair.is_least() { " (not proved to be the fewest)" } else { "" };
+        let least_removed = if edits.changes.is_empty() && !repair.is_least() {
+            " (not proved to be the fewest)"
+        } else {
+            ""
+        };
         let places = if edits.removed_places.is_empty() {
             String::new()
         } else {
@@ -215,7 +218,7 @@ impl Page {
                 ("Other guards can make the net sound. To look for them:", Some(" --strategy best"))
             }
             Advice::Removal => ("Without its dead transitions the net is sound. To remove them:", Some("")),
-            Advice::Impossible if !net.assumptions().is_empty() => (
+            Advice::Impossible if net.has_assumed_values() => (
                 "No change of guards makes this net sound: the fault is in its arcs, or in what is assumed.",
                 None,
             ),

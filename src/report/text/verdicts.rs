@@ -3,11 +3,18 @@
 use super::{FAINT, Layout, PLAIN, Page, STRONG, padded, sign, style_of};
 use crate::analysis::{Answer, Check, Findings, Notion, Soundness};
 use crate::base::outcome::Outcome;
-use crate::base::text::counted;
+use crate::base::text::{counted, listed};
+use crate::checker::Runs;
 use crate::model::Net;
 use crate::report::wording::{
     answer_stories, check_name, check_summary, dead_cause, stories, transition_name,
 };
+
+/// Of the dead transitions that one causes, so many are named.
+const MOST_STARVED: usize = 12;
+/// Of the properties that do not hold.
+#[cfg(feature = "cli")]
+const MOST_IN_SUMMARY: usize = 20;
 
 pub(in crate::report) fn soundness(result: &Soundness<'_>, layout: &Layout) -> String {
     let net = result.net();
@@ -40,25 +47,16 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, layout: &Layout) -> S
         page.story(net, story);
     }
     for finding in findings.list.iter().filter(|finding| is_asked(finding.check)) {
-        let cause = |id| {
-            if finding.check == Check::NoDeadTransitions {
-                dead_cause(net.transition_ref(id), findings.dead_cause(id))
-            } else {
-                String::new()
-            }
-        };
-        let rows: Vec<(String, String)> = finding
-            .transitions(Outcome::Fails)
-            .into_iter()
-            .map(|id| (transition_name(net, id), cause(id)))
-            .collect();
-        if !rows.is_empty() {
-            page.heading(if finding.check == Check::NoDeadTransitions {
-                "Dead transitions"
-            } else {
-                "Transitions in no such run"
-            });
-            page.wrapped_columns(&rows);
+        let failing = finding.transitions(Outcome::Fails);
+        if failing.is_empty() {
+            continue;
+        }
+        if finding.check == Check::NoDeadTransitions {
+            page.dead_transitions(net, findings);
+        } else {
+            page.heading("Transitions in no such run");
+            let rows = failing.into_iter().map(|id| (transition_name(net, id), String::new()));
+            page.wrapped_columns(&rows.collect::<Vec<_>>());
         }
     }
     page.advice(result, &told);
@@ -82,6 +80,9 @@ pub(in crate::report) fn answer(result: &Answer<'_>, layout: &Layout) -> String 
         (PLAIN, &format!("  {name}{}", result.property)),
     ]);
     page.assumptions(net);
+    if result.runs == Runs::Final {
+        page.line(&[(FAINT, "  over runs that finish (--runs final)")]);
+    }
     if !result.rows.is_empty() {
         page.gap();
         let columns = result.rows.iter().map(|row| super::width(&row.formula)).max().unwrap_or(0).min(100);
@@ -126,6 +127,23 @@ pub(in crate::report) fn answer(result: &Answer<'_>, layout: &Layout) -> String 
 }
 
 impl Page {
+    fn dead_transitions(&mut self, net: &Net, findings: &Findings) {
+        self.heading("Dead transitions");
+        let most = if self.layout.all { usize::MAX } else { MOST_STARVED };
+        let mut rows = Vec::new();
+        for group in findings.dead_groups(net) {
+            let cause = dead_cause(net.transition_ref(group.root), findings.dead_cause(group.root));
+            rows.push((transition_name(net, group.root), cause));
+            let names = listed(group.starved.iter().map(|&id| transition_name(net, id)), most);
+            match group.starved.len() {
+                0 => {}
+                1 => rows.push((String::new(), format!("so {names} never gets its tokens"))),
+                _ => rows.push((String::new(), format!("so these never get their tokens: {names}"))),
+            }
+        }
+        self.wrapped_columns(&rows);
+    }
+
     fn checks(&mut self, net: &Net, findings: &Findings, needed: &[Check]) {
         let columns =
             findings.list.iter().map(|finding| check_name(finding.check).len()).max().unwrap_or(0) + 4;
@@ -144,4 +162,38 @@ impl Page {
             ]);
         }
     }
+}
+
+/// What ends the report on a property file: the notes on the model, and how many properties hold.
+#[cfg(feature = "cli")]
+pub(crate) fn summary(answers: &[Answer<'_>], notes: &[crate::Note], layout: &Layout) -> String {
+    let mut page = Page::with(layout);
+    page.notes(notes);
+    page.gap();
+    let with = |outcome: Outcome| answers.iter().filter(move |answer| answer.outcome() == outcome);
+    let mut counts = Vec::new();
+    for (outcome, one, several) in [
+        (Outcome::Holds, "holds", "hold"),
+        (Outcome::Fails, "fails", "fail"),
+        (Outcome::Unknown, "unknown", "unknown"),
+    ] {
+        match with(outcome).count() {
+            0 => {}
+            1 => counts.push(format!("1 {one}")),
+            count => counts.push(format!("{count} {several}")),
+        }
+    }
+    let noun = if answers.len() == 1 { "property" } else { "properties" };
+    page.line(&[(STRONG, &format!("{} {noun}: {}", answers.len(), counts.join(", ")))]);
+    let most = if layout.all { usize::MAX } else { MOST_IN_SUMMARY };
+    let mut others = with(Outcome::Fails).chain(with(Outcome::Unknown));
+    for answer in others.by_ref().take(most) {
+        let name = answer.name.as_deref().unwrap_or(answer.property());
+        let mark = format!("  {} ", sign(answer.outcome()));
+        page.wrapped((style_of(answer.outcome()), &mark), (PLAIN, name), 4);
+    }
+    if let more @ 1.. = others.count() {
+        page.plain(&format!("  and {more} more"));
+    }
+    page.text
 }
