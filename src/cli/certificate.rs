@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::{Certificate, Error, Outcome};
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
 use super::arguments::{Format, Proof};
 
@@ -62,12 +62,14 @@ impl Proof {
 impl Remark {
     /// Adds itself to a rendered result, or to standard error where the format has no room for it.
     pub fn add_to(&self, format: Format, out: &mut String, err: &mut String) {
-        match (format, serde_json::from_str::<Json>(out)) {
-            (Format::Json, Ok(mut result)) => {
-                result["certificate"] = json!({"state": self.state, "message": self.sentence});
-                *out = format!("{result}\n");
+        match format {
+            // The object is extended as text, since parsing a list of cases takes many times its size.
+            Format::Json if out.ends_with("}\n") => {
+                out.truncate(out.len() - "}\n".len());
+                let remark = json!({"state": self.state, "message": self.sentence});
+                *out += &format!(",\"certificate\":{remark}}}\n");
             }
-            (Format::Text, _) => *out += &format!("\n{}\n", self.sentence),
+            Format::Text => *out += &format!("\n{}\n", self.sentence),
             _ => *err += &format!("{}\n", self.sentence),
         }
     }

@@ -1,10 +1,11 @@
 //! Results as JSON. Keys are only ever added.
 
 use super::Layout;
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, Check, DeadCause, Failure, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay,
+    Answer, Check, DeadCause, Failure, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay, ReplayedCase,
     Soundness, StuckMarking,
 };
 use crate::base::error::Error;
@@ -155,15 +156,43 @@ fn log(log: &LogReplay) -> Object {
         })
 }
 
-fn cases(log: &LogReplay) -> Json {
-    log.cases().iter().map(|case| json!({"id": case.id, "class": case.class.as_str(), "event": case.event, "activity": case.activity.as_deref()})).collect()
+/// The cases of a log. They can be millions, so they are written without building a [`Json`] for each.
+struct Cases<'r>(&'r [ReplayedCase]);
+
+impl Serialize for Cases<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Entry<'r> {
+            id: &'r str,
+            class: &'static str,
+            event: usize,
+            activity: Option<&'r str>,
+        }
+        serializer.collect_seq(self.0.iter().map(|case| Entry {
+            id: &case.id,
+            class: case.class.as_str(),
+            event: case.event,
+            activity: case.activity.as_deref(),
+        }))
+    }
 }
 
-pub(super) fn soundness(result: &Soundness<'_>, layout: &Layout) -> Json {
+#[derive(Serialize)]
+struct WithCases<'r> {
+    #[serde(flatten)]
+    before: Json,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cases: Option<Cases<'r>>,
+    #[serde(flatten)]
+    after: Json,
+}
+
+pub(super) fn soundness(result: &Soundness<'_>, layout: &Layout) -> impl Serialize {
     let head = Object::result(result.net().file())
         .with("notion", result.notion().as_str())
         .with("verdict", result.verdict().as_str());
-    head.maybe("reason", result.reason().filter(|_| Outcome::from(result.verdict()) == Outcome::Unknown))
+    let before = head
+        .maybe("reason", result.reason().filter(|_| Outcome::from(result.verdict()) == Outcome::Unknown))
         .assumptions(result.net())
         .findings(result.net(), &result.findings, result.log().is_some())
         .maybe(
@@ -176,9 +205,9 @@ pub(super) fn soundness(result: &Soundness<'_>, layout: &Layout) -> Json {
                 .filter(|fix| !fix.is_empty())
                 .map(|fix| fix.into_iter().map(change).collect::<Json>()),
         )
-        .maybe("log", result.log().map(log))
-        .maybe("cases", result.log().filter(|_| layout.cases).map(cases))
-        .notes(result.notes())
+        .maybe("log", result.log().map(log));
+    let cases = if layout.cases { result.log().map(|log| Cases(log.cases())) } else { None };
+    WithCases { before: before.into(), cases, after: Object::default().notes(result.notes()) }
 }
 
 pub(super) fn answer(result: &Answer<'_>, _: &Layout) -> Json {

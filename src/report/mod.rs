@@ -51,7 +51,8 @@ macro_rules! reports {
             }
 
             fn to_json_with(&self, layout: &Layout) -> String {
-                with_deep_stack(|| $json(self, layout).to_string())
+                // Writing to a string cannot fail, since all keys are strings.
+                with_deep_stack(|| serde_json::to_string(&$json(self, layout)).unwrap_or_default())
             }
         }
     )*};

@@ -95,6 +95,6 @@ impl Page {
 
     pub(super) fn cases(&mut self, log: &LogReplay) {
         self.heading("Cases");
-        self.columns(&log.cases().iter().map(case_row).collect::<Vec<_>>());
+        self.streamed_columns(log.cases().iter().map(case_row));
     }
 }

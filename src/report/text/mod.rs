@@ -151,9 +151,14 @@ impl Page {
 
     /// Two columns, the first as wide as its entries need.
     fn columns(&mut self, rows: &[(String, String)]) {
-        let first = rows.iter().map(|(left, _)| width(left)).max().unwrap_or(0).min(48);
+        self.streamed_columns(rows.iter().cloned());
+    }
+
+    /// Goes through `rows` twice, so that millions of them need not be kept.
+    fn streamed_columns(&mut self, rows: impl Iterator<Item = (String, String)> + Clone) {
+        let first = rows.clone().map(|(left, _)| width(&left)).max().unwrap_or(0).min(48);
         for (left, right) in rows {
-            self.plain(&format!("  {}  {right}", padded(left, first)));
+            self.plain(&format!("  {}  {right}", padded(&left, first)));
         }
     }
 
