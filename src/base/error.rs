@@ -141,8 +141,13 @@ impl Error {
     }
 
     /// For a fault in a text that is too large to keep: `excerpt` stands in this line.
-    pub(crate) fn in_line(mut self, line: usize, excerpt: &str) -> Self {
-        self.0.location = Some(Location { line, column: 1, ..Location::new(excerpt, 0..excerpt.len()) });
+    pub(crate) fn in_line(self, line: usize, excerpt: &str) -> Self {
+        self.at_line_and_column(line, 1, excerpt)
+    }
+
+    /// Like [`Self::in_line`], for an `excerpt` that begins in this column.
+    pub(crate) fn at_line_and_column(mut self, line: usize, column: usize, excerpt: &str) -> Self {
+        self.0.location = Some(Location { line, column, ..Location::new(excerpt, 0..excerpt.len()) });
         self
     }
 

@@ -9,8 +9,12 @@ use super::memory::{Excess, MemoryWatch};
 
 /// Bytes of one input file, also after it is unzipped.
 pub(crate) const MAX_FILE_BYTES: usize = 128 << 20;
-/// Bytes of one line or tag of an event log.
+/// Bytes of one row, tag, text or comment of an event log.
 pub(crate) const MAX_LOG_TOKEN_BYTES: usize = 16 << 20;
+/// Bytes of memory for one case of an event log, and for the names of its activities and attributes.
+pub(crate) const MAX_LOG_PART_BYTES: usize = 256 << 20;
+/// Bytes of the name of an element in an event log.
+pub(crate) const MAX_LOG_ELEMENT_NAME_BYTES: usize = 1000;
 /// XML elements inside one another.
 pub(crate) const MAX_XML_DEPTH: usize = 10_000;
 /// Parentheses inside one another.
@@ -299,6 +303,11 @@ impl Budget {
     pub(crate) fn hold(&self, bytes: usize) -> Limited<()> {
         self.memory.note_table(bytes);
         if bytes >> 20 >= self.megabytes { Err(Stop::Memory(self.megabytes)) } else { Ok(()) }
+    }
+
+    /// The least size that [`Self::hold`] refuses.
+    pub(crate) fn max_bytes(&self) -> usize {
+        self.megabytes.saturating_mul(1 << 20)
     }
 
     pub(crate) fn found_markings(&self, count: usize) {

@@ -124,6 +124,8 @@ note_codes! {
     LogOrder = "log-order", Note;
     /// The log has events that only start an activity.
     LogLifecycle = "log-lifecycle", Note;
+    /// A quoted cell of the log holds lines that look like rows.
+    LogQuotes = "log-quotes", Warning;
     /// A limit ended the replay of the log.
     LogIncomplete = "log-incomplete", Warning;
     /// A repair removes a visible activity.

@@ -2,9 +2,7 @@
 
 use std::path::Path;
 
-use crate::{
-    DeadTransitions, Error, Format, ModelFormat, Repair, RepairOptions, RepairOutcome, Verifier, read_file,
-};
+use crate::{DeadTransitions, Error, Format, ModelFormat, Repair, RepairOptions, RepairOutcome, Verifier};
 
 use super::arguments::{self, Convert, Target};
 use super::console::{Console, Status};
@@ -44,7 +42,7 @@ pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> R
 
 pub fn replay(file: &Path, result: &Path, settings: &Settings, console: &Console) -> Result<Status, Error> {
     let net = settings.load(file)?;
-    let replay = net.replay(&result.display().to_string(), read_file(result)?)?;
+    let replay = net.replay(&result.display().to_string(), settings.read(result)?)?;
     console.out(console.rendered(&replay).as_bytes());
     Ok(if replay.is_valid() { Status::Success } else { Status::Failure })
 }
@@ -68,7 +66,7 @@ pub fn repair(
         files::protect_other_models(path, Some(ModelFormat::Pnml))?;
     }
     let repair =
-        Repair::with(&file, &read_file(&arguments.file)?, &settings.reading, &settings.options, &wishes)?;
+        Repair::with(&file, &settings.read(&arguments.file)?, &settings.reading, &settings.options, &wishes)?;
     console.err(&trace_lines(&settings.options, &file));
     console.err(&console.warnings(&file, &repair.notes()));
 

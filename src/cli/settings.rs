@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::base::limits::Budget;
+use crate::formats::input::read_file_within;
 use crate::{Error, EventLog, LogColumns, Net, Options, ReadOptions, Reduction};
 
 use super::arguments::{Shared, Values};
@@ -26,7 +28,13 @@ impl Settings {
             activity: shared.activity_column.clone(),
             time: shared.time_column.clone(),
         };
-        let log = shared.log.as_ref().map(|path| EventLog::open(path, columns.clone())).transpose()?;
+        let reading_time = Some(shared.timeout.max(LEAST_READING_TIME));
+        let budget = Budget::new(reading_time, shared.max_memory, None);
+        let log = shared
+            .log
+            .as_ref()
+            .map(|path| EventLog::open_within(path, columns.clone(), &budget))
+            .transpose()?;
         let log = log
             .map(|log| console.progress().map_or_else(|| log.clone(), |progress| log.reporting_to(progress)));
         if log.is_none() && (shared.values == Values::Observed || shared.cases) {
@@ -41,7 +49,9 @@ impl Settings {
             unprimed_writes: shared.unprimed_writes.map(Into::into),
             assumptions: shared.assume.clone(),
             observed: log.clone().filter(|_| shared.values == Values::Observed),
-            timeout: Some(shared.timeout.max(LEAST_READING_TIME)),
+            timeout: reading_time,
+            max_megabytes: Some(shared.max_memory),
+            cancellation: None,
         };
         let options = Options {
             timeout: Some(shared.timeout),
@@ -65,6 +75,11 @@ impl Settings {
         let mut options = self.options.clone();
         options.trace = options.trace.map(|_| Default::default());
         options
+    }
+
+    /// Reads a file or a pipe within the time limit.
+    pub fn read(&self, file: &Path) -> Result<Vec<u8>, Error> {
+        read_file_within(file, &self.reading.budget())
     }
 
     pub fn load(&self, file: &Path) -> Result<Net, Error> {

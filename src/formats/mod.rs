@@ -8,6 +8,7 @@ pub(crate) mod encoding;
 mod guard_edit;
 mod guards;
 mod inference;
+pub(crate) mod input;
 mod json;
 mod lints;
 pub(crate) mod log;
@@ -21,47 +22,20 @@ pub(crate) mod unknown_strings;
 pub(crate) mod witness;
 pub(crate) mod xml_writer;
 
-use std::io::Read;
 use std::path::Path;
 
 pub use builder::{ArcKind, NetBuilder, NewPlace, NewTransition, NewVariable};
 pub(crate) use data::starts::with_mentioned_strings;
+pub use input::read_file;
 pub use log::{EventLog, LogColumns};
 pub use options::{Init, ReadOptions, Strings, UnprimedWrites};
 pub use property_file::NamedProperty;
 pub use recognition::ModelFormat;
 
 use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::{Budget, MAX_FILE_BYTES, with_deep_stack};
+use crate::base::limits::{Budget, with_deep_stack};
 use crate::base::note::Note;
 use crate::model::Net;
-
-/// Reads a whole file, or standard input for `-`, up to the size limit.
-pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>, Error> {
-    let path = path.as_ref();
-    let name = path.display().to_string();
-    let unreadable = |error: std::io::Error| {
-        Error::new(
-            ErrorCode::Io,
-            format!("cannot read the file: {error}"),
-            "check the path and its permissions",
-        )
-        .in_file(&name)
-    };
-    let (reader, size): (Box<dyn Read>, u64) = if name == "-" {
-        (Box::new(std::io::stdin()), 0)
-    } else {
-        let file = std::fs::File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
-        (Box::new(file), size)
-    };
-    let check = |size: u64| encoding::check_size(size).map_err(|error| error.in_file(&name));
-    check(size)?;
-    let mut bytes = Vec::with_capacity(size as usize + 1);
-    reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    check(bytes.len() as u64)?;
-    Ok(bytes)
-}
 
 impl Net {
     /// Reads a PNML or DDSA JSON file with the default options.
@@ -71,12 +45,13 @@ impl Net {
 
     /// Reads a PNML or DDSA JSON file, or standard input for `-`.
     pub fn load_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
-        Self::from_bytes(&path.as_ref().display().to_string(), read_file(path)?, options)
+        let bytes = input::read_file_within(path.as_ref(), &options.budget())?;
+        Self::from_bytes(&path.as_ref().display().to_string(), bytes, options)
     }
 
     /// Reads PNML or DDSA JSON, told apart by content. `file` names the input in errors and reports.
     pub fn from_bytes(file: &str, bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<Self, Error> {
-        let budget = Budget::timed(options.timeout);
+        let budget = options.budget();
         with_deep_stack(|| Self::read(file, bytes.into(), options, &budget))
             .map_err(|error| error.in_file(file))
     }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::{Budget, Cancellation};
 
 /// A rule for initial values. It parses from `any`, `zero`, `unset` or `NAME=VALUE`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,6 +84,16 @@ pub struct ReadOptions {
     pub observed: Option<EventLog>,
     /// A time limit for reading, which holds again for each property and each replay.
     pub timeout: Option<Duration>,
+    /// The memory for any one table while the `observed` log is read.
+    pub(crate) max_megabytes: Option<usize>,
+    pub(crate) cancellation: Option<Cancellation>,
+}
+
+impl ReadOptions {
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.timeout, self.max_megabytes.unwrap_or(usize::MAX), None)
+            .cancelled_by(self.cancellation.clone())
+    }
 }
 
 impl ReadOptions {

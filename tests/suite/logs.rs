@@ -1,11 +1,9 @@
 //! Event logs as different tools save them, and what becomes of their cases.
 
-use std::io::Write;
-
 use serde_json::{Value as Json, json};
 
 use crate::draft::Draft;
-use crate::support::{Output, note_codes, pipe, run, sample, snapshot};
+use crate::support::{Output, gzipped, note_codes, pipe, run, sample, snapshot};
 
 const ORDER: &str = "pnml-samples/order.pnml";
 
@@ -48,12 +46,10 @@ fn every_spelling_of_one_log_gives_the_same_classes() {
         ("Jörg", &[("Place order", nested), ("Approve at once", "")]),
         ("B", &[("Place order", "<int key='amount' value='1000'/>")]),
     ]);
-    let mut zipped = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    zipped.write_all(xes.as_bytes()).unwrap();
     let wide = format!("\u{feff}{american}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let legacy = encoding_rs::WINDOWS_1252.encode(german).0.into_owned();
     let texts = [pm4py, disco, german, american, untimed, typed, &xes].map(|text| text.as_bytes().to_vec());
-    for log in texts.into_iter().chain([zipped.finish().unwrap(), wide, legacy]) {
+    for log in texts.into_iter().chain([gzipped(&xes), wide, legacy]) {
         assert_eq!(
             classes(&with_log(&log, &[]).json()),
             ["Jörg open 2", "B stuck 1"],
@@ -213,5 +209,77 @@ fn what_a_log_has_and_the_replay_does_not_use_gets_a_note() {
     ] {
         let notes = with_log(log, &[]).json()["notes"].to_string();
         assert!(notes.contains(expected), "{notes}");
+    }
+}
+
+/// The same log with each separator and line end, and gzipped.
+fn spellings(log: &str) -> Vec<Vec<u8>> {
+    let with_separators = [",", ";", "\t", "|"].map(|separator| log.replace(',', separator));
+    let texts = with_separators.iter().flat_map(|log| ["\n", "\r\n", "\r"].map(|end| log.replace('\n', end)));
+    texts.map(String::into_bytes).chain([gzipped(log)]).collect()
+}
+
+#[test]
+fn a_quote_that_is_never_closed_exits_2() {
+    let output = run(&["soundness", ORDER, "--log", "tests/cases/faults/open-quote.csv"]);
+    assert!(output.code == 2 && output.out.is_empty());
+    snapshot("open-quote-in-a-log", &output.err);
+}
+
+#[test]
+fn a_stray_quote_is_reported_where_it_opens() {
+    let never = "this quote is never closed";
+    for (log, line, column, message) in [
+        ("\"case,activity\n1,Ship\n", 1, 1, never),
+        ("Title\n\ncase,\"activity\n1,Ship\n", 3, 6, never),
+        ("case,activity,\"note\n1,Ship,\n", 1, 15, never),
+        ("case,activity\n\"1,Ship\n2,Ship\n", 2, 1, never),
+        ("case,activity,note\n1,Ship,\n\n2,Ship,\"", 4, 8, never),
+        ("case,activity,note\n1,Ship,\"a\"\"\n2,Ship,\"\"\n", 2, 8, never),
+        ("case,activity,a,b\n1,Ship,\"x\ny\",\"z\n2,Ship,,\n", 3, 4, never),
+        ("case,activity,note\n1,Ship,\"rush\n2,Ship,\n3,Ship,\"late\"\n", 2, 8, "of a cell, in line 4"),
+        ("case,activity,note\n1,Ship,\"rush\n2,Ship,5\" disk\n", 2, 8, "of a cell, in line 3"),
+        ("case,activity,\"note\n1,Ship,\"late\"\n", 1, 15, "of a cell, in line 2"),
+        ("case,activity,a,b\n1,Ship,\"x,\"y\"\n", 2, 8, "of a cell, in line 2"),
+    ] {
+        for spelling in spellings(log) {
+            let error = &with_log(&spelling, &[]).json()["error"];
+            let shown = format!("{:?}: {error}", String::from_utf8_lossy(&spelling));
+            assert_eq!([&error["line"], &error["column"]], [line, column], "{shown}");
+            assert!(error["message"].as_str().unwrap().ends_with(message), "{shown}");
+        }
+    }
+}
+
+#[test]
+fn quotes_that_lose_nothing_are_read() {
+    let log = "\"Orders\n\"a\nnote\",case,activity,amount\n\"two\n\nlines, \"\"quoted\"\"\",A,Place order,5\n5\" disk,A,Approve at once,\n\"Rush\" order,\"B\",\"Place order\" ,\"1000\"";
+    for spelling in spellings(log) {
+        let result = with_log(spelling, &[]).json();
+        assert_eq!(classes(&result), ["A open 2", "B stuck 1"]);
+        assert!(!note_codes(&result).contains(&"log-quotes"));
+    }
+}
+
+#[test]
+fn rows_between_two_stray_quotes_get_a_warning() {
+    for spelling in spellings("case,activity,note\n1,Place order,\"rush\n2,Place order,\n3,Place order,5\"\n")
+    {
+        let output = with_log(spelling, &[]);
+        assert!(
+            output.err.contains("warning[log-quotes]") && output.err.contains("line 2"),
+            "{}",
+            output.err
+        );
+    }
+}
+
+#[test]
+fn a_fault_has_its_line_whatever_ends_the_lines() {
+    let csv = "\nTitle\ncase,activity,note\n1,Ship,\"a\nb\"\n\n2,,\n";
+    for log in [csv, "\n<log>\n\n<trace>\n<!--\n-->\n<event/>\n"] {
+        for spelling in spellings(log) {
+            assert_eq!(with_log(spelling, &[]).json()["error"]["line"], 7, "{log}");
+        }
     }
 }

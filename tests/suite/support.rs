@@ -18,6 +18,14 @@ impl Output {
     }
 }
 
+impl From<std::process::Output> for Output {
+    fn from(output: std::process::Output) -> Self {
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Self { code: output.status.code().unwrap_or_else(|| panic!("it crashed: {err}")), out, err }
+    }
+}
+
 pub fn binary() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_dpn-verify"));
     command.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
@@ -35,13 +43,17 @@ pub fn pipe(input: impl AsRef<[u8]>, arguments: &[&str]) -> Output {
         .unwrap();
     // It may end before it has read everything.
     _ = child.stdin.take().unwrap().write_all(input.as_ref());
-    let output = child.wait_with_output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    Output { code: output.status.code().unwrap_or_else(|| panic!("it crashed: {err}")), out, err }
+    child.wait_with_output().unwrap().into()
 }
 
 pub fn run(arguments: &[&str]) -> Output {
     pipe("", arguments)
+}
+
+pub fn gzipped(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut zipper = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    zipper.write_all(bytes.as_ref()).unwrap();
+    zipper.finish().unwrap()
 }
 
 pub fn sample(name: &str) -> String {

@@ -16,7 +16,7 @@ pub struct UploadId(u64);
 
 /// The bytes, and what has been read from them.
 pub struct Upload {
-    pub bytes: Vec<u8>,
+    pub bytes: Arc<Vec<u8>>,
     /// With the id that chose it among the file's nets.
     pub net: Mutex<Option<(Option<String>, Arc<Net>)>>,
     pub log: Mutex<Option<(LogColumns, EventLog)>>,
@@ -34,7 +34,10 @@ impl Store {
     pub fn add(&self, bytes: Vec<u8>) -> UploadId {
         let (last, files) = &mut *locked(&self.0);
         last.0 += 1;
-        files.insert(*last, Arc::new(Upload { bytes, net: Mutex::default(), log: Mutex::default() }));
+        files.insert(
+            *last,
+            Arc::new(Upload { bytes: Arc::new(bytes), net: Mutex::default(), log: Mutex::default() }),
+        );
         while files.len() > MOST_FILES
             || files.values().map(|own| own.bytes.len()).sum::<usize>() > MOST_BYTES
         {

@@ -102,6 +102,7 @@ impl Workbench {
     pub fn model(&self, draft: &Draft, line: Line) -> Result<Model, Error> {
         let (mut reading, mut options) = (self.settings.reading.clone(), self.settings.options.clone());
         let cancellation = options.cancellation.insert(Cancellation::default()).clone();
+        reading.cancellation = Some(cancellation.clone());
         std::mem::replace(&mut *locked(&self.latest[line as usize]), cancellation).cancel();
         let fields = &draft.options;
         let filled = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
@@ -113,8 +114,12 @@ impl Workbench {
             columns.time = filled(&fields.time).or(columns.time);
             let mut known = locked(&upload.log);
             known.take_if(|known| known.0 != columns);
-            let read =
-                || (columns.clone(), EventLog::from_bytes(&log.name, upload.bytes.clone(), columns.clone()));
+            let read = || {
+                (
+                    columns.clone(),
+                    EventLog::from_shared_bytes(&log.name, upload.bytes.clone(), columns.clone()),
+                )
+            };
             options.log = Some(known.get_or_insert_with(read).1.clone());
         }
         reading.net = filled(&fields.net).or(reading.net);
@@ -151,7 +156,7 @@ impl Model {
         if let Some((_, net)) = known.as_ref().filter(|known| known.0 == self.plain.net) {
             return Ok(net.clone());
         }
-        let net = Arc::new(Net::from_bytes(&self.name, self.upload.bytes.clone(), &self.plain)?);
+        let net = Arc::new(Net::from_bytes(&self.name, self.upload.bytes.to_vec(), &self.plain)?);
         *known = Some((self.plain.net.clone(), net.clone()));
         Ok(net)
     }
@@ -159,7 +164,7 @@ impl Model {
     /// The file with these guards, and all else byte for byte. An edit of a transition that is gone is left out.
     pub fn bytes(&self, edits: &Edits) -> Result<Vec<u8>, Error> {
         if edits.is_empty() {
-            return Ok(self.upload.bytes.clone());
+            return Ok(self.upload.bytes.to_vec());
         }
         let net = &*self.original()?;
         let (unchanged, mut guards) = (Editor::new(net, &[]), Vec::new());
@@ -177,7 +182,7 @@ impl Model {
                 guards.push((transition, guard.as_str()));
             }
         }
-        encoding::decode(self.upload.bytes.clone())?
+        encoding::decode(self.upload.bytes.to_vec())?
             .storage
             .encode(&Editor::with_guards(net, &guards).finish())
     }

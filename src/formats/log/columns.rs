@@ -1,11 +1,16 @@
 //! Finding the header of a CSV file, its separator, and what its columns are.
 
 use super::LogColumns;
+use super::lines::is_line_end;
+use super::records::{Record, Records};
+use super::source::Text;
 use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::Budget;
 use crate::base::text::listed;
 
 /// A title may take so many lines.
 const MOST_LINES_ABOVE: usize = 50;
+const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// The likeliest first, without case, spaces and punctuation.
 const CASE: &[&str] = &[
     "caseconceptname",
@@ -39,28 +44,17 @@ const DAY: &[&str] = &["date", "eventdate", "day"];
 const LIFECYCLE: &[&str] = &["lifecycletransition", "lifecycle"];
 
 pub(super) struct Header {
-    pub(super) lines_above: usize,
+    pub(super) line: usize,
     pub(super) separator: u8,
     pub(super) names: Vec<String>,
+    /// Empty if there is none, or if it is faulty.
+    pub(super) first_row: Vec<String>,
     pub(super) case: usize,
     pub(super) activity: usize,
     pub(super) time: Option<usize>,
     /// The day, for where the column of the time has only the hour.
     pub(super) day: Option<usize>,
     pub(super) lifecycle: Option<usize>,
-}
-
-pub(super) fn fields(line: &str, separator: u8) -> Vec<String> {
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).from_reader(line.as_bytes());
-    reader
-        .records()
-        .next()
-        .and_then(Result::ok)
-        .iter()
-        .flatten()
-        .map(|field| field.trim().to_owned())
-        .collect()
 }
 
 fn position(names: &[String], given: Option<&str>, usual: &[&str]) -> Option<usize> {
@@ -72,36 +66,73 @@ fn position(names: &[String], given: Option<&str>, usual: &[&str]) -> Option<usi
     }
 }
 
+/// The names that a line with faulty quotes was meant to have.
+fn names_without_quotes(line: &str, separator: u8) -> Vec<String> {
+    line.split(char::from(separator)).map(|name| name.replace('"', "").trim().to_owned()).collect()
+}
+
 impl Header {
-    pub(super) fn find(head: &str, given: &LogColumns) -> Result<Self, Error> {
+    pub(super) fn find(text: &Text<'_>, given: &LogColumns, budget: &Budget) -> Result<Self, Error> {
         let mut widest: (usize, &str, Vec<String>) = (0, "", Vec::new());
-        let line_end = if head.contains('\n') { '\n' } else { '\r' };
-        for (lines_above, line) in head.split(line_end).take(MOST_LINES_ABOVE).enumerate() {
-            for separator in [b',', b';', b'\t', b'|'] {
-                let names = fields(line, separator);
-                let case = position(&names, given.case.as_deref(), CASE);
-                let activity = position(&names, given.activity.as_deref(), ACTIVITY);
-                let time = position(&names, given.time.as_deref(), TIME);
-                if let Some((case, activity)) = case.zip(activity)
-                    && (time.is_some() || given.time.is_none())
-                {
-                    let day = position(&names, None, DAY).filter(|&day| Some(day) != time);
-                    let lifecycle = position(&names, None, LIFECYCLE);
-                    return Ok(Self { lines_above, separator, names, case, activity, time, day, lifecycle });
+        let (mut rest, mut lines) = (text.head.as_bytes(), text.lines);
+        let mut tried = 0;
+        for head_line in text.head.split_inclusive(['\n', '\r']) {
+            let (from_here, lines_above) = (rest, lines);
+            rest = &rest[head_line.len()..];
+            lines.advance(head_line.as_bytes());
+            if head_line.bytes().all(is_line_end) {
+                continue;
+            }
+            for separator in SEPARATORS {
+                // A name may have a line break, so the record can go on beyond this line.
+                let mut records = Records::new(from_here, separator, lines_above);
+                let mut next_cells = || {
+                    records.read(budget).map(|record| record.map(Record::trimmed_cells).unwrap_or_default())
+                };
+                let (names, fault) = match next_cells() {
+                    Ok(names) => (names, None),
+                    Err(limit) if limit.code() == ErrorCode::Limit => return Err(limit),
+                    Err(fault) => (names_without_quotes(head_line, separator), Some(fault)),
+                };
+                if let Some(header) = Self::recognise(&names, given, lines_above.line(), separator) {
+                    let first_row = next_cells().unwrap_or_default();
+                    return fault.map_or(Ok(Self { first_row, ..header }), Err);
                 }
                 let filled = |names: &[String]| names.iter().filter(|name| !name.is_empty()).count();
                 if filled(&names) > filled(&widest.2) {
-                    widest = (lines_above, line, names);
+                    widest = (lines_above.line(), head_line, names);
                 }
             }
+            tried += 1;
+            if tried == MOST_LINES_ABOVE {
+                break;
+            }
         }
-        let (lines_above, line, names) = widest;
+        let (line, excerpt, names) = widest;
+        Err(Self::missing(&names, given, line, excerpt))
+    }
+
+    fn recognise(names: &[String], given: &LogColumns, line: usize, separator: u8) -> Option<Self> {
+        let case = position(names, given.case.as_deref(), CASE)?;
+        let activity = position(names, given.activity.as_deref(), ACTIVITY)?;
+        let time = position(names, given.time.as_deref(), TIME);
+        if time.is_none() && given.time.is_some() {
+            return None;
+        }
+        let day = position(names, None, DAY).filter(|&day| Some(day) != time);
+        let lifecycle = position(names, None, LIFECYCLE);
+        let (names, first_row) = (names.to_vec(), Vec::new());
+        Some(Self { line, separator, names, first_row, case, activity, time, day, lifecycle })
+    }
+
+    /// Why the line with the most `names` is no header.
+    fn missing(names: &[String], given: &LogColumns, line: usize, excerpt: &str) -> Error {
         if names.is_empty() {
-            return Err(Error::new(ErrorCode::Malformed, "the log is empty", "give a file in XES or CSV"));
+            return Error::new(ErrorCode::Malformed, "the log is empty", "give a file in XES or CSV");
         }
         let (what, wanted) = match (
-            position(&names, given.case.as_deref(), CASE),
-            position(&names, given.activity.as_deref(), ACTIVITY),
+            position(names, given.case.as_deref(), CASE),
+            position(names, given.activity.as_deref(), ACTIVITY),
         ) {
             (None, _) => ("case", &given.case),
             (_, None) => ("activity", &given.activity),
@@ -111,7 +142,7 @@ impl Header {
             || format!("no column is named like one for the {what}"),
             |name| format!("there is no column `{name}`"),
         );
-        let remedy = format!("name one of {} with --{what}-column", listed(&names, 20));
-        Err(Error::new(ErrorCode::UnknownName, message, remedy).in_line(lines_above + 1, line))
+        let remedy = format!("name one of {} with --{what}-column", listed(names, 20));
+        Error::new(ErrorCode::UnknownName, message, remedy).in_line(line, excerpt)
     }
 }

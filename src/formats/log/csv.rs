@@ -1,18 +1,19 @@
 //! CSV, whose rows may come in any order, and so are all kept in a compact form.
 
-use std::borrow::Cow;
-use std::io::BufRead;
-
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::cells::{DateOrder, Mark, Spelling};
-use super::columns::{Header, fields};
-use super::source::{Text, unreadable};
-use super::{Case, Event, LogColumns, Presence, Reading, Visitor};
+use super::columns::Header;
+use super::lines::is_line_end;
+use super::quotes::may_hide_rows;
+use super::records::{Record, Records, decoded};
+use super::source::{Reopen, Text};
+use super::{Case, Event, LogColumns, Presence, Reading, Visitor, memory};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
+use crate::base::text::shortened;
 use crate::model::{Value, Variable, VariableId};
 
 /// Per column, so many spellings are parsed only once.
@@ -33,6 +34,10 @@ struct Table {
     /// A column, by its number among those that are read, and a value.
     cells: Vec<(u32, u32)>,
     values: Vec<Value>,
+    /// The memory of `cases`, of `values`, and of the spellings that the columns remember.
+    text_bytes: usize,
+    /// The line of the first record whose quotes may enclose other rows.
+    suspect_line: Option<usize>,
 }
 
 struct Column {
@@ -42,19 +47,14 @@ struct Column {
     known: FxHashMap<Vec<u8>, u32>,
 }
 
-fn text(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes)
-        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
-}
-
 pub(super) fn read(
-    first: Text,
-    again: &dyn Fn() -> Result<Text, Error>,
+    first: Text<'_>,
+    again: Reopen<'_>,
     given: &LogColumns,
     reading: &mut Reading<'_>,
     visit: Visitor<'_>,
 ) -> Result<(), Error> {
-    let header = Header::find(&first.head, given)?;
+    let header = Header::find(&first, given, reading.budget)?;
     let has_commas = header.separator != b',';
     let is_american = !has_commas && (first.head.contains(" AM") || first.head.contains(" PM"));
     let [order, other] = if is_american {
@@ -64,8 +64,8 @@ pub(super) fn read(
     };
     let mark = (!has_commas).then_some(Mark::Point);
     let mut spelling = Spelling::new(mark, order);
-    let mut columns = columns(&header, reading);
-    reading.vocabulary.notes.extend(unused_time(&first.head, &header, &columns));
+    let mut columns = columns(&header, reading)?;
+    reading.vocabulary.notes.extend(unused_time(&header, &columns));
     let mut table = parse(first, &header, &mut columns, &mut spelling, reading);
     if spelling.needs_other_order {
         spelling = Spelling::new(mark, other);
@@ -90,8 +90,19 @@ pub(super) fn read(
         );
         reading.vocabulary.notes.push(Note::new(NoteCode::LogDates, message));
     }
+    if let Some(line) = table.suspect_line {
+        let message = format!(
+            "the row in line {line} of the log has a quoted cell whose lines look like rows, and were read as text; if they are rows, close or remove the quote"
+        );
+        reading.vocabulary.notes.push(Note::new(NoteCode::LogQuotes, message));
+    }
     table.rows.sort_by_key(|row| (row.case, row.time));
     for rows in table.rows.chunk_by(|a, b| a.case == b.case) {
+        reading.budget.spend(rows.len())?;
+        // The case shares its strings and long numbers with the table.
+        let cells: usize = rows.iter().map(|row| row.cells.len()).sum();
+        let case_bytes = rows.len() * size_of::<Event>() + cells * size_of::<(VariableId, Value)>();
+        memory::hold_case(case_bytes, reading.budget)?;
         let id = table.cases[rows[0].case as usize].to_string();
         let mut case = Case { id, values: Vec::new(), events: Vec::with_capacity(rows.len()) };
         for row in rows {
@@ -114,14 +125,16 @@ pub(super) fn read(
 }
 
 /// Without a column for the time, a note on the first that looks like one.
-fn unused_time(head: &str, header: &Header, columns: &[Column]) -> Option<Note> {
-    let row = head.lines().nth(header.lines_above + 1).filter(|_| header.time.is_none())?;
-    let is_time = |(position, cell): &(usize, String)| {
+fn unused_time(header: &Header, columns: &[Column]) -> Option<Note> {
+    if header.time.is_some() {
+        return None;
+    }
+    let is_time = |(position, cell): &(usize, &String)| {
         cell.contains([':', '/', '-', '.'])
             && columns.iter().all(|own| own.position != *position)
             && Spelling::new(None, DateOrder::DayFirst).is_instant(cell)
     };
-    let (position, _) = fields(row, header.separator).into_iter().enumerate().find(is_time)?;
+    let (position, _) = header.first_row.iter().enumerate().find(is_time)?;
     let name = header.names.get(position)?;
     let message = format!(
         "the log's events were taken in the order of the file; to order them by time, add --time-column {name}"
@@ -129,7 +142,7 @@ fn unused_time(head: &str, header: &Header, columns: &[Column]) -> Option<Note> 
     Some(Note::new(NoteCode::LogOrder, message))
 }
 
-fn columns(header: &Header, reading: &mut Reading<'_>) -> Vec<Column> {
+fn columns(header: &Header, reading: &mut Reading<'_>) -> Result<Vec<Column>, Error> {
     let mut columns = Vec::new();
     for (position, name) in header.names.iter().enumerate() {
         // A header may differ from a variable in its capitals, unless another has the very name.
@@ -140,81 +153,76 @@ fn columns(header: &Header, reading: &mut Reading<'_>) -> Vec<Column> {
         };
         let name = reading.variables.iter().find(is_meant).map_or(name, |own| &own.name);
         let of_case = name.strip_prefix("case:").or_else(|| name.strip_prefix("(case) "));
-        let mut add = |name: &str, is_of_case| {
-            columns.extend(reading.variable(name).map(|variable| Column {
-                position,
-                variable,
-                is_of_case,
-                known: FxHashMap::default(),
-            }))
-        };
-        add(name, false);
-        if let Some(name) = of_case {
-            add(name, true);
+        for (name, is_of_case) in [(name.as_str(), false)].into_iter().chain(of_case.map(|name| (name, true)))
+        {
+            if let Some(variable) = reading.variable(name)? {
+                columns.push(Column { position, variable, is_of_case, known: FxHashMap::default() });
+            }
         }
     }
-    columns
+    Ok(columns)
 }
 
 fn parse(
-    mut source: Text,
+    source: Text<'_>,
     header: &Header,
     columns: &mut [Column],
     spelling: &mut Spelling,
     reading: &mut Reading<'_>,
 ) -> Result<Table, Error> {
-    let line_end = if source.head.contains('\n') { b'\n' } else { b'\r' };
-    for _ in 0..header.lines_above {
-        source.all.skip_until(line_end).map_err(unreadable)?;
-    }
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(header.separator).flexible(true).from_reader(source.all);
+    let mut records = Records::new(source.all, header.separator, source.lines);
+    records.skip_to(header.line)?;
     let mut table = Table::default();
     for column in columns.iter_mut() {
         column.known.clear();
     }
-    let mut record = csv::ByteRecord::new();
-    while reader.read_byte_record(&mut record).map_err(unreadable)? {
+    while let Some(record) = records.read(reading.budget)? {
         reading.budget.spend(1 + columns.len())?;
-        if record.iter().all(|cell| cell.trim_ascii().is_empty()) {
+        if table.suspect_line.is_none() && may_hide_rows(&record.raw, header.separator, header.names.len()) {
+            table.suspect_line = Some(record.line);
+        }
+        if record.line == header.line || record.cells().all(|cell| cell.trim_ascii().is_empty()) {
             continue;
         }
-        table.add(&record, header, columns, spelling, reading).map_err(|error| {
-            let quoted = |cell: &[u8]| {
-                if cell.contains(&header.separator) {
-                    format!("\"{}\"", text(cell))
-                } else {
-                    text(cell).into_owned()
-                }
-            };
-            let row: Vec<_> = record.iter().map(quoted).collect();
-            let line = record.position().map_or(0, csv::Position::line) as usize + header.lines_above;
-            error.in_line(line, &row.join(&char::from(header.separator).to_string()))
-        })?;
-        reading.budget.hold(24 * (table.rows.len() + table.values.len()) + 8 * table.cells.len())?;
+        table.add(record, header, columns, spelling, reading).map_err(|error| record.locate(error))?;
+        reading.budget.hold(table.held_bytes())?;
     }
     Ok(table)
 }
 
 impl Table {
+    fn held_bytes(&self) -> usize {
+        size_of_val(self.rows.as_slice()) + size_of_val(self.cells.as_slice()) + self.text_bytes
+    }
+
+    /// The number of the case with this id.
+    fn case(&mut self, id: &str) -> usize {
+        let previous = self.rows.last().map(|row| row.case as usize).filter(|&case| *self.cases[case] == *id);
+        previous.or_else(|| self.cases.get_index_of(id)).unwrap_or_else(|| {
+            self.text_bytes += memory::of_text(id);
+            self.cases.insert_full(id.into()).0
+        })
+    }
+
     fn add(
         &mut self,
-        record: &csv::ByteRecord,
+        record: &Record,
         header: &Header,
         columns: &mut [Column],
         spelling: &mut Spelling,
         reading: &mut Reading<'_>,
     ) -> Result<(), Error> {
         let malformed = |message: String, remedy: &str| Error::new(ErrorCode::Malformed, message, remedy);
-        if record.iter().skip(header.names.len()).any(|cell| !cell.is_empty()) {
+        if record.cells().skip(header.names.len()).any(|cell| !cell.is_empty()) {
             return Err(malformed(
                 format!("this row has {} cells, and the header {}", record.len(), header.names.len()),
                 "put a cell that holds the separator in double quotes",
             ));
         }
         let needed = |position: usize| {
-            let cell = record.get(position).map(<[u8]>::trim_ascii).filter(|cell| !cell.is_empty()).map(text);
-            cell.filter(|cell| !cell.bytes().any(|byte| byte == b'\n')).ok_or_else(|| {
+            let cell =
+                record.get(position).map(<[u8]>::trim_ascii).filter(|cell| !cell.is_empty()).map(decoded);
+            cell.filter(|cell| !cell.bytes().any(is_line_end)).ok_or_else(|| {
                 malformed(
                     format!("this row has no `{}`", header.names[position]),
                     "fill it in or remove the row, and close every quote",
@@ -236,13 +244,13 @@ impl Table {
                 let day = header.day.and_then(|position| record.get(position));
                 spelling
                     .precise_instant(&cell)
-                    .or_else(|| spelling.precise_instant(&format!("{} {cell}", text(day?).trim())))
+                    .or_else(|| spelling.precise_instant(&format!("{} {cell}", decoded(day?).trim())))
             } else {
                 serial()
             };
             time = instant.ok_or_else(|| {
                 malformed(
-                    format!("`{cell}` is no time"),
+                    format!("`{}` is no time", shortened(&cell, 80)),
                     "write times as 2024-01-31 12:00:00, or name another column with --time-column",
                 )
             })?;
@@ -256,7 +264,7 @@ impl Table {
                 Some(&known) => known,
                 None => {
                     let Some(value) =
-                        spelling.value(&reading.variables[column.variable.index()], &text(cell))?
+                        spelling.value(&reading.variables[column.variable.index()], &decoded(cell))?
                     else {
                         continue;
                     };
@@ -264,9 +272,11 @@ impl Table {
                         column.variable,
                         if column.is_of_case { Presence::OnCases } else { Presence::OnEvents },
                     );
+                    self.text_bytes += memory::of_value(&value);
                     self.values.push(value);
                     let index = self.values.len() as u32 - 1;
                     if column.known.len() < REMEMBERED {
+                        self.text_bytes += memory::of_text(cell);
                         column.known.insert(cell.to_vec(), index);
                     }
                     index
@@ -274,11 +284,7 @@ impl Table {
             };
             self.cells.push((number as u32, index));
         }
-        let previous = self.rows.last().map(|row| row.case as usize).filter(|&own| *self.cases[own] == *case);
-        let case = previous
-            .or_else(|| self.cases.get_index_of(&*case))
-            .unwrap_or_else(|| self.cases.insert_full(case.into()).0);
-        let activity = reading.activity(&activity);
+        let (case, activity) = (self.case(&case), reading.activity(&activity)?);
         self.rows.push(Row {
             case: case as u32,
             activity: activity as u32,

@@ -3,7 +3,11 @@
 mod cells;
 mod columns;
 mod csv;
+mod lines;
+pub(crate) mod memory;
 mod observed;
+mod quotes;
+mod records;
 mod source;
 mod xes;
 
@@ -91,6 +95,8 @@ struct Reading<'a> {
     variables: &'a [Variable],
     by_name: FxHashMap<&'a str, VariableId>,
     vocabulary: Vocabulary,
+    /// The memory that the names take.
+    name_bytes: usize,
     budget: &'a Budget,
 }
 
@@ -103,9 +109,21 @@ pub(crate) fn plain_label(name: &str) -> Cow<'_, str> {
 
 impl Reading<'_> {
     /// Its number in the vocabulary.
-    fn activity(&mut self, name: &str) -> usize {
+    fn activity(&mut self, name: &str) -> Result<usize, Error> {
         let activities = &mut self.vocabulary.activities;
-        activities.get_index_of(name).unwrap_or_else(|| activities.insert_full(plain_label(name).into()).0)
+        if let Some(known) = activities.get_index_of(name) {
+            return Ok(known);
+        }
+        let (index, is_new) = activities.insert_full(plain_label(name).into());
+        if is_new {
+            self.hold_name(name)?;
+        }
+        Ok(index)
+    }
+
+    fn hold_name(&mut self, name: &str) -> Result<(), Error> {
+        self.name_bytes += memory::of_text(name);
+        memory::hold_names(self.name_bytes, self.budget)
     }
 
     fn found(&mut self, variable: VariableId, place: Presence) {
@@ -113,27 +131,37 @@ impl Reading<'_> {
         *known = place.max(*known);
     }
 
-    fn variable(&mut self, attribute: &str) -> Option<VariableId> {
+    fn variable(&mut self, attribute: &str) -> Result<Option<VariableId>, Error> {
         let found = self.by_name.get(attribute).copied();
         let attributes = &mut self.vocabulary.attributes;
         if found.is_none() && attributes.len() < MOST_ATTRIBUTES && !attributes.contains(attribute) {
             attributes.insert(attribute.to_owned());
+            self.hold_name(attribute)?;
         }
-        found
+        Ok(found)
     }
 }
 
 impl EventLog {
     /// The log in a file, or on standard input for `-`. It is an error if that cannot be opened.
     pub fn open(path: impl AsRef<Path>, columns: LogColumns) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let source = Source::open(path.as_ref()).map_err(|error| error.in_file(&name))?;
+        Self::open_within(path.as_ref(), columns, &Budget::timed(None))
+    }
+
+    /// Like [`Self::open`], with limits on the time and memory for reading a pipe.
+    pub(crate) fn open_within(path: &Path, columns: LogColumns, budget: &Budget) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let source = Source::open(path, budget).map_err(|error| error.in_file(&name))?;
         Ok(Self::new(name, source, columns, None))
     }
 
     /// The log in `bytes`. `name` names it in errors and reports.
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>, columns: LogColumns) -> Self {
-        Self::new(name.to_owned(), Source::Bytes(bytes.into().into()), columns, None)
+        Self::from_shared_bytes(name, Arc::new(bytes.into()), columns)
+    }
+
+    pub(crate) fn from_shared_bytes(name: &str, bytes: Arc<Vec<u8>>, columns: LogColumns) -> Self {
+        Self::new(name.to_owned(), Source::Bytes(bytes), columns, None)
     }
 
     /// The same log, which tells `progress` how far it has been read.
@@ -166,9 +194,9 @@ impl EventLog {
         }
         let vocabulary =
             Vocabulary { presence: vec![Presence::Nowhere; variables.len()], ..Vocabulary::default() };
-        let mut reading = Reading { variables, by_name, vocabulary, budget };
+        let mut reading = Reading { variables, by_name, vocabulary, name_bytes: 0, budget };
         let Shared { source, columns, progress, .. } = &*self.0;
-        let text = || source.text(progress.clone());
+        let text = || source.text(progress.clone(), budget);
         let result = text().and_then(|first| {
             let guess =
                 "the log is no UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8";

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::{EventLog, plain_label};
+use super::{EventLog, memory, plain_label};
 use crate::base::error::Error;
 use crate::base::limits::Budget;
 use crate::base::number::Number;
@@ -24,7 +24,9 @@ pub(in crate::formats) struct Observed {
     anywhere: FxHashMap<VariableId, Seen>,
 }
 
-fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) {
+/// Returns about how many bytes `all` has grown by.
+fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) -> usize {
+    let (variables_before, mut added_bytes) = (all.len(), 0);
     for (variable, value) in values {
         let first = || {
             value
@@ -34,10 +36,14 @@ fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) {
         match (all.entry(*variable).or_insert_with(first), value.number()) {
             (Seen::Between(least, _), Some(number)) if number < least => *least = number.clone(),
             (Seen::Between(_, greatest), Some(number)) if number > greatest => *greatest = number.clone(),
-            (Seen::Among(known), _) => _ = known.insert(value.clone()),
+            (Seen::Among(known), _) if !known.contains(value) => {
+                known.insert(value.clone());
+                added_bytes += memory::of_value(value);
+            }
             _ => {}
         }
     }
+    added_bytes + (all.len() - variables_before) * size_of::<(VariableId, Seen)>()
 }
 
 impl Observed {
@@ -79,14 +85,14 @@ impl EventLog {
         if let Some((_, known)) = cache.as_ref().filter(|entry| entry.0 == signature) {
             return Ok(known.clone());
         }
-        let mut observed = Observed::default();
+        let (mut observed, mut held_bytes) = (Observed::default(), 0);
         self.read(variables, budget, &mut |case| {
-            add(&mut observed.anywhere, &case.values);
+            held_bytes += add(&mut observed.anywhere, &case.values);
             for event in case.events {
-                add(&mut observed.anywhere, &event.values);
-                add(observed.by_activity.entry(event.activity).or_default(), &event.values);
+                held_bytes += add(&mut observed.anywhere, &event.values);
+                held_bytes += add(observed.by_activity.entry(event.activity).or_default(), &event.values);
             }
-            Ok(())
+            Ok(budget.hold(held_bytes)?)
         })?;
         Ok(cache.insert((signature, Arc::new(observed))).1.clone())
     }

@@ -1,34 +1,53 @@
 //! The bytes of a log as a stream of text.
 
-use std::io::{BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::lines::{LineCounter, is_line_end};
 use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::{MAX_LOG_TOKEN_BYTES, Progress};
+use crate::base::limits::{Budget, Progress, Stop};
 use crate::formats::encoding::declared_label;
+use crate::formats::input::{is_regular_file, read_pipe};
 
-const HEAD_BYTES: u64 = 1 << 16;
+const HEAD_BYTES: usize = 1 << 16;
+/// More than an error shows of a line.
+pub(super) const EXCERPT_BYTES: usize = 1 << 10;
 
 #[derive(Clone, Debug)]
 pub(super) enum Source {
     File(PathBuf),
-    Bytes(Arc<[u8]>),
+    /// Not `Arc<[u8]>`, which could be made from a `Vec` only by copying it.
+    Bytes(Arc<Vec<u8>>),
 }
 
-pub(super) struct Text {
+/// The text from its first line that is not blank.
+pub(super) struct Text<'a> {
     /// Its beginning, which is also the beginning of `all`.
     pub(super) head: String,
     /// UTF-8, unless the file has bytes that its beginning gave no sign of.
-    pub(super) all: Box<dyn BufRead>,
+    pub(super) all: BufReader<Box<dyn Read + 'a>>,
+    /// Has counted the blank lines before it.
+    pub(super) lines: LineCounter,
     /// Whether nothing but a guess says that it is in Windows-1252.
     pub(super) is_guessed: bool,
 }
 
-pub(super) fn unreadable(error: impl std::fmt::Display) -> Error {
+/// Opens the same text once more.
+pub(super) type Reopen<'a> = &'a dyn Fn() -> Result<Text<'a>, Error>;
+
+/// The limit that has ended a stream, if that is what `error` is.
+pub(super) fn reached_limit(error: &io::Error) -> Option<Error> {
+    error.get_ref()?.downcast_ref::<Stop>().cloned().map(Error::from)
+}
+
+pub(super) fn unreadable(error: io::Error) -> Error {
+    if let Some(limit) = reached_limit(&error) {
+        return limit;
+    }
     Error::new(
         ErrorCode::Io,
         format!("cannot read the log: {error}"),
@@ -44,7 +63,7 @@ struct Counted<R> {
 }
 
 impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
         self.read += count as u64;
         if let Some(progress) = &self.progress {
@@ -54,65 +73,83 @@ impl<R: Read> Read for Counted<R> {
     }
 }
 
-/// Ends a stream that goes on and on without a new line or tag, which a parser would keep whole.
-struct Bounded<R> {
+/// Checks the time limit and cancellation on each read, so that every loop over the stream sees them.
+struct Timed<'a, R> {
     inner: R,
-    since_break: usize,
+    budget: &'a Budget,
 }
 
-impl<R: Read> Read for Bounded<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        self.since_break = if memchr::memchr3(b'\n', b'\r', b'<', &buffer[..count]).is_some() {
-            0
-        } else {
-            self.since_break + count
-        };
-        if self.since_break > MAX_LOG_TOKEN_BYTES {
-            return Err(std::io::Error::other(format!(
-                "a line is longer than {} MB",
-                MAX_LOG_TOKEN_BYTES >> 20
-            )));
-        }
-        Ok(count)
+impl<R: Read> Read for Timed<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.budget.time_left().map_err(io::Error::other)?;
+        self.inner.read(buffer)
     }
 }
 
+fn fill_head(head: &mut Vec<u8>, reader: &mut impl Read) -> Result<(), Error> {
+    reader.take((HEAD_BYTES - head.len()) as u64).read_to_end(head).map(drop).map_err(unreadable)
+}
+
 /// The first bytes, and the whole stream.
-fn peeked(mut reader: impl Read + 'static) -> Result<(Vec<u8>, Box<dyn Read>), Error> {
+fn peeked<'a>(mut reader: impl Read + 'a) -> Result<(Vec<u8>, Box<dyn Read + 'a>), Error> {
     let mut head = Vec::new();
-    reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
+    fill_head(&mut head, &mut reader)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))
+}
+
+/// The first bytes after any blank lines, which `lines` counts.
+fn head_after_blank_lines(reader: &mut impl Read, lines: &mut LineCounter) -> Result<Vec<u8>, Error> {
+    let mut head = Vec::new();
+    loop {
+        fill_head(&mut head, reader)?;
+        let blank = &head[..head.len() - head.trim_ascii_start().len()];
+        // The first line that is not blank keeps its tabs, which may be separators.
+        let skipped = match blank.iter().rposition(|&byte| is_line_end(byte)) {
+            Some(last_end) => last_end + 1,
+            None if blank.len() == HEAD_BYTES => HEAD_BYTES,
+            None => return Ok(head),
+        };
+        lines.advance(&head[..skipped]);
+        head.drain(..skipped);
+    }
 }
 
 impl Source {
     /// A pipe can be read only once, so it is kept.
-    pub(super) fn open(path: &Path) -> Result<Self, Error> {
-        let mut bytes = Vec::new();
-        if path == Path::new("-") {
-            std::io::stdin().read_to_end(&mut bytes).map_err(unreadable)?;
-        } else {
-            let mut file = std::fs::File::open(path).map_err(unreadable)?;
-            if path.is_file() {
-                return Ok(Self::File(path.to_owned()));
-            }
-            file.read_to_end(&mut bytes).map_err(unreadable)?;
+    pub(super) fn open(path: &Path, budget: &Budget) -> Result<Self, Error> {
+        if is_regular_file(path) {
+            std::fs::File::open(path).map_err(unreadable)?;
+            return Ok(Self::File(path.to_owned()));
         }
-        Ok(Self::Bytes(bytes.into()))
+        let too_large = |stop: Stop| {
+            Error::new(
+                ErrorCode::Limit,
+                format!("a log from a pipe is kept in memory, and {stop}"),
+                "save the log to a file, pipe it gzipped, or raise the limit",
+            )
+        };
+        let bytes = read_pipe(path, budget, |length| budget.hold(length).map_err(too_large), unreadable)?;
+        Ok(Self::Bytes(Arc::new(bytes)))
     }
 
-    pub(super) fn text(&self, progress: Option<Arc<Progress>>) -> Result<Text, Error> {
+    pub(super) fn text<'a>(
+        &'a self,
+        progress: Option<Arc<Progress>>,
+        budget: &'a Budget,
+    ) -> Result<Text<'a>, Error> {
         let (inner, size): (Box<dyn Read>, u64) = match self {
-            Self::Bytes(bytes) => (Box::new(Cursor::new(bytes.clone())), bytes.len() as u64),
+            Self::Bytes(bytes) => (Box::new(bytes.as_slice()), bytes.len() as u64),
             Self::File(path) => {
                 let file = std::fs::File::open(path).map_err(unreadable)?;
                 let size = file.metadata().map_err(unreadable)?.len();
                 (Box::new(file), size)
             }
         };
-        let (mut head, mut all) = peeked(Counted { inner, read: 0, size, progress })?;
+        let (mut head, mut all) =
+            peeked(Timed { inner: Counted { inner, read: 0, size, progress }, budget })?;
         if head.starts_with(&[0x1f, 0x8b]) {
-            (head, all) = peeked(flate2::read::MultiGzDecoder::new(all))?;
+            // Much gzip data can unpack to nothing, and little to much, so both sides are timed.
+            (head, all) = peeked(Timed { inner: flate2::read::MultiGzDecoder::new(all), budget })?;
         }
         if head.starts_with(b"PK\x03\x04") {
             return Err(Error::new(
@@ -125,16 +162,20 @@ impl Source {
         let is_guessed = encoding == Some(WINDOWS_1252)
             && declared_label(&head).is_none()
             && Encoding::for_bom(&head).is_none();
-        let (head, all) = peeked(
-            DecodeReaderBytesBuilder::new()
-                .encoding(encoding)
-                .utf8_passthru(true)
-                .strip_bom(true)
-                .bom_override(true)
-                .build(all),
-        )?;
-        let all = BufReader::with_capacity(HEAD_BYTES as usize, Bounded { inner: all, since_break: 0 });
-        Ok(Text { head: String::from_utf8_lossy(&head).into_owned(), all: Box::new(all), is_guessed })
+        let mut decoded = DecodeReaderBytesBuilder::new()
+            .encoding(encoding)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .bom_override(true)
+            .build(all);
+        let mut lines = LineCounter::default();
+        let head = head_after_blank_lines(&mut decoded, &mut lines)?;
+        Ok(Text {
+            head: String::from_utf8_lossy(&head).into_owned(),
+            all: BufReader::with_capacity(HEAD_BYTES, Box::new(Cursor::new(head).chain(decoded))),
+            lines,
+            is_guessed,
+        })
     }
 }
 

@@ -1,15 +1,18 @@
 //! XES, as a stream. Only the attributes right inside a trace or an event count.
 
 use std::borrow::Cow;
-use std::io::{BufRead, Read};
+use std::io::{BufRead, Read, Take};
+use std::ops::Range;
 
 use quick_xml::events::{BytesStart, Event as Xml};
 use rustc_hash::FxHashMap;
 
 use super::cells::{DateOrder, Mark, Spelling};
-use super::source::Text;
-use super::{Case, Event, LIFECYCLE, MOST_ATTRIBUTES, Presence, Reading, Visitor};
+use super::lines::skip_while;
+use super::source::{EXCERPT_BYTES, Reopen, Text, reached_limit, unreadable};
+use super::{Case, Event, LIFECYCLE, MOST_ATTRIBUTES, Presence, Reading, Visitor, memory};
 use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::{Budget, MAX_LOG_ELEMENT_NAME_BYTES, MAX_LOG_TOKEN_BYTES, MAX_XML_DEPTH};
 use crate::model::{Value, VariableId};
 
 /// Its activity, once that is known, and its values.
@@ -22,6 +25,8 @@ struct Open {
     event: Option<OpenEvent>,
     depth: usize,
     cases: usize,
+    /// The memory of the open case and its events.
+    case_bytes: usize,
     /// What the keys mean, as they are spelt.
     keys: FxHashMap<Box<str>, Key>,
 }
@@ -38,49 +43,105 @@ fn malformed(message: impl Into<String>) -> Error {
     Error::new(ErrorCode::Malformed, message, "export the log again as XES")
 }
 
+fn too_large(message: String) -> Error {
+    Error::new(
+        ErrorCode::TooLarge,
+        message,
+        "check that the file is an event log, and export it again as XES",
+    )
+}
+
 pub(super) fn read(
-    source: Text,
-    again: &dyn Fn() -> Result<Text, Error>,
+    source: Text<'_>,
+    again: Reopen<'_>,
     reading: &mut Reading<'_>,
     visit: Visitor<'_>,
 ) -> Result<(), Error> {
-    let mut reader = quick_xml::Reader::from_reader(source.all);
+    let mut reader = quick_xml::Reader::from_reader(source.all.take(0));
     let mut open = Open::default();
     let mut buffer = Vec::new();
+    let mut span = 0..0;
     loop {
-        buffer.clear();
         reading.budget.spend(1)?;
-        let step = match reader.read_event_into(&mut buffer) {
+        let start = begin_token(&mut reader, reading.budget)?;
+        buffer.clear();
+        let token = reader.read_event_into(&mut buffer);
+        // At the end of the file, an error points at the last token.
+        if !matches!(token, Ok(Xml::Eof)) {
+            span = start..reader.buffer_position();
+        }
+        let step = match token {
+            _ if reader.get_ref().limit() == 0 => Err(token_too_long(reading.budget)),
             Ok(Xml::Start(tag)) => open.begin(&tag, reading).map(|()| None),
             Ok(Xml::Empty(tag)) => open.begin(&tag, reading).and_then(|()| open.end()),
             Ok(Xml::End(_)) => open.end(),
             Ok(Xml::Eof) if open.depth == 0 => return Ok(()),
             Ok(Xml::Eof) => Err(malformed("the log ends in the middle of an element")),
             Ok(_) => Ok(None),
-            Err(error) => Err(malformed(format!("the log is no well-formed XML: {error}"))),
+            Err(error) => Err(ill_formed(&error)),
         };
         match step {
             Ok(Some(case)) => visit(case)?,
             Ok(None) => {}
-            Err(error) => return Err(located(error, again()?, reader.buffer_position())),
+            Err(limit) if limit.code() == ErrorCode::Limit => return Err(limit),
+            Err(error) => {
+                // The fault matters more than its line, which the time may not suffice to find.
+                let Ok((line, excerpt)) = locate(again, span) else { return Err(error) };
+                return Err(error.in_line(line, &excerpt));
+            }
         }
     }
 }
 
-/// Reads up to `position` once more, since counting lines on the way would slow every log down.
-fn located(error: Error, source: Text, position: u64) -> Error {
-    let (mut line, mut last) = (0, Vec::new());
-    for own in source.all.take(position).split(b'\n').map_while(Result::ok) {
-        line += 1;
-        last = own;
+/// The parser keeps a whole tag, text or comment, so it may read only so many bytes for each.
+fn token_limit(budget: &Budget) -> usize {
+    MAX_LOG_TOKEN_BYTES.min(budget.max_bytes())
+}
+
+/// Skips white space, of which any amount is fine, and renews the limit. Returns where the token begins.
+fn begin_token(reader: &mut quick_xml::Reader<Take<impl BufRead>>, budget: &Budget) -> Result<u64, Error> {
+    reader.get_mut().set_limit(u64::MAX);
+    skip_while(&mut reader.stream(), |byte| byte.is_ascii_whitespace(), |_| {}).map_err(unreadable)?;
+    reader.get_mut().set_limit(token_limit(budget) as u64 + 1);
+    Ok(reader.stream().offset())
+}
+
+fn token_too_long(budget: &Budget) -> Error {
+    match budget.hold(token_limit(budget)) {
+        Err(limit) => limit.into(),
+        Ok(()) => {
+            too_large(format!("this tag, text or comment is longer than {} MB", MAX_LOG_TOKEN_BYTES >> 20))
+        }
     }
-    let last = String::from_utf8_lossy(&last);
-    error.in_line(line.max(1), last.rfind('<').map_or(&*last, |start| &last[start..]))
+}
+
+fn ill_formed(error: &quick_xml::Error) -> Error {
+    let limit = if let quick_xml::Error::Io(cause) = error { reached_limit(cause) } else { None };
+    limit.unwrap_or_else(|| malformed(format!("the log is no well-formed XML: {error}")))
+}
+
+/// The line in which `span` begins, and its text. Counting lines on the first pass would slow every log down.
+fn locate(again: Reopen<'_>, span: Range<u64>) -> Result<(usize, String), Error> {
+    let Text { mut all, mut lines, .. } = again()?;
+    skip_while(&mut all.by_ref().take(span.start), |_| true, |skipped| lines.advance(skipped))
+        .map_err(unreadable)?;
+    let mut excerpt = Vec::new();
+    // What comes before damaged gzip data is enough to show.
+    _ = all.take(span.end.saturating_sub(span.start).min(EXCERPT_BYTES as u64)).read_to_end(&mut excerpt);
+    Ok((lines.line(), String::from_utf8_lossy(&excerpt).into_owned()))
 }
 
 impl Open {
     fn begin(&mut self, tag: &BytesStart<'_>, reading: &mut Reading<'_>) -> Result<(), Error> {
         self.depth += 1;
+        // The parser keeps the names of all open elements.
+        if self.depth > MAX_XML_DEPTH {
+            return Err(too_large(format!("more than {MAX_XML_DEPTH} elements are inside one another")));
+        }
+        if tag.name().as_ref().len() > MAX_LOG_ELEMENT_NAME_BYTES {
+            let most = MAX_LOG_ELEMENT_NAME_BYTES;
+            return Err(too_large(format!("the name of this element is longer than {most} bytes")));
+        }
         if self.depth == 4 && self.event.is_some() {
             return self.attribute(tag, reading);
         }
@@ -96,14 +157,23 @@ impl Open {
             }
             (2, "trace") => {
                 self.cases += 1;
+                self.case_bytes = 0;
                 self.case = Some(Case::default());
             }
-            (3, "event") if self.case.is_some() => self.event = Some((None, Vec::new())),
+            (3, "event") if self.case.is_some() => {
+                self.event = Some((None, Vec::new()));
+                self.hold(size_of::<Event>(), reading.budget)?;
+            }
             (3, _) => self.attribute(tag, reading)?,
-
             _ => {}
         }
         Ok(())
+    }
+
+    /// Counts `bytes` more for the open case.
+    fn hold(&mut self, bytes: usize, budget: &Budget) -> Result<(), Error> {
+        self.case_bytes += bytes;
+        memory::hold_case(self.case_bytes, budget)
     }
 
     fn key(&mut self, raw: &str, reading: &mut Reading<'_>) -> Result<Key, Error> {
@@ -111,10 +181,11 @@ impl Open {
             return Ok(known);
         }
         let name = unescaped(raw)?;
-        let of_event = reading.variable(&name);
+        let of_event = reading.variable(&name)?;
         let of_case = of_event.or_else(|| reading.by_name.get(&*format!("case:{name}")).copied());
         let key = Key { is_name: name == "concept:name", is_lifecycle: name == LIFECYCLE, of_event, of_case };
         if self.keys.len() < MOST_ATTRIBUTES {
+            reading.hold_name(raw)?;
             self.keys.insert(raw.into(), key);
         }
         Ok(key)
@@ -150,7 +221,7 @@ impl Open {
         let values = match &mut self.event {
             Some((activity, values)) => {
                 if is_name {
-                    let index = reading.activity(&text);
+                    let index = reading.activity(&text)?;
                     *activity = Some(reading.vocabulary.activities[index].clone());
                 }
                 values
@@ -169,7 +240,9 @@ impl Open {
                 .value(&reading.variables[variable.index()], &text)?
         {
             reading.found(variable, owner);
+            let bytes = memory::of_value(&value);
             values.push((variable, value));
+            self.hold(bytes, reading.budget)?;
         }
         Ok(())
     }

@@ -13,13 +13,13 @@ use crate::base::limits::{Cancellation, Limited, Stop, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
 use crate::formats::EventLog;
-use crate::formats::log::Case;
+use crate::formats::log::{Case, memory};
 use crate::methods::{Context, Options, Scheduler};
 use crate::model::{Formula, Marking, Net, Time, Value, VariableId};
 use crate::sets::Scope;
 
-/// Cases go from the thread that reads to the one that replays in batches of so many events.
-const BATCH: usize = 2048;
+/// Cases go from the thread that reads to the one that replays in batches of about so many bytes.
+const BATCH_BYTES: usize = 128 << 10;
 /// The work that one case may take, and each of its events.
 const WORK_PER_CASE: u64 = 2_000_000;
 const WORK_PER_EVENT: u64 = 50_000;
@@ -126,12 +126,12 @@ pub(in crate::analysis) fn replay(
         let abandoned = is_abandoned.clone();
         let read = move || {
             let budget = Options { progress: None, ..options.clone() }.budget().cancelled_by(Some(abandoned));
-            let (mut batch, mut events) = (Vec::new(), 0);
+            let (mut batch, mut bytes) = (Vec::new(), 0);
             let vocabulary = log.read(net.declared(), &budget, &mut |case| {
-                events += 1 + case.events.len();
+                bytes += case.held_bytes();
                 batch.push(case);
-                if events >= BATCH {
-                    events = 0;
+                if bytes >= BATCH_BYTES {
+                    bytes = 0;
                     sender.send(std::mem::take(&mut batch)).map_err(|_| Error::from(Stop::Cancelled))?;
                 }
                 Ok(())
@@ -180,11 +180,15 @@ fn replay_all(
     let mut scheduler = Scheduler::new(Context::new(net, Scope::Reachable, &options, &budget)?);
     let mut matcher = Matcher::new(net, net.initial_marking()?);
     let mut finishing = Finishing::new(always_finishes);
+    let mut held_bytes = 0;
     for case in cases {
         let Classified { class, event, is_event_exact, stuck } =
             classify(&mut scheduler, &mut matcher, &mut finishing, &case)?;
         let markings = stuck.iter().map(|run| matcher.marking(run).clone()).collect();
         let values = stuck.first().map(|run| run.values.to_vec()).unwrap_or_default();
+        let value_bytes: usize = values.iter().flatten().map(memory::of_value).sum();
+        held_bytes += size_of::<ReplayedCase>() + case.id.len() + value_bytes;
+        budget.hold(held_bytes)?;
         let activity = event.checked_sub(1).map(|index| case.events[index].activity.clone());
         results.push(ReplayedCase { id: case.id, class, event, is_event_exact, activity, markings, values });
     }

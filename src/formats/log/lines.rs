@@ -1,0 +1,69 @@
+//! Line numbers in a stream whose lines end in LF, CRLF or CR.
+
+use std::io::{self, BufRead};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct LineCounter {
+    ended: usize,
+    /// A CRLF may be split between two calls.
+    is_after_return: bool,
+}
+
+pub(super) fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+impl LineCounter {
+    /// The line that comes next, from 1.
+    pub(super) fn line(self) -> usize {
+        self.ended + 1
+    }
+
+    pub(super) fn advance(&mut self, bytes: &[u8]) {
+        let first_end = memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len());
+        self.is_after_return &= first_end == 0;
+        for &byte in &bytes[first_end..] {
+            self.ended += usize::from(byte == b'\r' || (byte == b'\n' && !self.is_after_return));
+            self.is_after_return = byte == b'\r';
+        }
+    }
+
+    /// The line that comes after `bytes`.
+    pub(super) fn line_after(mut self, bytes: &[u8]) -> usize {
+        self.advance(bytes);
+        self.line()
+    }
+}
+
+/// Consumes the leading bytes that are `skipped` without keeping them, and shows them to `visit`.
+pub(super) fn skip_while(
+    text: &mut impl BufRead,
+    skipped: impl Fn(u8) -> bool,
+    mut visit: impl FnMut(&[u8]),
+) -> io::Result<()> {
+    loop {
+        let available = text.fill_buf()?;
+        let count = available.iter().position(|&byte| !skipped(byte)).unwrap_or(available.len());
+        let may_go_on = count > 0 && count == available.len();
+        visit(&available[..count]);
+        text.consume(count);
+        if !may_go_on {
+            return Ok(());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::LineCounter;
+
+    #[test]
+    fn every_line_end_counts_once_wherever_the_stream_is_split() {
+        let text = b"a\r\nb\rc\n\r\n\rd\ne";
+        for split in 0..=text.len() {
+            let mut lines = LineCounter::default();
+            lines.advance(&text[..split]);
+            assert_eq!(lines.line_after(&text[split..]), 7, "{split}");
+        }
+    }
+}
