@@ -184,6 +184,30 @@ impl Command {
             Self::Soundness(_) | Self::Completions { .. } | Self::Man => None,
         }
     }
+
+    /// The files that it is asked to write. Standard output is none of them.
+    pub fn output_files(&self) -> Vec<&Path> {
+        let paths = match self {
+            Self::Soundness(Soundness { exports, proof, svg: drawing, .. })
+            | Self::Check(Check { exports, proof, automata: drawing, .. }) => {
+                vec![&exports.html, &exports.xes, &proof.certificate, drawing]
+            }
+            Self::Convert(Convert { output, .. }) | Self::Repair(Repair { output, dry_run: false, .. }) => {
+                vec![output]
+            }
+            _ => Vec::new(),
+        };
+        paths.into_iter().filter_map(Option::as_deref).filter(|&path| path != Path::new("-")).collect()
+    }
+
+    /// Whether it may give a series of results, of which a reader may want only the first.
+    pub fn is_batch(&self) -> bool {
+        match self {
+            Self::Soundness(soundness) => soundness.is_batch(),
+            Self::Check(check) => check.properties.is_some(),
+            _ => false,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -201,6 +225,12 @@ pub struct Soundness {
     pub svg: Option<PathBuf>,
     #[command(flatten)]
     pub proof: Proof,
+}
+
+impl Soundness {
+    pub fn is_batch(&self) -> bool {
+        self.files.len() > 1 || self.files.iter().any(|path| path.is_dir())
+    }
 }
 
 #[derive(Args)]

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::{Error, ErrorCode, Layout, Note, Outcome, Palette, Progress, Record, Report};
+use crate::{Cancellation, Error, ErrorCode, Layout, Note, Outcome, Palette, Progress, Record, Report};
 use anstream::{AutoStream, ColorChoice};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
@@ -87,14 +87,37 @@ pub struct Console {
     layout: Layout,
     display: Option<Arc<Display>>,
     has_failed: AtomicBool,
+    /// Cancelled once standard output takes nothing more.
+    closed: Cancellation,
+    /// Whether results go nowhere but to standard output.
+    is_only_output: bool,
+    was_cut_short: AtomicBool,
 }
 
 fn palette(choice: ColorChoice) -> Palette {
     if choice == ColorChoice::Never { Palette::Plain } else { Palette::Ansi }
 }
 
+/// Notices a closed pipe at once. The next write would too, but that can be a whole verification away.
+#[cfg(unix)]
+fn watch_standard_output(closed: Cancellation) {
+    use rustix::event::{PollFd, PollFlags, poll};
+
+    // Without a thread, the next write still notices.
+    _ = std::thread::Builder::new().spawn(move || {
+        let stdout = std::io::stdout();
+        // Errors and hang-ups are reported without being asked for.
+        let mut watched = [PollFd::new(&stdout, PollFlags::empty())];
+        if rustix::io::retry_on_intr(|| poll(&mut watched, None)).is_ok()
+            && watched[0].revents().intersects(PollFlags::ERR | PollFlags::HUP)
+        {
+            closed.cancel();
+        }
+    });
+}
+
 impl Console {
-    pub fn new(shared: &Shared, words: &[OsString]) -> Self {
+    pub fn new(shared: &Shared, words: &[OsString], writes_files: bool) -> Self {
         let display = std::io::stderr().is_terminal().then(Arc::<Display>::default);
         if let Some(display) = display.clone() {
             // Without a thread there is no spinner, and nothing else is lost.
@@ -107,7 +130,34 @@ impl Console {
         layout.all = shared.all;
         layout.cases = shared.cases;
         layout.flags = Shared::reading_flags(words);
-        Self { format: shared.format, layout, display, has_failed: AtomicBool::new(false) }
+        Self {
+            format: shared.format,
+            layout,
+            display,
+            has_failed: AtomicBool::new(false),
+            closed: Cancellation::default(),
+            is_only_output: !writes_files,
+            was_cut_short: AtomicBool::new(false),
+        }
+    }
+
+    /// Cancels work when standard output is closed, unless the results also go to files.
+    pub fn cancellation_on_close(&self) -> Option<Cancellation> {
+        if !self.is_only_output {
+            return None;
+        }
+        #[cfg(unix)]
+        watch_standard_output(self.closed.clone());
+        Some(self.closed.clone())
+    }
+
+    /// Whether to skip the remaining work, because nobody would get its results.
+    ///
+    /// Ask only while work remains: after a `true`, the exit code is never 0.
+    pub fn should_stop(&self) -> bool {
+        let should_stop = self.is_only_output && self.closed.is_cancelled();
+        self.was_cut_short.fetch_or(should_stop, Ordering::Relaxed);
+        should_stop
     }
 
     pub fn progress(&self) -> Option<Arc<Progress>> {
@@ -135,6 +185,9 @@ impl Console {
         self.without_spinner(|| {
             result = std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush())
         });
+        if result.is_err() {
+            self.closed.cancel();
+        }
         // A reader that has seen enough closes the pipe, which is no fault.
         if let Some(error) = result.err().filter(|error| error.kind() != ErrorKind::BrokenPipe)
             && !self.has_failed.swap(true, Ordering::Relaxed)
@@ -204,6 +257,8 @@ impl Console {
 
     pub fn exit_code(&self, status: Status) -> u8 {
         self.end_progress();
+        let status =
+            if self.was_cut_short.load(Ordering::Relaxed) { status.max(Status::Unknown) } else { status };
         match if self.has_failed.load(Ordering::Relaxed) { Status::BadInput } else { status } {
             Status::Success => 0,
             Status::Failure => 1,

@@ -1,7 +1,8 @@
 //! Finding the nets in folders, and writing files so that none is ever half there.
 
 use std::borrow::Cow;
-use std::io::{Read, Write};
+use std::fs::Metadata;
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once};
 
@@ -90,6 +91,33 @@ pub fn protect_log(output: &Path, log: Option<&Path>) -> Result<(), Error> {
             .in_file(&output.display().to_string()));
     }
     Ok(())
+}
+
+/// Refuses a read-only output. Replacing a file takes only the right to write to its folder.
+pub fn protect_read_only(output: &Path) -> Result<(), Error> {
+    let Some(existing) = std::fs::metadata(output).ok().filter(Metadata::is_file) else { return Ok(()) };
+    let is_denied = || {
+        let opened = std::fs::File::options().write(true).open(output);
+        opened.is_err_and(|error| error.kind() == ErrorKind::PermissionDenied)
+    };
+    // Root can open any file, so the permission bits count as well.
+    if is_marked_read_only(&existing) || is_denied() {
+        let remedy = "name another output file, or make this one writable";
+        return Err(usage("this file is read-only, and would be overwritten", remedy)
+            .in_file(&output.display().to_string()));
+    }
+    Ok(())
+}
+
+#[cfg(unix)]
+fn is_marked_read_only(file: &Metadata) -> bool {
+    const OWNER_MAY_WRITE: u32 = 0o200;
+    std::os::unix::fs::MetadataExt::mode(file) & OWNER_MAY_WRITE == 0
+}
+
+#[cfg(not(unix))]
+fn is_marked_read_only(file: &Metadata) -> bool {
+    file.permissions().readonly()
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {

@@ -6,6 +6,7 @@ mod check;
 mod console;
 mod files;
 mod model;
+mod parallel;
 mod serve;
 mod settings;
 mod soundness;
@@ -21,14 +22,19 @@ use self::console::{Console, Status};
 /// Runs the command with these words, of which the first is its name. Returns the exit code.
 pub fn main(words: Vec<OsString>) -> u8 {
     let arguments = Arguments::parse_from(&words);
-    let console = Console::new(&arguments.shared, &words);
+    let console = Console::new(&arguments.shared, &words, !arguments.command.output_files().is_empty());
     let status =
         run(&arguments, &console).unwrap_or_else(|error| console.fail(&error, arguments.command.file()));
     console.exit_code(status)
 }
 
 fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
-    let settings = settings::Settings::new(&arguments.shared, console)?;
+    arguments.command.output_files().into_iter().try_for_each(files::protect_read_only)?;
+    let mut settings = settings::Settings::new(&arguments.shared, console)?;
+    if arguments.command.is_batch() {
+        settings.options.cancellation = console.cancellation_on_close();
+        settings.reading.cancellation.clone_from(&settings.options.cancellation);
+    }
     let is_verdict = matches!(arguments.command, Command::Soundness(_) | Command::Check(_));
     if console.format.is_document() && !is_verdict {
         return Ok(console.complain(&console::usage(

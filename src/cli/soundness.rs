@@ -1,13 +1,14 @@
 //! `soundness`, on one file or on many in parallel.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use crate::{Error, ErrorCode, Outcome, Record, Verifier};
-use rayon::prelude::*;
 
 use super::arguments::{Format, Soundness};
 use super::console::{Console, Status, usage};
 use super::files::{self, Input};
+use super::parallel::in_order;
 use super::settings::{Settings, trace_lines};
 
 /// All that one file adds to the output.
@@ -24,10 +25,17 @@ struct Job<'a> {
     settings: &'a Settings,
     console: &'a Console,
     needs_record: bool,
+    is_batch: bool,
+}
+
+/// What the entries that are printed leave for the end.
+struct Summary {
+    status: Status,
+    records: Vec<Record>,
 }
 
 pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Result<Status, Error> {
-    let is_batch = arguments.files.len() > 1 || arguments.files.iter().any(|path| path.is_dir());
+    let is_batch = arguments.is_batch();
     let exports = &arguments.exports;
     let inputs: Vec<_> = arguments.files.iter().map(|path| files::inputs(path)).collect();
     let paths: Vec<&Path> = inputs
@@ -52,43 +60,24 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
         settings,
         console,
         needs_record: is_batch || console.format.is_document() || exports.xes.is_some(),
+        is_batch,
     };
-    let of_argument = |(path, inputs): (&PathBuf, Vec<Result<Input, Error>>)| {
-        let entries: Vec<Entry> = if is_batch {
-            inputs.into_par_iter().with_max_len(1).filter_map(|input| job.entry(input)).collect()
-        } else {
-            inputs.into_iter().filter_map(|input| job.entry(input)).collect()
-        };
-        let nothing = || {
-            usage(
-                "the folder has no nets",
-                "it should have files that end in .pnml, .apnml, .pnmlx, .xml or .json",
-            )
-            .in_file(&path.display().to_string())
-        };
-        if entries.is_empty() { vec![job.failed(&nothing())] } else { entries }
-    };
-    let entries: Vec<Entry> = if is_batch {
-        arguments.files.par_iter().zip(inputs).with_max_len(1).flat_map_iter(of_argument).collect()
-    } else {
-        arguments.files.iter().zip(inputs).flat_map(of_argument).collect()
-    };
-
-    let mut status = Status::Success;
-    let mut records = Vec::new();
-    for entry in entries {
-        console.err(&entry.err);
-        console.out(entry.out.as_bytes());
-        if is_batch && console.format == Format::Text && !entry.out.is_empty() {
-            console.out(b"\n");
-        }
-        status = status.max(entry.status);
-        records.extend(entry.record);
-        for (path, content) in entry.exports {
-            if let Err(error) = content.and_then(|content| files::write(&path, content.as_bytes(), console)) {
-                status = status.max(console.complain(&error));
-            }
-        }
+    let counts: Vec<usize> = inputs.iter().map(Vec::len).collect();
+    let mut summary = Summary { status: Status::Success, records: Vec::new() };
+    let printed = in_order(
+        inputs.into_iter().flatten().collect(),
+        |input| job.entry(input),
+        |entries| {
+            arguments
+                .files
+                .iter()
+                .zip(counts)
+                .try_for_each(|(path, count)| job.print_argument(path, entries.take(count), &mut summary))
+        },
+    );
+    let Summary { status, records } = summary;
+    if printed.is_break() {
+        return Ok(status);
     }
     if is_batch && console.format == Format::Text {
         console.out(Record::table(&records, console.palette()).as_bytes());
@@ -99,6 +88,45 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
 }
 
 impl Job<'_> {
+    /// Prints the entries of one file or folder, for as long as they are wanted.
+    fn print_argument(
+        &self,
+        path: &Path,
+        entries: impl Iterator<Item = Option<Entry>>,
+        summary: &mut Summary,
+    ) -> ControlFlow<()> {
+        let mut has_nets = false;
+        for entry in entries.flatten() {
+            has_nets = true;
+            if self.is_batch && self.console.should_stop() {
+                return ControlFlow::Break(());
+            }
+            self.print(entry, summary);
+        }
+        if !has_nets {
+            let remedy = "it should have files that end in .pnml, .apnml, .pnmlx, .xml or .json";
+            let error = usage("the folder has no nets", remedy).in_file(&path.display().to_string());
+            self.print(self.failed(&error), summary);
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn print(&self, entry: Entry, summary: &mut Summary) {
+        let console = self.console;
+        console.err(&entry.err);
+        console.out(entry.out.as_bytes());
+        if self.is_batch && console.format == Format::Text && !entry.out.is_empty() {
+            console.out(b"\n");
+        }
+        summary.status = summary.status.max(entry.status);
+        summary.records.extend(entry.record);
+        for (path, content) in entry.exports {
+            if let Err(error) = content.and_then(|content| files::write(&path, content.as_bytes(), console)) {
+                summary.status = summary.status.max(console.complain(&error));
+            }
+        }
+    }
+
     fn entry(&self, input: Result<Input, Error>) -> Option<Entry> {
         let may_be_other = input.as_ref().is_ok_and(|input| input.may_be_other);
         match input.and_then(|input| {

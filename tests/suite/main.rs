@@ -35,4 +35,5 @@ mod serve;
 #[path = "../support/server.rs"]
 mod server;
 mod strategies;
+mod streams;
 mod support;

@@ -1,0 +1,51 @@
+//! Work in parallel whose results are used in order, each as soon as those before it are there.
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::mpsc::channel;
+
+/// Gives `consume` the results of `work` in the order of `items`. Once it returns, no more work is started.
+///
+/// This does not use rayon's iterators: they split a list into ranges, and let a waiting thread steal other
+/// items, so an early result could be among the last to finish.
+pub fn in_order<T: Send, U: Send, V>(
+    items: Vec<T>,
+    work: impl Fn(T) -> U + Sync,
+    consume: impl FnOnce(&mut dyn Iterator<Item = U>) -> V,
+) -> V {
+    let workers = if items.len() > 1 { rayon::current_num_threads().min(items.len()) } else { 0 };
+    let queue = Mutex::new(items.into_iter().enumerate());
+    let work_on_next = || {
+        let (index, item) = queue.lock().ok()?.next()?;
+        Some((index, work(item)))
+    };
+    std::thread::scope(|threads| {
+        let (sender, receiver) = channel();
+        for sender in vec![sender; workers] {
+            let worker = move || std::iter::from_fn(work_on_next).try_for_each(|done| sender.send(done).ok());
+            _ = std::thread::Builder::new().spawn_scoped(threads, worker);
+        }
+        let mut finished = BTreeMap::new();
+        consume(&mut (0..).map_while(|wanted: usize| {
+            while !finished.contains_key(&wanted) {
+                // If there are no workers, this thread does the work.
+                let (index, result) = receiver.recv().ok().or_else(work_on_next)?;
+                finished.insert(index, result);
+            }
+            finished.remove(&wanted)
+        }))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::in_order;
+
+    #[test]
+    fn results_keep_the_order_of_the_items() {
+        for count in [0, 1, 500] {
+            let doubled: Vec<usize> = in_order((0..count).collect(), |item| 2 * item, |all| all.collect());
+            assert_eq!(doubled, (0..count).map(|item| 2 * item).collect::<Vec<_>>());
+        }
+    }
+}
