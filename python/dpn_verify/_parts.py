@@ -100,8 +100,8 @@ class Case:
     id: str
     kind: str
     """`finished`, `open`, `stuck`, `deviating` or `undecided`."""
-    event: int
-    """The number of the event that decided that, from 1; 0 if the start did."""
+    event: int | None
+    """The number of the event that decided that, from 1; 0 if the start did, and None if that is not known."""
     activity: str | None
 
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::report::summary;
-use crate::{Answer, Error, NamedProperty, Note, Options, Record, Verifier, read_file};
+use crate::{Answer, Error, NamedProperty, Note, Options, Record, Verifier};
 
 use super::arguments::{Check, Format};
 use super::console::{Console, Status, usage};
@@ -53,7 +53,10 @@ pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Resu
         status: Status::Success,
     };
     if let Some(path) = &arguments.properties {
-        for property in NamedProperty::read_list(&path.display().to_string(), read_file(path)?, &net)? {
+        for property in NamedProperty::read_list(&path.display().to_string(), settings.read(path)?, &net)? {
+            if console.should_stop() {
+                break;
+            }
             session.ask(|verifier| verifier.check_named(&property))?;
         }
     }

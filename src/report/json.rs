@@ -5,8 +5,8 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::{
-    Answer, Check, DeadCause, Failure, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay, ReplayedCase,
-    Soundness, StuckMarking,
+    Answer, Check, DeadCause, Failure, Finding, Findings, GuardChange, Info, LogReplay, Repair, Replay,
+    ReplayedCase, Soundness, StuckMarking,
 };
 use crate::base::error::Error;
 use crate::base::note::Note;
@@ -165,14 +165,14 @@ impl Serialize for Cases<'_> {
         struct Entry<'r> {
             id: &'r str,
             class: &'static str,
-            event: usize,
+            event: Option<usize>,
             activity: Option<&'r str>,
         }
         serializer.collect_seq(self.0.iter().map(|case| Entry {
             id: &case.id,
             class: case.class.as_str(),
-            event: case.event,
-            activity: case.activity.as_deref(),
+            event: case.is_event_exact.then_some(case.event),
+            activity: if case.is_event_exact { case.activity.as_deref() } else { None },
         }))
     }
 }

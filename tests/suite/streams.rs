@@ -197,7 +197,6 @@ fn stalled_standard_input_ends_at_the_time_limit() {
 }
 
 #[test]
-#[ignore = "check::run must read the file with Settings::read"]
 fn stalled_properties_end_at_the_time_limit() {
     assert_gives_up(&["check", ORDER, "--properties"], "-");
 }
