@@ -188,8 +188,15 @@ impl Digraph {
     pub(crate) fn prepare(&self) {
         if self.edge_count() > PARALLEL_EDGES && self.backward.get().is_none() {
             let forward = &self.forward;
-            let (backward, components) = rayon::join(|| forward.reversed(), || Components::of(forward));
-            _ = (self.backward.set(backward), self.components.set(components));
+            // A pool of threads would be gone in a forked process, which would then wait for it for ever.
+            std::thread::scope(|threads| {
+                let reversing = std::thread::Builder::new().spawn_scoped(threads, || forward.reversed());
+                self.components();
+                // Without a thread, the edges are reversed when they are first needed.
+                if let Some(backward) = reversing.ok().and_then(|thread| thread.join().ok()) {
+                    _ = self.backward.set(backward);
+                }
+            });
         }
     }
 
