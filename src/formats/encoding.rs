@@ -8,6 +8,8 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::MAX_FILE_BYTES;
 use crate::base::note::{Note, NoteCode};
 
+pub(crate) const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
 /// How a text was stored, so that it can be stored the same way again.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Storage {
@@ -35,7 +37,7 @@ fn unreadable(message: impl Into<String>) -> Error {
 }
 
 pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, Error> {
-    let is_gzipped = bytes.starts_with(&[0x1f, 0x8b]);
+    let is_gzipped = bytes.starts_with(&GZIP_MAGIC);
     if is_gzipped {
         let mut plain = Vec::new();
         let mut reader = flate2::read::MultiGzDecoder::new(&bytes[..]).take(MAX_FILE_BYTES as u64 + 1);
@@ -104,6 +106,11 @@ pub(super) fn declared_label(bytes: &[u8]) -> Option<&str> {
 }
 
 impl Storage {
+    /// The name of the encoding, unless the file is gzipped and so no text.
+    pub(crate) fn text_encoding(self) -> Option<&'static str> {
+        (!self.is_gzipped).then(|| self.encoding.name())
+    }
+
     /// Characters that the encoding lacks become XML character references.
     pub(crate) fn encode(self, text: &str) -> Result<Vec<u8>, Error> {
         let text = if self.has_bom { format!("\u{feff}{text}") } else { text.to_owned() };

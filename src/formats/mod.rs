@@ -57,7 +57,7 @@ impl Net {
     }
 
     fn read(file: &str, bytes: Vec<u8>, options: &ReadOptions, budget: &Budget) -> Result<Self, Error> {
-        let encoding::Decoded { text, note, .. } = encoding::decode(bytes)?;
+        let encoding::Decoded { text, note, storage } = encoding::decode(bytes)?;
         let not_a_net = |what: &str| {
             Error::new(
                 ErrorCode::NotANet,
@@ -79,6 +79,7 @@ impl Net {
         let mut net = net.map_err(explained)?;
         net.source.file = file.to_owned();
         net.source.text = text;
+        net.source.encoding = storage.text_encoding();
         net.source.time_limit = options.timeout;
         markings::complete(&mut net, options)?;
         let lints = lints::lints(&net, budget)?;

@@ -49,6 +49,8 @@ pub(crate) enum Spelling {
 pub(crate) struct Source {
     pub(crate) file: String,
     pub(crate) text: String,
+    /// The name of the file's encoding. `None` if it is gzipped, so that `text` does not stand in it.
+    pub(crate) encoding: Option<&'static str>,
     pub(crate) spelling: Spelling,
     /// Whether it was read with `--init unset`.
     pub(crate) blocks_unset_reads: bool,

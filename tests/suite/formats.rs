@@ -88,33 +88,6 @@ fn a_hostile_label_stays_text() {
 }
 
 #[test]
-fn sarif_has_what_the_standard_requires_and_points_at_the_guard() {
-    let log = run(&[
-        "soundness",
-        "pnml-samples/order.pnml",
-        "pnml-samples/dead-transition.pnml",
-        "no such.pnml",
-        "--format",
-        "sarif",
-    ])
-    .json();
-    let (driver, results) =
-        (&log["runs"][0]["tool"]["driver"], log["runs"][0]["results"].as_array().unwrap());
-    assert!(log["version"] == "2.1.0" && driver["name"] == "dpn-verify" && results.len() == 4);
-    for result in results {
-        assert!(result["message"]["text"].is_string() && result["level"] == "error");
-        assert_eq!(driver["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], result["ruleId"]);
-    }
-    let line = |index: usize| {
-        let place = &results[index]["locations"][0]["physicalLocation"];
-        let text = std::fs::read_to_string(place["artifactLocation"]["uri"].as_str().unwrap()).unwrap();
-        text.lines().nth(place["region"]["startLine"].as_u64().unwrap() as usize - 1).unwrap().to_owned()
-    };
-    assert!(line(0).contains("amount &lt; 1000") && line(1).contains("items &gt; 20"));
-    assert_eq!(results[3]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "no%20such.pnml");
-}
-
-#[test]
 fn coordinates_are_used_unless_nodes_share_a_spot() {
     let centres = |[a, b]: [u32; 2]| {
         let place =
@@ -135,30 +108,6 @@ fn coordinates_are_used_unless_nodes_share_a_spot() {
     };
     assert_eq!(centres([0, 400]), ["100", "0", "100", "400"]);
     assert_ne!(centres([200, 200])[0], centres([200, 200])[2]);
-}
-
-#[test]
-fn sarif_describes_its_rules_and_keeps_its_fingerprints_when_lines_move() {
-    let sarif = |text: String| pipe(text, &["soundness", "-", "--format", "sarif"]).json()["runs"][0].clone();
-    let text = crate::support::sample("road-fines.pnml");
-    let (before, after) = (sarif(text.clone()), sarif(text.replacen("<pnml", "\n\n<pnml", 1)));
-    for rule in before["tool"]["driver"]["rules"].as_array().unwrap() {
-        assert!(rule["fullDescription"]["text"].is_string() && rule["help"]["text"].is_string(), "{rule}");
-    }
-    let fingerprints = |run: &serde_json::Value| -> std::collections::BTreeSet<String> {
-        run["results"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|result| result["partialFingerprints"].to_string())
-            .collect()
-    };
-    assert_eq!(fingerprints(&before).len(), before["results"].as_array().unwrap().len());
-    assert_eq!(fingerprints(&before), fingerprints(&after));
-    let region = &before["results"][0]["locations"][0]["physicalLocation"]["region"];
-    let [line, start, end] =
-        ["endLine", "startColumn", "endColumn"].map(|key| region[key].as_u64().unwrap() as usize - 1);
-    assert_eq!(&text.lines().nth(line).unwrap()[start..end], "dismissal == 0");
 }
 
 #[test]

@@ -30,6 +30,7 @@ mod prom;
 mod released;
 mod repair;
 mod samples;
+mod sarif;
 mod scale;
 mod serve;
 #[path = "../support/server.rs"]

@@ -1,5 +1,6 @@
 //! Many results in one document: a table, JUnit, SARIF or an event log.
 
+mod artifact;
 mod junit;
 mod positions;
 mod rules;
@@ -30,7 +31,8 @@ struct Case {
     details: String,
 }
 
-#[derive(Clone, Copy, Debug)]
+/// The most severe comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
     Error,
     Warning,
@@ -54,6 +56,8 @@ struct Issue {
 #[derive(Debug)]
 pub struct Record {
     file: String,
+    /// Of the file; `None` if it is gzipped.
+    encoding: Option<&'static str>,
     word: &'static str,
     outcome: Option<Outcome>,
     cases: Vec<Case>,
@@ -183,6 +187,7 @@ impl From<&Soundness<'_>> for Record {
             let traces = stories.iter().map(|story| xes::Trace::new(net, story)).collect();
             Self {
                 file: net.file().to_owned(),
+                encoding: net.source.encoding,
                 word: result.verdict().as_str(),
                 outcome: Some(result.verdict().into()),
                 cases,
@@ -228,6 +233,7 @@ impl From<&Answer<'_>> for Record {
             let traces = stories.iter().map(|story| xes::Trace::new(net, story)).collect();
             Self {
                 file: net.file().to_owned(),
+                encoding: net.source.encoding,
                 word: outcome.as_str(),
                 outcome: Some(outcome),
                 cases: vec![Case { name, outcome: Some(outcome), message, details }],
@@ -260,8 +266,10 @@ impl From<&Error> for Record {
             message: format!("{}; {}", error.message(), error.remedy()),
             position,
         };
+        let file = error.file().unwrap_or("-");
         Self {
-            file: error.file().unwrap_or("-").to_owned(),
+            file: file.to_owned(),
+            encoding: artifact::encoding_on_disk(file),
             word,
             outcome,
             cases: vec![case],

@@ -10,6 +10,7 @@ pub(super) enum Rule {
     Property,
     Unknown,
     Input,
+    LeftOut,
     Note(NoteCode),
 }
 
@@ -21,8 +22,15 @@ impl Rule {
             Self::Property => "property".to_owned(),
             Self::Unknown => "unknown".to_owned(),
             Self::Input => "input".to_owned(),
+            Self::LeftOut => "results-left-out".to_owned(),
             Self::Note(code) => code.as_str().to_owned(),
         }
+    }
+
+    /// A file has one such issue, whose message gives lines, counts or examples that change with any edit.
+    pub(super) fn is_about_whole_file(self) -> bool {
+        use NoteCode::{ColumnName, LogIncomplete, UnprimedWrite};
+        matches!(self, Self::Input | Self::Note(ColumnName | LogIncomplete | UnprimedWrite))
     }
 
     pub(super) fn description(self) -> &'static str {
@@ -42,6 +50,7 @@ impl Rule {
             Self::Property => "The model does not satisfy a property.",
             Self::Unknown => "A question was left undecided.",
             Self::Input => "The file could not be read as a model.",
+            Self::LeftOut => "There are more results than a code host accepts in one log.",
             Self::Note(code) => code.description(),
         }
     }
@@ -62,6 +71,7 @@ impl Rule {
             }
             Self::Unknown => "The message gives the reason. Raise the limit if it names one.",
             Self::Input => "Apply the remedy in the message, or export the model again.",
+            Self::LeftOut => "Verify fewer files at a time, and upload each log under a category of its own.",
             Self::Note(_) => {
                 "Check that this is what the model means. `dpn-verify info` shows all that was read."
             }
