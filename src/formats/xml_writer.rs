@@ -10,7 +10,7 @@ pub(crate) struct Xml(Writer<Vec<u8>>);
 pub(crate) type Attributes<'a> = &'a [(&'a str, &'a str)];
 
 /// XML 1.0 has no way to write most control characters.
-fn representable(text: &str) -> Cow<'_, str> {
+pub(crate) fn representable(text: &str) -> Cow<'_, str> {
     let forbidden =
         |c: char| (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}');
     if text.contains(forbidden) { crate::base::text::printable(text) } else { Cow::Borrowed(text) }

@@ -21,6 +21,7 @@ mod rules;
 mod soundness;
 mod strategies;
 mod temporal;
+mod witness_logs;
 #[cfg(feature = "z3")]
 mod z3;
 

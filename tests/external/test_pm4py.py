@@ -1,5 +1,6 @@
 """pm4py opens what we write."""
 import warnings
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -54,3 +55,13 @@ class Pm4py(WithFolder):
             first, second = pm4py.read_xes(str(log), return_legacy_log_object=True, show_progress_bar=False)
         self.assertEqual([event['concept:name'] for event in first], ['Create fine', 'Send fine', 'Insert notification', 'Appeal to judge'])
         self.assertEqual((first[-1]['dismissal'], second[-1]['dismissal']), (1, 2))
+
+    def test_witnesses_with_awkward_values_open(self) -> None:
+        log = self.folder / 'witnesses.xes'
+        run('check', SAMPLES.parent / 'tests/cases/awkward-values.pnml', 'A G !final', '--xes', log)
+        with warnings.catch_warnings(action='ignore'):
+            [trace] = pm4py.read_xes(str(log), return_legacy_log_object=True, show_progress_bar=False)
+            frame = pm4py.read_xes(str(log), show_progress_bar=False)
+        self.assertEqual(trace[0]['due'], datetime(1970, 1, 1, 5, 37, 20, 101_000, tzinfo=UTC))
+        self.assertEqual((trace[0]['first'].year, trace[0]['never'], trace[0]['dpn:exact:third']), (1, 10**15, '1/3'))
+        self.assertEqual(list(frame['dpn:silent']), [event['dpn:silent'] for event in trace])

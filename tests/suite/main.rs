@@ -38,3 +38,4 @@ mod server;
 mod strategies;
 mod streams;
 mod support;
+mod witness_logs;

@@ -104,7 +104,7 @@ pub(super) fn read(
         let case_bytes = rows.len() * size_of::<Event>() + cells * size_of::<(VariableId, Value)>();
         memory::hold_case(case_bytes, reading.budget)?;
         let id = table.cases[rows[0].case as usize].to_string();
-        let mut case = Case { id, values: Vec::new(), events: Vec::with_capacity(rows.len()) };
+        let mut case = Case { id, events: Vec::with_capacity(rows.len()), ..Case::default() };
         for row in rows {
             let mut event = Event {
                 activity: reading.vocabulary.activities[row.activity as usize].clone(),

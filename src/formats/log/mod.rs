@@ -9,6 +9,7 @@ mod observed;
 mod quotes;
 mod records;
 mod source;
+pub(crate) mod witnesses;
 mod xes;
 
 use std::borrow::Cow;
@@ -68,6 +69,8 @@ pub(crate) struct Case {
     pub(crate) id: String,
     pub(crate) values: Vec<(VariableId, Value)>,
     pub(crate) events: Vec<Event>,
+    /// Per event, if the case is one of our witnesses.
+    pub(crate) recorded: Option<Vec<witnesses::RecordedStep>>,
 }
 
 /// Where a log has values for a variable.

@@ -10,13 +10,11 @@ use rustc_hash::FxHashMap;
 use super::cells::{DateOrder, Mark, Spelling};
 use super::lines::skip_while;
 use super::source::{EXCERPT_BYTES, Reopen, Text, reached_limit, unreadable};
+use super::witnesses::{OpenEvent, WitnessReader};
 use super::{Case, Event, LIFECYCLE, MOST_ATTRIBUTES, Presence, Reading, Visitor, memory};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, MAX_LOG_ELEMENT_NAME_BYTES, MAX_LOG_TOKEN_BYTES, MAX_XML_DEPTH};
-use crate::model::{Value, VariableId};
-
-/// Its activity, once that is known, and its values.
-type OpenEvent = (Option<std::sync::Arc<str>>, Vec<(VariableId, Value)>);
+use crate::model::VariableId;
 
 /// The trace and the event that are open.
 #[derive(Default)]
@@ -29,6 +27,7 @@ struct Open {
     case_bytes: usize,
     /// What the keys mean, as they are spelt.
     keys: FxHashMap<Box<str>, Key>,
+    witnesses: Option<WitnessReader>,
 }
 
 #[derive(Clone, Copy)]
@@ -164,6 +163,9 @@ impl Open {
                 self.event = Some((None, Vec::new()));
                 self.hold(size_of::<Event>(), reading.budget)?;
             }
+            (2, "string") if self.witnesses.is_none() => {
+                self.witnesses = WitnessReader::if_title(tag, reading)
+            }
             (3, _) => self.attribute(tag, reading)?,
             _ => {}
         }
@@ -194,6 +196,10 @@ impl Open {
     fn attribute(&mut self, tag: &BytesStart<'_>, reading: &mut Reading<'_>) -> Result<(), Error> {
         if self.case.is_none() {
             return Ok(());
+        }
+        if let (Some(witnesses), Some(case)) = (&self.witnesses, &mut self.case) {
+            witnesses.attribute(tag, case, self.event.as_mut(), reading)?;
+            return self.hold(tag.len(), reading.budget);
         }
         let (mut key, mut value) = (None, None);
         for attribute in tag.attributes().with_checks(false) {

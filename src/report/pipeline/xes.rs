@@ -1,10 +1,13 @@
 //! Witnesses as an XES event log.
 
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::Record;
+use crate::formats::log::witnesses;
 use crate::formats::recognition::WITNESS_LOG;
-use crate::formats::xml_writer::Xml;
+use crate::formats::xml_writer::{Xml, representable};
 use crate::model::{Net, Segment, Sort, Value, VariableId};
 use crate::report::wording::Story;
 
@@ -24,29 +27,40 @@ impl Attribute {
         Self { tag, key: key.to_owned(), value: value.to_string() }
     }
 
-    /// A number that the type of XES would round comes with its exact value.
+    /// A value that XES would round or mangle comes with its exact form.
     fn of_variable(net: &Net, id: VariableId, values: &[Value]) -> Vec<Self> {
         let variable = net.variable(id);
-        let value = &values[id.index()];
-        let is_reserved = variable
-            .name
-            .split_once(':')
-            .is_some_and(|(prefix, _)| prefix == "dpn" || EXTENSIONS.iter().any(|known| known.1 == prefix));
-        let key = if is_reserved { format!("dpn:variable:{}", variable.name) } else { variable.name.clone() };
-        match value {
+        let key = witnesses::key_of(variable);
+        let exact = |text: String| Self::new("string", &format!("{}{key}", witnesses::EXACT), text);
+        match &values[id.index()] {
             _ if variable.null_of.is_some() => Vec::new(),
             Value::Boolean(truth) => vec![Self::new("boolean", &key, truth)],
-            Value::Number(number) if variable.sort != Sort::Real && number.to_i64().is_some() => {
-                vec![Self::new("int", &key, number)]
+            Value::String(text) if representable(text) != **text => {
+                vec![
+                    Self::new("string", &key, text),
+                    exact(utf8_percent_encode(text, NON_ALPHANUMERIC).to_string()),
+                ]
             }
-            Value::Number(number) if number.to_f64().is_finite() => {
-                let exact = (number.to_f64().to_string() != number.to_string())
-                    .then(|| Self::new("string", &format!("dpn:exact:{key}"), number));
-                [Self::new("float", &key, number.to_f64())].into_iter().chain(exact).collect()
-            }
+            Value::Number(number) => match (variable.sort, number.to_i64(), number.to_f64()) {
+                (Sort::Date, Some(milliseconds), _) if let Some(text) = date(milliseconds) => {
+                    vec![Self::new("date", &key, text)]
+                }
+                (Sort::Date | Sort::Integer, Some(integer), _) => vec![Self::new("int", &key, integer)],
+                (.., float) if !float.is_finite() => vec![Self::new("string", &key, number)],
+                (.., float) if float.to_string() == number.to_string() => {
+                    vec![Self::new("float", &key, float)]
+                }
+                (.., float) => vec![Self::new("float", &key, float), exact(number.to_string())],
+            },
             other => vec![Self::new("string", &key, other.plain())],
         }
     }
+}
+
+/// `None` outside the years 1 to 9999, which are all that other tools read.
+fn date(milliseconds: i64) -> Option<String> {
+    let time = TimeZone::UTC.to_datetime(Timestamp::from_millisecond(milliseconds).ok()?);
+    (time.year() >= 1).then(|| time.strftime("%Y-%m-%dT%H:%M:%S%.3f+00:00").to_string())
 }
 
 #[derive(Debug)]
@@ -65,28 +79,35 @@ impl Trace {
             net.variable_ids().flat_map(|id| Attribute::of_variable(net, id, &story.run.initial.values)),
         );
         let mut events = Vec::new();
-        for (segment, step) in story
-            .run
-            .segments
-            .iter()
-            .flat_map(|segment| segment.steps().iter().map(move |step| (segment, step)))
-        {
-            let transition = net.transition(step.transition);
-            let time = Timestamp::from_second(FIRST_SECOND + events.len() as i64).unwrap_or_default();
-            let mut event = vec![
-                Attribute::new("string", "concept:name", &transition.name),
-                Attribute::new("string", "lifecycle:transition", "complete"),
-                Attribute::new("date", "time:timestamp", time.strftime("%Y-%m-%dT%H:%M:%S.000+00:00")),
-                Attribute::new("string", "dpn:transition", &transition.id),
-                Attribute::new("boolean", "dpn:silent", transition.silent),
-            ];
-            if let Segment::Repeat { times, .. } = segment {
-                event.push(Attribute::new("string", "dpn:repeat", times));
+        let mut loops = 0;
+        for segment in &story.run.segments {
+            loops += usize::from(matches!(segment, Segment::Repeat { .. }));
+            for step in segment.steps() {
+                let transition = net.transition(step.transition);
+                let time = date(1000 * (FIRST_SECOND + events.len() as i64)).unwrap_or_default();
+                let mut event = vec![
+                    Attribute::new("string", witnesses::NAME, &transition.name),
+                    Attribute::new("string", "lifecycle:transition", "complete"),
+                    Attribute::new("date", "time:timestamp", time),
+                    Attribute::new("string", witnesses::TRANSITION, &transition.id),
+                    Attribute::new("boolean", witnesses::SILENT, transition.silent),
+                ];
+                if net.states().is_some() {
+                    let states = step.after.marking.places().map(|state| &net.place(state).id);
+                    event.extend(states.map(|state| Attribute::new("string", witnesses::STATE, state)));
+                }
+                if let Segment::Repeat { times, .. } = segment {
+                    event.push(Attribute::new("string", witnesses::REPEAT, times));
+                    event.push(Attribute::new("int", witnesses::LOOP, loops));
+                }
+                event.extend(
+                    transition
+                        .writes
+                        .iter()
+                        .flat_map(|&id| Attribute::of_variable(net, id, &step.after.values)),
+                );
+                events.push(event);
             }
-            event.extend(
-                transition.writes.iter().flat_map(|&id| Attribute::of_variable(net, id, &step.after.values)),
-            );
-            events.push(event);
         }
         Self { attributes, events }
     }
@@ -96,8 +117,8 @@ impl Record {
     /// An event log with a trace per witness. A folded loop appears once, with its number of rounds.
     pub fn xes(records: &[Self]) -> String {
         let write = |xml: &mut Xml, attributes: &[Attribute]| {
-            for own in attributes {
-                xml.empty(own.tag, &[("key", &own.key), ("value", &own.value)]);
+            for attribute in attributes {
+                xml.empty(attribute.tag, &[("key", &attribute.key), ("value", &attribute.value)]);
             }
         };
         let mut xml = Xml::document();
@@ -116,12 +137,12 @@ impl Record {
                     );
                 }
                 xml.empty("classifier", &[("name", "Event Name"), ("keys", "concept:name")]);
-                write(xml, &[Attribute::new("string", "concept:name", WITNESS_LOG)]);
+                write(xml, &[Attribute::new("string", witnesses::NAME, WITNESS_LOG)]);
                 for (index, trace) in records.iter().flat_map(|record| &record.traces).enumerate() {
                     xml.element("trace", &[], |xml| {
                         write(
                             xml,
-                            &[Attribute::new("string", "concept:name", format!("witness {}", index + 1))],
+                            &[Attribute::new("string", witnesses::NAME, format!("witness {}", index + 1))],
                         );
                         write(xml, &trace.attributes);
                         for event in &trace.events {

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::recorded::RecordedRuns;
 use crate::base::limits::{Limited, Stop};
 use crate::formats::log::{Case, plain_label};
 use crate::model::{Formula, Marking, Net, Slot, Start, Time, TransitionId, Valuation, Value, VariableId};
@@ -43,6 +44,7 @@ pub(super) struct Matcher<'n> {
     /// Per transition, the variables whose new values its guard names.
     primed: Vec<Vec<VariableId>>,
     steps: FxHashMap<(TransitionId, Set, Vec<Option<Value>>), Set>,
+    recorded: RecordedRuns<'n>,
 }
 
 /// Old and new values, of which all that are asked for are known.
@@ -75,6 +77,7 @@ impl<'n> Matcher<'n> {
             labels: net.transitions.iter().map(|own| plain_label(&own.name)).collect(),
             primed,
             steps: FxHashMap::default(),
+            recorded: RecordedRuns::new(net),
         }
     }
 
@@ -93,12 +96,29 @@ impl<'n> Matcher<'n> {
         case: &Case,
         history: &mut Vec<Runs>,
     ) -> Limited<()> {
+        if let Some(configurations) = self.recorded.fire(case, &engine.budget)? {
+            for configuration in configurations {
+                let marking = self.markings.insert_full(configuration.marking).0;
+                self.firings_at(engine, marking)?;
+                let values = configuration.values.into_iter().map(Some).collect();
+                history.push(smallvec::smallvec![Ends { marking, values, others: Set::FULL }]);
+            }
+            return Ok(());
+        }
         let mut runs = Runs::from_iter(self.start(engine, case)?);
         let mut events = case.events.iter();
         while !runs.is_empty() {
             self.close(engine, &mut runs)?;
             let mut next = Runs::new();
-            if let Some(event) = events.next() {
+            let recorded = case.recorded.as_ref().and_then(|steps| steps.get(history.len()));
+            if recorded.is_some_and(|step| step.rounds.is_some()) {
+                history.push(runs);
+                return Err(Stop::Inexpressible("a folded loop is no run of this net".to_owned()));
+            }
+            if recorded.is_some_and(|step| step.is_silent == Some(true)) {
+                events.next();
+                next.clone_from(&runs);
+            } else if let Some(event) = events.next() {
                 for ends in &runs {
                     for &(transition, marking) in &self.firings_at(engine, ends.marking)?.visible {
                         if *self.labels[transition.index()] == *event.activity

@@ -3,6 +3,7 @@
 mod finishing;
 mod matching;
 mod mismatches;
+mod recorded;
 
 use std::sync::mpsc::sync_channel;
 
