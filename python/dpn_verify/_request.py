@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, TypedDict
+from pathlib import Path
+from typing import Any, Literal, TypedDict, cast
 
 from ._progress import Progress
 
@@ -52,8 +54,8 @@ def file_or_bytes(given: object, name: str) -> Source | None:
 
 
 def log_source(log: Any) -> Source | None:
-    if log is None:
-        return None
+    if log is None or isinstance(log, Source):
+        return log
     if source := file_or_bytes(log, 'log'):
         return source
     if not hasattr(log, 'to_csv'):
@@ -71,6 +73,30 @@ def listed(given: Any) -> list[Any]:
 
 def marking_text(marking: str | Mapping[str, int]) -> str:
     return marking if isinstance(marking, str) else ','.join(f'{place}={tokens}' for place, tokens in marking.items())
+
+
+def with_content(source: Source) -> Source:
+    """A file that is gone or unreadable stays a path, and is reported by the call that needs it."""
+    if source.content is None and os.path.isfile(source.name):
+        with suppress(OSError):
+            return Source(source.name, Path(source.name).read_bytes())
+    return source
+
+
+def portable(flags: Flags) -> Flags:
+    """The same flags as plain data, which needs no file and no function of this process."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {str(key): entry for key, entry in value.items()}
+        return [plain(entry) for entry in value] if isinstance(value, Iterable) and not isinstance(value, str) else value
+
+    kept = {name: plain(value) for name, value in flags.items() if name not in ('log', 'progress')}
+    if isinstance(progress := flags.get('progress'), bool):
+        kept['progress'] = progress
+    if log := log_source(flags.get('log')):
+        kept['log'] = with_content(log)
+    return cast(Flags, kept)
 
 
 class Request:

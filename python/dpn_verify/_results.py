@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import html
 import json
-from functools import cached_property
 from typing import Any, NoReturn
 
-from . import _native
+from ._caching import cached_property
 from ._errors import translated
 from ._net import Net
 from ._parts import Case, Change, Check, Decision, MapRow, Note, Outcome, RepairOutcome, Stuck, Verdict, changes
+from ._rendered import Forms
 from ._request import Flags
 from ._witness import Names, Witness
 
@@ -18,7 +18,7 @@ from ._witness import Names, Witness
 class Result:
     """What all results share. None is a truth value, so that unknown cannot pass for true or for false."""
 
-    def __init__(self, finished: _native.Finished) -> None:
+    def __init__(self, finished: Forms) -> None:
         self._finished = finished
         self._data: dict[str, Any] = json.loads(finished.json)
 
@@ -190,20 +190,20 @@ class Answer(Shown):
 class Repair(Result):
     """A sound net, or why there is none."""
 
-    def __init__(self, finished: _native.Finished, flags: Flags) -> None:
+    def __init__(self, finished: Forms, flags: Flags) -> None:
         super().__init__(finished)
-        self._flags = flags
+        pnml = finished.repaired()
+        self._net = None if pnml is None else Net(self._data['file'], pnml, flags)
 
     @property
     def outcome(self) -> RepairOutcome:
         """Unchanged, repaired, impossible or unknown."""
         return RepairOutcome(self._data['result'])
 
-    @cached_property
+    @property
     def net(self) -> Net | None:
         """The sound net, if there is one."""
-        pnml = self._finished.repaired()
-        return None if pnml is None else Net(self._data['file'], pnml, self._flags)
+        return self._net
 
     @property
     def changes(self) -> tuple[Change, ...]:

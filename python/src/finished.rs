@@ -1,8 +1,10 @@
 //! A result, whose other forms are made when Python asks for them.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, TryLockError};
 
 use dpn_verify::{Answer, Layout, Net, Repair, Report, Soundness};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use serde_json::{Value as Json, json};
 
@@ -19,6 +21,8 @@ pub enum Content {
 #[pyclass(frozen, module = "dpn_verify._native")]
 pub struct Finished {
     content: Arc<Mutex<Content>>,
+    /// The process that last used the content.
+    process: AtomicU32,
     #[pyo3(get)]
     json: String,
     #[pyo3(get)]
@@ -54,7 +58,26 @@ impl Content {
 
 impl Finished {
     pub fn new(content: Content) -> Self {
-        Self { json: content.report().to_json(), content: Arc::new(Mutex::new(content)), certificate: None }
+        Self {
+            json: content.report().to_json(),
+            content: Arc::new(Mutex::new(content)),
+            process: std::process::id().into(),
+            certificate: None,
+        }
+    }
+
+    /// A fork copies a lock but not the thread that holds it, so waiting for that lock would never end.
+    fn adopt_after_fork(&self) -> PyResult<()> {
+        let process = std::process::id();
+        if self.process.load(Ordering::SeqCst) != process {
+            if matches!(self.content.try_lock(), Err(TryLockError::WouldBlock)) {
+                return Err(PyRuntimeError::new_err(
+                    "another thread was using this result when the process forked; pass it as an argument instead",
+                ));
+            }
+            self.process.store(process, Ordering::SeqCst);
+        }
+        Ok(())
     }
 
     fn with<T: Send + 'static>(
@@ -62,6 +85,7 @@ impl Finished {
         py: Python<'_>,
         make: impl FnOnce(&mut Content) -> T + Send + 'static,
     ) -> PyResult<T> {
+        self.adopt_after_fork()?;
         let content = self.content.clone();
         wait(py, move || make(&mut content.lock().unwrap_or_else(PoisonError::into_inner)), || Ok(()))
     }
@@ -69,6 +93,11 @@ impl Finished {
 
 #[pymethods]
 impl Finished {
+    /// Nothing that Python can see of it ever changes, so copies share it.
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        this
+    }
+
     fn text(&self, py: Python<'_>, all: bool) -> PyResult<String> {
         let mut layout = Layout::default();
         layout.all = all;
