@@ -6,14 +6,14 @@ use std::sync::mpsc::channel;
 
 /// Gives `consume` the results of `work` in the order of `items`. Once it returns, no more work is started.
 ///
-/// This does not use rayon's iterators: they split a list into ranges, and let a waiting thread steal other
-/// items, so an early result could be among the last to finish.
+/// The items are started in order too. With a work-stealing pool, an early result could be among the last to finish.
 pub fn in_order<T: Send, U: Send, V>(
     items: Vec<T>,
     work: impl Fn(T) -> U + Sync,
     consume: impl FnOnce(&mut dyn Iterator<Item = U>) -> V,
 ) -> V {
-    let workers = if items.len() > 1 { rayon::current_num_threads().min(items.len()) } else { 0 };
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let workers = if items.len() > 1 { cores().min(items.len()) } else { 0 };
     let queue = Mutex::new(items.into_iter().enumerate());
     let work_on_next = || {
         let (index, item) = queue.lock().ok()?.next()?;
