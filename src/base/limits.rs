@@ -301,8 +301,15 @@ impl Budget {
 
     /// Refuses a table that has grown to `bytes`.
     pub(crate) fn hold(&self, bytes: usize) -> Limited<()> {
-        self.memory.note_table(bytes);
+        // A reported size covers several vectors, and only one of them grows at a time.
+        self.expect_growth(bytes / 3);
         if bytes >> 20 >= self.megabytes { Err(Stop::Memory(self.megabytes)) } else { Ok(()) }
+    }
+
+    /// Asks that the process keep room for so many bytes more, which a table may take at once.
+    #[inline]
+    pub(crate) fn expect_growth(&self, bytes: usize) {
+        self.memory.expect_growth(bytes);
     }
 
     /// The least size that [`Self::hold`] refuses.

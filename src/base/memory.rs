@@ -5,7 +5,7 @@
 use std::cell::Cell;
 
 /// Address space for a further thread, with its deep stack and its heap.
-const RESERVED_ADDRESS_SPACE: usize = 384 << 20;
+const RESERVED_ADDRESS_SPACE: usize = 320 << 20;
 /// Where Linux states the limit of a container, in versions 2 and 1 of its control groups.
 const CONTAINER_LIMITS: [&str; 2] =
     ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
@@ -55,8 +55,8 @@ pub(super) struct MemoryWatch {
     system: Cell<Option<SystemLimits>>,
     /// The most that was resident at any check.
     peak: Cell<usize>,
-    /// The largest table that has reported its size since the last check.
-    growing_table: Cell<usize>,
+    /// The most bytes that any table has said it may take at once, since the last check.
+    growth: Cell<usize>,
 }
 
 impl MemoryWatch {
@@ -65,8 +65,8 @@ impl MemoryWatch {
     }
 
     #[inline]
-    pub(super) fn note_table(&self, bytes: usize) {
-        self.growing_table.set(self.growing_table.get().max(bytes));
+    pub(super) fn expect_growth(&self, bytes: usize) {
+        self.growth.set(self.growth.get().max(bytes));
     }
 
     pub(super) fn check(&self) -> Option<Excess> {
@@ -76,16 +76,14 @@ impl MemoryWatch {
         self.excess(Usage { resident: stats.physical_mem, mapped: stats.virtual_mem }, system)
     }
 
-    /// A full table doubles at once, so there must be room for that.
     fn excess(&self, usage: Usage, system: SystemLimits) -> Option<Excess> {
-        let table = self.growing_table.take();
+        // Reported sizes are estimates, and count shared numbers many times.
+        let growth = self.growth.take().min(usage.resident);
         let peak = self.peak.replace(usage.resident.max(self.peak.get()));
-        let is_over = |limit: &usize| {
-            // The allocator keeps memory that was freed. Using it again takes no more.
-            let is_reused = usage.resident <= peak && usage.resident + table / 2 < *limit;
-            usage.resident + table.max(limit / 16) >= *limit && !is_reused
-        };
-        let lacks_addresses = |limit: &usize| usage.mapped + 2 * table + RESERVED_ADDRESS_SPACE >= *limit;
+        // The allocator keeps memory that was freed. Using it again takes no more.
+        let is_over =
+            |limit: &usize| usage.resident > peak && usage.resident + growth.max(limit / 16) >= *limit;
+        let lacks_addresses = |limit: &usize| usage.mapped + 3 * growth + RESERVED_ADDRESS_SPACE >= *limit;
         if self.requested.as_ref().is_some_and(is_over) {
             return Some(Excess::Requested);
         }
@@ -105,11 +103,11 @@ mod tests {
     }
 
     #[test]
-    fn a_table_must_have_room_to_double() {
+    fn a_table_must_have_room_to_grow() {
         let watch = MemoryWatch::with_limit(256);
-        assert_eq!(watch.excess(resident(150), SystemLimits::default()), None);
-        watch.note_table(110 * MB);
-        assert_eq!(watch.excess(resident(151), SystemLimits::default()), Some(Excess::Requested));
+        assert_eq!(watch.excess(resident(200), SystemLimits::default()), None);
+        watch.expect_growth(60 * MB);
+        assert_eq!(watch.excess(resident(201), SystemLimits::default()), Some(Excess::Requested));
     }
 
     #[test]
@@ -126,7 +124,7 @@ mod tests {
         let system = SystemLimits { resident: Some(512 * MB), mapped: Some(2048 * MB) };
         assert_eq!(watch.excess(resident(100), system), None);
         assert_eq!(watch.excess(resident(500), system), Some(Excess::System { megabytes: 512 }));
-        let mapped = Usage { resident: 0, mapped: 1700 * MB };
+        let mapped = Usage { resident: 0, mapped: 1800 * MB };
         assert_eq!(watch.excess(mapped, system), Some(Excess::System { megabytes: 2048 }));
     }
 }

@@ -79,7 +79,7 @@ impl AutomatonDrawing {
                 .describe(node.history, Set::FULL, MAX_ALTERNATIVES)?
                 .map_or_else(|| "…".to_owned(), |formula| net.show(&formula));
             nodes.push((
-                format!("{} | q{}\n{history}", place(node.vertex), product.pairs[node.vertex.index()].1),
+                format!("{} | q{}\n{history}", place(node.vertex), product.state(node.vertex)),
                 node.is_accepting,
             ));
         }

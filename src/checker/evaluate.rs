@@ -212,11 +212,19 @@ impl Checker {
         if let Some(drawings) = &mut self.drawings {
             drawings.push(AutomatonDrawing::of_nfa(&self.logic, engine.net, id, &nfa));
         }
-        let product = Rc::new(Product::new(engine, &self.graph, nfa.clone(), &sure)?);
+        // The initial state often has the most rules, so leaving it out at the other markings halves the product.
+        let mut starts = self.graph.len();
+        if wanted == Extent::Initial
+            && self.algorithm == Algorithm::Fixpoint
+            && !nfa.returns_to_initial_state()
+        {
+            (starts, extent) = (1, Extent::Initial);
+        }
+        let product = Rc::new(Product::starting_at(engine, &self.graph, nfa.clone(), &sure, starts)?);
         let fixpoint = self.accepted(engine, id, &product, &product.accepting, (wanted, &mut extent))?;
         let mut bounds = Bounds::exact(fixpoint.sets[..self.graph.len()].to_vec());
         if !are_exact || !self.graph.frontier.is_empty() {
-            let hopeful = Product::new(engine, &self.graph, nfa, &possible)?;
+            let hopeful = Product::starting_at(engine, &self.graph, nfa, &possible, starts)?;
             let frontier: rustc_hash::FxHashSet<Vertex> = self.graph.frontier.iter().copied().collect();
             let beyond = everything_at(
                 hopeful.flow.graph.vertices().filter(|&vertex| frontier.contains(&hopeful.marking(vertex))),

@@ -120,8 +120,8 @@ impl Checker {
                 .last()
                 .and_then(|segment| segment.end())
                 .unwrap_or_else(|| run.initial.clone());
-            let (marking, state) = product.pairs[path.stops[stop].0.index()];
-            let target = path.stops.get(stop + 1).map(|next| product.pairs[next.0.index()].1);
+            let (marking, state) = (product.marking(path.stops[stop].0), product.state(path.stops[stop].0));
+            let target = path.stops.get(stop + 1).map(|next| product.state(next.0));
             let mut probe = Probe { checker: self, engine, translation, marking, here: &here };
             for rule in product.nfa.0[state].iter().filter(|rule| rule.target == target) {
                 if let Some((formula, truth)) = probe.deciding_among(&rule.now)? {

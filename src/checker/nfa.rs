@@ -107,6 +107,10 @@ impl Nfa {
         Ok(Self(rules))
     }
 
+    pub(super) fn returns_to_initial_state(&self) -> bool {
+        self.0.iter().flatten().any(|rule| rule.target == Some(0))
+    }
+
     pub(crate) fn conditions(&self) -> impl Iterator<Item = StateId> {
         self.0.iter().flatten().flat_map(|rule| rule.now.iter().copied())
     }

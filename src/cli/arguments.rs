@@ -389,7 +389,7 @@ pub struct Shared {
     /// The most markings to explore [default: 5000000; for info 20000]
     #[arg(long, global = true, value_name = "N", help_heading = "Engine")]
     pub max_markings: Option<NonZeroUsize>,
-    /// The most memory for any one table
+    /// The most memory that the work may take
     #[arg(long, global = true, value_name = "MEGABYTES", default_value = "4096", help_heading = "Engine")]
     pub max_memory: usize,
     /// Explore every interleaving

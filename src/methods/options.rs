@@ -30,7 +30,7 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// The most markings to explore. `None` means 5 million, and 20,000 for [`info`](crate::Verifier::info).
     pub max_markings: Option<usize>,
-    /// The megabytes that any one table may take. The default is 4096.
+    /// The megabytes that any one table may take. The default is 4096. The system's limits on the process hold too.
     pub max_megabytes: usize,
     /// When interleavings are skipped.
     pub reduction: Reduction,

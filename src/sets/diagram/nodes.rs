@@ -194,6 +194,8 @@ impl Diagrams {
         if self.memo.bytes() > MAX_MEMO_BYTES {
             self.memo = Memo::default();
         }
+        // A full hash table is copied into one of twice the size.
+        self.budget.expect_growth(2 * self.memo.bytes());
         self.budget.hold(self.table_bytes())?;
         Ok(set)
     }
