@@ -18,7 +18,7 @@ pub(crate) enum Role {
     Required(Outcome),
     /// The verdict fails if the question has this outcome. Nobody waits for it.
     Refuting(Outcome),
-    /// The user asked for it, so it gets the full effort whatever the verdict is.
+    /// The request is about it, so it gets the full effort whatever the verdict is.
     Requested,
     /// Good to know. Once the verdict is settled, it gets a bounded effort.
     Extra,
@@ -42,6 +42,8 @@ pub(crate) struct Agenda {
     pub(super) refuses_examples: bool,
     /// Whether a goal that is out of reach should come with its invariant.
     pub(crate) wants_invariant: bool,
+    /// Whether the user has asked for the extra questions, which then get more work.
+    pub(crate) wants_details: bool,
     required: usize,
     requested: usize,
     extra: usize,
@@ -86,6 +88,7 @@ impl Agenda {
             most_effort: Effort::MOST,
             refuses_examples: false,
             wants_invariant: false,
+            wants_details: false,
             required: 0,
             requested: 0,
             extra: 0,

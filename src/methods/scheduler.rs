@@ -30,6 +30,12 @@ const POST_VERDICT_FACTOR_WITH_VALUES: u64 = 64;
 const POST_VERDICT_FACTOR_IF_SMALL: u64 = 512;
 const SECOND_OPINION: u64 = 2;
 const EXPLANATION_FACTOR: u64 = 4;
+/// The work for a map or for the rows of a template. Where an iteration may never end, more rarely helps.
+const DETAIL_WORK: u64 = 60_000_000;
+const DETAIL_WORK_IF_UNBOUNDED: u64 = 6_000_000;
+const DETAIL_WORK_WITH_ARITHMETIC: u64 = 2_000_000;
+/// More for each marking that the user has allowed.
+const DETAIL_WORK_PER_MARKING: u64 = 300;
 
 /// From this round on, the walks have a thread of their own. Before, it would cost more than it brings.
 const FIRST_ROUND_ON_TWO_CORES: usize = 1;
@@ -101,13 +107,33 @@ impl<'n> Scheduler<'n> {
 
     /// The work for the runs and conditions that explain a verdict. They often cost a multiple of the verdict itself.
     pub(crate) fn explanation_budget(&self) -> u64 {
-        self.post_verdict_budget() + EXPLANATION_FACTOR * (self.context.budget.work() - self.earlier_work)
+        self.post_verdict_budget() + EXPLANATION_FACTOR * self.request_work()
+    }
+
+    /// The work that the current request has taken so far.
+    pub(crate) fn request_work(&self) -> u64 {
+        self.context.budget.work() - self.earlier_work
+    }
+
+    /// The work for details that the user has asked for, and on which no verdict depends.
+    pub(crate) fn detail_budget(&self) -> u64 {
+        let Context { options, graphs, .. } = &self.context;
+        let work = match graphs.shape() {
+            Some(Shape::Unbounded) => DETAIL_WORK_IF_UNBOUNDED,
+            _ if self.context.has_arithmetic() => DETAIL_WORK_WITH_ARITHMETIC,
+            _ => DETAIL_WORK,
+        };
+        DETAIL_WORK_PER_MARKING.saturating_mul(options.max_markings.unwrap_or(0) as u64).saturating_add(work)
     }
 
     /// Runs a task on which no verdict depends. `None` if it takes more than `work` or meets a limit, which is noted.
     pub(crate) fn optional<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> Limited<T>) -> Option<T> {
         let result = self.context.budget.clone().within(work, || task(self));
         result.and_then(|value| value.ok_or(Stop::Allowance)).map_err(|stop| self.context.met(stop)).ok()
+    }
+
+    fn budget_for_extras(&self, agenda: &Agenda) -> u64 {
+        self.post_verdict_budget().max(if agenda.wants_details { self.detail_budget() } else { 0 })
     }
 
     /// Answers as many questions as can be. The context keeps the reason for those that stay open.
@@ -237,10 +263,13 @@ impl<'n> Scheduler<'n> {
         let standing = course.standings[index];
         let share = course.allowance.saturating_mul(self.methods[index].1.weight(&self.context, agenda)) / 4;
         let mut allowance = standing.allowance(share, course.round, &course.standings).max(at_least);
-        let post_verdict_budget = self.post_verdict_budget() + budget.work() - course.started;
+        let post_verdict_budget =
+            self.budget_for_extras(agenda).saturating_add(budget.work() - course.started);
         if !agenda.is_pressing() {
-            let end = *course.end.get_or_insert(budget.work() + post_verdict_budget);
-            allowance = allowance.min(end.saturating_sub(budget.work()));
+            let end = *course.end.get_or_insert(budget.work().saturating_add(post_verdict_budget));
+            let left = end.saturating_sub(budget.work());
+            // Each method gets a first turn, however large the share of those before it is.
+            allowance = allowance.min(if course.round == 0 { left / 2 } else { left });
         } else if course.round > 0 && course.is_alone(index) {
             allowance = u64::MAX;
         }
@@ -299,7 +328,7 @@ impl<'n> Scheduler<'n> {
             self.draw_conclusions(agenda)?;
             // The work after the verdict goes on for as long as it brings answers.
             if let Some(end) = &mut course.end {
-                *end = (*end).max(self.context.budget.work() + self.post_verdict_budget());
+                *end = (*end).max(self.context.budget.work().saturating_add(self.budget_for_extras(agenda)));
             }
         }
         if now.asked > before.asked {

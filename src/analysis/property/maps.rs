@@ -5,30 +5,25 @@ use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
 use crate::base::text::listed;
 use crate::checker::Extent;
-use crate::explore::{Effort, Shape};
+use crate::explore::Effort;
 use crate::methods::{ConfigurationMap, Context, Evidence, Question, Scheduler};
 use crate::model::property::Property;
 use crate::sets::Scope;
-
-/// The work for a map besides that for explaining the verdict, unless the user has set a limit on markings.
-const WORK: u64 = 60_000_000;
-/// The map of an unbounded net is whole only if the guards leave few markings, which shows soon.
-const WORK_IF_UNBOUNDED: u64 = 2_000_000;
 
 pub(super) fn add_map(
     scheduler: &mut Scheduler<'_>,
     property: &Property,
     answer: &mut Answer<'_>,
 ) -> Result<(), Error> {
-    let work = scheduler.explanation_budget();
+    let verdict_work = scheduler.request_work();
     let Context { net, options, budget, engine, .. } = &scheduler.context;
     let mut found = None;
     // Treating a real counter as discrete is right for reachable values only.
     if engine.universe.assumes_reachable() {
         let mut general = Scheduler::new(Context::new(net, Scope::AllValuations, options, budget)?);
-        found = map(&mut general, property, work).filter(|map| !map.is_partial && is_known(map));
+        found = map(&mut general, property, verdict_work).filter(|map| !map.is_partial && is_known(map));
     }
-    let found = found.or_else(|| map(scheduler, property, work));
+    let found = found.or_else(|| map(scheduler, property, verdict_work));
     if answer.reason.is_none() && !found.as_ref().is_some_and(is_known) {
         answer.reason = Some(scheduler.context.reason(Some(property)));
     }
@@ -65,23 +60,15 @@ fn is_known(map: &ConfigurationMap) -> bool {
 }
 
 /// What is known of the map when the work ends.
-fn map(
-    scheduler: &mut Scheduler<'_>,
-    property: &Property,
-    explanation_work: u64,
-) -> Option<ConfigurationMap> {
+fn map(scheduler: &mut Scheduler<'_>, property: &Property, verdict_work: u64) -> Option<ConfigurationMap> {
     let Context { options, checker, graphs, .. } = &mut scheduler.context;
     let formula = checker.logic.translate(property, options.runs).root;
-    // A method other than listing may have settled the verdict, so this may not be known yet.
+    // The work depends on whether the net is unbounded, which the verdict may not have needed to know.
     _ = graphs.whole(Effort::LEAST.markings());
-    let work = match graphs.shape() {
-        _ if options.max_markings.is_some() => u64::MAX,
-        Some(Shape::Unbounded) => WORK_IF_UNBOUNDED,
-        _ => WORK + explanation_work,
-    };
-    match scheduler
-        .optional(work, |scheduler| Ok(scheduler.request(Question::Map(formula), Effort::MODEST)))?
-    {
+    let work = scheduler.detail_budget().saturating_add(2 * verdict_work);
+    let request =
+        |scheduler: &mut Scheduler<'_>| Ok(scheduler.request(Question::Map(formula), Effort::MODEST));
+    match scheduler.optional(work, request)? {
         Evidence::Map(map) => Some(map),
         _ => None,
     }

@@ -65,7 +65,7 @@ fn dead_transitions(scheduler: &mut Scheduler<'_>, answer: &mut Answer<'_>) -> R
     }
     let check =
         if answer.runs == Runs::Final { Check::TransitionsCanFinish } else { Check::NoDeadTransitions };
-    let checklist = Checklist::new(scheduler.context.net).with(&[check], Demand::Whole);
+    let checklist = Checklist::new(scheduler.context.net).with(&[check], Demand::Verdict).with_details();
     answer.adopt(checklist.decide(scheduler, Detail::OutcomesOnly), &[check]);
     Ok(answer.findings.get(check).map(|finding| finding.per_transition().to_vec()).unwrap_or_default())
 }

@@ -83,8 +83,14 @@ impl<'n> Checklist<'n> {
 
     /// Also asks which transitions can come before getting stuck.
     pub(in crate::analysis) fn with_ways_to_get_stuck(mut self) -> Self {
-        let ask = |id| self.agenda.ask(Question::FiresThen(id, Sequel::GetsStuck), Role::Requested);
+        let ask = |id| self.agenda.ask(Question::FiresThen(id, Sequel::GetsStuck), Role::Extra);
         self.precedes_stuck = self.net.transition_ids().map(ask).collect();
+        self.with_details()
+    }
+
+    /// Spends more on what is still open once the verdict is settled.
+    pub(in crate::analysis) fn with_details(mut self) -> Self {
+        self.agenda.wants_details = true;
         self
     }
 

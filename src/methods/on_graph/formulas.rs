@@ -50,8 +50,11 @@ pub(super) fn map_exactly(
     context.checker.begin(graph, effort);
     let map = context.checker.map(&mut context.engine, formula, Extent::Reachable)?;
     let prospect = prospect(context, context.checker.obstacle.clone());
+    let evidence = Evidence::Map(described(context, &map)?);
     if map.bounds.is_exact() || prospect == Prospect::Exhausted || effort >= agenda.most_effort {
-        agenda.answer_with(id, Outcome::Holds, Evidence::Map(described(context, &map)?));
+        agenda.answer_with(id, Outcome::Holds, evidence);
+    } else {
+        agenda.attach(id, evidence);
     }
     Ok(prospect)
 }
