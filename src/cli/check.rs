@@ -88,12 +88,7 @@ impl<'n> Session<'_, 'n> {
         let file = answer.net().file().to_owned();
         let fresh: Vec<Note> = answer.notes().iter().filter_map(|note| note.without(&self.told)).collect();
         let mut err = self.console.warnings(&file, &fresh);
-        if self.has_summary() {
-            answer.forget_notes(&self.verifier.file_notes());
-        } else if self.console.format.is_document() {
-            answer.forget_notes(&self.told);
-        }
-        let mut out = self.console.rendered(&answer);
+        let mut out = self.rendered(&mut answer);
         let mut status = Status::from(answer.outcome());
         if self.arguments.proof.is_wanted() {
             let remark = self
@@ -115,6 +110,20 @@ impl<'n> Session<'_, 'n> {
         self.told.extend(fresh);
         self.answers.push(answer);
         Ok(())
+    }
+
+    /// Each note is given once per file, except in JSON, whose lines are read one by one.
+    fn rendered(&mut self, answer: &mut Answer<'n>) -> String {
+        if self.console.format.is_document() {
+            answer.remove_notes(&self.told);
+        }
+        if !self.has_summary() {
+            return self.console.rendered(answer);
+        }
+        let notes = answer.remove_notes(&self.verifier.file_notes());
+        let text = self.console.rendered(answer);
+        answer.notes = notes;
+        text
     }
 
     fn has_summary(&self) -> bool {

@@ -36,7 +36,7 @@ pub struct Answer<'n> {
     pub(super) map_places: Option<Vec<PlaceId>>,
     pub(super) statistics: Option<Statistics>,
     pub(crate) drawings: Vec<AutomatonDrawing>,
-    pub(super) notes: Vec<Note>,
+    pub(crate) notes: Vec<Note>,
     /// The time limit, which holds again for a page.
     pub(crate) timeout: Option<std::time::Duration>,
 }
@@ -177,10 +177,11 @@ impl<'n> Answer<'n> {
         &self.notes
     }
 
-    /// For a report that gives these notes elsewhere.
+    /// For a report that gives the `known` notes elsewhere. Returns all that it had.
     #[cfg(feature = "cli")]
-    pub(crate) fn forget_notes(&mut self, known: &[Note]) {
-        self.notes = self.notes.iter().filter_map(|note| note.without(known)).collect();
+    pub(crate) fn remove_notes(&mut self, known: &[Note]) -> Vec<Note> {
+        let others = self.notes.iter().filter_map(|note| note.without(known)).collect();
+        std::mem::replace(&mut self.notes, others)
     }
 
     /// Takes the outcome and its explanation from checks of soundness.

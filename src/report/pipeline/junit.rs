@@ -32,6 +32,15 @@ fn test_case(xml: &mut Xml, file: &str, case: &Case) {
     xml.element("testcase", &attributes, |xml| xml.text(tag, &[("message", &case.message)], &case.details));
 }
 
+fn assumptions(xml: &mut Xml, suite: &[Record]) {
+    let assumptions = Record::assumptions(suite);
+    if !assumptions.is_empty() {
+        xml.element("properties", &[], |xml| {
+            xml.empty("property", &[("name", "assumptions"), ("value", &assumptions.join("; "))])
+        });
+    }
+}
+
 impl Record {
     /// A JUnit report. What is unknown counts as skipped, and bad input as an error.
     pub fn junit(records: &[Self]) -> String {
@@ -40,6 +49,7 @@ impl Record {
             for suite in records.chunk_by(|a, b| a.file == b.file) {
                 let file = &suite[0].file;
                 counted_element(xml, "testsuite", file, suite, |xml| {
+                    assumptions(xml, suite);
                     for case in suite.iter().flat_map(|record| &record.cases) {
                         test_case(xml, file, case);
                     }

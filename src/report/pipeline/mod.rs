@@ -58,6 +58,7 @@ pub struct Record {
     file: String,
     /// Of the file; `None` if it is gzipped.
     encoding: Option<&'static str>,
+    assumptions: Vec<String>,
     word: &'static str,
     outcome: Option<Outcome>,
     cases: Vec<Case>,
@@ -188,6 +189,7 @@ impl From<&Soundness<'_>> for Record {
             Self {
                 file: net.file().to_owned(),
                 encoding: net.source.encoding,
+                assumptions: net.assumptions().to_vec(),
                 word: result.verdict().as_str(),
                 outcome: Some(result.verdict().into()),
                 cases,
@@ -234,6 +236,7 @@ impl From<&Answer<'_>> for Record {
             Self {
                 file: net.file().to_owned(),
                 encoding: net.source.encoding,
+                assumptions: net.assumptions().to_vec(),
                 word: outcome.as_str(),
                 outcome: Some(outcome),
                 cases: vec![Case { name, outcome: Some(outcome), message, details }],
@@ -270,6 +273,7 @@ impl From<&Error> for Record {
         Self {
             file: file.to_owned(),
             encoding: artifact::encoding_on_disk(file),
+            assumptions: Vec::new(),
             word,
             outcome,
             cases: vec![case],
@@ -307,5 +311,11 @@ impl Record {
         page.gap();
         page.line(&[(STRONG, &format!("{}: {}", counted(records.len(), "file"), totals.join(", ")))]);
         page.text
+    }
+
+    /// What any of the records rests on, each once.
+    fn assumptions(records: &[Self]) -> Vec<&str> {
+        let all = records.iter().flat_map(|record| &record.assumptions).map(String::as_str);
+        Vec::from_iter(all.collect::<indexmap::IndexSet<_>>())
     }
 }

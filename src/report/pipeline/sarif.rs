@@ -219,8 +219,12 @@ impl Record {
                 });
             }
         }
-        let invocation =
+        let mut invocation =
             json!({"executionSuccessful": records.iter().all(|record| record.outcome.is_some())});
+        let assumptions = Self::assumptions(records);
+        if !assumptions.is_empty() {
+            invocation["properties"] = json!({"assumptions": assumptions});
+        }
         log_within_limits(entries.iter().collect(), &invocation)
     }
 }
