@@ -6,13 +6,16 @@ mod arithmetic;
 #[path = "../support/draft.rs"]
 #[allow(dead_code, reason = "shared with the other tests")]
 mod draft;
+mod expression;
 mod guard;
+mod interpreter;
 mod logs;
 mod loops;
 mod methods;
 mod mixed;
 mod model;
 mod oracle;
+mod partial_guards;
 mod planted;
 mod properties;
 mod read_back;

@@ -118,6 +118,12 @@ fn verdicts_agree_with_enumeration() {
 }
 
 #[test]
+fn dead_transitions_get_their_causes_where_listing_never_ends() {
+    let (model, space) = listed_model(&mut fastrand::Rng::with_seed(501_574), 3).unwrap();
+    compare(&model, &space, Reduction::Never);
+}
+
+#[test]
 fn reduced_graphs_agree_with_enumeration() {
     cases(400, |random| {
         listed_model(random, 3).map(|(model, space)| compare(&model, &space, Reduction::Always))
