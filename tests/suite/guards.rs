@@ -62,7 +62,7 @@ fn names_bounds_and_initial_values() {
 #[test]
 fn undeclared_variables_get_their_types_from_use() {
     let text = net("", "amount' > 2.5 && kind' == \"gold\" && urgent' == true");
-    assert_eq!(note_codes(&soundness(text.clone())), ["inferred-type"; 3]);
+    assert_eq!(note_codes(&soundness(text.clone())), ["inferred-type"]);
     assert!(holds(&text, "E X (amount == 2.75 && kind == \"gold\" && urgent)"));
 }
 

@@ -1,5 +1,6 @@
 //! Tests through the public API and the binary. They need nothing outside this repository.
 
+mod advice;
 mod api;
 mod arithmetic;
 mod assumptions;
@@ -10,6 +11,7 @@ mod dialects;
 mod docs;
 #[path = "../support/draft.rs"]
 mod draft;
+mod effort;
 mod encodings;
 mod errors;
 #[path = "../support/everyday.rs"]
@@ -27,6 +29,7 @@ mod paper;
 #[path = "../support/process_tree.rs"]
 mod process_tree;
 mod prom;
+mod promises;
 mod released;
 mod repair;
 mod samples;
