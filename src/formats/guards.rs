@@ -105,3 +105,8 @@ fn separators(text: &str) -> impl Iterator<Item = usize> {
         !in_string && (bytes[at] == b';' || lone_bar)
     })
 }
+
+/// Whether the text is that of a transition without a guard.
+pub(crate) fn is_trivial(guard: &str) -> bool {
+    ["", "()", "true"].iter().any(|text| guard.trim().eq_ignore_ascii_case(text))
+}

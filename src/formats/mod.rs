@@ -6,7 +6,7 @@ mod data;
 pub(crate) mod ddsa;
 pub(crate) mod encoding;
 mod guard_edit;
-mod guards;
+pub(crate) mod guards;
 mod inference;
 pub(crate) mod input;
 mod json;

@@ -187,7 +187,9 @@ impl Universe {
 
 /// The integers that stand in a product or quotient.
 fn factors(net: &Net) -> Vec<VariableId> {
-    let products: Vec<_> = net.transitions.iter().flat_map(|own| own.guard.products()).collect();
+    let guards = net.transitions.iter().map(|transition| &transition.guard);
+    let products: Vec<_> =
+        guards.chain([&net.assumptions.at_the_start]).flat_map(Formula::products).collect();
     let slots = products.iter().filter_map(|part| part.operands()).flatten().flat_map(Sum::slots);
     let mut found: Vec<VariableId> =
         slots.map(|slot| slot.variable).filter(|&id| net.variable(id).sort.is_integer()).collect();

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use dpn_verify::{
-    Check, ErrorCode, Format, Init, Net, Notion, Options, Outcome, ReadOptions, Repair, RepairOptions,
-    Report, Strategy, Verifier,
+    Check, Format, Init, Net, Notion, Options, Outcome, ReadOptions, Repair, RepairOptions, Report, Strategy,
+    Verifier,
 };
 use fastrand::Rng;
 use serde_json::Value as Json;
@@ -107,10 +107,7 @@ impl Case {
             .then(|| Texts { random, variables, writes: &[], has_null_tests: false }.condition(1));
         let (pnml, flags) = (draft.pnml(), Flags { init_unset: random.u8(..3) == 0, assumption });
         let reference = Interpreter::read(&pnml, &flags);
-        let case = Self { listing: reference.listing()?, pnml, flags, variables, reference };
-        // An assumption about the inputs that is not linear is refused.
-        let refusal = Verifier::new(&case.net()).check("true").err();
-        refusal.is_none_or(|error| error.code() != ErrorCode::Limit).then_some(case)
+        Some(Self { listing: reference.listing()?, pnml, flags, variables, reference })
     }
 
     fn reading(&self) -> ReadOptions {
@@ -200,7 +197,8 @@ fn compare_repairs(strategy: Strategy) {
             Repair::with("random", case.pnml.as_bytes(), &case.reading(), &Options::default(), &wanted)
                 .unwrap();
         let report: Json = serde_json::from_str(&repair.to_json()).unwrap();
-        assert!(!report["reason"].as_str().unwrap_or("").contains("report it"), "{report} for {case}");
+        let reason = report["reason"].as_str().unwrap_or("");
+        assert!(!reason.contains("report it") && !reason.contains("rules out"), "{report} for {case}");
         let removes_fewer = || mends_without_one_guard(&case);
         let Ok(bytes) = repair.bytes() else {
             assert!(strategy == Strategy::Tighten || !removes_fewer(), "{report} for {case}");

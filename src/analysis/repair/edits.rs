@@ -3,7 +3,8 @@
 use super::small_edits::Slip;
 use crate::base::note::Note;
 use crate::base::text::counted;
-use crate::formats::pnml::edit::{is_trivial, trivial_guard};
+use crate::formats::guards::is_trivial;
+use crate::formats::pnml::edit::trivial_guard;
 use crate::methods::RunDifference;
 use crate::model::{Condition, Formula, Net, PlaceId, TransitionId, TransitionRef, VariableId};
 

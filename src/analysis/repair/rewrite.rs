@@ -59,7 +59,9 @@ impl Source<'_> {
                 continue;
             }
             let repaired = match repaired {
-                Ok(repaired) if self.starts_alike(&repaired) && !self.sets_an_unset_variable(&edits) => {
+                Ok(repaired)
+                    if self.starts_alike(&repaired) && !self.sets_an_unset_variable(&edits, rewrites) =>
+                {
                     repaired
                 }
                 // Without the dead transitions the file would mean something else, for instance by what is inferred from them.
@@ -76,7 +78,11 @@ impl Source<'_> {
             };
             let demand = if dead == DeadTransitions::Remove { Demand::Whole } else { Demand::IfCheap };
             let after = Verifier::with_options(&repaired, options)
-                .ask(|scheduler| Ok(weak_soundness(scheduler, demand)))?;
+                .ask(|scheduler| Ok(weak_soundness(scheduler, demand)));
+            let after = match after {
+                Ok(findings) => findings,
+                Err(error) => return unknown(error.message()),
+            };
             let is_open = demand == Demand::Whole && after.reason.is_some();
             if after.verdict(Notion::Weak.checks()) != Outcome::Holds || is_open {
                 if let Err(stop) = engine.budget.time_left() {
@@ -311,8 +317,11 @@ impl Source<'_> {
     }
 
     /// Whether a guard that stays can tell that a variable, whose initial value is now written out, was unset.
-    fn sets_an_unset_variable(&self, edits: &Edits) -> bool {
-        let net = self.net;
+    fn sets_an_unset_variable(&self, edits: &Edits, rewrites: &[Rewrite]) -> bool {
+        if edits.pinned.is_empty() {
+            return false;
+        }
+        let Some(net) = self.with_rewrites(rewrites) else { return true };
         let staying = net.transition_ids().filter(|id| edits.removed.binary_search(id).is_err());
         let read = staying.flat_map(|id| net.transition(id).reads.iter().copied());
         let added = edits.changes.iter().flat_map(|change| change.condition.variables(Time::Old));

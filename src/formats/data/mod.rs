@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 
 pub(super) use self::declarations::Declaration;
 use self::declarations::{declare, undeclared};
-use super::guards::{Escapes, Mention, Piece, Role};
+use super::guards::{Escapes, Mention, Piece, Role, is_trivial};
 use super::{ReadOptions, Strings, UnprimedWrites};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
@@ -187,7 +187,17 @@ impl Net {
             .ok()?
             .into_guard();
         let assumed = self.assumptions.in_guards.get(transition.index()).cloned();
-        let is_alike = variables.len() == self.variables.len() && primed.iter().all(|id| writes.contains(id));
+        // A guard that loses a prime may lose a write. One that is removed has its writes listed.
+        let listed = &self.transition(transition).origin.listed_writes;
+        let is_kept = |id: &VariableId| {
+            self.variable(*id).null_of.is_some()
+                || listed.contains(id)
+                || primed.contains(id)
+                || is_trivial(text)
+        };
+        let is_alike = variables.len() == self.variables.len()
+            && primed.iter().all(|id| writes.contains(id))
+            && writes.iter().all(is_kept);
         is_alike.then(|| Formula::all([guard].into_iter().chain(assumed)))
     }
 }

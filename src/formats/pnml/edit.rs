@@ -7,6 +7,7 @@ use quick_xml::events::Event;
 use rustc_hash::FxHashMap;
 
 use super::{prom, write};
+use crate::formats::guards::is_trivial;
 use crate::formats::xml_writer::Xml;
 use crate::model::print::{Printer, Reader, is_decision_rule};
 use crate::model::{Formula, Net, PlaceId, PromKey, Spelling, Transition, TransitionId, VariableId};
@@ -449,10 +450,6 @@ fn is_labelled(guard: &str) -> bool {
 /// The guard that allows everything. Among pm4py's decision rules, `true` would change how the others are read.
 pub(crate) fn trivial_guard(spelling: Spelling) -> &'static str {
     if spelling == Spelling::DecisionRules { "()" } else { "true" }
-}
-
-pub(crate) fn is_trivial(guard: &str) -> bool {
-    ["", "()", "true"].iter().any(|text| guard.trim().eq_ignore_ascii_case(text))
 }
 
 fn and(old: &str, new: &str) -> String {

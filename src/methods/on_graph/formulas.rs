@@ -14,6 +14,9 @@ use crate::methods::{Agenda, ConfigurationMap, Context, Evidence, MapRow, Questi
 use crate::model::Formula;
 use crate::sets::Set;
 
+/// What a row of a map takes once more, while its report is written.
+const REPORT_BYTES_PER_ROW: usize = 400;
+
 pub(super) fn decide<P: Unabridged>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
@@ -77,6 +80,7 @@ fn described(context: &mut Context<'_>, map: &Map) -> Limited<ConfigurationMap> 
     let mut rows = Vec::new();
     for vertex in checker.graph.vertices() {
         engine.budget.spend(4)?;
+        engine.budget.expect_growth(REPORT_BYTES_PER_ROW * rows.len());
         let (under, over) = (map.bounds.under[vertex.index()], map.bounds.over[vertex.index()]);
         let care = match &reachable {
             Some(sets) => sets[vertex.index()],
