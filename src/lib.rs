@@ -24,7 +24,8 @@ mod checker;
 #[doc(hidden)]
 pub mod cli;
 mod explore;
-mod formats;
+mod frontends;
+mod logs;
 mod methods;
 mod model;
 mod report;
@@ -37,15 +38,17 @@ pub use analysis::{
     ReplayedCase, Soundness, Strategy, StuckMarking, Template, Verdict, Verifier,
 };
 pub use base::error::{Error, ErrorCode, Location};
+pub use base::input::read_file;
 pub use base::limits::{Cancellation, Progress};
 pub use base::note::{Note, NoteCode, Severity};
 pub use base::number::Number;
 pub use base::outcome::Outcome;
 pub use checker::{Algorithm, Runs, Statistics};
-pub use formats::{
-    ArcKind, EventLog, Init, LogColumns, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition,
-    NewVariable, ReadOptions, Strings, UnprimedWrites, read_file,
+pub use frontends::{
+    ArcKind, Init, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition, NewVariable, ReadOptions,
+    Strings, UnprimedWrites,
 };
+pub use logs::{EventLog, LogColumns};
 pub use methods::{Method, Options, Reduction, Trace, TraceEntry};
 pub use model::{
     Condition, MarkingRef, Net, PlaceRef, Sort, TransitionRef, Value, VariableRef, Witness, WitnessStep,

@@ -6,7 +6,7 @@ use crate::base::error::Error;
 use crate::base::limits::{Budget, Expressible, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
 use crate::explore::{Effort, Exact, MarkingGraph};
-use crate::formats::unknown_strings;
+use crate::frontends::unknown_strings;
 use crate::methods::{Context, Evidence, Options, Question, Scheduler};
 use crate::model::{Finals, Formula, Marking, Net};
 use crate::sets::{Engine, Scope};

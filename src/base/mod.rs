@@ -1,12 +1,15 @@
-//! What every layer shares: exact numbers, limits, errors and notes.
+//! What every layer shares: exact numbers, limits, errors, notes, and the reading of files.
 
+pub(crate) mod encoding;
 pub(crate) mod error;
+pub(crate) mod input;
 pub(crate) mod limits;
 mod memory;
 pub(crate) mod note;
 pub(crate) mod number;
 pub(crate) mod outcome;
 pub(crate) mod text;
+pub(crate) mod xml_writer;
 
 /// Declares a `u32` newtype that indexes one kind of table.
 macro_rules! id_type {

@@ -6,7 +6,7 @@ use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once};
 
-use crate::formats::recognition::{extension_of, is_event_log};
+use crate::frontends::recognition::{extension_of, is_event_log};
 use crate::{Error, ErrorCode, ModelFormat};
 use walkdir::WalkDir;
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::base::input::read_file_within;
 use crate::base::limits::Budget;
-use crate::formats::input::read_file_within;
 use crate::{Error, EventLog, LogColumns, Net, Options, ReadOptions, Reduction};
 
 use super::arguments::{Shared, Values};

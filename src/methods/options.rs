@@ -1,6 +1,6 @@
 //! How to verify, and within which limits.
 
-use crate::formats::EventLog;
+use crate::logs::EventLog;
 use std::sync::Arc;
 use std::time::Duration;
 

@@ -5,8 +5,8 @@ use crate::analysis::{Verifier, guards_without_remainders};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
 use crate::base::note::{Note, NoteCode};
-use crate::formats::pnml::prom;
-use crate::formats::{ddsa, pnml};
+use crate::frontends::pnml::prom;
+use crate::frontends::{ddsa, pnml};
 use crate::model::{Marking, Net, StateTable};
 
 /// What a picture shows.

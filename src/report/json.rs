@@ -12,7 +12,7 @@ use crate::base::error::Error;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::checker::Runs;
-use crate::formats::witness::{marking_json, run_json, value_json};
+use crate::frontends::witness::{marking_json, run_json, value_json};
 use crate::methods::RunDifference;
 use crate::methods::Size;
 use crate::model::PlaceRef;

@@ -6,8 +6,18 @@ use std::path::{Path, PathBuf};
 use petgraph::graphmap::DiGraphMap;
 use syn::{Item, UseTree};
 
-const LAYERS: [&str; 11] = [
-    "base", "syntax", "model", "formats", "sets", "explore", "checker", "methods", "analysis", "report",
+const LAYERS: [&str; 12] = [
+    "base",
+    "syntax",
+    "model",
+    "logs",
+    "frontends",
+    "sets",
+    "explore",
+    "checker",
+    "methods",
+    "analysis",
+    "report",
     "cli",
 ];
 

@@ -3,7 +3,7 @@
 use crate::base::error::Error;
 use crate::base::limits::{Budget, with_deep_stack};
 use crate::base::number::Number;
-use crate::formats::witness::read_runs;
+use crate::frontends::witness::read_runs;
 use crate::model::Net;
 
 /// Whether the witnesses of a result are runs of a net.

@@ -9,7 +9,7 @@ use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
 use crate::checker::{Algorithm, Explanation, Initially, Runs, State, StateId, Translation};
-use crate::formats::{NamedProperty, unknown_strings};
+use crate::frontends::{NamedProperty, unknown_strings};
 use crate::methods::{Agenda, Context, Evidence, Question, QuestionId, Role, Scheduler};
 use crate::model::property::Property;
 

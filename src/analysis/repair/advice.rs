@@ -5,7 +5,7 @@ use super::rewrite::Source;
 use super::strategies::Job;
 use crate::analysis::{Check, Findings, Notion, Soundness, Verdict, Verifier};
 use crate::base::outcome::Outcome;
-use crate::formats::ReadOptions;
+use crate::frontends::ReadOptions;
 use crate::methods::{Options, Scheduler};
 use crate::model::{Formula, Net, TransitionId};
 

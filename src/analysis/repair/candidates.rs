@@ -9,7 +9,7 @@ use crate::analysis::soundness::{Demand, Notion};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::explore::Effort;
-use crate::formats::pnml::edit::Editor;
+use crate::frontends::pnml::edit::Editor;
 use crate::methods::{Context, Freedom, NewGuard, Options, Scheduler, Supervisor};
 use crate::model::{Formula, Net, Time, TransitionId};
 use crate::sets::{Engine, Scope, Set};

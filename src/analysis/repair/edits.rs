@@ -3,8 +3,8 @@
 use super::small_edits::Slip;
 use crate::base::note::Note;
 use crate::base::text::counted;
-use crate::formats::guards::is_trivial;
-use crate::formats::pnml::edit::trivial_guard;
+use crate::frontends::guards::is_trivial;
+use crate::frontends::pnml::edit::trivial_guard;
 use crate::methods::RunDifference;
 use crate::model::{Condition, Formula, Net, PlaceId, TransitionId, TransitionRef, VariableId};
 

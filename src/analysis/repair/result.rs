@@ -7,7 +7,7 @@ use crate::analysis::Verifier;
 use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Notion};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::Note;
-use crate::formats::ReadOptions;
+use crate::frontends::ReadOptions;
 use crate::methods::{Options, RunDifference};
 use crate::model::{Net, TransitionRef, Witness};
 

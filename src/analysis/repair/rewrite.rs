@@ -7,12 +7,13 @@ use super::edits::{Change, DeadTransitions, Direction, Edits, Failure, Rewrite};
 use super::read_back::with_guards_of;
 use crate::analysis::Verifier;
 use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Findings, Notion};
+use crate::base::encoding;
 use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
-use crate::formats::pnml::edit::Editor;
-use crate::formats::pnml::prom;
-use crate::formats::{ReadOptions, encoding};
+use crate::frontends::ReadOptions;
+use crate::frontends::pnml::edit::Editor;
+use crate::frontends::pnml::prom;
 use crate::methods::{Options, Prescription, Scheduler};
 use crate::model::lower::VariableIndex;
 use crate::model::{

@@ -4,7 +4,7 @@ use super::stuck::{Diagnosis, Stuck};
 use super::{Checklist, Demand, Detail, Findings, Notion, StuckMarking, Verdict};
 use crate::analysis::evidence::log::{CaseClass, LogReplay};
 use crate::base::limits::{Expressible, Limited};
-use crate::formats::with_mentioned_strings;
+use crate::frontends::with_mentioned_strings;
 use crate::methods::{Context, Options, Scheduler};
 use crate::model::{Formula, Marking, Net, Sort, Time, TransitionId, VariableId};
 use crate::sets::{Engine, Scope};

@@ -8,7 +8,7 @@ use super::store::locked;
 use super::token_game;
 use super::workbench::{Draft, Edits, Line, Model, Workbench};
 use crate::base::limits::with_deep_stack;
-use crate::formats::pnml::edit::Editor;
+use crate::frontends::pnml::edit::Editor;
 use crate::report::Viewer;
 use crate::syntax::{encode_name, quoted};
 use crate::{

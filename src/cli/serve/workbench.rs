@@ -9,9 +9,9 @@ use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
 use super::store::{Store, Upload, UploadId, locked};
+use crate::base::encoding;
 use crate::cli::settings::Settings;
-use crate::formats::encoding;
-use crate::formats::pnml::edit::Editor;
+use crate::frontends::pnml::edit::Editor;
 use crate::report::Arrangement;
 use crate::{Cancellation, Error, ErrorCode, EventLog, Net, Options, ReadOptions, Strings, read_file};
 

@@ -2,7 +2,7 @@
 
 use super::layout::{GUARD_CHARACTER_WIDTH, LINE_HEIGHT, RADIUS, text_size};
 use super::{Drawing, Edge, Head, Mark, Node, Part, Shape};
-use crate::formats::xml_writer::Xml;
+use crate::base::xml_writer::Xml;
 use crate::model::Point;
 
 const MARGIN: f64 = 24.0;

@@ -3,7 +3,7 @@
 use super::{Case, Record};
 
 use crate::base::outcome::Outcome;
-use crate::formats::xml_writer::Xml;
+use crate::base::xml_writer::Xml;
 
 fn counted_element(xml: &mut Xml, tag: &str, name: &str, records: &[Record], content: impl FnOnce(&mut Xml)) {
     let cases = || records.iter().flat_map(|record| &record.cases);

@@ -18,7 +18,7 @@ use crate::base::limits::with_deep_stack;
 use crate::base::note::{Note, Severity};
 use crate::base::outcome::Outcome;
 use crate::base::text::counted;
-use crate::formats::pnml::edit::Editor;
+use crate::frontends::pnml::edit::Editor;
 use crate::model::Net;
 
 /// One check or property.

@@ -5,9 +5,9 @@ use jiff::tz::TimeZone;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::Record;
-use crate::formats::log::witnesses;
-use crate::formats::recognition::WITNESS_LOG;
-use crate::formats::xml_writer::{Xml, representable};
+use crate::base::xml_writer::{Xml, representable};
+use crate::logs::witnesses;
+use crate::logs::witnesses::WITNESS_LOG;
 use crate::model::{Net, Segment, Sort, Value, VariableId};
 use crate::report::wording::Story;
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::recorded::RecordedRuns;
 use crate::base::limits::{Limited, Stop};
-use crate::formats::log::{Case, plain_label};
+use crate::logs::{Case, plain_label};
 use crate::model::{Formula, Marking, Net, Slot, Start, Time, TransitionId, Valuation, Value, VariableId};
 use crate::sets::{Engine, Set};
 

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use crate::base::note::{Note, NoteCode};
 use crate::base::text::{listed, nearest, shortened};
-use crate::formats::log::{Presence, Vocabulary, plain_label};
+use crate::logs::{Presence, Vocabulary, plain_label};
 use crate::model::{Net, VariableId};
 
 const MOST_NAMED: usize = 8;

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::base::limits::{Budget, Limited};
-use crate::formats::log::witnesses::RecordedStep;
-use crate::formats::log::{Case, Event, plain_label};
-use crate::formats::xml_writer::representable;
+use crate::base::xml_writer::representable;
+use crate::logs::witnesses::RecordedStep;
+use crate::logs::{Case, Event, plain_label};
 use crate::model::{Configuration, Marking, Net, Run, Segment, Step, TransitionId, Value, VariableId};
 
 pub(super) struct RecordedRuns<'n> {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::EventLog;
 use crate::base::limits::Budget;
 use crate::base::note::{Note, NoteCode};
 use crate::base::text::{nearest, shortened};
+use crate::logs::EventLog;
 use crate::model::{Formula, Net, Value, VariableId};
 use crate::syntax::quoted;
 

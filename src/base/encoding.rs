@@ -24,7 +24,7 @@ pub(crate) struct Decoded {
     pub(crate) note: Option<Note>,
 }
 
-pub(super) fn check_size(bytes: u64) -> Result<(), Error> {
+pub(crate) fn check_size(bytes: u64) -> Result<(), Error> {
     if bytes <= MAX_FILE_BYTES as u64 {
         return Ok(());
     }
@@ -99,7 +99,7 @@ fn unmarked_encoding(bytes: &[u8]) -> Result<(&'static Encoding, Option<Note>), 
     }
 }
 
-pub(super) fn declared_label(bytes: &[u8]) -> Option<&str> {
+pub(crate) fn declared_label(bytes: &[u8]) -> Option<&str> {
     let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)

@@ -1,6 +1,6 @@
 //! The choices that a file leaves open.
 
-use super::EventLog;
+use crate::logs::EventLog;
 use std::str::FromStr;
 use std::time::Duration;
 

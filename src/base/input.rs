@@ -30,7 +30,7 @@ pub(crate) fn read_file_within(path: &Path, budget: &Budget) -> Result<Vec<u8>, 
     bytes.map_err(|error| error.in_file(&path.display().to_string()))
 }
 
-pub(super) fn is_regular_file(path: &Path) -> bool {
+pub(crate) fn is_regular_file(path: &Path) -> bool {
     path != Path::new("-") && path.is_file()
 }
 
@@ -52,7 +52,7 @@ fn read_regular_file(path: &Path) -> Result<Vec<u8>, Error> {
 ///
 /// Opening and reading can block and cannot be interrupted, so another thread does both. If the time runs
 /// out, that thread stays until the pipe next delivers or closes.
-pub(super) fn read_pipe(
+pub(crate) fn read_pipe(
     path: &Path,
     budget: &Budget,
     check_length: impl Fn(usize) -> Result<(), Error>,

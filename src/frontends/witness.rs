@@ -5,7 +5,8 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value as Json, json};
 
-use super::{encoding, json};
+use super::json;
+use crate::base::encoding;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::number::Number;
 use crate::model::lower::VariableIndex;

@@ -1,6 +1,6 @@
 //! A list of properties, one per line, with names and comments.
 
-use super::encoding;
+use crate::base::encoding;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
 use crate::model::Net;

@@ -61,9 +61,6 @@ impl ModelFormat {
     }
 }
 
-/// The name of the logs that hold our witnesses.
-pub(crate) const WITNESS_LOG: &str = "dpn-verify witnesses";
-
 /// Whether an existing file is an event log by its content or its extension, and not one of our witnesses.
 #[cfg(feature = "cli")]
 pub(crate) fn is_event_log(path: &Path) -> bool {
@@ -72,7 +69,7 @@ pub(crate) fn is_event_log(path: &Path) -> bool {
     }
     let head = head_of(path).unwrap_or_default();
     let before_the_cases = head.split("<trace").next().unwrap_or_default();
-    if head.trim().is_empty() || before_the_cases.contains(WITNESS_LOG) {
+    if head.trim().is_empty() || before_the_cases.contains(crate::logs::witnesses::WITNESS_LOG) {
         return false;
     }
     root_of(&head).is_some_and(|root| root == "log")

@@ -4,9 +4,9 @@
 
 use super::ReadOptions;
 use super::pnml::write::{Domains, label, variable};
-use super::xml_writer::Xml;
 use crate::base::error::Error;
 use crate::base::number::Number;
+use crate::base::xml_writer::Xml;
 use crate::model::print::spelled;
 use crate::model::{Net, Sort, Start, Value, Variable};
 

@@ -8,7 +8,7 @@ use super::Declaration;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{Note, NoteCode};
 use crate::base::text::did_you_mean;
-use crate::formats::{Init, ReadOptions};
+use crate::frontends::{Init, ReadOptions};
 use crate::model::lower::VariableIndex;
 use crate::model::{Net, Sort, Start, Value, Variable};
 

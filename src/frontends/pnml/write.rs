@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use super::prom::{self, Bound, Spelled};
-use crate::formats::xml_writer::{Attributes, Xml};
+use crate::base::xml_writer::{Attributes, Xml};
 use crate::model::print::{Printer, Reader, spelled};
 use crate::model::{
     Arcs, Formula, Marking, Net, PlaceId, Point, Sort, Spelling, Start, Transition, TransitionId, Variable,
@@ -89,7 +89,7 @@ fn plain_transitions<'n>(net: &'n Net, ids: &mut FreshIds) -> Vec<(String, Trans
     plain
 }
 
-pub(in crate::formats) fn label(xml: &mut Xml, tag: &str, text: &str) {
+pub(in crate::frontends) fn label(xml: &mut Xml, tag: &str, text: &str) {
     xml.element(tag, &[], |xml| xml.text("text", &[], text));
 }
 
@@ -190,13 +190,13 @@ fn arcs(xml: &mut Xml, net: &Net, (id, transition): (&str, &Transition), arcs: &
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::formats) enum Domains {
+pub(in crate::frontends) enum Domains {
     AsRead,
     /// No later `--strings mentioned` narrows a string that is not narrowed now.
     Pinned,
 }
 
-pub(in crate::formats) fn variable(xml: &mut Xml, variable: &Variable, domains: Domains) {
+pub(in crate::frontends) fn variable(xml: &mut Xml, variable: &Variable, domains: Domains) {
     let class = match variable.sort {
         Sort::Integer => "java.lang.Long",
         Sort::Real => "java.lang.Double",

@@ -7,26 +7,26 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::MAX_VARIABLES;
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
-use crate::formats::inference::Inference;
+use crate::frontends::inference::Inference;
 use crate::model::lower::VariableIndex;
 use crate::model::{Net, Sort, Variable, VariableId};
 use crate::syntax::{Tree, decode_name};
 
 /// A variable as its file declares it.
 #[derive(Debug, Default)]
-pub(in crate::formats) struct Declaration {
-    pub(in crate::formats) name: String,
-    pub(in crate::formats) sort: Option<String>,
-    pub(in crate::formats) min: Option<String>,
-    pub(in crate::formats) max: Option<String>,
-    pub(in crate::formats) initial: Option<String>,
+pub(in crate::frontends) struct Declaration {
+    pub(in crate::frontends) name: String,
+    pub(in crate::frontends) sort: Option<String>,
+    pub(in crate::frontends) min: Option<String>,
+    pub(in crate::frontends) max: Option<String>,
+    pub(in crate::frontends) initial: Option<String>,
     /// The file says that it starts with any value.
-    pub(in crate::formats) is_free: bool,
+    pub(in crate::frontends) is_free: bool,
     /// The file says that it is a string that is never narrowed.
-    pub(in crate::formats) is_any_string: bool,
+    pub(in crate::frontends) is_any_string: bool,
     /// The file says that it is a string with these values only.
-    pub(in crate::formats) choices: Option<Vec<String>>,
-    pub(in crate::formats) span: Range<usize>,
+    pub(in crate::frontends) choices: Option<Vec<String>>,
+    pub(in crate::frontends) span: Range<usize>,
 }
 
 pub(super) fn undeclared(inscriptions: &[Inscription<'_>], trees: &[Vec<Tree<'_>>]) -> Vec<Declaration> {

@@ -4,14 +4,11 @@ mod assumptions;
 mod builder;
 mod data;
 pub(crate) mod ddsa;
-pub(crate) mod encoding;
 mod guard_edit;
 pub(crate) mod guards;
 mod inference;
-pub(crate) mod input;
 mod json;
 mod lints;
-pub(crate) mod log;
 mod markings;
 mod one_hot;
 mod options;
@@ -20,19 +17,18 @@ mod property_file;
 pub(crate) mod recognition;
 pub(crate) mod unknown_strings;
 pub(crate) mod witness;
-pub(crate) mod xml_writer;
 
 use std::path::Path;
 
 pub use builder::{ArcKind, NetBuilder, NewPlace, NewTransition, NewVariable};
 pub(crate) use data::starts::with_mentioned_strings;
-pub use input::read_file;
-pub use log::{EventLog, LogColumns};
 pub use options::{Init, ReadOptions, Strings, UnprimedWrites};
 pub use property_file::NamedProperty;
 pub use recognition::ModelFormat;
 
+use crate::base::encoding;
 use crate::base::error::{Error, ErrorCode};
+use crate::base::input;
 use crate::base::limits::{Budget, with_deep_stack};
 use crate::base::note::Note;
 use crate::model::Net;

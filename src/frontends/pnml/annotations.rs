@@ -5,8 +5,8 @@ use roxmltree::Node;
 use super::tokens::coloured;
 use super::xml::Element;
 use crate::base::error::{Error, ErrorCode};
-use crate::formats::data::{Declaration, Inscription};
-use crate::formats::guards::{Escapes, Mention, Piece, Role};
+use crate::frontends::data::{Declaration, Inscription};
+use crate::frontends::guards::{Escapes, Mention, Piece, Role};
 use crate::model::Transition;
 
 pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {

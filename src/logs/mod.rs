@@ -19,7 +19,7 @@ use std::sync::{Arc, Mutex};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-pub(super) use self::observed::Observed;
+pub(crate) use self::observed::Observed;
 use self::source::Source;
 use crate::base::error::Error;
 use crate::base::limits::{Budget, Progress};

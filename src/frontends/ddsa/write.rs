@@ -3,7 +3,7 @@
 use serde_json::{Map, Value as Json, json};
 
 use crate::base::limits::{Budget, Limited};
-use crate::formats::witness::{marking_json, value_json};
+use crate::frontends::witness::{marking_json, value_json};
 use crate::model::print::{Printer, Reader, spelled};
 use crate::model::{Finals, Formula, Marking, Net, Sort, Start, Transition, TransitionId, Variable};
 

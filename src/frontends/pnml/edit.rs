@@ -7,8 +7,8 @@ use quick_xml::events::Event;
 use rustc_hash::FxHashMap;
 
 use super::{prom, write};
-use crate::formats::guards::is_trivial;
-use crate::formats::xml_writer::Xml;
+use crate::base::xml_writer::Xml;
+use crate::frontends::guards::is_trivial;
 use crate::model::print::{Printer, Reader, is_decision_rule};
 use crate::model::{Formula, Net, PlaceId, PromKey, Spelling, Transition, TransitionId, VariableId};
 use crate::syntax::{Binary, Node, NodeId, parse_guard};

@@ -10,10 +10,10 @@ use crate::base::limits::Budget;
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::did_you_mean;
-use crate::formats::data::{Data, Declaration, Inscription};
-use crate::formats::guards::{Escapes, Mention, Piece, Role};
-use crate::formats::json::{Object, parse, scalar, span};
-use crate::formats::{ReadOptions, UnprimedWrites};
+use crate::frontends::data::{Data, Declaration, Inscription};
+use crate::frontends::guards::{Escapes, Mention, Piece, Role};
+use crate::frontends::json::{Object, parse, scalar, span};
+use crate::frontends::{ReadOptions, UnprimedWrites};
 use crate::model::{Control, Finals, Marking, Net, Place, PlaceId, StateTable, Transition};
 
 const WHAT: &str = "a DDSA with `states`, `transitions` and `variables`";
@@ -196,7 +196,7 @@ struct Reader<'a> {
     states: IndexMap<String, PlaceId>,
 }
 
-pub(in crate::formats) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result<Net, Error> {
+pub(in crate::frontends) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result<Net, Error> {
     let notes = check_fields(text)?;
     let file: File<'_> = parse(text, text, WHAT)?;
     let mut reader = Reader { text, net: Net::empty(Control::Tokens), states: IndexMap::new() };

@@ -8,10 +8,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::lines::{LineCounter, is_line_end};
+use crate::base::encoding::declared_label;
 use crate::base::error::{Error, ErrorCode};
+use crate::base::input::{is_regular_file, read_pipe};
 use crate::base::limits::{Budget, Progress, Stop};
-use crate::formats::encoding::declared_label;
-use crate::formats::input::{is_regular_file, read_pipe};
 
 const HEAD_BYTES: usize = 1 << 16;
 /// More than an error shows of a line.

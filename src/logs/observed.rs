@@ -19,7 +19,7 @@ enum Seen {
 }
 
 #[derive(Debug, Default)]
-pub(in crate::formats) struct Observed {
+pub(crate) struct Observed {
     by_activity: FxHashMap<Arc<str>, FxHashMap<VariableId, Seen>>,
     anywhere: FxHashMap<VariableId, Seen>,
 }
@@ -48,7 +48,7 @@ fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) ->
 
 impl Observed {
     /// The strings and booleans of the whole log.
-    pub(in crate::formats) fn listed_values(&self) -> impl Iterator<Item = (VariableId, &Value)> {
+    pub(crate) fn listed_values(&self) -> impl Iterator<Item = (VariableId, &Value)> {
         self.anywhere.iter().flat_map(|(&variable, seen)| {
             let values = if let Seen::Among(values) = seen { Some(values) } else { None };
             values.into_iter().flatten().map(move |value| (variable, value))
@@ -56,7 +56,7 @@ impl Observed {
     }
 
     /// That `slot` has a value that the events of `activity` show, or any events if that is `None`.
-    pub(in crate::formats) fn condition(&self, activity: Option<&str>, slot: Slot) -> Formula {
+    pub(crate) fn condition(&self, activity: Option<&str>, slot: Slot) -> Formula {
         let all = activity.map_or(Some(&self.anywhere), |name| self.by_activity.get(&*plain_label(name)));
         let compare = |relation, bound: &Number| {
             Formula::compare(Sum::of(slot), relation, Sum::constant(bound.clone()))
@@ -75,11 +75,7 @@ impl Observed {
 }
 
 impl EventLog {
-    pub(in crate::formats) fn observed(
-        &self,
-        variables: &[Variable],
-        budget: &Budget,
-    ) -> Result<Arc<Observed>, Error> {
+    pub(crate) fn observed(&self, variables: &[Variable], budget: &Budget) -> Result<Arc<Observed>, Error> {
         let signature: Vec<_> = variables.iter().map(|own| (own.spelling.clone(), own.sort)).collect();
         let mut cache = self.0.observed.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, known)) = cache.as_ref().filter(|entry| entry.0 == signature) {

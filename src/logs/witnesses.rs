@@ -11,9 +11,11 @@ use super::cells::{DateOrder, Mark, Spelling};
 use super::{Case, Presence, Reading, plain_label};
 use crate::base::error::Error;
 use crate::base::number::Number;
-use crate::formats::recognition::WITNESS_LOG;
-use crate::formats::xml_writer::representable;
+use crate::base::xml_writer::representable;
 use crate::model::{Sort, Value, Variable, VariableId};
+
+/// The name of the logs that hold our witnesses.
+pub(crate) const WITNESS_LOG: &str = "dpn-verify witnesses";
 
 pub(crate) const NAME: &str = "concept:name";
 pub(crate) const TRANSITION: &str = "dpn:transition";
