@@ -19,13 +19,13 @@ use crate::{Error, Report};
 
 const MAX_QUESTION_BYTES: usize = 8 << 20;
 const SAMPLE: &str = include_str!("../../../pnml-samples/order.pnml");
-const STYLE: &str = include_str!("page/workbench.css");
+const STYLE: &str = include_str!("../../../web/workbench/workbench.css");
 const SCRIPT: &str = concat!(
-    include_str!("page/session.js"),
-    include_str!("page/completion.js"),
-    include_str!("page/guards.js"),
-    include_str!("page/game.js"),
-    include_str!("page/workbench.js")
+    include_str!("../../../web/workbench/session.js"),
+    include_str!("../../../web/workbench/completion.js"),
+    include_str!("../../../web/workbench/guards.js"),
+    include_str!("../../../web/workbench/game.js"),
+    include_str!("../../../web/workbench/workbench.js")
 );
 
 #[derive(Clone)]
@@ -74,7 +74,7 @@ impl Gate {
 
     fn page(&self) -> String {
         format!(
-            include_str!("page/workbench.html"),
+            include_str!("../../../web/workbench/workbench.html"),
             nonce = self.nonce,
             style = [Viewer::STYLE, STYLE].concat(),
             script = [Viewer::SCRIPT, SCRIPT].concat()

@@ -30,8 +30,9 @@ pub(crate) struct Viewer<'a> {
 }
 
 impl Viewer<'_> {
-    pub(crate) const STYLE: &'static str = include_str!("viewer.css");
-    pub(crate) const SCRIPT: &'static str = concat!(include_str!("camera.js"), include_str!("viewer.js"));
+    pub(crate) const STYLE: &'static str = include_str!("../../../web/viewer/viewer.css");
+    pub(crate) const SCRIPT: &'static str =
+        concat!(include_str!("../../../web/viewer/camera.js"), include_str!("../../../web/viewer/viewer.js"));
 
     /// What `mountViewer` of the script brings to life.
     pub(crate) fn markup(&self, arrangement: &mut Arrangement) -> String {
@@ -60,7 +61,7 @@ impl Viewer<'_> {
         let notes = self.notes.iter().map(|note| (note.code.as_str().to_owned(), note.message.clone()));
         let variables: Vec<_> = net.declared().iter().map(|variable| printable(&variable.name)).collect();
         format!(
-            include_str!("viewer.html"),
+            include_str!("../../../web/viewer/viewer.html"),
             file = escaped(net.file()),
             class = self.outcome.as_str(),
             word = self.word.to_uppercase(),
@@ -77,7 +78,7 @@ impl Viewer<'_> {
     pub(super) fn page(&self) -> String {
         let title = format!("{}: {}", self.word.to_uppercase(), escaped(self.net.file()));
         format!(
-            include_str!("page.html"),
+            include_str!("../../../web/viewer/page.html"),
             title = title,
             style = Self::STYLE,
             viewer = self.markup(&mut Arrangement::default()),
