@@ -9,6 +9,8 @@ use crate::model::Marking;
 
 /// How many earlier records a new one is compared with.
 const RECORDS_COMPARED: usize = 256;
+/// Later markings are compared only if none has had more tokens, which a loop that fills a place may take long to reach.
+const ALWAYS_COMPARED: usize = 256;
 /// After this many markings in a row without a gain, only one in as many is tried.
 const PATIENCE: usize = 64;
 
@@ -59,8 +61,8 @@ impl Growth {
         let is_limited = |(place, _): &(crate::model::PlaceId, u64)| self.is_limited[place.index()];
         let on_limited = || game.marked().iter().copied().filter(is_limited);
         let limited = on_limited().map(|(_, tokens)| u128::from(tokens)).sum();
-        if total >= self.most {
-            self.most = total;
+        if total >= self.most || vertex.index() < ALWAYS_COMPARED {
+            self.most = self.most.max(total);
             let earlier =
                 std::iter::successors(previous, |&index| self.records[index].previous).take(RECORDS_COMPARED);
             let alike = earlier.map(|index| &self.records[index]).filter(|record| record.limited == limited);

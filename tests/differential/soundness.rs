@@ -118,7 +118,7 @@ fn verdicts_agree_with_enumeration() {
 }
 
 #[test]
-fn dead_transitions_get_their_causes_where_listing_never_ends() {
+fn a_loop_that_fills_a_place_is_found_beside_branches_with_more_tokens() {
     let (model, space) = listed_model(&mut fastrand::Rng::with_seed(501_574), 3).unwrap();
     compare(&model, &space, Reduction::Never);
 }
