@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::report::summary;
-use crate::{Answer, Error, NamedProperty, Note, Options, Record, Verifier};
+use crate::{Answer, Error, NamedProperty, Note, NoteCode, Options, Record, Verifier};
 
 use super::arguments::{Check, Format};
 use super::console::{Console, Status, usage};
@@ -120,7 +120,9 @@ impl<'n> Session<'_, 'n> {
         if !self.has_summary() {
             return self.console.rendered(answer);
         }
-        let notes = answer.remove_notes(&self.verifier.file_notes());
+        let mut elsewhere = self.verifier.file_notes();
+        elsewhere.extend(self.told.iter().filter(|note| note.code == NoteCode::EndlessLoop).cloned());
+        let notes = answer.remove_notes(&elsewhere);
         let text = self.console.rendered(answer);
         answer.notes = notes;
         text

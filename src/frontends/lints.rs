@@ -27,9 +27,21 @@ pub(super) fn lints(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
     Ok(no_guards
         .into_iter()
         .chain(inputs)
+        .chain(null_inputs(net))
         .chain(early_reads(net, budget)?)
         .chain(isolated_nodes(net))
         .collect())
+}
+
+/// An input has a value, and yet counts as `null`, since nothing has written it.
+fn null_inputs(net: &Net) -> impl Iterator<Item = Note> {
+    let tested = net.variables.iter().filter_map(|flag| flag.null_of).map(|id| net.variable(id));
+    tested.filter(|variable| variable.start == Start::Input).map(|variable| {
+        let name = &variable.name;
+        let message =
+            format!("`{name} == null` is always true of that input; under --init any it is never true");
+        Note::new(NoteCode::InputVariable, message)
+    })
 }
 
 fn isolated_nodes(net: &Net) -> Vec<Note> {

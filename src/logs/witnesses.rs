@@ -101,7 +101,8 @@ impl WitnessReader {
                 case.id = text;
                 return Ok(());
             }
-            return self.variable(&key, &text, Presence::OnCases, &mut case.values, reading);
+            // These are initial values, so no note should say that events lack them.
+            return self.variable(&key, &text, Presence::OnEvents, &mut case.values, reading);
         };
         let index = case.events.len();
         steps.resize_with(index + 1, RecordedStep::default);

@@ -93,9 +93,9 @@ impl<'n> Context<'n> {
                     .in_file(net.file()));
                 }
                 Err(stop) => {
-                    return Err(Error::from(stop)
-                        .context("the assumptions about the inputs cannot be used")
-                        .in_file(net.file()));
+                    let message = format!("the assumptions about the inputs cannot be used: {stop}");
+                    let remedy = "`convert --to pnml` writes them into a first step; verify that net instead";
+                    return Err(Error::new(ErrorCode::Limit, message, remedy).in_file(net.file()));
                 }
             }
         }

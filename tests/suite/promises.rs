@@ -84,3 +84,36 @@ fn a_stuck_case_names_no_event_where_an_earlier_one_is_in_doubt() {
     assert_eq!(*case, json!({"id": "1", "class": "stuck", "event": null, "activity": null}));
     assert!(!on("log-late-event", &flags).out.contains("at event"));
 }
+
+#[test]
+fn a_guard_is_removed_although_it_is_the_last_to_name_its_variable() {
+    for (name, flags) in [("parcel weight", &[][..]), ("weight", &["--assume", "weight >= 0"])] {
+        let mut draft = Draft::new();
+        draft.step("start", "p", "(amount <= 500.00)").step("start", "p", "(amount >  500.00)");
+        let net = draft
+            .step("p", "end", &format!("({name} <= 20.00)"))
+            .pnml()
+            .replace("<variables>\n\n</variables>", "");
+        let output = pipe(net, &[&["repair", "-", "--strategy", "loosen", "-o", "-"], flags].concat());
+        assert!(
+            output.err.contains("1 guard changed") && output.err.contains("no guard\n"),
+            "{}",
+            output.err
+        );
+        assert_eq!(pipe(&output.out, &[&["soundness", "-"], flags].concat()).code, 0, "{}", output.out);
+    }
+}
+
+#[test]
+fn a_dead_transition_that_must_stay_gets_the_reason() {
+    let mut draft = Draft::new();
+    draft.variable("rebate", "Long", "").step("start", "end", "rebate' > 0 && false");
+    let text = pipe(draft.step("start", "end", "rebate == null").pnml(), &["repair", "-", "--dry-run"]).out;
+    assert!(text.contains("Removing them would change how the rest of the file is read."), "{text}");
+}
+
+#[test]
+fn a_null_test_of_an_input_gets_a_note() {
+    let text = on("convert-null", &["soundness"]).out;
+    assert!(text.contains("`x == null` is always true of that input"), "{text}");
+}

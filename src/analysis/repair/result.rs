@@ -17,6 +17,7 @@ pub struct Repair {
     pub(crate) net: Net,
     pub(crate) strategy: Strategy,
     pub(crate) pick: usize,
+    pub(crate) dead: DeadTransitions,
     /// Per transition, whether it was dead in the original already.
     pub(crate) was_dead: Vec<bool>,
     pub(crate) result: Result<Edits, Failure>,
@@ -67,7 +68,7 @@ impl Repair {
             }
             Ok((dead_in(&before), result))
         })?;
-        Ok(Self { net, strategy: wishes.strategy, pick: wishes.pick, was_dead, result })
+        Ok(Self { net, strategy: wishes.strategy, pick: wishes.pick, dead: wishes.dead, was_dead, result })
     }
 
     /// The guards that were rewritten.

@@ -48,8 +48,10 @@ impl Source<'_> {
         let unknown = |reason: &str| Ok(Err(Failure::unverified(reason)));
         let mut dead = self.dead;
         let mut pinned_strings = Vec::new();
+        let mut declares = false;
         loop {
-            let mut edits = self.edited(engine, (&prescription, rewrites), dead, &pinned_strings)?;
+            let mut edits =
+                self.edited(engine, (&prescription, rewrites), dead, (&pinned_strings, declares))?;
             let repaired = Net::from_bytes(self.net.file(), edits.bytes.clone(), self.reading);
             let narrowed_anew =
                 repaired.as_ref().map(|repaired| self.narrowed_differently(repaired)).unwrap_or_default();
@@ -64,6 +66,10 @@ impl Source<'_> {
                     if self.starts_alike(&repaired) && !self.sets_an_unset_variable(&edits, rewrites) =>
                 {
                     repaired
+                }
+                Err(_) if !declares && self.can_declare() => {
+                    declares = true;
+                    continue;
                 }
                 // Without the dead transitions the file would mean something else, for instance by what is inferred from them.
                 _ if dead == DeadTransitions::Remove => {
@@ -141,25 +147,23 @@ impl Source<'_> {
 
     /// The net with these guards, unless its file would be read differently in any other way.
     pub(super) fn with_rewrites(&self, rewrites: &[Rewrite]) -> Option<Net> {
-        with_guards_of(self.net, &self.read_rewritten(rewrites).ok()?, &[])
+        let read = |declares: bool| {
+            let mut editor = self.editor(vec![Formula::TRUE; self.net.transitions.len()], rewrites);
+            if declares {
+                editor.declare_variables();
+            }
+            // The mark says that the text is UTF-8, whatever it declares.
+            let edited =
+                Net::from_bytes(self.net.file(), format!("\u{feff}{}", editor.finish()), self.reading);
+            with_guards_of(self.net, &edited.ok()?, &[])
+        };
+        read(false).or_else(|| if self.can_declare() { read(true) } else { None })
     }
 
-    fn read_rewritten(&self, rewrites: &[Rewrite]) -> Result<Net, Error> {
-        let editor = || self.editor(vec![Formula::TRUE; self.net.transitions.len()], rewrites);
-        // The mark says that the text is UTF-8, whatever it declares.
-        let read = |editor: Editor<'_>| {
-            Net::from_bytes(self.net.file(), format!("\u{feff}{}", editor.finish()), self.reading)
-        };
-        let edited = read(editor())?;
-        let has_same_variables =
-            edited.variables.iter().map(|own| &own.name).eq(self.net.variables.iter().map(|own| &own.name));
-        if has_same_variables || self.net.declared().iter().any(|own| own.origin > 0) {
-            return Ok(edited);
-        }
-        // Variables that only guards name come and go with those guards.
-        let mut declaring = editor();
-        declaring.declare_variables();
-        read(declaring)
+    /// Variables that only guards name come and go with those guards, unless the file is made to declare them.
+    fn can_declare(&self) -> bool {
+        let declared = self.net.declared();
+        !declared.is_empty() && declared.iter().all(|variable| variable.origin == 0)
     }
 
     pub(super) fn changes(&self, rewrites: &[Rewrite]) -> Vec<Change> {
@@ -208,7 +212,7 @@ impl Source<'_> {
         engine: &mut Engine<'_>,
         (prescription, rewrites): (&Prescription, &[Rewrite]),
         dead: DeadTransitions,
-        pinned_strings: &[VariableId],
+        (pinned_strings, declares): (&[VariableId], bool),
     ) -> Result<Edits, Error> {
         let net = self.net;
         let stays =
@@ -258,7 +262,7 @@ impl Source<'_> {
             .filter(is_orphan)
             .filter(|&id| editor.write_out_initial_value(id))
             .collect();
-        if pinned_strings.iter().any(|&id| net.variable(id).origin == 0) {
+        if declares || pinned_strings.iter().any(|&id| net.variable(id).origin == 0) {
             editor.declare_variables();
         } else {
             for &id in pinned_strings {

@@ -1,7 +1,9 @@
 //! Repairs as text.
 
 use super::{FAINT, Layout, PLAIN, Page, STRONG, style_of};
-use crate::analysis::{Advice, Direction, Failure, GuardChange, Repair, RepairOutcome, Soundness, Strategy};
+use crate::analysis::{
+    Advice, DeadTransitions, Direction, Failure, GuardChange, Repair, RepairOutcome, Soundness, Strategy,
+};
 use crate::base::outcome::Outcome;
 use crate::base::text::{abridged, counted, listed, shortened};
 use crate::methods::RunDifference;
@@ -77,6 +79,11 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
                     .collect::<Vec<_>>(),
             );
         }
+    }
+    if !edits.kept_dead.is_empty() && repair.dead == DeadTransitions::Remove {
+        let other =
+            if repair.strategy == Strategy::Tighten { " --strategy best may revive them." } else { "" };
+        page.remark(&format!("Removing them would change how the rest of the file is read.{other}"));
     }
     if !edits.pinned.is_empty() {
         page.gap();
