@@ -36,7 +36,7 @@ fn rewritten(engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Optio
     if own.guard.dividend_slots().is_empty() {
         return Ok(None);
     }
-    let before = engine.conceivable(own.reads.iter().copied())?;
+    let before = engine.in_domain_or_initial(own.reads.iter().copied())?;
     let after = engine.sets.satisfying(&engine.net.written_domains(transition))?;
     let care = engine.sets.and(before, after)?;
     without_remainders(&mut *engine.sets, &own.guard, care)

@@ -38,7 +38,7 @@ pub(super) fn notes(engine: &mut Engine<'_>) -> Vec<Note> {
         for id in net.transition_ids().filter(|&id| net.transition(id).guard != Formula::TRUE) {
             let transition = net.transition(id);
             let can_fire = budget.within(WORK_PER_GUARD, || {
-                let values = engine.conceivable(transition.reads.iter().copied())?;
+                let values = engine.in_domain_or_initial(transition.reads.iter().copied())?;
                 engine.can_fire(id, values)
             });
             if can_fire.expressible()?.flatten() == Some(false) {

@@ -59,7 +59,7 @@ pub(super) fn discover(
     while let Some(walk) = queue.pop_front().filter(|_| flow.loops_at(vertex).len() < MAX_LOOPS) {
         let end = walk.steps.last().map_or(vertex, |step| step.1);
         for (step, target) in
-            flow.leaving(end).filter(|&(_, target)| flow.graph.components().joins(vertex, target))
+            flow.leaving(end).filter(|&(_, target)| flow.graph.components().same_component(vertex, target))
         {
             let counts = || {
                 engine

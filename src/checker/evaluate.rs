@@ -13,7 +13,7 @@ use super::{
 };
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
-use crate::explore::{Effort, Exact, Firings, Graph, MarkingGraph, Unabridged, Vertex};
+use crate::explore::{Effort, Exact, ExactUpToFrontier, Firings, Graph, MarkingGraph, Vertex};
 use crate::model::{Census, Formula, Net};
 use crate::sets::{Direction, Engine, Set};
 
@@ -71,7 +71,7 @@ impl Checker {
         }
     }
 
-    pub(crate) fn of_graph<P: Unabridged>(
+    pub(crate) fn of_graph<P: ExactUpToFrontier>(
         net: &Net,
         algorithm: Algorithm,
         reachability: &Reachability<P>,
@@ -80,7 +80,7 @@ impl Checker {
     }
 
     /// Begins an attempt, and keeps the maps that it could not improve.
-    pub(crate) fn begin<P: Unabridged>(&mut self, graph: &MarkingGraph<P>, effort: Effort) {
+    pub(crate) fn begin<P: ExactUpToFrontier>(&mut self, graph: &MarkingGraph<P>, effort: Effort) {
         // The sizes that the product algorithm reports are those of one property.
         let is_reusable = Rc::ptr_eq(&graph.untyped(), &self.graph) && self.algorithm == Algorithm::Fixpoint;
         self.maps.retain(|_, map| is_reusable && map.bounds.is_exact() && self.drawings.is_none());
@@ -116,11 +116,11 @@ impl Checker {
     ) -> Limited<Outcome> {
         let initial = engine.initial(engine.net.variable_ids())?;
         let sought = initially == Initially::Some;
-        let example = self.where_it_is(engine, formula, sought, Vertex::START)?;
+        let example = self.valuations_where(engine, formula, sought, Vertex::START)?;
         if engine.sets.meets(initial, example)? {
             return Ok(Outcome::of(sought));
         }
-        let otherwise = self.where_it_is(engine, formula, !sought, Vertex::START)?;
+        let otherwise = self.valuations_where(engine, formula, !sought, Vertex::START)?;
         Ok(if engine.sets.includes(otherwise, initial)? { Outcome::of(!sought) } else { Outcome::Unknown })
     }
 
@@ -133,7 +133,7 @@ impl Checker {
             Some(graph) => {
                 Reachability::new(engine, graph, self.effort, Tracking::Live(&self.logic.variables()))?
                     .reach
-                    .envelope()
+                    .over_approximation()
             }
             // Runs that leave a cut-off graph can come back with any values.
             None => vec![Set::FULL; self.graph.len()],
@@ -150,7 +150,7 @@ impl Checker {
         let initial = engine.initial(engine.net.variable_ids())?;
         Ok(FixpointProblem::new(&flow, Direction::Forward, self.effort)
             .solve(engine, &[(Vertex::START, initial)])?
-            .envelope())
+            .over_approximation())
     }
 
     /// A map that is right at least to the given extent.
@@ -236,9 +236,11 @@ impl Checker {
                 &[&hopeful.accepting[..], &beyond].concat(),
                 (wanted, &mut extent),
             )?;
-            bounds.over = fixpoint.backward_envelope(engine, &hopeful.flow)?[..self.graph.len()].into();
+            bounds.over =
+                fixpoint.backward_over_approximation(engine, &hopeful.flow)?[..self.graph.len()].into();
         } else if fixpoint.obstacle.is_some() {
-            bounds.over = fixpoint.backward_envelope(engine, &product.flow)?[..self.graph.len()].into();
+            bounds.over =
+                fixpoint.backward_over_approximation(engine, &product.flow)?[..self.graph.len()].into();
         }
         Ok(Map { bounds, extent, product: Some(product) })
     }
@@ -282,7 +284,7 @@ impl Checker {
                 };
                 Ok(FixpointProblem { direction: Direction::Forward, ..problem }
                     .solve(engine, &starts)?
-                    .envelope())
+                    .over_approximation())
             })?
         };
         if is_cut {

@@ -36,7 +36,7 @@ pub(crate) struct Explanation {
 
 impl Checker {
     /// Where an evaluated formula surely has this truth.
-    pub(crate) fn where_it_is(
+    pub(crate) fn valuations_where(
         &self,
         engine: &mut Engine<'_>,
         id: StateId,
@@ -58,7 +58,7 @@ impl Checker {
         (id, truth): (StateId, bool),
         initial: Set,
     ) -> Limited<Option<Explanation>> {
-        let allowed = self.where_it_is(engine, id, truth, Vertex::START)?;
+        let allowed = self.valuations_where(engine, id, truth, Vertex::START)?;
         let initial = engine.sets.and(initial, allowed)?;
         if engine.sets.is_empty(initial)? {
             return Ok(None);
@@ -147,7 +147,7 @@ struct Probe<'a, 'n> {
 
 impl Probe<'_, '_> {
     fn is(&mut self, id: StateId, truth: bool) -> Limited<bool> {
-        let set = self.checker.where_it_is(self.engine, id, truth, self.marking)?;
+        let set = self.checker.valuations_where(self.engine, id, truth, self.marking)?;
         self.engine.contains(set, &self.here.values)
     }
 

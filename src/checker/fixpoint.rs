@@ -91,7 +91,7 @@ impl Fixpoint {
     }
 
     /// Sets that include the true result, and are closed in its direction.
-    pub(crate) fn envelope(&self) -> Vec<Set> {
+    pub(crate) fn over_approximation(&self) -> Vec<Set> {
         let mut sets = self.sets.clone();
         for index in self.inexact.ones() {
             sets[index] = Set::FULL;
@@ -100,8 +100,12 @@ impl Fixpoint {
     }
 
     /// The envelope of a backward fixpoint, without valuations that are no seeds and have no step into it.
-    pub(super) fn backward_envelope(&self, engine: &mut Engine<'_>, flow: &FlowGraph) -> Limited<Vec<Set>> {
-        let mut sets = self.envelope();
+    pub(super) fn backward_over_approximation(
+        &self,
+        engine: &mut Engine<'_>,
+        flow: &FlowGraph,
+    ) -> Limited<Vec<Set>> {
+        let mut sets = self.over_approximation();
         for vertex in self.inexact.ones().rev().map(Vertex::new) {
             let mut narrowed = self.at(vertex);
             for (step, target) in flow.leaving(vertex) {
@@ -143,7 +147,7 @@ impl<'a> FixpointProblem<'a> {
             gaps: Vec::new(),
         };
         for &(vertex, set) in seeds {
-            let set = engine.sets.checked(set)?;
+            let set = engine.sets.canonical_if_empty(set)?;
             let set = self.admitted(engine, vertex, set)?;
             solver.result.sets[vertex.index()] = engine.sets.or(solver.result.at(vertex), set)?;
         }
@@ -151,7 +155,7 @@ impl<'a> FixpointProblem<'a> {
             solver.settle(engine, members)?;
         }
         if !solver.gaps.is_empty() {
-            solver.result.inexact = graph.spread(solver.gaps, self.direction);
+            solver.result.inexact = graph.reachable_from(solver.gaps, self.direction);
         }
         Ok(solver.result)
     }
@@ -175,7 +179,7 @@ impl<'a> FixpointProblem<'a> {
     fn admitted(&self, engine: &mut Engine<'_>, vertex: Vertex, mut set: Set) -> Limited<Set> {
         if let Some(within) = self.within {
             set = engine.sets.and(set, within[vertex.index()])?;
-            set = engine.sets.checked(set)?;
+            set = engine.sets.canonical_if_empty(set)?;
         }
         self.liveness.map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))
     }
@@ -211,7 +215,8 @@ impl Solver<'_> {
             for &(label, next) in
                 if set == Set::EMPTY { &[] } else { flow.graph.neighbours(vertex, direction) }
             {
-                if self.result.at(next) != Set::FULL && !flow.graph.components().joins(vertex, next) {
+                if self.result.at(next) != Set::FULL && !flow.graph.components().same_component(vertex, next)
+                {
                     self.pass(engine, (vertex, set), flow.step(label), next)?;
                 }
             }
@@ -242,7 +247,7 @@ impl Solver<'_> {
             self.queue.pop_front();
             let set = std::mem::replace(&mut self.pending[vertex.index()], Set::EMPTY);
             for &(label, next) in edges {
-                if self.result.at(next) != Set::FULL && flow.graph.components().joins(vertex, next) {
+                if self.result.at(next) != Set::FULL && flow.graph.components().same_component(vertex, next) {
                     self.pass(engine, (vertex, set), flow.step(label), next)?;
                 }
             }
@@ -305,7 +310,7 @@ impl Solver<'_> {
             return Ok(());
         }
         let union = engine.sets.or(known, image)?;
-        let is_cyclic = self.problem.flow.graph.components().joins(vertex, next);
+        let is_cyclic = self.problem.flow.graph.components().same_component(vertex, next);
         if union == known || (is_cyclic && known != Set::EMPTY && engine.sets.includes(known, image)?) {
             return Ok(());
         }
@@ -329,7 +334,8 @@ impl Solver<'_> {
             .map(|slot| slot.variable)
             .collect();
         let inner = members.iter().flat_map(|&vertex| {
-            flow.leaving(vertex).filter(move |&(_, next)| flow.graph.components().joins(vertex, next))
+            flow.leaving(vertex)
+                .filter(move |&(_, next)| flow.graph.components().same_component(vertex, next))
         });
         let mut transitions: Vec<TransitionId> =
             inner.flat_map(|(step, _)| engine.get(step).transitions.clone()).collect();

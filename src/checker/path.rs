@@ -104,7 +104,7 @@ impl<'a> PathSearch<'a> {
     fn inside(&self, engine: &mut Engine<'_>, vertex: Vertex, set: Set) -> Limited<Set> {
         let Some(within) = self.within else { return Ok(set) };
         let inside = engine.sets.and(set, within[vertex.index()])?;
-        engine.sets.checked(inside)
+        engine.sets.canonical_if_empty(inside)
     }
 }
 

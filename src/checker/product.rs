@@ -65,7 +65,7 @@ impl Product {
                     let mut step = if actions.is_empty() {
                         engine.bundle_move(transition)?
                     } else {
-                        engine.own_move(transition)?
+                        engine.transition_move(transition)?
                     };
                     if condition != Set::FULL {
                         let key = (step, condition);

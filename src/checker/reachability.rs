@@ -18,8 +18,8 @@ use super::{
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::explore::{
-    CutOff, Effort, Exact, Firings, Graph, MarkingGraph, NotTooLarge, Precision, Reduced, Unabridged, Under,
-    Vertex,
+    CutOff, Effort, Exact, ExactUpToFrontier, Firings, Graph, MarkingGraph, Precision, Reduced, Under,
+    UnderApproximation, Vertex,
 };
 use crate::model::{Run, TransitionId, VariableId};
 use crate::sets::{Direction, Engine, MoveId, Set};
@@ -92,12 +92,12 @@ impl<P: Precision> Reachability<P> {
 
     /// The same sets as a source of witnesses, unless the graph has paths that are no runs.
     pub(crate) fn real_runs(&self) -> Option<Reachability<Under>> {
-        (P::carried_over(Outcome::Holds) == Outcome::Holds).then(|| self.cast())
+        (P::outcome_for_net(Outcome::Holds) == Outcome::Holds).then(|| self.cast())
     }
 
     /// Whether a run of the net gets to one of the goals.
     pub(crate) fn reaches(&self, engine: &mut Engine<'_>, goals: &[(Vertex, Set)]) -> Limited<Outcome> {
-        self.reached_in_graph(engine, goals).map(P::carried_over)
+        self.reached_in_graph(engine, goals).map(P::outcome_for_net)
     }
 
     /// Decides the unknown entries of `answers`: whether a run fires the transition from a source into
@@ -124,7 +124,7 @@ impl<P: Precision> Reachability<P> {
             }
             engine.budget.spend(1)?;
             if engine.can_fire_into(transition, self.reach.at(source), sure(target))? {
-                answers[transition.index()] = P::carried_over(Outcome::Holds);
+                answers[transition.index()] = P::outcome_for_net(Outcome::Holds);
                 is_open[transition.index()] = false;
                 open -= 1;
             } else if !self.reach.is_exact_at(source) || inexact_targets.is_some() {
@@ -135,7 +135,7 @@ impl<P: Precision> Reachability<P> {
             let mut reaches = |sets: &dyn Fn(Vertex) -> Set| {
                 let mut goals = Vec::new();
                 for &(source, target) in edges {
-                    let step = engine.own_move(TransitionId::new(index))?;
+                    let step = engine.transition_move(TransitionId::new(index))?;
                     goals.push((source, engine.image(step, Direction::Backward, sets(target))?));
                 }
                 self.reaches(engine, &goals)
@@ -166,13 +166,13 @@ impl Reachability<Reduced> {
     }
 }
 
-impl<P: Unabridged> Reachability<P> {
+impl<P: ExactUpToFrontier> Reachability<P> {
     pub(crate) fn as_cut_off(&self) -> Reachability<CutOff> {
         self.cast()
     }
 }
 
-impl<P: NotTooLarge> Reachability<P> {
+impl<P: UnderApproximation> Reachability<P> {
     pub(crate) fn run_along(&self, engine: &mut Engine<'_>, path: &SymbolicPath) -> Limited<Run> {
         concretise(engine, Origin::Initial(Set::FULL), path, &|vertex| self.graph.marking(vertex))
     }
@@ -213,7 +213,7 @@ impl<P: NotTooLarge> Reachability<P> {
         transition: TransitionId,
     ) -> Limited<Option<Run>> {
         engine.budget.spend(self.graph.edges.edge_count() / 16)?;
-        let step = engine.own_move(transition)?;
+        let step = engine.transition_move(transition)?;
         let edges: Vec<_> = self.graph.all_firings().filter(|firing| firing.1 == transition).collect();
         let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
         let goals: Vec<_> = edges.iter().map(|&(source, ..)| (source, enabling)).collect();
@@ -323,7 +323,7 @@ impl ReachableSets {
         let (fixpoint, _) = FixpointProblem::new(flow, Direction::Backward, self.effort).solve_or_cut(
             engine,
             goals,
-            |_| Ok(self.reach.envelope()),
+            |_| Ok(self.reach.over_approximation()),
         )?;
         if let Some(obstacle) = &fixpoint.obstacle {
             self.obstacle.replace(Some(obstacle.clone()));
@@ -344,10 +344,10 @@ impl ReachableSets {
             return Ok(Bounds::exact(sure.sets));
         }
         let over = match hopeful {
-            [] => sure.backward_envelope(engine, flow)?,
+            [] => sure.backward_over_approximation(engine, flow)?,
             _ => self
                 .before(engine, flow, &[goals, &everything_at(hopeful.iter().copied())].concat())?
-                .backward_envelope(engine, flow)?,
+                .backward_over_approximation(engine, flow)?,
         };
         Ok(Bounds { under: sure.sets.into(), over: over.into() })
     }
@@ -358,7 +358,7 @@ impl ReachableSets {
             let enabled = engine.image(step, Direction::Backward, Set::FULL)?;
             set = engine.sets.minus(set, enabled)?;
         }
-        engine.sets.checked(set)
+        engine.sets.canonical_if_empty(set)
     }
 
     /// Valuations that are sure to lead to such ones.

@@ -86,7 +86,7 @@ impl Components {
     }
 
     #[inline]
-    pub(crate) fn joins(&self, a: Vertex, b: Vertex) -> bool {
+    pub(crate) fn same_component(&self, a: Vertex, b: Vertex) -> bool {
         self.component[a.index()] == self.component[b.index()]
     }
 
@@ -202,12 +202,12 @@ impl Digraph {
 
     pub(crate) fn has_cycle(&self) -> bool {
         self.vertices().any(|vertex| {
-            self.leaving(vertex).iter().any(|&(_, target)| self.components().joins(vertex, target))
+            self.leaving(vertex).iter().any(|&(_, target)| self.components().same_component(vertex, target))
         })
     }
 
     /// `from` and all that it leads to.
-    pub(crate) fn spread(&self, mut from: Vec<Vertex>, direction: Direction) -> FixedBitSet {
+    pub(crate) fn reachable_from(&self, mut from: Vec<Vertex>, direction: Direction) -> FixedBitSet {
         let mut seen = FixedBitSet::with_capacity(self.len());
         while let Some(vertex) = from.pop() {
             if !seen.put(vertex.index()) {

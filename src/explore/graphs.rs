@@ -179,9 +179,9 @@ impl<'n> MarkingGraphs<'n> {
     }
 
     /// The start of the graph with guards ignored. Unlike a guarded one, it has the firings of all values.
-    pub(crate) fn beginning(&mut self, effort: Effort) -> Limited<MarkingGraph<CutOff>> {
+    pub(crate) fn prefix(&mut self, effort: Effort) -> Limited<MarkingGraph<CutOff>> {
         let size = effort.markings().min(self.limit);
-        search::beginning(&mut self.game, self.start, size, &self.budget).map(MarkingGraph::new)
+        search::prefix(&mut self.game, self.start, size, &self.budget).map(MarkingGraph::new)
     }
 
     /// What is known so far.

@@ -89,7 +89,7 @@ pub(super) fn explore(
         let values = std::mem::replace(&mut knowledge[vertex.index()].pending, Set::EMPTY);
         for &transition in &enabled {
             engine.budget.spend(1 + game.marked().len() / 16)?;
-            let step = engine.own_move(transition)?;
+            let step = engine.transition_move(transition)?;
             let image = engine.image(step, Direction::Forward, values).expressible()?.unwrap_or(Set::FULL);
             if image == Set::EMPTY || !game.fire(transition, &mut next)? {
                 continue;

@@ -18,6 +18,6 @@ pub(crate) use effort::Effort;
 pub(crate) use graph::{Firings, Graph};
 pub(crate) use graphs::{MarkingGraphs, Shape};
 pub(crate) use precision::{
-    CutOff, Exact, MarkingGraph, NotTooLarge, Over, Precision, Reduced, Unabridged, Under,
+    CutOff, Exact, ExactUpToFrontier, MarkingGraph, Over, Precision, Reduced, Under, UnderApproximation,
 };
 pub(crate) use stubborn::Focus;

@@ -1,6 +1,6 @@
 //! Whether a graph has too few runs, too many, or just those of its net, as a type.
 //!
-//! A goal counts as reached only in a graph that is [`NotTooLarge`], and as out of reach only in one that
+//! A goal counts as reached only in a graph that is [`UnderApproximation`], and as out of reach only in one that
 //! is not too small. Only this module's siblings, which build the graphs, can say which a graph is.
 
 use std::marker::PhantomData;
@@ -12,14 +12,14 @@ use crate::base::outcome::Outcome;
 
 pub(crate) trait Precision: Copy {
     /// What it means for the net that a goal is reached in the graph, or is not.
-    fn carried_over(is_reached: Outcome) -> Outcome;
+    fn outcome_for_net(is_reached: Outcome) -> Outcome;
 }
 
 /// Every run of the graph is a run of the net.
-pub(crate) trait NotTooLarge: Precision {}
+pub(crate) trait UnderApproximation: Precision {}
 
 /// Besides, a run of the net can leave the graph at its frontier only.
-pub(crate) trait Unabridged: NotTooLarge {}
+pub(crate) trait ExactUpToFrontier: UnderApproximation {}
 
 /// The runs of the net and no others.
 #[derive(Clone, Copy, Debug)]
@@ -42,13 +42,13 @@ pub(crate) enum Under {}
 pub(crate) enum Over {}
 
 impl Precision for Exact {
-    fn carried_over(is_reached: Outcome) -> Outcome {
+    fn outcome_for_net(is_reached: Outcome) -> Outcome {
         is_reached
     }
 }
 
 impl Precision for Over {
-    fn carried_over(is_reached: Outcome) -> Outcome {
+    fn outcome_for_net(is_reached: Outcome) -> Outcome {
         is_reached.only(Outcome::Fails)
     }
 }
@@ -56,19 +56,19 @@ impl Precision for Over {
 macro_rules! too_small {
     ($($precision:ty),*) => {$(
         impl Precision for $precision {
-            fn carried_over(is_reached: Outcome) -> Outcome {
+            fn outcome_for_net(is_reached: Outcome) -> Outcome {
                 is_reached.only(Outcome::Holds)
             }
         }
 
-        impl NotTooLarge for $precision {}
+        impl UnderApproximation for $precision {}
     )*};
 }
 
 too_small!(CutOff, Reduced, Under);
-impl NotTooLarge for Exact {}
-impl Unabridged for Exact {}
-impl Unabridged for CutOff {}
+impl UnderApproximation for Exact {}
+impl ExactUpToFrontier for Exact {}
+impl ExactUpToFrontier for CutOff {}
 
 #[derive(Clone, Debug)]
 pub(crate) struct MarkingGraph<P>(Rc<Graph>, PhantomData<P>);
@@ -83,7 +83,7 @@ impl<P> MarkingGraph<P> {
     }
 }
 
-impl<P: Unabridged> MarkingGraph<P> {
+impl<P: ExactUpToFrontier> MarkingGraph<P> {
     pub(crate) fn as_cut_off(&self) -> MarkingGraph<CutOff> {
         MarkingGraph(self.untyped(), PhantomData)
     }

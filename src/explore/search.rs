@@ -175,7 +175,7 @@ impl Exploration {
 }
 
 /// Every firing that the tokens allow in the first `size` markings. The others are the frontier.
-pub(super) fn beginning(
+pub(super) fn prefix(
     game: &mut TokenGame<'_>,
     start: &Marking,
     size: usize,

@@ -28,7 +28,7 @@ pub(crate) struct Engine<'n> {
     /// Transitions with the same arcs and writes, which one move stands for.
     bundles: Vec<Rc<[TransitionId]>>,
     bundle_moves: Vec<Option<MoveId>>,
-    own_moves: Vec<Option<MoveId>>,
+    transition_moves: Vec<Option<MoveId>>,
     images: FxHashMap<(MoveId, Direction, Set), Set>,
 }
 
@@ -46,7 +46,7 @@ impl<'n> Engine<'n> {
             moves,
             bundles,
             bundle_moves: unset.clone(),
-            own_moves: unset,
+            transition_moves: unset,
             images,
         }
     }
@@ -93,19 +93,19 @@ impl<'n> Engine<'n> {
             return Ok(known);
         }
         let members = self.bundles[transition.index()].clone();
-        let id = if members.len() == 1 { self.own_move(transition)? } else { self.compile(&members)? };
+        let id = if members.len() == 1 { self.transition_move(transition)? } else { self.compile(&members)? };
         for member in members.iter() {
             self.bundle_moves[member.index()] = Some(id);
         }
         Ok(id)
     }
 
-    pub(crate) fn own_move(&mut self, transition: TransitionId) -> Limited<MoveId> {
-        if let Some(known) = self.own_moves[transition.index()] {
+    pub(crate) fn transition_move(&mut self, transition: TransitionId) -> Limited<MoveId> {
+        if let Some(known) = self.transition_moves[transition.index()] {
             return Ok(known);
         }
         let id = self.compile(&[transition])?;
-        self.own_moves[transition.index()] = Some(id);
+        self.transition_moves[transition.index()] = Some(id);
         Ok(id)
     }
 
@@ -189,7 +189,7 @@ impl<'n> Engine<'n> {
         let to = self.rename(to, &own.writes, Time::Old, Time::New)?;
         let mut pairs = self.sets.and(from, to)?;
         if own.guard.disjuncts().len() <= MANY_ALTERNATIVES {
-            let id = self.own_move(transition)?;
+            let id = self.transition_move(transition)?;
             return self.sets.meets(pairs, self.moves[id.index()].relation);
         }
         let domains = self.sets.satisfying(&self.net.written_domains(transition))?;
@@ -217,7 +217,10 @@ impl<'n> Engine<'n> {
     }
 
     /// The values that these variables can have at all: inside their domains, or still initial.
-    pub(crate) fn conceivable(&mut self, variables: impl IntoIterator<Item = VariableId>) -> Limited<Set> {
+    pub(crate) fn in_domain_or_initial(
+        &mut self,
+        variables: impl IntoIterator<Item = VariableId>,
+    ) -> Limited<Set> {
         let possible = |id: VariableId| {
             Formula::any([
                 self.net.variable(id).domain(id.at(Time::Old)),
@@ -266,7 +269,7 @@ impl<'n> Engine<'n> {
     ) -> Limited<Option<Vec<Value>>> {
         let own = self.net.transition(transition);
         if own.guard.products().is_empty() {
-            let step = self.own_move(transition)?;
+            let step = self.transition_move(transition)?;
             return self.choose(step, values, Set::FULL, &[]);
         }
         let guard = own

@@ -144,7 +144,7 @@ pub(crate) trait Sets {
     }
 
     /// [`Set::EMPTY`] if the set is empty, else the set.
-    fn checked(&mut self, set: Set) -> Limited<Set> {
+    fn canonical_if_empty(&mut self, set: Set) -> Limited<Set> {
         Ok(if self.is_empty(set)? { Set::EMPTY } else { set })
     }
 }

@@ -50,6 +50,6 @@ impl Move {
             image = sets.rename(image, &self.writes, Time::New, Time::Old)?;
         }
         let image = sets.tidy(image)?;
-        sets.checked(image)
+        sets.canonical_if_empty(image)
     }
 }

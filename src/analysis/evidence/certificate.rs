@@ -172,7 +172,7 @@ fn dead_end(context: &mut Context<'_>, reachability: &Reachability<CutOff>, run:
     }
     reachability
         .reach
-        .envelope()
+        .over_approximation()
         .into_iter()
         .zip(good.over.iter())
         .map(|(reach, &good)| context.engine.sets.minus(reach, good))

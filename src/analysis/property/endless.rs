@@ -71,7 +71,7 @@ fn condition(net: &Net, property: &Property, id: SubformulaId) -> Option<Formula
 fn graph(context: &mut Context<'_>) -> Limited<std::rc::Rc<Graph>> {
     Ok(match context.graphs.known_whole() {
         Some(whole) => whole.untyped(),
-        None => context.graphs.beginning(Effort::MODEST)?.untyped(),
+        None => context.graphs.prefix(Effort::MODEST)?.untyped(),
     })
 }
 
@@ -93,7 +93,7 @@ fn endless_run(engine: &mut Engine<'_>, graph: &Graph, goal: &Formula) -> Limite
     'steps: while fired.len() < MOST_STEPS {
         let (vertex, values) = visited[fired.len()].clone();
         for (transition, target) in graph.firings(vertex) {
-            let step = engine.own_move(transition)?;
+            let step = engine.transition_move(transition)?;
             let Some(next) = engine.successor(step, &values, endless[target.index()])? else { continue };
             fired.push(transition);
             if let Some(start) = visited.iter().position(|state| state.0 == target && state.1 == next) {

@@ -83,7 +83,7 @@ fn explanation(
         && outcome == Outcome::Fails
         && checker.holds_initially(engine, root, Initially::Some)? == Outcome::Holds
     {
-        let failing = checker.where_it_is(engine, root, false, Vertex::START)?;
+        let failing = checker.valuations_where(engine, root, false, Vertex::START)?;
         return checker.start_in(engine, failing).map(Some);
     }
     Ok(found)

@@ -408,7 +408,7 @@ impl Search<'_> {
 }
 
 fn overlap(engine: &mut Engine<'_>, transition: TransitionId, new: Set) -> Limited<Overlap> {
-    let old = engine.own_move(transition).map(|step| engine.get(step).relation)?;
+    let old = engine.transition_move(transition).map(|step| engine.get(step).relation)?;
     Ok(match (overlaps(engine, transition, old)?, overlaps(engine, transition, new)?) {
         (true, false) => Overlap::Ended,
         (false, true) => Overlap::Begun,
@@ -427,7 +427,7 @@ fn overlaps(engine: &mut Engine<'_>, transition: TransitionId, firings: Set) -> 
             && !net.transition(*id).reads.is_empty()
     };
     for rival in net.transition_ids().filter(is_rival) {
-        let step = engine.own_move(rival)?;
+        let step = engine.transition_move(rival)?;
         let enabling = engine.image(step, crate::sets::Direction::Backward, Set::FULL)?;
         if engine.sets.meets(taken, enabling)? {
             return Ok(true);

@@ -61,7 +61,7 @@ fn implies(
     conclusion: &Formula,
 ) -> Limited<bool> {
     let read = premise.variables(Time::Old).into_iter().chain(conclusion.variables(Time::Old));
-    let mut rest = engine.conceivable(read)?;
+    let mut rest = engine.in_domain_or_initial(read)?;
     for conjunct in premise.conjuncts().iter().chain([&engine.net.written_domains(transition)]) {
         let allowed = engine.sets.satisfying(conjunct).expressible()?.unwrap_or(Set::FULL);
         rest = engine.sets.and(rest, allowed)?;

@@ -49,7 +49,7 @@ fn walk(
         let mut edges: Vec<_> = reachability
             .flow
             .leaving(vertex)
-            .map(|(step, next)| (graph.edges.components().joins(vertex, next), step, next))
+            .map(|(step, next)| (graph.edges.components().same_component(vertex, next), step, next))
             .collect();
         edges.sort_by_key(|&(stays, ..)| stays);
         for (stays, step, next) in edges {

@@ -158,7 +158,7 @@ fn first_stuck(
         arriving = engine.sets.or(arriving, image)?;
     }
     let first = engine.sets.minus(arriving, good.over[vertex.index()])?;
-    engine.sets.checked(first)
+    engine.sets.canonical_if_empty(first)
 }
 
 fn along(
@@ -224,12 +224,12 @@ fn refusing(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Option<Formula
     };
     let mut stuck = Set::FULL;
     for transition in refused {
-        let step = engine.own_move(transition)?;
+        let step = engine.transition_move(transition)?;
         let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
         let some_day = engine.exists(enabling, changing, Time::Old)?;
         stuck = engine.sets.minus(stuck, some_day)?;
     }
     let support = engine.sets.support(stuck);
-    let occurring = engine.conceivable(support.iter().map(|slot| slot.variable))?;
+    let occurring = engine.in_domain_or_initial(support.iter().map(|slot| slot.variable))?;
     condition(engine, stuck, occurring)
 }

@@ -87,7 +87,7 @@ impl Search {
         let Some(fits) = engine.sets.exists(chosen, &[self.slot]).expressible()? else { return Ok(()) };
         if engine.sets.meets(fits, self.open)? {
             let rest = engine.sets.minus(self.open, fits)?;
-            self.open = engine.sets.checked(rest)?;
+            self.open = engine.sets.canonical_if_empty(rest)?;
             self.choice.push((fits, term));
         }
         Ok(())

@@ -44,7 +44,7 @@ impl Enclosure<'_> {
                 for &(label, next) in graph
                     .neighbours(vertex, self.direction)
                     .iter()
-                    .filter(|edge| !graph.components().joins(vertex, edge.1))
+                    .filter(|edge| !graph.components().same_component(vertex, edge.1))
                 {
                     let image = self.image(engine, sets[vertex.index()], self.flow.step(label), next)?;
                     sets[next.index()] = union(engine, sets[next.index()], image)?;
@@ -57,7 +57,7 @@ impl Enclosure<'_> {
     fn admitted(&self, engine: &mut Engine<'_>, vertex: Vertex, set: Set) -> Limited<Set> {
         engine.budget.spend(1)?;
         let set = engine.sets.and(set, self.within[vertex.index()])?;
-        let set = engine.sets.checked(set)?;
+        let set = engine.sets.canonical_if_empty(set)?;
         self.liveness.map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))
     }
 
@@ -80,7 +80,7 @@ impl Enclosure<'_> {
             for &(label, next) in graph
                 .neighbours(vertex, self.direction)
                 .iter()
-                .filter(|edge| graph.components().joins(vertex, edge.1))
+                .filter(|edge| graph.components().same_component(vertex, edge.1))
             {
                 let image = self.image(engine, sets[vertex.index()], self.flow.step(label), next)?;
                 let known = sets[next.index()];

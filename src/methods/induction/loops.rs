@@ -56,7 +56,7 @@ impl Loop {
             engine.budget.spend(1 + flow.graph.leaving(vertex).len())?;
             for (step, target) in flow.leaving(vertex) {
                 around.extend(&engine.get(step).transitions);
-                if flow.graph.components().joins(vertex, target) {
+                if flow.graph.components().same_component(vertex, target) {
                     found.transitions.extend(&engine.get(step).transitions);
                     found.heads.extend((target <= vertex).then_some(target));
                 }
@@ -93,7 +93,9 @@ impl Loop {
         steps: &mut usize,
     ) {
         let (head, here) = (path[0], path[path.len() - 1]);
-        for (step, target) in flow.leaving(here).filter(|edge| flow.graph.components().joins(head, edge.1)) {
+        for (step, target) in
+            flow.leaving(here).filter(|edge| flow.graph.components().same_component(head, edge.1))
+        {
             if *steps == 0 {
                 return;
             }

@@ -164,7 +164,7 @@ fn fires_then(prover: &mut Prover<'_>, transition: TransitionId, sequel: Sequel)
     let sure = prover.attractor(&goal)?.sets;
     let (flow, within) = (prover.flow.clone(), prover.invariant.clone());
     let possible = prover.enclosure(&flow, crate::sets::Direction::Backward, &within, sure.clone())?;
-    let step = prover.engine.own_move(transition)?;
+    let step = prover.engine.transition_move(transition)?;
     let (mut under, mut over) = (vec![Set::EMPTY; sure.len()], vec![Set::EMPTY; sure.len()]);
     for (source, _, target) in prover.graph.all_firings().filter(|firing| firing.1 == transition) {
         let engine = &mut prover.engine;

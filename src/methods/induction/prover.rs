@@ -52,7 +52,7 @@ pub(super) fn prepared(
         if let Some(graph) = graph {
             return Ok(Some((linear, graph)));
         }
-        let beginning = graphs.beginning(effort)?;
+        let beginning = graphs.prefix(effort)?;
         let crowded: std::collections::BTreeSet<PlaceId> = beginning
             .vertices()
             .flat_map(|vertex| beginning.entries(vertex))
@@ -141,7 +141,7 @@ impl<'d> Prover<'d> {
     /// Per vertex, the values that may meet any goal. For a firing, those before it.
     pub(super) fn perhaps_meeting(&mut self, goal: &Goal) -> Limited<Vec<Set>> {
         let Goal::Fires(transition) = goal else { return self.meeting(goal) };
-        let step = self.engine.own_move(*transition)?;
+        let step = self.engine.transition_move(*transition)?;
         let enabling =
             self.engine.image(step, Direction::Backward, Set::FULL).expressible()?.unwrap_or(Set::FULL);
         let has_tokens = |vertex| self.graph.firings(vertex).any(|firing| firing.0 == *transition);
@@ -156,7 +156,7 @@ impl<'d> Prover<'d> {
     pub(super) fn attractor(&mut self, goal: &Goal) -> Limited<Attractor> {
         let mut attractor = Attractor { sets: vec![Set::EMPTY; self.graph.len()], proof: Vec::new() };
         if let Goal::Fires(transition) = goal {
-            let step = self.engine.own_move(*transition)?;
+            let step = self.engine.transition_move(*transition)?;
             let set = surely_before(&mut self.engine, self.linear, step, Set::FULL)?;
             for (vertex, _, cause) in self.graph.all_firings().filter(|firing| firing.1 == *transition) {
                 attractor.sets[vertex.index()] = set;
@@ -206,7 +206,7 @@ impl<'d> Prover<'d> {
         let mut rest = Vec::new();
         for (&all, &set) in self.invariant.iter().zip(sets) {
             let own = self.engine.sets.minus(all, set)?;
-            rest.push(self.engine.sets.checked(own)?);
+            rest.push(self.engine.sets.canonical_if_empty(own)?);
         }
         Ok(rest)
     }

@@ -279,6 +279,6 @@ impl Ranking<'_> {
         let returning = engine.sets.substitute(inner.sets[head], &values)?;
         let failing = engine.sets.minus(descent.set, returning)?;
 
-        engine.sets.checked(failing)
+        engine.sets.canonical_if_empty(failing)
     }
 }

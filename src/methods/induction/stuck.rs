@@ -88,7 +88,7 @@ impl Prover<'_> {
         for (vertex, &set) in self.graph.vertices().zip(&future).filter(|entry| *entry.1 != Set::EMPTY) {
             let mut halted = set;
             for (transition, _) in self.graph.firings(vertex) {
-                let step = self.engine.own_move(transition)?;
+                let step = self.engine.transition_move(transition)?;
                 let enabling = super::ranking::surely_before(&mut self.engine, self.linear, step, Set::FULL)
                     .expressible()?;
                 halted = self.engine.sets.minus(halted, enabling.unwrap_or(Set::EMPTY))?;

@@ -28,7 +28,7 @@ impl Ranges {
             self.0.insert(slot.variable, own);
             values = context.engine.sets.and(values, own)?;
         }
-        context.engine.sets.checked(values)
+        context.engine.sets.canonical_if_empty(values)
     }
 
     /// The ranges that were looked at.
@@ -44,7 +44,7 @@ fn range(context: &mut Context<'_>, variable: VariableId) -> Limited<Set> {
     let engine = &mut context.engine;
     let mut range = engine.initial([variable])?;
     for &writer in &neighbours.writers[variable.index()] {
-        let step = engine.own_move(writer)?;
+        let step = engine.transition_move(writer)?;
         let after = engine.image(step, Direction::Forward, Set::FULL)?;
         let mut others = engine.sets.support(after).to_vec();
         others.retain(|slot| slot.variable != variable);

@@ -159,7 +159,7 @@ impl Values {
         if let Some(&known) = self.moves.get(&key) {
             return Ok(Some(known));
         }
-        let whole = engine.own_move(transition).map(|id| engine.get(id).relation)?;
+        let whole = engine.transition_move(transition).map(|id| engine.get(id).relation)?;
         let mut hidden = engine.sets.support(whole).to_vec();
         hidden.retain(|slot| !is_followed(&slot.variable));
         let relation = engine.sets.exists(whole, &hidden)?;

@@ -4,13 +4,13 @@ use super::goals::fire_into;
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::checker::{Algorithm, Bounds, Checker, Extent, FlowGraph, Reachability, everything_at, outside};
-use crate::explore::{Adjacency, Graph, Unabridged, Vertex};
+use crate::explore::{Adjacency, ExactUpToFrontier, Graph, Vertex};
 use crate::methods::{Agenda, Context, Evidence, Question, QuestionId, Sequel, StuckSets};
 use crate::model::{Net, Time, TransitionId};
 use crate::sets::{Engine, Set};
 
 /// Where `E F final` holds.
-pub(crate) fn can_finish<P: Unabridged>(
+pub(crate) fn can_finish<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     reachability: &Reachability<P>,
 ) -> Limited<Bounds> {
@@ -43,7 +43,7 @@ pub(in crate::methods) fn hopeful(net: &Net, graph: &Graph) -> Vec<Vertex> {
     graph.frontier.iter().copied().filter(has_hope).collect()
 }
 
-pub(in crate::methods) fn always_finishes<P: Unabridged>(
+pub(in crate::methods) fn always_finishes<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     reachability: &Reachability<P>,
@@ -60,7 +60,7 @@ pub(in crate::methods) fn always_finishes<P: Unabridged>(
 }
 
 /// May narrow `good` to prove that some configuration is stuck.
-fn never_stuck<P: Unabridged>(
+fn never_stuck<P: ExactUpToFrontier>(
     engine: &mut Engine<'_>,
     reachability: &Reachability<P>,
     good: &mut Bounds,
@@ -99,7 +99,7 @@ fn never_stuck<P: Unabridged>(
 }
 
 /// Answers whether `transition` can come before getting stuck.
-pub(in crate::methods) fn precede_stuck<P: Unabridged>(
+pub(in crate::methods) fn precede_stuck<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     reachability: &Reachability<P>,
@@ -110,7 +110,7 @@ pub(in crate::methods) fn precede_stuck<P: Unabridged>(
     fire_into_doom(context, agenda, reachability, &open)
 }
 
-pub(super) fn all_precede_stuck<P: Unabridged>(
+pub(super) fn all_precede_stuck<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     reachability: &Reachability<P>,
@@ -119,7 +119,7 @@ pub(super) fn all_precede_stuck<P: Unabridged>(
     fire_into_doom(context, agenda, reachability, &open)
 }
 
-fn fire_into_doom<P: Unabridged>(
+fn fire_into_doom<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     reachability: &Reachability<P>,

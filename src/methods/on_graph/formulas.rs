@@ -8,7 +8,7 @@ use super::prospect;
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::checker::{Extent, Map, StateId};
-use crate::explore::{Effort, Exact, MarkingGraph, Unabridged};
+use crate::explore::{Effort, Exact, ExactUpToFrontier, MarkingGraph};
 use crate::methods::method::Prospect;
 use crate::methods::{Agenda, ConfigurationMap, Context, Evidence, MapRow, Question, QuestionId};
 use crate::model::Formula;
@@ -17,7 +17,7 @@ use crate::sets::Set;
 /// What a row of a map takes once more, while its report is written.
 const REPORT_BYTES_PER_ROW: usize = 400;
 
-pub(super) fn decide<P: Unabridged>(
+pub(super) fn decide<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     graph: &MarkingGraph<P>,
@@ -67,7 +67,7 @@ pub(super) fn map_nearest(context: &mut Context<'_>, agenda: &mut Agenda) -> Lim
     let Some((id, formula)) = open_map(agenda).filter(|&(id, _)| !agenda.has_evidence(id)) else {
         return Ok(());
     };
-    context.checker.begin(&context.graphs.beginning(Effort::LEAST)?, Effort::LEAST);
+    context.checker.begin(&context.graphs.prefix(Effort::LEAST)?, Effort::LEAST);
     let map = context.checker.map(&mut context.engine, formula, Extent::Everywhere)?;
     agenda.attach(id, Evidence::Map(described(context, &map)?));
     Ok(())
@@ -86,7 +86,7 @@ fn described(context: &mut Context<'_>, map: &Map) -> Limited<ConfigurationMap> 
             Some(sets) => sets[vertex.index()],
             None => {
                 let support = engine.sets.support(under);
-                engine.conceivable(support.iter().map(|slot| slot.variable))?
+                engine.in_domain_or_initial(support.iter().map(|slot| slot.variable))?
             }
         };
         if let Entry::Vacant(entry) = known.entry((under, care)) {

@@ -14,7 +14,7 @@ use super::{Agenda, Context, Evidence, Question, Sequel, synthesis};
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::checker::{Obstacle, Reachability, Tracking};
-use crate::explore::{CutOff, Effort, Exact, MarkingGraph, Unabridged};
+use crate::explore::{CutOff, Effort, Exact, ExactUpToFrontier, MarkingGraph};
 use crate::model::VariableId;
 
 /// Keeps what stood in a fixpoint's way, and says whether more effort could help.
@@ -65,7 +65,7 @@ pub(super) fn examine_cut_off(
     Ok(prospect(context, reachability.obstacle()).max(of_formulas))
 }
 
-fn reachability_if_needed<P: Unabridged>(
+fn reachability_if_needed<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &Agenda,
     graph: &MarkingGraph<P>,
@@ -98,7 +98,7 @@ fn examine_closed(
     Ok(prospect(context, reachability.obstacle()))
 }
 
-fn examine<P: Unabridged>(
+fn examine<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     reachability: &Reachability<P>,

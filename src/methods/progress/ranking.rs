@@ -132,7 +132,7 @@ fn enabling(context: &mut Context<'_>, mut covered: Set, strides: &[Stride]) -> 
         }
         let mut values = Set::FULL;
         for transition in second.into_iter().chain([first]) {
-            let step = engine.own_move(transition)?;
+            let step = engine.transition_move(transition)?;
             values = engine.image(step, Direction::Backward, values)?;
         }
         covered = engine.sets.or(covered, values)?;

@@ -21,7 +21,7 @@ impl Space<'_> {
         let finals = self.meeting(&Goal::Final)?;
         let finals = self.engine.sets.and(finals, proper)?;
         let mut steps: Vec<MoveId> =
-            net.transition_ids().map(|id| self.engine.own_move(id)).collect::<Limited<_>>()?;
+            net.transition_ids().map(|id| self.engine.transition_move(id)).collect::<Limited<_>>()?;
         let all = self.events()?;
         let mut events = all;
         for round in 0..MOST_ROUNDS {
@@ -40,7 +40,7 @@ impl Space<'_> {
             let outside = self.engine.sets.minus(reachable, safe)?;
             let mut refusing = self.engine.diagrams()?.connecting(all, kept, outside)?;
             for id in net.transition_ids() {
-                if steps[id.index()] != self.engine.own_move(id)? && !refusing.contains(&id) {
+                if steps[id.index()] != self.engine.transition_move(id)? && !refusing.contains(&id) {
                     refusing.push(id);
                 }
             }
@@ -89,7 +89,7 @@ impl Space<'_> {
         let tokens_only = self.events_of(vec![transition], crate::methods::Guards::Ignored)?;
         let after = self.engine.diagrams()?.image_under(tokens_only, transition, Direction::Forward, kept)?;
         let (whole, allowed) = (
-            self.engine.own_move(transition).map(|id| self.engine.get(id).relation)?,
+            self.engine.transition_move(transition).map(|id| self.engine.get(id).relation)?,
             self.engine.get(step).relation,
         );
         let firings = self.engine.sets.and(after, whole)?;

@@ -43,7 +43,7 @@ impl<'n> Space<'n> {
         let mut steps = Vec::new();
         for &transition in &key.0 {
             let step = match guards {
-                Guards::Applied => self.engine.own_move(transition)?,
+                Guards::Applied => self.engine.transition_move(transition)?,
                 Guards::Ignored => self.engine.intern(Move {
                     relation: Set::FULL,
                     reads: Vec::new(),

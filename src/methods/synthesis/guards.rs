@@ -49,7 +49,9 @@ impl Supervisor {
             let stuck: Vec<Set> = reach
                 .iter()
                 .zip(&finishing)
-                .map(|(&own, &good)| engine.sets.minus(own, good).and_then(|rest| engine.sets.checked(rest)))
+                .map(|(&own, &good)| {
+                    engine.sets.minus(own, good).and_then(|rest| engine.sets.canonical_if_empty(rest))
+                })
                 .collect::<Limited<_>>()?;
             if stuck.iter().any(|&set| set != Set::EMPTY) {
                 // The way out may need two new firings, of which the second is not reached yet.

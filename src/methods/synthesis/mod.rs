@@ -17,11 +17,11 @@ use super::{Agenda, Context, Evidence, Prescription, Question, RunDifference};
 use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Reachability, Tracking, everything_at};
-use crate::explore::{CutOff, Effort, Unabridged, Vertex};
+use crate::explore::{CutOff, Effort, ExactUpToFrontier, Vertex};
 use crate::model::Formula;
 use crate::sets::{Direction, Engine, Set};
 
-pub(super) fn prescribe<P: Unabridged>(
+pub(super) fn prescribe<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     reachability: &Reachability<P>,
@@ -48,7 +48,7 @@ pub(super) fn prescribe<P: Unabridged>(
 
 /// For a net whose tokens are known to pile up: a repair that keeps it within its first markings, or why none was found there.
 pub(crate) fn within_beginning(context: &mut Context<'_>) -> Limited<Option<Result<Prescription, String>>> {
-    let graph = context.graphs.beginning(Effort::LEAST)?;
+    let graph = context.graphs.prefix(Effort::LEAST)?;
     let reachability = Reachability::new(&mut context.engine, &graph, Effort::LEAST, Tracking::All)?;
     Ok(match Synthesis::plan(&mut context.engine, &reachability, Horizon::Last)? {
         Ok(plan) => Some(Ok(prescription(context, &reachability, &plan)?)),
@@ -116,7 +116,7 @@ fn loss(
         reachability.graph.all_firings().filter(|firing| conditions[firing.1.index()] != Formula::TRUE)
     {
         let refusal = engine.sets.satisfying(&conditions[transition.index()].clone().negated())?;
-        let refused = engine.own_move(transition).and_then(|own| engine.restricted(own, refusal))?;
+        let refused = engine.transition_move(transition).and_then(|own| engine.restricted(own, refusal))?;
         let before = engine.image(refused, Direction::Backward, good.over[target.index()])?;
         if !engine.sets.meets(before, plan.reach[source.index()])? {
             continue;

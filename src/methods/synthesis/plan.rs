@@ -96,7 +96,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         {
             let engine = &mut *self.engine;
             let split = &mut splits[transition.index()];
-            let step = engine.own_move(transition).map(|id| engine.get(id).clone())?;
+            let step = engine.transition_move(transition).map(|id| engine.get(id).clone())?;
             let firings = engine.sets.and(reach[source.index()], step.relation)?;
             let wanted = engine.rename(safe[target.index()], &step.writes, Time::Old, Time::New)?;
             let wanted = engine.sets.and(wanted, sacrifices.allowed[transition.index()])?;
@@ -109,7 +109,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             }
         }
         for (transition, split) in self.engine.net.transition_ids().zip(&mut splits) {
-            split.kept = self.engine.sets.checked(split.kept)?;
+            split.kept = self.engine.sets.canonical_if_empty(split.kept)?;
             if split.refused == Set::EMPTY {
                 continue;
             }
@@ -194,9 +194,9 @@ impl<'a, 'n> Synthesis<'a, 'n> {
                     condition if condition == Set::FULL && self.attempts == 1 => {
                         engine.bundle_move(transition)?
                     }
-                    condition => {
-                        engine.own_move(transition).and_then(|own| engine.restricted(own, condition))?
-                    }
+                    condition => engine
+                        .transition_move(transition)
+                        .and_then(|own| engine.restricted(own, condition))?,
                 };
                 edges.push(step.into(), target);
             }
@@ -204,13 +204,14 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         }
         let flow = FlowGraph::of_moves(edges);
         let (safe, _) = FixpointProblem::new(&flow, Direction::Backward, self.reachability.effort)
-            .solve_or_cut(engine, &ends, |_| Ok(self.reachability.reach.envelope()))?;
+            .solve_or_cut(engine, &ends, |_| Ok(self.reachability.reach.over_approximation()))?;
         if safe.obstacle.is_some() {
             return Ok(None);
         }
         let mut forward = FixpointProblem::new(&flow, Direction::Forward, self.reachability.effort);
         forward.within = Some(&safe.sets);
-        let reach = forward.solve(engine, &[(Vertex::START, self.reachability.initial)])?.envelope();
+        let reach =
+            forward.solve(engine, &[(Vertex::START, self.reachability.initial)])?.over_approximation();
         let reach = reach
             .into_iter()
             .zip(&safe.sets)

@@ -50,12 +50,13 @@ impl Supervisor {
     /// On the marking graph with guards ignored, or on as much of it as the effort allows.
     pub(crate) fn new(context: &mut Context<'_>, freedom: Freedom, effort: Effort) -> Limited<Self> {
         let graph = match context.graphs.whole(MOST_MARKINGS) {
-            Err(stop) if stop.is_about_size() => context.graphs.beginning(effort)?.untyped(),
+            Err(stop) if stop.is_about_size() => context.graphs.prefix(effort)?.untyped(),
             whole => whole?.untyped(),
         };
         graph.edges.prepare();
         let (net, engine) = (context.net, &mut context.engine);
-        let own: Vec<MoveId> = net.transition_ids().map(|id| engine.own_move(id)).collect::<Limited<_>>()?;
+        let own: Vec<MoveId> =
+            net.transition_ids().map(|id| engine.transition_move(id)).collect::<Limited<_>>()?;
         let liveness = Liveness::new(engine, &FlowGraph::with_moves(&graph, own.clone()), &[])?;
         let initial = engine.initial(net.variable_ids())?;
         let used = own.iter().map(|&step| engine.get(step).relation).collect();

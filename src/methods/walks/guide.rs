@@ -109,7 +109,7 @@ fn wishes(
         return Ok(Vec::new());
     }
     let (wanted, possible) =
-        (engine.sets.satisfying(&formula)?, engine.conceivable(variables.iter().copied())?);
+        (engine.sets.satisfying(&formula)?, engine.in_domain_or_initial(variables.iter().copied())?);
     let set = engine.sets.and(wanted, possible)?;
     let slots = engine.sets.support(set);
     let mut wishes = vec![None; engine.net.variables.len()];

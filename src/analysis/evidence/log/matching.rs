@@ -277,7 +277,7 @@ impl<'n> Matcher<'n> {
         set = engine.exists(set, &own.writes, Time::Old)?;
         set = engine.exists(set, &unread, Time::New)?;
         set = engine.rename(set, &kept, Time::New, Time::Old)?;
-        set = engine.sets.checked(set)?;
+        set = engine.sets.canonical_if_empty(set)?;
         if self.steps.len() >= REMEMBERED_STEPS {
             self.steps.clear();
         }
