@@ -230,6 +230,20 @@ impl Budget {
         }
     }
 
+    /// Like [`Self::within`], and also `None` if the result is beyond the arithmetic.
+    pub(crate) fn try_within<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
+        Ok(self.within(work, task).expressible()?.flatten())
+    }
+
+    /// Like [`Self::try_within`], for a search that may also find nothing.
+    pub(crate) fn find_within<T>(
+        &self,
+        work: u64,
+        search: impl FnOnce() -> Limited<Option<T>>,
+    ) -> Limited<Option<T>> {
+        Ok(self.try_within(work, search)?.flatten())
+    }
+
     /// Like [`Self::within`], for an allowance that [`Self::lower_ceiling`] can cut short.
     pub(crate) fn under_ceiling<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Limited<T> {
         let outer = self.ceiling.get();

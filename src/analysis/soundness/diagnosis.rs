@@ -76,10 +76,9 @@ fn of_sets(
         }
         let mut fault = None;
         if is_reduced {
-            let sliced = budget.within(post_verdict_budget, || {
+            fault = budget.find_within(post_verdict_budget, || {
                 slice::shortened(&mut scheduler.context, reachability, &path)
-            });
-            fault = sliced.expressible()?.flatten().flatten();
+            })?;
         }
         let engine = &mut scheduler.context.engine;
         if fault.is_none() {
@@ -96,10 +95,8 @@ fn of_sets(
             prefer_mentioned_strings(engine, &mut fault.run, stuck)?;
         }
         let values = fault.run.end().values;
-        let fate = budget.within(post_verdict_budget, || {
-            dead_end::examine(engine, &fault.reachability, fault.vertex, &values)
-        });
-        let fate = fate.expressible()?.flatten().unwrap_or(Fate::UNDETERMINED);
+        let examine = || dead_end::examine(engine, &fault.reachability, fault.vertex, &values);
+        let fate = budget.try_within(post_verdict_budget, examine)?.unwrap_or(Fate::UNDETERMINED);
         diagnosis.described.push(Stuck::new(condition, fault.run, fate));
         vertices.push(fault.vertex);
     }
@@ -111,7 +108,7 @@ fn of_sets(
             }
             Ok(())
         };
-        budget.within(DESCRIBING_WORK / 2, split).expressible()?;
+        budget.try_within(DESCRIBING_WORK / 2, split)?;
     }
     Ok(())
 }
@@ -198,10 +195,7 @@ fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagno
     let details = engine.budget.clone().within(post_verdict_budget, || {
         let condition = match &found.condition {
             Some(known) => Some(known.clone()),
-            None => {
-                let described = engine.budget.clone().within(DESCRIBING_WORK, || refusing(engine, &found));
-                described.expressible()?.flatten().flatten()
-            }
+            None => engine.budget.clone().find_within(DESCRIBING_WORK, || refusing(engine, &found))?,
         };
         Ok((condition, dead_end::of_run(engine, &found)?))
     });

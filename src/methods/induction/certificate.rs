@@ -1,7 +1,7 @@
 //! The same proofs again, written down for a solver.
 
 use super::prover::{Prover, prepared};
-use crate::base::limits::{Expressible, Limited};
+use crate::base::limits::Limited;
 use crate::checker::certificate::{Predicate, Script};
 use crate::explore::{Effort, Vertex};
 use crate::methods::{Context, Goal};
@@ -35,9 +35,7 @@ pub(crate) fn certificate(context: &Context<'_>, claim: Claim<'_>, title: &str) 
             let mut prover = Prover::new(context, &prepared, &asked, effort)?;
             if prover.is_whole() { written(&mut prover, claim, title) } else { Ok(None) }
         };
-        if let Some(script) =
-            context.budget.within(WORK * effort.work(), attempt).expressible()?.flatten().flatten()
-        {
+        if let Some(script) = context.budget.find_within(WORK * effort.work(), attempt)? {
             return Ok(Some(script));
         }
     }

@@ -259,12 +259,7 @@ impl<'d> Prover<'d> {
             })
             .map(Some)
         };
-        let Some(run) = budget
-            .within(SEARCH_WORK << (2 * self.effort.level()), search)
-            .expressible()?
-            .flatten()
-            .flatten()
-        else {
+        let Some(run) = budget.find_within(SEARCH_WORK << (2 * self.effort.level()), search)? else {
             return Ok(None);
         };
         let run = self.linear.restored_run(&run);

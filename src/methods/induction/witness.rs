@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::formulas::Evaluation;
 use super::prover::{Prover, SEARCH_WORK};
-use crate::base::limits::{Expressible, Limited};
+use crate::base::limits::Limited;
 use crate::checker::certificate::Mover;
 use crate::checker::{Conditions, FlowGraph, Nfa, Origin, PathSearch, Product, State, StateId, concretise};
 use crate::explore::{Adjacency, Effort, Vertex};
@@ -58,8 +58,9 @@ impl Prover<'_> {
         let budget = self.engine.budget.clone();
         let searches = if self.linear.is_exact() { &SEARCHES[..1] } else { &SEARCHES[..] };
         for &pinning in searches {
-            let found = budget.within(WORK_PER_SEARCH, || self.candidate(nfa, conditions, initial, pinning));
-            if let Some(run) = found.expressible()?.flatten().flatten()
+            let found =
+                budget.find_within(WORK_PER_SEARCH, || self.candidate(nfa, conditions, initial, pinning))?;
+            if let Some(run) = found
                 && self.original.check_run(&run, &budget)?.is_ok()
                 && self.has_values_in(&run.initial, initial)?
                 && self.is_accepted(&run, nfa, conditions)?

@@ -64,7 +64,7 @@ impl Finishing {
     fn at(&mut self, scheduler: &mut Scheduler<'_>, marking: &Marking) -> Limited<Verdicts> {
         let budget = scheduler.context.budget.clone();
         if self.listed.is_none() {
-            self.listed = Some(budget.within(WORK, || listed(scheduler)).expressible()?.flatten().flatten());
+            self.listed = Some(budget.find_within(WORK, || listed(scheduler))?);
         }
         let context = &mut scheduler.context;
         let mut bounds = (Set::EMPTY, Set::FULL);
@@ -81,13 +81,11 @@ impl Finishing {
         }
         let (sure, possible) = bounds;
         let described = if sure == possible {
-            budget
-                .within(WORK, || context.engine.sets.describe(sure, Set::FULL, MAX_ALTERNATIVES))
-                .expressible()?
+            budget.find_within(WORK, || context.engine.sets.describe(sure, Set::FULL, MAX_ALTERNATIVES))?
         } else {
             None
         };
-        let formula = described.flatten().flatten().map(|formula| {
+        let formula = described.map(|formula| {
             let variables = formula.variables(Time::Old);
             (formula, variables)
         });
