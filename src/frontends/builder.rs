@@ -164,9 +164,15 @@ impl NewVariable {
         Self(Variable { max: Some(max.into()), ..self.0 })
     }
 
-    /// The value that every case starts with.
+    /// Null is one more of its values. If a transition writes it and it has no initial value, it starts as null.
+    pub fn nullable(self) -> Self {
+        Self(Variable { nullable: true, ..self.0 })
+    }
+
+    /// The value that every case starts with. [`Value::Null`] also makes it nullable.
     pub fn initial(self, value: Value) -> Self {
-        Self(Variable { start: Start::Given(value), ..self.0 })
+        let nullable = self.0.nullable || value == Value::Null;
+        Self(Variable { start: Start::Given(value), nullable, ..self.0 })
     }
 
     /// A case can start with any value.

@@ -15,6 +15,7 @@ use crate::model::{Configuration, Marking, Net, PlaceId, Run, Segment, Step, Tra
 pub(crate) fn value_json(value: &Value) -> Json {
     match value {
         Value::Boolean(truth) => (*truth).into(),
+        Value::Null => Json::Null,
         other => other.plain().into(),
     }
 }

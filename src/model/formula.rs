@@ -240,6 +240,7 @@ impl Formula {
             }
             Value::Boolean(truth) => Self::Flag(slot).equal_to(*truth),
             Value::String(text) => Self::TextIs(slot, text.clone()),
+            Value::Null => Self::FALSE,
         }
     }
 

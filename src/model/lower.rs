@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::definedness::Requirements;
-use super::{Formula, Part, PartialCondition, PlaceId, Slot, Sort, Sum, Variable, VariableId, dates};
+use super::{Formula, Part, PartialCondition, PlaceId, Slot, Sort, Sum, Variable, VariableId, dates, null};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, MAX_DEGREE, MAX_DIGITS};
 use crate::base::number::Number;
@@ -53,11 +53,17 @@ pub(crate) trait Scope {
         None
     }
 
-    fn sort(&self, variable: VariableId) -> Sort;
+    /// All variables, with the null flags at the end.
+    fn variables(&self) -> &[Variable];
+
+    fn sort(&self, variable: VariableId) -> Sort {
+        self.variables()[variable.index()].sort
+    }
 
     /// Fails with `refusal` unless these multiples of reals are always integers.
     fn require_whole(&mut self, multiples: Multiples, refusal: Error) -> Result<(), Error>;
-    /// The hidden boolean that says whether `variable` is still unset.
+
+    /// The hidden boolean that says whether `variable` is null.
     fn null_flag(&mut self, variable: VariableId) -> Option<VariableId>;
 
     /// Whether reading any variable can be undefined, because it has no value yet.
@@ -99,7 +105,8 @@ pub(crate) struct Lowering<'a, S> {
 
 impl<'a, S: Scope> Lowering<'a, S> {
     pub(crate) fn new(tree: &'a Tree<'a>, scope: &'a mut S, budget: &'a Budget) -> Self {
-        let may_be_undefined = tree.has_division() || scope.blocks_unset_reads();
+        let may_be_undefined =
+            tree.has_division() || scope.blocks_unset_reads() || null::any_nullable(scope.variables());
         Self { tree, scope, budget, requirements: Requirements::default(), may_be_undefined }
     }
 
@@ -211,12 +218,33 @@ impl<'a, S: Scope> Lowering<'a, S> {
         Ok(match self.scope.resolve(self.tree, id)? {
             Meaning::Places(places) => Typed::Truth(Formula::Compare(Sum::tokens(places), Relation::Greater)),
             Meaning::Variable(slot) => {
-                if let Some(is_set) = self.scope.readable(slot) {
-                    self.requirements.require(is_set);
+                let has_value = self.nullable_flag(slot).map(Formula::negated);
+                if let Some(has_value) = has_value.or_else(|| self.scope.readable(slot)) {
+                    self.requirements.require(has_value);
                 }
                 self.variable(slot)
             }
         })
+    }
+
+    /// The condition that `slot` is null, if its variable is declared nullable.
+    fn nullable_flag(&mut self, slot: Slot) -> Option<Formula> {
+        if !self.scope.variables()[slot.variable.index()].nullable {
+            return None;
+        }
+        Some(Formula::Flag(self.scope.null_flag(slot.variable)?.at(slot.time)))
+    }
+
+    /// One side of `==` or `!=`, and the condition that it is null. Only a bare variable can be.
+    fn equality_operand(&mut self, id: NodeId) -> Result<(Typed, Formula), Error> {
+        if self.may_be_undefined
+            && matches!(self.tree.node(id), Node::Name(_) | Node::Primed(_))
+            && let Meaning::Variable(slot) = self.scope.resolve(self.tree, id)?
+            && let Some(is_null) = self.nullable_flag(slot)
+        {
+            return Ok((self.variable(slot), is_null));
+        }
+        Ok((self.typed(id)?, Formula::FALSE))
     }
 
     fn variable(&self, slot: Slot) -> Typed {
@@ -230,9 +258,16 @@ impl<'a, S: Scope> Lowering<'a, S> {
     /// The condition that `target` equals the whole tree.
     pub(crate) fn assignment(&mut self, target: Slot) -> Result<PartialCondition, Error> {
         let root = self.tree.root();
-        let value = match (self.variable(target), self.typed(root)?) {
-            (Typed::Number(a), Typed::Number(b)) => Formula::compare(a, Relation::Equal, b),
-            (a, b) => self.equality(root, a, Relation::Equal, b)?,
+        let value = match (self.nullable_flag(target), self.tree.node(root)) {
+            (Some(target_is_null), Node::Null) => target_is_null,
+            (target_is_null, _) => {
+                let (source, source_is_null) = self.equality_operand(root)?;
+                let same_value = match (self.variable(target), source) {
+                    (Typed::Number(a), Typed::Number(b)) => Formula::compare(a, Relation::Equal, b),
+                    (a, b) => self.equality(root, a, Relation::Equal, b)?,
+                };
+                null::equality([target_is_null.unwrap_or(Formula::FALSE), source_is_null], same_value)
+            }
         };
         Ok(PartialCondition { value, defined: self.requirements.take_after(0) })
     }
@@ -364,21 +399,44 @@ impl<'a, S: Scope> Lowering<'a, S> {
         relation: Relation,
         right: NodeId,
     ) -> Result<Formula, Error> {
+        if relation.is_order() {
+            let operands = [(left, self.typed(left)?), (right, self.typed(right)?)];
+            return self.compare_values(id, operands, relation);
+        }
         let equality = match (self.tree.node(left), self.tree.node(right)) {
-            (_, Node::Null) if !relation.is_order() => self.is_null(left)?,
-            (Node::Null, _) if !relation.is_order() => self.is_null(right)?,
-            _ => match (self.typed(left)?, self.typed(right)?) {
-                (Typed::Number(a), Typed::Number(b)) => return Ok(Formula::compare(a, relation, b)),
-                (Typed::Number(sum), Typed::TextLiteral(text)) if self.has_date(&sum) => {
-                    return Ok(Formula::compare(sum, relation, self.date(right, &text)?));
+            (_, Node::Null) => self.is_null(left)?,
+            (Node::Null, _) => self.is_null(right)?,
+            _ => {
+                let (left_value, left_is_null) = self.equality_operand(left)?;
+                let (right_value, right_is_null) = self.equality_operand(right)?;
+                let operands = [(left, left_value), (right, right_value)];
+                if left_is_null == Formula::FALSE && right_is_null == Formula::FALSE {
+                    return self.compare_values(id, operands, relation);
                 }
-                (Typed::TextLiteral(text), Typed::Number(sum)) if self.has_date(&sum) => {
-                    return Ok(Formula::compare(self.date(left, &text)?, relation, sum));
-                }
-                (a, b) => self.equality(id, a, relation, b)?,
-            },
+                let same_value = self.compare_values(id, operands, Relation::Equal)?;
+                null::equality([left_is_null, right_is_null], same_value)
+            }
         };
-        Ok(equality.equal_to(relation == Relation::Equal))
+        Ok(if relation == Relation::Equal { equality } else { equality.complement() })
+    }
+
+    /// Compares two operands that are not null.
+    fn compare_values(
+        &self,
+        id: NodeId,
+        [(left_id, left), (right_id, right)]: [(NodeId, Typed); 2],
+        relation: Relation,
+    ) -> Result<Formula, Error> {
+        Ok(match (left, right) {
+            (Typed::Number(a), Typed::Number(b)) => Formula::compare(a, relation, b),
+            (Typed::Number(sum), Typed::TextLiteral(text)) if self.has_date(&sum) => {
+                Formula::compare(sum, relation, self.date(right_id, &text)?)
+            }
+            (Typed::TextLiteral(text), Typed::Number(sum)) if self.has_date(&sum) => {
+                Formula::compare(self.date(left_id, &text)?, relation, sum)
+            }
+            (a, b) => self.equality(id, a, relation, b)?.equal_to(relation == Relation::Equal),
+        })
     }
 
     fn equality(&self, id: NodeId, left: Typed, relation: Relation, right: Typed) -> Result<Formula, Error> {

@@ -10,6 +10,7 @@ mod formula;
 pub(crate) mod lower;
 mod marking;
 mod net;
+pub(crate) mod null;
 pub(crate) mod print;
 mod products;
 pub(crate) mod property;

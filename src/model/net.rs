@@ -1,7 +1,7 @@
 //! A Data Petri net, or a DDSA, and the token game on it.
 
 use super::source::{Origin, Source};
-use super::{Finals, Formula, Marking, Part, PlaceId, Start, Time, Value, Variable, VariableId};
+use super::{Finals, Formula, Marking, Part, PlaceId, Start, Time, Variable, VariableId};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
 use crate::base::limits::{Limited, Stop, with_deep_stack};
@@ -230,16 +230,15 @@ impl Net {
                 .find(|id| !is_taken(id))
                 .unwrap_or_default()
         };
-        let mut inputs = condition.variables(Time::Old);
-        inputs.retain(|&id| self.variable(id).null_of.is_none());
+        let inputs = self.written_with(&condition.variables(Time::Old));
         let mut first = Transition::new(fresh("assume"), "assume".to_owned());
         first.silent = true;
         first.guard = condition.after_writing(&inputs);
         first.writes.clone_from(&inputs);
         for id in &inputs {
-            net.variables[id.index()].start = Start::Default(self.variable(*id).zero());
+            net.variables[id.index()].start = Start::Default(self.variable(*id).placeholder());
             // No step wrote the input, so its tests against `null` never changed. The new step would change them.
-            let Some((flag, is_null)) = self.null_flag_at_start(*id) else { continue };
+            let Some((flag, is_null)) = self.unwritten_flag_at_start(*id) else { continue };
             for transition in net.transitions.iter_mut().chain([&mut first]) {
                 transition.set_guard(transition.guard.with_value(flag.at(Time::Old), is_null));
             }
@@ -249,17 +248,6 @@ impl Net {
         net.places.push(Place { id: fresh("unassumed"), name: "unassumed".to_owned(), ..Place::default() });
         net.transitions.push(first);
         Some(net)
-    }
-
-    /// The hidden boolean that says whether `variable` is still unset, if that is tracked.
-    pub(crate) fn null_flag(&self, variable: VariableId) -> Option<VariableId> {
-        let mut flags = self.variable_ids().skip(self.declared().len());
-        flags.find(|&flag| self.variable(flag).null_of == Some(variable))
-    }
-
-    fn null_flag_at_start(&self, variable: VariableId) -> Option<(VariableId, &Value)> {
-        let flag = self.null_flag(variable)?;
-        Some((flag, self.variable(flag).start.value()?))
     }
 
     /// Whether both were read from the same text in the same way.

@@ -82,6 +82,9 @@ pub enum Value {
     Boolean(bool),
     /// A string.
     String(Arc<str>),
+    /// No value: a nullable variable is null, or nothing has written the variable yet.
+    // The engine never sees this. It keeps null in a flag beside the variable.
+    Null,
 }
 
 impl Value {
@@ -107,6 +110,7 @@ impl fmt::Display for Value {
             Self::Number(number) => number.fmt(f),
             Self::Boolean(truth) => truth.fmt(f),
             Self::String(text) => f.write_str(&quoted(text)),
+            Self::Null => f.write_str("null"),
         }
     }
 }

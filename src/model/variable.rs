@@ -40,8 +40,13 @@ pub(crate) struct Variable {
     pub(crate) max: Option<Number>,
     /// The only values of a narrowed string.
     pub(crate) choices: Option<Vec<Arc<str>>>,
+    /// Null is one more of its values. This is set on its null flag too.
+    pub(crate) nullable: bool,
+    /// A front end may give [`Value::Null`] here. Adding the null flags turns that into `starts_null`.
     pub(crate) start: Start,
-    /// Set on the hidden boolean that stands for `x == null`; these come after all others.
+    /// It is null at first, and `start` holds the placeholder.
+    pub(crate) starts_null: bool,
+    /// Set on a null flag, the hidden boolean that stands for `x == null`. These come after all other variables.
     pub(crate) null_of: Option<VariableId>,
     /// Where its declaration starts in the file's text; 0 if it has none.
     pub(crate) origin: usize,
@@ -58,15 +63,32 @@ impl Variable {
             min: None,
             max: None,
             choices: None,
+            nullable: false,
             start: Start::Input,
+            starts_null: false,
             null_of: None,
             origin: 0,
         }
     }
 
+    /// Whether this is a null flag that only means "not written yet", so that every write clears it.
+    pub(crate) fn is_unwritten_flag(&self) -> bool {
+        self.null_of.is_some() && !self.nullable
+    }
+
+    /// The value that every case starts with, as users see it. `None` if it can be any.
+    pub(crate) fn initial(&self) -> Option<&Value> {
+        if self.starts_null { Some(&Value::Null) } else { self.start.value() }
+    }
+
+    /// The initial value, if the file or `--init` gives one.
+    pub(crate) fn given(&self) -> Option<&Value> {
+        if let Start::Given(_) = self.start { self.initial() } else { None }
+    }
+
     /// What a written value, or a free initial one, must satisfy.
     pub(crate) fn domain(&self, slot: Slot) -> Formula {
-        if self.null_of.is_some() {
+        if self.is_unwritten_flag() {
             return Formula::Flag(slot).negated();
         }
         if let Some(choices) = &self.choices {
@@ -86,7 +108,8 @@ impl Variable {
     /// Whether `value` satisfies [`Self::domain`].
     pub(crate) fn admits(&self, value: &Value) -> bool {
         match (value, &self.choices) {
-            (Value::Boolean(truth), _) => !truth || self.null_of.is_none(),
+            (Value::Null, _) => self.nullable,
+            (Value::Boolean(truth), _) => !(*truth && self.is_unwritten_flag()),
             (Value::String(text), Some(choices)) => choices.contains(text),
             _ => self.within_bounds(value),
         }
@@ -103,6 +126,14 @@ impl Variable {
     pub(crate) fn show(&self, value: &Value) -> String {
         let date = value.number().filter(|_| self.sort == Sort::Date).and_then(super::dates::text);
         date.unwrap_or_else(|| value.to_string())
+    }
+
+    /// The value of its domain that stands behind a null.
+    pub(crate) fn placeholder(&self) -> Value {
+        match self.choices.as_deref() {
+            Some([first, ..]) if self.nullable => Value::String(first.clone()),
+            _ => self.zero(),
+        }
     }
 
     /// 0 moved to the nearest bound, `false` or `""`.

@@ -139,6 +139,7 @@ impl<'n> Encoder<'n> {
             Value::Number(own) => number(own, self.numeric(variable)),
             Value::Boolean(truth) => truth.to_string(),
             Value::String(text) => self.code(text),
+            Value::Null => self.value(variable, &self.variables[variable.index()].placeholder()),
         }
     }
 

@@ -9,7 +9,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::frontends::inference::Inference;
 use crate::model::lower::VariableIndex;
-use crate::model::{Net, Sort, Variable, VariableId};
+use crate::model::{Net, Sort, Variable, VariableId, null};
 use crate::syntax::{Tree, decode_name};
 
 /// A variable as its file declares it.
@@ -20,6 +20,9 @@ pub(in crate::frontends) struct Declaration {
     pub(in crate::frontends) min: Option<String>,
     pub(in crate::frontends) max: Option<String>,
     pub(in crate::frontends) initial: Option<String>,
+    pub(in crate::frontends) nullable: bool,
+    /// The file says that it starts as null.
+    pub(in crate::frontends) starts_null: bool,
     /// The file says that it starts with any value.
     pub(in crate::frontends) is_free: bool,
     /// The file says that it is a string that is never narrowed.
@@ -58,6 +61,7 @@ pub(super) fn declare(
         .iter()
         .map(|declaration| Variable {
             origin: declaration.span.start,
+            nullable: declaration.nullable,
             ..Variable::new(&declaration.name, Sort::Real)
         })
         .collect();
@@ -97,6 +101,7 @@ pub(super) fn declare(
         }
         declaration.bound(variable)?;
     }
+    null::track_nullable(&mut net.variables);
     Ok(index)
 }
 

@@ -18,8 +18,8 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::text::{did_you_mean, listed};
 use crate::model::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
 use crate::model::{
-    CountingReals, Formula, Net, PartialCondition, PlaceId, Slot, Sort, Spelling, Start, Time, Transition,
-    TransitionId, Variable, VariableId,
+    CountingReals, Formula, Net, PartialCondition, PlaceId, Slot, Spelling, Start, Time, Transition,
+    TransitionId, Variable, VariableId, null,
 };
 use crate::syntax::{Node, NodeId, Tree, encode_name, parse_decision_rules, parse_guard};
 
@@ -142,14 +142,14 @@ impl Data<'_> {
             // A repair may read a variable that no guard reads yet.
             for id in (0..net.declared().len()).map(VariableId::new) {
                 if matches!(net.variable(id).start, Start::Default(_)) {
-                    GuardScope::new(&index, &mut net.variables, &[]).null_flag(id);
+                    null::track(&mut net.variables, id);
                 }
             }
         }
-        starts::complete_null_flags(net);
         if options.strings == Strings::Mentioned {
             starts::narrow_strings(net, &self.declarations);
         }
+        net.complete_null_flags();
         if assumed_whole.is_empty() {
             return Ok(());
         }
@@ -365,8 +365,8 @@ impl Scope for GuardScope<'_> {
         Err(tree.error(id, ErrorCode::Syntax, "a guard cannot count tokens", "use an arc"))
     }
 
-    fn sort(&self, variable: VariableId) -> Sort {
-        self.variables[variable.index()].sort
+    fn variables(&self) -> &[Variable] {
+        self.variables
     }
 
     fn require_whole(&mut self, multiples: Multiples, refusal: Error) -> Result<(), Error> {
@@ -387,15 +387,6 @@ impl Scope for GuardScope<'_> {
     }
 
     fn null_flag(&mut self, variable: VariableId) -> Option<VariableId> {
-        let known = self.variables.iter().rposition(|flag| flag.null_of == Some(variable));
-        Some(VariableId::new(known.unwrap_or_else(|| {
-            let name = format!("{} == null", self.variables[variable.index()].name);
-            self.variables.push(Variable {
-                null_of: Some(variable),
-                start: Start::Free,
-                ..Variable::new(&name, Sort::Boolean)
-            });
-            self.variables.len() - 1
-        })))
+        Some(null::track(self.variables, variable))
     }
 }

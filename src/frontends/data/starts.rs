@@ -37,6 +37,7 @@ pub(super) fn choose(
             (None, Some(Init::Zero)) => Start::Given(variable.zero()),
             (None, Some(_)) => Start::Free,
             (None, None) if declaration.is_free => Start::Free,
+            (None, None) if written[position] && variable.nullable => Start::Default(Value::Null),
             (None, None) if written[position] => Start::Default(variable.zero()),
             (None, None) => Start::Input,
         };
@@ -56,28 +57,16 @@ pub(super) fn choose(
     Ok(())
 }
 
-/// A `null` flag is true until its variable is written, unless that was given a value.
-pub(super) fn complete_null_flags(net: &mut Net) {
-    let mut flag_of = vec![None; net.declared().len()];
-    for flag in net.variable_ids().skip(net.declared().len()) {
-        let Some(variable) = net.variable(flag).null_of else { continue };
-        let is_unset = matches!(net.variable(variable).start, Start::Default(_) | Start::Input);
-        net.variables[flag.index()].start = Start::Given(Value::Boolean(is_unset));
-        flag_of[variable.index()] = Some(flag);
-    }
-    for transition in &mut net.transitions {
-        let flags: Vec<_> =
-            transition.writes.iter().filter_map(|variable| flag_of[variable.index()]).collect();
-        transition.writes.extend(flags);
-        transition.writes.sort_unstable();
-    }
-}
-
 fn usage(message: String, remedy: impl Into<String>) -> Error {
     Error::new(ErrorCode::Usage, message, remedy)
 }
 
 fn declared_value(variable: &Variable, declaration: &Declaration) -> Result<Option<Value>, Error> {
+    let spells_null =
+        variable.sort != Sort::String && declaration.initial.as_deref().map(str::trim) == Some("null");
+    if variable.nullable && (declaration.starts_null || spells_null) {
+        return Ok(Some(Value::Null));
+    }
     let is_blank = |text: &str| variable.sort != Sort::String && ["", "null"].contains(&text.trim());
     let read = |text: &str| {
         let fault = format!("has the initial value `{text}`, which is no {}", variable.sort.as_str());
@@ -87,6 +76,9 @@ fn declared_value(variable: &Variable, declaration: &Declaration) -> Result<Opti
 }
 
 fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
+    if variable.nullable && text.trim() == "null" {
+        return Ok(Value::Null);
+    }
     let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
     let (name, sort) = (&variable.name, variable.sort.as_str());
     let value = variable.sort.value(unquoted);
@@ -109,7 +101,7 @@ fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
 /// Per variable, the strings that guards compare it with.
 fn literals(net: &Net) -> Vec<IndexSet<Arc<str>>> {
     let mut literals = vec![IndexSet::<Arc<str>>::new(); net.variables.len()];
-    for (variable, text) in net.transitions.iter().flat_map(|own| own.guard.string_literals()) {
+    for (variable, text) in net.transitions.iter().flat_map(|transition| transition.guard.string_literals()) {
         literals[variable.index()].insert(text);
     }
     literals
@@ -123,6 +115,7 @@ pub(crate) fn with_mentioned_strings(net: &Net) -> Net {
     {
         variable.choices.get_or_insert_with(|| literals.into_iter().collect());
     }
+    narrowed.complete_null_flags();
     narrowed
 }
 

@@ -77,7 +77,9 @@ struct Variable<'a> {
     name: &'a RawValue,
     #[serde(rename = "type")]
     sort: Option<String>,
-    #[serde(alias = "initialValue", alias = "initial_value")]
+    #[serde(default)]
+    nullable: bool,
+    #[serde(default, alias = "initialValue", alias = "initial_value", deserialize_with = "keep_null")]
     initial: Raw<'a>,
     #[serde(alias = "minValue")]
     min: Raw<'a>,
@@ -86,6 +88,11 @@ struct Variable<'a> {
     #[serde(default)]
     free: bool,
     values: Option<Vec<String>>,
+}
+
+/// Tells `null` from a missing key.
+fn keep_null<'a, D: serde::Deserializer<'a>>(deserializer: D) -> Result<Raw<'a>, D::Error> {
+    <&RawValue>::deserialize(deserializer).map(Some)
 }
 
 /// A misspelt `guard` or `final` would silently change the model, so near misses are refused.
@@ -166,6 +173,7 @@ fn check_fields(text: &str) -> Result<Vec<Note>, Error> {
                 "initial",
                 "values",
                 "free",
+                "nullable",
                 "min",
                 "max",
                 "initialValue",
@@ -225,7 +233,9 @@ pub(in crate::frontends) fn read(text: &str, options: &ReadOptions, budget: &Bud
         sort: variable.sort,
         min: variable.min.map(scalar),
         max: variable.max.map(scalar),
-        initial: variable.initial.map(scalar),
+        initial: variable.initial.filter(|raw| raw.get() != "null").map(scalar),
+        nullable: variable.nullable,
+        starts_null: variable.initial.is_some_and(|raw| raw.get() == "null"),
         is_free: variable.free,
         is_any_string: false,
         choices: variable.values.filter(|values| !values.is_empty()),

@@ -110,7 +110,8 @@ fn variable(variable: &Variable) -> Json {
     Json::Object(present([
         ("name", Some(spelled(&variable.spelling).into())),
         ("type", Some(sort.into())),
-        ("initial", if let Start::Given(value) = &variable.start { Some(value_json(value)) } else { None }),
+        ("nullable", variable.nullable.then_some(true.into())),
+        ("initial", variable.given().map(value_json)),
         ("free", (variable.start == Start::Free).then_some(true.into())),
         ("min", variable.min.as_ref().map(|min| min.to_string().into())),
         ("max", variable.max.as_ref().map(|max| max.to_string().into())),

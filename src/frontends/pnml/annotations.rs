@@ -36,6 +36,8 @@ pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {
         initial: initial
             .map(|attribute| attribute.value().to_owned())
             .or_else(|| first(&["initialValue", "initial"])),
+        nullable: own.is_some_and(|own| own.attr("nullable") == Some("true")),
+        starts_null: own.is_some_and(|own| own.attr("start") == Some("null")),
         is_free: own.is_some_and(|own| own.attr("start") == Some("any")),
         choices: choices.filter(|choices| !choices.is_empty()),
         span: element.start_tag(),

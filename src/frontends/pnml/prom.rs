@@ -120,6 +120,14 @@ pub(crate) fn differences(net: &Net, guards: &[&Formula]) -> Vec<Note> {
         warning(net.places.iter().filter(|own| own.capacity.is_some()).map(|own| &own.name), |names| {
             format!("ProM drops the capacity of {names}")
         }),
+        warning(
+            net.declared().iter().filter(|variable| variable.nullable).map(|variable| &variable.name),
+            |names| {
+                format!(
+                    "ProM has no nullable variables, so there {names} will be null only until the first write"
+                )
+            },
+        ),
         warning(given.map(|own| &own.name), |names| {
             format!("ProM never reads initial values, so there {names} will start unset")
         }),

@@ -8,7 +8,8 @@ use super::prom::{self, Bound, Spelled};
 use crate::base::xml_writer::{Attributes, Xml};
 use crate::model::print::{Printer, Reader, spelled};
 use crate::model::{
-    Arcs, Formula, Marking, Net, PlaceId, Point, Sort, Spelling, Start, Transition, TransitionId, Variable,
+    Arcs, Formula, Marking, Net, PlaceId, Point, Sort, Spelling, Start, Transition, TransitionId, Value,
+    Variable,
 };
 
 /// Names our own `<toolspecific>`, which keeps what `--init any`, `--strings mentioned` and `--final sinks` chose.
@@ -204,7 +205,7 @@ pub(in crate::frontends) fn variable(xml: &mut Xml, variable: &Variable, domains
         Sort::Boolean => "java.lang.Boolean",
         Sort::String => "java.lang.String",
     };
-    let given = if let Start::Given(value) = &variable.start { Some(value.plain()) } else { None };
+    let given = variable.given();
     let mut attributes = vec![("type", class.to_owned())];
     let mut own_data = Vec::new();
     for (bound, name, exact_name) in [(Bound::Lower, "minValue", "min"), (Bound::Upper, "maxValue", "max")] {
@@ -217,7 +218,12 @@ pub(in crate::frontends) fn variable(xml: &mut Xml, variable: &Variable, domains
             attributes.push((name, text));
         }
     }
-    attributes.extend(given.map(|value| ("initialValue", value)));
+    own_data.extend(variable.nullable.then(|| ("nullable", "true".to_owned())));
+    match given {
+        Some(Value::Null) => own_data.push(("start", "null".to_owned())),
+        Some(value) => attributes.push(("initialValue", value.plain())),
+        None => {}
+    }
     own_data.extend((variable.start == Start::Free).then(|| ("start", "any".to_owned())));
     if domains == Domains::Pinned && variable.sort == Sort::String && variable.choices.is_none() {
         own_data.push(("strings", "any".to_owned()));

@@ -2,12 +2,13 @@
 
 use crate::syntax::{Binary, Node, NodeId, Tree};
 
-/// The largest subtrees without a temporal operator that divide by a variable.
-pub(super) fn dividing_conditions(tree: &Tree<'_>) -> Vec<NodeId> {
-    if !tree.has_division() {
+/// The largest subtrees without a temporal operator that divide by a variable or name a nullable one.
+pub(super) fn partial_conditions(tree: &Tree<'_>, is_nullable: &dyn Fn(&str) -> bool) -> Vec<NodeId> {
+    let names_nullable = |node: &Node<'_>| matches!(node, Node::Name(name) if is_nullable(name));
+    if !tree.has_division() && !tree.nodes().any(names_nullable) {
         return Vec::new();
     }
-    let (mut is_temporal, mut divides) = (Vec::new(), Vec::new());
+    let (mut is_temporal, mut is_partial) = (Vec::new(), Vec::new());
     let mut found = Vec::new();
     for node in tree.nodes() {
         let children = node.children();
@@ -20,13 +21,12 @@ pub(super) fn dividing_conditions(tree: &Tree<'_>) -> Vec<NodeId> {
         );
         let temporal = has_operator || children.iter().any(|child| is_temporal[child.index()]);
         if temporal {
-            found.extend(children.iter().filter(|child| divides[child.index()]));
+            found.extend(children.iter().filter(|child| is_partial[child.index()]));
         }
-        divides.push(
-            !temporal && (tree.is_division(node) || children.iter().any(|child| divides[child.index()])),
-        );
+        let has_partial_child = children.iter().any(|child| is_partial[child.index()]);
+        is_partial.push(!temporal && (tree.is_division(node) || names_nullable(node) || has_partial_child));
         is_temporal.push(temporal);
     }
-    found.extend(divides[tree.root().index()].then(|| tree.root()));
+    found.extend(is_partial[tree.root().index()].then(|| tree.root()));
     found
 }

@@ -5,9 +5,9 @@ mod rules;
 
 use std::ops::Range;
 
-use self::conditions::dividing_conditions;
+use self::conditions::partial_conditions;
 use super::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
-use super::{CountingReals, Formula, Net, PlaceId, Sort, Time, TransitionId, VariableId};
+use super::{CountingReals, Formula, Net, PlaceId, Time, TransitionId, Variable, VariableId};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
 use crate::base::limits::Budget;
@@ -37,8 +37,8 @@ pub(crate) struct Property {
     subformulas: Vec<(Subformula, Range<usize>)>,
     /// The subformulas that stand for whole rules.
     rules: Vec<SubformulaId>,
-    /// The nodes of the largest conditions that can divide by zero.
-    dividing: Vec<NodeId>,
+    /// The nodes of the largest conditions that can be undefined.
+    partial: Vec<NodeId>,
 }
 
 impl Property {
@@ -49,11 +49,12 @@ impl Property {
         let tree = parse_property(text, &|name| {
             scope.variables.get(name).is_some() || !scope.places_named(name).is_empty()
         })?;
+        let is_nullable = |name: &str| scope.variables.get(name).is_some_and(|id| net.variable(id).nullable);
         let mut property = Self {
             text: text.to_owned(),
             subformulas: Vec::new(),
             rules: Vec::new(),
-            dividing: dividing_conditions(&tree),
+            partial: partial_conditions(&tree, &is_nullable),
         };
         property.lower(&tree, tree.root(), &mut scope)?;
         Ok(property)
@@ -110,10 +111,10 @@ impl Property {
         variables
     }
 
-    /// Like a guard, a condition is false wherever it would divide by zero.
+    /// Like a guard, a condition is false wherever it is undefined.
     fn lower(&mut self, tree: &Tree<'_>, id: NodeId, scope: &mut Names<'_>) -> Result<SubformulaId, Error> {
         let value = self.lower_node(tree, id, scope)?;
-        if !self.dividing.contains(&id) {
+        if !self.partial.contains(&id) {
             return Ok(value);
         }
         let budget = scope.budget;
@@ -350,8 +351,8 @@ impl Scope for Names<'_> {
         Some(self.net.final_condition())
     }
 
-    fn sort(&self, variable: VariableId) -> Sort {
-        self.net.variable(variable).sort
+    fn variables(&self) -> &[Variable] {
+        &self.net.variables
     }
 
     fn require_whole(&mut self, multiples: Multiples, refusal: Error) -> Result<(), Error> {

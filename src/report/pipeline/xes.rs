@@ -34,6 +34,7 @@ impl Attribute {
         let exact = |text: String| Self::new("string", &format!("{}{key}", witnesses::EXACT), text);
         match &values[id.index()] {
             _ if variable.null_of.is_some() => Vec::new(),
+            Value::Null => Vec::new(),
             Value::Boolean(truth) => vec![Self::new("boolean", &key, truth)],
             Value::String(text) if representable(text) != **text => {
                 vec![

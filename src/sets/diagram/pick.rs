@@ -90,6 +90,7 @@ impl Diagrams {
             Value::Number(number) => number * &self.scale(dim),
             Value::Boolean(truth) => i64::from(*truth).into(),
             Value::String(text) => self.code(text),
+            Value::Null => Number::ZERO,
         }
     }
 

@@ -141,6 +141,7 @@ impl Symbols {
             Replacement::Value(Value::Boolean(truth)) => return Ok(Bool::from_bool(*truth).into()),
             Replacement::Value(Value::String(text)) => return Ok(self.code(text)),
             Replacement::Value(Value::Number(number)) => Term::number(number)?,
+            Replacement::Value(Value::Null) => Term::number(&Number::ZERO)?,
             Replacement::Sum(sum) => self.sum(sum)?,
         };
         Ok(if *self.kind(slot) == Kind::Real { term.real().into() } else { term.integer().into() })
