@@ -29,8 +29,10 @@ mod logs;
 mod methods;
 mod model;
 mod report;
+mod scheduler;
 mod sets;
 mod syntax;
+mod techniques;
 
 pub use analysis::{
     Answer, BlockedGuard, CaseClass, Cause, Certificate, Check, DeadCause, DeadEnd, DeadTransitions,
@@ -49,11 +51,11 @@ pub use frontends::{
     Strings, UnprimedWrites,
 };
 pub use logs::{EventLog, LogColumns};
-pub use methods::{Method, Options, Reduction, Trace, TraceEntry};
 pub use model::{
     Condition, MarkingRef, Net, PlaceRef, Sort, TransitionRef, Value, VariableRef, Witness, WitnessStep,
 };
 pub use report::{Format, Layout, Palette, Record, Report, Subject};
+pub use scheduler::{Method, Options, Reduction, Trace, TraceEntry};
 pub use sets::Backend;
 
 #[cfg(doctest)]

@@ -6,8 +6,9 @@ use crate::base::limits::{Limited, Stop, with_deep_stack};
 use crate::base::note::Note;
 use crate::base::number::Number;
 use crate::explore::Effort;
-use crate::methods::{Class, Context, Evidence, Guards, Options, Question, Scheduler, Size, new_engine};
+use crate::methods::new_scheduler;
 use crate::model::Net;
+use crate::scheduler::{Class, Evidence, Guards, Options, Question, Scheduler, Size, new_engine};
 use crate::sets::{Scope, Set};
 
 /// More markings are counted without a list.
@@ -59,7 +60,7 @@ impl<'n> Verifier<'n> {
                 let ddsa = Err("there is no initial marking (--initial)".to_owned());
                 return Ok(Info { net, ddsa, reachable: None, class: Class::of(net, None, None), notes });
             }
-            let mut scheduler = Scheduler::new(Context::new(net, Scope::Reachable, &options, &self.budget)?);
+            let mut scheduler = new_scheduler(net, Scope::Reachable, &options, &self.budget)?;
             let notes = notes(&mut scheduler.context.engine);
             let work = if self.options.max_markings.is_some() { u64::MAX } else { COUNTING_WORK };
             let (ddsa, reachable) = sizes(&mut scheduler, work);

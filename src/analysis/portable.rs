@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::base::limits::{Budget, Expressible, Limited};
-use crate::methods::{Options, new_engine};
 use crate::model::{Formula, Net, TransitionId};
+use crate::scheduler::{Options, new_engine};
 use crate::sets::{Engine, Scope, without_remainders};
 
 /// The work that all guards together may take. The rest keep their `%`.

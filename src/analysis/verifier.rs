@@ -7,8 +7,9 @@ use crate::base::limits::{Budget, Expressible, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
 use crate::explore::{Effort, Exact, MarkingGraph};
 use crate::frontends::unknown_strings;
-use crate::methods::{Context, Evidence, Options, Question, Scheduler};
+use crate::methods::new_scheduler;
 use crate::model::{Finals, Formula, Marking, Net};
+use crate::scheduler::{Evidence, Options, Question, Scheduler};
 use crate::sets::{Engine, Scope};
 
 /// Answers questions about one net, and shares work between them.
@@ -113,12 +114,9 @@ impl<'n> Verifier<'n> {
             });
             let scheduler = match &mut self.scheduler {
                 Some(scheduler) => scheduler,
-                unset => unset.insert(Scheduler::new(Context::new(
-                    self.net,
-                    Scope::Reachable,
-                    &self.options,
-                    &self.budget,
-                )?)),
+                unset => {
+                    unset.insert(new_scheduler(self.net, Scope::Reachable, &self.options, &self.budget)?)
+                }
             };
             scheduler.begin_request();
             request(scheduler)

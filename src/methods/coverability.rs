@@ -3,13 +3,18 @@
 //! Every run has an image in it, whose markings have at least as many tokens. So a goal that more tokens
 //! cannot spoil is out of reach if it is so in this graph. Nothing is concluded from a goal that is reached.
 
-use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context, Goal, Question, Sequel, on_graph};
 use crate::base::limits::Limited;
 use crate::checker::{Reachability, Tracking};
 use crate::explore::{Shape, coverability};
+use crate::scheduler::{
+    Agenda, Context, Goal, Method, Need, Procedure, Profile, Prospect, Question, Sequel, Turn,
+};
+use crate::techniques::on_graph;
 
-pub(super) struct Coverability;
+pub(super) const PROFILE: Profile =
+    Profile { needs: &[Need::MonotoneNet], ..Profile::new(Method::Coverability, |_| Box::new(Coverability)) };
+
+struct Coverability;
 
 /// `Overshoot` counts too: a marking with arbitrarily many tokens is never final.
 fn survives_more_tokens(goal: &Goal) -> bool {
@@ -22,14 +27,10 @@ impl<'n> Procedure<'n> for Coverability {
             Question::Reaches(goal) => survives_more_tokens(goal),
             other => matches!(other, Question::FiresThen(_, Sequel::MarksEnd)),
         };
-        if !context.net.is_monotone()
-            || context.graphs.known_whole().is_some()
-            || !agenda.has_open(is_suitable)
-        {
+        if context.graphs.known_whole().is_some() || !agenda.has_open(is_suitable) {
             return Ok(Prospect::Exhausted);
         }
-        if context.graphs.shape() != Some(Shape::Unbounded) && context.options.allows(super::Method::Listing)
-        {
+        if context.graphs.shape() != Some(Shape::Unbounded) && context.options.allows(Method::Listing) {
             return Ok(if context.graphs.obstacle().is_some() {
                 Prospect::Exhausted
             } else {

@@ -5,11 +5,16 @@
 //! net, and a case counts as stuck only if it can reach neither the end nor a marking on the frontier from
 //! which it might.
 
-use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context, Question, on_graph};
 use crate::base::limits::Limited;
+use crate::scheduler::{Agenda, Context, Method, Procedure, Profile, Prospect, Question, Supports, Turn};
+use crate::techniques::on_graph;
 
-pub(super) struct GuardedListing;
+pub(super) const PROFILE: Profile = Profile {
+    supports: Supports::Automata,
+    ..Profile::new(Method::GuardedListing, |_| Box::new(GuardedListing))
+};
+
+struct GuardedListing;
 
 impl<'n> Procedure<'n> for GuardedListing {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
@@ -18,8 +23,7 @@ impl<'n> Procedure<'n> for GuardedListing {
             return Ok(Prospect::Exhausted);
         }
         // The DDSA of a net ignores the guards wherever that gives a graph at all.
-        let is_last_resort =
-            context.graphs.obstacle().is_some() || !context.options.allows(super::Method::Listing);
+        let is_last_resort = context.graphs.obstacle().is_some() || !context.options.allows(Method::Listing);
         if !is_last_resort && !agenda.has_open(|question| *question != Question::Graph) {
             return Ok(Prospect::Unfinished);
         }

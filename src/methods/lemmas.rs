@@ -7,18 +7,21 @@
 
 use std::sync::Arc;
 
-use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context, Evidence, Goal, Question, QuestionId};
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::checker::{Path, PathId, Runs, State, StateId, initial_values};
 use crate::model::{Census, Configuration, Formula, Run};
+use crate::scheduler::{
+    Agenda, Context, Evidence, Goal, Method, Procedure, Profile, Prospect, Question, QuestionId, Turn,
+};
 use crate::sets::Set;
 
 /// A formula that needs more is left to the other methods.
 const MOST_LEMMAS: usize = 64;
 
-pub(super) struct Lemmas;
+pub(super) const PROFILE: Profile = Profile::new(Method::Lemmas, |_| Box::new(Lemmas));
+
+struct Lemmas;
 
 impl<'n> Procedure<'n> for Lemmas {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, _turn: Turn) -> Limited<Prospect> {

@@ -1,49 +1,63 @@
-//! Questions about a net, the methods that answer them, and the one scheduler that lets the methods take turns.
+//! The methods that answer questions about a net, one per file or folder, and the order of their turns.
 
-mod agenda;
-mod classes;
-mod context;
 mod coverability;
-mod evidence;
-mod goal;
 mod guarded;
 mod implications;
 mod induction;
 mod lemmas;
 mod listing;
 mod local_invariants;
-mod method;
-mod on_graph;
-mod options;
 mod progress;
-mod question;
 mod reduction;
 mod samples;
 mod saturation;
-mod scheduler;
-mod second_core;
-mod standing;
 mod state_equation;
-mod structure;
 mod stubborn;
-mod stuck;
-mod synthesis;
-mod trace;
 mod walks;
 
-pub(crate) use agenda::{Agenda, QuestionId, Role};
-pub(crate) use classes::Class;
-#[cfg(not(feature = "z3"))]
-pub(crate) use context::without_z3;
-pub(crate) use context::{Context, new_engine};
-pub(crate) use evidence::{
-    ConfigurationMap, Evidence, Invariant, MapRow, Prescription, RunDifference, Size, StuckRun, StuckSets,
+use std::rc::Rc;
+
+pub(crate) use self::induction::{Claim, certificate as certificate_by_induction};
+use crate::base::error::Error;
+use crate::base::limits::Budget;
+use crate::model::Net;
+use crate::scheduler::{Options, Portfolio, Scheduler};
+use crate::sets::Scope;
+
+static PORTFOLIO: Portfolio = Portfolio {
+    in_turns: &[
+        listing::PROFILE,
+        lemmas::PROFILE,
+        stubborn::PROFILE,
+        progress::PROFILE,
+        walks::PROFILE,
+        induction::PROFILE,
+        samples::PROFILE,
+        local_invariants::PROFILE,
+        state_equation::PROFILE,
+        reduction::PROFILE,
+        guarded::PROFILE,
+        coverability::PROFILE,
+        saturation::PROFILE,
+    ],
+    after_answers: implications::INFERENCE,
 };
-pub(crate) use goal::Goal;
-pub(crate) use induction::{Claim, certificate as certificate_by_induction};
-pub(crate) use on_graph::can_finish;
-pub use options::{Options, Reduction};
-pub(crate) use question::{Guards, Question, Sequel};
-pub(crate) use scheduler::Scheduler;
-pub(crate) use synthesis::{Freedom, NewGuard, Supervisor, within_beginning};
-pub use trace::{Method, Trace, TraceEntry};
+
+/// A scheduler with the methods that the options allow.
+pub(crate) fn new_scheduler<'n>(
+    net: &'n Net,
+    scope: Scope,
+    options: &Options,
+    budget: &Rc<Budget>,
+) -> Result<Scheduler<'n>, Error> {
+    Scheduler::new(&PORTFOLIO, net, scope, options, budget)
+}
+
+/// A scheduler for questions that an analysis asks on the side. They stay out of the user's trace.
+pub(crate) fn side_scheduler<'n>(
+    net: &'n Net,
+    options: &Options,
+    budget: &Rc<Budget>,
+) -> Result<Scheduler<'n>, Error> {
+    new_scheduler(net, Scope::Reachable, &Options { trace: None, ..options.clone() }, budget)
+}

@@ -4,23 +4,28 @@
 //! permutation of every run to its goal (Valmari, 1990), so for that goal alone the graph is exact. The graph
 //! for finishing keeps every final configuration, and a stuck one if there is any.
 
-use super::implications::{ends_for_good, starve};
-use super::method::{Procedure, Prospect, Turn};
-use super::structure::in_causal_order;
-use super::{Agenda, Context, Goal, Question, QuestionId, Sequel, listing, on_graph};
 use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Reachability, Tracking};
 use crate::explore::{Firings, Focus};
 use crate::model::TokenCondition;
+use crate::scheduler::structure::in_causal_order;
+use crate::scheduler::{
+    Agenda, Context, Goal, Method, Need, Procedure, Profile, Prospect, Question, QuestionId, Sequel, Turn,
+};
+use crate::techniques::implications::{ends_for_good, starve};
+use crate::techniques::on_graph;
 
-pub(super) struct StubbornSets;
+pub(super) const PROFILE: Profile = Profile {
+    needs: &[Need::MonotoneNet, Need::LargeGraph],
+    skips_interleavings: true,
+    ..Profile::new(Method::StubbornSets, |_| Box::new(StubbornSets))
+};
+
+struct StubbornSets;
 
 impl<'n> Procedure<'n> for StubbornSets {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
-        if !context.net.is_monotone() || listing::is_small(context) {
-            return Ok(Prospect::Exhausted);
-        }
         let budget = context.budget.clone();
         let finishing =
             match budget.within(turn.allowance / 4 * 3, || examine_finishing(context, agenda, turn)) {

@@ -13,10 +13,10 @@ use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::checker::Runs;
 use crate::frontends::witness::{marking_json, run_json, value_json};
-use crate::methods::RunDifference;
-use crate::methods::Size;
-use crate::model::PlaceRef;
-use crate::model::{Condition, MarkingRef, Net, Start, TransitionId, TransitionRef, VariableRef, Witness};
+use crate::model::{
+    Condition, MarkingRef, Net, PlaceRef, Start, TransitionId, TransitionRef, VariableRef, Witness,
+};
+use crate::scheduler::{RunDifference, Size};
 
 const MOST_EXAMPLE_CASES: usize = 5;
 

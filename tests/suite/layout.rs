@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use petgraph::graphmap::DiGraphMap;
 use syn::{Item, UseTree};
 
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 14] = [
     "base",
     "syntax",
     "model",
@@ -15,6 +15,8 @@ const LAYERS: [&str; 12] = [
     "sets",
     "explore",
     "checker",
+    "scheduler",
+    "techniques",
     "methods",
     "analysis",
     "report",

@@ -1,7 +1,6 @@
 //! Which proof a soundness verdict gets.
 
-use super::inductive;
-use super::reachability;
+use super::{inductive, reachability};
 use crate::analysis::Verifier;
 use crate::analysis::property::{Answer, reachability_question};
 use crate::analysis::soundness::{Check, Notion, Soundness, Verdict};
@@ -11,11 +10,12 @@ use crate::base::outcome::Outcome;
 use crate::checker::certificate::{Inference, Predicate, Script};
 use crate::checker::{FixpointProblem, Reachability, everything_at};
 use crate::explore::{CutOff, Effort, Exact, Firings};
-use crate::methods::{Claim, Goal};
-use crate::methods::{Context, Evidence, Options, Question, Scheduler, can_finish};
+use crate::methods::{Claim, new_scheduler};
 use crate::model::property::Property;
 use crate::model::{Run, TransitionId};
+use crate::scheduler::{Context, Evidence, Goal, Options, Question, Scheduler};
 use crate::sets::{Direction, Engine, Scope, Set};
+use crate::techniques::can_finish;
 
 /// A script grows with markings times places.
 const MAX_MARKINGS: usize = 20_000;
@@ -38,7 +38,7 @@ impl Certificate {
         #[cfg(not(feature = "z3"))]
         {
             _ = (script, timeout);
-            Err(crate::methods::without_z3())
+            Err(crate::scheduler::without_z3())
         }
     }
 }
@@ -67,8 +67,7 @@ impl<'n> Verifier<'n> {
         let options = Options { max_markings, methods: None, ..self.options.clone() };
         with_deep_stack(|| {
             // A solver knows nothing of reals that only ever count.
-            let mut scheduler =
-                Scheduler::new(Context::new(self.net, Scope::AllValuations, &options, &self.budget)?);
+            let mut scheduler = new_scheduler(self.net, Scope::AllValuations, &options, &self.budget)?;
             Ok(Certificate(script(&mut scheduler).map_err(|stop| stop.to_string())))
         })
     }

@@ -2,34 +2,32 @@
 
 use crate::analysis::soundness::Notion;
 use crate::base::limits::{Expressible, Limited};
-use crate::methods::{
-    Agenda, Claim, Context, Method, Options, Question, Role, Scheduler, certificate_by_induction,
-};
+use crate::methods::{Claim, certificate_by_induction, side_scheduler};
 use crate::model::{Run, TransitionId};
-use crate::sets::Scope;
+use crate::scheduler::{Agenda, Context, Method, Question, Role, Scheduler};
 
 /// The work for finding a run that fires each transition. A ranking function stands in for the rest.
 const WALKING_WORK: u64 = 400_000;
 
-/// A context in which only walks answer, and reals that count are discrete. A script says so in its closed set.
-fn fresh<'n>(context: &Context<'n>) -> Option<Context<'n>> {
-    let options = Options { methods: Some(vec![Method::Walks]), trace: None, ..context.options.clone() };
-    Context::new(context.net, Scope::Reachable, &options, &context.budget).ok()
+/// A scheduler in which only walks answer, and reals that count are discrete. A script says so in its closed set.
+fn fresh<'n>(context: &Context<'n>) -> Option<Scheduler<'n>> {
+    side_scheduler(context.net, &context.options.with_methods(&[Method::Walks]), &context.budget).ok()
 }
 
 pub(super) fn proof(scheduler: &Scheduler<'_>, claim: Claim<'_>, title: &str) -> Limited<Option<String>> {
     let is_worthwhile =
         scheduler.context.has_arithmetic() || matches!(claim, Claim::OutOfReach(_) | Claim::Reached(_));
     match fresh(&scheduler.context).filter(|_| is_worthwhile) {
-        Some(context) => certificate_by_induction(&context, claim, title),
+        Some(walks) => certificate_by_induction(&walks.context, claim, title),
         None => Ok(None),
     }
 }
 
 pub(super) fn sound(scheduler: &Scheduler<'_>, notion: Notion) -> Limited<Option<String>> {
-    let Some(context) = fresh(&scheduler.context).filter(Context::has_arithmetic) else { return Ok(None) };
-    let (net, budget) = (context.net, context.budget.clone());
-    let mut walks = Scheduler::new(context);
+    let Some(mut walks) = fresh(&scheduler.context).filter(|walks| walks.context.has_arithmetic()) else {
+        return Ok(None);
+    };
+    let (net, budget) = (walks.context.net, walks.context.budget.clone());
     let mut agenda = Agenda::new();
     let needed = net.transition_ids().filter(|_| notion == Notion::Classical);
     let asked: Vec<_> =

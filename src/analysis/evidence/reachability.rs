@@ -5,10 +5,9 @@ use crate::base::outcome::Outcome;
 use crate::checker::certificate::{Predicate, Script};
 use crate::checker::{Reachability, Tracking};
 use crate::explore::Effort;
-use crate::methods::{
-    Agenda, Claim, Context, Evidence, Goal, Invariant, Method, Options, Question, Role, Scheduler,
-};
+use crate::methods::{Claim, new_scheduler};
 use crate::model::{Formula, Inequality, Run};
+use crate::scheduler::{Agenda, Context, Evidence, Goal, Invariant, Method, Question, Role, Scheduler};
 use crate::sets::Scope;
 
 pub(super) fn reached(context: &mut Context<'_>, goal: &Goal, run: &Run) -> Limited<String> {
@@ -77,11 +76,11 @@ fn invariants(context: &Context<'_>, goals: &[Goal]) -> Limited<Option<Vec<Formu
     let mut open = goals.to_vec();
     // The linear ones are far shorter.
     for method in [Method::StateEquation, Method::LocalInvariants] {
-        let options = Options { methods: Some(vec![method]), ..context.options.clone() };
-        let Ok(own) = Context::new(context.net, Scope::AllValuations, &options, &context.budget) else {
+        let options = context.options.with_methods(&[method]);
+        let Ok(mut scheduler) = new_scheduler(context.net, Scope::AllValuations, &options, &context.budget)
+        else {
             return Ok(None);
         };
-        let mut scheduler = Scheduler::new(own);
         let mut agenda = Agenda::new();
         agenda.wants_invariant = true;
         agenda.most_effort = Effort::MODEST;

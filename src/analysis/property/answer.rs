@@ -7,8 +7,8 @@ use crate::analysis::soundness::{Check, Findings, StuckMarking};
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::checker::{AutomatonDrawing, Explanation, Remark, Runs, Statistics};
-use crate::methods::MapRow;
 use crate::model::{Condition, MarkingRef, Net, PlaceId, PlaceRef, TransitionId, TransitionRef, Witness};
+use crate::scheduler::MapRow;
 
 /// One formula of a template.
 #[derive(Debug)]

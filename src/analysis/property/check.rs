@@ -10,8 +10,8 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
 use crate::checker::{Algorithm, Explanation, Initially, Runs, State, StateId, Translation};
 use crate::frontends::{NamedProperty, unknown_strings};
-use crate::methods::{Agenda, Context, Evidence, Question, QuestionId, Role, Scheduler};
 use crate::model::property::Property;
+use crate::scheduler::{Agenda, Context, Evidence, Question, QuestionId, Role, Scheduler};
 
 impl<'n> Verifier<'n> {
     /// Decides whether a CTL*_f property holds in every initial configuration.

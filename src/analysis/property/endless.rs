@@ -9,9 +9,9 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::text::listed;
 use crate::checker::{FlowGraph, constraint_sets, initial_values};
 use crate::explore::{Effort, Graph, Vertex};
-use crate::methods::{Context, Scheduler};
 use crate::model::property::{Property, Subformula, SubformulaId};
 use crate::model::{Formula, Net, TransitionId};
+use crate::scheduler::{Context, Scheduler};
 use crate::sets::{Direction, Engine, Set};
 use crate::syntax::Temporal;
 

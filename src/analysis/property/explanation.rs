@@ -6,7 +6,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
 use crate::checker::{Explanation, Initially, Logic, State, StateId, Translation};
 use crate::explore::Vertex;
-use crate::methods::{Agenda, Context, Evidence, Question, Role, Scheduler};
+use crate::scheduler::{Agenda, Context, Evidence, Question, Role, Scheduler};
 
 /// `answer` has its outcome, and `evidence` came with that.
 pub(super) fn add_explanation(

@@ -6,8 +6,9 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::text::listed;
 use crate::checker::Extent;
 use crate::explore::Effort;
-use crate::methods::{ConfigurationMap, Context, Evidence, Question, Scheduler};
+use crate::methods::new_scheduler;
 use crate::model::property::Property;
+use crate::scheduler::{ConfigurationMap, Context, Evidence, Question, Scheduler};
 use crate::sets::Scope;
 
 pub(super) fn add_map(
@@ -20,7 +21,7 @@ pub(super) fn add_map(
     let mut found = None;
     // Treating a real counter as discrete is right for reachable values only.
     if engine.universe.assumes_reachable() {
-        let mut general = Scheduler::new(Context::new(net, Scope::AllValuations, options, budget)?);
+        let mut general = new_scheduler(net, Scope::AllValuations, options, budget)?;
         found = map(&mut general, property, verdict_work).filter(|map| !map.is_partial && is_known(map));
     }
     let found = found.or_else(|| map(scheduler, property, verdict_work));

@@ -8,8 +8,8 @@ use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Notion};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::outcome::Outcome;
 use crate::checker::{Algorithm, Initially, Runs};
-use crate::methods::Scheduler;
 use crate::model::property::Property;
+use crate::scheduler::Scheduler;
 
 impl<'n> Verifier<'n> {
     /// Decides a template and each of its formulas.

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use crate::base::outcome::Outcome;
 use crate::checker::{Actions, Logic, Path, PathId, Runs, State, StateId, Strength};
-use crate::methods::{Context, Goal};
 use crate::model::property::Property;
 use crate::model::{Formula, Net};
+use crate::scheduler::{Context, Goal};
 
 /// The goal of a formula `E F goal`.
 pub(super) fn goal_of(context: &Context<'_>, formula: StateId) -> Option<Goal> {

@@ -6,8 +6,8 @@ use super::strategies::Job;
 use crate::analysis::{Check, Findings, Notion, Soundness, Verdict, Verifier};
 use crate::base::outcome::Outcome;
 use crate::frontends::ReadOptions;
-use crate::methods::{Options, Scheduler};
 use crate::model::{Formula, Net, TransitionId};
+use crate::scheduler::{Options, Scheduler};
 
 const WORK: u64 = 1_200_000;
 /// Where guards compute, an operation takes several times as long.

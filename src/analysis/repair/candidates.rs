@@ -10,9 +10,11 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::explore::Effort;
 use crate::frontends::pnml::edit::Editor;
-use crate::methods::{Context, Freedom, NewGuard, Options, Scheduler, Supervisor};
+use crate::methods::side_scheduler;
 use crate::model::{Formula, Net, Time, TransitionId};
-use crate::sets::{Engine, Scope, Set};
+use crate::scheduler::Context;
+use crate::sets::{Engine, Set};
+use crate::techniques::synthesis::{Freedom, NewGuard, Supervisor};
 
 /// The share of the work that each stage gets.
 const STAGES: u64 = 4;
@@ -386,16 +388,13 @@ impl Search<'_> {
     }
 
     fn is_sound(&self, engine: &Engine<'_>, net: &Net) -> Limited<bool> {
-        let options = Options { trace: None, ..self.source.options.clone() };
         engine.budget.spend(20 * net.size() as usize)?;
-        let Ok(context) = Context::new(net, Scope::Reachable, &options, &engine.budget) else {
+        let Ok(mut scheduler) = side_scheduler(net, &self.source.options, &engine.budget) else {
             return Ok(false);
         };
         let demand =
             if self.needed.len() == net.transitions.len() { Demand::Verdict } else { Demand::IfCheap };
-        let findings = engine
-            .budget
-            .within(self.work / 16, || Ok(weak_soundness(&mut Scheduler::new(context), demand)))?;
+        let findings = engine.budget.within(self.work / 16, || Ok(weak_soundness(&mut scheduler, demand)))?;
         engine.budget.spend(1)?;
         let is_sound = |findings: &crate::analysis::Findings| {
             let dead = dead_in(findings);

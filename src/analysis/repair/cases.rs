@@ -3,8 +3,8 @@
 use crate::analysis::evidence::log::{self, CaseClass, LogReplay};
 use crate::base::error::Error;
 use crate::base::outcome::Outcome;
-use crate::methods::Options;
 use crate::model::Net;
+use crate::scheduler::Options;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Balance {

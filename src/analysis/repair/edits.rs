@@ -5,8 +5,8 @@ use crate::base::note::Note;
 use crate::base::text::counted;
 use crate::frontends::guards::is_trivial;
 use crate::frontends::pnml::edit::trivial_guard;
-use crate::methods::RunDifference;
 use crate::model::{Condition, Formula, Net, PlaceId, TransitionId, TransitionRef, VariableId};
+use crate::scheduler::RunDifference;
 
 /// What becomes of transitions that can never fire.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

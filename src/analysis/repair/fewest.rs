@@ -5,9 +5,9 @@
 
 use crate::base::limits::{Budget, Limited};
 use crate::base::outcome::Outcome;
-use crate::methods::Supervisor;
 use crate::model::TransitionId;
 use crate::sets::Engine;
+use crate::techniques::synthesis::Supervisor;
 
 const MOST_SETS: usize = 8;
 

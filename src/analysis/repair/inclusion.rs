@@ -8,8 +8,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use crate::base::limits::{Budget, Expressible, Limited};
-use crate::methods::{Options, new_engine};
 use crate::model::{Formula, Net, Time, TransitionId};
+use crate::scheduler::{Options, new_engine};
 use crate::sets::{Engine, Scope, Set};
 
 const WORK_PER_COMPARISON: u64 = 300_000;

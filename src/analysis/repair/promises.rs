@@ -8,8 +8,8 @@ use super::runs::difference;
 use crate::analysis::evidence::log::{CaseClass, LogReplay};
 use crate::base::error::Error;
 use crate::base::limits::Limited;
-use crate::methods::{Context, RunDifference};
 use crate::model::{Formula, Net};
+use crate::scheduler::{Context, RunDifference};
 
 pub(super) struct Promises<'a> {
     pub(super) strategy: Strategy,

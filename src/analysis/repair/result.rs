@@ -8,8 +8,8 @@ use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Notion};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::Note;
 use crate::frontends::ReadOptions;
-use crate::methods::{Options, RunDifference};
 use crate::model::{Net, TransitionRef, Witness};
+use crate::scheduler::{Options, RunDifference};
 
 /// A sound version of a PNML file, or why there is none.
 #[derive(Debug)]

@@ -14,11 +14,11 @@ use crate::base::outcome::Outcome;
 use crate::frontends::ReadOptions;
 use crate::frontends::pnml::edit::Editor;
 use crate::frontends::pnml::prom;
-use crate::methods::{Options, Prescription, Scheduler};
 use crate::model::lower::VariableIndex;
 use crate::model::{
     Finals, Formula, Marking, Net, PlaceId, Spelling, Start, Time, TransitionId, Variable, VariableId,
 };
+use crate::scheduler::{Options, Prescription, Scheduler};
 use crate::sets::Engine;
 
 pub(super) struct Source<'a> {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::inclusion::Inclusion;
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
-use crate::methods::{Agenda, Context, Goal, Options, Question, Role, RunDifference, Scheduler};
+use crate::methods::side_scheduler;
 use crate::model::{
     Formula, Net, Run, Segment, Sort, Start, Time, TransitionId, Value, Variable, VariableId,
 };
-use crate::sets::Scope;
+use crate::scheduler::{Agenda, Context, Goal, Question, Role, RunDifference};
 
 const WORK: u64 = 3_000_000;
 
@@ -51,11 +51,9 @@ fn searched(
         transition.set_guard(Formula::all([transition.guard.clone(), sets_flag]));
         transition.writes.push(flag);
     }
-    let options = Options { trace: None, ..context.options.clone() };
-    let Ok(watched_context) = Context::new(&watched, Scope::Reachable, &options, &context.budget) else {
+    let Ok(mut scheduler) = side_scheduler(&watched, &context.options, &context.budget) else {
         return Ok(RunDifference::Possible);
     };
-    let mut scheduler = Scheduler::new(watched_context);
     let mut agenda = Agenda::new();
     let goal = Goal::Condition(Arc::new(Formula::all([Formula::Flag(flag.at(Time::Old)), end])));
     let id = agenda.ask_for_run(Question::Reaches(goal), Role::Requested);

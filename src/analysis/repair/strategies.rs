@@ -11,11 +11,9 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::outcome::Outcome;
 use crate::base::text::did_you_mean;
 use crate::explore::Effort;
-use crate::methods::{
-    Context, Evidence, Freedom, Prescription, Question, RunDifference, Scheduler, Supervisor,
-    within_beginning,
-};
 use crate::model::{Formula, Net, TransitionId};
+use crate::scheduler::{Context, Evidence, Prescription, Question, RunDifference, Scheduler};
+use crate::techniques::synthesis::{Freedom, Supervisor, within_beginning};
 
 /// The work for a search, which ends sooner on most nets.
 const WORK: u64 = 48_000_000;

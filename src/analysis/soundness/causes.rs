@@ -5,9 +5,10 @@ use super::{Checklist, Demand, Detail, Findings, Notion, StuckMarking, Verdict};
 use crate::analysis::evidence::log::{CaseClass, LogReplay};
 use crate::base::limits::{Expressible, Limited};
 use crate::frontends::with_mentioned_strings;
-use crate::methods::{Context, Options, Scheduler};
+use crate::methods::side_scheduler;
 use crate::model::{Formula, Marking, Net, Sort, Time, TransitionId, VariableId};
-use crate::sets::{Engine, Scope};
+use crate::scheduler::{Context, Scheduler};
+use crate::sets::Engine;
 
 /// One reason why cases get stuck, at one or more markings.
 #[derive(Clone, Debug)]
@@ -133,15 +134,13 @@ pub(super) fn without_unmentioned_strings(
         return Ok(None);
     }
     let Context { options, budget, .. } = &scheduler.context;
-    let Ok(context) =
-        Context::new(&narrowed, Scope::Reachable, &Options { trace: None, ..options.clone() }, budget)
-    else {
+    let Ok(mut narrowed_scheduler) = side_scheduler(&narrowed, options, budget) else {
         return Ok(None);
     };
     let decide = || {
         Ok(Checklist::new(&narrowed)
             .with(notion.checks(), Demand::Verdict)
-            .decide(&mut Scheduler::new(context), Detail::OutcomesOnly))
+            .decide(&mut narrowed_scheduler, Detail::OutcomesOnly))
     };
     Ok(budget
         .within(scheduler.post_verdict_budget(), decide)?

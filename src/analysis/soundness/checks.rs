@@ -4,8 +4,8 @@ use super::findings::Parts;
 use super::{Check, DeadCause, Finding, Findings, diagnosis};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
-use crate::methods::{Agenda, Evidence, Goal, Question, QuestionId, Role, Scheduler, Sequel};
 use crate::model::{Formula, Net, TransitionId};
+use crate::scheduler::{Agenda, Evidence, Goal, Question, QuestionId, Role, Scheduler, Sequel};
 
 const DIAGNOSIS_STAGES: u64 = 4;
 

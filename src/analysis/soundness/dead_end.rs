@@ -6,8 +6,8 @@ use super::stuck::{Blocked, DeadEnd, Fate};
 use crate::base::limits::{Expressible, Limited};
 use crate::checker::ReachableSets;
 use crate::explore::{Effort, Firings, Graph, Vertex};
-use crate::methods::StuckRun;
 use crate::model::{Formula, TransitionId, Value};
+use crate::scheduler::StuckRun;
 use crate::sets::{Engine, Set};
 
 const MAX_STEPS_IN_LOOP: usize = 16;

@@ -8,8 +8,8 @@ use super::{dead_end, parts};
 use crate::base::limits::{Expressible, Limited};
 use crate::checker::{Bounds, ReachableSets, SymbolicPath, outside};
 use crate::explore::{Firings, Vertex};
-use crate::methods::{Evidence, Scheduler, StuckRun, StuckSets};
 use crate::model::{Formula, Run, Segment, Sort, Time, Value};
+use crate::scheduler::{Evidence, Scheduler, StuckRun, StuckSets};
 use crate::sets::{Direction, Engine, Set, without_remainders};
 
 pub(super) const MOST_DESCRIBED: usize = 100;

@@ -4,8 +4,8 @@ use super::dead_end;
 use super::stuck::{Fate, Stuck};
 use crate::base::limits::Limited;
 use crate::explore::Vertex;
-use crate::methods::StuckSets;
 use crate::model::{Firing, Formula, Run};
+use crate::scheduler::StuckSets;
 use crate::sets::{Engine, Set};
 
 /// The last of so many parts takes the alternatives that are left.

@@ -5,9 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::limits::Limited;
 use crate::checker::{Link, Origin, Reachability, ReachableSets, SymbolicPath, Tracking, concretise};
 use crate::explore::{CutOff, Focus, Vertex};
-use crate::methods::{Context, can_finish};
 use crate::model::{PlaceId, Run, VariableId};
+use crate::scheduler::Context;
 use crate::sets::{Direction, Engine, MoveId, Set};
+use crate::techniques::can_finish;
 
 /// A run that ends at `vertex`, outside `can_finish`.
 pub(super) struct Fault {

@@ -8,8 +8,8 @@ use serde_json::{Value as Json, json};
 
 use crate::base::limits::Expressible;
 use crate::checker::initial_values;
-use crate::methods::new_engine;
 use crate::model::{Configuration, Run, Step, TransitionId, VariableId};
+use crate::scheduler::new_engine;
 use crate::sets::{Engine, Scope, Set};
 use crate::{Error, ErrorCode, Net, Options, Sort, Value};
 

@@ -4,8 +4,8 @@ use super::prover::{Prover, prepared};
 use crate::base::limits::Limited;
 use crate::checker::certificate::{Predicate, Script};
 use crate::explore::{Effort, Vertex};
-use crate::methods::{Context, Goal};
 use crate::model::{Formula, Run, TransitionId};
+use crate::scheduler::{Context, Goal};
 use crate::sets::Set;
 
 /// The work for an attempt, in multiples of what its effort gives one loop.

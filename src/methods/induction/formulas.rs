@@ -8,7 +8,7 @@ use super::prover::Prover;
 use super::ranking::Attractor;
 use crate::base::limits::Limited;
 use crate::checker::{Bounds, Conditions, Logic, Nfa, PathId, Product, Runs, State, StateId, combined};
-use crate::methods::Goal;
+use crate::scheduler::Goal;
 use crate::sets::{Direction, Set};
 
 pub(super) struct Evaluation<'a, 'd> {

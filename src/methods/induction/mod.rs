@@ -21,23 +21,29 @@ pub(crate) use self::certificate::{Claim, certificate};
 use self::formulas::Evaluation;
 use self::prover::{Prover, prepared};
 use self::ranking::Attractor;
-use super::method::{Procedure, Prospect, Solver, Turn};
-use super::{Agenda, Context, Evidence, Goal, Method, Question, Sequel};
 use crate::base::limits::{Expressible, Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Initially, StateId};
 use crate::explore::{Effort, Shape, Vertex};
 use crate::model::{Formula, TransitionId};
-use crate::sets::{Backend, Set};
+use crate::scheduler::{
+    Agenda, Context, Evidence, Goal, Method, Need, Procedure, Profile, Prospect, Question, Sequel, Supports,
+    Turn,
+};
+use crate::sets::Set;
 
 /// Beyond this, the guesses stay the same.
 const MOST_EFFORT: Effort = Effort::GENEROUS;
 /// Those that can find a run into a set.
 const SEARCHES: [Method; 4] = [Method::Walks, Method::Samples, Method::Listing, Method::GuardedListing];
 
-pub(super) struct Induction {
-    pub(super) solve: Solver,
-}
+pub(super) const PROFILE: Profile = Profile {
+    supports: Supports::Ddsas,
+    needs: &[Need::AnyWitness, Need::Diagrams],
+    ..Profile::new(Method::Induction, |_| Box::new(Induction))
+};
+
+struct Induction;
 
 type Finding = (Outcome, Evidence);
 const NOTHING: Finding = (Outcome::Unknown, Evidence::None);
@@ -69,12 +75,7 @@ impl<'n> Procedure<'n> for Induction {
         let is_needed = context.structure.has_arithmetic()
             || context.graphs.shape() == Some(Shape::Unbounded)
             || asked.iter().any(|formula| !formula.products().is_empty());
-        if open.is_empty()
-            || !is_needed
-            || agenda.refuses_examples
-            || context.options.backend != Backend::Diagrams
-            || turn.effort > MOST_EFFORT
-        {
+        if open.is_empty() || !is_needed || turn.effort > MOST_EFFORT {
             return Ok(Prospect::Exhausted);
         }
         // The finite part of an unbounded net shows more of its faults, so that goes first.
@@ -89,7 +90,7 @@ impl<'n> Procedure<'n> for Induction {
             // No question may take the whole allowance, or those after it would never have their turn.
             let share = if index + 1 < open.len() { turn.allowance / 4 * 3 } else { u64::MAX };
             let found = budget.within(share, || match question {
-                Question::AlwaysFinishes => self.always_finishes(context, &mut prover),
+                Question::AlwaysFinishes => always_finishes(context, &mut prover, turn),
                 Question::Reaches(goal) => reaches(&mut prover, goal, agenda.wants_run(*id)),
                 Question::FiresThen(transition, sequel) => fires_then(&mut prover, *transition, *sequel),
                 Question::Holds(formula, initially) => {
@@ -111,34 +112,32 @@ impl<'n> Procedure<'n> for Induction {
     }
 }
 
-impl Induction {
-    fn always_finishes(&self, context: &Context<'_>, prover: &mut Prover<'_>) -> Limited<Finding> {
-        let finishing = prover.attractor(&Goal::Final)?.sets;
-        let doubtful = prover.outside(&finishing)?;
-        if doubtful.iter().all(|&set| set == Set::EMPTY) {
-            return Ok((Outcome::Holds, Evidence::None));
-        }
-        let stuck = prover.avoiding(finishing)?;
-        if stuck.iter().any(|&set| set != Set::EMPTY) {
-            let mut run = prover.run_into(&stuck)?;
-            if run.is_none() {
-                let goal = prover.as_goal(&stuck)?;
-                let search = || {
-                    context
-                        .for_net(context.net, &SEARCHES)
-                        .map_or(Ok(None), |own| Ok((self.solve)(own, goal)?.1))
-                };
-                run = context.budget.within(prover.effort.work() / 2, search)?.flatten();
-            }
-            if let Some(run) = run
-                && let Some(found) = prover.explained(run, &stuck)?
-            {
-                return Ok((Outcome::Fails, Evidence::StuckRun(Box::new(found))));
-            }
-        }
-        let safe = prover.avoiding(doubtful)?;
-        Ok(if prover.starts_in(&safe)? { (Outcome::Holds, Evidence::None) } else { NOTHING })
+fn always_finishes(context: &Context<'_>, prover: &mut Prover<'_>, turn: Turn) -> Limited<Finding> {
+    let finishing = prover.attractor(&Goal::Final)?.sets;
+    let doubtful = prover.outside(&finishing)?;
+    if doubtful.iter().all(|&set| set == Set::EMPTY) {
+        return Ok((Outcome::Holds, Evidence::None));
     }
+    let stuck = prover.avoiding(finishing)?;
+    if stuck.iter().any(|&set| set != Set::EMPTY) {
+        let mut run = prover.run_into(&stuck)?;
+        if run.is_none() {
+            let goal = prover.as_goal(&stuck)?;
+            let search = || {
+                context
+                    .for_net(context.net, &SEARCHES)
+                    .map_or(Ok(None), |own| Ok(turn.solver.reaches(own, goal)?.1))
+            };
+            run = context.budget.within(prover.effort.work() / 2, search)?.flatten();
+        }
+        if let Some(run) = run
+            && let Some(found) = prover.explained(run, &stuck)?
+        {
+            return Ok((Outcome::Fails, Evidence::StuckRun(Box::new(found))));
+        }
+    }
+    let safe = prover.avoiding(doubtful)?;
+    Ok(if prover.starts_in(&safe)? { (Outcome::Holds, Evidence::None) } else { NOTHING })
 }
 
 fn reaches(prover: &mut Prover<'_>, goal: &Goal, wants_run: bool) -> Limited<Finding> {

@@ -10,8 +10,8 @@ use crate::base::limits::{Expressible, Limited, Stop};
 use crate::checker::certificate::Inference;
 use crate::checker::{FlowGraph, Liveness, Origin, PathSearch, concretise};
 use crate::explore::{Effort, Firings, Graph, MarkingGraphs, Vertex};
-use crate::methods::{Context, Goal};
 use crate::model::{Formula, Net, PlaceId, Run, Time};
+use crate::scheduler::{Context, Goal};
 use crate::sets::{Direction, Engine, Set, Universe};
 
 /// The work that the search for a shortest run may take.

@@ -3,9 +3,8 @@
 use super::prover::Prover;
 use crate::base::limits::{Expressible, Limited};
 use crate::explore::Vertex;
-use crate::methods::evidence::Standstill;
-use crate::methods::{Goal, StuckRun};
 use crate::model::{Formula, Part, Run, Sum};
+use crate::scheduler::{Goal, Standstill, StuckRun};
 use crate::sets::{Direction, Set};
 
 /// A condition with more alternatives helps nobody.

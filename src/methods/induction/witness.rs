@@ -12,10 +12,10 @@ use crate::base::limits::Limited;
 use crate::checker::certificate::Mover;
 use crate::checker::{Conditions, FlowGraph, Nfa, Origin, PathSearch, Product, State, StateId, concretise};
 use crate::explore::{Adjacency, Effort, Vertex};
-use crate::methods::samples::pinned;
 use crate::model::{Configuration, Formula, Run, Segment, Sum, Time, TransitionId};
 use crate::sets::Set;
 use crate::syntax::Relation;
+use crate::techniques::pinning::pinned;
 
 /// The searches for one run. Those with an effort pin one factor of each product to a few values, which makes it exact.
 const SEARCHES: [Option<Effort>; 4] =

@@ -3,27 +3,27 @@
 //! Both are inductive invariants, so what they exclude is out of reach. The values are those of a slice of the
 //! variables: first the ones that the goal names, and then more and more of those that it may depend on.
 
-mod ranges;
-mod slices;
-mod values;
-
 use fixedbitset::FixedBitSet;
 
-pub(super) use self::ranges::Ranges;
-pub(super) use self::values::Values;
-use super::method::{Procedure, Prospect, Turn};
-use super::structure::Concurrency;
-use super::{Agenda, Context, Evidence, Goal, Invariant, Question, implications};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::{Formula, Marking, PlaceId, Time, TokenCondition, VariableId};
+use crate::scheduler::structure::Concurrency;
+use crate::scheduler::{
+    Agenda, Context, Evidence, Goal, Invariant, Method, Procedure, Profile, Prospect, Question, Turn,
+};
 use crate::sets::Set;
+use crate::techniques::implications;
+use crate::techniques::local_values::Values;
 
 /// A goal with more ways to be met is left to the other methods.
 const MOST_CASES: usize = 256;
 
+pub(super) const PROFILE: Profile =
+    Profile::new(Method::LocalInvariants, |_| Box::new(LocalInvariants::default()));
+
 #[derive(Default)]
-pub(super) struct LocalInvariants {
+struct LocalInvariants {
     values: Values,
 }
 

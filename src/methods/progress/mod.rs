@@ -7,22 +7,27 @@
 
 mod ranking;
 
-use super::context::Lead;
-use super::implications::ends_for_good;
-use super::local_invariants::Values;
-use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context, Goal, Question, listing};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::Formula;
+use crate::scheduler::{
+    Agenda, Context, Goal, Lead, Method, Need, Procedure, Profile, Prospect, Question, Turn,
+};
 use crate::sets::Set;
+use crate::techniques::implications::ends_for_good;
+use crate::techniques::local_values::Values;
 use std::sync::Arc;
 
 /// Of a gap that is worth a walk.
 const MAX_ALTERNATIVES: usize = 256;
 
+pub(super) const PROFILE: Profile = Profile {
+    needs: &[Need::MonotoneNet],
+    ..Profile::new(Method::Progress, |_| Box::new(Progress::default()))
+};
+
 #[derive(Default)]
-pub(super) struct Progress {
+struct Progress {
     values: Values,
 }
 
@@ -34,7 +39,7 @@ impl<'n> Procedure<'n> for Progress {
         };
         let finishing = agenda.find(&Question::AlwaysFinishes);
         let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);
-        if !net.is_monotone() || !has_guards || (finishing.is_none() && !agenda.has_open(is_about_the_end)) {
+        if !has_guards || (finishing.is_none() && !agenda.has_open(is_about_the_end)) {
             return Ok(Prospect::Exhausted);
         }
         let Some(control_flow) = context.graphs.sound_control_flow()? else { return Ok(Prospect::Exhausted) };
@@ -81,6 +86,6 @@ impl<'n> Procedure<'n> for Progress {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.structure.has_feedback() && listing::is_small(context) { 1 } else { 16 }
+        if context.structure.has_feedback() && context.has_small_graph() { 1 } else { 16 }
     }
 }

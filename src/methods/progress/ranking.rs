@@ -4,12 +4,12 @@
 //! to ranked places only, alone or with one more that its own tokens enable. A place gets the next rank once all
 //! decisions that need it are settled. So each such step replaces a token by tokens of lower rank.
 
-use crate::methods::local_invariants::Ranges;
+use crate::techniques::local_values::Ranges;
 use indexmap::IndexMap;
 
 use crate::base::limits::Limited;
-use crate::methods::Context;
 use crate::model::{Marking, TransitionId};
+use crate::scheduler::Context;
 use crate::sets::{Direction, Set};
 
 /// A transition, and perhaps the one that fires right after it.

@@ -8,51 +8,51 @@ mod rules;
 use std::sync::Arc;
 
 use self::rules::SmallerNet;
-use super::method::{Procedure, Prospect, Solver, Turn};
-use super::walks::{self, Choice, Walk};
-use super::{Agenda, Context, Evidence, Goal, Method, Question, listing};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::{Run, Segment};
+use crate::scheduler::{
+    Agenda, Context, Evidence, Goal, Method, Need, Procedure, Profile, Prospect, Question, Turn,
+};
+use crate::techniques::simulation::{self, Choice, Walk};
 
 /// Those that gain from a smaller net.
 const METHODS: [Method; 3] = [Method::StubbornSets, Method::Walks, Method::Saturation];
 /// The goals that share one turn.
 const GOALS_PER_TURN: usize = 4;
 
-pub(super) struct Reductions {
-    solve: Solver,
+pub(super) const PROFILE: Profile = Profile {
+    needs: &[Need::MonotoneNet, Need::LargeGraph],
+    ..Profile::new(Method::Reduction, |_| Box::new(Reductions::default()))
+};
+
+#[derive(Default)]
+struct Reductions {
     /// Counts the attempts, so that each turn starts with other goals.
     attempts: usize,
 }
 
-impl Reductions {
-    pub(super) fn new(solve: Solver) -> Self {
-        Self { solve, attempts: 0 }
+/// `None` if the net does not get smaller.
+fn settle(context: &mut Context<'_>, goal: &Goal, turn: Turn) -> Limited<Option<(Outcome, Evidence)>> {
+    let Some(smaller) = SmallerNet::new(context.net, goal, &context.facts.fires, &context.budget)? else {
+        return Ok(None);
+    };
+    let Some(own) = context.for_net(&smaller.net, &METHODS) else { return Ok(None) };
+    let (outcome, run) = turn.solver.reaches(own, Goal::Condition(Arc::new(smaller.goal.clone())))?;
+    if outcome != Outcome::Holds {
+        return Ok(outcome.is_known().then_some((outcome, Evidence::None)));
     }
-
-    /// `None` if the net does not get smaller.
-    fn settle(&self, context: &mut Context<'_>, goal: &Goal) -> Limited<Option<(Outcome, Evidence)>> {
-        let Some(smaller) = SmallerNet::new(context.net, goal, &context.facts.fires, &context.budget)? else {
-            return Ok(None);
-        };
-        let Some(own) = context.for_net(&smaller.net, &METHODS) else { return Ok(None) };
-        let (outcome, run) = (self.solve)(own, Goal::Condition(Arc::new(smaller.goal.clone())))?;
-        if outcome != Outcome::Holds {
-            return Ok(outcome.is_known().then_some((outcome, Evidence::None)));
-        }
-        let Some(walk) = run.and_then(|run| written_out(context, &smaller, &run, goal)) else {
-            return Ok(None);
-        };
-        Ok(Some((outcome, walks::reaching(context, walk, goal)?)))
-    }
+    let Some(walk) = run.and_then(|run| written_out(context, &smaller, &run, goal)) else {
+        return Ok(None);
+    };
+    Ok(Some((outcome, simulation::reaching(context, walk, goal)?)))
 }
 
 impl<'n> Procedure<'n> for Reductions {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
         let mut open = agenda
             .open(|question| if let Question::Reaches(goal) = question { Some(goal.clone()) } else { None });
-        if open.is_empty() || !context.net.is_monotone() || listing::is_small(context) {
+        if open.is_empty() {
             return Ok(Prospect::Exhausted);
         }
         let share = turn.allowance / open.len().min(GOALS_PER_TURN) as u64;
@@ -64,7 +64,7 @@ impl<'n> Procedure<'n> for Reductions {
                 continue;
             }
             self.attempts += 1;
-            match context.budget.clone().within(share, || self.settle(context, &goal)).expressible()? {
+            match context.budget.clone().within(share, || settle(context, &goal, turn)).expressible()? {
                 Some(None) => prospect = Prospect::Unfinished,
                 Some(Some(Some((outcome, evidence)))) => {
                     if let Evidence::Run(run) = &evidence {

@@ -11,10 +11,10 @@ use rustc_hash::FxHashSet;
 
 use crate::base::limits::{Budget, Limited};
 use crate::base::outcome::Outcome;
-use crate::methods::Goal;
 use crate::model::{
     Control, Formula, Inequality, Marking, Net, Place, PlaceId, Time, Transition, TransitionId, VariableId,
 };
+use crate::scheduler::Goal;
 
 /// Fusing may add this many steps at one place.
 const MOST_GROWTH: usize = 2;

@@ -3,9 +3,9 @@
 use super::space::Space;
 use crate::base::limits::{Limited, Stop};
 use crate::checker::{Logic, Nfa, PathId, Rule, Runs, State, StateId};
-use crate::methods::walks::Walk;
-use crate::methods::{Goal, Guards};
+use crate::scheduler::{Goal, Guards};
 use crate::sets::{Cursor, Direction, EventsId, Set};
+use crate::techniques::simulation::Walk;
 
 /// Configurations from which a state accepts by one rule, and then also those that get there by staying in it.
 struct Layer {

@@ -11,18 +11,20 @@ mod space;
 mod summary;
 
 use self::space::Space;
-use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context, Question, listing};
 use crate::base::limits::Limited;
 use crate::explore::Shape;
-
-use crate::sets::Backend;
+use crate::scheduler::{Agenda, Context, Method, Need, Procedure, Profile, Prospect, Question, Turn};
 
 /// The recursion is as deep as the net has places.
 const MAX_PLACES: usize = 20_000;
 
+pub(super) const PROFILE: Profile = Profile {
+    needs: &[Need::Diagrams, Need::LargeGraph],
+    ..Profile::new(Method::Saturation, |_| Box::new(Saturation::default()))
+};
+
 #[derive(Default)]
-pub(super) struct Saturation<'n> {
+struct Saturation<'n> {
     space: Option<Space<'n>>,
 }
 
@@ -33,8 +35,7 @@ impl<'n> Procedure<'n> for Saturation<'n> {
         let is_suitable = |question: &Question| {
             !matches!(question, Question::Graph | Question::ReachableSets | Question::PilesUp)
         };
-        let is_allowed = context.options.backend == Backend::Diagrams && net.places.len() <= MAX_PLACES;
-        if !is_allowed || is_endless || listing::is_small(context) || !agenda.has_open(is_suitable) {
+        if net.places.len() > MAX_PLACES || is_endless || !agenda.has_open(is_suitable) {
             return Ok(Prospect::Exhausted);
         }
 
@@ -48,7 +49,7 @@ impl<'n> Procedure<'n> for Saturation<'n> {
         questions::answer(context, agenda, space)?;
         // A map that may be small enough to list waits for that.
         let is_waiting = agenda.has_open(|question| matches!(question, Question::Map(_)))
-            && listing::may_list_map(context, 0);
+            && questions::may_list_map(context, 0);
         Ok(if is_waiting { Prospect::Unfinished } else { Prospect::Exhausted })
     }
 

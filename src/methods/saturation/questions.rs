@@ -5,10 +5,10 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::number::Number;
 use crate::base::outcome::Outcome;
 use crate::checker::{Initially, StateId};
-use crate::methods::walks::{self, Walk};
-use crate::methods::{Agenda, Context, Evidence, Goal, Guards, Question, QuestionId, Sequel, Size, listing};
 use crate::model::{PlaceId, TransitionId};
+use crate::scheduler::{Agenda, Context, Evidence, Goal, Guards, Method, Question, QuestionId, Sequel, Size};
 use crate::sets::{Direction, Set};
+use crate::techniques::simulation::{self, Walk};
 
 /// A condition with more alternatives helps nobody.
 const MAX_ALTERNATIVES: usize = 64;
@@ -30,7 +30,7 @@ pub(super) fn answer(context: &mut Context<'_>, agenda: &mut Agenda, space: &mut
             Question::Holds(formula, initially) => {
                 holds(context, space, formula, initially, agenda.wants_run(id))?
             }
-            Question::Map(formula) if !listing::may_list_map(context, reachable_markings(space)?) => {
+            Question::Map(formula) if !may_list_map(context, reachable_markings(space)?) => {
                 let truth = space.truth(&mut context.checker.logic, formula)?;
                 (Outcome::Holds, Evidence::Map(space.summary(truth)?))
             }
@@ -101,7 +101,7 @@ fn reaches(
     }
     let last = if let Goal::Fires(transition) = goal { Some(*transition) } else { None };
     let walk = if wants_run { traced(context, || space.walk_to(meeting, last).map(Some))? } else { None };
-    Ok((Outcome::Holds, walk.map_or(Ok(Evidence::None), |walk| walks::reaching(context, walk, goal))?))
+    Ok((Outcome::Holds, walk.map_or(Ok(Evidence::None), |walk| simulation::reaching(context, walk, goal))?))
 }
 
 fn always_finishes(
@@ -118,7 +118,7 @@ fn always_finishes(
     let Some(walk) = walk else { return Ok((Outcome::Fails, Evidence::None)) };
     let budget = context.budget.clone();
     budget.beyond_ceiling(|| {
-        let mut found = walks::getting_stuck(context, walk)?;
+        let mut found = simulation::getting_stuck(context, walk)?;
         let marking = found.run.end().marking;
         let places: Vec<PlaceId> = space.net.place_ids().collect();
         let (stuck, occurring) =
@@ -194,4 +194,13 @@ fn size_with_guards(space: &mut Space<'_>) -> Limited<Size> {
     }
     let reachable = space.reachable()?;
     Ok(Size { markings: space.count_markings(reachable)?, edges })
+}
+
+/// A map with more markings is summarised, unless the user has raised the limit on markings.
+const MOST_ROWS: usize = 200_000;
+
+/// Whether the map may still get one row per marking, of which there are `at_least` so many.
+pub(super) fn may_list_map(context: &Context<'_>, at_least: usize) -> bool {
+    let most = MOST_ROWS.max(context.options.max_markings.unwrap_or(0));
+    context.options.allows(Method::Listing) && context.graphs.found_so_far().max(at_least) <= most
 }

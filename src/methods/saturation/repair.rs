@@ -5,10 +5,10 @@
 
 use super::space::Space;
 use crate::base::limits::Limited;
-use crate::methods::synthesis::{Split, no_start};
-use crate::methods::{Evidence, Goal, Prescription, RunDifference};
 use crate::model::{Formula, PlaceId, Time, TransitionId};
+use crate::scheduler::{Evidence, Goal, Prescription, RunDifference};
 use crate::sets::{Direction, EventsId, MoveId, Set};
+use crate::techniques::synthesis::{Split, no_start};
 
 const MOST_ROUNDS: usize = 16;
 
@@ -86,7 +86,7 @@ impl Space<'_> {
     /// The firings from `kept` that `step` allows and that stay `safe`, and the others, as a guard would see them.
     fn split(&mut self, transition: TransitionId, step: MoveId, kept: Set, safe: Set) -> Limited<Split> {
         let own = self.net.transition(transition);
-        let tokens_only = self.events_of(vec![transition], crate::methods::Guards::Ignored)?;
+        let tokens_only = self.events_of(vec![transition], crate::scheduler::Guards::Ignored)?;
         let after = self.engine.diagrams()?.image_under(tokens_only, transition, Direction::Forward, kept)?;
         let (whole, allowed) = (
             self.engine.transition_move(transition).map(|id| self.engine.get(id).relation)?,

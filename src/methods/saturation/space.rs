@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use crate::base::limits::{Limited, Stop};
 use crate::checker::{StateId, initial_values};
-use crate::methods::walks::{Choice, Walk};
-use crate::methods::{Context, Goal, Guards};
 use crate::model::{Configuration, Marking, Net, PlaceId, Slot, Time, TransitionId, Value};
+use crate::scheduler::{Context, Goal, Guards};
 use crate::sets::{Cursor, Direction, Engine, EventsId, Move, Replacement, Set, Universe};
+use crate::techniques::simulation::{Choice, Walk};
 
 pub(super) struct Space<'n> {
     pub(super) engine: Engine<'n>,

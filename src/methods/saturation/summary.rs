@@ -4,8 +4,8 @@ use super::space::Space;
 use crate::base::limits::{Expressible, Limited};
 use crate::base::number::Number;
 use crate::checker::Extent;
-use crate::methods::{ConfigurationMap, MapRow};
 use crate::model::{Marking, PlaceId, Time, Value};
+use crate::scheduler::{ConfigurationMap, MapRow};
 use crate::sets::Set;
 
 const MOST_ROWS: usize = 1000;

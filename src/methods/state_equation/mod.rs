@@ -6,30 +6,31 @@
 //! would exceed. That is checked in whole numbers, so no answer rests on floating point. A trap is a set of places
 //! that never loses its last token, and cuts off further solutions (Esparza and Melzer, 2000).
 
-mod dual;
-mod hopeless;
-mod primal;
 mod traps;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-pub(super) use self::hopeless::without_hopeless;
-use self::primal::Solution;
-use super::context::Lead;
-use super::method::{Procedure, Prospect, Turn};
-use super::structure::Neighbours;
-use super::{Agenda, Context, Evidence, Invariant, Question, QuestionId};
 use crate::base::limits::{Budget, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::{Inequality, Marking, Net, TokenCondition};
+use crate::scheduler::structure::Neighbours;
+use crate::scheduler::{
+    Agenda, Context, Evidence, Invariant, Lead, Method, Procedure, Profile, Prospect, Question, QuestionId,
+    Turn,
+};
+use crate::techniques::marking_equation::primal::Solution;
+use crate::techniques::marking_equation::{dual, primal};
 
 /// Splits on a number of tokens that is not whole, inside one another.
 const MOST_SPLITS: usize = 4;
 
+pub(super) const PROFILE: Profile =
+    Profile::new(Method::StateEquation, |_| Box::new(StateEquation::default()));
+
 #[derive(Default)]
-pub(super) struct StateEquation {
+struct StateEquation {
     /// No firings at all.
     start: Option<Solution>,
     /// The questions of this request for which it can do no more.

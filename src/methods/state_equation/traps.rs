@@ -1,9 +1,9 @@
 //! Sets of places that every transition which takes from them also gives to.
 
-use super::primal::TOLERANCE;
 use crate::base::limits::{Budget, Limited};
-use crate::methods::structure::Neighbours;
 use crate::model::{Inequality, Marking, Net, PlaceId};
+use crate::scheduler::structure::Neighbours;
+use crate::techniques::marking_equation::primal::TOLERANCE;
 
 /// That some trap stays marked, if `tokens` leave one empty that the start marks.
 pub(super) fn emptied(

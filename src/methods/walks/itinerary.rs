@@ -9,9 +9,9 @@ use fixedbitset::FixedBitSet;
 
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
-use crate::methods::Context;
-use crate::methods::structure::Landmarks;
 use crate::model::{Formula, Marking, Net, Slot, Time, TransitionId, Value, VariableId};
+use crate::scheduler::Context;
+use crate::scheduler::structure::Landmarks;
 use crate::sets::{Direction, Engine, Move, MoveId, Replacement, Set};
 
 /// Writers that one itinerary may add.

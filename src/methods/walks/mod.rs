@@ -1,17 +1,14 @@
 //! Random and guided runs with concrete values.
 //!
 //! Each step is taken by evaluating the guard, so whatever a walk reaches is reachable. A case counts as stuck
-//! if nothing can fire, which the sets confirm, or by the test of [`super::stuck`]. Walks never show that
+//! if nothing can fire, which the sets confirm, or by the test of [`crate::techniques::simulation::stuck`]. Walks never show that
 //! something cannot happen. The seed is fixed, so the same input gives the same runs.
 
 mod guide;
 mod itinerary;
 mod observer;
-mod shorten;
 mod steering;
 mod values;
-mod walker;
-mod witness;
 
 use crate::checker::initial_values;
 use crate::sets::Set;
@@ -23,14 +20,12 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use self::observer::{Ending, Observer};
 use self::steering::{Compass, Steering};
 use self::values::{Pick, ValuePicker};
-use self::walker::Walker;
-pub(super) use self::walker::{Choice, Walk};
-pub(super) use self::witness::{getting_stuck, reaching};
-use super::method::{Procedure, Prospect, Turn};
-use super::{Agenda, Context, listing};
 use crate::base::limits::Limited;
 use crate::explore::Shape;
 use crate::model::{Firing, TransitionId};
+use crate::scheduler::{Agenda, Context, Method, Need, Procedure, Profile, Prospect, Turn};
+use crate::techniques::simulation::Choice;
+use crate::techniques::simulation::walker::Walker;
 
 const SEED: u64 = 2022;
 /// Before the sets are asked for initial values that meet the assumptions.
@@ -65,16 +60,22 @@ const HABITS: [Habit; 8] = [
     Habit::Guided,
 ];
 
-#[derive(Default)]
-pub(super) struct Walks<'n> {
+pub(super) const PROFILE: Profile = Profile {
+    needs: &[Need::AnyWitness],
+    is_incomplete: true,
+    // Another seed, so that it does not repeat the first round.
+    on_second_core: Some(|_| Box::new(Walks::with_seed(SEED + 1))),
+    ..Profile::new(Method::Walks, |_| Box::new(Walks::with_seed(SEED)))
+};
+
+struct Walks<'n> {
     seed: u64,
     state: Option<Box<State<'n>>>,
 }
 
 impl Walks<'_> {
-    /// Walks that do not repeat those of the default.
-    pub(super) fn others() -> Self {
-        Self { seed: 1, state: None }
+    fn with_seed(seed: u64) -> Self {
+        Self { seed, state: None }
     }
 }
 
@@ -91,16 +92,16 @@ struct State<'n> {
 
 impl<'n> Procedure<'n> for Walks<'n> {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
-        if agenda.refuses_examples || !agenda.has_open(Observer::can_answer) {
+        if !agenda.has_open(Observer::can_answer) {
             return Ok(Prospect::Exhausted);
         }
-        let state = self.state.get_or_insert_with(|| Box::new(State::new(context, SEED + self.seed)));
+        let state = self.state.get_or_insert_with(|| Box::new(State::new(context, self.seed)));
         let mut observer = Observer::new(context, agenda, &mut state.walker, &mut state.picker);
         // What is left of the allowance goes to shortening.
         let end = context.budget.work().saturating_add(turn.allowance.min(1 << 40) / 8 * 7);
         // On a large net with data, going on after the verdict spares the provers much that is reachable.
         let is_unbounded = context.graphs.shape() == Some(Shape::Unbounded);
-        let goes_on = turn.is_first && context.has_values() && !is_unbounded && !listing::is_small(context);
+        let goes_on = turn.is_first && context.has_values() && !is_unbounded && !context.has_small_graph();
         let mut seen = FxHashSet::default();
         let mut repeats = 0;
         while context.budget.work() < end {
@@ -124,7 +125,7 @@ impl<'n> Procedure<'n> for Walks<'n> {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.has_values() && !listing::is_small(context) { 16 } else { 6 }
+        if context.has_values() && !context.has_small_graph() { 16 } else { 6 }
     }
 }
 

@@ -1,13 +1,13 @@
 //! Watching a walk for whatever answers an open question.
 
 use super::values::ValuePicker;
-use super::walker::{Walk, Walker};
-use super::witness::{getting_stuck, reaching};
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
-use crate::methods::stuck::StuckTest;
-use crate::methods::{Agenda, Context, Evidence, Goal, Question, QuestionId, Sequel};
 use crate::model::Census;
+use crate::scheduler::{Agenda, Context, Evidence, Goal, Question, QuestionId, Sequel};
+use crate::techniques::simulation::stuck::StuckTest;
+use crate::techniques::simulation::walker::{Walk, Walker};
+use crate::techniques::simulation::witness::{getting_stuck, reaching};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {

@@ -9,9 +9,8 @@ use super::guide::{FAR, Guide, distances_to};
 use super::itinerary::{self, Itinerary};
 use super::values::Wishes;
 use crate::base::limits::{Expressible, Limited};
-use crate::methods::context::Lead;
-use crate::methods::{Agenda, Context, Goal, Question, QuestionId};
 use crate::model::{Formula, Marking, Net, Time, TokenCondition, TransitionId};
+use crate::scheduler::{Agenda, Context, Goal, Lead, Question, QuestionId};
 use crate::sets::Set;
 
 /// Entries that the cached distances may have together.

@@ -4,11 +4,11 @@ use fastrand::Rng;
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
-use super::walker::Writing;
 use crate::base::limits::{Expressible, Limited};
 use crate::base::number::Number;
 use crate::model::{Firing, Formula, Net, Part, Sort, Sum, Time, TransitionId, Value, VariableId};
 use crate::sets::Engine;
+use crate::techniques::simulation::walker::Writing;
 
 /// Guesses for one variable, before the sets are asked.
 const GUESSES: usize = 10;

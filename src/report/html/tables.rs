@@ -7,8 +7,8 @@ use crate::base::limits::Budget;
 use crate::base::note::NoteCode;
 use crate::base::text::printable;
 use crate::checker::Runs;
-use crate::methods::Options;
 use crate::model::Net;
+use crate::scheduler::Options;
 
 const MAX_ROWS: usize = 2000;
 const ROWS_PER_PAGE: usize = 15;

@@ -49,7 +49,7 @@ pub(in crate::report) fn info(info: &Info<'_>, layout: &Layout) -> String {
     page.gap();
     let guarded = net.transitions.iter().filter(|own| own.guard != Formula::TRUE).count();
     let silent = net.transitions.iter().filter(|own| own.silent).count();
-    let size = |size: &crate::methods::Size| {
+    let size = |size: &crate::scheduler::Size| {
         let plural = |count: &crate::base::number::Number| if count.is_one() { "" } else { "s" };
         format!(
             "{} marking{}, {} edge{}",

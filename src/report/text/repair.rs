@@ -6,9 +6,9 @@ use crate::analysis::{
 };
 use crate::base::outcome::Outcome;
 use crate::base::text::{abridged, counted, listed, shortened};
-use crate::methods::RunDifference;
 use crate::model::{Formula, Net, TransitionId};
 use crate::report::wording::{Story, change_phrase, transition_name};
+use crate::scheduler::RunDifference;
 
 pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
     let net = &repair.net;

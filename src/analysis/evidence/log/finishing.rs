@@ -9,9 +9,10 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::checker::{Bounds, Reachability, Tracking};
 use crate::explore::{CutOff, Effort, Focus, Vertex};
-use crate::methods::{Context, Evidence, Question, Scheduler, can_finish};
 use crate::model::{Formula, Marking, Time, VariableId};
+use crate::scheduler::{Context, Evidence, Question, Scheduler};
 use crate::sets::{Replacement, Set};
+use crate::techniques::can_finish;
 
 /// The work for the whole graph, and for a reduced one from one marking.
 const WORK: u64 = 4_000_000;

@@ -13,11 +13,10 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Cancellation, Limited, Stop, with_deep_stack};
 use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
-use crate::logs::EventLog;
-use crate::logs::{Case, memory};
-use crate::methods::{Context, Options, Scheduler};
+use crate::logs::{Case, EventLog, memory};
+use crate::methods::side_scheduler;
 use crate::model::{Formula, Marking, Net, Time, Value, VariableId};
-use crate::sets::Scope;
+use crate::scheduler::{Options, Scheduler};
 
 /// Cases go from the thread that reads to the one that replays in batches of about so many bytes.
 const BATCH_BYTES: usize = 128 << 10;
@@ -176,9 +175,8 @@ fn replay_all(
     cases: impl Iterator<Item = Case>,
     results: &mut Vec<ReplayedCase>,
 ) -> Result<(), Error> {
-    let options = Options { trace: None, ..options.clone() };
     let budget = std::rc::Rc::new(options.budget());
-    let mut scheduler = Scheduler::new(Context::new(net, Scope::Reachable, &options, &budget)?);
+    let mut scheduler = side_scheduler(net, options, &budget)?;
     let mut matcher = Matcher::new(net, net.initial_marking()?);
     let mut finishing = Finishing::new(always_finishes);
     let mut held_bytes = 0;

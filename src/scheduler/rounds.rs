@@ -1,0 +1,392 @@
+//! The one loop that gives the methods growing allowances in turn, cheapest first, so that none can starve another.
+//!
+//! Allowances count work and not time, so the same input gives the same answers.
+
+use std::rc::Rc;
+use std::thread::Scope;
+use std::time::{Duration, Instant};
+
+use super::agenda::Tally;
+use super::second_core::SecondCore;
+use super::standing::{Course, Standing};
+use super::{
+    Agenda, Context, Evidence, Goal, Lead, Method, Options, Portfolio, Procedure, Profile, Prospect,
+    Question, QuestionId, Role, SMALL, Solver, TraceEntry, Turn,
+};
+use crate::base::error::Error;
+use crate::base::limits::{Budget, Limited, Stop};
+use crate::base::outcome::Outcome;
+use crate::explore::{Effort, Shape};
+use crate::model::{Net, Run};
+use crate::sets::{self, Backend};
+
+/// The allowance of the first round: this much, and more for each part of the net.
+const FIRST_ALLOWANCE: u64 = 40_000;
+const ALLOWANCE_PER_SIZE: u64 = 40;
+/// What the other questions get once the verdict is settled, in first allowances, besides as much as it took.
+const POST_VERDICT_FACTOR: u64 = 16;
+const POST_VERDICT_FACTOR_WITH_VALUES: u64 = 64;
+const POST_VERDICT_FACTOR_IF_SMALL: u64 = 512;
+const SECOND_OPINION: u64 = 2;
+const EXPLANATION_FACTOR: u64 = 4;
+/// The work for a map or for the rows of a template. Where an iteration may never end, more rarely helps.
+const DETAIL_WORK: u64 = 60_000_000;
+const DETAIL_WORK_IF_UNBOUNDED: u64 = 6_000_000;
+const DETAIL_WORK_WITH_ARITHMETIC: u64 = 2_000_000;
+/// More for each marking that the user has allowed.
+const DETAIL_WORK_PER_MARKING: u64 = 300;
+
+/// From this round on, one method has a thread of its own. Before, it would cost more than it brings.
+const FIRST_ROUND_ON_TWO_CORES: usize = 1;
+
+/// A method that takes turns, with what it keeps between them.
+struct ActiveMethod<'n> {
+    profile: &'static Profile,
+    procedure: Box<dyn Procedure<'n> + 'n>,
+}
+
+pub(crate) struct Scheduler<'n> {
+    pub(crate) context: Context<'n>,
+    portfolio: &'static Portfolio,
+    /// In the order of their turns.
+    methods: Vec<ActiveMethod<'n>>,
+    first_allowance: u64,
+    /// The work that was done before the current request.
+    earlier_work: u64,
+}
+
+impl<'n> Scheduler<'n> {
+    pub(crate) fn new(
+        portfolio: &'static Portfolio,
+        net: &'n Net,
+        scope: sets::Scope,
+        options: &Options,
+        budget: &Rc<Budget>,
+    ) -> Result<Self, Error> {
+        Ok(Self::in_context(portfolio, Context::new(net, scope, options, budget)?))
+    }
+
+    fn in_context(portfolio: &'static Portfolio, context: Context<'n>) -> Self {
+        let admitted = portfolio.in_turns.iter().filter(|profile| profile.is_admitted(&context));
+        let methods =
+            admitted.map(|profile| ActiveMethod { profile, procedure: (profile.new)(&context) }).collect();
+        let first_allowance = FIRST_ALLOWANCE + ALLOWANCE_PER_SIZE * context.net.size();
+        Self { earlier_work: context.budget.work(), context, portfolio, methods, first_allowance }
+    }
+
+    /// Frees what only the previous request needed.
+    pub(crate) fn begin_request(&mut self) {
+        self.forget_limits();
+        self.context.checker.forget_maps();
+        self.earlier_work = self.context.budget.work();
+    }
+
+    /// Forgets the limits that earlier requests have met. A failed cross-check is never forgotten.
+    pub(crate) fn forget_limits(&mut self) {
+        self.context.stops.retain(|stop| matches!(stop, Stop::Internal(_)));
+        self.context.obstacle = None;
+    }
+
+    /// The work that anything may take on which no verdict depends.
+    pub(crate) fn post_verdict_budget(&self) -> u64 {
+        // On a small graph, users expect every answer.
+        let may_be_small =
+            self.context.graphs.found_so_far() <= SMALL && !self.context.structure.has_feedback();
+        let factor = if may_be_small {
+            POST_VERDICT_FACTOR_IF_SMALL
+        } else if self.context.has_values() {
+            POST_VERDICT_FACTOR_WITH_VALUES
+        } else {
+            POST_VERDICT_FACTOR
+        };
+        factor * self.first_allowance
+    }
+
+    /// The work for the runs and conditions that explain a verdict. They often cost a multiple of the verdict itself.
+    pub(crate) fn explanation_budget(&self) -> u64 {
+        self.post_verdict_budget() + EXPLANATION_FACTOR * self.request_work()
+    }
+
+    /// The work that the current request has taken so far.
+    pub(crate) fn request_work(&self) -> u64 {
+        self.context.budget.work() - self.earlier_work
+    }
+
+    /// The work for details that the user has asked for, and on which no verdict depends.
+    pub(crate) fn detail_budget(&self) -> u64 {
+        let Context { options, graphs, .. } = &self.context;
+        let work = match graphs.shape() {
+            Some(Shape::Unbounded) => DETAIL_WORK_IF_UNBOUNDED,
+            _ if self.context.has_arithmetic() => DETAIL_WORK_WITH_ARITHMETIC,
+            _ => DETAIL_WORK,
+        };
+        DETAIL_WORK_PER_MARKING.saturating_mul(options.max_markings.unwrap_or(0) as u64).saturating_add(work)
+    }
+
+    /// Runs a task on which no verdict depends. `None` if it takes more than `work` or meets a limit, which is noted.
+    pub(crate) fn optional<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> Limited<T>) -> Option<T> {
+        let result = self.context.budget.clone().within(work, || task(self));
+        result.and_then(|value| value.ok_or(Stop::Allowance)).map_err(|stop| self.context.met(stop)).ok()
+    }
+
+    fn budget_for_extras(&self, agenda: &Agenda) -> u64 {
+        self.post_verdict_budget().max(if agenda.wants_details { self.detail_budget() } else { 0 })
+    }
+
+    /// Answers as many questions as can be. The context keeps the reason for those that stay open.
+    pub(crate) fn settle(&mut self, agenda: &mut Agenda) {
+        if let Err(stop) = std::thread::scope(|threads| self.rounds(agenda, Some(threads))) {
+            self.context.met(stop);
+        }
+        if self.context.is_compromised() {
+            agenda.withhold();
+        }
+        agenda.brake = None;
+    }
+
+    /// The outcome of a single question that gets the full effort, and its evidence.
+    pub(crate) fn request(&mut self, question: Question, most_effort: Effort) -> Evidence {
+        let mut agenda = Agenda::new();
+        agenda.most_effort = most_effort;
+        let id = agenda.ask(question, Role::Requested);
+        self.settle(&mut agenda);
+        agenda.take_evidence(id)
+    }
+
+    /// The evidence for an answer. On a small net, an example gives way to a shortest run if that is cheap.
+    pub(crate) fn evidence(&mut self, agenda: &mut Agenda, id: QuestionId) -> Evidence {
+        let evidence = agenda.take_evidence(id);
+        // The guards may leave few of an unbounded net's markings.
+        let may_be_small = self.context.graphs.shape() == Some(Shape::Unbounded) && self.context.has_values();
+        if !evidence.is_example() || !(may_be_small || self.context.has_small_graph()) {
+            return evidence;
+        }
+        let mut again = Agenda::new();
+        again.refuses_examples = true;
+        let own = again.ask_for_run(agenda.question(id).clone(), Role::Extra);
+        // Where loops compute, an exact iteration that has not ended by now is unlikely to.
+        let work = if may_be_small || self.context.structure.has_feedback() {
+            SECOND_OPINION * self.first_allowance
+        } else {
+            self.post_verdict_budget() / 4
+        };
+        let stops = self.context.stops.len();
+        let result = self.context.budget.clone().within(work, || self.rounds(&mut again, None));
+        self.context.stops.truncate(stops);
+        if let Err(stop @ Stop::Internal(_)) = result {
+            self.context.met(stop);
+        }
+        self.confirm(again.outcome(own), agenda.outcome(id));
+        if self.context.is_compromised() {
+            agenda.withhold();
+            return Evidence::None;
+        }
+        match again.take_evidence(own) {
+            Evidence::None => evidence,
+            better => better,
+        }
+    }
+
+    /// Withholds all further answers if two outcomes of one question contradict each other.
+    pub(crate) fn confirm(&mut self, outcome: Outcome, other: Outcome) {
+        if outcome.is_known() && other == outcome.negated() {
+            self.context.met(Stop::disagreement());
+        }
+    }
+
+    fn rounds<'s>(&mut self, agenda: &mut Agenda, threads: Option<&'s Scope<'s, '_>>) -> Limited<()>
+    where
+        'n: 's,
+    {
+        let budget = self.context.budget.clone();
+        // They are about the questions of another agenda.
+        self.context.facts.leads.retain(|lead| !matches!(lead, Lead::Counts(..)));
+        let mut course = Course {
+            standings: vec![Standing::FIRST; self.methods.len()],
+            round: 0,
+            allowance: self.first_allowance,
+            started: budget.work(),
+            end: None,
+        };
+        let parallel = self.methods.iter().position(|method| method.profile.on_second_core.is_some());
+        let mut second_core = None;
+        let mut last_round = 0;
+        self.draw_conclusions(agenda)?;
+        while course.is_worth_a_round() && !agenda.is_complete() {
+            if course.end.is_some_and(|end| budget.work() >= end) {
+                return Err(Stop::Allowance);
+            }
+            let begun = budget.work();
+            let parallel = parallel.filter(|&index| course.standings[index].prospect != Prospect::Exhausted);
+            if course.round == FIRST_ROUND_ON_TWO_CORES
+                && let Some(index) = parallel
+                && self.context.options.backend == Backend::Diagrams
+                && let Some(threads) = threads
+            {
+                second_core = SecondCore::start(threads, &self.context, self.methods[index].profile)?;
+            }
+            let beside = second_core.as_ref().zip(parallel);
+            if let Some((second_core, index)) = beside {
+                let turn = self.turn(index, agenda, &mut course, last_round);
+                second_core.assign(&self.context, agenda, turn);
+            }
+            for index in (0..self.methods.len()).filter(|&index| beside.is_none_or(|own| own.1 != index)) {
+                if course.standings[index].prospect != Prospect::Exhausted && !agenda.is_complete() {
+                    let turn = self.turn(index, agenda, &mut course, 0);
+                    if turn.allowance > 0 {
+                        self.take_turn(index, agenda, turn, &mut course)?;
+                    }
+                }
+            }
+            last_round = budget.work() - begun;
+            if let Some((second_core, index)) = beside.filter(|_| !agenda.is_complete()) {
+                agenda.brake = None;
+                let before = agenda.tally();
+                let report = second_core.collect(agenda)?;
+                budget.charge(report.work.saturating_sub(last_round) as usize);
+                budget.time_left()?;
+                self.record(self.methods[index].profile.method, agenda, report.time, report.work);
+                self.review(index, agenda, &mut course, report.prospect, before)?;
+            }
+            course.round += 1;
+            course.allowance = course.allowance.saturating_mul(2);
+        }
+        Ok(())
+    }
+
+    /// The next turn of a method, with an allowance of `at_least` so much.
+    fn turn(&self, index: usize, agenda: &mut Agenda, course: &mut Course, at_least: u64) -> Turn {
+        let budget = &self.context.budget;
+        let standing = course.standings[index];
+        let share =
+            course.allowance.saturating_mul(self.methods[index].procedure.weight(&self.context, agenda)) / 4;
+        let mut allowance = standing.allowance(share, course.round, &course.standings).max(at_least);
+        let post_verdict_budget =
+            self.budget_for_extras(agenda).saturating_add(budget.work() - course.started);
+        if !agenda.is_pressing() {
+            let end = *course.end.get_or_insert(budget.work().saturating_add(post_verdict_budget));
+            let left = end.saturating_sub(budget.work());
+            // Each method gets a first turn, however large the share of those before it is.
+            allowance = allowance.min(if course.round == 0 { left / 2 } else { left });
+        } else if course.round > 0 && course.is_alone(index) {
+            allowance = u64::MAX;
+        }
+        agenda.brake = Some((budget.clone(), post_verdict_budget));
+        Turn { effort: standing.effort, allowance, is_first: course.round == 0, solver: self.portfolio }
+    }
+
+    fn take_turn(
+        &mut self,
+        index: usize,
+        agenda: &mut Agenda,
+        turn: Turn,
+        course: &mut Course,
+    ) -> Limited<()> {
+        let budget = self.context.budget.clone();
+        let (clock, work, before) = (Instant::now(), budget.work(), agenda.tally());
+        let ActiveMethod { profile, procedure } = &mut self.methods[index];
+        let method = profile.method;
+        let result = profile.run_turn(procedure.as_mut(), &mut self.context, agenda, turn);
+        self.record(method, agenda, clock.elapsed(), budget.work() - work);
+        self.review(index, agenda, course, result, before)
+    }
+
+    /// Draws the consequences of a turn.
+    fn review(
+        &mut self,
+        index: usize,
+        agenda: &mut Agenda,
+        course: &mut Course,
+        result: Limited<Prospect>,
+        before: Tally,
+    ) -> Limited<()> {
+        agenda.check_agreement()?;
+        let standing = &mut course.standings[index];
+        standing.prospect = match result {
+            Ok(Prospect::Promising) if standing.effort >= agenda.most_effort => Prospect::Exhausted,
+            Ok(Prospect::Promising) => {
+                standing.effort = standing.effort.next();
+                Prospect::Promising
+            }
+            Ok(prospect) => prospect,
+            Err(Stop::Allowance) if self.context.budget.is_spent() => return Err(Stop::Allowance),
+            Err(Stop::Allowance) if self.methods[index].profile.is_incomplete => Prospect::Speculative,
+            Err(Stop::Allowance) => Prospect::Unfinished,
+            Err(stop @ (Stop::Time(_) | Stop::Cancelled | Stop::Internal(_))) => return Err(stop),
+            Err(stop) => {
+                self.context.met(stop);
+                Prospect::Exhausted
+            }
+        };
+        let now = agenda.tally();
+        if now.answered > before.answered {
+            standing.answered_in = Some(course.round);
+            self.draw_conclusions(agenda)?;
+            // The work after the verdict goes on for as long as it brings answers.
+            if let Some(end) = &mut course.end {
+                *end = (*end).max(self.context.budget.work().saturating_add(self.budget_for_extras(agenda)));
+            }
+        }
+        if now.asked > before.asked {
+            for standing in
+                course.standings.iter_mut().filter(|standing| standing.prospect == Prospect::Exhausted)
+            {
+                standing.prospect = Prospect::Unfinished;
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_conclusions(&mut self, agenda: &mut Agenda) -> Limited<()> {
+        let inference = &self.portfolio.after_answers;
+        if agenda.is_complete() || !self.context.options.allows(inference.method) {
+            return Ok(());
+        }
+        let (clock, work) = (Instant::now(), self.context.budget.work());
+        agenda.brake = None;
+        let result = (inference.conclude)(&mut self.context, agenda);
+        self.record(inference.method, agenda, clock.elapsed(), self.context.budget.work() - work);
+        agenda.check_agreement().and(result)
+    }
+
+    /// Keeps the new answers as facts and in the trace.
+    fn record(&mut self, method: Method, agenda: &mut Agenda, time: Duration, work: u64) {
+        let fresh = std::mem::take(&mut agenda.fresh);
+        for &id in &fresh {
+            let fact = match agenda.question(id) {
+                Question::Reaches(Goal::Fires(transition)) => {
+                    &mut self.context.facts.fires[transition.index()]
+                }
+                Question::AlwaysFinishes => &mut self.context.facts.always_finishes,
+                _ => continue,
+            };
+            // An earlier request may have had the same question.
+            let earlier = std::mem::replace(fact, agenda.outcome(id));
+            agenda.answer(id, earlier);
+        }
+        if let Some(trace) = &self.context.options.trace
+            && (work > 0 || !fresh.is_empty())
+        {
+            let told = |&id: &QuestionId| {
+                format!(
+                    "{} ({})",
+                    agenda.question(id).describe(self.context.net),
+                    agenda.outcome(id).as_str()
+                )
+            };
+            trace.add(TraceEntry { method, work, time, settled: fresh.iter().map(told).collect() });
+        }
+    }
+}
+
+impl Solver for Portfolio {
+    fn reaches(&'static self, context: Context<'_>, goal: Goal) -> Limited<(Outcome, Option<Run>)> {
+        let mut scheduler = Scheduler::in_context(self, context);
+        let mut agenda = Agenda::new();
+        let id = agenda.ask_for_run(Question::Reaches(goal), Role::Requested);
+        scheduler.rounds(&mut agenda, None)?;
+        let Context { engine, budget, .. } = &mut scheduler.context;
+        let run = budget.beyond_ceiling(|| agenda.take_evidence(id).into_run(engine))?;
+        Ok((agenda.outcome(id), run))
+    }
+}

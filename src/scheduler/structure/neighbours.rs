@@ -1,0 +1,67 @@
+//! The transitions around each place and variable.
+
+use crate::base::outcome::Outcome;
+use crate::model::{Marking, Net, TransitionId};
+
+pub(crate) struct Neighbours {
+    /// Per place, the transitions that need tokens on it.
+    pub(crate) consumers: Vec<Vec<TransitionId>>,
+    /// Per place, those that leave more tokens on it than they take.
+    pub(crate) producers: Vec<Vec<TransitionId>>,
+    /// Per variable.
+    pub(crate) writers: Vec<Vec<TransitionId>>,
+    /// See [`in_causal_order`].
+    pub(crate) causal_order: Vec<TransitionId>,
+}
+
+impl Neighbours {
+    pub(super) fn new(net: &Net, start: &Marking) -> Self {
+        let mut consumers = vec![Vec::new(); net.places.len()];
+        let mut producers = vec![Vec::new(); net.places.len()];
+        let mut writers = vec![Vec::new(); net.variables.len()];
+        for (id, own) in net.transition_ids().zip(&net.transitions) {
+            for place in own.arcs.inputs.places() {
+                consumers[place.index()].push(id);
+            }
+            for &(place, weight) in own.arcs.outputs.entries() {
+                if weight > own.arcs.inputs.tokens(place) {
+                    producers[place.index()].push(id);
+                }
+            }
+            for variable in &own.writes {
+                writers[variable.index()].push(id);
+            }
+        }
+        let causal_order = in_causal_order(net, start, &vec![Outcome::Unknown; net.transitions.len()]);
+        Self { consumers, producers, writers, causal_order }
+    }
+}
+
+/// The transitions whose input places can be marked at all without the dead ones, each after those that mark them.
+pub(crate) fn in_causal_order(net: &Net, start: &Marking, fires: &[Outcome]) -> Vec<TransitionId> {
+    let mut waiting = vec![smallvec::SmallVec::<[TransitionId; 4]>::new(); net.places.len()];
+    let mut missing = vec![0_usize; net.transitions.len()];
+    for id in net.transition_ids() {
+        for place in net.transition(id).arcs.inputs.places().filter(|&place| start.tokens(place) == 0) {
+            waiting[place.index()].push(id);
+            missing[id.index()] += 1;
+        }
+    }
+    let mut order: Vec<TransitionId> = net.transition_ids().filter(|id| missing[id.index()] == 0).collect();
+    let mut done = 0;
+    while let Some(&id) = order.get(done) {
+        done += 1;
+        if fires[id.index()] == Outcome::Fails {
+            continue;
+        }
+        for place in net.transition(id).arcs.outputs.places() {
+            for next in std::mem::take(&mut waiting[place.index()]) {
+                missing[next.index()] -= 1;
+                if missing[next.index()] == 0 {
+                    order.push(next);
+                }
+            }
+        }
+    }
+    order
+}

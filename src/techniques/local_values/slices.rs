@@ -1,0 +1,47 @@
+//! Which variables to follow next, where those so far did not rule a goal out.
+
+use crate::base::limits::Limited;
+use crate::model::{Marking, TransitionId, VariableId};
+use crate::scheduler::Context;
+
+/// `slice` with the variables of the guards that come before `tokens` and speak of it. If that adds none,
+/// also with those that decide what its writers write, and whether they fire.
+pub(crate) fn widened(
+    context: &mut Context<'_>,
+    tokens: &Marking,
+    slice: &[VariableId],
+) -> Limited<Vec<VariableId>> {
+    let net = context.net;
+    let landmarks = context.structure.landmarks(&context.budget)?;
+    let is_followed = |variable: &VariableId| slice.binary_search(variable).is_ok();
+    let with_reads_of = |transitions: &[TransitionId]| {
+        let mut wider: Vec<VariableId> =
+            transitions.iter().flat_map(|&id| &net.transition(id).reads).chain(slice).copied().collect();
+        wider.sort_unstable();
+        wider.dedup();
+        wider
+    };
+    let before = landmarks.listed_before(tokens);
+    let mut telling = before.clone();
+    telling.retain(|&id| net.transition(id).reads.iter().any(is_followed));
+    let neighbours = context.structure.neighbours();
+    let writers: Vec<TransitionId> =
+        slice.iter().flat_map(|variable| &neighbours.writers[variable.index()]).copied().collect();
+    telling.extend(&writers);
+    let mut wider = with_reads_of(&telling);
+    if wider.len() == slice.len() {
+        context.budget.spend(writers.len() * net.transitions.len() / 64)?;
+        let all: Vec<TransitionId> = writers
+            .iter()
+            .flat_map(|&id| landmarks.listed_before(&net.transition(id).arcs.inputs))
+            .chain(before)
+            .collect();
+        telling = all.clone();
+        telling.retain(|&id| net.transition(id).reads.iter().any(is_followed));
+        wider = with_reads_of(&telling);
+        if wider.len() == slice.len() {
+            wider = with_reads_of(&all);
+        }
+    }
+    Ok(wider)
+}

@@ -1,0 +1,100 @@
+//! Farkas' lemma: why some inequalities contradict the state equation, checked in whole numbers.
+
+use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem};
+
+use super::primal::{NOT_NEGATIVE, TOLERANCE, effects, solve};
+use crate::base::limits::{Budget, Limited};
+use crate::model::{Inequality, Marking, Net};
+
+const MAX_DENOMINATOR: u32 = 100_000;
+/// No product with a number of tokens can then overflow.
+const MAX_WEIGHT: f64 = 1e12;
+
+/// An inductive invariant that no marking satisfies together with all that is `assumed`.
+pub(crate) fn invariant_against(
+    net: &Net,
+    start: &Marking,
+    assumed: &[Inequality],
+    budget: &Budget,
+) -> Limited<Option<Inequality>> {
+    // That no place has fewer than no tokens is an assumption like the others.
+    let premises: Vec<Inequality> = net
+        .place_ids()
+        .map(|place| Inequality::at_least([place], 0))
+        .chain(assumed.iter().cloned())
+        .collect();
+    let mut problem = Problem::new(OptimizationDirection::Minimize);
+    let factors: Vec<_> = premises.iter().map(|_| problem.add_var(1.0, NOT_NEGATIVE)).collect();
+    let extra = || assumed.iter().zip(&factors[net.places.len()..]);
+    for arcs in net.transitions.iter().map(|own| &own.arcs) {
+        budget.spend(1 + assumed.len())?;
+        let of_places =
+            effects(arcs).into_iter().map(|(place, effect)| (factors[place.index()], effect as f64));
+        let of_assumed = extra().map(|(own, &factor)| (factor, own.gain(arcs) as f64));
+        problem.add_constraint(row(of_places.chain(of_assumed)), ComparisonOp::Le, 0.0);
+        for place in arcs.resets.places() {
+            let weights = extra().map(|(own, &factor)| (factor, own.weight(place) as f64));
+            problem.add_constraint(
+                row([(factors[place.index()], 1.0)].into_iter().chain(weights)),
+                ComparisonOp::Ge,
+                0.0,
+            );
+        }
+    }
+    let shortfalls = premises
+        .iter()
+        .zip(&factors)
+        .map(|(own, &factor)| (factor, -own.slack(|place| start.tokens(place)) as f64));
+    problem.add_constraint(row(shortfalls), ComparisonOp::Ge, 1.0);
+    let Some(found) = solve(problem, premises.len() + net.transitions.len(), budget)? else {
+        return Ok(None);
+    };
+    let factors: Vec<f64> = factors.iter().map(|&factor| found.var_value(factor)).collect();
+    Ok(whole_multiples(&factors).and_then(|factors| checked(net, start, &premises, &factors)))
+}
+
+fn row(terms: impl Iterator<Item = (microlp::Variable, f64)>) -> LinearExpr {
+    terms.filter(|&(_, coefficient)| coefficient != 0.0).collect()
+}
+
+/// The same proportions in whole numbers, if the factors are near enough to simple fractions.
+fn whole_multiples(factors: &[f64]) -> Option<Vec<u64>> {
+    let largest = factors.iter().copied().fold(TOLERANCE, f64::max);
+    let mut scale = 1.0 / largest;
+    for factor in factors {
+        let is_whole = |times: &u32| {
+            let multiple = factor * scale * f64::from(*times);
+            (multiple - multiple.round()).abs() < TOLERANCE
+        };
+        scale *= f64::from((1..MAX_DENOMINATOR).find(is_whole)?);
+        if scale * largest > MAX_WEIGHT {
+            return None;
+        }
+    }
+    Some(factors.iter().map(|factor| (factor * scale).round() as u64).collect())
+}
+
+/// The premises add up to a sum of tokens that the start falls short of. If no transition raises it, that stays so.
+fn checked(net: &Net, start: &Marking, premises: &[Inequality], factors: &[u64]) -> Option<Inequality> {
+    let mut weights = vec![0_i64; net.places.len()];
+    let mut least = 0_i64;
+    for (premise, &factor) in premises.iter().zip(factors) {
+        let factor = i64::try_from(factor).ok()?;
+        for &(place, weight) in &premise.weights {
+            weights[place.index()] = weights[place.index()].checked_add(weight.checked_mul(factor)?)?;
+        }
+        least = least.checked_add(premise.least.checked_mul(factor)?)?;
+    }
+    if weights.iter().chain([&least]).any(|weight| weight.unsigned_abs() > MAX_WEIGHT as u64) {
+        return None;
+    }
+    let sum = Inequality {
+        weights: net.place_ids().zip(weights).filter(|&(_, weight)| weight != 0).collect(),
+        least,
+    };
+    let never_rises = net
+        .transitions
+        .iter()
+        .all(|own| sum.gain(&own.arcs) <= 0 && own.arcs.resets.places().all(|place| sum.weight(place) >= 0));
+    (never_rises && sum.slack(|place| start.tokens(place)) < 0).then(|| sum.negated())
+}

@@ -1,0 +1,141 @@
+//! Conditions that make each transition refuse the firings after which a case cannot finish properly.
+//!
+//! They only ever strengthen guards. Whoever asked verifies the changed net, so no verdict rests on this.
+
+mod guards;
+mod plan;
+mod split;
+mod supervisor;
+
+pub(crate) use self::guards::NewGuard;
+pub(crate) use self::split::Split;
+pub(crate) use self::supervisor::{Freedom, Supervisor};
+
+use self::plan::{Dead, Horizon, Plan, Synthesis};
+use super::can_finish;
+use crate::base::limits::{Limited, Stop};
+use crate::base::outcome::Outcome;
+use crate::checker::{Reachability, Tracking, everything_at};
+use crate::explore::{CutOff, Effort, ExactUpToFrontier, Vertex};
+use crate::model::Formula;
+use crate::scheduler::{Agenda, Context, Evidence, Prescription, Question, RunDifference};
+use crate::sets::{Direction, Engine, Set};
+
+pub(crate) fn prescribe<P: ExactUpToFrontier>(
+    context: &mut Context<'_>,
+    agenda: &mut Agenda,
+    reachability: &Reachability<P>,
+) -> Limited<()> {
+    let Some(id) = agenda.find(&Question::Repair) else { return Ok(()) };
+    let reachability = reachability.as_cut_off();
+    match Synthesis::plan(&mut context.engine, &reachability, Horizon::Growing)? {
+        Ok(plan) => agenda.answer_with(
+            id,
+            Outcome::Holds,
+            Evidence::Repair(prescription(context, &reachability, &plan)?),
+        ),
+        Err(Dead::Undecided) => {}
+        // With data there are more ways to settle a conflict than are tried.
+        Err(dead @ Dead::Conflict(_)) if !context.net.variables.is_empty() => {
+            return Err(Stop::Inexpressible(why_not(&mut context.engine, dead)?));
+        }
+        Err(dead) => {
+            agenda.answer_with(id, Outcome::Fails, Evidence::NoRepair(why_not(&mut context.engine, dead)?))
+        }
+    }
+    Ok(())
+}
+
+/// For a net whose tokens are known to pile up: a repair that keeps it within its first markings, or why none was found there.
+pub(crate) fn within_beginning(context: &mut Context<'_>) -> Limited<Option<Result<Prescription, String>>> {
+    let graph = context.graphs.prefix(Effort::LEAST)?;
+    let reachability = Reachability::new(&mut context.engine, &graph, Effort::LEAST, Tracking::All)?;
+    Ok(match Synthesis::plan(&mut context.engine, &reachability, Horizon::Last)? {
+        Ok(plan) => Some(Ok(prescription(context, &reachability, &plan)?)),
+        Err(Dead::Undecided) => None,
+        Err(dead) => Some(Err(format!(
+            "tokens pile up, and among the first {} markings {}",
+            graph.len(),
+            why_not(&mut context.engine, dead)?
+        ))),
+    })
+}
+
+fn why_not(engine: &mut Engine<'_>, dead: Dead) -> Limited<String> {
+    match dead {
+        Dead::Start(values) => no_start(engine, values),
+        Dead::Conflict(transition) => Ok(format!(
+            "`{}` must fire at one marking and must not at another, and no guard was found that tells them apart or avoids one",
+            engine.net.transition(transition).name
+        )),
+        Dead::Undecided => Err(Stop::Internal("an undecided repair has no reason".to_owned())),
+    }
+}
+
+/// Why nothing helps a case that starts with these values.
+pub(crate) fn no_start(engine: &mut Engine<'_>, values: Set) -> Limited<String> {
+    let initial = engine.initial(engine.net.variable_ids())?;
+    let condition = match engine.sets.describe(values, initial, 16)? {
+        Some(Formula::Constant(_)) => {
+            return Ok("no run finishes properly, and tighter guards cannot add one".to_owned());
+        }
+        Some(condition) => format!("if it starts with {}", engine.net.show(&condition)),
+        None => "for some initial values".to_owned(),
+    };
+    Ok(format!("a case cannot finish properly {condition}, and guards cannot change how it starts"))
+}
+
+fn prescription(
+    context: &mut Context<'_>,
+    reachability: &Reachability<CutOff>,
+    plan: &Plan,
+) -> Limited<Prescription> {
+    let mut conditions = Vec::new();
+    for (transition, split) in context.engine.net.transition_ids().zip(&plan.splits) {
+        conditions.push(split.condition(&mut context.engine, transition)?);
+    }
+    let loss = loss(context, reachability, plan, &conditions)?;
+    Ok(Prescription {
+        conditions,
+        is_dead: plan.splits.iter().map(|split| split.kept == Set::EMPTY).collect(),
+        loss,
+    })
+}
+
+/// A lost run follows the repaired net up to a refused firing, and can finish after it.
+fn loss(
+    context: &mut Context<'_>,
+    reachability: &Reachability<CutOff>,
+    plan: &Plan,
+    conditions: &[Formula],
+) -> Limited<RunDifference> {
+    let good = can_finish(context, reachability)?;
+    let mut loss = RunDifference::None;
+    let engine = &mut context.engine;
+    for (source, transition, target) in
+        reachability.graph.all_firings().filter(|firing| conditions[firing.1.index()] != Formula::TRUE)
+    {
+        let refusal = engine.sets.satisfying(&conditions[transition.index()].clone().negated())?;
+        let refused = engine.transition_move(transition).and_then(|own| engine.restricted(own, refusal))?;
+        let before = engine.image(refused, Direction::Backward, good.over[target.index()])?;
+        if !engine.sets.meets(before, plan.reach[source.index()])? {
+            continue;
+        }
+        loss = RunDifference::Possible;
+        // The condition may name variables that the reachability does not track.
+        let tracked = reachability.tracking(engine, Tracking::All)?;
+        let Some((run, end)) =
+            tracked.run_through(engine, &[(source, refused, target)], &|vertex: Vertex| {
+                good.under[vertex.index()]
+            })?
+        else {
+            continue;
+        };
+        if let Some(finished) =
+            tracked.continued(engine, &run, end, &everything_at(reachability.graph.finals()))?
+        {
+            return Ok(RunDifference::Shown(finished, run.segments.len()));
+        }
+    }
+    Ok(loss)
+}

@@ -1,0 +1,95 @@
+//! The condition that keeps some firings of a transition, and refuses others.
+
+use crate::base::limits::{Expressible, Limited, Stop};
+use crate::model::{Formula, Net, Spelling, Start, Time, TransitionId};
+use crate::sets::{Engine, Set, without_remainders};
+
+/// The firings of one transition in the repaired net, and those that it must refuse there.
+#[derive(Clone, Copy)]
+pub(crate) struct Split {
+    pub(crate) kept: Set,
+    pub(crate) refused: Set,
+    /// What the markings after a refused firing ask for. Its tests make the most natural condition.
+    pub(super) wanted: Set,
+}
+
+impl Split {
+    /// As far as a guard in the file's dialect can tell these firings apart.
+    pub(crate) fn new(
+        engine: &mut Engine<'_>,
+        transition: TransitionId,
+        mut kept: Set,
+        mut refused: Set,
+    ) -> Limited<Self> {
+        if engine.net.source.spelling == Spelling::UnprimedWrites {
+            let writes = &engine.net.transition(transition).writes;
+            kept = engine.exists(kept, writes, Time::Old)?;
+            refused = engine.exists(refused, writes, Time::Old)?;
+        }
+        Ok(Self { kept, refused, wanted: engine.sets.not(refused)? })
+    }
+
+    /// What to add after the guard, so that the kept firings meet both and the refused ones do not.
+    pub(crate) fn condition(&self, engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Formula> {
+        let separating = self.separating(engine, transition)?;
+        Ok(safe_when_unset(engine.net, &engine.net.transition(transition).guard, separating))
+    }
+
+    /// The shortest formula found that the kept firings meet and the refused ones do not.
+    pub(super) fn separating(&self, engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Formula> {
+        if engine.sets.is_empty(self.refused)? {
+            return Ok(Formula::TRUE);
+        }
+        let care = engine.sets.or(self.kept, self.refused)?;
+        let mut guides = Vec::new();
+        let writes = &engine.net.transition(transition).writes;
+        let is_sayable = engine.net.source.spelling != Spelling::UnprimedWrites
+            || engine
+                .sets
+                .support(self.wanted)
+                .iter()
+                .all(|slot| slot.time == Time::New || !writes.contains(&slot.variable));
+        if is_sayable && engine.sets.includes(self.wanted, self.kept)? {
+            guides.push(self.wanted);
+        }
+        let mut best: Option<Formula> = None;
+        for guide in guides.into_iter().chain([self.kept]) {
+            let most = best.as_ref().map_or(usize::MAX, |best| best.atom_count().min(8));
+            if most > 1 {
+                best = best
+                    .into_iter()
+                    .chain(engine.sets.describe(guide, care, most)?)
+                    .min_by_key(Formula::atom_count);
+            }
+        }
+        let best = best.ok_or_else(|| Stop::Internal("a condition has no formula".to_owned()))?;
+        let plain = without_remainders(&mut *engine.sets, &best, care).expressible()?.flatten();
+        Ok(plain.unwrap_or(best))
+    }
+}
+
+/// Under `--init unset`, a condition that reads an unset variable would block its transition. `known` holds wherever
+/// the condition is evaluated.
+pub(super) fn safe_when_unset(net: &Net, known: &Formula, mut condition: Formula) -> Formula {
+    if !net.source.blocks_unset_reads {
+        return condition;
+    }
+    for flag in net.variable_ids().skip(net.declared().len()) {
+        let Some(variable) = net.variable(flag).null_of else { continue };
+        let Start::Default(default) = &net.variable(variable).start else { continue };
+        let is_unset = Formula::Flag(flag.at(Time::Old));
+        let is_required = known.conjuncts().contains(&is_unset.clone().negated());
+        if !is_required && condition.variables(Time::Old).contains(&variable) {
+            let while_unset = condition.with_value(variable.at(Time::Old), default);
+            condition = if while_unset == Formula::TRUE {
+                Formula::any([is_unset, condition])
+            } else {
+                Formula::any([
+                    Formula::all([is_unset.clone(), while_unset]),
+                    Formula::all([is_unset.negated(), condition]),
+                ])
+            };
+        }
+    }
+    condition
+}
