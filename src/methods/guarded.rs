@@ -6,7 +6,9 @@
 //! which it might.
 
 use crate::base::limits::Limited;
-use crate::scheduler::{Agenda, Context, Method, Procedure, Profile, Prospect, Question, Supports, Turn};
+use crate::scheduler::{
+    Agenda, Context, Method, Procedure, Profile, Prospect, Question, Supports, TUNING, Turn,
+};
 use crate::techniques::on_graph;
 
 pub(super) const PROFILE: Profile = Profile {
@@ -38,9 +40,11 @@ impl<'n> Procedure<'n> for GuardedListing {
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
         match context.graphs.obstacle() {
-            Some(_) if context.structure.has_feedback() => 8,
-            Some(_) => 32,
-            None => 1,
+            Some(_) if context.structure.has_feedback() => {
+                TUNING.weights.guarded_listing_as_fallback_with_feedback
+            }
+            Some(_) => TUNING.weights.guarded_listing_as_fallback,
+            None => TUNING.weights.guarded_listing,
         }
     }
 }

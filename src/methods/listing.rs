@@ -5,14 +5,9 @@
 
 use crate::base::limits::{Limited, Stop};
 use crate::scheduler::{
-    Agenda, Context, Method, Procedure, Profile, Prospect, Question, Reduction, SMALL, Supports, Turn,
+    Agenda, Context, Method, Procedure, Profile, Prospect, Question, Reduction, Supports, TUNING, Turn,
 };
 use crate::techniques::on_graph;
-
-/// On a small graph, the other methods would mostly give worse witnesses for the same work.
-const HEAD_START: u64 = 256;
-/// There, the exact iteration may never end.
-const HEAD_START_WITH_FEEDBACK: u64 = 4;
 
 pub(super) const PROFILE: Profile =
     Profile { supports: Supports::Automata, ..Profile::new(Method::Listing, |_| Box::new(Listing)) };
@@ -28,7 +23,7 @@ impl<'n> Procedure<'n> for Listing {
             return Ok(Prospect::Unfinished);
         }
         let size = match context.options.reduction {
-            Reduction::WhenLarge if turn.is_first => SMALL,
+            Reduction::WhenLarge if turn.is_first => TUNING.small_graph_markings,
             Reduction::Always if turn.is_first => return Ok(Prospect::Unfinished),
             _ => usize::MAX,
         };
@@ -41,15 +36,13 @@ impl<'n> Procedure<'n> for Listing {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        let may_be_small = context.graphs.found_so_far() <= SMALL;
+        let may_be_small = context.may_have_small_graph();
         if may_be_small && context.structure.has_feedback() {
-            HEAD_START_WITH_FEEDBACK
+            TUNING.weights.listing_if_small_with_feedback
         } else if may_be_small || context.options.reduction == Reduction::Never {
-            HEAD_START
-        } else if context.has_values() {
-            2
+            TUNING.weights.listing_if_small
         } else {
-            4
+            TUNING.weights.listing.for_net(context.net)
         }
     }
 }

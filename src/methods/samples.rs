@@ -9,7 +9,7 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::explore::Effort;
 use crate::scheduler::{
-    Agenda, Context, Evidence, Goal, Method, Procedure, Profile, Prospect, Question, Turn,
+    Agenda, Context, Evidence, Goal, Method, Procedure, Profile, Prospect, Question, TUNING, Turn,
 };
 use crate::techniques::pinning::pinned;
 
@@ -40,7 +40,7 @@ impl<'n> Procedure<'n> for Samples {
             own.guard = pinned(net, &own.guard, turn.effort, &budget)?;
         }
         let mut prospect = Prospect::Promising;
-        let share = turn.allowance / open.len().min(4) as u64;
+        let share = turn.allowance / open.len().min(TUNING.shares.goals_per_turn) as u64;
         for (id, goal) in open {
             let goal = match goal {
                 Goal::Condition(formula) => {
@@ -61,6 +61,6 @@ impl<'n> Procedure<'n> for Samples {
     }
 
     fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        8
+        TUNING.weights.samples
     }
 }

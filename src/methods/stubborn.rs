@@ -11,7 +11,8 @@ use crate::explore::{Firings, Focus};
 use crate::model::TokenCondition;
 use crate::scheduler::structure::in_causal_order;
 use crate::scheduler::{
-    Agenda, Context, Goal, Method, Need, Procedure, Profile, Prospect, Question, QuestionId, Sequel, Turn,
+    Agenda, Context, Goal, Method, Need, Procedure, Profile, Prospect, Question, QuestionId, Sequel, TUNING,
+    Turn,
 };
 use crate::techniques::implications::{ends_for_good, starve};
 use crate::techniques::on_graph;
@@ -27,17 +28,13 @@ struct StubbornSets;
 impl<'n> Procedure<'n> for StubbornSets {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
         let budget = context.budget.clone();
-        let finishing =
-            match budget.within(turn.allowance / 4 * 3, || examine_finishing(context, agenda, turn)) {
-                Err(stop) if stop.is_about_size() => Prospect::Exhausted,
-                prospect => prospect?.unwrap_or(Prospect::Unfinished),
-            };
+        let share = TUNING.shares.stubborn_finishing.of(turn.allowance);
+        let finishing = match budget.within(share, || examine_finishing(context, agenda, turn)) {
+            Err(stop) if stop.is_about_size() => Prospect::Exhausted,
+            prospect => prospect?.unwrap_or(Prospect::Unfinished),
+        };
         let others = examine_one_by_one(context, agenda, turn)?;
         Ok(if finishing == Prospect::Unfinished { finishing } else { finishing.max(others) })
-    }
-
-    fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        4
     }
 }
 
@@ -114,7 +111,8 @@ fn focused_questions(context: &Context<'_>, agenda: &Agenda) -> Vec<(QuestionId,
 
 fn examine_one_by_one(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
     // No graph may take the whole allowance, or the questions after it would never have their turn.
-    let size = usize::try_from(turn.allowance / 64).unwrap_or(usize::MAX);
+    let size =
+        usize::try_from(TUNING.shares.stubborn_markings_per_goal.of(turn.allowance)).unwrap_or(usize::MAX);
     let mut prospect = Prospect::Exhausted;
     for (id, focus) in focused_questions(context, agenda) {
         if agenda.outcome(id).is_known() {

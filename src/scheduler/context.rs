@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::structure::Structure;
-use super::{Class, Method, Options, QuestionId, Reduction};
+use super::{Class, Method, Options, QuestionId, Reduction, TUNING};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, Stop};
 use crate::base::outcome::Outcome;
@@ -14,9 +14,6 @@ use crate::model::property::Property;
 use crate::model::{Formula, Marking, Net};
 
 use crate::sets::{Backend, Engine, Scope, Universe};
-
-/// Up to this many markings, the whole graph is the first choice.
-pub(crate) const SMALL: usize = 1000;
 
 /// Answers that outlast their request, and that one method leaves for the others.
 pub(crate) struct Facts {
@@ -138,7 +135,12 @@ impl<'n> Context<'n> {
     /// Whether the whole marking graph is known, and small enough to be the first choice.
     pub(crate) fn has_small_graph(&self) -> bool {
         self.options.reduction != Reduction::Always
-            && self.graphs.known_whole().is_some_and(|graph| graph.len() <= SMALL)
+            && self.graphs.known_whole().is_some_and(|graph| graph.len() <= TUNING.small_graph_markings)
+    }
+
+    /// Whether the markings that were found so far are few enough for a small graph.
+    pub(crate) fn may_have_small_graph(&self) -> bool {
+        self.graphs.found_so_far() <= TUNING.small_graph_markings
     }
 
     /// Whether only the marking graph will do: it is the model, or the paper's procedure or its automata are asked for.

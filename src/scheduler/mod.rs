@@ -10,17 +10,19 @@ mod goal;
 mod options;
 mod procedure;
 mod question;
+mod requests;
 mod rounds;
 mod second_core;
 mod standing;
 pub(crate) mod structure;
 mod trace;
+mod tuning;
 
 pub(crate) use agenda::{Agenda, QuestionId, Role};
 pub(crate) use classes::Class;
 #[cfg(not(feature = "z3"))]
 pub(crate) use context::without_z3;
-pub(crate) use context::{Context, Lead, SMALL, new_engine};
+pub(crate) use context::{Context, Lead, new_engine};
 pub(crate) use evidence::{
     ConfigurationMap, Evidence, Invariant, MapRow, Prescription, RunDifference, Size, Standstill, StuckRun,
     StuckSets,
@@ -33,3 +35,4 @@ pub(crate) use procedure::{
 pub(crate) use question::{Guards, Question, Sequel};
 pub(crate) use rounds::Scheduler;
 pub use trace::{Method, Trace, TraceEntry};
+pub(crate) use tuning::TUNING;

@@ -1,6 +1,6 @@
 //! What every method declares and offers to the scheduler.
 
-use super::{Agenda, Context, Goal, Method, Reduction};
+use super::{Agenda, Context, Goal, Method, Reduction, TUNING};
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::explore::Effort;
@@ -35,9 +35,9 @@ pub(crate) trait Procedure<'n> {
     /// Answers what it can of the open questions. It may be interrupted at any point, and then gets another turn.
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect>;
 
-    /// Its share of the work, in quarters of a round's allowance.
+    /// Its share of the work, from [`TUNING`].
     fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        4
+        TUNING.weights.standard
     }
 }
 

@@ -10,34 +10,14 @@ use super::agenda::Tally;
 use super::second_core::SecondCore;
 use super::standing::{Course, Standing};
 use super::{
-    Agenda, Context, Evidence, Goal, Lead, Method, Options, Portfolio, Procedure, Profile, Prospect,
-    Question, QuestionId, Role, SMALL, Solver, TraceEntry, Turn,
+    Agenda, Context, Goal, Lead, Method, Options, Portfolio, Procedure, Profile, Prospect, Question,
+    QuestionId, Role, Solver, TUNING, TraceEntry, Turn,
 };
 use crate::base::error::Error;
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::base::outcome::Outcome;
-use crate::explore::{Effort, Shape};
 use crate::model::{Net, Run};
 use crate::sets::{self, Backend};
-
-/// The allowance of the first round: this much, and more for each part of the net.
-const FIRST_ALLOWANCE: u64 = 40_000;
-const ALLOWANCE_PER_SIZE: u64 = 40;
-/// What the other questions get once the verdict is settled, in first allowances, besides as much as it took.
-const POST_VERDICT_FACTOR: u64 = 16;
-const POST_VERDICT_FACTOR_WITH_VALUES: u64 = 64;
-const POST_VERDICT_FACTOR_IF_SMALL: u64 = 512;
-const SECOND_OPINION: u64 = 2;
-const EXPLANATION_FACTOR: u64 = 4;
-/// The work for a map or for the rows of a template. Where an iteration may never end, more rarely helps.
-const DETAIL_WORK: u64 = 60_000_000;
-const DETAIL_WORK_IF_UNBOUNDED: u64 = 6_000_000;
-const DETAIL_WORK_WITH_ARITHMETIC: u64 = 2_000_000;
-/// More for each marking that the user has allowed.
-const DETAIL_WORK_PER_MARKING: u64 = 300;
-
-/// From this round on, one method has a thread of its own. Before, it would cost more than it brings.
-const FIRST_ROUND_ON_TWO_CORES: usize = 1;
 
 /// A method that takes turns, with what it keeps between them.
 struct ActiveMethod<'n> {
@@ -50,9 +30,9 @@ pub(crate) struct Scheduler<'n> {
     portfolio: &'static Portfolio,
     /// In the order of their turns.
     methods: Vec<ActiveMethod<'n>>,
-    first_allowance: u64,
+    pub(super) first_allowance: u64,
     /// The work that was done before the current request.
-    earlier_work: u64,
+    pub(super) earlier_work: u64,
 }
 
 impl<'n> Scheduler<'n> {
@@ -70,131 +50,16 @@ impl<'n> Scheduler<'n> {
         let admitted = portfolio.in_turns.iter().filter(|profile| profile.is_admitted(&context));
         let methods =
             admitted.map(|profile| ActiveMethod { profile, procedure: (profile.new)(&context) }).collect();
-        let first_allowance = FIRST_ALLOWANCE + ALLOWANCE_PER_SIZE * context.net.size();
+        let first_allowance = TUNING.first_allowance + TUNING.first_allowance_per_size * context.net.size();
         Self { earlier_work: context.budget.work(), context, portfolio, methods, first_allowance }
     }
 
-    /// Frees what only the previous request needed.
-    pub(crate) fn begin_request(&mut self) {
-        self.forget_limits();
-        self.context.checker.forget_maps();
-        self.earlier_work = self.context.budget.work();
-    }
-
-    /// Forgets the limits that earlier requests have met. A failed cross-check is never forgotten.
-    pub(crate) fn forget_limits(&mut self) {
-        self.context.stops.retain(|stop| matches!(stop, Stop::Internal(_)));
-        self.context.obstacle = None;
-    }
-
-    /// The work that anything may take on which no verdict depends.
-    pub(crate) fn post_verdict_budget(&self) -> u64 {
-        // On a small graph, users expect every answer.
-        let may_be_small =
-            self.context.graphs.found_so_far() <= SMALL && !self.context.structure.has_feedback();
-        let factor = if may_be_small {
-            POST_VERDICT_FACTOR_IF_SMALL
-        } else if self.context.has_values() {
-            POST_VERDICT_FACTOR_WITH_VALUES
-        } else {
-            POST_VERDICT_FACTOR
-        };
-        factor * self.first_allowance
-    }
-
-    /// The work for the runs and conditions that explain a verdict. They often cost a multiple of the verdict itself.
-    pub(crate) fn explanation_budget(&self) -> u64 {
-        self.post_verdict_budget() + EXPLANATION_FACTOR * self.request_work()
-    }
-
-    /// The work that the current request has taken so far.
-    pub(crate) fn request_work(&self) -> u64 {
-        self.context.budget.work() - self.earlier_work
-    }
-
-    /// The work for details that the user has asked for, and on which no verdict depends.
-    pub(crate) fn detail_budget(&self) -> u64 {
-        let Context { options, graphs, .. } = &self.context;
-        let work = match graphs.shape() {
-            Some(Shape::Unbounded) => DETAIL_WORK_IF_UNBOUNDED,
-            _ if self.context.has_arithmetic() => DETAIL_WORK_WITH_ARITHMETIC,
-            _ => DETAIL_WORK,
-        };
-        DETAIL_WORK_PER_MARKING.saturating_mul(options.max_markings.unwrap_or(0) as u64).saturating_add(work)
-    }
-
-    /// Runs a task on which no verdict depends. `None` if it takes more than `work` or meets a limit, which is noted.
-    pub(crate) fn optional<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> Limited<T>) -> Option<T> {
-        let result = self.context.budget.clone().within(work, || task(self));
-        result.and_then(|value| value.ok_or(Stop::Allowance)).map_err(|stop| self.context.met(stop)).ok()
-    }
-
-    fn budget_for_extras(&self, agenda: &Agenda) -> u64 {
-        self.post_verdict_budget().max(if agenda.wants_details { self.detail_budget() } else { 0 })
-    }
-
-    /// Answers as many questions as can be. The context keeps the reason for those that stay open.
-    pub(crate) fn settle(&mut self, agenda: &mut Agenda) {
-        if let Err(stop) = std::thread::scope(|threads| self.rounds(agenda, Some(threads))) {
-            self.context.met(stop);
-        }
-        if self.context.is_compromised() {
-            agenda.withhold();
-        }
-        agenda.brake = None;
-    }
-
-    /// The outcome of a single question that gets the full effort, and its evidence.
-    pub(crate) fn request(&mut self, question: Question, most_effort: Effort) -> Evidence {
-        let mut agenda = Agenda::new();
-        agenda.most_effort = most_effort;
-        let id = agenda.ask(question, Role::Requested);
-        self.settle(&mut agenda);
-        agenda.take_evidence(id)
-    }
-
-    /// The evidence for an answer. On a small net, an example gives way to a shortest run if that is cheap.
-    pub(crate) fn evidence(&mut self, agenda: &mut Agenda, id: QuestionId) -> Evidence {
-        let evidence = agenda.take_evidence(id);
-        // The guards may leave few of an unbounded net's markings.
-        let may_be_small = self.context.graphs.shape() == Some(Shape::Unbounded) && self.context.has_values();
-        if !evidence.is_example() || !(may_be_small || self.context.has_small_graph()) {
-            return evidence;
-        }
-        let mut again = Agenda::new();
-        again.refuses_examples = true;
-        let own = again.ask_for_run(agenda.question(id).clone(), Role::Extra);
-        // Where loops compute, an exact iteration that has not ended by now is unlikely to.
-        let work = if may_be_small || self.context.structure.has_feedback() {
-            SECOND_OPINION * self.first_allowance
-        } else {
-            self.post_verdict_budget() / 4
-        };
-        let stops = self.context.stops.len();
-        let result = self.context.budget.clone().within(work, || self.rounds(&mut again, None));
-        self.context.stops.truncate(stops);
-        if let Err(stop @ Stop::Internal(_)) = result {
-            self.context.met(stop);
-        }
-        self.confirm(again.outcome(own), agenda.outcome(id));
-        if self.context.is_compromised() {
-            agenda.withhold();
-            return Evidence::None;
-        }
-        match again.take_evidence(own) {
-            Evidence::None => evidence,
-            better => better,
-        }
-    }
-
-    /// Withholds all further answers if two outcomes of one question contradict each other.
-    pub(crate) fn confirm(&mut self, outcome: Outcome, other: Outcome) {
-        if outcome.is_known() && other == outcome.negated() {
-            self.context.met(Stop::disagreement());
-        }
-    }
-
-    fn rounds<'s>(&mut self, agenda: &mut Agenda, threads: Option<&'s Scope<'s, '_>>) -> Limited<()>
+    /// Gives turns until the agenda is complete, or no method has anything left to try.
+    pub(super) fn rounds<'s>(
+        &mut self,
+        agenda: &mut Agenda,
+        threads: Option<&'s Scope<'s, '_>>,
+    ) -> Limited<()>
     where
         'n: 's,
     {
@@ -218,7 +83,7 @@ impl<'n> Scheduler<'n> {
             }
             let begun = budget.work();
             let parallel = parallel.filter(|&index| course.standings[index].prospect != Prospect::Exhausted);
-            if course.round == FIRST_ROUND_ON_TWO_CORES
+            if course.round == TUNING.first_round_on_two_cores
                 && let Some(index) = parallel
                 && self.context.options.backend == Backend::Diagrams
                 && let Some(threads) = threads
@@ -249,7 +114,7 @@ impl<'n> Scheduler<'n> {
                 self.review(index, agenda, &mut course, report.prospect, before)?;
             }
             course.round += 1;
-            course.allowance = course.allowance.saturating_mul(2);
+            course.allowance = course.allowance.saturating_mul(TUNING.allowance_growth);
         }
         Ok(())
     }
@@ -259,7 +124,8 @@ impl<'n> Scheduler<'n> {
         let budget = &self.context.budget;
         let standing = course.standings[index];
         let share =
-            course.allowance.saturating_mul(self.methods[index].procedure.weight(&self.context, agenda)) / 4;
+            course.allowance.saturating_mul(self.methods[index].procedure.weight(&self.context, agenda))
+                / TUNING.weights.standard;
         let mut allowance = standing.allowance(share, course.round, &course.standings).max(at_least);
         let post_verdict_budget =
             self.budget_for_extras(agenda).saturating_add(budget.work() - course.started);

@@ -1,14 +1,8 @@
 //! How a method stands in one request, and so how much work it gets next.
 
 use super::Prospect;
+use super::TUNING;
 use crate::explore::Effort;
-
-/// While others bring answers, a method that has brought none gets this fraction of its share.
-const OUT_OF_FAVOUR: u64 = 4;
-/// An answer keeps a method in favour for so many rounds.
-const MEMORY: usize = 3;
-/// Methods that only try their luck get this many rounds on their own.
-const SPECULATIVE_ROUNDS: usize = 7;
 
 #[derive(Clone, Copy)]
 pub(super) struct Standing {
@@ -26,9 +20,13 @@ impl Standing {
     pub(super) fn allowance(&self, share: u64, round: usize, all: &[Self]) -> u64 {
         let is_in_favour = |own: &Self| {
             own.prospect != Prospect::Exhausted
-                && own.answered_in.is_some_and(|last| last > 0 && round <= last + MEMORY)
+                && own.answered_in.is_some_and(|last| last > 0 && round <= last + TUNING.productive_rounds)
         };
-        if self.answered_in.is_none() && all.iter().any(is_in_favour) { share / OUT_OF_FAVOUR } else { share }
+        if self.answered_in.is_none() && all.iter().any(is_in_favour) {
+            share / TUNING.unproductive_divisor
+        } else {
+            share
+        }
     }
 }
 
@@ -47,7 +45,7 @@ impl Course {
     pub(super) fn is_worth_a_round(&self) -> bool {
         match self.standings.iter().map(|standing| standing.prospect).max() {
             None | Some(Prospect::Exhausted) => false,
-            Some(Prospect::Speculative) => self.round < SPECULATIVE_ROUNDS,
+            Some(Prospect::Speculative) => self.round < TUNING.speculative_rounds,
             Some(_) => true,
         }
     }

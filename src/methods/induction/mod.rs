@@ -28,7 +28,7 @@ use crate::explore::{Effort, Shape, Vertex};
 use crate::model::{Formula, TransitionId};
 use crate::scheduler::{
     Agenda, Context, Evidence, Goal, Method, Need, Procedure, Profile, Prospect, Question, Sequel, Supports,
-    Turn,
+    TUNING, Turn,
 };
 use crate::sets::Set;
 
@@ -88,7 +88,11 @@ impl<'n> Procedure<'n> for Induction {
         let mut prospect = Prospect::Promising;
         for (index, (id, question)) in open.iter().enumerate() {
             // No question may take the whole allowance, or those after it would never have their turn.
-            let share = if index + 1 < open.len() { turn.allowance / 4 * 3 } else { u64::MAX };
+            let share = if index + 1 < open.len() {
+                TUNING.shares.induction_per_question.of(turn.allowance)
+            } else {
+                u64::MAX
+            };
             let found = budget.within(share, || match question {
                 Question::AlwaysFinishes => always_finishes(context, &mut prover, turn),
                 Question::Reaches(goal) => reaches(&mut prover, goal, agenda.wants_run(*id)),
@@ -108,7 +112,7 @@ impl<'n> Procedure<'n> for Induction {
     }
 
     fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        32
+        TUNING.weights.induction
     }
 }
 

@@ -10,7 +10,7 @@ use crate::base::outcome::Outcome;
 use crate::model::{Formula, Marking, PlaceId, Time, TokenCondition, VariableId};
 use crate::scheduler::structure::Concurrency;
 use crate::scheduler::{
-    Agenda, Context, Evidence, Goal, Invariant, Method, Procedure, Profile, Prospect, Question, Turn,
+    Agenda, Context, Evidence, Goal, Invariant, Method, Procedure, Profile, Prospect, Question, TUNING, Turn,
 };
 use crate::sets::Set;
 use crate::techniques::implications;
@@ -62,7 +62,8 @@ impl<'n> Procedure<'n> for LocalInvariants {
             let Some(cases) = cases(context, &concurrency, &goal)? else { continue };
             let is_waiting = !cases.is_empty() && !earlier(&goal).is_disjoint(&doubtful);
             let budget = context.budget.clone();
-            let allowance = if is_waiting { 0 } else { turn.allowance / 4 };
+            let allowance =
+                if is_waiting { 0 } else { TUNING.shares.local_invariants_per_goal.of(turn.allowance) };
             let result = match allowance {
                 0 => None,
                 _ => budget
@@ -96,7 +97,7 @@ impl<'n> Procedure<'n> for LocalInvariants {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.has_values() { 16 } else { 4 }
+        TUNING.weights.local_invariants.for_net(context.net)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::Formula;
 use crate::scheduler::{
-    Agenda, Context, Goal, Lead, Method, Need, Procedure, Profile, Prospect, Question, Turn,
+    Agenda, Context, Goal, Lead, Method, Need, Procedure, Profile, Prospect, Question, TUNING, Turn,
 };
 use crate::sets::Set;
 use crate::techniques::implications::ends_for_good;
@@ -86,6 +86,10 @@ impl<'n> Procedure<'n> for Progress {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.structure.has_feedback() && context.has_small_graph() { 1 } else { 16 }
+        if context.structure.has_feedback() && context.has_small_graph() {
+            TUNING.weights.progress_if_small_with_feedback
+        } else {
+            TUNING.weights.progress
+        }
     }
 }

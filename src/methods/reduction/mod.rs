@@ -12,14 +12,12 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::{Run, Segment};
 use crate::scheduler::{
-    Agenda, Context, Evidence, Goal, Method, Need, Procedure, Profile, Prospect, Question, Turn,
+    Agenda, Context, Evidence, Goal, Method, Need, Procedure, Profile, Prospect, Question, TUNING, Turn,
 };
 use crate::techniques::simulation::{self, Choice, Walk};
 
 /// Those that gain from a smaller net.
 const METHODS: [Method; 3] = [Method::StubbornSets, Method::Walks, Method::Saturation];
-/// The goals that share one turn.
-const GOALS_PER_TURN: usize = 4;
 
 pub(super) const PROFILE: Profile = Profile {
     needs: &[Need::MonotoneNet, Need::LargeGraph],
@@ -55,7 +53,7 @@ impl<'n> Procedure<'n> for Reductions {
         if open.is_empty() {
             return Ok(Prospect::Exhausted);
         }
-        let share = turn.allowance / open.len().min(GOALS_PER_TURN) as u64;
+        let share = turn.allowance / open.len().min(TUNING.shares.goals_per_turn) as u64;
         let first = self.attempts % open.len();
         open.rotate_left(first);
         let mut prospect = Prospect::Exhausted;
@@ -81,7 +79,7 @@ impl<'n> Procedure<'n> for Reductions {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.has_values() { 1 } else { 6 }
+        TUNING.weights.reduction.for_net(context.net)
     }
 }
 

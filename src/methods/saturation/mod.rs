@@ -13,7 +13,7 @@ mod summary;
 use self::space::Space;
 use crate::base::limits::Limited;
 use crate::explore::Shape;
-use crate::scheduler::{Agenda, Context, Method, Need, Procedure, Profile, Prospect, Question, Turn};
+use crate::scheduler::{Agenda, Context, Method, Need, Procedure, Profile, Prospect, Question, TUNING, Turn};
 
 /// The recursion is as deep as the net has places.
 const MAX_PLACES: usize = 20_000;
@@ -58,11 +58,9 @@ impl<'n> Procedure<'n> for Saturation<'n> {
             matches!(question, Question::Holds(..) | Question::Map(_) | Question::Repair | Question::Size(_))
         };
         if agenda.has_open(needs_all_markings) {
-            16
-        } else if context.has_values() {
-            1
+            TUNING.weights.saturation_for_all_markings
         } else {
-            2
+            TUNING.weights.saturation.for_net(context.net)
         }
     }
 }

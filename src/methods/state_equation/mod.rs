@@ -18,7 +18,7 @@ use crate::model::{Inequality, Marking, Net, TokenCondition};
 use crate::scheduler::structure::Neighbours;
 use crate::scheduler::{
     Agenda, Context, Evidence, Invariant, Lead, Method, Procedure, Profile, Prospect, Question, QuestionId,
-    Turn,
+    TUNING, Turn,
 };
 use crate::techniques::marking_equation::primal::Solution;
 use crate::techniques::marking_equation::{dual, primal};
@@ -51,7 +51,7 @@ impl<'n> Procedure<'n> for StateEquation {
         }
         // The solver cannot be interrupted, so it waits for an allowance that fits the net.
         let nodes = (net.places.len() + net.transitions.len()) as u64;
-        if turn.allowance < nodes * nodes / 64 {
+        if turn.allowance < TUNING.shares.state_equation_least_allowance.of(nodes * nodes) {
             return Ok(Prospect::Unfinished);
         }
         if self.start.is_none() {
@@ -85,7 +85,7 @@ impl<'n> Procedure<'n> for StateEquation {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.has_values() { 1 } else { 6 }
+        TUNING.weights.state_equation.for_net(context.net)
     }
 }
 

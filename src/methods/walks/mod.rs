@@ -23,7 +23,7 @@ use self::values::{Pick, ValuePicker};
 use crate::base::limits::Limited;
 use crate::explore::Shape;
 use crate::model::{Firing, TransitionId};
-use crate::scheduler::{Agenda, Context, Method, Need, Procedure, Profile, Prospect, Turn};
+use crate::scheduler::{Agenda, Context, Method, Need, Procedure, Profile, Prospect, TUNING, Turn};
 use crate::techniques::simulation::Choice;
 use crate::techniques::simulation::walker::Walker;
 
@@ -97,8 +97,7 @@ impl<'n> Procedure<'n> for Walks<'n> {
         }
         let state = self.state.get_or_insert_with(|| Box::new(State::new(context, self.seed)));
         let mut observer = Observer::new(context, agenda, &mut state.walker, &mut state.picker);
-        // What is left of the allowance goes to shortening.
-        let end = context.budget.work().saturating_add(turn.allowance.min(1 << 40) / 8 * 7);
+        let end = context.budget.work().saturating_add(TUNING.shares.walking.of(turn.allowance.min(1 << 40)));
         // On a large net with data, going on after the verdict spares the provers much that is reachable.
         let is_unbounded = context.graphs.shape() == Some(Shape::Unbounded);
         let goes_on = turn.is_first && context.has_values() && !is_unbounded && !context.has_small_graph();
@@ -125,7 +124,11 @@ impl<'n> Procedure<'n> for Walks<'n> {
     }
 
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
-        if context.has_values() && !context.has_small_graph() { 16 } else { 6 }
+        if context.has_values() && !context.has_small_graph() {
+            TUNING.weights.walks_if_large_with_data
+        } else {
+            TUNING.weights.walks
+        }
     }
 }
 
