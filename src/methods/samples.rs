@@ -8,6 +8,7 @@ use std::sync::Arc;
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::explore::Effort;
+use crate::model::DerivedNet;
 use crate::scheduler::{
     Agenda, Context, Evidence, Goal, Method, Procedure, Profile, Prospect, Question, TUNING, Turn,
 };
@@ -35,9 +36,9 @@ impl<'n> Procedure<'n> for Samples {
             return Ok(Prospect::Exhausted);
         }
         let budget = context.budget.clone();
-        let mut linear = net.clone();
-        for own in &mut linear.transitions {
-            own.guard = pinned(net, &own.guard, turn.effort, &budget)?;
+        let mut linear = DerivedNet::copy_of(net);
+        for transition in &mut linear.net.transitions {
+            transition.guard = pinned(net, &transition.guard, turn.effort, &budget)?;
         }
         let mut prospect = Prospect::Promising;
         let share = turn.allowance / open.len().min(TUNING.shares.goals_per_turn) as u64;
@@ -48,10 +49,16 @@ impl<'n> Procedure<'n> for Samples {
                 }
                 other => other,
             };
-            let Some(own) = context.for_net(&linear, &METHODS) else { return Ok(Prospect::Exhausted) };
-            match budget.within(share, || turn.solver.reaches(own, goal)).expressible()? {
-                Some(Some((Outcome::Holds, Some(run)))) if net.check_run(&run, &budget)?.is_ok() => {
-                    agenda.answer_with(id, Outcome::Holds, Evidence::Run(run))
+            let Some(linear_context) = context.for_net(&linear.net, &METHODS) else {
+                return Ok(Prospect::Exhausted);
+            };
+            match budget.within(share, || turn.solver.reaches(linear_context, goal)).expressible()? {
+                Some(Some((Outcome::Holds, Some(run)))) => {
+                    if let Some(run) = linear.lift(run, &budget)?
+                        && net.check_run(&run, &budget)?.is_ok()
+                    {
+                        agenda.answer_with(id, Outcome::Holds, Evidence::Run(run));
+                    }
                 }
                 Some(None) => prospect = Prospect::Unfinished,
                 _ => {}

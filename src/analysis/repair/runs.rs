@@ -6,9 +6,7 @@ use super::inclusion::Inclusion;
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::methods::side_scheduler;
-use crate::model::{
-    Formula, Net, Run, Segment, Sort, Start, Time, TransitionId, Value, Variable, VariableId,
-};
+use crate::model::{DerivedNet, Formula, Net, Segment, Sort, Start, Time, TransitionId, Value, Variable};
 use crate::scheduler::{Agenda, Context, Goal, Question, Role, RunDifference};
 
 const WORK: u64 = 3_000_000;
@@ -37,21 +35,20 @@ fn searched(
     changed: &[TransitionId],
     end: Formula,
 ) -> Limited<RunDifference> {
-    let mut watched = net.clone();
-    let flag = VariableId::new(net.variables.len());
-    watched.variables.push(Variable {
+    let mut watched = DerivedNet::copy_of(net);
+    let flag = watched.add_variable(Variable {
         start: Start::Given(Value::Boolean(false)),
         ..Variable::new("differs", Sort::Boolean)
     });
     for &id in changed {
-        let transition = &mut watched.transitions[id.index()];
+        let transition = &mut watched.net.transitions[id.index()];
         let differs =
             Formula::any([Formula::Flag(flag.at(Time::Old)), other.transition(id).guard.clone().negated()]);
         let sets_flag = Formula::iff(Formula::Flag(flag.at(Time::New)), differs);
         transition.set_guard(Formula::all([transition.guard.clone(), sets_flag]));
         transition.writes.push(flag);
     }
-    let Ok(mut scheduler) = side_scheduler(&watched, &context.options, &context.budget) else {
+    let Ok(mut scheduler) = side_scheduler(&watched.net, &context.options, &context.budget) else {
         return Ok(RunDifference::Possible);
     };
     let mut agenda = Agenda::new();
@@ -62,29 +59,14 @@ fn searched(
         scheduler.evidence(&mut agenda, id).into_run(&mut scheduler.context.engine)
     };
     let run = context.budget.within(WORK, find).expressible()?.flatten().flatten();
-    Ok(match (agenda.outcome(id), run.and_then(without_flag)) {
-        (Outcome::Fails, _) => RunDifference::None,
-        (Outcome::Holds, Some((run, position))) => RunDifference::Shown(run, position),
-        _ => RunDifference::Possible,
-    })
-}
-
-fn without_flag(mut run: Run) -> Option<(Run, usize)> {
     let has_differed =
-        |segment: &Segment| segment.end().is_some_and(|end| end.values.last() == Some(&Value::Boolean(true)));
-    let position = run.segments.iter().position(has_differed)? + 1;
-    run.initial.values.pop();
-    for segment in &mut run.segments {
-        let steps = match segment {
-            Segment::Step(step) => std::slice::from_mut(step),
-            Segment::Repeat { increments, steps, .. } => {
-                increments.pop();
-                steps
-            }
-        };
-        for step in steps {
-            step.after.values.pop();
-        }
+        |segment: &Segment| segment.end().is_some_and(|end| end.values[flag.index()] == Value::Boolean(true));
+    if agenda.outcome(id) == Outcome::Holds
+        && let Some(run) = run
+        && let Some(refused) = run.segments.iter().position(has_differed)
+        && let Some(run) = watched.lift(run, &context.budget)?
+    {
+        return Ok(RunDifference::Shown(run, refused + 1));
     }
-    Some((run, position))
+    Ok(if agenda.outcome(id) == Outcome::Fails { RunDifference::None } else { RunDifference::Possible })
 }

@@ -11,7 +11,7 @@ use crate::base::number::Number;
 use crate::checker::certificate::{Extension, Mover};
 use crate::explore::Effort;
 use crate::model::{
-    Configuration, Formula, Marking, Net, Part, PlaceId, Run, Segment, Slot, Sort, Start, Step, Sum, Time,
+    Configuration, DerivedNet, Formula, Marking, Net, Part, PlaceId, Slot, Sort, Start, Sum, Time,
     Transition, TransitionId, Value, Variable, VariableId,
 };
 use crate::syntax::Relation;
@@ -43,8 +43,9 @@ impl Product {
 }
 
 pub(super) struct LinearNet {
-    pub(super) net: Net,
-    own_variables: usize,
+    /// With products, a lifted run may be none of the user's net.
+    pub(super) derived: DerivedNet<'static>,
+    original_variables: usize,
     counters: Vec<(PlaceId, VariableId)>,
     products: Vec<Product>,
     /// Per transition, who picks which new values, in order. Those that are not listed are chosen last.
@@ -58,8 +59,8 @@ impl LinearNet {
     /// `asked` has the constraints that [`Self::translated`] will be given.
     pub(super) fn new(original: &Net, counted: &[PlaceId], asked: &[Formula], effort: Effort) -> Self {
         let mut linear = Self {
-            net: original.clone(),
-            own_variables: original.variables.len(),
+            derived: DerivedNet::copy_of(original),
+            original_variables: original.variables.len(),
             counters: Vec::new(),
             products: Vec::new(),
             movers: Vec::new(),
@@ -76,16 +77,16 @@ impl LinearNet {
         }
         let mut named = Vec::new();
         for id in original.transition_ids() {
-            let (guard, own) = linear.without_products(&linear.net.transition(id).guard.clone(), Some(id));
-            linear.net.transitions[id.index()].guard = guard;
+            let (guard, own) = linear.without_products(&linear.net().transition(id).guard.clone(), Some(id));
+            linear.derived.net.transitions[id.index()].guard = guard;
             named.push(own);
         }
         for product in &mut linear.products {
-            let guards = linear.net.transitions.iter().map(|own| &own.guard);
+            let guards = linear.derived.net.transitions.iter().map(|own| &own.guard);
             product.thresholds = thresholds(guards.chain(&constraints), product.variable);
         }
         let named_products = linear.products.len();
-        for product in accumulations(&linear.net, asked, effort) {
+        for product in accumulations(&linear.derived.net, asked, effort) {
             linear.variable_for(&product, None);
         }
         for product in &mut linear.products[named_products..] {
@@ -104,11 +105,13 @@ impl LinearNet {
         linear
     }
 
+    pub(super) fn net(&self) -> &Net {
+        &self.derived.net
+    }
+
     fn add_variable(&mut self, sort: Sort, start: Start) -> VariableId {
-        self.net
-            .variables
-            .push(Variable { start, ..Variable::new(&format!("aux{}", self.net.variables.len()), sort) });
-        VariableId::new(self.net.variables.len() - 1)
+        let name = format!("aux{}", self.derived.net.variables.len());
+        self.derived.add_variable(Variable { start, ..Variable::new(&name, sort) })
     }
 
     /// Two variables for this level of nesting.
@@ -129,22 +132,26 @@ impl LinearNet {
     /// The variables whose values a configuration of the user's net determines.
     pub(super) fn meaningful(&self) -> impl Iterator<Item = VariableId> {
         let of_states = self.products.iter().filter(|own| own.local_to.is_none()).map(|own| own.variable);
-        (0..self.own_variables).map(VariableId::new).chain(self.counters()).chain(of_states)
+        (0..self.original_variables).map(VariableId::new).chain(self.counters()).chain(of_states)
     }
 
     fn count(&mut self, place: PlaceId) {
-        let tokens = self.net.initial.as_ref().map_or(0, |start| start.tokens(place));
+        let tokens = self.derived.net.initial.as_ref().map_or(0, |start| start.tokens(place));
         let counter = self.add_variable(Sort::Integer, Start::Given(Value::Number(tokens.into())));
         self.counters.push((place, counter));
-        let capacity = self.net.places[place.index()].capacity.take();
-        if let Some(start) = &mut self.net.initial {
+        self.derived.undo_when_lifting(move |configuration| {
+            let tokens = configuration.values[counter.index()].number().and_then(Number::to_i64);
+            configuration.marking.set(place, tokens.map_or(0, i64::unsigned_abs));
+        });
+        let capacity = self.derived.net.places[place.index()].capacity.take();
+        if let Some(start) = &mut self.derived.net.initial {
             start.set(place, 0);
         }
         let (old, new) = (Sum::of(counter.at(Time::Old)), Sum::of(counter.at(Time::New)));
         let compare = |sum: &Sum, relation, tokens: u64| {
             Formula::compare(sum.clone(), relation, Sum::constant(tokens.into()))
         };
-        for Transition { arcs, guard, writes, .. } in &mut self.net.transitions {
+        for Transition { arcs, guard, writes, .. } in &mut self.derived.net.transitions {
             let [takes, gives, limit, resets] =
                 [&mut arcs.inputs, &mut arcs.outputs, &mut arcs.inhibitors, &mut arcs.resets].map(|ends| {
                     let weight = ends.tokens(place);
@@ -192,7 +199,7 @@ impl LinearNet {
                 .slots()
                 .iter()
                 .any(|slot| self.is_written(slot.variable, transition)),
-            None => self.net.transition(transition).writes(variable),
+            None => self.net().transition(transition).writes(variable),
         }
     }
 
@@ -228,7 +235,7 @@ impl LinearNet {
             return Some(known.variable.at(time));
         }
         let is_whole = |factor: &Sum| {
-            factor.denominator().is_one() && factor.parts.iter().all(|(_, part)| matches!(part, Part::Variable(slot) if self.net.variable(slot.variable).sort.is_integer()))
+            factor.denominator().is_one() && factor.parts.iter().all(|(_, part)| matches!(part, Part::Variable(slot) if self.net().variable(slot.variable).sort.is_integer()))
         };
         let sort = if matches!(&term, Part::Product(pair) if pair.iter().all(is_whole)) {
             Sort::Integer
@@ -273,7 +280,7 @@ impl LinearNet {
             movers.push(Mover::Arithmetic { slot, term, laws });
         }
         let written: Vec<VariableId> = written.iter().map(|own| own.variable).collect();
-        let own = &mut self.net.transitions[id.index()];
+        let own = &mut self.derived.net.transitions[id.index()];
         own.guard = Formula::all([own.guard.clone()].into_iter().chain(all_laws));
         own.reads = own.guard.variables(Time::Old);
         own.writes.extend(written);
@@ -287,7 +294,8 @@ impl LinearNet {
         let mut assigned: Vec<(Slot, Sum)> = Vec::new();
         for slot in term.slots().into_iter().filter(|slot| slot.time == Time::New) {
             assigned.extend(
-                assignment(&self.net.transition(transition).guard, slot.variable).map(|value| (slot, value)),
+                assignment(&self.net().transition(transition).guard, slot.variable)
+                    .map(|value| (slot, value)),
             );
         }
         let value = term.substituted(&|part| {
@@ -316,12 +324,17 @@ impl LinearNet {
     /// A constraint on this net, as one on the user's, if it is.
     pub(super) fn restored(&self, formula: &Formula) -> Option<Formula> {
         let restored = formula.substituted(&|part| self.meaning(part));
-        restored.variables(Time::Old).iter().all(|id| id.index() < self.own_variables).then_some(restored)
+        restored
+            .variables(Time::Old)
+            .iter()
+            .all(|id| id.index() < self.original_variables)
+            .then_some(restored)
     }
 
     /// That the tokens are those of `marking`, on the places that are no counters.
     pub(super) fn is_at(&self, marking: &Marking) -> Formula {
-        let places = self.net.place_ids().filter(|&place| self.counters.iter().all(|entry| entry.0 != place));
+        let places =
+            self.net().place_ids().filter(|&place| self.counters.iter().all(|entry| entry.0 != place));
         Formula::all(places.map(|place| {
             Formula::compare(
                 Sum::tokens([place]),
@@ -334,7 +347,7 @@ impl LinearNet {
     /// The same configuration here, with the true products.
     pub(super) fn configuration(&self, original: &Configuration) -> Configuration {
         let mut own = original.clone();
-        own.values.resize(self.net.variables.len(), Value::Number(Number::ZERO));
+        own.values.resize(self.derived.net.variables.len(), Value::Number(Number::ZERO));
         for &(place, counter) in &self.counters {
             own.values[counter.index()] = Value::Number(own.marking.tokens(place).into());
             own.marking.set(place, 0);
@@ -344,30 +357,6 @@ impl LinearNet {
             own.values[product.variable.index()] = Value::Number(value);
         }
         own
-    }
-
-    /// What a run without folded loops would be in the user's net. With products it may be none.
-    pub(super) fn restored_run(&self, run: &Run) -> Run {
-        let restored = |own: &Configuration| {
-            let mut marking = own.marking.clone();
-            for &(place, counter) in &self.counters {
-                marking.set(
-                    place,
-                    own.values[counter.index()]
-                        .number()
-                        .and_then(Number::to_i64)
-                        .map_or(0, i64::unsigned_abs),
-                );
-            }
-            Configuration { marking, values: own.values[..self.own_variables].to_vec() }
-        };
-        let steps = run.segments.iter().flat_map(Segment::steps);
-        Run {
-            initial: restored(&run.initial),
-            segments: steps
-                .map(|step| Segment::Step(Step { transition: step.transition, after: restored(&step.after) }))
-                .collect(),
-        }
     }
 
     pub(super) fn extension(&self) -> Extension {

@@ -43,8 +43,8 @@ pub(super) fn prepared(
     loop {
         context.budget.spend(4 * context.net.size() as usize)?;
         let linear = LinearNet::new(context.net, &counted, asked, effort);
-        let Some(start) = &linear.net.initial else { return Ok(None) };
-        let mut graphs = MarkingGraphs::new(&linear.net, start, size, context.budget.clone());
+        let Some(start) = &linear.net().initial else { return Ok(None) };
+        let mut graphs = MarkingGraphs::new(linear.net(), start, size, context.budget.clone());
         let graph = match graphs.whole(size) {
             Err(stop) if stop.is_about_size() => None,
             whole => Some(whole?.untyped()),
@@ -63,10 +63,10 @@ pub(super) fn prepared(
             counted.extend(crowded);
             continue;
         }
-        if !counted.is_empty() || !linear.net.is_monotone() || linear.net.finals.is_missing() {
+        if !counted.is_empty() || !linear.net().is_monotone() || linear.net().finals.is_missing() {
             return Ok(None);
         }
-        return match MarkingGraphs::new(&linear.net, start, size, context.budget.clone()).finishing() {
+        return match MarkingGraphs::new(linear.net(), start, size, context.budget.clone()).finishing() {
             Err(stop) if stop.is_about_size() => Ok(None),
             reduced => {
                 let graph = reduced?.untyped();
@@ -83,7 +83,7 @@ impl<'d> Prover<'d> {
         asked: &[Formula],
         effort: Effort,
     ) -> Limited<Self> {
-        let net = &linear.net;
+        let net = linear.net();
         let universe = Rc::new(Universe::new(net, context.scope));
         let mut engine = Engine::on_diagrams(net, universe, context.budget.clone());
         graph.edges.prepare();
@@ -262,7 +262,7 @@ impl<'d> Prover<'d> {
         let Some(run) = budget.find_within(SEARCH_WORK << (2 * self.effort.level()), search)? else {
             return Ok(None);
         };
-        let run = self.linear.restored_run(&run);
+        let Some(run) = self.linear.derived.lift(run, &budget)? else { return Ok(None) };
         let is_run = self.original.check_run(&run, &budget)?.is_ok() && self.end_in(&run, sets)?.is_some();
         if !is_run && self.linear.is_exact() {
             return Err(Stop::Internal("a run of the linear net is none of the user's".to_owned()));

@@ -94,7 +94,7 @@ impl Prover<'_> {
         };
         let marking = |vertex| self.graph.marking(product.marking(vertex));
         let run = concretise(&mut self.engine, Origin::Initial(initial), &path, &marking)?;
-        Ok(Some(self.linear.restored_run(&run)))
+        self.linear.derived.lift(run, &self.engine.budget)
     }
 
     fn with_exact_products(&mut self, flow: &FlowGraph, effort: Effort) -> Limited<FlowGraph> {
@@ -129,7 +129,7 @@ impl Prover<'_> {
         let mut linear = Vec::new();
         for (variable, product) in equations {
             let equation = Formula::compare(variable, Relation::Equal, product);
-            linear.push(pinned(&self.linear.net, &equation, effort, &self.engine.budget)?);
+            linear.push(pinned(self.linear.net(), &equation, effort, &self.engine.budget)?);
         }
         self.engine.sets.satisfying(&Formula::all(linear))
     }

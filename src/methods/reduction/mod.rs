@@ -10,11 +10,11 @@ use std::sync::Arc;
 use self::rules::SmallerNet;
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
-use crate::model::{Run, Segment};
+use crate::model::Segment;
 use crate::scheduler::{
     Agenda, Context, Evidence, Goal, Method, Need, Procedure, Profile, Prospect, Question, TUNING, Turn,
 };
-use crate::techniques::simulation::{self, Choice, Walk};
+use crate::techniques::simulation::{self, Walk};
 
 /// Those that gain from a smaller net.
 const METHODS: [Method; 3] = [Method::StubbornSets, Method::Walks, Method::Saturation];
@@ -35,14 +35,14 @@ fn settle(context: &mut Context<'_>, goal: &Goal, turn: Turn) -> Limited<Option<
     let Some(smaller) = SmallerNet::new(context.net, goal, &context.facts.fires, &context.budget)? else {
         return Ok(None);
     };
-    let Some(own) = context.for_net(&smaller.net, &METHODS) else { return Ok(None) };
-    let (outcome, run) = turn.solver.reaches(own, Goal::Condition(Arc::new(smaller.goal.clone())))?;
+    let Some(smaller_context) = context.for_net(&smaller.derived.net, &METHODS) else { return Ok(None) };
+    let (outcome, run) = turn.solver.reaches(smaller_context, Goal::Condition(Arc::new(smaller.goal)))?;
     if outcome != Outcome::Holds {
         return Ok(outcome.is_known().then_some((outcome, Evidence::None)));
     }
-    let Some(walk) = run.and_then(|run| written_out(context, &smaller, &run, goal)) else {
-        return Ok(None);
-    };
+    let Some(run) = run else { return Ok(None) };
+    let Some(run) = smaller.derived.lift(run, &context.budget)? else { return Ok(None) };
+    let walk = Walk::of_run(context.net, &run);
     Ok(Some((outcome, simulation::reaching(context, walk, goal)?)))
 }
 
@@ -81,25 +81,4 @@ impl<'n> Procedure<'n> for Reductions {
     fn weight(&self, context: &Context<'n>, _agenda: &Agenda) -> u64 {
         TUNING.weights.reduction.for_net(context.net)
     }
-}
-
-/// `None` for a run with a folded loop.
-fn written_out(context: &Context<'_>, smaller: &SmallerNet, run: &Run, goal: &Goal) -> Option<Walk> {
-    let mut choices = Vec::new();
-    for segment in &run.segments {
-        let Segment::Step(step) = segment else { return None };
-        for &transition in &smaller.sequences[step.transition.index()] {
-            let written = context
-                .net
-                .transition(transition)
-                .writes
-                .iter()
-                .map(|id| step.after.values[id.index()].clone());
-            choices.push(Choice { transition, written: written.collect() });
-        }
-    }
-    if let Goal::Fires(target) = goal {
-        choices.truncate(choices.iter().position(|choice| choice.transition == *target)? + 1);
-    }
-    Some(Walk { initial: run.initial.values.clone(), choices })
 }

@@ -12,19 +12,19 @@ use rustc_hash::FxHashSet;
 use crate::base::limits::{Budget, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::{
-    Control, Formula, Inequality, Marking, Net, Place, PlaceId, Time, Transition, TransitionId, VariableId,
+    Control, DerivedNet, Formula, Inequality, Marking, Net, Part, Place, PlaceId, Run, Segment, Sum, Time,
+    Transition, TransitionId, VariableId,
 };
 use crate::scheduler::Goal;
+use crate::techniques::simulation::{Choice, Walk};
 
 /// Fusing may add this many steps at one place.
 const MOST_GROWTH: usize = 2;
 const MAX_SEQUENCE: usize = 10_000;
 
-pub(super) struct SmallerNet {
-    pub(super) net: Net,
+pub(super) struct SmallerNet<'n> {
+    pub(super) derived: DerivedNet<'n>,
     pub(super) goal: Formula,
-    /// Per transition, those of the original net that it stands for.
-    pub(super) sequences: Vec<Vec<TransitionId>>,
 }
 
 #[derive(Clone)]
@@ -59,9 +59,14 @@ struct Reducer<'a> {
     variables: Vec<VariableId>,
 }
 
-impl SmallerNet {
+impl<'n> SmallerNet<'n> {
     /// `None` if hardly anything can go.
-    pub(super) fn new(net: &Net, goal: &Goal, fires: &[Outcome], budget: &Budget) -> Limited<Option<Self>> {
+    pub(super) fn new(
+        net: &'n Net,
+        goal: &Goal,
+        fires: &[Outcome],
+        budget: &Budget,
+    ) -> Limited<Option<Self>> {
         // A firing is watched by a place of its own.
         let watcher = PlaceId::new(net.places.len());
         let formula = if let Goal::Fires(_) = goal {
@@ -95,11 +100,11 @@ impl SmallerNet {
                 break;
             }
         }
-        Ok((10 * reducer.steps.len() < 9 * net.transitions.len()).then(|| reducer.finish(&formula)))
+        Ok((10 * reducer.steps.len() < 9 * net.transitions.len()).then(|| reducer.finish(goal, &formula)))
     }
 }
 
-impl Reducer<'_> {
+impl<'n> Reducer<'n> {
     fn slice(&mut self) {
         let mut changing = vec![Vec::new(); self.is_named.len()];
         let mut writers = vec![Vec::new(); self.net.variables.len()];
@@ -214,9 +219,9 @@ impl Reducer<'_> {
     }
 
     /// Numbers the places that are left.
-    fn finish(self, goal: &Formula) -> SmallerNet {
+    fn finish(self, goal: &Goal, formula: &Formula) -> SmallerNet<'n> {
         let used = self.steps.iter().flat_map(|step| step.inputs.places().chain(step.outputs.places()));
-        let mut places: Vec<PlaceId> = used.chain(goal.places()).chain(self.start.places()).collect();
+        let mut places: Vec<PlaceId> = used.chain(formula.places()).chain(self.start.places()).collect();
         places.sort_unstable();
         places.dedup();
         let number = |place: PlaceId| PlaceId::new(places.partition_point(|&other| other < place));
@@ -239,10 +244,37 @@ impl Reducer<'_> {
             net.transitions.push(transition);
             sequences.push(step.sequence);
         }
-        let goal = goal.substituted(&|part| match part {
-            crate::model::Part::Tokens(place) => Some(crate::model::Sum::tokens([number(*place)])),
+        let original = self.net;
+        let target = if let Goal::Fires(transition) = goal { Some(*transition) } else { None };
+        let goal = formula.substituted(&|part| match part {
+            Part::Tokens(place) => Some(Sum::tokens([number(*place)])),
             _ => None,
         });
-        SmallerNet { net, goal, sequences }
+        let derived = DerivedNet::new(net, move |run, budget| {
+            let walk = expand_fused_steps(original, &sequences, &run, target);
+            let Some((walk, start)) = walk.zip(original.initial.as_ref()) else { return Ok(None) };
+            walk.to_unchecked_run(original, start, budget).map(Some)
+        });
+        SmallerNet { derived, goal }
     }
+}
+
+/// Replaces each step by its sequence of original transitions, up to the first firing of `target`.
+/// `None` for a run with a folded loop.
+fn expand_fused_steps(
+    original: &Net,
+    sequences: &[Vec<TransitionId>],
+    run: &Run,
+    target: Option<TransitionId>,
+) -> Option<Walk> {
+    let mut choices = Vec::new();
+    for segment in &run.segments {
+        let Segment::Step(step) = segment else { return None };
+        let sequence = sequences[step.transition.index()].iter();
+        choices.extend(sequence.map(|&transition| Choice::writing(original, transition, &step.after.values)));
+    }
+    if let Some(target) = target {
+        choices.truncate(choices.iter().position(|choice| choice.transition == target)? + 1);
+    }
+    Some(Walk { initial: run.initial.values.clone(), choices })
 }

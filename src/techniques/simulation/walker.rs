@@ -15,7 +15,15 @@ pub(crate) struct Choice {
     pub(crate) written: SmallVec<[Value; 1]>,
 }
 
-/// A run in brief.
+impl Choice {
+    /// The firing of `transition` that writes what its variables are in `values`.
+    pub(crate) fn writing(net: &Net, transition: TransitionId, values: &[Value]) -> Self {
+        let written = net.transition(transition).writes.iter().map(|id| values[id.index()].clone());
+        Self { transition, written: written.collect() }
+    }
+}
+
+/// A run without its configurations.
 #[derive(Clone, Default)]
 pub(crate) struct Walk {
     pub(crate) initial: Vec<Value>,
@@ -225,8 +233,21 @@ impl Tokens {
 }
 
 impl Walk {
+    /// The choices of a run that has no folded loops.
+    pub(crate) fn of_run(net: &Net, run: &Run) -> Self {
+        let steps = run.segments.iter().flat_map(Segment::steps);
+        let choices = steps.map(|step| Choice::writing(net, step.transition, &step.after.values)).collect();
+        Self { initial: run.initial.values.clone(), choices }
+    }
+
     /// The walk with all its configurations. It is fired once more, by the model alone.
     pub(crate) fn to_run(&self, net: &Net, start: &Marking, budget: &Budget) -> Limited<Run> {
+        let run = self.to_unchecked_run(net, start, budget)?;
+        net.confirm(&run, budget)?;
+        Ok(run)
+    }
+
+    pub(crate) fn to_unchecked_run(&self, net: &Net, start: &Marking, budget: &Budget) -> Limited<Run> {
         let initial = Configuration { marking: start.clone(), values: self.initial.clone() };
         let mut current = initial.clone();
         let mut segments = Vec::with_capacity(self.choices.len());
@@ -240,8 +261,6 @@ impl Walk {
             }
             segments.push(Segment::Step(Step { transition: *transition, after: current.clone() }));
         }
-        let run = Run { initial, segments };
-        net.confirm(&run, budget)?;
-        Ok(run)
+        Ok(Run { initial, segments })
     }
 }
