@@ -7,23 +7,23 @@ use std::ops::Range;
 use super::tree::{Binary, Node, NodeId, Relation, Tree};
 use crate::base::number::Number;
 
-/// Real trees nest once, and the conditions that a repair adds a few times.
+/// The deepest nesting of parentheses. Mined guards have one level, and repairs add only a few.
 const MAX_DEPTH: usize = 64;
 
 /// The guard as decision rules, if every comparison in it has that form.
 pub(crate) fn parse_decision_rules(text: &str) -> Option<Tree<'_>> {
-    let mut rules =
-        Rules { tree: Tree { text, nodes: Vec::new(), has_division: false }, rest: text.trim_start() };
+    let mut parser =
+        RuleParser { tree: Tree { text, nodes: Vec::new(), has_division: false }, rest: text.trim_start() };
     // A tree that is a single leaf has a rule without conditions.
     if matches!(text.trim(), "()" | "true") {
-        rules.push(Node::Bool(true), 0..text.len());
-        return Some(rules.tree);
+        parser.push(Node::Bool(true), 0..text.len());
+        return Some(parser.tree);
     }
-    rules.chain(Binary::Or, 0)?;
-    rules.rest.is_empty().then_some(rules.tree)
+    parser.chain(Binary::Or, 0)?;
+    parser.rest.is_empty().then_some(parser.tree)
 }
 
-struct Rules<'t> {
+struct RuleParser<'t> {
     tree: Tree<'t>,
     rest: &'t str,
 }
@@ -40,6 +40,7 @@ fn first_comparison(text: &str) -> Option<(usize, Relation, &str)> {
         let length =
             after.find(|c: char| !c.is_ascii_digit() && !matches!(c, '-' | '.')).unwrap_or(after.len());
         let (threshold, following) = after.split_at(length);
+        // pm4py prints every threshold with exactly two decimals.
         let has_two_decimals = threshold.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 2);
         let following = following.trim_start_matches([')', ' ']);
         let is_last = following.is_empty() || following.starts_with("&&") || following.starts_with("||");
@@ -57,7 +58,8 @@ fn is_expression(name: &str) -> bool {
         || name.starts_with('!')
 }
 
-impl<'t> Rules<'t> {
+impl<'t> RuleParser<'t> {
+    /// The offset of `part`, which must be a slice of the guard's text.
     fn position(&self, part: &str) -> usize {
         part.as_ptr().addr() - self.tree.text.as_ptr().addr()
     }
@@ -75,9 +77,9 @@ impl<'t> Rules<'t> {
 
     fn chain(&mut self, operator: Binary, depth: usize) -> Option<NodeId> {
         let start = self.position(self.rest);
-        let operand = |rules: &mut Self| match operator {
-            Binary::Or => rules.chain(Binary::And, depth),
-            _ => rules.operand(depth),
+        let operand = |parser: &mut Self| match operator {
+            Binary::Or => parser.chain(Binary::And, depth),
+            _ => parser.operand(depth),
         };
         let mut whole = operand(self)?;
         while self.eat(if operator == Binary::Or { "||" } else { "&&" }) {

@@ -1,14 +1,14 @@
 //! An operator-precedence parser for both languages.
 
-use super::rules::Rule;
 use std::borrow::Cow;
 
+use super::rules::Rule;
 use super::scanner::{Scanner, syntax_error};
 use super::tree::{Binary, Function, Modality, Node, NodeId, Relation, Temporal, Tree};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{MAX_GUARD_SIZE, MAX_OPERATOR_DEPTH, MAX_PARENTHESES, MAX_PROPERTY_SIZE};
 
-/// At most so many operators of a rule stand above the condition of an activity.
+/// A Declare rule expands into at most so many nested operators, which count towards the depth limit.
 const RULE_HEIGHT: u32 = 16;
 
 /// Parses a guard in ProM's grammar. Errors carry a span of `text`.
@@ -27,8 +27,9 @@ enum Language<'a> {
     Property(&'a dyn Fn(&str) -> bool),
 }
 
+/// How tightly an operator binds, from loose to tight.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
+pub(super) enum Precedence {
     Implication,
     Disjunction,
     Conjunction,
@@ -40,17 +41,18 @@ pub(super) enum Level {
     Unary,
 }
 
-/// The operator's own level, and the loosest level of its right operand.
-fn levels(operator: Binary) -> (Level, Level) {
+/// The operator's precedence, and the loosest that its right operand may have. They are equal for an operator that
+/// associates to the right.
+fn precedences(operator: Binary) -> (Precedence, Precedence) {
     match operator {
-        Binary::Implies => (Level::Implication, Level::Implication),
-        Binary::Or => (Level::Disjunction, Level::Conjunction),
-        Binary::And => (Level::Conjunction, Level::Until),
-        Binary::Until | Binary::Release => (Level::Until, Level::Until),
-        Binary::Compare(relation) if relation.is_order() => (Level::Order, Level::Sum),
-        Binary::Compare(_) => (Level::Equality, Level::Order),
-        Binary::Add | Binary::Subtract => (Level::Sum, Level::Product),
-        Binary::Multiply | Binary::Divide | Binary::Remainder => (Level::Product, Level::Unary),
+        Binary::Implies => (Precedence::Implication, Precedence::Implication),
+        Binary::Or => (Precedence::Disjunction, Precedence::Conjunction),
+        Binary::And => (Precedence::Conjunction, Precedence::Until),
+        Binary::Until | Binary::Release => (Precedence::Until, Precedence::Until),
+        Binary::Compare(relation) if relation.is_order() => (Precedence::Order, Precedence::Sum),
+        Binary::Compare(_) => (Precedence::Equality, Precedence::Order),
+        Binary::Add | Binary::Subtract => (Precedence::Sum, Precedence::Product),
+        Binary::Multiply | Binary::Divide | Binary::Remainder => (Precedence::Product, Precedence::Unary),
     }
 }
 
@@ -72,7 +74,9 @@ pub(super) struct Parser<'t, 'a> {
     pub(super) scanner: Scanner<'t>,
     language: Language<'a>,
     tree: Tree<'t>,
+    /// Per node, the depth of its subtree. Later passes recurse that deep.
     heights: Vec<u32>,
+    /// How many calls of [`Self::expression`] are open.
     nesting: usize,
     /// How many prefix forms are open.
     pub(super) prefix_depth: usize,
@@ -89,7 +93,7 @@ impl<'t, 'a> Parser<'t, 'a> {
     }
 
     fn parse(mut self) -> Result<Tree<'t>, Error> {
-        self.expression(Level::Implication)?;
+        self.expression(Precedence::Implication)?;
         match self.scanner.peek() {
             None => Ok(self.tree),
             Some(')') => Err(self.unexpected("this `)` closes nothing", "remove it, or add the `(`")),
@@ -115,18 +119,19 @@ impl<'t, 'a> Parser<'t, 'a> {
     }
 
     pub(super) fn push(&mut self, node: Node<'t>, start: usize) -> Result<NodeId, Error> {
-        let above = |child: &NodeId| {
+        let height_above = |child: &NodeId| {
             let chained = matches!((&node, self.tree.node(*child)),
                 (Node::Binary(outer @ (Binary::And | Binary::Or), ..), Node::Binary(inner, ..)) if outer == inner);
             self.heights[child.index()] + u32::from(!chained)
         };
         let height = match &node {
-            Node::Not(a) | Node::Negate(a) | Node::Temporal(_, a) | Node::Action(_, _, a) => above(a),
-            Node::Binary(_, a, b) => above(a).max(above(b)),
+            Node::Not(a) | Node::Negate(a) | Node::Temporal(_, a) | Node::Action(_, _, a) => height_above(a),
+            Node::Binary(_, a, b) => height_above(a).max(height_above(b)),
             Node::Rule(_, activities) => {
-                activities.iter().filter_map(|own| own.1.as_ref()).map(above).max().unwrap_or(0) + RULE_HEIGHT
+                let conditions = activities.iter().filter_map(|(_, condition)| condition.as_ref());
+                conditions.map(height_above).max().unwrap_or(0) + RULE_HEIGHT
             }
-            Node::Call(_, arguments) => arguments.iter().map(above).max().unwrap_or(0),
+            Node::Call(_, arguments) => arguments.iter().map(height_above).max().unwrap_or(0),
             _ => 0,
         };
         let size_limit = if self.is_property() { MAX_PROPERTY_SIZE } else { MAX_GUARD_SIZE };
@@ -142,30 +147,32 @@ impl<'t, 'a> Parser<'t, 'a> {
         Ok(self.tree.root())
     }
 
-    pub(super) fn expression(&mut self, loosest: Level) -> Result<NodeId, Error> {
+    pub(super) fn expression(&mut self, loosest: Precedence) -> Result<NodeId, Error> {
         self.nesting += 1;
         if self.nesting > MAX_PARENTHESES + 1 {
             return Err(self.too_large(MAX_PARENTHESES, "levels of nesting"));
         }
         let start = self.scanner.at;
         let first = if self.scanner.eat("(") { self.parenthesised(start)? } else { self.operand()? };
-        let whole = self.continued(first, start, loosest)?;
+        let whole = self.expression_after(first, start, loosest)?;
         self.nesting -= 1;
         Ok(whole)
     }
 
-    /// The expression that begins with `left`.
-    pub(super) fn continued(
+    /// Parses the rest of an expression whose first operand, `left`, began at `start`.
+    pub(super) fn expression_after(
         &mut self,
         mut left: NodeId,
         start: usize,
-        loosest: Level,
+        loosest: Precedence,
     ) -> Result<NodeId, Error> {
-        while let Some((operator, length)) =
-            self.infix().filter(|(operator, _)| levels(*operator).0 >= loosest)
-        {
+        while let Some((operator, length)) = self.infix() {
+            let (precedence, of_right_operand) = precedences(operator);
+            if precedence < loosest {
+                break;
+            }
             self.scanner.advance(length);
-            let right = self.expression(levels(operator).1)?;
+            let right = self.expression(of_right_operand)?;
             left = self.push(Node::Binary(operator, left, right), start)?;
         }
         Ok(left)
@@ -174,7 +181,7 @@ impl<'t, 'a> Parser<'t, 'a> {
     fn parenthesised(&mut self, open: usize) -> Result<NodeId, Error> {
         let inner = match self.prefix_form()? {
             Some(inner) => inner,
-            None => self.expression(Level::Implication)?,
+            None => self.expression(Precedence::Implication)?,
         };
         self.close(open)?;
         Ok(inner)
@@ -190,6 +197,7 @@ impl<'t, 'a> Parser<'t, 'a> {
         }
     }
 
+    /// The infix operator that stands next, and its length in bytes. It is not consumed.
     pub(super) fn infix(&self) -> Option<(Binary, usize)> {
         let compare = |relation, length| (Binary::Compare(relation), length);
         Some(match self.scanner.rest().as_bytes() {
@@ -222,7 +230,7 @@ impl<'t, 'a> Parser<'t, 'a> {
         })
     }
 
-    // Kept out of `expression`, whose frame is paid once per parenthesis.
+    // Inlining would enlarge the stack frame of `expression`, which recurses once per parenthesis.
     #[inline(never)]
     fn operand(&mut self) -> Result<NodeId, Error> {
         let start = self.scanner.at;
@@ -231,25 +239,26 @@ impl<'t, 'a> Parser<'t, 'a> {
             Some('"' | '\'') => Node::Text(self.scanner.string()?),
             Some('+') => {
                 self.scanner.advance(1);
-                return self.expression(Level::Unary);
+                return self.expression(Precedence::Unary);
             }
-            Some('-') => Node::Negate(self.prefixed(1, Level::Unary)?),
-            Some('!') if self.is_property() => Node::Not(self.prefixed(1, Level::Equality)?),
-            Some('!') => Node::Not(self.prefixed(1, Level::Unary)?),
+            Some('-') => Node::Negate(self.skip_and_parse(1, Precedence::Unary)?),
+            Some('!') if self.is_property() => Node::Not(self.skip_and_parse(1, Precedence::Equality)?),
+            Some('!') => Node::Not(self.skip_and_parse(1, Precedence::Unary)?),
             Some('<') if self.is_property() => self.action(Modality::Diamond, ">")?,
             Some('[') if self.is_property() => self.action(Modality::Square, "]")?,
             Some('@') if self.is_property() => {
                 self.scanner.advance(1);
                 Node::Place(self.place_name()?)
             }
-            _ => return self.named(),
+            _ => return self.word_operand(),
         };
         self.push(node, start)
     }
 
-    fn prefixed(&mut self, length: usize, level: Level) -> Result<NodeId, Error> {
+    /// Skips a symbol of `length` bytes, and parses the expression after it.
+    fn skip_and_parse(&mut self, length: usize, loosest: Precedence) -> Result<NodeId, Error> {
         self.scanner.advance(length);
-        self.expression(level)
+        self.expression(loosest)
     }
 
     fn place_name(&mut self) -> Result<Cow<'t, str>, Error> {
@@ -282,10 +291,11 @@ impl<'t, 'a> Parser<'t, 'a> {
             let message = format!("expected `{closer}` after the transition");
             return Err(self.unexpected(&message, "write <t1> true or <\"two words\"> true"));
         }
-        Ok(Node::Action(modality, transition, self.expression(Level::Equality)?))
+        Ok(Node::Action(modality, transition, self.expression(Precedence::Equality)?))
     }
 
-    fn named(&mut self) -> Result<NodeId, Error> {
+    /// Parses an operand that starts with a word: a variable, a keyword, a temporal operator or a call.
+    fn word_operand(&mut self) -> Result<NodeId, Error> {
         let start = self.scanner.at;
         let word = self.scanner.word();
         if word.is_empty() {
@@ -293,10 +303,11 @@ impl<'t, 'a> Parser<'t, 'a> {
         }
         self.scanner.advance(word.len());
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
-        let node = if self.scanner.at == self.scanner.previous_end && self.scanner.eat("'") {
+        let is_followed_by_space = self.scanner.at != self.scanner.previous_end;
+        let node = if !is_followed_by_space && self.scanner.eat("'") {
             Node::Primed(word)
         } else if let Some(operators) = self.temporal_prefix(word) {
-            let operand = self.expression(Level::Equality)?;
+            let operand = self.expression(Precedence::Equality)?;
             let mut inside_out = operators.into_iter().rev();
             return inside_out
                 .try_fold(operand, |inner, operator| self.push(Node::Temporal(operator, inner), start));
@@ -305,12 +316,10 @@ impl<'t, 'a> Parser<'t, 'a> {
         } else if is("null") {
             Node::Null
         } else if is("not") {
-            Node::Not(self.expression(Level::Equality)?)
+            Node::Not(self.expression(Precedence::Equality)?)
         } else if word == "final" && self.is_property() {
             Node::Final
-        } else if self.scanner.peek() == Some('(')
-            && (self.prefix_depth == 0 || self.scanner.at == self.scanner.previous_end)
-        {
+        } else if self.scanner.peek() == Some('(') && (self.prefix_depth == 0 || !is_followed_by_space) {
             return self.call(word, start);
         } else {
             Node::Name(word)
@@ -323,6 +332,7 @@ impl<'t, 'a> Parser<'t, 'a> {
         let Language::Property(is_name) = self.language else { return None };
         let operators = temporal_operators(word)?;
         let rest = self.scanner.rest();
+        // Tells the action in `F <t> true` from the comparisons in `F < 1 && x > 2`.
         let action_follows =
             rest.strip_prefix('<').and_then(|rest| rest.split_once('>')).is_some_and(|(name, after)| {
                 name.starts_with('"')
@@ -333,7 +343,7 @@ impl<'t, 'a> Parser<'t, 'a> {
         (operand_follows || !is_name(word)).then_some(operators)
     }
 
-    fn rule(&mut self, rule: Rule, start: usize) -> Result<NodeId, Error> {
+    fn declare_rule(&mut self, rule: Rule, start: usize) -> Result<NodeId, Error> {
         let open = self.scanner.at;
         self.scanner.advance(1);
         let mut activities = vec![self.activity()?];
@@ -368,7 +378,7 @@ impl<'t, 'a> Parser<'t, 'a> {
         };
         let name = self.push(Node::Text(name), start)?;
         let condition = if self.scanner.word() == "when" {
-            Some(self.prefixed("when".len(), Level::Implication)?)
+            Some(self.skip_and_parse("when".len(), Precedence::Implication)?)
         } else {
             None
         };
@@ -376,14 +386,16 @@ impl<'t, 'a> Parser<'t, 'a> {
     }
 
     fn call(&mut self, name: &str, start: usize) -> Result<NodeId, Error> {
-        if let Some(rule) = Rule::named(name).filter(|_| self.is_property()) {
-            return self.rule(rule, start);
+        if self.is_property()
+            && let Some(rule) = Rule::named(name)
+        {
+            return self.declare_rule(rule, start);
         }
 
         let open = self.scanner.at;
-        let mut arguments = vec![self.prefixed(1, Level::Implication)?];
+        let mut arguments = vec![self.skip_and_parse(1, Precedence::Implication)?];
         while self.scanner.eat(",") {
-            arguments.push(self.expression(Level::Implication)?);
+            arguments.push(self.expression(Precedence::Implication)?);
         }
         self.close(open)?;
         let function = match (name.to_ascii_lowercase().as_str(), arguments.len()) {
@@ -415,3 +427,6 @@ impl<'t, 'a> Parser<'t, 'a> {
         self.push(Node::Call(function, arguments), start)
     }
 }
+
+#[cfg(test)]
+mod tests;

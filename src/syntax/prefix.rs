@@ -1,9 +1,11 @@
 //! The prefix form of SMT-LIB, as in `(> (+ fee tax) 7)`. It may stand wherever parentheses can.
 
-use super::parser::{Level, Parser};
+use super::parser::{Parser, Precedence};
 use super::scanner::{Scanner, syntax_error};
 use super::tree::{Binary, Function, Node, NodeId, Relation};
 use crate::base::error::Error;
+
+const LONGEST_OPERATOR: usize = "distinct".len();
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Operator {
@@ -19,7 +21,7 @@ enum Operator {
 /// The operator that stands next, if a space follows it, and its length.
 fn operator_at(scanner: &Scanner<'_>) -> Option<(Operator, usize)> {
     let rest = scanner.rest();
-    let length = rest.bytes().take(9).position(|byte| byte.is_ascii_whitespace())?;
+    let length = rest.bytes().take(LONGEST_OPERATOR + 1).position(|byte| byte.is_ascii_whitespace())?;
     let compare = |relation| Operator::Binary(Binary::Compare(relation));
     let operator = match &rest[..length] {
         "and" => Operator::Binary(Binary::And),
@@ -48,12 +50,13 @@ fn operator_at(scanner: &Scanner<'_>) -> Option<(Operator, usize)> {
 }
 
 impl Parser<'_, '_> {
-    /// What stands between parentheses, if it begins with an operator.
+    /// Parses the inside of parentheses in prefix form. Returns `None`, and consumes nothing, if it is in infix form.
     #[inline(never)]
     pub(super) fn prefix_form(&mut self) -> Result<Option<NodeId>, Error> {
-        let Some((operator, length)) = operator_at(&self.scanner).filter(|_| !self.is_property()) else {
+        if self.is_property() {
             return Ok(None);
-        };
+        }
+        let Some((operator, length)) = operator_at(&self.scanner) else { return Ok(None) };
         let before = self.scanner;
         self.scanner.advance(length);
         if self.prefix_depth == 0 && self.is_infix_after(operator, before) {
@@ -65,15 +68,16 @@ impl Parser<'_, '_> {
             && self.infix().is_some()
             && let Some(signed) = self.as_sign(operator, operands[0], before.at)?
         {
-            return self.continued(signed, before.at, Level::Implication).map(Some);
+            return self.expression_after(signed, before.at, Precedence::Implication).map(Some);
         }
         while self.scanner.peek().is_some_and(|next| next != ')') {
             operands.push(self.prefix_operand()?);
         }
-        self.applied(operator, &operands, before.at..before.at + length).map(Some)
+        self.apply_operator(operator, &operands, before.at..before.at + length).map(Some)
     }
 
-    /// Whether the word at `before`, which was just taken, is a name, a call or the `not` of the usual grammar.
+    /// Whether the word at `before` only looks like a prefix operator: in `(mod > 1)`, `(min (a, b) > 1)` and
+    /// `(not a)`, the infix grammar can read it too, and takes precedence.
     fn is_infix_after(&self, operator: Operator, before: Scanner<'_>) -> bool {
         if before.word().is_empty() {
             return false;
@@ -86,12 +90,12 @@ impl Parser<'_, '_> {
 
     fn prefix_operand(&mut self) -> Result<NodeId, Error> {
         self.prefix_depth += 1;
-        let operand = self.expression(Level::Unary);
+        let operand = self.expression(Precedence::Unary);
         self.prefix_depth -= 1;
         operand
     }
 
-    /// In `(- x * 2)` the first operator is a sign.
+    /// Reads the operator as the sign of `operand`, as in `(- x * 2)`, where an infix operator follows.
     fn as_sign(
         &mut self,
         operator: Operator,
@@ -113,39 +117,39 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn applied(
+    fn apply_operator(
         &mut self,
         operator: Operator,
         operands: &[NodeId],
-        at: std::ops::Range<usize>,
+        operator_span: std::ops::Range<usize>,
     ) -> Result<NodeId, Error> {
         use Binary::{Add, And, Divide, Multiply, Or, Subtract};
         match (operator, operands) {
             (Operator::Identity, &[only]) => Ok(only),
-            (Operator::Not, &[only]) => self.push(Node::Not(only), at.start),
-            (Operator::Binary(Subtract), &[only]) => self.push(Node::Negate(only), at.start),
+            (Operator::Not, &[only]) => self.push(Node::Not(only), operator_span.start),
+            (Operator::Binary(Subtract), &[only]) => self.push(Node::Negate(only), operator_span.start),
             (Operator::Function(function), _) if function != Function::Abs || operands.len() == 1 => {
-                self.push(Node::Call(function, operands.to_vec()), at.start)
+                self.push(Node::Call(function, operands.to_vec()), operator_span.start)
             }
             (Operator::Binary(binary), &[left, right]) => {
-                self.push(Node::Binary(binary, left, right), at.start)
+                self.push(Node::Binary(binary, left, right), operator_span.start)
             }
             (
                 Operator::Binary(binary @ (Add | And | Divide | Multiply | Or | Subtract)),
                 &[mut whole, ref others @ ..],
             ) if binary != Divide || !others.is_empty() => {
                 for &other in others {
-                    whole = self.push(Node::Binary(binary, whole, other), at.start)?;
+                    whole = self.push(Node::Binary(binary, whole, other), operator_span.start)?;
                 }
                 Ok(whole)
             }
             (Operator::Unsupported, _) => Err(syntax_error(
-                at,
+                operator_span,
                 "this operator of SMT-LIB is not supported",
                 "write the cases out with `and` and `or`",
             )),
             _ => Err(syntax_error(
-                at,
+                operator_span,
                 "this operator has the wrong number of operands",
                 "give a comparison two operands, and `not` or `abs` one",
             )),

@@ -1,10 +1,13 @@
 //! The names of the Declare templates.
 
-/// How closely the second activity is tied to the first.
+/// Declare's three strengths of an ordering rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tie {
+    /// Anything may happen between the two activities.
     Eventually,
+    /// The activity that triggers the rule may not occur again between them.
     Alternate,
+    /// One directly follows the other.
     Chain,
 }
 
@@ -47,6 +50,7 @@ impl Rule {
         }
     }
 
+    /// How many activities the rule takes.
     pub(super) fn activities(self) -> usize {
         if matches!(self, Self::Existence | Self::Absence) { 1 } else { 2 }
     }

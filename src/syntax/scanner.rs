@@ -53,18 +53,18 @@ pub(crate) fn encode_name_for_prom(name: &str) -> Cow<'_, str> {
 }
 
 fn escape_name(name: &str, is_allowed: impl Fn(char) -> bool) -> Cow<'_, str> {
-    let reserved = ["true", "false", "null", "not"].iter().any(|word| name.eq_ignore_ascii_case(word));
-    let escapes_inside = decode_name(name) != name;
-    let plain = |at: usize, c: char| {
-        let cannot_start = c.is_ascii_digit() || matches!(c, '@' | '#' | ':') || reserved;
-        is_allowed(c) && !(c == '$' && escapes_inside) && !(at == 0 && cannot_start)
+    let is_keyword = ["true", "false", "null", "not"].iter().any(|word| name.eq_ignore_ascii_case(word));
+    let looks_escaped = decode_name(name) != name;
+    let needs_no_escape = |at: usize, c: char| {
+        let cannot_start = c.is_ascii_digit() || matches!(c, '@' | '#' | ':') || is_keyword;
+        is_allowed(c) && !(c == '$' && looks_escaped) && !(at == 0 && cannot_start)
     };
-    if name.char_indices().all(|(at, c)| plain(at, c)) {
+    if name.char_indices().all(|(at, c)| needs_no_escape(at, c)) {
         return Cow::Borrowed(name);
     }
     let mut encoded = String::new();
     for (at, c) in name.char_indices() {
-        if plain(at, c) {
+        if needs_no_escape(at, c) {
             encoded.push(c);
         } else {
             for byte in c.to_string().bytes() {
@@ -147,21 +147,25 @@ impl<'t> Scanner<'t> {
             end += 1 + usize::from(rest[end + 1..].starts_with(['+', '-']));
             end += rest[end..].bytes().take_while(u8::is_ascii_digit).count();
         }
-        let whole = end + usize::from(rest[end..].starts_with(['l', 'L', 'f', 'F', 'd', 'D']));
-        let junk = rest[whole..].find(|c| !is_name_char(c)).unwrap_or(rest.len() - whole);
-        let number = Number::parse(&rest[..end]).filter(|_| junk == 0).ok_or_else(|| {
-            let remedy = format!("write numbers as 12, 0.5 or 1.5E-4, with at most {MAX_DIGITS} digits");
-            let span = self.at..self.at + whole + junk;
-            match junk == 0 && rest[..end].parse::<f64>().is_ok() {
-                true => Error::new(ErrorCode::TooLarge, "this number has too many digits", remedy).at(span),
-                false => syntax_error(span, "this is not a number", &remedy),
-            }
-        })?;
-        self.advance(whole);
-        Ok(number)
+        let suffix_end = end + usize::from(rest[end..].starts_with(['l', 'L', 'f', 'F', 'd', 'D']));
+        let stray_length = rest[suffix_end..].find(|c| !is_name_char(c)).unwrap_or(rest.len() - suffix_end);
+        if stray_length == 0
+            && let Some(number) = Number::parse(&rest[..end])
+        {
+            self.advance(suffix_end);
+            return Ok(number);
+        }
+        let remedy = format!("write numbers as 12, 0.5 or 1.5E-4, with at most {MAX_DIGITS} digits");
+        let span = self.at..self.at + suffix_end + stray_length;
+        let is_well_formed = stray_length == 0 && rest[..end].parse::<f64>().is_ok();
+        Err(if is_well_formed {
+            Error::new(ErrorCode::TooLarge, "this number has too many digits", remedy).at(span)
+        } else {
+            syntax_error(span, "this is not a number", &remedy)
+        })
     }
 
-    /// A string between two of the quote that is next, with Java's escapes.
+    /// A string in single or double quotes, with Java's escapes. The scanner must be at the opening quote.
     pub(super) fn string(&mut self) -> Result<Cow<'t, str>, Error> {
         let rest = self.rest();
         let mut chars = rest.char_indices();
@@ -184,6 +188,7 @@ impl<'t> Scanner<'t> {
     }
 }
 
+/// Decodes through UTF-16, because Java writes a character beyond U+FFFF as two `\u` escapes.
 fn unescape(body: &str) -> String {
     let mut units = Vec::<u16>::new();
     let mut chars = body.chars();

@@ -1,10 +1,10 @@
 //! The syntax tree that guards and properties share.
 
-use super::rules::Rule;
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::rules::Rule;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
 use crate::base::number::Number;
