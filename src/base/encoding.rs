@@ -58,16 +58,19 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, Error> {
         }
         None => unmarked_encoding(&bytes)?,
     };
-    let text = match encoding == UTF_8 {
-        true => String::from_utf8(bytes).ok(),
-        false => encoding.decode_without_bom_handling_and_without_replacement(&bytes).map(Into::into),
+    let text = if encoding == UTF_8 {
+        String::from_utf8(bytes).ok()
+    } else {
+        encoding.decode_without_bom_handling_and_without_replacement(&bytes).map(Into::into)
     };
     let text = text.ok_or_else(|| unreadable(format!("the bytes are not valid {}", encoding.name())))?;
     Ok(Decoded { text, storage: Storage { encoding, has_bom: bom.is_some(), is_gzipped }, note })
 }
 
-/// Editors change the bytes and leave the XML declaration, so the bytes have the last word.
+/// The encoding of a file without a byte-order mark. Editors convert files and leave the XML declaration as it was,
+/// so the bytes decide where the two disagree.
 fn unmarked_encoding(bytes: &[u8]) -> Result<(&'static Encoding, Option<Note>), Error> {
+    // A document starts with an ASCII character, which has one zero byte in UTF-16.
     match bytes {
         [1..=255, 0, ..] => return Ok((UTF_16LE, None)),
         [0, 1..=255, ..] => return Ok((UTF_16BE, None)),
@@ -77,13 +80,8 @@ fn unmarked_encoding(bytes: &[u8]) -> Result<(&'static Encoding, Option<Note>), 
     let declared = label.and_then(|label| Encoding::for_label(label.as_bytes()));
     let legacy = declared.filter(|encoding| encoding.output_encoding() != UTF_8);
     let guessed = |encoding: &'static Encoding, why: &str| {
-        Ok((
-            encoding,
-            Some(Note::new(
-                NoteCode::GuessedEncoding,
-                format!("the file was read as {}, because {why}", encoding.name()),
-            )),
-        ))
+        let message = format!("the file was read as {}, because {why}", encoding.name());
+        Ok((encoding, Some(Note::new(NoteCode::GuessedEncoding, message))))
     };
     if bytes.is_ascii() {
         return Ok((legacy.unwrap_or(UTF_8), None));

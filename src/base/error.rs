@@ -64,20 +64,22 @@ pub struct Location {
 
 impl Location {
     pub(crate) fn new(text: &str, span: Range<usize>) -> Self {
+        /// Characters shown on each side of the fault.
         const CONTEXT: usize = 50;
         let boundary =
             |at: usize| (0..=at.min(text.len())).rev().find(|&i| text.is_char_boundary(i)).unwrap_or(0);
         let (before, rest) = text.split_at(boundary(span.start));
-        let lone_returns = before.matches('\r').count() - before.matches("\r\n").count();
-        let line = 1 + before.matches('\n').count() + lone_returns;
+        let lone_carriage_returns = before.matches('\r').count() - before.matches("\r\n").count();
+        let line = 1 + before.matches('\n').count() + lone_carriage_returns;
         let before = before.rsplit(['\n', '\r']).next().unwrap_or("");
         let column = 1 + before.chars().count();
 
         let length = boundary(span.end).saturating_sub(text.len() - rest.len());
         let rest = rest.split(['\n', '\r']).next().unwrap_or("");
         let marked: String = rest[..length.min(rest.len())].chars().take(2 * CONTEXT).collect();
-        let kept = before.char_indices().rev().nth(CONTEXT).map_or(0, |(at, _)| at);
-        let lead = format!("{}{}", if kept > 0 { "…" } else { "" }, before[kept..].trim_start());
+        let excerpt_start = before.char_indices().rev().nth(CONTEXT).map_or(0, |(at, _)| at);
+        let lead =
+            format!("{}{}", if excerpt_start > 0 { "…" } else { "" }, before[excerpt_start..].trim_start());
         let trail = super::text::shortened(&rest[marked.len()..], CONTEXT);
         let highlight = lead.len()..lead.len() + marked.len();
         Self { line, column, excerpt: format!("{lead}{marked}{trail}"), highlight }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use super::memory::{Excess, MemoryWatch};
+use super::memory::{ExceededLimit, MemoryWatch};
 
 /// Bytes of one input file, also after it is unzipped.
 pub(crate) const MAX_FILE_BYTES: usize = 128 << 20;
@@ -34,16 +34,21 @@ pub(crate) const MAX_VARIABLES: usize = 100_000;
 /// Cases that one step of integer reasoning may enumerate.
 pub(crate) const MAX_CASES: i64 = 100_000;
 
-/// Even the shortest time limit lets a usual net be drawn.
+/// The time that drawing gets however short the time limit is. It is enough for a net of usual size.
 pub(crate) const LEAST_TIME: Duration = Duration::from_millis(500);
-/// Small enough that the clock is seen in time where one unit of work is a pass over a huge net.
-const WORK_BETWEEN_LOOKS: u64 = 256;
-/// Asking the system takes microseconds, and this much work allocates a few megabytes at most.
+/// Work between two checks of the clock. It is small because one unit can be a pass over a huge net.
+const WORK_BETWEEN_CHECKS: u64 = 256;
+/// Work between two checks of memory. A check takes microseconds, and this much work allocates a few megabytes.
 const WORK_BETWEEN_MEMORY_CHECKS: u64 = 1 << 15;
+
+/// The stack that recursion up to the depth limits above can need.
+const REQUIRED_STACK_BYTES: usize = 192 << 20;
+/// The size of the stack that is allocated if less than that is left.
+const NEW_STACK_BYTES: usize = 256 << 20;
 
 /// Runs `work` on a stack that the limits above cannot exhaust. Untouched pages cost nothing.
 pub(crate) fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(192 << 20, 256 << 20, work)
+    stacker::maybe_grow(REQUIRED_STACK_BYTES, NEW_STACK_BYTES, work)
 }
 
 /// Why a computation ended without an answer.
@@ -64,7 +69,7 @@ pub(crate) enum Stop {
     Unbounded(String),
     #[error("the caller cancelled it")]
     Cancelled,
-    /// Seen only by whoever set the allowance.
+    /// Never reaches the user: the caller that set the allowance catches it.
     #[error("an allowance of work ran out")]
     Allowance,
     /// The exact result is beyond the arithmetic. Another way to the answer may still work.
@@ -158,7 +163,10 @@ impl Cancellation {
     }
 }
 
-/// The time and memory that one verification may use.
+/// The time, memory and work that one verification may use.
+///
+/// Work is bounded in two ways. Allowances nest, and each is caught by the call of [`Self::within`] that set it.
+/// The ceiling bounds a method's whole turn, and the scheduler can lower it while the turn runs.
 #[derive(Debug)]
 pub(crate) struct Budget {
     timeout: Option<Duration>,
@@ -167,9 +175,11 @@ pub(crate) struct Budget {
     memory: MemoryWatch,
     next_memory_check: Cell<u64>,
     work: Cell<u64>,
-    next_look: Cell<u64>,
-    allowed_work: Cell<u64>,
-    /// The end of the scheduler's allowance, which can move while the others stay.
+    /// The value of `work` at which the limits are next checked.
+    next_check: Cell<u64>,
+    /// The value of `work` at which the innermost allowance runs out.
+    allowance_end: Cell<u64>,
+    /// The value of `work` at which the current turn ends.
     ceiling: Cell<u64>,
     progress: Option<Arc<Progress>>,
     cancellations: Vec<Cancellation>,
@@ -185,8 +195,8 @@ impl Budget {
             memory: MemoryWatch::default(),
             next_memory_check: Cell::new(WORK_BETWEEN_MEMORY_CHECKS),
             work: Cell::new(0),
-            next_look: Cell::new(0),
-            allowed_work: Cell::new(u64::MAX),
+            next_check: Cell::new(0),
+            allowance_end: Cell::new(u64::MAX),
             ceiling: Cell::new(u64::MAX),
             progress,
             cancellations: Vec::new(),
@@ -207,8 +217,9 @@ impl Budget {
         self
     }
 
+    /// Starts the time limit anew. The count of work goes on.
     pub(crate) fn restart(&self) {
-        self.next_look.set(0);
+        self.next_check.set(0);
         self.started.set(Instant::now());
     }
 
@@ -216,14 +227,15 @@ impl Budget {
         self.work.get()
     }
 
-    /// Runs `task`, unless that takes more than about `work`.
+    /// Runs `task`, and returns `None` if it takes more than about `work`. If an enclosing allowance or the ceiling
+    /// has run out as well, the error is passed on to whoever set that.
     ///
     /// Work is counted, not timed, so that every decision based on it is repeatable.
     pub(crate) fn within<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
-        let outer = self.allowed_work.get();
-        self.allowed_work.set(self.work.get().saturating_add(work).min(outer));
+        let outer = self.allowance_end.get();
+        self.allowance_end.set(self.work.get().saturating_add(work).min(outer));
         let result = task();
-        self.allowed_work.set(outer);
+        self.allowance_end.set(outer);
         match result {
             Err(Stop::Allowance) if self.work.get() <= outer.min(self.ceiling.get()) => Ok(None),
             other => other.map(Some),
@@ -244,7 +256,8 @@ impl Budget {
         Ok(self.try_within(work, search)?.flatten())
     }
 
-    /// Like [`Self::within`], for an allowance that [`Self::lower_ceiling`] can cut short.
+    /// Runs `task` with a ceiling of `work`, which [`Self::lower_ceiling`] can cut short. Unlike [`Self::within`],
+    /// it leaves [`Stop::Allowance`] to the caller.
     pub(crate) fn under_ceiling<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Limited<T> {
         let outer = self.ceiling.get();
         self.lower_ceiling(work);
@@ -268,27 +281,28 @@ impl Budget {
 
     /// Whether an allowance that is in force has run out.
     pub(crate) fn is_spent(&self) -> bool {
-        self.work.get() > self.allowed_work.get().min(self.ceiling.get())
+        self.work.get() > self.allowance_end.get().min(self.ceiling.get())
     }
 
+    /// Counts work, and fails if a limit has been reached. Limits are checked only every so often.
     #[inline]
     pub(crate) fn spend(&self, work: usize) -> Limited<()> {
         self.work.set(self.work.get() + work as u64);
-        if self.work.get() < self.next_look.get() { Ok(()) } else { self.look_at_clock() }
+        if self.work.get() < self.next_check.get() { Ok(()) } else { self.check_limits() }
     }
 
-    /// Counts work that is done already, and whose result should not be lost to the allowance.
+    /// Counts work without checking any limit, so that a result which is already computed is not thrown away.
     pub(crate) fn charge(&self, work: usize) {
         self.work.set(self.work.get() + work as u64);
     }
 
     #[cold]
-    fn look_at_clock(&self) -> Limited<()> {
+    fn check_limits(&self) -> Limited<()> {
         if let Some(progress) = &self.progress {
             progress.work.store(self.work.get(), Ordering::Relaxed);
         }
         self.time_left()?;
-        self.next_look.set(self.work.get() + WORK_BETWEEN_LOOKS);
+        self.next_check.set(self.work.get() + WORK_BETWEEN_CHECKS);
         if self.work.get() >= self.next_memory_check.get() {
             self.check_memory()?;
         }
@@ -299,8 +313,8 @@ impl Budget {
         self.next_memory_check.set(self.work.get() + WORK_BETWEEN_MEMORY_CHECKS);
         match self.memory.check() {
             None => Ok(()),
-            Some(Excess::Requested) => Err(Stop::Memory(self.megabytes)),
-            Some(Excess::System { megabytes }) => Err(Stop::SystemMemory(megabytes)),
+            Some(ExceededLimit::Requested) => Err(Stop::Memory(self.megabytes)),
+            Some(ExceededLimit::System { megabytes }) => Err(Stop::SystemMemory(megabytes)),
         }
     }
 
@@ -313,14 +327,14 @@ impl Budget {
         self.timeout.map(left).transpose()
     }
 
-    /// Refuses a table that has grown to `bytes`.
+    /// Fails if a table of this size exceeds the memory limit.
     pub(crate) fn hold(&self, bytes: usize) -> Limited<()> {
         // A reported size covers several vectors, and only one of them grows at a time.
         self.expect_growth(bytes / 3);
         if bytes >> 20 >= self.megabytes { Err(Stop::Memory(self.megabytes)) } else { Ok(()) }
     }
 
-    /// Asks that the process keep room for so many bytes more, which a table may take at once.
+    /// Tells the next memory check that a table may allocate so many bytes at once.
     #[inline]
     pub(crate) fn expect_growth(&self, bytes: usize) {
         self.memory.expect_growth(bytes);
@@ -331,9 +345,13 @@ impl Budget {
         self.megabytes.saturating_mul(1 << 20)
     }
 
+    /// Reports the size of the current exploration to [`Progress`].
     pub(crate) fn found_markings(&self, count: usize) {
         if let Some(progress) = &self.progress {
             progress.markings.store(count as u64, Ordering::Relaxed);
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,5 +1,6 @@
 //! What every layer shares: exact numbers, limits, errors, notes, and the reading of files.
 
+pub(crate) mod cost;
 pub(crate) mod encoding;
 pub(crate) mod error;
 pub(crate) mod input;
@@ -32,7 +33,13 @@ macro_rules! id_type {
 }
 pub(crate) use id_type;
 
-/// Spreads a stored 32-bit hash over the bits that the table looks at.
+/// Shortens a hash to the 32 bits that are stored with a table's entry.
+#[inline]
+pub(crate) fn short_hash(hash: u64) -> u32 {
+    (hash >> 16) as u32
+}
+
+/// Repeats a [`short_hash`] in both halves, because `hashbrown` uses the highest bits as well as the lowest.
 #[inline]
 pub(crate) fn spread_hash(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)

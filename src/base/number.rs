@@ -11,6 +11,11 @@ use dashu_ratio::RBig;
 
 use super::limits::MAX_DIGITS;
 
+/// A decimal with at most so many digits on each side of the point is read in 64-bit arithmetic.
+const SHORT_DECIMAL_DIGITS: usize = 9;
+/// The allocation of a large number, apart from its digits.
+const BIG_OVERHEAD_BYTES: usize = 64;
+
 /// An exact rational number. It prints as an integer, a decimal or a fraction.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Number(Repr);
@@ -34,18 +39,18 @@ impl Number {
         }
     }
 
-    /// `None` unless it is small in lowest terms. Most fractions never need the long arithmetic.
-    fn small(numerator: i128, denominator: u64) -> Option<Self> {
+    /// The fraction in lowest terms, or `None` if the caller must fall back on arbitrary precision.
+    fn reduced_small(numerator: i128, denominator: u64) -> Option<Self> {
         let numerator = i64::try_from(numerator).ok()?;
         let common = numerator.unsigned_abs().gcd(denominator);
         let numerator = numerator / i64::try_from(common).ok()?;
         Some(Self(Repr::Small(numerator, u32::try_from(denominator / common).ok()?)))
     }
 
-    /// Of two small numbers, what `numerator` makes of their numerators and denominators, over the product of the latter.
-    fn combined(&self, other: &Self, numerator: impl Fn([i128; 2], [i128; 2]) -> i128) -> Option<Self> {
+    /// For small numbers `a/b` and `c/d`, the fraction `numerator([a, c], [b, d]) / (b * d)`, if that is small too.
+    fn combine_small(&self, other: &Self, numerator: impl Fn([i128; 2], [i128; 2]) -> i128) -> Option<Self> {
         let (numerators, [b, d]) = self.small_parts(other)?;
-        Self::small(numerator(numerators, [b.into(), d.into()]), u64::from(b) * u64::from(d))
+        Self::reduced_small(numerator(numerators, [b.into(), d.into()]), u64::from(b) * u64::from(d))
     }
 
     /// The numerators of two small numbers, and their denominators.
@@ -59,7 +64,7 @@ impl Number {
         i64::try_from(count).map_or_else(|_| Self::from_big(count.into()), Self::from)
     }
 
-    fn big(&self) -> RBig {
+    fn to_big(&self) -> RBig {
         match &self.0 {
             Repr::Small(n, 1) => RBig::from(*n),
             Repr::Small(n, d) => RBig::from_parts(IBig::from(*n), UBig::from(*d)),
@@ -85,7 +90,10 @@ impl Number {
         };
         let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        if exponent == 0 && (1..=9).contains(&fraction.len()) && whole.len() <= 9 {
+        if exponent == 0
+            && (1..=SHORT_DECIMAL_DIGITS).contains(&fraction.len())
+            && whole.len() <= SHORT_DECIMAL_DIGITS
+        {
             let digit =
                 |value: i64, byte: u8| byte.is_ascii_digit().then(|| 10 * value + i64::from(byte - b'0'));
             let digits = whole.bytes().chain(fraction.bytes()).try_fold(0, digit)?;
@@ -114,7 +122,7 @@ impl Number {
 
     /// The nearest `f64`.
     pub fn to_f64(&self) -> f64 {
-        self.big().to_f64().value()
+        self.to_big().to_f64().value()
     }
 
     /// Whether the number has no fractional part.
@@ -171,10 +179,10 @@ impl Number {
         if divisor.is_zero() {
             return None;
         }
-        let small = self.small_parts(divisor).and_then(|([a, c], [b, d])| {
-            Self::small(a * i128::from(d) * c.signum(), u64::try_from(c.abs() * i128::from(b)).ok()?)
+        let quotient = self.small_parts(divisor).and_then(|([a, c], [b, d])| {
+            Self::reduced_small(a * i128::from(d) * c.signum(), u64::try_from(c.abs() * i128::from(b)).ok()?)
         });
-        small.or_else(|| Some(Self::from_big(self.big() / divisor.big())))
+        quotient.or_else(|| Some(Self::from_big(self.to_big() / divisor.to_big())))
     }
 
     /// Division by a coefficient, modulus or scale, none of which is ever zero.
@@ -199,7 +207,7 @@ impl Number {
         if let (Some(a), Some(b)) = (self.to_i64(), other.to_i64()) {
             return a.unsigned_abs().gcd(b.unsigned_abs()).into();
         }
-        let (a, b) = (self.big(), other.big());
+        let (a, b) = (self.to_big(), other.to_big());
         let left = (a.numerator() * b.denominator()).unsigned_abs();
         let right = (b.numerator() * a.denominator()).unsigned_abs();
         Self::from_big(RBig::from_parts(left.gcd(right).into(), a.denominator() * b.denominator()))
@@ -214,7 +222,9 @@ impl Number {
     pub(crate) fn heap_bytes(&self) -> usize {
         match &self.0 {
             Repr::Small(..) => 0,
-            Repr::Big(value) => 64 + (value.numerator().bit_len() + value.denominator().bit_len()) / 8,
+            Repr::Big(value) => {
+                BIG_OVERHEAD_BYTES + (value.numerator().bit_len() + value.denominator().bit_len()) / 8
+            }
         }
     }
 
@@ -223,7 +233,7 @@ impl Number {
         if self.is_integer() {
             return Some(0);
         }
-        let mut denominator = self.big().denominator().clone();
+        let mut denominator = self.to_big().denominator().clone();
         let twos = denominator.remove(&UBig::from(2u8))?;
         let fives = denominator.remove(&UBig::from(5u8))?;
         denominator.is_one().then_some(twos.max(fives))
@@ -248,10 +258,12 @@ impl Default for Number {
     }
 }
 
+/// The numerator of `a/b + c/d` over `b * d`.
 fn cross_sum([a, c]: [i128; 2], [b, d]: [i128; 2]) -> i128 {
     a * d + c * b
 }
 
+/// The numerator of `a/b - c/d` over `b * d`.
 fn cross_difference([a, c]: [i128; 2], [b, d]: [i128; 2]) -> i128 {
     a * d - c * b
 }
@@ -268,8 +280,8 @@ macro_rules! arithmetic {
                 {
                     return result.into();
                 }
-                self.combined(other, $numerator)
-                    .unwrap_or_else(|| Number::from_big(self.big().$method(other.big())))
+                self.combine_small(other, $numerator)
+                    .unwrap_or_else(|| Number::from_big(self.to_big().$method(other.to_big())))
             }
         }
     };
@@ -284,7 +296,7 @@ impl Neg for &Number {
     fn neg(self) -> Number {
         match self.0 {
             Repr::Small(n, d) if n != i64::MIN => Number(Repr::Small(-n, d)),
-            _ => Number::from_big(-self.big()),
+            _ => Number::from_big(-self.to_big()),
         }
     }
 }
@@ -296,7 +308,7 @@ impl Ord for Number {
             (Repr::Small(a, b), Repr::Small(c, d)) => {
                 (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)))
             }
-            _ => self.big().cmp(&other.big()),
+            _ => self.to_big().cmp(&other.to_big()),
         }
     }
 }
@@ -313,7 +325,7 @@ impl fmt::Display for Number {
         if let Some(integer) = self.to_i64() {
             return write!(f, "{integer}");
         }
-        let value = self.big();
+        let value = self.to_big();
         match self.decimal_places() {
             None => write!(f, "{}/{}", value.numerator(), value.denominator()),
             Some(0) => write!(f, "{}", value.numerator()),
@@ -375,11 +387,25 @@ mod tests {
         let all: Vec<Number> =
             numerators.iter().flat_map(|&n| [1, 2, 10, 21, u32::MAX].map(|d| fraction(n, d))).collect();
         for (a, b) in all.iter().flat_map(|a| all.iter().map(move |b| (a, b))) {
-            assert_eq!(a + b, Number::from_big(a.big() + b.big()));
-            assert_eq!(a - b, Number::from_big(a.big() - b.big()));
-            assert_eq!(a * b, Number::from_big(a.big() * b.big()));
-            assert_eq!(a.checked_div(b), (!b.is_zero()).then(|| Number::from_big(a.big() / b.big())));
+            assert_eq!(a + b, Number::from_big(a.to_big() + b.to_big()));
+            assert_eq!(a - b, Number::from_big(a.to_big() - b.to_big()));
+            assert_eq!(a * b, Number::from_big(a.to_big() * b.to_big()));
+            assert_eq!(a.checked_div(b), (!b.is_zero()).then(|| Number::from_big(a.to_big() / b.to_big())));
         }
+    }
+
+    #[test]
+    fn counts_decimal_places_only_where_they_end() {
+        for (text, places) in [("12", Some(0)), ("1/8", Some(3)), ("3/20", Some(2)), ("1/6", None)] {
+            assert_eq!(number(text).decimal_places(), places, "{text}");
+        }
+    }
+
+    #[test]
+    fn remainders_and_multiples_extend_to_fractions() {
+        assert_eq!(number("-1/2").modulo(&number("3/4")), number("1/4"));
+        assert_eq!(number("3/4").lcm(&number("-1/6")), number("3/2"));
+        assert_eq!(number("1e20").modulo(&number("7")), number("2"));
     }
 
     #[test]

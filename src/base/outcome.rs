@@ -42,6 +42,7 @@ impl Outcome {
         if self == kept { self } else { Self::Unknown }
     }
 
+    /// Conjunction in three-valued logic: one failure decides it, even beside unknowns.
     pub(crate) fn all(outcomes: impl IntoIterator<Item = Self>) -> Self {
         let mut all = Self::Holds;
         for outcome in outcomes {

@@ -24,12 +24,14 @@ pub(crate) fn shortened(text: &str, limit: usize) -> Cow<'_, str> {
     }
 }
 
-/// Like [`shortened`], for names: generated ones often differ at the end only.
+/// Like [`shortened`], but cuts out the middle, because generated names often differ at the end only.
 pub(crate) fn abridged(name: &str, limit: usize) -> Cow<'_, str> {
-    let tail = name.char_indices().rev().nth(limit / 2).filter(|_| name.chars().count() > limit + 2);
-    tail.map_or(Cow::Borrowed(name), |(at, _)| {
-        Cow::Owned(format!("{}{}", shortened(name, limit / 2), &name[at..]))
-    })
+    // An ellipsis in place of one or two characters would save nothing.
+    if name.chars().count() <= limit + 2 {
+        return Cow::Borrowed(name);
+    }
+    let tail_start = name.char_indices().rev().nth(limit / 2).map_or(0, |(at, _)| at);
+    Cow::Owned(format!("{}{}", shortened(name, limit / 2), &name[tail_start..]))
 }
 
 /// `1 place`, `2 places`.
@@ -49,7 +51,9 @@ pub(crate) fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>, limit: u
 
 /// The candidate that `name` is most likely a misspelling of.
 pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let comparable = |text: &str| shortened(text, 100).to_lowercase();
+    /// The edit distance takes quadratic time, so long names are compared by their start.
+    const COMPARED_CHARACTERS: usize = 100;
+    let comparable = |text: &str| shortened(text, COMPARED_CHARACTERS).to_lowercase();
     let name = comparable(name);
     candidates.into_iter().min_by_key(|candidate| strsim::damerau_levenshtein(&name, &comparable(candidate)))
 }

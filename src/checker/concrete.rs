@@ -2,6 +2,7 @@
 
 use super::flow_graph::Loop;
 use super::{Link, SymbolicPath};
+use crate::base::cost;
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::explore::Vertex;
@@ -85,7 +86,7 @@ impl Builder<'_, '_> {
     }
 
     fn step(&mut self, step: MoveId, (vertex, need): (Vertex, Set)) -> Limited<Step> {
-        self.engine.budget.spend(1 + self.current.values.len() / 8)?;
+        self.engine.budget.spend(1 + cost::of_copying(self.current.values.len()))?;
         let values =
             self.engine.successor(step, &self.current.values, need)?.ok_or_else(|| lost("next step"))?;
         let fires =

@@ -11,6 +11,7 @@ use super::{
     Algorithm, AutomatonDrawing, Bounds, Fixpoint, FixpointProblem, FlowGraph, Obstacle, Reachability, Runs,
     StateId, Statistics, Tracking, everything_at, history,
 };
+use crate::base::cost;
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::explore::{Effort, Exact, ExactUpToFrontier, Firings, Graph, MarkingGraph, Vertex};
@@ -324,7 +325,7 @@ pub(crate) fn constraint_sets(
     let mut known = FxHashMap::<Vec<u128>, Set>::default();
     let mut sets = Vec::with_capacity(graph.len());
     for vertex in graph.vertices() {
-        engine.budget.spend(2 + census.counts().len() / 4)?;
+        engine.budget.spend(2 + cost::of_lookups(census.counts().len()))?;
         census.clear();
         for (place, tokens) in graph.entries(vertex) {
             census.update(place, 0, tokens);

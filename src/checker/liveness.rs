@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::FlowGraph;
+use crate::base::cost;
 use crate::base::limits::{Expressible, Limited};
 use crate::explore::Vertex;
 use crate::model::{Slot, VariableId};
@@ -38,7 +39,7 @@ impl Liveness {
             let mut is_changing = true;
             while std::mem::take(&mut is_changing) {
                 for &vertex in members {
-                    engine.budget.spend(1 + flow.graph.leaving(vertex).len() * width / 8)?;
+                    engine.budget.spend(1 + cost::of_copying(flow.graph.leaving(vertex).len() * width))?;
                     own.fill(0);
                     set(&mut own, pinned);
                     for (step, target) in flow.leaving(vertex) {

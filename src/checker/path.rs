@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::FlowGraph;
 use super::flow_graph::Loop;
 use super::liveness::Liveness;
+use crate::base::cost;
 use crate::base::limits::{Expressible, Limited};
 use crate::explore::Vertex;
 use crate::sets::{Direction, Engine, MoveId, Set};
@@ -125,7 +126,7 @@ impl Search<'_> {
 
     fn run(&mut self, engine: &mut Engine<'_>, (start, set): (Vertex, Set), depth: usize) -> Limited<()> {
         let flow = self.search.flow;
-        engine.budget.spend(flow.graph.len() / 16)?;
+        engine.budget.spend(cost::of_scanning(flow.graph.len()))?;
         let (mut seen, mut fresh) = (vec![Set::EMPTY; flow.graph.len()], vec![Set::EMPTY; flow.graph.len()]);
         self.layers.clear();
         seen[start.index()] = self.arrive(engine, None, start, set)?;

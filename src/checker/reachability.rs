@@ -15,6 +15,7 @@ use super::{
     Bounds, Fixpoint, FixpointProblem, FlowGraph, Link, Obstacle, Origin, PathSearch, SymbolicPath,
     concretise,
 };
+use crate::base::cost;
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::explore::{
@@ -111,7 +112,7 @@ impl<P: Precision> Reachability<P> {
     ) -> Limited<()> {
         let sure = |vertex: Vertex| targets.map_or(Set::FULL, |bounds| bounds.under[vertex.index()]);
         let inexact_targets = targets.filter(|bounds| !bounds.is_exact());
-        engine.budget.spend(self.graph.edges.edge_count() / 16)?;
+        engine.budget.spend(cost::of_scanning(self.graph.edges.edge_count()))?;
         let mut doubtful = vec![Vec::new(); answers.len()];
         let mut is_open: Vec<bool> = answers.iter().map(|answer| !answer.is_known()).collect();
         let mut open = is_open.iter().filter(|&&is_open| is_open).count();
@@ -212,7 +213,7 @@ impl<P: UnderApproximation> Reachability<P> {
         engine: &mut Engine<'_>,
         transition: TransitionId,
     ) -> Limited<Option<Run>> {
-        engine.budget.spend(self.graph.edges.edge_count() / 16)?;
+        engine.budget.spend(cost::of_scanning(self.graph.edges.edge_count()))?;
         let step = engine.transition_move(transition)?;
         let edges: Vec<_> = self.graph.all_firings().filter(|firing| firing.1 == transition).collect();
         let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
@@ -251,7 +252,7 @@ impl ReachableSets {
         effort: Effort,
         tracking: Tracking<'_>,
     ) -> Limited<Self> {
-        engine.budget.spend(graph.len() + engine.net.transitions.len() / 4)?;
+        engine.budget.spend(graph.len() + cost::of_lookups(engine.net.transitions.len()))?;
         graph.edges.prepare();
         let flow = FlowGraph::of(engine, &graph)?;
         let liveness = match tracking {

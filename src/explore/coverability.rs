@@ -24,8 +24,13 @@ pub(crate) fn coverability(
     while let Some(marking) = markings.get_index(leaving.len()).cloned() {
         let mut edges = Vec::new();
         budget.spend(net.transitions.len())?;
-        for transition in net.transition_ids().filter(|&id| marking.covers(&net.transition(id).arcs.inputs)) {
-            let mut next = fired(&marking, &net.transition(transition).arcs);
+        for transition in net.transition_ids() {
+            let arcs = &net.transition(transition).arcs;
+            if !marking.covers(&arcs.inputs) {
+                continue;
+            }
+            let mut next = after_firing(&marking, arcs);
+            // The steps from a covered ancestor can be repeated, so the places that grew since then are unbounded.
             for ancestor in std::iter::successors(Some(leaving.len()), |&index| parents[index]) {
                 budget.spend(1)?;
                 if next.strictly_covers(&markings[ancestor]) {
@@ -49,18 +54,15 @@ pub(crate) fn coverability(
     Ok(Some(MarkingGraph::new(Graph::new(net, store, adjacency(leaving), Firings::All))))
 }
 
-fn fired(marking: &Marking, arcs: &Arcs) -> Marking {
+/// The marking after a firing. A place with ω tokens keeps them.
+fn after_firing(marking: &Marking, arcs: &Arcs) -> Marking {
     let mut next = marking.clone();
-    for place in arcs
-        .inputs
-        .places()
-        .chain(arcs.outputs.places())
-        .filter(|&place| marking.tokens(place) != Marking::OMEGA)
-    {
-        next.set(
-            place,
-            (marking.tokens(place) - arcs.inputs.tokens(place)).saturating_add(arcs.outputs.tokens(place)),
-        );
+    for place in arcs.inputs.places().chain(arcs.outputs.places()) {
+        let tokens = marking.tokens(place);
+        if tokens != Marking::OMEGA {
+            let remaining = tokens - arcs.inputs.tokens(place);
+            next.set(place, remaining.saturating_add(arcs.outputs.tokens(place)));
+        }
     }
     next
 }

@@ -7,8 +7,13 @@ use fixedbitset::FixedBitSet;
 use crate::base::id_type;
 use crate::sets::Direction;
 
-/// Below this, starting threads costs more than it saves.
+/// With fewer edges than this, starting a thread costs more than it saves.
 const PARALLEL_EDGES: usize = 200_000;
+
+/// Memory per edge, counting its copy in the reverse graph.
+const BYTES_PER_EDGE: usize = 16;
+/// Memory per vertex, counting the tables that a fixpoint keeps.
+const BYTES_PER_VERTEX: usize = 64;
 
 id_type!(pub(crate) Vertex);
 id_type!(pub(crate) Label);
@@ -20,6 +25,7 @@ impl Vertex {
 /// The edges of all vertices in one table. Vertices are added in order.
 #[derive(Debug, Default)]
 pub(crate) struct Adjacency {
+    /// Per vertex, where its edges end in `edges`.
     ends: Vec<usize>,
     edges: Vec<(Label, Vertex)>,
 }
@@ -37,17 +43,19 @@ impl Adjacency {
         self.ends.len()
     }
 
-    /// Counts the reverse graph and the tables that a fixpoint keeps per vertex.
+    /// An estimate of the memory that analysing this graph will take.
     pub(crate) fn bytes(&self) -> usize {
-        16 * self.edges.len() + 64 * self.ends.len()
+        BYTES_PER_EDGE * self.edges.len() + BYTES_PER_VERTEX * self.ends.len()
     }
 
     #[inline]
     fn of(&self, vertex: Vertex) -> &[(Label, Vertex)] {
         let index = vertex.index();
-        &self.edges[if index == 0 { 0 } else { self.ends[index - 1] }..self.ends[index]]
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        &self.edges[start..self.ends[index]]
     }
 
+    /// The graph with every edge turned round, built by a counting sort on the targets.
     fn reversed(&self) -> Self {
         let mut next = vec![0; self.ends.len()];
         for (_, target) in &self.edges {
@@ -68,16 +76,19 @@ impl Adjacency {
     }
 }
 
-/// Strongly connected components, each after all that it leads to.
+/// Strongly connected components, in reverse topological order.
 #[derive(Debug)]
 pub(crate) struct Components {
+    /// All vertices, grouped by component.
     members: Vec<Vertex>,
+    /// Where each component starts in `members`, and at last where they end.
     starts: Vec<u32>,
+    /// Per vertex, a number that identifies its component.
     component: Vec<u32>,
 }
 
 impl Components {
-    /// In the order in which a search in `direction` meets them.
+    /// The components in topological order for `Forward`, and in the reverse order for `Backward`.
     pub(crate) fn along(&self, direction: Direction) -> impl Iterator<Item = &[Vertex]> {
         let count = self.starts.len() - 1;
         let indices =
@@ -93,53 +104,56 @@ impl Components {
     /// Tarjan's algorithm without recursion.
     fn of(graph: &Adjacency) -> Self {
         const UNSET: u32 = u32::MAX;
+        /// Above every stack position, so that an edge into a finished component lowers no link.
+        const FINISHED: u32 = UNSET - 1;
         let count = graph.len();
         let vertices = || (0..count).map(Vertex::new);
-        // Breadth-first numbering sorts most graphs without cycles already.
-        if vertices().all(|vertex| graph.of(vertex).iter().all(|edge| vertex <= edge.1)) {
+        // If no edge leads to a lower number, each vertex is its own component. Most acyclic graphs that were
+        // numbered breadth first are like that.
+        if vertices().all(|vertex| graph.of(vertex).iter().all(|&(_, target)| vertex <= target)) {
             return Self {
                 members: vertices().rev().collect(),
                 starts: (0..=count as u32).collect(),
                 component: (0..count as u32).collect(),
             };
         }
-        let mut found =
+        let mut components =
             Self { members: Vec::with_capacity(count), starts: vec![0], component: vec![UNSET; count] };
-        // The lowest stack position that each vertex reaches; one more than any once it is finished.
-        let mut low = vec![UNSET; count];
+        // Per vertex, the lowest position on the stack that it is known to reach.
+        let mut low_link = vec![UNSET; count];
         let mut stack = Vec::new();
-        let mut path = Vec::new();
+        let mut call_stack = Vec::new();
         for root in (0..count).rev().map(Vertex::new) {
-            let mut entering = (low[root.index()] == UNSET).then_some(root);
+            let mut entering = (low_link[root.index()] == UNSET).then_some(root);
             loop {
                 if let Some(vertex) = entering.take() {
-                    low[vertex.index()] = stack.len() as u32;
-                    path.push((vertex, stack.len(), graph.of(vertex)));
+                    low_link[vertex.index()] = stack.len() as u32;
+                    call_stack.push((vertex, stack.len(), graph.of(vertex)));
                     stack.push(vertex);
                 }
-                let Some((vertex, position, edges)) = path.last_mut() else { break };
+                let Some((vertex, position, edges)) = call_stack.last_mut() else { break };
                 while let Some(&(_, target)) = edges.first() {
-                    if low[target.index()] == UNSET {
+                    if low_link[target.index()] == UNSET {
                         entering = Some(target);
                         break;
                     }
-                    low[vertex.index()] = low[vertex.index()].min(low[target.index()]);
+                    low_link[vertex.index()] = low_link[vertex.index()].min(low_link[target.index()]);
                     *edges = &edges[1..];
                 }
                 if entering.is_none() {
-                    if low[vertex.index()] as usize == *position {
+                    if low_link[vertex.index()] as usize == *position {
                         for member in stack.drain(*position..).rev() {
-                            low[member.index()] = UNSET - 1;
-                            found.component[member.index()] = found.starts.len() as u32;
-                            found.members.push(member);
+                            low_link[member.index()] = FINISHED;
+                            components.component[member.index()] = components.starts.len() as u32;
+                            components.members.push(member);
                         }
-                        found.starts.push(found.members.len() as u32);
+                        components.starts.push(components.members.len() as u32);
                     }
-                    path.pop();
+                    call_stack.pop();
                 }
             }
         }
-        found
+        components
     }
 }
 
@@ -188,7 +202,7 @@ impl Digraph {
     pub(crate) fn prepare(&self) {
         if self.edge_count() > PARALLEL_EDGES && self.backward.get().is_none() {
             let forward = &self.forward;
-            // A pool of threads would be gone in a forked process, which would then wait for it for ever.
+            // No thread pool is used: its threads would be missing after a fork, and the child would hang.
             std::thread::scope(|threads| {
                 let reversing = std::thread::Builder::new().spawn_scoped(threads, || forward.reversed());
                 self.components();
@@ -206,7 +220,7 @@ impl Digraph {
         })
     }
 
-    /// `from` and all that it leads to.
+    /// The vertices that paths in `direction` reach from `from`, including those.
     pub(crate) fn reachable_from(&self, mut from: Vec<Vertex>, direction: Direction) -> FixedBitSet {
         let mut seen = FixedBitSet::with_capacity(self.len());
         while let Some(vertex) = from.pop() {
@@ -215,5 +229,61 @@ impl Digraph {
             }
         }
         seen
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn graph(successors: &[&[usize]]) -> Digraph {
+        let mut adjacency = Adjacency::default();
+        for targets in successors {
+            for &target in *targets {
+                adjacency.push(Label::new(0), Vertex::new(target));
+            }
+            adjacency.end_vertex();
+        }
+        Digraph::new(adjacency)
+    }
+
+    fn components(graph: &Digraph, direction: Direction) -> Vec<Vec<usize>> {
+        let sorted = |members: &[Vertex]| {
+            let mut indices: Vec<usize> = members.iter().map(|vertex| vertex.index()).collect();
+            indices.sort_unstable();
+            indices
+        };
+        graph.components().along(direction).map(sorted).collect()
+    }
+
+    #[test]
+    fn components_come_in_topological_order() {
+        // 0 → {3, 4} → {1, 2, 5} → 6, where the second component has a cycle inside a cycle.
+        let graph = graph(&[&[3], &[2], &[1, 5], &[4], &[3, 1], &[1, 6], &[]]);
+        assert_eq!(components(&graph, Direction::Forward), [vec![0], vec![3, 4], vec![1, 2, 5], vec![6]]);
+        assert_eq!(components(&graph, Direction::Backward), [vec![6], vec![1, 2, 5], vec![3, 4], vec![0]]);
+    }
+
+    #[test]
+    fn an_edge_into_a_finished_component_closes_no_cycle() {
+        let graph = graph(&[&[], &[0], &[0, 1]]);
+        assert_eq!(components(&graph, Direction::Forward), [[2], [1], [0]]);
+        assert!(!graph.has_cycle());
+    }
+
+    #[test]
+    fn a_self_loop_is_a_cycle_in_a_sorted_graph() {
+        let graph = graph(&[&[1], &[1, 2], &[]]);
+        assert_eq!(components(&graph, Direction::Forward), [[0], [1], [2]]);
+        assert!(graph.has_cycle());
+    }
+
+    #[test]
+    fn reachability_follows_the_direction() {
+        let graph = graph(&[&[1, 3], &[2], &[], &[]]);
+        let reached =
+            |direction| Vec::from_iter(graph.reachable_from(vec![Vertex::new(1)], direction).ones());
+        assert_eq!(reached(Direction::Forward), [1, 2]);
+        assert_eq!(reached(Direction::Backward), [0, 1]);
     }
 }

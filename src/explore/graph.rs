@@ -6,15 +6,17 @@ use fixedbitset::FixedBitSet;
 
 use super::store::{Entries, Packed, Store};
 use super::{Adjacency, Digraph, Label, Vertex};
+use crate::base::cost;
 use crate::base::limits::{Budget, Limited};
 use crate::model::{Finals, Marking, Net, TransitionId};
+use crate::sets::Direction;
 
 /// Which firings leave a marking that is not on the frontier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Firings {
     /// All that the tokens allow.
     All,
-    /// Those that the values which get there allow.
+    /// Those whose guards some reachable valuation may satisfy.
     OfReachableValues,
     /// Those of a stubborn set.
     Stubborn,
@@ -116,19 +118,21 @@ impl Graph {
         if net.states().is_some() {
             return net.visible(&self.marking(vertex)).covers(other);
         }
-        let mut own = self.entries(vertex);
-        other.entries().iter().all(|&(place, tokens)| {
-            own.find(|entry| entry.0 >= place).is_some_and(|entry| entry.0 == place && entry.1 >= tokens)
+        // Both lists are sorted by place, so one pass compares them.
+        let mut entries = self.entries(vertex);
+        other.entries().iter().all(|&(place, needed)| {
+            let entry = entries.find(|&(marked, _)| marked >= place);
+            entry.is_some_and(|(marked, tokens)| marked == place && tokens >= needed)
         })
     }
 
     /// Whether a path leads from every vertex to a final one.
     pub(super) fn always_finishes(&self, budget: &Budget) -> Limited<bool> {
-        budget.spend(self.edges.edge_count() / 4)?;
+        budget.spend(cost::of_lookups(self.edges.edge_count()))?;
         let mut can_finish = self.finals.clone();
         let mut open: Vec<Vertex> = self.finals().collect();
         while let Some(vertex) = open.pop() {
-            for &(_, source) in self.edges.neighbours(vertex, crate::sets::Direction::Backward) {
+            for &(_, source) in self.edges.neighbours(vertex, Direction::Backward) {
                 if !can_finish.put(source.index()) {
                     open.push(source);
                 }
@@ -142,7 +146,8 @@ impl Graph {
         let bounds = net.finals.overshoot_bounds();
         let mut found = Vec::new();
         for vertex in self.vertices() {
-            budget.spend(1 + bounds.len() / 16)?;
+            budget.spend(1 + cost::of_scanning(bounds.len()))?;
+            // A cheap test on the packed marking comes first, because few markings pass it.
             let is_candidate = if net.finals.are_sinks() && net.states().is_none() {
                 self.entries(vertex).any(|(_, tokens)| tokens > 1)
             } else {

@@ -6,11 +6,12 @@ use super::search::Exploration;
 use super::stubborn::{Dependence, Stubborn};
 use super::token_game::TokenGame;
 use super::{CutOff, Effort, Exact, Focus, Graph, MarkingGraph, Reduced, guarded, search};
+use crate::base::cost;
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::{Marking, Net};
 use crate::sets::Engine;
 
-/// The graph with guards ignored.
+/// The shape of the marking graph with guards ignored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
     Acyclic,
@@ -18,16 +19,17 @@ pub(crate) enum Shape {
     Unbounded,
 }
 
-/// A graph that is kept, however far its search has come.
-enum Progress<P> {
+/// A graph whose exploration can be interrupted, and resumed in a later turn.
+enum LazyGraph<P> {
     NotBegun,
     Interrupted(Box<Exploration>),
     Done(MarkingGraph<P>),
     Impossible(Stop),
 }
 
-impl<P: Clone> Progress<P> {
-    /// `search` takes the exploration on. After it passes `limit`, nothing is tried again.
+impl<P: Clone> LazyGraph<P> {
+    /// Lets `search` continue the exploration. If the graph turns out too large for `limit` or for memory, that
+    /// failure is kept and returned from then on.
     fn resume(
         &mut self,
         game: &mut TokenGame<'_>,
@@ -47,8 +49,8 @@ impl<P: Clone> Progress<P> {
             *self = Self::Done(graph.clone());
             return Ok(graph);
         };
-        let is_final = stop.is_about_size() && !matches!(stop, Stop::Markings(tried) if tried < limit);
-        *self = if is_final { Self::Impossible(stop.clone()) } else { Self::Interrupted(exploration) };
+        let is_permanent = stop.is_about_size() && !matches!(stop, Stop::Markings(tried) if tried < limit);
+        *self = if is_permanent { Self::Impossible(stop.clone()) } else { Self::Interrupted(exploration) };
         Err(stop)
     }
 }
@@ -60,19 +62,20 @@ pub(crate) struct MarkingGraphs<'n> {
     pub(crate) limit: usize,
     budget: Rc<Budget>,
     stubborn: Option<Stubborn>,
-    whole: Progress<Exact>,
-    finishing: Progress<Reduced>,
-    /// The same for the net without its guards, with the stubborn sets that ignore them.
-    control_flow: (Progress<Reduced>, Option<Stubborn>),
+    whole: LazyGraph<Exact>,
+    /// Reduced so that every final marking stays reachable.
+    finishing: LazyGraph<Reduced>,
+    /// Like `finishing`, for the net without its guards, and the stubborn sets that it is built with.
+    control_flow: (LazyGraph<Reduced>, Option<Stubborn>),
     guarded: Option<(Effort, MarkingGraph<CutOff>)>,
 }
 
 impl<'n> MarkingGraphs<'n> {
     pub(crate) fn new(net: &'n Net, start: &'n Marking, limit: usize, budget: Rc<Budget>) -> Self {
         let whole = match net.states().map(|table| table.is_final.len()) {
-            None => Progress::NotBegun,
-            Some(count) if count > limit => Progress::Impossible(Stop::Markings(limit)),
-            Some(count) => Progress::Done(MarkingGraph::new(Graph::of_states(net, start, count))),
+            None => LazyGraph::NotBegun,
+            Some(count) if count > limit => LazyGraph::Impossible(Stop::Markings(limit)),
+            Some(count) => LazyGraph::Done(MarkingGraph::new(Graph::of_states(net, start, count))),
         };
         let game = TokenGame::new(net);
         Self {
@@ -82,13 +85,13 @@ impl<'n> MarkingGraphs<'n> {
             budget,
             stubborn: None,
             whole,
-            finishing: Progress::NotBegun,
-            control_flow: (Progress::NotBegun, None),
+            finishing: LazyGraph::NotBegun,
+            control_flow: (LazyGraph::NotBegun, None),
             guarded: None,
         }
     }
 
-    /// The graph with guards ignored, unless it is not known yet and has more than `size` markings.
+    /// The graph with guards ignored. The exploration pauses with an error once it has more than `size` markings.
     pub(crate) fn whole(&mut self, size: usize) -> Limited<MarkingGraph<Exact>> {
         let size = size.min(self.limit);
         self.whole.resume(&mut self.game, (self.start, self.limit), |exploration, game| {
@@ -96,23 +99,24 @@ impl<'n> MarkingGraphs<'n> {
         })
     }
 
-    /// The markings of the whole graph that are known.
+    /// How many markings of the whole graph are known, or `usize::MAX` if it cannot be built.
     pub(crate) fn found_so_far(&self) -> usize {
         match &self.whole {
-            Progress::NotBegun => 0,
-            Progress::Interrupted(exploration) => exploration.len(),
-            Progress::Done(graph) => graph.len(),
-            Progress::Impossible(_) => usize::MAX,
+            LazyGraph::NotBegun => 0,
+            LazyGraph::Interrupted(exploration) => exploration.len(),
+            LazyGraph::Done(graph) => graph.len(),
+            LazyGraph::Impossible(_) => usize::MAX,
         }
     }
 
-    /// Whether the search for [`Self::finishing`] is under way and has left nothing out, so that it is one for the whole graph too.
+    /// Whether the exploration for [`Self::finishing`] is under way and has omitted no firing so far. Exploring the
+    /// whole graph as well would then repeat its work.
     pub(crate) fn is_finishing_unreduced(&self) -> bool {
-        matches!(&self.finishing, Progress::Interrupted(exploration) if !exploration.is_reduced())
+        matches!(&self.finishing, LazyGraph::Interrupted(exploration) if !exploration.is_reduced())
     }
 
     pub(crate) fn known_whole(&self) -> Option<&MarkingGraph<Exact>> {
-        if let Progress::Done(graph) = &self.whole { Some(graph) } else { None }
+        if let LazyGraph::Done(graph) = &self.whole { Some(graph) } else { None }
     }
 
     /// The graph that keeps every final marking reachable. The net must be monotone.
@@ -123,17 +127,18 @@ impl<'n> MarkingGraphs<'n> {
             exploration.advance(game, Some((stubborn, &Focus::Finish)), self.limit, &self.budget)
         });
         match graph.as_ref().map(|graph| graph.complete()) {
-            Ok(Some(whole)) => self.whole = Progress::Done(whole),
+            Ok(Some(whole)) => self.whole = LazyGraph::Done(whole),
             // The whole graph has all the markings of a reduced one.
             Err(stop) if stop.is_about_size() && self.obstacle().is_none() => {
-                self.whole = Progress::Impossible(stop.clone());
+                self.whole = LazyGraph::Impossible(stop.clone());
             }
             _ => {}
         }
         graph
     }
 
-    /// A graph with every final marking of the net without its guards, if that net can always finish. It must be monotone.
+    /// If the net can always finish when its guards are ignored, a reduced graph that shows it and has all its
+    /// reachable final markings. The net must be monotone.
     pub(crate) fn sound_control_flow(&mut self) -> Limited<Option<Rc<Graph>>> {
         let (progress, stubborn) = &mut self.control_flow;
         let stubborn = stubborn.get_or_insert_with(|| Stubborn::new(self.game.net, Dependence::Tokens));
@@ -157,45 +162,49 @@ impl<'n> MarkingGraphs<'n> {
         let stubborn =
             self.stubborn.get_or_insert_with(|| Stubborn::new(self.game.net, Dependence::TokensAndValues));
         let mut exploration = Exploration::new(&self.game, start);
-        self.budget.spend(self.game.net.transitions.len() / 8)?;
+        self.budget.spend(cost::of_copying(self.game.net.transitions.len()))?;
         exploration.advance(&mut self.game, Some((stubborn, focus)), size.min(self.limit), &self.budget)?;
         Ok(MarkingGraph::new(exploration.into_graph(&self.game)))
     }
 
-    /// As much as the effort allows of the graph that leaves out what the guards forbid.
+    /// The graph without the firings that the guards forbid, explored as far as the effort allows.
     pub(crate) fn guarded(
         &mut self,
         engine: &mut Engine<'_>,
         effort: Effort,
     ) -> Limited<MarkingGraph<CutOff>> {
-        if let Some((spent, graph)) = &self.guarded
-            && (*spent == effort || graph.frontier.is_empty())
+        if let Some((known_effort, graph)) = &self.guarded
+            && (*known_effort == effort || graph.frontier.is_empty())
         {
             return Ok(graph.clone());
         }
         let size = effort.markings().min(self.limit);
-        let graph = guarded::explore(&mut self.game, engine, self.start, size, effort.visits() / 2)?;
-        Ok(self.guarded.insert((effort, MarkingGraph::new(graph))).1.clone())
+        let widening_delay = effort.visits() / 2;
+        let graph = guarded::explore(&mut self.game, engine, self.start, size, widening_delay)?;
+        let graph = MarkingGraph::new(graph);
+        self.guarded = Some((effort, graph.clone()));
+        Ok(graph)
     }
 
-    /// The start of the graph with guards ignored. Unlike a guarded one, it has the firings of all values.
+    /// A breadth-first prefix of the graph with guards ignored. Unlike [`Self::guarded`], it also has the firings of
+    /// unreachable valuations.
     pub(crate) fn prefix(&mut self, effort: Effort) -> Limited<MarkingGraph<CutOff>> {
         let size = effort.markings().min(self.limit);
         search::prefix(&mut self.game, self.start, size, &self.budget).map(MarkingGraph::new)
     }
 
-    /// What is known so far.
+    /// The shape of the whole graph, if its exploration has come far enough to tell.
     pub(crate) fn shape(&self) -> Option<Shape> {
         match &self.whole {
-            Progress::Done(graph) if graph.edges.has_cycle() => Some(Shape::Cyclic),
-            Progress::Done(_) => Some(Shape::Acyclic),
-            Progress::Impossible(Stop::Unbounded(_)) => Some(Shape::Unbounded),
+            LazyGraph::Done(graph) if graph.edges.has_cycle() => Some(Shape::Cyclic),
+            LazyGraph::Done(_) => Some(Shape::Acyclic),
+            LazyGraph::Impossible(Stop::Unbounded(_)) => Some(Shape::Unbounded),
             _ => None,
         }
     }
 
     /// Why there can be no whole graph.
     pub(crate) fn obstacle(&self) -> Option<&Stop> {
-        if let Progress::Impossible(stop) = &self.whole { Some(stop) } else { None }
+        if let LazyGraph::Impossible(stop) = &self.whole { Some(stop) } else { None }
     }
 }

@@ -1,7 +1,7 @@
 //! Whether a graph has too few runs, too many, or just those of its net, as a type.
 //!
-//! A goal counts as reached only in a graph that is [`UnderApproximation`], and as out of reach only in one that
-//! is not too small. Only this module's siblings, which build the graphs, can say which a graph is.
+//! A goal counts as reached only in an [`UnderApproximation`], and as unreachable only in a graph that has every
+//! run of the net. Only the code in `explore`, which builds the graphs, can give a graph its precision.
 
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -11,14 +11,14 @@ use super::graph::Graph;
 use crate::base::outcome::Outcome;
 
 pub(crate) trait Precision: Copy {
-    /// What it means for the net that a goal is reached in the graph, or is not.
+    /// Whether the net reaches a goal, given whether the graph does.
     fn outcome_for_net(is_reached: Outcome) -> Outcome;
 }
 
 /// Every run of the graph is a run of the net.
 pub(crate) trait UnderApproximation: Precision {}
 
-/// Besides, a run of the net can leave the graph at its frontier only.
+/// The graph has exactly the runs of the net, except that they stop at its frontier.
 pub(crate) trait ExactUpToFrontier: UnderApproximation {}
 
 /// The runs of the net and no others.
@@ -53,7 +53,7 @@ impl Precision for Over {
     }
 }
 
-macro_rules! too_small {
+macro_rules! under_approximations {
     ($($precision:ty),*) => {$(
         impl Precision for $precision {
             fn outcome_for_net(is_reached: Outcome) -> Outcome {
@@ -65,7 +65,7 @@ macro_rules! too_small {
     )*};
 }
 
-too_small!(CutOff, Reduced, Under);
+under_approximations!(CutOff, Reduced, Under);
 impl UnderApproximation for Exact {}
 impl ExactUpToFrontier for Exact {}
 impl ExactUpToFrontier for CutOff {}

@@ -4,6 +4,7 @@ use super::store::{Packed, Store};
 use super::stubborn::Stubborn;
 use super::token_game::TokenGame;
 use super::{Adjacency, Firings, Focus, Graph, Vertex};
+use crate::base::cost;
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::Marking;
 
@@ -11,8 +12,8 @@ use crate::model::Marking;
 const RECORDS_COMPARED: usize = 256;
 /// Later markings are compared only if none has had more tokens, which a loop that fills a place may take long to reach.
 const ALWAYS_COMPARED: usize = 256;
-/// After this many markings in a row without a gain, only one in as many is tried.
-const PATIENCE: usize = 64;
+/// After stubborn sets have omitted nothing at so many markings in a row, they are computed at only one in so many.
+const REDUCTION_PATIENCE: usize = 64;
 
 /// Successors that are looked up together.
 const BATCH: usize = 32;
@@ -20,25 +21,27 @@ const BATCH: usize = 32;
 const CACHED_MARKINGS: usize = 30_000;
 
 /// A marking with more tokens than any before it on its path.
-struct Record {
+struct TokenRecord {
     vertex: Vertex,
     total: u128,
-    /// The part of them on limited places.
+    /// The tokens on the places for which [`UnboundednessCheck::is_limited`] holds.
     limited: u128,
+    /// The record before it on its path.
     previous: Option<usize>,
 }
 
-/// On an infinite path one record must cover an earlier one, so no other markings need comparing.
-struct Growth {
-    records: Vec<Record>,
+/// Looks for a marking that strictly covers an ancestor. By Dickson's lemma, some record on an infinite path covers
+/// an earlier record, so only records are compared.
+struct UnboundednessCheck {
+    records: Vec<TokenRecord>,
     /// Per vertex, the last record on the path that found it.
     latest: Vec<Option<u32>>,
-    most: u128,
+    most_tokens: u128,
     /// Places where further tokens can disable a transition, or vanish at once.
     is_limited: Vec<bool>,
 }
 
-impl Growth {
+impl UnboundednessCheck {
     fn new(game: &TokenGame<'_>) -> Self {
         let mut is_limited: Vec<bool> =
             game.net.places.iter().map(|place| place.capacity.is_some()).collect();
@@ -48,10 +51,10 @@ impl Growth {
         for place in special {
             is_limited[place.index()] = true;
         }
-        Self { records: Vec::new(), latest: vec![None], most: 0, is_limited }
+        Self { records: Vec::new(), latest: vec![None], most_tokens: 0, is_limited }
     }
 
-    /// Returns the record that successors inherit, unless the path to here can be repeated for ever.
+    /// Returns the last record on the path to `vertex`. Fails if a part of that path can be repeated for ever.
     fn visit(&mut self, game: &TokenGame<'_>, store: &Store, vertex: Vertex) -> Limited<Option<u32>> {
         let total = game.marked().iter().map(|&(_, tokens)| u128::from(tokens)).sum();
         let previous = self.latest[vertex.index()].map(|index| index as usize);
@@ -61,8 +64,8 @@ impl Growth {
         let is_limited = |(place, _): &(crate::model::PlaceId, u64)| self.is_limited[place.index()];
         let on_limited = || game.marked().iter().copied().filter(is_limited);
         let limited = on_limited().map(|(_, tokens)| u128::from(tokens)).sum();
-        if total >= self.most || vertex.index() < ALWAYS_COMPARED {
-            self.most = self.most.max(total);
+        if total >= self.most_tokens || vertex.index() < ALWAYS_COMPARED {
+            self.most_tokens = self.most_tokens.max(total);
             let earlier =
                 std::iter::successors(previous, |&index| self.records[index].previous).take(RECORDS_COMPARED);
             let alike = earlier.map(|index| &self.records[index]).filter(|record| record.limited == limited);
@@ -76,7 +79,7 @@ impl Growth {
                 }
             }
         }
-        self.records.push(Record { vertex, total, limited, previous });
+        self.records.push(TokenRecord { vertex, total, limited, previous });
         Ok(Some(self.records.len() as u32 - 1))
     }
 }
@@ -85,10 +88,10 @@ impl Growth {
 pub(super) struct Exploration {
     store: Store,
     edges: Adjacency,
-    growth: Growth,
+    unboundedness: UnboundednessCheck,
     firings: Firings,
-    /// Markings in a row at which a stubborn set gained nothing.
-    fruitless: usize,
+    /// Markings in a row at which stubborn sets omitted no firing.
+    unreduced_streak: usize,
 }
 
 impl Exploration {
@@ -98,13 +101,14 @@ impl Exploration {
         Self {
             store,
             edges: Adjacency::default(),
-            growth: Growth::new(game),
+            unboundedness: UnboundednessCheck::new(game),
             firings: Firings::All,
-            fruitless: 0,
+            unreduced_streak: 0,
         }
     }
 
-    /// Finds the markings that the start leads to; with a focus, only as many as that needs.
+    /// Expands markings until none is left, or more than `limit` are known. With a `reduction`, it fires only the
+    /// transitions of a stubborn set.
     pub(super) fn advance(
         &mut self,
         game: &mut TokenGame<'_>,
@@ -112,9 +116,9 @@ impl Exploration {
         limit: usize,
         budget: &Budget,
     ) -> Limited<()> {
-        let Self { store, edges, growth, .. } = self;
+        let Self { store, edges, unboundedness, .. } = self;
         if let Some((stubborn, focus)) = &mut reduction {
-            stubborn.turn_to(focus);
+            stubborn.set_focus(focus);
         }
         let mut enabled = Vec::new();
         let mut fired = Vec::new();
@@ -130,16 +134,17 @@ impl Exploration {
                 && game.marked().len() > 1
                 && enabled.len() > 1
             {
-                self.fruitless += 1;
-                let is_tried = self.fruitless <= PATIENCE || self.fruitless.is_multiple_of(PATIENCE);
-                if is_tried && stubborn.narrow(game, focus, &mut enabled, budget)? {
+                self.unreduced_streak += 1;
+                let is_tried = self.unreduced_streak <= REDUCTION_PATIENCE
+                    || self.unreduced_streak.is_multiple_of(REDUCTION_PATIENCE);
+                if is_tried && stubborn.reduce(game, focus, &mut enabled, budget)? {
                     self.firings = Firings::Stubborn;
-                    self.fruitless = 0;
+                    self.unreduced_streak = 0;
                 }
             }
-            budget.spend((1 + enabled.len()) * (2 + game.marked().len() / 16))?;
+            budget.spend((1 + enabled.len()) * (2 + cost::of_scanning(game.marked().len())))?;
             budget.hold(store.bytes() + edges.bytes())?;
-            let record = growth.visit(game, store, vertex)?;
+            let record = unboundedness.visit(game, store, vertex)?;
             for transitions in enabled.chunks(BATCH) {
                 fired.clear();
                 for &transition in transitions {
@@ -155,7 +160,7 @@ impl Exploration {
                 }
             }
             edges.end_vertex();
-            growth.latest.resize(store.len(), record);
+            unboundedness.latest.resize(store.len(), record);
             budget.found_markings(store.len());
         }
         Err(Stop::Markings(limit))
@@ -191,7 +196,7 @@ pub(super) fn prefix(
         let vertex = Vertex::new(edges.len());
         game.load(&store, vertex);
         game.enabled(&mut enabled);
-        budget.spend((1 + enabled.len()) * (1 + game.marked().len() / 16))?;
+        budget.spend((1 + enabled.len()) * (1 + cost::of_scanning(game.marked().len())))?;
         if vertex.index() >= size && !enabled.is_empty() {
             frontier.push(vertex);
             enabled.clear();

@@ -7,10 +7,17 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::Vertex;
-use crate::base::spread_hash;
+use crate::base::{short_hash, spread_hash};
 use crate::model::{Marking, PlaceId};
 
-/// A marking being written: per marked place the gap to the previous one, and its tokens unless there is one.
+/// A varint has seven bits per byte. This bit says that another byte follows.
+const CONTINUES: u8 = 0x80;
+const BITS_PER_BYTE: u32 = 7;
+/// Memory per marking for its offset and its entry in the hash table.
+const INDEX_BYTES: usize = 24;
+
+/// A marking as a sequence of varints. Each marked place has one for its distance from the previous marked place,
+/// shifted left by a bit. If that bit is set, the place has several tokens, and their number follows.
 #[derive(Default)]
 pub(super) struct Packed {
     bytes: Vec<u8>,
@@ -24,14 +31,14 @@ impl Packed {
         for &(place, tokens) in marking.entries() {
             packed.push(place, tokens);
         }
-        packed.seal();
+        packed.finish();
         packed
     }
 
-    /// Ends the writing.
+    /// Computes the hash. It must be called after the last entry is pushed.
     #[inline]
-    pub(super) fn seal(&mut self) {
-        self.hash = (FxBuildHasher.hash_one(&self.bytes[..]) >> 16) as u32;
+    pub(super) fn finish(&mut self) {
+        self.hash = short_hash(FxBuildHasher.hash_one(&self.bytes[..]));
     }
 
     pub(super) fn clear(&mut self) {
@@ -43,31 +50,32 @@ impl Packed {
     #[inline]
     pub(super) fn push(&mut self, place: PlaceId, tokens: u64) {
         if tokens > 0 {
-            self.number(((place.index() - self.next_place) as u64) << 1 | u64::from(tokens > 1));
+            let gap = (place.index() - self.next_place) as u64;
+            self.push_varint(gap << 1 | u64::from(tokens > 1));
             self.next_place = place.index() + 1;
         }
         if tokens > 1 {
-            self.number(tokens);
+            self.push_varint(tokens);
         }
     }
 
-    /// Appends a stretch of another marking. Only its first gap changes, so the rest is copied.
+    /// Appends a range of the entries of another marking. Only the first gap changes, so the rest is copied.
     #[inline]
-    pub(super) fn push_stretch(&mut self, source: &Unpacked, stretch: std::ops::Range<usize>) {
-        if stretch.is_empty() {
+    pub(super) fn push_entries_of(&mut self, source: &Unpacked, range: std::ops::Range<usize>) {
+        if range.is_empty() {
             return;
         }
-        let (place, tokens) = source.entries[stretch.start];
+        let (place, tokens) = source.entries[range.start];
         self.push(place, tokens);
-        self.bytes.extend_from_slice(&source.bytes[source.ends[stretch.start]..source.ends[stretch.end - 1]]);
-        self.next_place = source.entries[stretch.end - 1].0.index() + 1;
+        self.bytes.extend_from_slice(&source.bytes[source.ends[range.start]..source.ends[range.end - 1]]);
+        self.next_place = source.entries[range.end - 1].0.index() + 1;
     }
 
     #[inline]
-    fn number(&mut self, mut value: u64) {
-        while value >= 0x80 {
-            self.bytes.push(value as u8 | 0x80);
-            value >>= 7;
+    fn push_varint(&mut self, mut value: u64) {
+        while value >= u64::from(CONTINUES) {
+            self.bytes.push(value as u8 | CONTINUES);
+            value >>= BITS_PER_BYTE;
         }
         self.bytes.push(value as u8);
     }
@@ -89,15 +97,15 @@ pub(crate) struct Entries<'s> {
 
 impl Entries<'_> {
     #[inline]
-    fn number(&mut self) -> Option<u64> {
+    fn read_varint(&mut self) -> Option<u64> {
         let (mut value, mut shift) = (0, 0);
         loop {
             let byte = *self.bytes.split_off_first()?;
-            value |= u64::from(byte & 0x7f) << shift;
-            if byte < 0x80 {
+            value |= u64::from(byte & !CONTINUES) << shift;
+            if byte < CONTINUES {
                 return Some(value);
             }
-            shift += 7;
+            shift += BITS_PER_BYTE;
         }
     }
 }
@@ -107,10 +115,10 @@ impl Iterator for Entries<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let head = self.number()?;
+        let head = self.read_varint()?;
         let place = self.next_place + (head >> 1) as usize;
         self.next_place = place + 1;
-        Some((PlaceId::new(place), if head & 1 == 0 { 1 } else { self.number()? }))
+        Some((PlaceId::new(place), if head & 1 == 0 { 1 } else { self.read_varint()? }))
     }
 }
 
@@ -127,13 +135,14 @@ impl Store {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.bytes.len() + 24 * self.ends.len()
+        self.bytes.len() + INDEX_BYTES * self.ends.len()
     }
 
     #[inline]
     fn packed(&self, vertex: Vertex) -> &[u8] {
         let index = vertex.index();
-        &self.bytes[if index == 0 { 0 } else { self.ends[index - 1] }..self.ends[index]]
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        &self.bytes[start..self.ends[index]]
     }
 
     pub(super) fn entries(&self, vertex: Vertex) -> Entries<'_> {
@@ -156,14 +165,13 @@ impl Store {
     /// [`Self::intern`] finds what it needs in the cache.
     pub(super) fn prefetch(&self, markings: &[Packed]) {
         let candidate = |marking: &Packed| {
-            self.index.find(spread_hash(marking.hash), |entry| entry.1 == marking.hash).map(|entry| entry.0)
+            let entry = self.index.find(spread_hash(marking.hash), |&(_, hash)| hash == marking.hash);
+            entry.map(|&(vertex, _)| vertex)
         };
         let candidates: SmallVec<[Vertex; 32]> = markings.iter().filter_map(candidate).collect();
-        std::hint::black_box(
-            candidates
-                .into_iter()
-                .fold(0, |all, vertex| all ^ self.packed(vertex).last().copied().unwrap_or(0)),
-        );
+        // Reading one byte of each loads it into the cache. `black_box` keeps the reads from being optimised away.
+        let last_byte = |vertex| self.packed(vertex).last().copied().unwrap_or(0);
+        std::hint::black_box(candidates.into_iter().fold(0, |checksum, vertex| checksum ^ last_byte(vertex)));
     }
 
     #[inline]

@@ -16,16 +16,19 @@ struct Effect {
     capacity: u64,
 }
 
+/// What enables a transition.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Needs {
+    /// A token on its first input place is enough.
     OneToken,
+    /// All its arcs must be checked.
     More,
 }
 
 pub(super) struct TokenGame<'n> {
     pub(super) net: &'n Net,
     /// Per place, the transitions for which it is the first input.
-    woken: Vec<SmallVec<[(TransitionId, Needs); 2]>>,
+    by_first_input: Vec<SmallVec<[(TransitionId, Needs); 2]>>,
     without_inputs: Vec<TransitionId>,
     effects: Vec<Vec<Effect>>,
     tokens: Vec<u64>,
@@ -34,7 +37,7 @@ pub(super) struct TokenGame<'n> {
 
 impl<'n> TokenGame<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
-        let mut woken = vec![SmallVec::new(); net.places.len()];
+        let mut by_first_input = vec![SmallVec::new(); net.places.len()];
         let mut without_inputs = Vec::new();
         let mut effects = Vec::new();
         for id in net.transition_ids() {
@@ -42,9 +45,9 @@ impl<'n> TokenGame<'n> {
             match arcs.inputs.entries() {
                 [] => without_inputs.push(id),
                 [(place, 1)] if arcs.inhibitors.is_empty() => {
-                    woken[place.index()].push((id, Needs::OneToken))
+                    by_first_input[place.index()].push((id, Needs::OneToken))
                 }
-                [(place, _), ..] => woken[place.index()].push((id, Needs::More)),
+                [(place, _), ..] => by_first_input[place.index()].push((id, Needs::More)),
             }
             let mut places: Vec<PlaceId> =
                 [&arcs.inputs, &arcs.outputs, &arcs.resets].into_iter().flat_map(Marking::places).collect();
@@ -60,7 +63,7 @@ impl<'n> TokenGame<'n> {
         }
         Self {
             net,
-            woken,
+            by_first_input,
             without_inputs,
             effects,
             tokens: vec![0; net.places.len()],
@@ -68,6 +71,7 @@ impl<'n> TokenGame<'n> {
         }
     }
 
+    /// Makes the marking of `vertex` the current one.
     pub(super) fn load(&mut self, store: &Store, vertex: Vertex) {
         for (place, _) in &self.current.entries {
             self.tokens[place.index()] = 0;
@@ -87,7 +91,7 @@ impl<'n> TokenGame<'n> {
         self.tokens[place.index()]
     }
 
-    /// Capacities aside, which [`Self::fire`] checks.
+    /// Whether the current marking enables the transition. Capacities are left to [`Self::fire`].
     #[inline]
     fn enables(&self, transition: TransitionId) -> bool {
         let arcs = &self.net.transition(transition).arcs;
@@ -98,7 +102,7 @@ impl<'n> TokenGame<'n> {
     pub(super) fn enabled(&self, into: &mut Vec<TransitionId>) {
         into.clear();
         for (place, _) in self.marked() {
-            for &(transition, needs) in &self.woken[place.index()] {
+            for &(transition, needs) in &self.by_first_input[place.index()] {
                 if needs == Needs::OneToken || self.enables(transition) {
                     into.push(transition);
                 }
@@ -123,12 +127,12 @@ impl<'n> TokenGame<'n> {
                 return Err(Stop::Tokens);
             }
             let at = copied + entries[copied..].partition_point(|(place, _)| *place < effect.place);
-            next.push_stretch(&self.current, copied..at);
+            next.push_entries_of(&self.current, copied..at);
             next.push(effect.place, after);
             copied = at + usize::from(before > 0);
         }
-        next.push_stretch(&self.current, copied..entries.len());
-        next.seal();
+        next.push_entries_of(&self.current, copied..entries.len());
+        next.finish();
         Ok(true)
     }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Extension;
 use super::smt::{Encoder, Numeric, all, any, call, comment, not, number, symbol};
+use crate::base::cost;
 use crate::base::limits::Limited;
 use crate::explore::Graph;
 use crate::model::{Formula, Marking, Net, Part, Slot, Sort, Sum, Time, TransitionId};
@@ -74,7 +75,7 @@ impl<'e, 'n> Script<'e, 'n> {
 
     pub(super) fn claim(&mut self, what: &str, refutation: &str) -> Limited<()> {
         self.text += &format!("{}(push 1)\n(assert {refutation})\n(check-sat)\n(pop 1)\n", comment(what));
-        self.engine.budget.spend(refutation.len() / 16)?;
+        self.engine.budget.spend(cost::of_scanning(refutation.len()))?;
         self.engine.budget.hold(self.text.len())
     }
 
@@ -122,7 +123,7 @@ impl<'e, 'n> Script<'e, 'n> {
             "(define-fun closed ({}) Bool\n  {body})\n",
             self.encoder.parameters(Time::Old).join(" ")
         );
-        self.engine.budget.spend(self.text.len() / 16)?;
+        self.engine.budget.spend(cost::of_scanning(self.text.len()))?;
         for transition in self.engine.net.transition_ids() {
             let escape =
                 all([self.fires_in_closed_set(transition), not(&self.holds(Predicate::Closed, Time::New))]);

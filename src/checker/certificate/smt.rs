@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use crate::base::cost;
 use crate::base::limits::{Budget, Limited};
 use crate::base::number::Number;
 use crate::base::text::printable;
@@ -344,7 +345,7 @@ impl<'n> Encoder<'n> {
             ];
             text += &comment(&transition.name);
             text += &define(&format!("step{}", id.index()), &two, all(parts.into_iter().chain(kept)));
-            budget.spend(two.len() / 4)?;
+            budget.spend(cost::of_lookups(two.len()))?;
             budget.hold(text.len())?;
         }
         Ok(text)

@@ -7,6 +7,7 @@ use super::fourier_motzkin::cases_up_to;
 use super::interval::{Cut, Interval};
 use super::nodes::{Edges, Operation};
 use super::term::Linear;
+use crate::base::cost;
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::model::{Formula, Part, Slot, Sum};
@@ -198,7 +199,7 @@ impl Diagrams {
     ) -> Limited<Pieces> {
         let mut pieces = Pieces::new();
         for ((p, a), (q, b)) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
-            self.budget.spend(1 + pieces.len() / 8)?;
+            self.budget.spend(1 + cost::of_copying(pieces.len()))?;
             let both = self.and(*p, *q)?;
             for (own, value) in if both == Set::EMPTY { Pieces::new() } else { join(self, a, b)? } {
                 let condition = self.and(both, own)?;

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::interval::{Cut, Interval};
 use super::term::{Dim, Footprint, TermId};
 use super::{Diagrams, Memo};
+use crate::base::cost;
 use crate::base::limits::Limited;
 use crate::base::number::Number;
 use crate::base::spread_hash;
@@ -176,7 +177,7 @@ impl Diagrams {
             is_simple &= child.is_simple;
         }
         let number_bytes: usize = edges.iter().map(|(cut, _)| cut.value.heap_bytes()).sum();
-        self.budget.spend(edges.len() + number_bytes / 16)?;
+        self.budget.spend(edges.len() + cost::of_scanning(number_bytes))?;
         let table = &mut self.nodes;
         let set = Set::new(table.nodes.len());
         table.number_bytes += number_bytes;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::events::{EventsId, Level};
+use crate::base::cost;
 use crate::base::limits::Limited;
 use crate::base::number::Number;
 use crate::sets::diagram::Diagrams;
@@ -23,7 +24,7 @@ impl Diagrams {
     ) -> Limited<Number> {
         let mut total = Number::ZERO;
         for (first, end, child) in self.token_ranges(set, self.node(set).footprint.first)? {
-            self.budget.spend(2 + total.heap_bytes() / 16)?;
+            self.budget.spend(2 + cost::of_scanning(total.heap_bytes()))?;
             total = &total + &(&(&end - &first) * &count(self, child)?);
         }
         Ok(total)

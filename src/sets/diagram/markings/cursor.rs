@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::events::{Event, EventsId};
 use super::saturation::Closure;
+use crate::base::cost;
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::model::{Configuration, Net, Time, TransitionId, Value};
@@ -54,7 +55,7 @@ impl Diagrams {
             );
             tests += 1;
         }
-        self.budget.spend(tests / 4)?;
+        self.budget.spend(cost::of_lookups(tests))?;
         Ok(set)
     }
 

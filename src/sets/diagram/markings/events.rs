@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
+use crate::base::cost;
 use crate::base::id_type;
 use crate::base::limits::Limited;
 use crate::base::number::Number;
@@ -212,7 +213,7 @@ impl Diagrams {
         set: Set,
     ) -> Limited<Set> {
         let levels = self.events.levels[events.index()].clone();
-        self.budget.spend(levels.len() / 16)?;
+        self.budget.spend(cost::of_scanning(levels.len()))?;
         let event =
             levels.iter().flat_map(|level| &level.events).find(|event| event.transition == transition);
         event.map_or(Ok(Set::EMPTY), |event| self.fire(event, direction, set))
