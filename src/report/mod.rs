@@ -12,7 +12,7 @@ pub use convert::{Format, Subject};
 pub use pipeline::Record;
 pub use text::{Layout, Palette};
 #[cfg(feature = "cli")]
-pub(crate) use {html::Viewer, picture::Arrangement, text::summary};
+pub(crate) use {html::Viewer, html::script::joined_modules, picture::Arrangement, text::summary};
 
 use crate::analysis::{Answer, Info, Repair, Replay, Soundness};
 use crate::base::error::Error;

@@ -1,7 +1,6 @@
-// @ts-check
-/* global makeCamera */
-/* exported mountViewer, byId, element */
-"use strict";
+// Steps through witnesses on the picture of a net.
+import { makeCamera } from "./camera.js";
+import { byId, element } from "./dom.js";
 /**
  * @typedef {{label: string, fired: ?number, tokens: [number, string][], values: string[], remark?: string}} Frame
  * @typedef {{title: string, frames: Frame[], decisive: number, epilogue: string[], places: number[], transitions: number[], variables: number[]}} Scene
@@ -9,37 +8,32 @@
  * @typedef {{camera: ?Camera, title: () => string, play: (frame: Pick<Frame, "tokens" | "fired">) => void, dispose: () => void}} Viewer
  */
 
-/** @param {string} id @returns {HTMLElement} */
-const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+/** The parts of the picture that match.
+ * @param {string} selector @returns {SVGGraphicsElement[]} */
+const drawn = (selector) => [.../** @type {NodeListOf<SVGGraphicsElement>} */ (byId("canvas").querySelectorAll(selector))];
 
-/** @param {string} tag @param {string} text @param {string} [className] @returns {HTMLElement} */
-const element = (tag, text, className = "") => Object.assign(document.createElement(tag), { textContent: text, className });
-
-/** @param {string} selector @returns {SVGGraphicsElement[]} */
-const parts = (selector) => [.../** @type {NodeListOf<SVGGraphicsElement>} */ (byId("canvas").querySelectorAll(selector))];
-
-/** Rows beyond the first page come hidden.
+/** Adds buttons that page through a table. The markup hides all rows beyond the first page.
  * @param {HTMLTableElement} table @returns {void} */
 function addPager(table) {
   const rows = [...table.tBodies[0].rows];
   const size = rows.findIndex((row) => row.hidden);
   if (size < 0) return;
-  const [pager, back, label, onward] = [element("div", "", "pager"), element("button", "← Previous"), element("span", ""), element("button", "Next →")];
+  const [pager, back, label, next] = [element("div", "", "pager"), element("button", "← Previous"), element("span", ""), element("button", "Next →")];
   /** @param {number} first @returns {void} */
   const turn = (first) => {
     rows.forEach((row, index) => (row.hidden = index < first || index >= first + size));
     label.textContent = `${first + 1} to ${Math.min(first + size, rows.length)} of ${rows.length}`;
     back.toggleAttribute("disabled", first === 0);
-    onward.toggleAttribute("disabled", first + size >= rows.length);
+    next.toggleAttribute("disabled", first + size >= rows.length);
     back.onclick = () => turn(first - size);
-    onward.onclick = () => turn(first + size);
+    next.onclick = () => turn(first + size);
   };
-  pager.append(back, label, onward);
+  pager.append(back, label, next);
   table.after(pager);
   turn(0);
 }
 
-/** Lets the pointer and the keyboard ask each node for its whole text.
+/** Shows the whole text of a node when it is pointed at, clicked or focused.
  * @param {Camera} camera @param {(transition: number) => void} onPick @returns {void} */
 function addDetails(camera, onPick) {
   const detail = byId("detail");
@@ -56,7 +50,7 @@ function addDetails(camera, onPick) {
     describe(node, true);
     if (node?.dataset.transition) onPick(Number(node.dataset.transition));
   };
-  for (const node of parts("[data-place], [data-transition]")) {
+  for (const node of drawn("[data-place], [data-transition]")) {
     node.setAttribute("tabindex", "0");
     node.setAttribute("role", "button");
   }
@@ -79,13 +73,13 @@ function addDetails(camera, onPick) {
 /** @param {Pick<Frame, "tokens" | "fired">} frame @returns {void} */
 function drawTokens(frame) {
   const tokens = new Map(frame.tokens);
-  for (const place of parts("[data-place]")) {
+  for (const place of drawn("[data-place]")) {
     const count = tokens.get(Number(place.dataset.place));
     place.classList.toggle("holding", count !== undefined);
     place.querySelector(".token")?.classList.toggle("none", count !== "1");
     place.querySelector(".count")?.replaceChildren(count === "1" ? "" : count ?? "");
   }
-  for (const part of parts("[data-transition]")) part.classList.toggle("fired", Number(part.dataset.transition) === frame.fired);
+  for (const part of drawn("[data-transition]")) part.classList.toggle("fired", Number(part.dataset.transition) === frame.fired);
 }
 
 /** The variables that matter come first, and the others are folded away.
@@ -105,9 +99,9 @@ function drawValues(names, scene, step) {
   byId("more").firstElementChild?.replaceChildren(`${others.length} other variable${others.length === 1 ? "" : "s"}`);
 }
 
-/** Brings the markup in the document to life. It takes over the view of an `earlier` one that showed the same net.
+/** Makes the markup in the document interactive. It keeps the view of an `earlier` viewer that showed the same net.
  * @param {?Viewer} [earlier] @param {(transition: number) => void} [onPick] @returns {Viewer} */
-function mountViewer(earlier = null, onPick = () => {}) {
+export function mountViewer(earlier = null, onPick = () => {}) {
   earlier?.dispose();
   const lifetime = new AbortController();
   /** @type {{variables: string[], scenes: Scene[]}} */
@@ -119,8 +113,8 @@ function mountViewer(earlier = null, onPick = () => {}) {
 
   /** @returns {SVGGraphicsElement[]} */
   function centreOfInterest() {
-    const atFault = scene && step === scene.decisive ? parts(".selected") : [];
-    return [atFault, parts(".fired"), parts(".token:not(.none)")].find((found) => found.length > 0) ?? [];
+    const atFault = scene && step === scene.decisive ? drawn(".selected") : [];
+    return [atFault, drawn(".fired"), drawn(".token:not(.none)")].find((found) => found.length > 0) ?? [];
   }
 
   /** @param {number} wanted @returns {void} */
@@ -142,8 +136,8 @@ function mountViewer(earlier = null, onPick = () => {}) {
     scene = chosen;
     chooser.selectedIndex = scenes.indexOf(scene);
     byId("canvas").classList.add("selective");
-    for (const part of parts("[data-place]")) part.classList.toggle("selected", scene.places.includes(Number(part.dataset.place)));
-    for (const part of parts("[data-transition]")) part.classList.toggle("selected", scene.transitions.includes(Number(part.dataset.transition)));
+    for (const part of drawn("[data-place]")) part.classList.toggle("selected", scene.places.includes(Number(part.dataset.place)));
+    for (const part of drawn("[data-transition]")) part.classList.toggle("selected", scene.transitions.includes(Number(part.dataset.transition)));
     byId("title").textContent = scene.title;
     byId("controls").hidden = scene.frames.length === 0;
     byId("epilogue").replaceChildren(...scene.epilogue.map((line) => element("p", line)));
@@ -182,19 +176,19 @@ function mountViewer(earlier = null, onPick = () => {}) {
   else byId("zoom").remove();
   camera?.open(scene ? centreOfInterest() : []);
   if (camera && earlier?.camera?.size === camera.size) {
-    camera.look(earlier.camera.gaze);
+    camera.moveTo(earlier.camera.viewpoint);
     if (scene && scene.title !== earlier.title()) camera.reveal(centreOfInterest());
   }
   for (const table of document.querySelectorAll("#viewer section table")) addPager(/** @type {HTMLTableElement} */ (table));
 
-  /** Shows tokens of the user's own in place of a witness.
+  /** Shows a marking of the token game in place of a witness.
    * @param {Pick<Frame, "tokens" | "fired">} frame @returns {void} */
   function play(frame) {
     byId("witness").hidden = true;
-    for (const part of parts(".selected")) part.classList.remove("selected");
+    for (const part of drawn(".selected")) part.classList.remove("selected");
     drawTokens(frame);
-    camera?.look(camera.gaze);
-    camera?.reveal(parts(".holding"));
+    camera?.moveTo(camera.viewpoint);
+    camera?.reveal(drawn(".holding"));
   }
   return { camera, title: () => scene?.title ?? "", play, dispose: () => lifetime.abort() };
 }

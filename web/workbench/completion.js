@@ -1,12 +1,10 @@
-// @ts-check
-/* global byId, element */
-/* exported addCompletion */
-"use strict";
+// Completion of names in guards and properties.
+import { byId, element } from "../viewer/dom.js";
 
-/** Offers the names that go on from the word before the caret.
+/** Offers the names that start with the word before the caret.
  * @param {HTMLTextAreaElement} input @param {() => string[]} names @returns {void} */
-function addCompletion(input, names) {
-  const MOST_OFFERS = 8;
+export function addCompletion(input, names) {
+  const MAX_OFFERS = 8;
   const list = byId("completions");
   /** @type {string[]} */
   let offers = [];
@@ -42,11 +40,11 @@ function addCompletion(input, names) {
     const before = input.value.slice(0, input.selectionStart);
     const isInString = before.split('"').length % 2 === 0;
     const word = (isInString ? /@?"[^"]*$/ : /@?[\p{L}_$][\p{L}\p{N}_$]*$|@$/u).exec(before)?.[0] ?? "";
-    const mark = /^@?"?/.exec(word)?.[0] ?? "";
+    const sigil = /^@?"?/.exec(word)?.[0] ?? "";
     start = before.length - word.length;
     // A single capital is most likely an operator.
     const isWanted = word !== "" && !/^[A-Z]$/.test(word) && !names().includes(word);
-    show(isWanted ? [...new Set(names())].filter((name) => name.startsWith(mark) && bare(name).startsWith(bare(word))).slice(0, MOST_OFFERS) : [], 0);
+    show(isWanted ? [...new Set(names())].filter((name) => name.startsWith(sigil) && bare(name).startsWith(bare(word))).slice(0, MAX_OFFERS) : [], 0);
   });
   input.addEventListener("keydown", (event) => {
     if (offers.length === 0) return;

@@ -1,102 +1,103 @@
-// @ts-check
-/* global byId, element, field, session, change, addCompletion */
-/* exported guards */
-"use strict";
-/**
- * @typedef {{id: string, name: string, guard: string, editable: boolean}} Transition
- * @typedef {{transitions: Transition[], variables: string[], places: string[], labels: string[]}} Outline
- */
+// The list of guards to edit.
+import { byId, element, field } from "../viewer/dom.js";
+import { addCompletion } from "./completion.js";
+import { change, session } from "./session.js";
+/** @import { EditableGuard, Outline } from "../types/workbench.js" */
 
-/** The list of guards to edit. */
-const guards = (() => {
-  const PAGE = 40;
-  /** @type {Outline} */
-  let outline = { transitions: [], variables: [], places: [], labels: [] };
-  /** @type {Map<string, {row: HTMLElement, input: HTMLTextAreaElement, own: Transition}>} */
-  const rows = new Map();
-  /** @type {Set<string>} */
-  let atFault = new Set();
-  let shown = PAGE;
+const GUARDS_PER_PAGE = 40;
+/** @type {Outline} */
+export const EMPTY_OUTLINE = { transitions: [], variables: [], places: [], labels: [] };
 
-  /** @param {Transition} own @param {number} index @returns {HTMLElement} */
-  function makeRow(own, index) {
-    const [row, label] = [element("div", ""), /** @type {HTMLLabelElement} */ (element("label", own.name))];
-    const input = /** @type {HTMLTextAreaElement} */ (element("textarea", ""));
-    Object.assign(input, { id: `guard-${index}`, rows: 1, spellcheck: false, readOnly: !own.editable, placeholder: "no guard" });
-    Object.assign(label, { htmlFor: input.id, title: own.editable ? own.id : "Convert the model to PNML to edit this guard" });
-    input.addEventListener("input", () => {
-      const edits = new Map(session.draft.edits);
-      edits.delete(own.id);
-      if (input.value !== own.guard) edits.set(own.id, input.value);
-      change({ edits }, `guard ${own.id}`);
-    });
-    addCompletion(input, () => outline.variables);
-    row.append(label, input);
-    rows.set(own.id, { row, input, own });
-    return row;
+export let outline = EMPTY_OUTLINE;
+/** @type {Map<string, {row: HTMLElement, input: HTMLTextAreaElement, transition: EditableGuard}>} */
+const rows = new Map();
+/** @type {Set<string>} */
+let atFault = new Set();
+let shown = GUARDS_PER_PAGE;
+
+/** @param {EditableGuard} transition @param {number} index @returns {HTMLElement} */
+function makeRow(transition, index) {
+  const [row, label] = [element("div", ""), element("label", transition.name)];
+  const input = element("textarea", "");
+  Object.assign(input, { id: `guard-${index}`, rows: 1, spellcheck: false, readOnly: !transition.editable, placeholder: "no guard" });
+  Object.assign(label, { htmlFor: input.id, title: transition.editable ? transition.id : "Convert the model to PNML to edit this guard" });
+  input.addEventListener("input", () => {
+    const edits = new Map(session.draft.edits);
+    edits.delete(transition.id);
+    if (input.value !== transition.guard) edits.set(transition.id, input.value);
+    change({ edits }, `guard ${transition.id}`);
+  });
+  addCompletion(input, () => outline.variables);
+  row.append(label, input);
+  rows.set(transition.id, { row, input, transition });
+  return row;
+}
+
+/** Shows the edits, without reordering the rows or moving the caret.
+ * @returns {void} */
+export function showEdits() {
+  for (const { row, input, transition } of rows.values()) {
+    const text = session.draft.edits.get(transition.id) ?? transition.guard;
+    if (input.value !== text) input.value = text;
+    row.classList.toggle("edited", session.draft.edits.has(transition.id));
+    row.classList.toggle("at-fault", atFault.has(transition.id));
   }
+}
 
-  /** Shows the edits, and moves nothing under the user's hands.
-   * @returns {void} */
-  function update() {
-    for (const { row, input, own } of rows.values()) {
-      const text = session.draft.edits.get(own.id) ?? own.guard;
-      if (input.value !== text) input.value = text;
-      row.classList.toggle("edited", session.draft.edits.has(own.id));
-      row.classList.toggle("at-fault", atFault.has(own.id));
-    }
+/** Those at fault come first, then the edited ones, then the others that have a guard.
+ * @param {string} [first] @returns {void} */
+function listGuards(first) {
+  const { edits } = session.draft;
+  const known = new Set(outline.transitions.map(({ id }) => id));
+  const gone = [...edits.keys()].filter((id) => !known.has(id)).map((id) => ({ id, name: `${id} (no longer in the net)`, guard: "", editable: true }));
+  const wanted = field("filter").value.toLowerCase();
+  /** @param {EditableGuard} transition @returns {number} */
+  const rank = (transition) => [transition.id === first, atFault.has(transition.id), edits.has(transition.id), transition.guard !== "", true].indexOf(true);
+  const found = [...outline.transitions, ...gone]
+    .filter((transition) => `${transition.name} ${transition.id} ${edits.get(transition.id) ?? transition.guard}`.toLowerCase().includes(wanted))
+    .sort((a, b) => rank(a) - rank(b));
+  const focused = [...rows.values()].find(({ input }) => input === document.activeElement);
+  rows.clear();
+  byId("guard-list").replaceChildren(...found.slice(0, shown).map(makeRow));
+  byId("more-guards").hidden = found.length <= shown;
+  showEdits();
+  const refocused = focused && rows.get(focused.transition.id)?.input;
+  refocused?.focus();
+  refocused?.setSelectionRange(focused?.input.selectionStart ?? 0, focused?.input.selectionEnd ?? 0);
+}
+
+/** @param {Outline} next @returns {void} */
+export function setOutline(next) {
+  outline = next;
+  listGuards();
+}
+
+/** @param {string[]} ids @returns {void} */
+export function markGuardsAtFault(ids) {
+  atFault = new Set(ids);
+  if (byId("guard-list").contains(document.activeElement)) showEdits();
+  else listGuards();
+}
+
+/** @returns {void} */
+export const clearGuardError = () => byId("guard-list").querySelector(".error")?.remove();
+
+/** Puts the box below the guard of a transition.
+ * @param {string} id @param {HTMLElement} box @returns {boolean} Whether the box is visible there. */
+export function showGuardError(id, box) {
+  rows.get(id)?.row.append(box);
+  return box.offsetParent !== null;
+}
+
+/** @param {number} index @returns {void} */
+export function focusGuard(index) {
+  const id = outline.transitions[index]?.id;
+  if (!rows.has(id)) {
+    field("filter").value = "";
+    listGuards(id);
   }
+  rows.get(id)?.input.focus();
+}
 
-  /** Those at fault come first, then the edited ones, then the others that have a guard.
-   * @param {string} [first] @returns {void} */
-  function list(first) {
-    const { edits } = session.draft;
-    const known = new Set(outline.transitions.map(({ id }) => id));
-    const gone = [...edits.keys()].filter((id) => !known.has(id)).map((id) => ({ id, name: `${id} (no longer in the net)`, guard: "", editable: true }));
-    const wanted = field("filter").value.toLowerCase();
-    /** @param {Transition} own @returns {number} */
-    const rank = (own) => [own.id === first, atFault.has(own.id), edits.has(own.id), own.guard !== "", true].indexOf(true);
-    const found = [...outline.transitions, ...gone]
-      .filter((own) => `${own.name} ${own.id} ${edits.get(own.id) ?? own.guard}`.toLowerCase().includes(wanted))
-      .sort((a, b) => rank(a) - rank(b));
-    const focused = [...rows.values()].find(({ input }) => input === document.activeElement);
-    rows.clear();
-    byId("guard-list").replaceChildren(...found.slice(0, shown).map(makeRow));
-    byId("more-guards").hidden = found.length <= shown;
-    update();
-    const again = focused && rows.get(focused.own.id)?.input;
-    again?.focus();
-    again?.setSelectionRange(focused?.input.selectionStart ?? 0, focused?.input.selectionEnd ?? 0);
-  }
-
-  byId("filter").oninput = () => list();
-  byId("more-guards").onclick = () => ((shown += PAGE), list());
-  return {
-    update,
-    outline: () => outline,
-    /** @param {Outline} next @returns {void} */
-    load: (next) => ((outline = next), list()),
-    /** @param {string[]} ids @returns {void} */
-    blame(ids) {
-      atFault = new Set(ids);
-      if (byId("guard-list").contains(document.activeElement)) update();
-      else list();
-    },
-    /** Puts the box below a guard, and says whether that is in sight. Without one, it only removes the last.
-     * @param {string} id @param {?HTMLElement} box @returns {boolean} */
-    complain(id, box) {
-      byId("guard-list").querySelector(".error")?.remove();
-      if (box) rows.get(id)?.row.append(box);
-      return Boolean(box?.offsetParent);
-    },
-    /** @param {number} index @returns {void} */
-    focus(index) {
-      const id = outline.transitions[index]?.id;
-      if (!rows.has(id)) {
-        field("filter").value = "";
-        list(id);
-      }
-      rows.get(id)?.input.focus();
-    },
-  };
-})();
+byId("filter").oninput = () => listGuards();
+byId("more-guards").onclick = () => ((shown += GUARDS_PER_PAGE), listGuards());

@@ -9,25 +9,28 @@ use axum::http::{HeaderValue, StatusCode, header};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{get, post};
-use serde_json::json;
 
 use super::answers::{Reply, Topic};
+use super::replies::Uploaded;
 use super::workbench::Workbench;
 use crate::base::limits::MAX_FILE_BYTES;
-use crate::report::Viewer;
+use crate::report::{Viewer, joined_modules};
 use crate::{Error, Report};
 
 const MAX_QUESTION_BYTES: usize = 8 << 20;
 const SAMPLE: &str = include_str!("../../../pnml-samples/order.pnml");
 const STYLE: &str = include_str!("../../../web/workbench/workbench.css");
-const SCRIPT: &str = concat!(
+const MODULES: [&str; 7] = [
     include_str!("../../../web/workbench/session.js"),
+    include_str!("../../../web/workbench/server.js"),
+    include_str!("../../../web/workbench/cards.js"),
     include_str!("../../../web/workbench/completion.js"),
     include_str!("../../../web/workbench/guards.js"),
     include_str!("../../../web/workbench/game.js"),
-    include_str!("../../../web/workbench/workbench.js")
-);
+    include_str!("../../../web/workbench/workbench.js"),
+];
 
+/// Admits only requests from our own page that carry the secret token.
 #[derive(Clone)]
 pub struct Gate {
     port: u16,
@@ -58,7 +61,7 @@ impl Gate {
                 .iter()
                 .any(|name| *value == format!("{name}:{}", self.port) || (self.port == 80 && value == name))
         };
-        // It takes as long however much of the token is right.
+        // Compares in constant time, so that timing reveals nothing of the token.
         let is_token = |given: &str| {
             given.len() == self.token.len()
                 && given.bytes().zip(self.token.bytes()).fold(0, |wrong, (a, b)| wrong | (a ^ b)) == 0
@@ -77,12 +80,12 @@ impl Gate {
             include_str!("../../../web/workbench/workbench.html"),
             nonce = self.nonce,
             style = [Viewer::STYLE, STYLE].concat(),
-            script = [Viewer::SCRIPT, SCRIPT].concat()
+            script = joined_modules(Viewer::MODULES.into_iter().chain(MODULES))
         )
     }
 }
 
-async fn guard(State(gate): State<Gate>, request: Request, next: Next) -> Response {
+async fn check_access(State(gate): State<Gate>, request: Request, next: Next) -> Response {
     if !gate.admits(&request) {
         return (StatusCode::FORBIDDEN, "Open the whole address that `dpn-verify serve` has printed.\n")
             .into_response();
@@ -110,7 +113,7 @@ async fn guard(State(gate): State<Gate>, request: Request, next: Next) -> Respon
 async fn reply(work: impl FnOnce() -> Result<Reply, Error> + Send + 'static) -> Response {
     const JSON: [(header::HeaderName, &str); 1] = [(header::CONTENT_TYPE, "application/json")];
     match tokio::task::spawn_blocking(work).await {
-        Ok(Ok(Reply::Json(json))) => (JSON, json.to_string()).into_response(),
+        Ok(Ok(Reply::Json(json))) => (JSON, json).into_response(),
         Ok(Ok(Reply::File(bytes))) => bytes.into_response(),
         // Bad input is an answer like any other, which the page shows in its place.
         Ok(Err(error)) => (JSON, error.to_json()).into_response(),
@@ -119,11 +122,11 @@ async fn reply(work: impl FnOnce() -> Result<Reply, Error> + Send + 'static) -> 
 }
 
 async fn upload(State(workbench): State<Arc<Workbench>>, body: Bytes) -> Response {
-    reply(move || Ok(Reply::Json(json!({"id": workbench.store.add(body.into())})))).await
+    reply(move || Reply::json(&Uploaded { id: workbench.store.add(body.into()) })).await
 }
 
 async fn followed(State(workbench): State<Arc<Workbench>>) -> Response {
-    reply(move || workbench.followed().map(Reply::Json)).await
+    reply(move || Reply::json(&workbench.followed()?)).await
 }
 
 async fn ask(State(workbench): State<Arc<Workbench>>, Path(topic): Path<Topic>, body: Bytes) -> Response {
@@ -138,7 +141,7 @@ pub fn serve(listener: std::net::TcpListener, gate: Gate, workbench: Workbench) 
         .route("/upload", post(upload).layer(DefaultBodyLimit::max(MAX_FILE_BYTES)))
         .route("/ask/{topic}", post(ask).layer(DefaultBodyLimit::max(MAX_QUESTION_BYTES)))
         .with_state(Arc::new(workbench))
-        .layer(from_fn_with_state(gate, guard));
+        .layer(from_fn_with_state(gate, check_access));
     listener.set_nonblocking(true)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(async { axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await })

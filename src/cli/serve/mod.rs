@@ -2,6 +2,7 @@
 
 mod answers;
 mod http;
+mod replies;
 mod store;
 mod token_game;
 mod workbench;
@@ -17,15 +18,12 @@ use crate::{Error, ErrorCode};
 
 pub fn run(arguments: &Serve, settings: Settings, console: &Console) -> Result<Status, Error> {
     console.end_progress();
-    if arguments.file.as_ref().is_some_and(|file| !file.is_file()) {
+    if let Some(file) = arguments.file.as_ref().filter(|file| !file.is_file()) {
         let error = usage(
             "this is no file that can be followed",
             "name a PNML file, or none and drop one on the page",
         );
-        return Err(arguments
-            .file
-            .iter()
-            .fold(error, |error, file| error.in_file(&file.display().to_string())));
+        return Err(error.in_file(&file.display().to_string()));
     }
     let failed = |error: std::io::Error| {
         Error::new(
@@ -39,7 +37,7 @@ pub fn run(arguments: &Serve, settings: Settings, console: &Console) -> Result<S
     console.out(format!("{}\n", gate.address()).as_bytes());
     console.err("The workbench is at this address until you press Ctrl-C.\n");
     if !arguments.no_open && std::io::stdout().is_terminal() {
-        // Without a browser, the address is still there.
+        // If no browser starts, the user can still open the printed address.
         _ = open::that_detached(gate.address());
     }
     http::serve(listener, gate, Workbench::new(arguments.file.clone(), settings)).map_err(failed)?;

@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 use crate::base::limits::MAX_FILE_BYTES;
 use crate::{Error, ErrorCode, EventLog, LogColumns, Net};
 
-/// Beyond these, the file that was used longest ago goes.
-const MOST_BYTES: usize = 4 * MAX_FILE_BYTES;
-const MOST_FILES: usize = 64;
+/// Beyond these limits, the least recently used file is dropped.
+const MAX_BYTES: usize = 4 * MAX_FILE_BYTES;
+const MAX_FILES: usize = 64;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct UploadId(u64);
@@ -22,10 +22,11 @@ pub struct Upload {
     pub log: Mutex<Option<(LogColumns, EventLog)>>,
 }
 
+/// The last id that was given out, and the uploads from the least to the most recently used.
 #[derive(Default)]
 pub struct Store(Mutex<(UploadId, IndexMap<UploadId, Arc<Upload>>)>);
 
-/// No holder of a lock leaves its data half changed.
+/// Ignores poisoning, since no holder of a lock leaves its data half changed.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -38,8 +39,8 @@ impl Store {
             *last,
             Arc::new(Upload { bytes: Arc::new(bytes), net: Mutex::default(), log: Mutex::default() }),
         );
-        while files.len() > MOST_FILES
-            || files.values().map(|own| own.bytes.len()).sum::<usize>() > MOST_BYTES
+        while files.len() > MAX_FILES
+            || files.values().map(|file| file.bytes.len()).sum::<usize>() > MAX_BYTES
         {
             files.shift_remove_index(0);
         }

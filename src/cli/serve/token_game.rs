@@ -1,11 +1,11 @@
-//! A run that the user plays, step by step and with values of their own.
+//! A run that the user plays, step by step and with values that they choose.
 
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 use serde::Deserialize;
-use serde_json::{Value as Json, json};
 
+use super::replies::{GameState, Offer, ValueFields};
 use crate::base::limits::Expressible;
 use crate::checker::initial_values;
 use crate::model::{Configuration, Run, Step, TransitionId, VariableId};
@@ -13,7 +13,7 @@ use crate::scheduler::new_engine;
 use crate::sets::{Engine, Scope, Set};
 use crate::{Error, ErrorCode, Net, Options, Sort, Value};
 
-/// As they were typed, by the names of their variables.
+/// Values as the user typed them, by the names of their variables.
 type Values = IndexMap<String, String>;
 
 #[derive(Deserialize)]
@@ -28,8 +28,8 @@ struct Move {
     values: Values,
 }
 
-/// Those that the user may set, each with its value as it would be typed.
-fn fields(net: &Net, variables: impl Iterator<Item = VariableId>, values: &[Value]) -> Json {
+/// The variables that the user may set, each with its value as it would be typed.
+fn fields(net: &Net, variables: impl Iterator<Item = VariableId>, values: &[Value]) -> ValueFields {
     let field = |id: VariableId| {
         let (variable, value) = (net.variable(id), &values[id.index()]);
         let text = if variable.sort == Sort::String {
@@ -37,12 +37,12 @@ fn fields(net: &Net, variables: impl Iterator<Item = VariableId>, values: &[Valu
         } else {
             variable.show(value).trim_matches('"').to_owned()
         };
-        variable.null_of.is_none().then(|| json!([variable.name, text]))
+        variable.null_of.is_none().then(|| (variable.name.to_string(), text))
     };
     variables.filter_map(field).collect()
 }
 
-fn set(net: &Net, values: &mut [Value], typed: &Values) -> Result<(), String> {
+fn assign(net: &Net, values: &mut [Value], typed: &Values) -> Result<(), String> {
     for (variable, value) in net.declared().iter().zip(values) {
         if let Some(text) = typed.get(&variable.name) {
             *value = variable.sort.value(text).ok_or_else(|| {
@@ -53,8 +53,8 @@ fn set(net: &Net, values: &mut [Value], typed: &Values) -> Result<(), String> {
     Ok(())
 }
 
-/// Plain values after `transition`, if there are any that its guard allows.
-fn suggestion(
+/// Simple values for all variables after `transition`, if its guard allows any.
+fn suggested_values(
     engine: &mut Engine<'_>,
     transition: TransitionId,
     before: &[Value],
@@ -80,15 +80,16 @@ fn fire(
         Ok(transition) => transition,
         Err(error) => return Ok(Err(error.message().to_owned())),
     };
-    let mut values = suggestion(engine, transition, &before.values)?.unwrap_or_else(|| before.values.clone());
+    let mut values =
+        suggested_values(engine, transition, &before.values)?.unwrap_or_else(|| before.values.clone());
     let marking = net.successors(&before.marking, transition)?.into_iter().next().unwrap_or_default();
-    let step = set(net, &mut values, &chosen.values)
+    let step = assign(net, &mut values, &chosen.values)
         .map(|()| Step { transition, after: Configuration { marking, values } });
     Ok(step.and_then(|step| net.check_step(before, &step).map(|()| step)))
 }
 
 /// Plays for as long as the net allows, and says what can happen next.
-pub fn play(net: &Net, options: &Options, game: &Game) -> Result<Json, Error> {
+pub fn play(net: &Net, options: &Options, game: &Game) -> Result<GameState, Error> {
     let budget = Rc::new(options.budget());
     let mut engine = new_engine(net, Scope::Reachable, options, &budget)?;
     let mut now = Configuration {
@@ -96,7 +97,7 @@ pub fn play(net: &Net, options: &Options, game: &Game) -> Result<Json, Error> {
         values: initial_values(&mut engine, [Set::FULL; 2])?,
     };
     let refused = |reason: String| Error::new(ErrorCode::Usage, reason, "give other values to start with");
-    set(net, &mut now.values, &game.start).map_err(refused)?;
+    assign(net, &mut now.values, &game.start).map_err(refused)?;
     net.check_run(&Run { initial: now.clone(), segments: Vec::new() }, &budget)?
         .map_err(|violation| refused(violation.to_string()))?;
     let inputs =
@@ -105,7 +106,7 @@ pub fn play(net: &Net, options: &Options, game: &Game) -> Result<Json, Error> {
     for chosen in &game.steps {
         match fire(&mut engine, &now, chosen)? {
             Ok(step) => {
-                played.push(net.transition(step.transition).name.as_str());
+                played.push(net.transition(step.transition).name.to_string());
                 (fired, now) = (Some(step.transition.index()), step.after);
             }
             Err(reason) => {
@@ -116,19 +117,27 @@ pub fn play(net: &Net, options: &Options, game: &Game) -> Result<Json, Error> {
     }
     let mut offers = Vec::new();
     for id in net.transition_ids().filter(|&id| net.has_tokens(&now.marking, id)) {
-        let own = net.transition(id);
-        let values = suggestion(&mut engine, id, &now.values)?
-            .map(|after| fields(net, own.writes.iter().copied(), &after));
-        offers.push(json!({"id": own.id, "name": own.name, "guard": net.show(&own.guard), "values": values}));
+        let transition = net.transition(id);
+        let values = suggested_values(&mut engine, id, &now.values)?
+            .map(|after| fields(net, transition.writes.iter().copied(), &after));
+        offers.push(Offer {
+            id: transition.id.to_string(),
+            name: transition.name.to_string(),
+            guard: net.show(&transition.guard),
+            values,
+        });
     }
-    let tokens: Json = now
-        .marking
-        .entries()
-        .iter()
-        .map(|(place, tokens)| json!([place.index(), tokens.to_string()]))
-        .collect();
+    let tokens =
+        now.marking.entries().iter().map(|(place, tokens)| (place.index(), tokens.to_string())).collect();
     let values = fields(net, net.variable_ids(), &now.values);
-    Ok(
-        json!({"inputs": inputs, "played": played, "refusal": refusal, "tokens": tokens, "fired": fired, "values": values, "offers": offers, "final": net.is_final(&now.marking)}),
-    )
+    Ok(GameState {
+        inputs,
+        played,
+        refusal,
+        tokens,
+        fired,
+        values,
+        offers,
+        is_final: net.is_final(&now.marking),
+    })
 }

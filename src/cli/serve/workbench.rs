@@ -5,8 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use indexmap::IndexMap;
-use serde::Deserialize;
-use serde_json::{Value as Json, json};
+use serde::{Deserialize, Serialize};
 
 use super::store::{Store, Upload, UploadId, locked};
 use crate::base::encoding;
@@ -15,29 +14,29 @@ use crate::frontends::pnml::edit::Editor;
 use crate::report::Arrangement;
 use crate::{Cancellation, Error, ErrorCode, EventLog, Net, Options, ReadOptions, Strings, read_file};
 
-/// The time and the size of a file.
-type Stamp = (Option<SystemTime>, u64);
+/// The modification time and the size of a file.
+type FileVersion = (Option<SystemTime>, u64);
 
 pub struct Workbench {
     file: Option<PathBuf>,
     settings: Settings,
     pub store: Store,
-    last_read: Mutex<Option<(Stamp, UploadId)>>,
+    last_read: Mutex<Option<(FileVersion, UploadId)>>,
     pub arrangement: Mutex<Arrangement>,
-    /// Per line of questions, the means to stop the latest.
+    /// Cancels the latest question of each channel.
     latest: [Mutex<Cancellation>; 3],
 }
 
-/// A newer question cancels the older one in its line.
+/// A newer question cancels the older one in its channel.
 #[derive(Clone, Copy)]
-pub enum Line {
+pub enum Channel {
     Verdict,
     Tool,
     Download,
 }
 
-#[derive(Deserialize)]
-pub struct Named {
+#[derive(Deserialize, Serialize)]
+pub struct NamedUpload {
     id: UploadId,
     pub name: String,
 }
@@ -60,10 +59,11 @@ struct Fields {
 /// New guards, by the ids of their transitions.
 pub type Edits = IndexMap<String, String>;
 
+/// The user's files, edits and options, which come with every question.
 #[derive(Deserialize)]
 pub struct Draft {
-    pub net: Named,
-    log: Option<Named>,
+    pub net: NamedUpload,
+    log: Option<NamedUpload>,
     #[serde(default)]
     pub edits: Edits,
     #[serde(default)]
@@ -74,7 +74,8 @@ pub struct Draft {
 pub struct Model {
     pub name: String,
     upload: Arc<Upload>,
-    plain: ReadOptions,
+    /// Without assumptions and the markings of the page, so that guards can be edited even if those are faulty.
+    base_reading: ReadOptions,
     pub reading: ReadOptions,
     pub options: Options,
 }
@@ -87,31 +88,34 @@ impl Workbench {
         Self { file, settings, store, last_read, arrangement, latest }
     }
 
-    /// The present content of the file, as an upload; `null` without a file.
-    pub fn followed(&self) -> Result<Json, Error> {
-        let Some(path) = &self.file else { return Ok(Json::Null) };
-        let stamp = path.metadata().map_or((None, 0), |own| (own.modified().ok(), own.len()));
+    /// The present content of the file, as an upload; `None` if the command named no file.
+    pub fn followed(&self) -> Result<Option<NamedUpload>, Error> {
+        let Some(path) = &self.file else { return Ok(None) };
+        let version = path.metadata().map_or((None, 0), |file| (file.modified().ok(), file.len()));
         let mut last = locked(&self.last_read);
         let id = match *last {
-            Some((known, id)) if known == stamp && self.store.get(id).is_ok() => id,
-            _ => last.insert((stamp, self.store.add(read_file(path)?))).1,
+            Some((known, id)) if known == version && self.store.get(id).is_ok() => id,
+            _ => last.insert((version, self.store.add(read_file(path)?))).1,
         };
-        Ok(json!({"id": id, "name": path.file_name().unwrap_or_default().to_string_lossy()}))
+        Ok(Some(NamedUpload {
+            id,
+            name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        }))
     }
 
-    pub fn model(&self, draft: &Draft, line: Line) -> Result<Model, Error> {
+    pub fn model(&self, draft: &Draft, channel: Channel) -> Result<Model, Error> {
         let (mut reading, mut options) = (self.settings.reading.clone(), self.settings.options.clone());
         let cancellation = options.cancellation.insert(Cancellation::default()).clone();
         reading.cancellation = Some(cancellation.clone());
-        std::mem::replace(&mut *locked(&self.latest[line as usize]), cancellation).cancel();
+        std::mem::replace(&mut *locked(&self.latest[channel as usize]), cancellation).cancel();
         let fields = &draft.options;
-        let filled = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
+        let non_empty = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
         if let Some(log) = &draft.log {
             let upload = self.store.get(log.id)?;
             let mut columns = self.settings.columns.clone();
-            columns.case = filled(&fields.case).or(columns.case);
-            columns.activity = filled(&fields.activity).or(columns.activity);
-            columns.time = filled(&fields.time).or(columns.time);
+            columns.case = non_empty(&fields.case).or(columns.case);
+            columns.activity = non_empty(&fields.activity).or(columns.activity);
+            columns.time = non_empty(&fields.time).or(columns.time);
             let mut known = locked(&upload.log);
             known.take_if(|known| known.0 != columns);
             let read = || {
@@ -122,18 +126,18 @@ impl Workbench {
             };
             options.log = Some(known.get_or_insert_with(read).1.clone());
         }
-        reading.net = filled(&fields.net).or(reading.net);
-        reading.initial_marking = filled(&fields.initial).or(reading.initial_marking);
+        reading.net = non_empty(&fields.net).or(reading.net);
+        reading.initial_marking = non_empty(&fields.initial).or(reading.initial_marking);
         reading.final_markings =
-            filled(&fields.r#final).map_or(reading.final_markings, |marking| vec![marking]);
-        reading.assumptions.extend(fields.assume.lines().filter_map(filled));
+            non_empty(&fields.r#final).map_or(reading.final_markings, |marking| vec![marking]);
+        reading.assumptions.extend(fields.assume.lines().filter_map(non_empty));
         if fields.mentioned {
             reading.strings = Strings::Mentioned;
         }
         if fields.observed || reading.observed.is_some() {
             reading.observed.clone_from(&options.log);
         }
-        let plain = ReadOptions {
+        let base_reading = ReadOptions {
             assumptions: Vec::new(),
             observed: None,
             net: reading.net.clone(),
@@ -142,7 +146,7 @@ impl Workbench {
         Ok(Model {
             name: draft.net.name.clone(),
             upload: self.store.get(draft.net.id)?,
-            plain,
+            base_reading,
             reading,
             options,
         })
@@ -153,11 +157,11 @@ impl Model {
     /// The net without the edits.
     pub fn original(&self) -> Result<Arc<Net>, Error> {
         let mut known = locked(&self.upload.net);
-        if let Some((_, net)) = known.as_ref().filter(|known| known.0 == self.plain.net) {
+        if let Some((_, net)) = known.as_ref().filter(|known| known.0 == self.base_reading.net) {
             return Ok(net.clone());
         }
-        let net = Arc::new(Net::from_bytes(&self.name, self.upload.bytes.to_vec(), &self.plain)?);
-        *known = Some((self.plain.net.clone(), net.clone()));
+        let net = Arc::new(Net::from_bytes(&self.name, self.upload.bytes.to_vec(), &self.base_reading)?);
+        *known = Some((self.base_reading.net.clone(), net.clone()));
         Ok(net)
     }
 

@@ -1,6 +1,7 @@
 //! Results in the viewer: the verdict, the net with its faults, and witnesses to step through.
 
 mod scenes;
+pub(crate) mod script;
 mod tables;
 mod viewer;
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::scenes::Scene;
+use super::script::joined_modules;
 use super::tables::{escaped, table};
 use crate::analysis::Findings;
 use crate::base::note::Note;
@@ -31,8 +32,11 @@ pub(crate) struct Viewer<'a> {
 
 impl Viewer<'_> {
     pub(crate) const STYLE: &'static str = include_str!("../../../web/viewer/viewer.css");
-    pub(crate) const SCRIPT: &'static str =
-        concat!(include_str!("../../../web/viewer/camera.js"), include_str!("../../../web/viewer/viewer.js"));
+    pub(crate) const MODULES: [&'static str; 3] = [
+        include_str!("../../../web/viewer/dom.js"),
+        include_str!("../../../web/viewer/camera.js"),
+        include_str!("../../../web/viewer/viewer.js"),
+    ];
 
     /// What `mountViewer` of the script brings to life.
     pub(crate) fn markup(&self, arrangement: &mut Arrangement) -> String {
@@ -82,7 +86,9 @@ impl Viewer<'_> {
             title = title,
             style = Self::STYLE,
             viewer = self.markup(&mut Arrangement::default()),
-            script = Self::SCRIPT
+            script = joined_modules(
+                Self::MODULES.into_iter().chain([include_str!("../../../web/viewer/page.js")])
+            )
         )
     }
 }

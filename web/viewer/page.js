@@ -1,0 +1,4 @@
+// Starts the page that `--html` writes.
+import { mountViewer } from "./viewer.js";
+
+mountViewer();
