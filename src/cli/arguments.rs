@@ -103,6 +103,8 @@ Examples:
   dpn-verify repair net.pnml -o sound.pnml
   dpn-verify serve net.pnml
 
+`dpn-verify COMMAND -h` lists the flags of a command, and --help adds those of the engine, such as --timeout.
+
 Exit codes:
   0  sound, or the property holds
   1  unsound, or the property fails
@@ -333,6 +335,7 @@ pub struct Serve {
     pub no_open: bool,
 }
 
+// Every command accepts these. `help::applies` says which commands show each.
 #[derive(Args)]
 pub struct Shared {
     /// How results are written; junit, sarif and xes are for soundness and check

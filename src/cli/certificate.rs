@@ -8,11 +8,11 @@ use serde_json::json;
 
 use super::arguments::{Format, Proof};
 
-/// Replaces an earlier certificate, which a solver would accept for a verdict that has none.
+/// Overwrites the certificate of an earlier run, which would otherwise seem to prove this verdict.
 const NO_PROOF: &str = "; This verdict has no certificate, so a solver answers sat.\n(check-sat)\n";
 
-/// What became of a certificate.
-pub struct Remark {
+/// Whether a certificate was written, and what the solver made of it.
+pub struct CertificateReport {
     state: &'static str,
     sentence: String,
     pub is_rejected: bool,
@@ -25,19 +25,23 @@ impl Proof {
         self.certify || self.certificate.is_some()
     }
 
-    /// Without Z3, says so before any work is done.
+    /// Fails before any work is done if `--certify` is given to a build without Z3.
     pub fn require_solver(&self) -> Result<(), Error> {
         if self.certify { Certificate::check("", None).map(drop) } else { Ok(()) }
     }
 
-    pub fn examine(&self, certificate: &Certificate, timeout: Option<Duration>) -> Result<Remark, Error> {
+    pub fn check_certificate(
+        &self,
+        certificate: &Certificate,
+        timeout: Option<Duration>,
+    ) -> Result<CertificateReport, Error> {
         let script = match certificate.script() {
             Ok(script) => script,
             Err(reason) => {
                 let sentence = format!("This verdict has no certificate: {reason}.");
                 let stale = self.certificate.clone().filter(|path| path.is_file());
                 let export = stale.map(|path| (path, NO_PROOF.to_owned()));
-                return Ok(Remark { state: "none", sentence, is_rejected: false, export });
+                return Ok(CertificateReport { state: "none", sentence, is_rejected: false, export });
             }
         };
         let checked = self.certify.then(|| Certificate::check(script, timeout)).transpose()?;
@@ -50,7 +54,7 @@ impl Proof {
             }
         };
         let export = self.certificate.clone().map(|path| (path, script.to_owned()));
-        Ok(Remark {
+        Ok(CertificateReport {
             state,
             sentence: sentence.to_owned(),
             is_rejected: checked == Some(Outcome::Fails),
@@ -59,15 +63,15 @@ impl Proof {
     }
 }
 
-impl Remark {
+impl CertificateReport {
     /// Adds itself to a rendered result, or to standard error where the format has no room for it.
     pub fn add_to(&self, format: Format, out: &mut String, err: &mut String) {
         match format {
             // The object is extended as text, since parsing a list of cases takes many times its size.
             Format::Json if out.ends_with("}\n") => {
                 out.truncate(out.len() - "}\n".len());
-                let remark = json!({"state": self.state, "message": self.sentence});
-                *out += &format!(",\"certificate\":{remark}}}\n");
+                let report = json!({"state": self.state, "message": self.sentence});
+                *out += &format!(",\"certificate\":{report}}}\n");
             }
             Format::Text => *out += &format!("\n{}\n", self.sentence),
             _ => *err += &format!("{}\n", self.sentence),

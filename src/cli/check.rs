@@ -18,7 +18,7 @@ struct Session<'a, 'n> {
     verifier: Verifier<'n>,
     answers: Vec<Answer<'n>>,
     /// The notes that earlier answers had.
-    told: Vec<Note>,
+    reported_notes: Vec<Note>,
     exports: Vec<(PathBuf, String)>,
     status: Status,
 }
@@ -48,7 +48,7 @@ pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Resu
         console,
         verifier: Verifier::with_options(&net, settings.options.clone()),
         answers: Vec::new(),
-        told: Vec::new(),
+        reported_notes: Vec::new(),
         exports: Vec::new(),
         status: Status::Success,
     };
@@ -64,7 +64,7 @@ pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Resu
         session.ask(|verifier| verifier.template(template.into()))?;
     }
     if let Some(property) = &arguments.property {
-        let as_file = |error: Error| {
+        let hint_if_file = |error: Error| {
             if !Path::new(property).is_file() {
                 return error;
             }
@@ -74,7 +74,7 @@ pub fn run(arguments: &Check, mut settings: Settings, console: &Console) -> Resu
             )
             .in_file(property)
         };
-        session.ask(|verifier| verifier.check(property).map_err(as_file))?;
+        session.ask(|verifier| verifier.check(property).map_err(hint_if_file))?;
     }
     Ok(session.finish())
 }
@@ -86,18 +86,19 @@ impl<'n> Session<'_, 'n> {
     ) -> Result<(), Error> {
         let mut answer = question(&mut self.verifier)?;
         let file = answer.net().file().to_owned();
-        let fresh: Vec<Note> = answer.notes().iter().filter_map(|note| note.without(&self.told)).collect();
-        let mut err = self.console.warnings(&file, &fresh);
+        let new_notes: Vec<Note> =
+            answer.notes().iter().filter_map(|note| note.without(&self.reported_notes)).collect();
+        let mut err = self.console.warnings(&file, &new_notes);
         let mut out = self.rendered(&mut answer);
         let mut status = Status::from(answer.outcome());
         if self.arguments.proof.is_wanted() {
-            let remark = self
+            let report = self
                 .arguments
                 .proof
-                .examine(&self.verifier.certificate_of_answer(&answer)?, self.options.timeout)?;
-            remark.add_to(self.console.format, &mut out, &mut err);
-            self.exports.extend(remark.export);
-            if remark.is_rejected {
+                .check_certificate(&self.verifier.certificate_of_answer(&answer)?, self.options.timeout)?;
+            report.add_to(self.console.format, &mut out, &mut err);
+            self.exports.extend(report.export);
+            if report.is_rejected {
                 status = Status::Unknown;
             }
         }
@@ -107,7 +108,7 @@ impl<'n> Session<'_, 'n> {
         self.console.err(&(err + &trace_lines(self.options, &file)));
         self.console.out(out.as_bytes());
         self.status = self.status.max(status);
-        self.told.extend(fresh);
+        self.reported_notes.extend(new_notes);
         self.answers.push(answer);
         Ok(())
     }
@@ -115,13 +116,14 @@ impl<'n> Session<'_, 'n> {
     /// Each note is given once per file, except in JSON, whose lines are read one by one.
     fn rendered(&mut self, answer: &mut Answer<'n>) -> String {
         if self.console.format.is_document() {
-            answer.remove_notes(&self.told);
+            answer.remove_notes(&self.reported_notes);
         }
         if !self.has_summary() {
             return self.console.rendered(answer);
         }
         let mut elsewhere = self.verifier.file_notes();
-        elsewhere.extend(self.told.iter().filter(|note| note.code == NoteCode::EndlessLoop).cloned());
+        elsewhere
+            .extend(self.reported_notes.iter().filter(|note| note.code == NoteCode::EndlessLoop).cloned());
         let notes = answer.remove_notes(&elsewhere);
         let text = self.console.rendered(answer);
         answer.notes = notes;
@@ -137,13 +139,14 @@ impl<'n> Session<'_, 'n> {
             let summary = summary(&self.answers, &self.verifier.file_notes(), self.console.layout());
             self.console.out(format!("\n{summary}").as_bytes());
         }
-        let wanted = &self.arguments.exports;
-        let needs_records = self.console.format.is_document() || wanted.xes.is_some();
-        let records: Vec<Record> = self.answers.iter().filter(|_| needs_records).map(Record::from).collect();
+        let exports = &self.arguments.exports;
+        let needs_records = self.console.format.is_document() || exports.xes.is_some();
+        let records =
+            if needs_records { self.answers.iter().map(Record::from).collect() } else { Vec::new() };
         self.console.document(&records);
         self.exports
-            .extend(wanted.html.clone().and_then(|path| Some((path, Answer::to_html(&self.answers)?))));
-        self.exports.extend(wanted.xes.clone().map(|path| (path, Record::xes(&records))));
+            .extend(exports.html.clone().and_then(|path| Some((path, Answer::to_html(&self.answers)?))));
+        self.exports.extend(exports.xes.clone().map(|path| (path, Record::xes(&records))));
         self.exports.extend(
             self.arguments
                 .automata
@@ -152,7 +155,7 @@ impl<'n> Session<'_, 'n> {
         );
         for (path, content) in &self.exports {
             if let Err(error) = files::write(path, content.as_bytes(), self.console) {
-                self.status = self.status.max(self.console.complain(&error));
+                self.status = self.status.max(self.console.report_error(&error));
             }
         }
         self.status

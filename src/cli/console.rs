@@ -13,9 +13,9 @@ use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use super::arguments::{Format, Shared};
 
-const QUIET_PERIOD: Duration = Duration::from_millis(500);
+const SPINNER_DELAY: Duration = Duration::from_millis(500);
 
-/// Of several, the greatest becomes the exit code.
+/// How a result ends the program. With several results, the greatest status becomes the exit code.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Success,
@@ -46,18 +46,18 @@ pub fn usage(message: &str, remedy: &str) -> Error {
 
 /// The counters, and the spinner that shows them once it exists.
 #[derive(Default)]
-struct Display {
+struct ProgressDisplay {
     counters: Arc<Progress>,
     spinner: Mutex<Option<ProgressBar>>,
-    is_over: AtomicBool,
+    is_finished: AtomicBool,
 }
 
-impl Display {
+impl ProgressDisplay {
     fn animate(&self) {
         let started = Instant::now();
-        std::thread::sleep(QUIET_PERIOD);
+        std::thread::sleep(SPINNER_DELAY);
         while let Ok(mut spinner) = self.spinner.lock() {
-            if self.is_over.load(Ordering::Relaxed) {
+            if self.is_finished.load(Ordering::Relaxed) {
                 return;
             }
             let (markings, work) = (HumanCount(self.counters.markings()), HumanCount(self.counters.work()));
@@ -77,7 +77,7 @@ impl Display {
             shown.set_position(read);
             shown.tick();
             drop(spinner);
-            std::thread::sleep(QUIET_PERIOD / 5);
+            std::thread::sleep(SPINNER_DELAY / 5);
         }
     }
 }
@@ -85,7 +85,7 @@ impl Display {
 pub struct Console {
     pub format: Format,
     layout: Layout,
-    display: Option<Arc<Display>>,
+    display: Option<Arc<ProgressDisplay>>,
     has_failed: AtomicBool,
     /// Cancelled once standard output takes nothing more.
     closed: Cancellation,
@@ -118,9 +118,9 @@ fn watch_standard_output(closed: Cancellation) {
 
 impl Console {
     pub fn new(shared: &Shared, words: &[OsString], writes_files: bool) -> Self {
-        let display = std::io::stderr().is_terminal().then(Arc::<Display>::default);
+        let display = std::io::stderr().is_terminal().then(Arc::<ProgressDisplay>::default);
         if let Some(display) = display.clone() {
-            // Without a thread there is no spinner, and nothing else is lost.
+            // If no thread can be started, there is simply no spinner.
             _ = std::thread::Builder::new().spawn(move || display.animate());
         }
         let mut layout = Layout::default();
@@ -188,7 +188,7 @@ impl Console {
         if result.is_err() {
             self.closed.cancel();
         }
-        // A reader that has seen enough closes the pipe, which is no fault.
+        // A closed pipe, as with `| head`, is not an error.
         if let Some(error) = result.err().filter(|error| error.kind() != ErrorKind::BrokenPipe)
             && !self.has_failed.swap(true, Ordering::Relaxed)
         {
@@ -230,27 +230,28 @@ impl Console {
         }
     }
 
-    /// For a fault after the results are out.
-    pub fn complain(&self, error: &Error) -> Status {
+    /// Prints an error to standard error only, as is right once the results have been written.
+    pub fn report_error(&self, error: &Error) -> Status {
         self.err(&self.error_text(error));
         error.into()
     }
 
-    /// For a fault that takes the place of a result.
+    /// Prints an error in place of a result, also in the chosen format.
     pub fn fail(&self, error: &Error, file: Option<&Path>) -> Status {
-        // In text, a fault in a property must not look like one in the net.
-        let named = file.iter().fold(error.clone(), |error, file| error.in_file(&file.display().to_string()));
+        // Only the structured formats name the model: in text, an error in a property would seem to be in that file.
+        let named =
+            file.map_or_else(|| error.clone(), |file| error.clone().in_file(&file.display().to_string()));
         if self.format == Format::Json {
             self.out(self.rendered(&named).as_bytes());
         }
         self.document(&[Record::from(&named)]);
-        self.complain(error)
+        self.report_error(error)
     }
 
     pub fn end_progress(&self) {
         self.without_spinner(|| {
             if let Some(display) = &self.display {
-                display.is_over.store(true, Ordering::Relaxed);
+                display.is_finished.store(true, Ordering::Relaxed);
             }
         });
     }

@@ -1,4 +1,4 @@
-//! Finding the nets in folders, and writing files so that none is ever half there.
+//! Finding the nets in folders, and writing files atomically.
 
 use std::borrow::Cow;
 use std::fs::Metadata;
@@ -131,8 +131,8 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
         || resolved(a).is_some_and(|a| Some(a) == resolved(b))
 }
 
-/// Unzips what is zipped, unless the name says that it should be.
-pub fn fitted_to_name<'b>(path: &Path, bytes: &'b [u8]) -> Cow<'b, [u8]> {
+/// Decompresses gzipped bytes if the path has an extension other than `.gz`.
+pub fn unzipped_unless_gz<'b>(path: &Path, bytes: &'b [u8]) -> Cow<'b, [u8]> {
     let wants_plain = path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("gz"));
     let mut plain = Vec::new();
     if wants_plain && flate2::read::MultiGzDecoder::new(bytes).read_to_end(&mut plain).is_ok() {
@@ -172,7 +172,7 @@ fn replace(path: &Path, bytes: &[u8], permissions: Option<std::fs::Permissions>)
         });
     });
     let _writing = WRITING.lock();
-    // A link stays a link.
+    // Replace the target of a symbolic link, and not the link.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut file = tempfile::Builder::new()

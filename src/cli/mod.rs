@@ -5,6 +5,7 @@ mod certificate;
 mod check;
 mod console;
 mod files;
+mod help;
 mod model;
 mod parallel;
 mod serve;
@@ -14,14 +15,15 @@ mod soundness;
 use std::ffi::OsString;
 
 use crate::Error;
-use clap::{CommandFactory, Parser};
+use clap::FromArgMatches;
 
 use self::arguments::{Arguments, Command};
 use self::console::{Console, Status};
 
 /// Runs the command with these words, of which the first is its name. Returns the exit code.
 pub fn main(words: Vec<OsString>) -> u8 {
-    let arguments = Arguments::parse_from(&words);
+    let arguments = Arguments::from_arg_matches(&help::parser().get_matches_from(&words))
+        .unwrap_or_else(|error| error.exit());
     let console = Console::new(&arguments.shared, &words, !arguments.command.output_files().is_empty());
     let status =
         run(&arguments, &console).unwrap_or_else(|error| console.fail(&error, arguments.command.file()));
@@ -37,46 +39,28 @@ fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
     }
     let is_verdict = matches!(arguments.command, Command::Soundness(_) | Command::Check(_));
     if console.format.is_document() && !is_verdict {
-        return Ok(console.complain(&console::usage(
+        return Ok(console.report_error(&console::usage(
             "this format is for `soundness` and `check` only",
             "use --format text or --format json",
         )));
     }
     match &arguments.command {
-        Command::Soundness(own) => soundness::run(own, &settings, console),
-        Command::Check(own) => check::run(own, settings, console),
+        Command::Soundness(command) => soundness::run(command, &settings, console),
+        Command::Check(command) => check::run(command, settings, console),
         Command::Info { file } => model::info(file, &settings, console),
-        Command::Convert(own) => model::convert(own, &settings, console),
+        Command::Convert(command) => model::convert(command, &settings, console),
         Command::Replay { file, result } => model::replay(file, result, &settings, console),
-        Command::Repair(own) => model::repair(own, &settings, console),
-        Command::Serve(own) => serve::run(own, settings, console),
+        Command::Repair(command) => model::repair(command, &settings, console),
+        Command::Serve(command) => serve::run(command, settings, console),
         Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "dpn-verify", &mut script);
-            console.out(&script);
+            console.out(&help::completions(*shell));
             Ok(Status::Success)
         }
         Command::Man => {
-            console.out(&manual().map_err(|error| {
+            console.out(&help::manual().map_err(|error| {
                 console::usage(&format!("cannot write the manual: {error}"), "use --help")
             })?);
             Ok(Status::Success)
         }
     }
-}
-
-/// One page, with a section per command.
-fn manual() -> std::io::Result<Vec<u8>> {
-    let mut page = Vec::new();
-    clap_mangen::Man::new(Arguments::command().disable_help_subcommand(true)).render(&mut page)?;
-    for command in Arguments::command().get_subcommands() {
-        let own = clap_mangen::Man::new(command.clone());
-        let mut section = Vec::new();
-        own.render_synopsis_section(&mut section)?;
-        own.render_description_section(&mut section)?;
-        own.render_options_section(&mut section)?;
-        let section = String::from_utf8_lossy(&section).replace("\n.SH ", "\n.SS ");
-        page.extend(format!(".SH {}\n{section}", command.get_name().to_uppercase()).bytes());
-    }
-    Ok(page)
 }

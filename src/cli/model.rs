@@ -54,30 +54,35 @@ pub fn repair(
 ) -> Result<Status, Error> {
     let file = arguments.file.display().to_string();
     let dead = if arguments.keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
-    let wishes = RepairOptions {
+    let options = RepairOptions {
         strategy: arguments.strategy.into(),
         dead,
         keep: arguments.keep.clone(),
         pick: arguments.pick.get() - 1,
     };
-    let output = arguments.output.as_deref().filter(|_| !arguments.dry_run);
+    let output = if arguments.dry_run { None } else { arguments.output.as_deref() };
     if let Some(path) = output {
         files::protect_log(path, settings.log.as_deref())?;
         files::protect_other_models(path, Some(ModelFormat::Pnml))?;
     }
-    let repair =
-        Repair::with(&file, &settings.read(&arguments.file)?, &settings.reading, &settings.options, &wishes)?;
+    let repair = Repair::with(
+        &file,
+        &settings.read(&arguments.file)?,
+        &settings.reading,
+        &settings.options,
+        &options,
+    )?;
     console.err(&trace_lines(&settings.options, &file));
     console.err(&console.warnings(&file, &repair.notes()));
 
     if let Some((path, bytes)) = output.zip(repair.bytes().ok()) {
-        files::write(path, &files::fitted_to_name(path, bytes), console)?;
+        files::write(path, &files::unzipped_unless_gz(path, bytes), console)?;
     }
-    let is_withheld = arguments.dry_run
+    let mentions_dry_run = arguments.dry_run
         && console.format == arguments::Format::Text
         && repair.outcome() == RepairOutcome::Repaired;
-    let report =
-        console.rendered(&repair) + if is_withheld { "\nNothing was written (--dry-run).\n" } else { "" };
+    let report = console.rendered(&repair)
+        + if mentions_dry_run { "\nNothing was written (--dry-run).\n" } else { "" };
     if output == Some(Path::new("-")) {
         console.err(&report)
     } else {

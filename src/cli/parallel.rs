@@ -44,7 +44,8 @@ mod tests {
     #[test]
     fn results_keep_the_order_of_the_items() {
         for count in [0, 1, 500] {
-            let doubled: Vec<usize> = in_order((0..count).collect(), |item| 2 * item, |all| all.collect());
+            let doubled: Vec<usize> =
+                in_order((0..count).collect(), |item| 2 * item, |results| results.collect());
             assert_eq!(doubled, (0..count).map(|item| 2 * item).collect::<Vec<_>>());
         }
     }

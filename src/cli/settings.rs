@@ -10,13 +10,13 @@ use crate::{Error, EventLog, LogColumns, Net, Options, ReadOptions, Reduction};
 use super::arguments::{Shared, Values};
 use super::console::{Console, usage};
 
-/// Even the shortest limit lets a usual file be read, so that the result can say what is unknown.
-const LEAST_READING_TIME: Duration = Duration::from_millis(500);
+/// Reading gets this long even with `--timeout 0`, so that the result is "unknown" and not an error.
+const MIN_READING_TIME: Duration = Duration::from_millis(500);
 
 pub struct Settings {
     pub reading: ReadOptions,
     pub options: Options,
-    /// No report may replace it.
+    /// The path of the event log, which no output may overwrite.
     pub log: Option<PathBuf>,
     pub columns: LogColumns,
 }
@@ -28,7 +28,7 @@ impl Settings {
             activity: shared.activity_column.clone(),
             time: shared.time_column.clone(),
         };
-        let reading_time = Some(shared.timeout.max(LEAST_READING_TIME));
+        let reading_time = Some(shared.timeout.max(MIN_READING_TIME));
         let budget = Budget::new(reading_time, shared.max_memory, None);
         let log = shared
             .log
@@ -48,7 +48,7 @@ impl Settings {
             net: shared.net.clone(),
             unprimed_writes: shared.unprimed_writes.map(Into::into),
             assumptions: shared.assume.clone(),
-            observed: log.clone().filter(|_| shared.values == Values::Observed),
+            observed: if shared.values == Values::Observed { log.clone() } else { None },
             timeout: reading_time,
             max_megabytes: Some(shared.max_memory),
             cancellation: None,
@@ -71,7 +71,7 @@ impl Settings {
     }
 
     /// The options with a trace of their own, for one of several files.
-    pub fn own_options(&self) -> Options {
+    pub fn options_with_fresh_trace(&self) -> Options {
         let mut options = self.options.clone();
         options.trace = options.trace.map(|_| Default::default());
         options

@@ -28,7 +28,7 @@ struct Job<'a> {
     is_batch: bool,
 }
 
-/// What the entries that are printed leave for the end.
+/// What is kept of the printed entries for the closing table and the exit code.
 struct Summary {
     status: Status,
     records: Vec<Record>,
@@ -84,11 +84,11 @@ pub fn run(arguments: &Soundness, settings: &Settings, console: &Console) -> Res
     }
     console.document(&records);
     let log = exports.xes.as_ref().map(|path| files::write(path, Record::xes(&records).as_bytes(), console));
-    Ok(log.and_then(Result::err).map_or(status, |error| console.complain(&error)))
+    Ok(log.and_then(Result::err).map_or(status, |error| console.report_error(&error)))
 }
 
 impl Job<'_> {
-    /// Prints the entries of one file or folder, for as long as they are wanted.
+    /// Prints the entries of one file or folder, until standard output is closed.
     fn print_argument(
         &self,
         path: &Path,
@@ -122,7 +122,7 @@ impl Job<'_> {
         summary.records.extend(entry.record);
         for (path, content) in entry.exports {
             if let Err(error) = content.and_then(|content| files::write(&path, content.as_bytes(), console)) {
-                summary.status = summary.status.max(console.complain(&error));
+                summary.status = summary.status.max(console.report_error(&error));
             }
         }
     }
@@ -152,7 +152,7 @@ impl Job<'_> {
     fn verified(&self, path: &Path) -> Result<Entry, Error> {
         let net = self.settings.load(path)?;
         let arguments = self.arguments;
-        let options = self.settings.own_options();
+        let options = self.settings.options_with_fresh_trace();
         let mut verifier = Verifier::with_options(&net, options.clone());
         let mut result = verifier.soundness(arguments.notion.into())?;
         if matches!(self.console.format, Format::Text | Format::Sarif) || arguments.exports.html.is_some() {
@@ -170,10 +170,11 @@ impl Job<'_> {
                 .collect(),
         };
         if arguments.proof.is_wanted() {
-            let remark = arguments.proof.examine(&verifier.certificate(&result)?, options.timeout)?;
-            remark.add_to(self.console.format, &mut entry.out, &mut entry.err);
-            entry.exports.extend(remark.export.map(|(path, script)| (path, Ok(script))));
-            if remark.is_rejected {
+            let report =
+                arguments.proof.check_certificate(&verifier.certificate(&result)?, options.timeout)?;
+            report.add_to(self.console.format, &mut entry.out, &mut entry.err);
+            entry.exports.extend(report.export.map(|(path, script)| (path, Ok(script))));
+            if report.is_rejected {
                 entry.status = Status::Unknown;
             }
         }

@@ -115,6 +115,37 @@ fn help_completions_and_the_manual_know_the_commands() {
 }
 
 #[test]
+fn a_command_shows_only_the_flags_that_apply_to_it() {
+    let shown = |arguments: &[&str]| {
+        let help = run(arguments).out;
+        let has = |flag: &str| help.lines().any(|line| line.split_whitespace().next() == Some(flag));
+        ["--cases", "--init", "--timeout", "--methods"].map(has)
+    };
+    assert_eq!(shown(&["soundness", "--help"]), [true; 4]);
+    assert_eq!(shown(&["soundness", "-h"]), [true, true, false, false]);
+    assert_eq!(shown(&["replay", "--help"]), [false, true, true, false]);
+    assert_eq!([shown(&["man", "--help"]), shown(&["--help"])], [[false; 4]; 2]);
+
+    let script = run(&["completions", "fish"]).out;
+    let completes = |command: &str| {
+        script.lines().any(|line| line.contains(&format!("using_subcommand {command}\" -l methods")))
+    };
+    assert_eq!(["soundness", "replay"].map(completes), [true, false]);
+    let manual = run(&["man"]).out;
+    let section = |name: &str| manual.split("\n.SH ").find(|section| section.starts_with(name)).unwrap();
+    assert_eq!(["SOUNDNESS", "REPLAY"].map(|name| section(name).contains("methods")), [true, false]);
+}
+
+#[test]
+fn a_shared_flag_takes_effect_before_or_after_the_command() {
+    let command = ["soundness", "pnml-samples/order.pnml"];
+    let flags = ["--format", "json", "--assume", "amount < 1000", "--notion=weak"];
+    let before = run(&[&flags[..4], &command, &flags[4..]].concat());
+    assert_eq!(before.json()["verdict"], "sound");
+    assert_eq!(before.out, run(&[&command[..], &flags].concat()).out);
+}
+
+#[test]
 fn outputs_replace_whole_files_and_never_an_input() {
     let folder = folder(&[
         ("net.pnml", sample("order.pnml")),

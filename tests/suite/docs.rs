@@ -67,7 +67,7 @@ fn commands_print_what_the_docs_show() {
 fn the_reference_has_every_flag() {
     let reference = std::fs::read_to_string("docs/commands.md").unwrap();
     for command in ["soundness", "check", "info", "convert", "replay", "repair", "serve"] {
-        let help = crate::support::run(&[command, "-h"]).out;
+        let help = crate::support::run(&[command, "--help"]).out;
         let flags = help
             .split(|c: char| !c.is_ascii_alphabetic() && c != '-')
             .filter(|word| word.starts_with("--") && *word != "--help");
