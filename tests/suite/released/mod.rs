@@ -1,4 +1,7 @@
-//! What was released keeps working. The files in `tests/released` were written by version 0.1.0.
+//! What was released keeps working. This file is about the first release, and its modules about 9d5ed8f.
+
+mod command;
+mod library;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,12 +16,12 @@ fn stored(name: &str) -> String {
 
 #[test]
 fn every_flag_is_still_there() {
+    assert!(run(&["info", "--notion"]).err.contains("unexpected argument"));
     for line in stored("flags.txt").lines() {
         let (command, flags) = line.split_once(' ').unwrap();
-        let help = run(&[command, "--help"]).out;
-        let words: Vec<&str> = help.split([' ', ',', '\n']).collect();
         for flag in flags.split(' ') {
-            assert!(words.contains(&flag), "{command} {flag}");
+            let refusal = run(&[command, flag]).err;
+            assert!(!refusal.contains("unexpected argument"), "{command} {flag}");
         }
     }
 }
@@ -153,8 +156,8 @@ fn a_program_for_the_release_compiles_and_runs() -> Result<(), Error> {
         (*line, *column, &excerpt[highlight.clone()], error.code()),
         (1, 5, "nothing", ErrorCode::UnknownName)
     );
-    let own = Error::new(ErrorCode::Usage, "message", "remedy").in_file("file");
-    assert_eq!((own.message(), own.remedy(), own.file()), ("message", "remedy", Some("file")));
+    let built = Error::new(ErrorCode::Usage, "message", "remedy").in_file("file");
+    assert_eq!((built.message(), built.remedy(), built.file()), ("message", "remedy", Some("file")));
     assert_eq!(
         (NoteCode::GuardNeverTrue.as_str(), NoteCode::GuardNeverTrue.severity()),
         ("guard-never-true", Severity::Warning)
