@@ -8,6 +8,8 @@ import dpn_verify
 import pm4py
 import pytest
 
+if not os.environ.get('DPN_CORPUS'):
+    pytest.skip('DPN_CORPUS names no folder of public nets', allow_module_level=True)
 CORPUS = Path(os.environ['DPN_CORPUS'])
 ROWS = json.loads((CORPUS / 'expected.json').read_text())['soundness']
 

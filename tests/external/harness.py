@@ -12,8 +12,10 @@ from playwright.sync_api import Page, sync_playwright
 
 SAMPLES = Path(__file__).parents[2] / 'pnml-samples'
 QUIET = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic']
-CORPUS = Path(os.environ['DPN_CORPUS'])
-ROWS: list[dict[str, Any]] = json.loads((CORPUS / 'expected.json').read_text())['soundness']
+HAS_CORPUS = bool(os.environ.get('DPN_CORPUS'))
+CORPUS = Path(os.environ.get('DPN_CORPUS', ''))
+ROWS: list[dict[str, Any]] = json.loads((CORPUS / 'expected.json').read_text())['soundness'] if HAS_CORPUS else []
+needs_corpus = unittest.skipUnless(HAS_CORPUS, 'DPN_CORPUS names no folder of public nets')
 
 
 def run(*arguments: str | Path) -> dict[str, Any]:

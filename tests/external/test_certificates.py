@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import cvc5
-from harness import CORPUS, ROWS, SAMPLES, WithFolder, run
+from harness import CORPUS, ROWS, SAMPLES, WithFolder, needs_corpus, run
 
 
 def z3_answers(script: Path) -> set[str]:
@@ -29,6 +29,7 @@ class Certificates(WithFolder):
         run('soundness', net, '--certificate', script)
         return script
 
+    @needs_corpus
     def test_z3_accepts_every_bounded_benchmark(self) -> None:
         for row in ROWS:
             if row['file'].startswith('benchmarks/') and row.get('bounded', True):
@@ -40,6 +41,7 @@ class Certificates(WithFolder):
             with self.subTest(sample.name):
                 self.assertEqual(z3_answers(self.certificate(sample)), {'unsat'})
 
+    @needs_corpus
     def test_cvc5_accepts_them_too(self) -> None:
         names = ['road-fines-normative.pnml', 'hospital-billing.pnml', 'package-handling.pnmlx', 'whiteboard-discharge.pnmlx']
         for net in [*(CORPUS / 'benchmarks' / name for name in names), SAMPLES / 'retry-counter.pnml', SAMPLES / 'bounded-by-data.pnml']:
@@ -52,6 +54,7 @@ class Certificates(WithFolder):
         self.assertIn('sat', z3_answers(script))
         self.assertIn('sat', cvc5_answers(script))
 
+    @needs_corpus
     def test_properties_have_certificates(self) -> None:
         contest = CORPUS / 'contest'
         questions = [

@@ -2,7 +2,7 @@
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from harness import CORPUS, SAMPLES, WithFolder, run
+from harness import CORPUS, SAMPLES, WithFolder, needs_corpus, run
 from playwright.sync_api import Page
 
 OUT_OF_SIGHT = """(selector) => {
@@ -36,6 +36,7 @@ class Report(WithFolder):
         page.select_option('#story', index=1)
         self.assertEqual(marked.all_text_contents(), ['reviewed'])
 
+    @needs_corpus
     def test_a_large_net_opens_on_its_fault_and_follows_the_run(self) -> None:
         page = self.opened('soundness', CORPUS / 'benchmarks/melanoma.pnml')
         self.assertFalse(page.evaluate(OUT_OF_SIGHT, '.selected .body'))
@@ -53,6 +54,7 @@ class Report(WithFolder):
             seen.append(page.inner_text('#detail'))
         self.assertEqual(seen, page.locator('.net g > title').all_text_contents())
 
+    @needs_corpus
     def test_long_tables_are_paged(self) -> None:
         page = self.opened('soundness', CORPUS / 'benchmarks/gambling.pnmlx')
         self.assertLess(page.evaluate('document.body.scrollHeight'), 3000)

@@ -6,7 +6,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 import pm4py
-from harness import CORPUS, ROWS, SAMPLES, WithFolder, run
+from harness import CORPUS, ROWS, SAMPLES, WithFolder, needs_corpus, run
 
 
 def opened(path: Path) -> dict[str, Any]:
@@ -25,6 +25,7 @@ def guards_in(path: Path) -> dict[str | None, str | None]:
 
 
 class Pm4py(WithFolder):
+    @needs_corpus
     def test_converted_nets_have_the_same_parts(self) -> None:
         clean = self.folder / 'clean.pnml'
         for row in ROWS:
@@ -37,6 +38,7 @@ class Pm4py(WithFolder):
                 self.assertEqual(sum(guard is not None for guard in theirs['guards'].values()), ours['guards'])
                 self.assertEqual([theirs['start'], theirs['end']], [ours['initial_marking'], *ours['final_markings']])
 
+    @needs_corpus
     def test_repaired_prom_files_open(self) -> None:
         repaired = self.folder / 'repaired.pnml'
         for source in [CORPUS / 'benchmarks/road-fines-normative.pnml', CORPUS / 'benchmarks/melanoma.pnml', SAMPLES / 'dead-transition.pnml']:
