@@ -36,8 +36,8 @@ mod techniques;
 
 pub use analysis::{
     Answer, BlockedGuard, CaseClass, Cause, Certificate, Check, DeadCause, DeadEnd, DeadTransitions,
-    Direction, GuardChange, Info, LogReplay, Notion, Repair, RepairOptions, RepairOutcome, Replay,
-    ReplayedCase, Soundness, Strategy, StuckMarking, Template, Verdict, Verifier,
+    Diagnostic, DiagnosticCode, Direction, GuardChange, Info, LogReplay, Notion, Repair, RepairOptions,
+    RepairOutcome, Replay, ReplayedCase, Soundness, Strategy, StuckMarking, Template, Verdict, Verifier,
 };
 pub use base::error::{Error, ErrorCode, Location};
 pub use base::input::read_file;

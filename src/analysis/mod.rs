@@ -1,5 +1,6 @@
 //! Soundness, properties, repair and evidence, behind one [`Verifier`].
 
+mod diagnostic;
 mod evidence;
 mod info;
 mod portable;
@@ -8,6 +9,8 @@ mod repair;
 mod soundness;
 mod verifier;
 
+pub(crate) use diagnostic::{Blame, Problem, Role, surplus};
+pub use diagnostic::{Diagnostic, DiagnosticCode};
 pub use evidence::log::{CaseClass, LogReplay, ReplayedCase};
 pub use evidence::{Certificate, Replay};
 pub use info::Info;

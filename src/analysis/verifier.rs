@@ -8,7 +8,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::explore::{Effort, Exact, MarkingGraph};
 use crate::frontends::unknown_strings;
 use crate::methods::new_scheduler;
-use crate::model::{Finals, Formula, Marking, Net};
+use crate::model::{Element, Finals, Formula, Marking, Net};
 use crate::scheduler::{Evidence, Options, Question, Scheduler};
 use crate::sets::{Engine, Scope};
 
@@ -46,7 +46,9 @@ pub(super) fn notes(engine: &mut Engine<'_>) -> Vec<Note> {
                 let is_narrowed = net.as_drawn().transition(id).guard != transition.guard;
                 let limit = if is_narrowed { " for the values that are assumed" } else { "" };
                 let message = format!("the guard of `{}` is never true{limit}", transition.name);
-                notes.push(Note::new(NoteCode::GuardNeverTrue, message));
+                notes.push(
+                    Note::new(NoteCode::GuardNeverTrue, message).about([Element::Transition(id).name(net)]),
+                );
             }
         }
         Ok(())

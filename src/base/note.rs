@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-/// How much attention a [`Note`] deserves.
+/// How much attention a [`Note`] or a [`Diagnostic`](crate::Diagnostic) deserves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Severity {
@@ -10,14 +10,17 @@ pub enum Severity {
     Note,
     /// Something that is often a mistake.
     Warning,
+    /// A fault that decides the verdict. No note has this severity.
+    Error,
 }
 
 impl Severity {
-    /// `note` or `warning`.
+    /// `note`, `warning` or `error`.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Note => "note",
             Self::Warning => "warning",
+            Self::Error => "error",
         }
     }
 }
@@ -142,6 +145,21 @@ note_codes! {
     NoWitness = "no-witness", Note;
 }
 
+/// An element by its id, which stays valid while a net is still being built.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ElementName {
+    Place(String),
+    Transition(String),
+    Variable(String),
+}
+
+impl ElementName {
+    pub(crate) fn id(&self) -> &str {
+        let (Self::Place(id) | Self::Transition(id) | Self::Variable(id)) = self;
+        id
+    }
+}
+
 /// Something that the user should know in order to trust a result.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -151,12 +169,29 @@ pub struct Note {
     /// One sentence for people, with a clause for each finding of this kind.
     pub message: String,
     clauses: Vec<String>,
+    /// The elements that the clauses speak of, each once.
+    elements: Vec<ElementName>,
 }
 
 impl Note {
     pub(crate) fn new(code: NoteCode, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { code, clauses: vec![message.clone()], message }
+        Self { code, clauses: vec![message.clone()], message, elements: Vec::new() }
+    }
+
+    /// Names the elements that it speaks of. The first gives it its location.
+    pub(crate) fn about(mut self, elements: impl IntoIterator<Item = ElementName>) -> Self {
+        self.elements = Vec::from_iter(IndexSet::<_>::from_iter(elements));
+        self
+    }
+
+    /// The ids of the places, transitions and variables that it speaks of.
+    pub fn elements(&self) -> Vec<&str> {
+        self.elements.iter().map(ElementName::id).collect()
+    }
+
+    pub(crate) fn element_names(&self) -> impl Iterator<Item = &ElementName> {
+        self.elements.iter()
     }
 
     /// The parts of the message, for a report that gives each a line.
@@ -171,18 +206,22 @@ impl Note {
             known.iter().any(|note| note.code == self.code && note.clauses.contains(clause))
         };
         let fresh = self.clauses.iter().filter(|clause| !is_known(clause));
-        Self::one_per_kind(fresh.map(|clause| Self::new(self.code, clause))).pop()
+        Self::one_per_kind(fresh.map(|clause| Self::new(self.code, clause)))
+            .pop()
+            .map(|note| note.about(self.elements.iter().cloned()))
     }
 
     /// Joins the notes of each kind, so that many of one kind do not hide the others.
     pub(crate) fn one_per_kind(notes: impl IntoIterator<Item = Self>) -> Vec<Self> {
-        let mut kinds = IndexMap::<NoteCode, IndexSet<String>>::new();
+        let mut kinds = IndexMap::<NoteCode, (IndexSet<String>, Vec<ElementName>)>::new();
         for note in notes {
-            kinds.entry(note.code).or_default().extend(note.clauses);
+            let (clauses, elements) = kinds.entry(note.code).or_default();
+            clauses.extend(note.clauses);
+            elements.extend(note.elements);
         }
-        let joined = |(code, clauses): (NoteCode, IndexSet<String>)| {
-            let clauses = Vec::from_iter(clauses);
-            Self { code, message: clauses.join("; "), clauses }
+        let joined = |(code, (clauses, elements))| {
+            let clauses = Vec::<String>::from_iter(clauses);
+            Self { code, message: clauses.join("; "), clauses, elements: Vec::new() }.about(elements)
         };
         kinds.into_iter().map(joined).collect()
     }

@@ -89,6 +89,10 @@ pub(crate) struct Violation {
 }
 
 impl Run {
+    pub(crate) fn last_transition(&self) -> Option<TransitionId> {
+        Some(self.segments.last()?.steps().last()?.transition)
+    }
+
     pub(crate) fn end(&self) -> Configuration {
         self.segments.last().and_then(Segment::end).unwrap_or_else(|| self.initial.clone())
     }

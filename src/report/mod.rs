@@ -5,6 +5,7 @@ mod html;
 mod json;
 mod picture;
 mod pipeline;
+mod story;
 mod text;
 mod wording;
 

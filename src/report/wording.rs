@@ -1,15 +1,15 @@
 //! The sentences that all reports share.
 
-use crate::analysis::DeadCause;
+use std::fmt;
+
 use crate::analysis::{
-    BlockedGuard, Cause, Check, DeadEnd, Finding, Findings, GuardChange, LogReplay, ReplayedCase,
-    StuckMarking,
+    Cause, Check, DeadCause, Diagnostic, Finding, Findings, GuardChange, LogReplay, Problem, ReplayedCase,
+    StuckMarking, surplus,
 };
+use crate::base::limits::with_deep_stack;
 use crate::base::outcome::Outcome;
 use crate::base::text::{abridged, counted, listed, shortened};
-use crate::checker::Remark;
-use crate::model::TransitionRef;
-use crate::model::{Formula, Marking, Net, Run, Segment, Slot, Step, TransitionId, VariableId};
+use crate::model::{Formula, Marking, Net, Run, Segment, Slot, Step, TransitionId, TransitionRef};
 use crate::syntax::quoted;
 
 pub(super) fn check_name(check: Check) -> String {
@@ -34,29 +34,38 @@ pub(super) fn transition_name(net: &Net, id: TransitionId) -> String {
 /// A few words on a check that does not hold.
 pub(super) fn check_summary(net: &Net, findings: &Findings, finding: &Finding) -> String {
     let failing = finding.transitions(Outcome::Fails);
-    let names = || listed(failing.iter().map(|&id| &net.transition(id).name), 3);
-    match (finding.outcome(), finding.check) {
-        (Outcome::Holds, _) => String::new(),
-        (Outcome::Unknown, _) => "unknown".to_owned(),
-        (_, Check::NoDeadlock) => match findings.stuck.count {
-            Some(count) => match findings.causes(net).len() {
-                causes if causes > 0 && causes < count && findings.stuck_markings(net).len() == count => {
-                    format!("{}, in {count} markings", counted(causes, "cause"))
-                }
-                _ if findings.stuck_markings(net).iter().all(|own| own.marking().tokens().len() == 1) => {
-                    format!("{} where a case can get stuck", counted(count, "place"))
-                }
-                _ => format!("{} where a case can get stuck", counted(count, "marking")),
-            },
-            None => "a case can get stuck".to_owned(),
-        },
-        (_, Check::ProperCompletion) if net.finals.are_sinks() => "a sink can get a second token".to_owned(),
-        (_, Check::ProperCompletion) => "a case can reach the end with tokens left over".to_owned(),
-        (_, Check::NoDeadTransitions) => format!("{} can never fire", names()),
-        (_, Check::TransitionsCanFinish) => format!("no run that finishes fires {}", names()),
-        (_, Check::TransitionsCanMarkEnd) => format!("no run that marks the end fires {}", names()),
-        (_, Check::EndMarkedOnce) => "the final place can get a second token".to_owned(),
-        (_, Check::FinalReachable) => "no run finishes".to_owned(),
+    let names = listed(failing.iter().map(|&id| &net.transition(id).name), 3);
+    match (finding.outcome(), finding.check, findings.stuck.count) {
+        (Outcome::Holds, ..) => String::new(),
+        (Outcome::Unknown, ..) => "unknown".to_owned(),
+        (Outcome::Fails, Check::NoDeadlock, Some(count)) => stuck_summary(net, findings, count),
+        (Outcome::Fails, check, _) => failure_phrase(net, check, &names),
+    }
+}
+
+fn stuck_summary(net: &Net, findings: &Findings, marking_count: usize) -> String {
+    let (cause_count, described) = (findings.causes(net).len(), findings.stuck_markings(net));
+    if (1..marking_count).contains(&cause_count) && described.len() == marking_count {
+        return format!("{}, in {marking_count} markings", counted(cause_count, "cause"));
+    }
+    let are_single_places = described.iter().all(|stuck| stuck.marking().tokens().len() == 1);
+    format!(
+        "{} where a case can get stuck",
+        counted(marking_count, if are_single_places { "place" } else { "marking" })
+    )
+}
+
+/// `transitions` names those for which the check fails.
+fn failure_phrase(net: &Net, check: Check, transitions: &str) -> String {
+    match check {
+        Check::NoDeadlock => "a case can get stuck".to_owned(),
+        Check::ProperCompletion if net.finals.are_sinks() => "a sink can get a second token".to_owned(),
+        Check::ProperCompletion => "a case can reach the end with tokens left over".to_owned(),
+        Check::NoDeadTransitions => format!("{transitions} can never fire"),
+        Check::TransitionsCanFinish => format!("no run that finishes fires {transitions}"),
+        Check::TransitionsCanMarkEnd => format!("no run that marks the end fires {transitions}"),
+        Check::EndMarkedOnce => "the final place can get a second token".to_owned(),
+        Check::FinalReachable => "no run finishes".to_owned(),
     }
 }
 
@@ -147,27 +156,6 @@ pub(super) fn cause_remarks(cause: &Cause<'_>, shown: usize) -> Vec<String> {
     elsewhere.into_iter().chain(cases_sentence(&cause.cases())).collect()
 }
 
-fn dead_end_sentence(stuck: StuckMarking<'_>) -> String {
-    match (stuck.dead_end(), stuck.deadlock()) {
-        (DeadEnd::Deadlock, _) => "Deadlock: nothing can fire.".to_owned(),
-        (DeadEnd::Livelock, _) => {
-            "Livelock: the case goes on for ever, and never gets to the end.".to_owned()
-        }
-        (_, Some(marking)) => {
-            format!("The case can go on, but not to the end; it can run into a deadlock in {marking}.")
-        }
-        (_, None) => "The case can go on, but not to the end.".to_owned(),
-    }
-}
-
-fn blocked_phrase(blocked: &BlockedGuard<'_>) -> String {
-    let name = blocked.transition.name();
-    match blocked.transition.guard().as_constant() {
-        Some(_) => format!("{name} can never fire"),
-        None => format!("{name} needs {}", shortened(blocked.needs, 160)),
-    }
-}
-
 pub(super) fn dead_cause(dead: TransitionRef<'_>, cause: DeadCause) -> String {
     match cause {
         DeadCause::Guard => format!(
@@ -176,106 +164,6 @@ pub(super) fn dead_cause(dead: TransitionRef<'_>, cause: DeadCause) -> String {
         ),
         DeadCause::Tokens => "it never gets its tokens".to_owned(),
         DeadCause::Undetermined => "it never has both its tokens and a true guard".to_owned(),
-    }
-}
-
-/// The tokens at the end of `run` beyond the final marking that it covers, or the sinks that have several.
-pub(super) fn surplus(net: &Net, run: &Run) -> Marking {
-    let end = net.visible(&run.end().marking).clone();
-    match &net.finals {
-        crate::model::Finals::Listed(finals) => finals
-            .iter()
-            .find(|marking| end.covers(marking))
-            .map_or_else(|| end.clone(), |marking| end.beyond(marking)),
-        crate::model::Finals::OnSinks(sinks) => end
-            .entries()
-            .iter()
-            .copied()
-            .filter(|(place, tokens)| *tokens > 1 && sinks.contains(place))
-            .collect(),
-    }
-}
-
-/// A run to show, with what it shows.
-pub(super) struct Story<'r> {
-    pub(super) title: String,
-    pub(super) run: &'r Run,
-    /// A remark on the configuration after this many segments.
-    pub(super) arrow: Option<(usize, String)>,
-    pub(super) epilogue: Vec<String>,
-    pub(super) stuck: Option<StuckMarking<'r>>,
-    pub(super) check: Option<Check>,
-}
-
-impl<'r> Story<'r> {
-    pub(super) fn plain(title: String, run: &'r Run, check: Option<Check>) -> Self {
-        Self { title, run, arrow: None, epilogue: Vec::new(), stuck: None, check }
-    }
-
-    pub(super) fn of_stuck(net: &Net, stuck: StuckMarking<'r>) -> Self {
-        let mut epilogue = vec![dead_end_sentence(stuck)];
-        let blocked = stuck.blocked();
-        if !blocked.is_empty() {
-            let mut shown: Vec<String> = blocked.iter().take(6).map(blocked_phrase).collect();
-            if blocked.len() > shown.len() {
-                shown.push(format!("and {} more", blocked.len() - shown.len()));
-            }
-            epilogue.push(format!("Blocked: {}", shown.join("; ")));
-        }
-        let run = stuck.witness().run;
-        let arrow = Some((run.segments.len(), "no way to finish from here".to_owned()));
-        Self {
-            arrow,
-            epilogue,
-            stuck: Some(stuck),
-            ..Self::plain(stuck_title(net, stuck), run, Some(Check::NoDeadlock))
-        }
-    }
-
-    /// The variables that decide that its case is stuck.
-    pub(super) fn relevant(&self, net: &Net) -> Vec<VariableId> {
-        let Some(stuck) = self.stuck else { return Vec::new() };
-        let named: Vec<VariableId> =
-            stuck.condition().iter().flat_map(|own| own.variables()).map(|variable| variable.index).collect();
-        if !named.is_empty() {
-            return named;
-        }
-        let mut read = indexmap::IndexSet::new();
-        for blocked in stuck.blocked() {
-            read.extend(net.transition(blocked.transition.index).reads.iter().copied());
-        }
-        read.into_iter().collect()
-    }
-
-    pub(super) fn remarked(net: &Net, title: &str, run: &'r Run, remark: Option<&Remark>) -> Self {
-        let mut story = Self::plain(title.to_owned(), run, None);
-        let Some(remark) = remark else { return story };
-        let here = run.segments[..remark.position]
-            .last()
-            .and_then(Segment::end)
-            .unwrap_or_else(|| run.initial.clone());
-        let values = remark
-            .variables
-            .iter()
-            .map(|&id| (net.variable(id), &here.values[id.index()]))
-            .filter(|entry| entry.0.null_of.is_none());
-        let values = listed(
-            values.map(|(variable, value)| {
-                format!("{} = {}", variable.name, shortened(&variable.show(value), 60))
-            }),
-            8,
-        );
-        let with = if values.is_empty() { values } else { format!(", with {values}") };
-        story.arrow = Some((remark.position, format!("here `{}` is {}{with}", remark.formula, remark.truth)));
-        if remark.needs_the_end {
-            let why = if net.is_final(&run.end().marking) {
-                "the case has finished"
-            } else {
-                "the case is stuck, and can no longer finish"
-            };
-            story.epilogue.push(format!("The run ends here: {why}."));
-        }
-        story
     }
 }
 
@@ -302,57 +190,39 @@ fn pile_up_sentence(net: &Net, smaller: &Run, larger: &Run) -> String {
     format!("Tokens pile up on {places}, filled by {filler}{names}")
 }
 
-pub(super) fn stories<'r>(net: &'r Net, findings: &'r Findings) -> Vec<Story<'r>> {
-    let mut stories: Vec<Story<'r>> =
-        findings.stuck_markings(net).into_iter().map(|stuck| Story::of_stuck(net, stuck)).collect();
-    for (finding, run) in
-        findings.list.iter().filter_map(|finding| Some((finding, finding.witness.as_ref()?)))
-    {
-        let end = net.marking_name(net.visible(&run.end().marking));
-        let title = match finding.check {
-            Check::ProperCompletion if net.finals.are_sinks() => {
-                format!("A sink gets a second token: {}", net.marking_name(&surplus(net, run)))
-            }
-            Check::ProperCompletion => {
-                format!("The end is reached with tokens left on {}", net.marking_name(&surplus(net, run)))
-            }
-            Check::EndMarkedOnce => format!("The final place gets a second token in {end}"),
-            Check::FinalReachable => "A run that finishes".to_owned(),
-            _ => continue,
-        };
-        stories.push(Story::plain(title, run, Some(finding.check)));
+fn overshoot_title(net: &Net, check: Check, run: &Run) -> String {
+    if check == Check::EndMarkedOnce {
+        format!(
+            "The final place gets a second token in {}",
+            net.marking_name(net.visible(&run.end().marking))
+        )
+    } else if net.finals.are_sinks() {
+        format!("A sink gets a second token: {}", net.marking_name(&surplus(net, run)))
+    } else {
+        format!("The end is reached with tokens left on {}", net.marking_name(&surplus(net, run)))
     }
-    if let Some([smaller, larger]) = &findings.covering {
-        let [first, second] = [smaller, larger].map(|run| net.marking_name(&run.end().marking));
-        let title = format!("{}. One run ends in {first}", pile_up_sentence(net, smaller, larger));
-        stories.push(Story::plain(title, smaller, None));
-        let epilogue = vec![
-            "Either the first case is stuck, or the second can reach the end with tokens left over."
-                .to_owned(),
-        ];
-        stories.push(Story {
-            epilogue,
-            ..Story::plain(format!("Another ends with the same values in {second}"), larger, None)
-        });
-    }
-    stories
 }
 
-pub(super) fn answer_stories<'r>(answer: &'r crate::analysis::Answer<'_>) -> Vec<Story<'r>> {
-    let Some(evidence) = &answer.explanation else { return Vec::new() };
-    match stories(answer.net(), &answer.findings) {
-        own if own.is_empty() => vec![Story::remarked(
-            answer.net(),
-            if answer.outcome() == Outcome::Holds { "Witness" } else { "Counterexample" },
-            &evidence.run,
-            evidence.remark.as_ref(),
-        )],
-        mut own => {
-            if let Some((story, remark)) = own.first_mut().zip(evidence.remark.as_ref()) {
-                story.arrow =
-                    Some((remark.position, format!("here `{}` is false: no way to finish", remark.formula)));
+impl fmt::Display for Diagnostic<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let net = self.net;
+        f.pad(&with_deep_stack(|| match self.problem {
+            Problem::Stuck(ref cause) => stuck_title(net, cause.example()),
+            Problem::Overshoot { check, run } => overshoot_title(net, check, run),
+            Problem::Unbounded { smaller, larger } => pile_up_sentence(net, smaller, larger),
+            Problem::Dead { transition, cause } => {
+                format!(
+                    "{} is dead: {}",
+                    net.transition(transition).name,
+                    dead_cause(net.transition_ref(transition), cause)
+                )
             }
-            own
-        }
+            Problem::InNoFinishingRun { transition, .. } => {
+                format!("{} is in no run that gets to the end", net.transition(transition).name)
+            }
+            Problem::CheckFails(check) => failure_phrase(net, check, "some transition"),
+            Problem::PropertyFails { property, .. } => format!("{property} fails"),
+            Problem::Note(note) => note.message.clone(),
+        }))
     }
 }

@@ -10,7 +10,7 @@ use crate::base::text::listed;
 use crate::checker::{FlowGraph, constraint_sets, initial_values};
 use crate::explore::{Effort, Graph, Vertex};
 use crate::model::property::{Property, Subformula, SubformulaId};
-use crate::model::{Formula, Net, TransitionId};
+use crate::model::{Element, Formula, Net, TransitionId};
 use crate::scheduler::{Context, Scheduler};
 use crate::sets::{Direction, Engine, Set};
 use crate::syntax::Temporal;
@@ -34,7 +34,8 @@ pub(super) fn note(scheduler: &mut Scheduler<'_>, property: &Property) -> Option
         "a case can still loop for ever{through} without `{}`; a property speaks only of runs that end",
         property.source(awaited)
     );
-    Some(Note::new(NoteCode::EndlessLoop, message))
+    let steps = cycle.iter().map(|&id| Element::Transition(id).name(context.net));
+    Some(Note::new(NoteCode::EndlessLoop, message).about(steps))
 }
 
 /// The first `φ` of an `F φ` that all runs must meet, where `φ` speaks of one configuration.

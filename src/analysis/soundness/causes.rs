@@ -34,17 +34,9 @@ impl<'r> Cause<'r> {
 
     /// Whether the transition is blocked there, or is the step that leads there.
     pub(crate) fn involves(&self, transition: TransitionId) -> bool {
-        let last = |own: &StuckMarking<'_>| {
-            own.witness()
-                .run
-                .segments
-                .last()
-                .and_then(|segment| segment.steps().last())
-                .map(|step| step.transition)
-        };
-        self.markings.iter().any(|own| {
-            last(own) == Some(transition)
-                || own.blocked().iter().any(|blocked| blocked.transition.index == transition)
+        self.markings.iter().any(|stuck| {
+            stuck.witness().run.last_transition() == Some(transition)
+                || stuck.blocked().iter().any(|blocked| blocked.transition.index == transition)
         })
     }
 
@@ -54,20 +46,25 @@ impl<'r> Cause<'r> {
     }
 }
 
-/// The guards that block, or else the step after which nothing helps.
-fn decision(net: &Net, stuck: &Stuck) -> (Vec<TransitionId>, Option<TransitionId>) {
-    let named = stuck.condition.as_ref().map(|own| own.variables(Time::Old)).unwrap_or_default();
-    let mut blocked: Vec<TransitionId> = stuck.fate.blocked.iter().map(|own| own.transition).collect();
-    let is_involved =
-        |id: &TransitionId| net.transition(*id).reads.iter().any(|variable| named.contains(variable));
-    if blocked.iter().any(is_involved) {
-        blocked.retain(is_involved);
+/// What stuck markings are grouped by.
+#[derive(PartialEq, Eq, Hash)]
+enum Decision {
+    /// The guards that block, sorted.
+    Blocked(Vec<TransitionId>),
+    /// No guard blocks, so the last step is what made finishing impossible.
+    After(Option<TransitionId>),
+}
+
+impl Decision {
+    fn of(stuck: StuckMarking<'_>) -> Self {
+        let mut guards = stuck.deciding_guards();
+        guards.sort_unstable();
+        if guards.is_empty() {
+            Self::After(stuck.witness().run.last_transition())
+        } else {
+            Self::Blocked(guards)
+        }
     }
-    blocked.sort_unstable();
-    let last =
-        stuck.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition);
-    let last = last.filter(|_| blocked.is_empty());
-    (blocked, last)
 }
 
 impl Findings {
@@ -75,7 +72,8 @@ impl Findings {
     pub(crate) fn causes<'r>(&'r self, net: &'r Net) -> Vec<Cause<'r>> {
         let mut groups = indexmap::IndexMap::<_, Vec<StuckMarking<'r>>>::new();
         for stuck in self.stuck.described.iter().flat_map(Stuck::by_decision) {
-            groups.entry(decision(net, stuck)).or_default().push(StuckMarking::new(net, stuck));
+            let stuck = StuckMarking::new(net, stuck);
+            groups.entry(Decision::of(stuck)).or_default().push(stuck);
         }
         let mut causes: Vec<Cause<'r>> = groups.into_values().map(|markings| Cause { markings }).collect();
         for cause in &mut causes {

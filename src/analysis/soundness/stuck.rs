@@ -1,6 +1,8 @@
 //! A marking where cases get stuck: for which data, by which run, and behind which guards.
 
-use crate::model::{Condition, Formula, Marking, MarkingRef, Net, Run, TransitionId, TransitionRef, Witness};
+use crate::model::{
+    Condition, Formula, Marking, MarkingRef, Net, Run, Time, TransitionId, TransitionRef, Witness,
+};
 
 /// What happens to a case once it is stuck.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,6 +150,18 @@ impl<'r> StuckMarking<'r> {
             needs: &blocked.needs,
         };
         self.stuck.fate.blocked.iter().map(view).collect()
+    }
+
+    /// The blocked transitions whose guards read a variable of the condition, or all of them if none does.
+    pub(in crate::analysis) fn deciding_guards(&self) -> Vec<TransitionId> {
+        let variables =
+            self.stuck.condition.as_ref().map(|condition| condition.variables(Time::Old)).unwrap_or_default();
+        let reads_one = |id: &TransitionId| {
+            self.net.transition(*id).reads.iter().any(|variable| variables.contains(variable))
+        };
+        let blocked = self.stuck.fate.blocked.iter().map(|blocked| blocked.transition);
+        let (deciding, others): (Vec<_>, Vec<_>) = blocked.partition(reads_one);
+        if deciding.is_empty() { others } else { deciding }
     }
 }
 

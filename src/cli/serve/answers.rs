@@ -150,15 +150,11 @@ impl Workbench {
             Err(error) => return Reply::json(&failure(model, edits, &error)?),
         };
         let result = soundness(model, &net, details)?;
-        let causes = result.causes();
-        let blocked = causes
+        let findings = result.findings();
+        let at_fault = findings
             .iter()
-            .flat_map(|cause| cause.markings())
-            .flat_map(|stuck| stuck.blocked())
-            .map(|guard| guard.transition);
-        let at_fault = blocked
-            .chain(result.dead_transitions().into_iter().map(|(transition, _)| transition))
-            .map(|transition| transition.id().to_owned())
+            .flat_map(|finding| finding.element().into_iter().chain(finding.related()))
+            .map(str::to_owned)
             .collect();
         let view = self.markup(model, &result.viewer())?;
         Reply::json(&SoundnessReply {

@@ -9,43 +9,29 @@ use self::scenes::Scene;
 use self::tables::{computed_map, map_table, table, time_for_maps};
 pub(crate) use self::viewer::Viewer;
 use super::picture::{Drawing, automata};
+use super::story::{Story, answer_stories};
 use super::text::sign;
 use super::wording::{
-    Story, answer_stories, case_row, cause_remarks, change_phrase, check_name, check_summary, dead_cause,
-    log_sentence, stories, transition_name,
+    case_row, change_phrase, check_name, check_summary, dead_cause, log_sentence, transition_name,
 };
-use crate::analysis::{Answer, CaseClass, Soundness, StuckMarking};
+use crate::analysis::{Answer, CaseClass, Diagnostic, Soundness, StuckMarking};
 use crate::base::error::Error;
 use crate::base::limits::with_deep_stack;
 use crate::base::outcome::Outcome;
 use crate::checker::Runs;
 
-/// Further dead transitions are only in the table.
-const MOST_DEAD_SCENES: usize = 50;
+/// Further findings without a run, such as dead transitions, are marked on the net and get no scene.
+const MOST_SCENES_WITHOUT_RUN: usize = 50;
 
 impl Soundness<'_> {
-    fn scenes(&self) -> Vec<Scene> {
-        let net = self.net();
-        let mut scenes = Vec::new();
-        for cause in self.causes() {
-            let mut story = Story::of_stuck(net, cause.example());
-            story.epilogue.extend(cause_remarks(&cause, 1));
-            story.epilogue.extend(
-                cause
-                    .needs_unmentioned_string()
-                    .then(|| "This needs a string that no guard mentions.".to_owned()),
-            );
-            scenes.push(Scene::of_story(net, &story, &[]));
-        }
-        scenes.extend(
-            stories(net, &self.findings)
-                .iter()
-                .filter(|story| story.stuck.is_none())
-                .map(|story| Scene::of_story(net, story, &[])),
-        );
-        let dead = self.dead_transitions().into_iter().take(MOST_DEAD_SCENES);
-        scenes.extend(dead.map(|(own, cause)| Scene::of_dead(net, own.index, &dead_cause(own, cause))));
-        scenes
+    fn scenes(&self, findings: &[Diagnostic<'_>]) -> Vec<Scene> {
+        let stories =
+            findings.iter().flat_map(Story::of_finding).chain(Story::of_finishing_run(&self.findings));
+        let without_run = findings.iter().filter(|finding| finding.witness().is_none());
+        stories
+            .map(|story| Scene::of_story(self.net(), &story, &[]))
+            .chain(without_run.take(MOST_SCENES_WITHOUT_RUN).map(Scene::without_run))
+            .collect()
     }
 
     fn tables(&self) -> String {
@@ -83,7 +69,7 @@ impl Soundness<'_> {
     }
 
     pub(crate) fn viewer(&self) -> Viewer<'_> {
-        let net = self.net();
+        let (net, findings) = (self.net(), self.findings());
         let checks = self.findings.list.iter().map(|finding| {
             let aside = if self.notion().checks().contains(&finding.check) { "" } else { " (not required)" };
             (
@@ -104,8 +90,8 @@ impl Soundness<'_> {
                 .into_iter()
                 .chain(self.log().map(log_sentence))
                 .collect(),
-            findings: vec![&self.findings],
-            scenes: self.scenes(),
+            scenes: self.scenes(&findings),
+            findings,
             tables: self.tables(),
             notes: self.notes().iter().collect(),
             timeout: self.timeout,
@@ -129,10 +115,7 @@ impl Soundness<'_> {
     /// The net with its faults marked. It is an error if the net is too large to draw.
     pub fn to_svg(&self) -> Result<String, Error> {
         with_deep_stack(|| {
-            Ok(Drawing::of_net(self.net())
-                .marked(self.net(), &self.findings)
-                .laid_out(self.timeout)?
-                .svg_document())
+            Ok(Drawing::of_net(self.net()).marked(&self.findings()).laid_out(self.timeout)?.svg_document())
         })
         .map_err(|error: Error| error.in_file(self.net().file()))
     }
@@ -163,7 +146,7 @@ impl Answer<'_> {
                 .map(str::to_owned)
                 .into_iter()
                 .collect(),
-            findings: answers.iter().map(|answer| &answer.findings).collect(),
+            findings: answers.iter().flat_map(|answer| answer.findings()).collect(),
             scenes: Vec::new(),
             tables: String::new(),
             notes: Vec::new(),

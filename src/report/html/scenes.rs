@@ -2,12 +2,13 @@
 
 use serde_json::{Value as Json, json};
 
+use crate::analysis::{Blame, Diagnostic, Problem};
 use crate::base::text::printable;
-use crate::model::{Configuration, Net, Segment, TransitionId, VariableId};
-use crate::report::picture::{Part, marks_of_story};
-use crate::report::wording::{Story, transition_name};
+use crate::model::{Configuration, Element, Net, Segment, VariableId};
+use crate::report::story::Story;
+use crate::report::wording::{dead_cause, transition_name};
 
-#[derive(serde::Serialize)]
+#[derive(Default, serde::Serialize)]
 pub(super) struct Scene {
     title: String,
     frames: Vec<Json>,
@@ -32,31 +33,32 @@ fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) ->
 }
 
 impl Scene {
-    fn new(title: &str, epilogue: &[String]) -> Self {
-        let (frames, places, transitions, variables) = Default::default();
+    fn new(title: &str, epilogue: &[String], blame: &Blame) -> Self {
         let epilogue = epilogue.iter().map(|line| printable(line).into_owned()).collect();
-        Self {
-            title: printable(title).into_owned(),
-            frames,
-            decisive: 0,
-            epilogue,
-            places,
-            transitions,
-            variables,
+        let mut scene = Self { title: printable(title).into_owned(), epilogue, ..Self::default() };
+        for element in blame.elements() {
+            match element {
+                Element::Place(id) => scene.places.push(id.index()),
+                Element::Transition(id) => scene.transitions.push(id.index()),
+                Element::Variable(id) => scene.variables.push(id.index()),
+            }
         }
+        scene
     }
 
-    pub(super) fn of_dead(net: &Net, transition: TransitionId, cause: &str) -> Self {
-        let title = format!("{} can never fire", transition_name(net, transition));
-        Self {
-            transitions: vec![transition.index()],
-            ..Self::new(&title, &[format!("It is dead: {cause}.")])
-        }
+    /// For a finding that no run shows.
+    pub(super) fn without_run(finding: &Diagnostic<'_>) -> Self {
+        let Problem::Dead { transition, cause } = finding.problem else {
+            return Self::new(&finding.to_string(), &[], &finding.blame);
+        };
+        let title = format!("{} can never fire", transition_name(finding.net, transition));
+        let cause = dead_cause(finding.net.transition_ref(transition), cause);
+        Self::new(&title, &[format!("It is dead: {cause}.")], &finding.blame)
     }
 
     /// `deciding` are the variables that matter, besides those that keep its case stuck.
     pub(super) fn of_story(net: &Net, story: &Story<'_>, deciding: &[VariableId]) -> Self {
-        let mut scene = Self::new(&story.title, &story.epilogue);
+        let mut scene = Self::new(&story.title, &story.epilogue, &story.blame);
         scene.frames.push(frame(net, "Start", None, &story.run.initial));
         // Per number of segments, the frame after them.
         let mut ends = vec![0];
@@ -81,14 +83,7 @@ impl Scene {
             scene.decisive = index;
             scene.frames[index]["remark"] = printable(remark).into();
         }
-        for (part, _) in marks_of_story(net, story) {
-            match part {
-                Part::Place(id) => scene.places.push(id.index()),
-                Part::Transition(id) => scene.transitions.push(id.index()),
-                Part::Other => {}
-            }
-        }
-        scene.variables = story.relevant(net).iter().chain(deciding).map(|id| id.index()).collect();
+        scene.variables.extend(story.relevant(net).iter().chain(deciding).map(|id| id.index()));
         scene
     }
 }

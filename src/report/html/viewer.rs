@@ -7,7 +7,7 @@ use serde_json::json;
 use super::scenes::Scene;
 use super::script::joined_modules;
 use super::tables::{escaped, table};
-use crate::analysis::Findings;
+use crate::analysis::Diagnostic;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::base::text::printable;
@@ -23,7 +23,7 @@ pub(crate) struct Viewer<'a> {
     /// An outcome, its name, and a few words on it.
     pub(super) checks: Vec<(Outcome, String, String)>,
     pub(super) remarks: Vec<String>,
-    pub(super) findings: Vec<&'a Findings>,
+    pub(super) findings: Vec<Diagnostic<'a>>,
     pub(super) scenes: Vec<Scene>,
     pub(super) tables: String,
     pub(super) notes: Vec<&'a Note>,
@@ -41,10 +41,7 @@ impl Viewer<'_> {
     /// What `mountViewer` of the script brings to life.
     pub(crate) fn markup(&self, arrangement: &mut Arrangement) -> String {
         let net = self.net;
-        let drawing = self
-            .findings
-            .iter()
-            .fold(Drawing::of_net(net), |drawing, findings| drawing.marked(net, findings));
+        let drawing = Drawing::of_net(net).marked(&self.findings);
         let picture = drawing.laid_out_like(arrangement, self.timeout).map_or_else(
             |error| format!("<p class=\"absent\">No picture: {}.</p>", escaped(error.message())),
             |drawing| drawing.svg_element(),

@@ -7,15 +7,17 @@ mod svg;
 
 pub(super) use dot::automata;
 
+use rustc_hash::FxHashMap;
+
+use self::marks::Mark;
 use super::wording::transition_name;
-use crate::analysis::Findings;
+use crate::analysis::{Diagnostic, Role};
 pub(crate) use layout::Arrangement;
-pub(super) use marks::{Mark, Part, marks_of_story};
 
 use crate::base::error::{Error, ErrorCode};
 use crate::base::text::{printable, shortened};
 use crate::explore::Graph;
-use crate::model::{Formula, Net, Point, TransitionId};
+use crate::model::{Element, Formula, Net, Point, TransitionId};
 
 /// Beyond this not even Graphviz gives a picture that anyone can read.
 const MAX_DDSA_EDGES: usize = 20_000;
@@ -33,7 +35,7 @@ enum Shape {
 }
 
 struct Node {
-    part: Part,
+    element: Option<Element>,
     shape: Shape,
     name: Vec<String>,
     guard: Vec<String>,
@@ -50,7 +52,7 @@ enum Head {
 }
 
 struct Edge {
-    part: Part,
+    element: Option<Element>,
     ends: (usize, usize),
     head: Head,
     label: Vec<String>,
@@ -64,7 +66,7 @@ pub(super) struct Drawing {
     title: String,
     nodes: Vec<Node>,
     edges: Vec<Edge>,
-    marks: Vec<(Part, Mark)>,
+    roles: FxHashMap<Element, Role>,
     /// The guards that do not fit their nodes, each after the name of its transition.
     long_guards: Vec<String>,
 }
@@ -140,10 +142,10 @@ fn inscription(net: &Net, id: TransitionId) -> (Vec<String>, String) {
 }
 
 impl Node {
-    fn place(part: Part, name: &str, is_final: bool, tokens: u64) -> Self {
+    fn place(element: Option<Element>, name: &str, is_final: bool, tokens: u64) -> Self {
         let shape = if is_final { Shape::FinalPlace } else { Shape::Place };
         Self {
-            part,
+            element,
             shape,
             name: wrapped(name),
             guard: Vec::new(),
@@ -159,7 +161,7 @@ impl Edge {
         let (guard, tooltip) = inscription(net, transition);
         let label = wrapped(&net.transition(transition).name).into_iter().chain(guard).collect();
         Self {
-            part: Part::Transition(transition),
+            element: Some(Element::Transition(transition)),
             ends,
             head: Head::Arrow,
             label,
@@ -182,7 +184,7 @@ impl Drawing {
             let tokens = net.initial.as_ref().map_or(0, |marking| marking.tokens(id));
             drawing.nodes.push(Node {
                 centre: net.place(id).position,
-                ..Node::place(Part::Place(id), &net.place(id).name, is_final, tokens)
+                ..Node::place(Some(Element::Place(id)), &net.place(id).name, is_final, tokens)
             });
         }
         for (id, own) in net.transition_ids().zip(&net.transitions) {
@@ -200,7 +202,7 @@ impl Drawing {
                 (Shape::Transition, wrapped(&own.name))
             };
             drawing.nodes.push(Node {
-                part: Part::Transition(id),
+                element: Some(Element::Transition(id)),
                 shape,
                 name,
                 guard,
@@ -220,7 +222,7 @@ impl Drawing {
                     let label = (weight > 1).then(|| weight.to_string());
                     let via = own.bends_of(place, leaves_place).unwrap_or_default().to_vec();
                     drawing.edges.push(Edge {
-                        part: Part::Other,
+                        element: None,
                         ends,
                         head,
                         label: label.into_iter().collect(),
@@ -241,7 +243,7 @@ impl Drawing {
         }
         let nodes = graph.vertices().map(|vertex| {
             Node::place(
-                Part::Other,
+                None,
                 &net.marking_name(&graph.marking(vertex)),
                 graph.is_final(vertex),
                 u64::from(vertex.index() == 0),
@@ -254,17 +256,20 @@ impl Drawing {
             title: net.file().to_owned(),
             nodes: nodes.collect(),
             edges: edges.collect(),
-            marks: Vec::new(),
+            roles: FxHashMap::default(),
             long_guards: long_guards(net),
         })
     }
 
-    pub(super) fn marked(mut self, net: &Net, findings: &Findings) -> Self {
-        self.marks.extend(marks::of_findings(net, findings));
+    /// An element that several findings blame shows its most specific role.
+    pub(super) fn marked(mut self, findings: &[Diagnostic<'_>]) -> Self {
+        for (element, role) in findings.iter().flat_map(|finding| finding.blame.roles()) {
+            self.roles.entry(element).and_modify(|shown| *shown = role.min(*shown)).or_insert(role);
+        }
         self
     }
 
-    fn mark(&self, part: Part) -> Option<Mark> {
-        self.marks.iter().find(|(own, _)| *own == part).map(|(_, mark)| *mark)
+    fn mark(&self, element: Option<Element>) -> Option<Mark> {
+        self.roles.get(&element?).map(|&role| role.into())
     }
 }

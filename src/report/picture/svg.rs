@@ -1,9 +1,9 @@
 //! Drawings as SVG. A fault is told by a word and a kind of line, not by colour alone.
 
 use super::layout::{GUARD_CHARACTER_WIDTH, LINE_HEIGHT, RADIUS, text_size};
-use super::{Drawing, Edge, Head, Mark, Node, Part, Shape};
+use super::{Drawing, Edge, Head, Mark, Node, Shape};
 use crate::base::xml_writer::Xml;
-use crate::model::Point;
+use crate::model::{Element, Point};
 
 const MARGIN: f64 = 24.0;
 const LEAST_LEGEND_WIDTH: f64 = 500.0;
@@ -33,15 +33,15 @@ impl Node {
 fn group(
     xml: &mut Xml,
     class: &str,
-    (part, mark): (Part, Option<Mark>),
+    (element, mark): (Option<Element>, Option<Mark>),
     tooltip: &str,
     content: impl FnOnce(&mut Xml),
 ) {
-    let class = format!("{class} {}", mark.map_or("", Mark::word));
-    let data = match part {
-        Part::Place(id) => Some(("data-place", id.index().to_string())),
-        Part::Transition(id) => Some(("data-transition", id.index().to_string())),
-        Part::Other => None,
+    let class = format!("{class} {}", mark.map_or("", |mark| mark.class));
+    let data = match element {
+        Some(Element::Place(id)) => Some(("data-place", id.index().to_string())),
+        Some(Element::Transition(id)) => Some(("data-transition", id.index().to_string())),
+        Some(Element::Variable(_)) | None => None,
     };
     let attributes: Vec<(&str, &str)> = [("class", class.trim())]
         .into_iter()
@@ -81,7 +81,7 @@ fn rectangle(xml: &mut Xml, class: &str, centre: Point, size: Point) {
 }
 
 fn badge(xml: &mut Xml, mark: Option<Mark>, above: Point) {
-    if let Some(word) = mark.map(Mark::word) {
+    if let Some(Mark { label: word, .. }) = mark {
         rectangle(
             xml,
             "badge",
@@ -96,13 +96,13 @@ impl Drawing {
     fn node(&self, xml: &mut Xml, node: &Node) {
         let centre = node.at();
         let body = node.body();
-        let mark = self.mark(node.part);
+        let mark = self.mark(node.element);
         let class = match node.shape {
             Shape::Place | Shape::FinalPlace => "place",
             Shape::Transition => "transition",
             Shape::Silent => "transition silent",
         };
-        group(xml, class, (node.part, mark), &node.tooltip, |xml| {
+        group(xml, class, (node.element, mark), &node.tooltip, |xml| {
             let mut circle = |class: &str, radius: f64| {
                 xml.empty(
                     "circle",
@@ -185,12 +185,12 @@ impl Drawing {
             Head::Inhibitor => "url(#inhibitor)",
             Head::Reset => "url(#reset)",
         };
-        group(xml, "arc", (edge.part, self.mark(edge.part)), &edge.tooltip, |xml| {
+        group(xml, "arc", (edge.element, self.mark(edge.element)), &edge.tooltip, |xml| {
             xml.empty("path", &[("d", &path), ("marker-end", marker)]);
             let centre = self.label_centre(edge);
             let top = Point { y: centre.y - text_size(&edge.label).y / 2.0, ..centre };
             lines(xml, top, edge.label.iter().map(|line| ("name", line)));
-            badge(xml, self.mark(edge.part), top);
+            badge(xml, self.mark(edge.element), top);
         });
     }
 

@@ -1,25 +1,26 @@
 //! Many results in one document: a table, JUnit, SARIF or an event log.
 
 mod artifact;
+mod issue;
 mod junit;
 mod positions;
 mod rules;
 mod sarif;
 mod xes;
 
+use self::issue::{Issue, Level};
 use self::positions::{Positions, Region};
 use self::rules::Rule;
+use super::story::{answer_stories, stories_per_marking};
 use super::text::{PLAIN, Page, STRONG, padded, style_of, width};
-use super::wording::{Story, answer_stories, check_name, check_summary, dead_cause, stories};
-use super::{Layout, Palette, Report};
-use crate::analysis::{Answer, Check, Soundness, Verdict};
+use super::wording::{check_name, check_summary};
+use super::{Palette, Report};
+use crate::analysis::{Answer, Diagnostic, DiagnosticCode, Soundness, Verdict};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
-use crate::base::note::{Note, Severity};
 use crate::base::outcome::Outcome;
 use crate::base::text::counted;
 use crate::frontends::pnml::edit::Editor;
-use crate::model::Net;
 
 /// One check or property.
 #[derive(Debug)]
@@ -29,27 +30,6 @@ struct Case {
     outcome: Option<Outcome>,
     message: String,
     details: String,
-}
-
-/// The most severe comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Error,
-    Warning,
-    Note,
-}
-
-/// Something to show at a line and column of the file.
-#[derive(Debug)]
-struct Issue {
-    rule: Rule,
-    level: Level,
-    message: String,
-    position: Option<Region>,
-    /// What it is about, in words that stay the same when the file is edited elsewhere.
-    subject: String,
-    /// Stretches of the file with their new texts, which together make the net sound.
-    fix: Vec<(Region, String)>,
 }
 
 /// What documents about many results keep of one. It does not borrow the net.
@@ -66,86 +46,26 @@ pub struct Record {
     traces: Vec<xes::Trace>,
 }
 
-impl Issue {
-    fn of_story(net: &Net, positions: &Positions, story: &Story<'_>) -> Self {
-        let last =
-            story.run.segments.last().and_then(|segment| segment.steps().last()).map(|step| step.transition);
-        let culprit = story.stuck.and_then(|stuck| Some(stuck.blocked().first()?.transition.index)).or(last);
-        let mut page = Page::with(&Layout { width: 1000, all: true, ..Layout::default() });
-        page.story(net, story);
-        let end = story.run.end().marking;
-        let mut places: Vec<&str> = end.places().map(|place| net.place(place).id.as_str()).collect();
-        places.sort_unstable();
-        Self {
-            rule: story.check.map_or(Rule::Unbounded, Rule::Check),
-            level: Level::Error,
-            message: page.text,
-            position: culprit.map(|id| positions.of(id)),
-            subject: places.join(" "),
-            fix: Vec::new(),
-        }
-    }
-
-    fn of_note(note: &Note) -> Self {
-        let level = if note.code.severity() == Severity::Warning { Level::Warning } else { Level::Note };
-        Self {
-            subject: note.message.clone(),
-            ..Self::unplaced(Rule::Note(note.code), level, note.message.clone())
-        }
-    }
-
-    fn unknown(reason: &str) -> Self {
-        Self::unplaced(Rule::Unknown, Level::Warning, reason.to_owned())
-    }
-
-    fn unplaced(rule: Rule, level: Level, message: String) -> Self {
-        Self { rule, level, message, position: None, subject: String::new(), fix: Vec::new() }
-    }
-}
-
 impl From<&Soundness<'_>> for Record {
     fn from(result: &Soundness<'_>) -> Self {
         with_deep_stack(|| {
             let net = result.net();
             let findings = &result.findings;
             let needed = result.notion().checks();
-            let stories: Vec<Story<'_>> = stories(net, findings)
-                .into_iter()
-                .filter(|story| needed.contains(&story.check.unwrap_or(Check::ProperCompletion)))
-                .collect();
-            let faults = stories.iter().filter(|story| story.check != Some(Check::FinalReachable));
+            let errors: Vec<_> = result.findings().into_iter().filter(Diagnostic::is_error).collect();
+            let stories = stories_per_marking(net, findings, &errors);
             let positions = Positions::new(net);
-            let mut issues: Vec<Issue> =
-                faults.map(|story| Issue::of_story(net, &positions, story)).collect();
+            let mut issues: Vec<Issue> = errors.iter().map(|error| Issue::new(error, &positions)).collect();
             let mut cases = Vec::new();
             for finding in findings.list.iter().filter(|finding| needed.contains(&finding.check)) {
-                let own = Rule::Check(finding.check);
-                let summary = check_summary(net, findings, finding);
-                for id in finding.transitions(Outcome::Fails) {
-                    let cause = if finding.check == Check::NoDeadTransitions {
-                        format!("is dead: {}", dead_cause(net.transition_ref(id), findings.dead_cause(id)))
-                    } else {
-                        "is in no run that gets to the end".to_owned()
-                    };
-                    issues.push(Issue {
-                        rule: own,
-                        level: Level::Error,
-                        message: format!("{} {cause}\n", net.transition(id).name),
-                        position: Some(positions.of(id)),
-                        subject: net.transition(id).id.clone(),
-                        fix: Vec::new(),
-                    });
-                }
-                if finding.outcome() == Outcome::Fails && issues.iter().all(|issue| issue.rule != own) {
-                    issues.push(Issue::unplaced(own, Level::Error, summary.clone()));
-                }
-                let message = result
-                    .reason()
-                    .filter(|_| finding.outcome() == Outcome::Unknown)
-                    .map_or(summary, str::to_owned);
+                let rule = Rule::Diagnostic(DiagnosticCode::Check(finding.check));
+                let message = match (finding.outcome(), result.reason()) {
+                    (Outcome::Unknown, Some(reason)) => reason.to_owned(),
+                    _ => check_summary(net, findings, finding),
+                };
                 let details = issues
                     .iter()
-                    .filter(|issue| issue.rule == own)
+                    .filter(|issue| issue.rule == rule)
                     .map(|issue| issue.message.as_str())
                     .collect();
                 cases.push(Case {
@@ -178,12 +98,9 @@ impl From<&Soundness<'_>> for Record {
             for issue in &mut issues {
                 issue.fix.clone_from(&fix);
             }
+            issues.extend(result.reason().map(Issue::unknown));
             issues.extend(
-                result
-                    .reason()
-                    .map(Issue::unknown)
-                    .into_iter()
-                    .chain(result.notes().iter().map(Issue::of_note)),
+                Diagnostic::of_notes(net, result.notes()).iter().map(|note| Issue::new(note, &positions)),
             );
             let traces = stories.iter().map(|story| xes::Trace::new(net, story)).collect();
             Self {
@@ -208,29 +125,22 @@ impl From<&Answer<'_>> for Record {
             let stories = answer_stories(result);
             let name = result.name.clone().unwrap_or_else(|| result.property.clone());
             let details = result.to_text(Palette::Plain);
-            let message = result
-                .reason()
-                .filter(|_| outcome == Outcome::Unknown)
-                .map_or_else(|| format!("{} {}", result.property, outcome.as_str()), str::to_owned);
-            let failing_row =
-                result.rows.iter().find(|row| row.outcome == Outcome::Fails).map(|row| row.transition);
-            let positions = Positions::new(net);
-            let at = match stories.first() {
-                Some(story) => Issue::of_story(net, &positions, story).position,
-                None => failing_row.map(|id| positions.of(id)),
+            let message = match (outcome, result.reason()) {
+                (Outcome::Unknown, Some(reason)) => reason.to_owned(),
+                _ => format!("{} {}", result.property, outcome.as_str()),
             };
-            let failure = (outcome == Outcome::Fails).then(|| Issue {
-                rule: Rule::Property,
-                level: Level::Error,
+            let positions = Positions::new(net);
+            let failure = result.failure().map(|failure| Issue {
                 message: details.clone(),
-                position: at,
                 subject: name.clone(),
-                fix: Vec::new(),
+                ..Issue::new(&failure, &positions)
             });
             let issues = failure
                 .into_iter()
                 .chain(result.reason().map(Issue::unknown))
-                .chain(result.notes().iter().map(Issue::of_note))
+                .chain(
+                    Diagnostic::of_notes(net, result.notes()).iter().map(|note| Issue::new(note, &positions)),
+                )
                 .collect();
             let traces = stories.iter().map(|story| xes::Trace::new(net, story)).collect();
             Self {
@@ -260,14 +170,10 @@ impl From<&Error> for Record {
             message: error.message().to_owned(),
             details: error.to_string(),
         };
-        let position = error.location().map(Region::of_error);
         let issue = Issue {
-            rule: Rule::Input,
             subject: error.message().to_owned(),
-            fix: Vec::new(),
-            level: Level::Error,
-            message: format!("{}; {}", error.message(), error.remedy()),
-            position,
+            position: error.location().map(Region::of_error),
+            ..Issue::unplaced(Rule::Input, Level::Error, format!("{}; {}", error.message(), error.remedy()))
         };
         let file = error.file().unwrap_or("-");
         Self {

@@ -1,7 +1,7 @@
 //! Lines and columns of the transitions in a file.
 
 use crate::base::error::Location;
-use crate::model::{Net, TransitionId};
+use crate::model::{Element, Net};
 
 /// A line and a column in characters, both from 1.
 #[derive(Clone, Copy, Debug)]
@@ -59,8 +59,12 @@ impl Positions {
         Self(found.chunks(2).map(|ends| Region { start: ends[0], end: ends[1] }).collect())
     }
 
-    pub(super) fn of(&self, transition: TransitionId) -> Region {
-        self.0[transition.index()]
+    /// `None` if the reader kept no position for it.
+    pub(super) fn of(&self, element: Element) -> Option<Region> {
+        match element {
+            Element::Transition(transition) => Some(self.0[transition.index()]),
+            Element::Place(_) | Element::Variable(_) => None,
+        }
     }
 }
 

@@ -17,6 +17,8 @@ use crate::base::text::{counted, listed};
 const MOST_RESULTS: usize = 25_000;
 /// GitHub rejects more than 10 MB after gzip. The margin is for another compressor.
 const MOST_ZIPPED_BYTES: usize = 9_500_000;
+/// GitHub shows no more for one result.
+const MOST_RELATED_LOCATIONS: usize = 100;
 const MOST_NAMED_FILES: usize = 10;
 
 /// An issue, with what tells it from all others.
@@ -69,6 +71,14 @@ fn fixes(artifact: &Artifact, fix: &[(Region, String)]) -> Json {
     json!([{"description": {"text": "Change the guards so that the net is sound"}, "artifactChanges": changes}])
 }
 
+fn related_locations(artifact: &Artifact, related: &[(String, Option<Region>)]) -> Vec<Json> {
+    let location = |(id, position): &(String, Option<Region>)| {
+        let physical = json!({"artifactLocation": {"uri": artifact.uri}, "region": region((*position)?)});
+        Some(json!({"physicalLocation": physical, "message": {"text": literal(id)}}))
+    };
+    related.iter().filter_map(location).take(MOST_RELATED_LOCATIONS).collect()
+}
+
 fn result(entry: &Entry<'_>, rules: &IndexMap<String, Rule>) -> Json {
     let Entry { artifact, issue, .. } = entry;
     let id = issue.rule.id();
@@ -83,6 +93,14 @@ fn result(entry: &Entry<'_>, rules: &IndexMap<String, Rule>) -> Json {
             "subject/v1": entry.subject_fingerprint,
         },
     });
+    if let Some(((element, _), related)) = issue.elements.split_first() {
+        let related_ids: Vec<&String> = related.iter().map(|(id, _)| id).collect();
+        result["properties"] = json!({"element": element, "related": related_ids});
+        let locations = related_locations(artifact, related);
+        if entry.encoding.is_some() && !locations.is_empty() {
+            result["relatedLocations"] = locations.into();
+        }
+    }
     if entry.encoding.is_some() {
         result["locations"][0]["physicalLocation"]["region"] =
             region(issue.position.unwrap_or(Region::START));

@@ -9,7 +9,7 @@ use crate::base::xml_writer::{Xml, representable};
 use crate::logs::witnesses;
 use crate::logs::witnesses::WITNESS_LOG;
 use crate::model::{Net, Segment, Sort, Value, VariableId};
-use crate::report::wording::Story;
+use crate::report::story::Story;
 
 /// Tools sort events by time, so they get one second each from the start of the year 2000.
 const FIRST_SECOND: i64 = 946_684_800;

@@ -1,27 +1,39 @@
 //! The causes of getting stuck, each told once, and the cases of a log.
 
 use super::{PLAIN, Page};
-use crate::analysis::{Cause, LogReplay, Soundness, Verdict};
+use crate::analysis::{Cause, Diagnostic, LogReplay, Problem, Soundness, Verdict};
 use crate::base::text::{counted, shortened};
 use crate::model::{Net, TransitionId};
-use crate::report::wording::{Story, case_row, cause_remarks, log_sentence, stuck_title};
+use crate::report::story::Story;
+use crate::report::wording::{case_row, cause_remarks, log_sentence, stuck_title};
 
-/// Further causes get a line each once the report is so long, and are only counted once it is so long.
+/// Once the report has this many lines, further causes get a title and no run.
 const LINES_FOR_RUNS: usize = 28;
+/// Once it has this many, further causes are only counted.
 const LINES_FOR_TITLES: usize = 46;
 
 impl Page {
     /// Returns the transitions whose fix it has shown.
-    pub(super) fn causes(&mut self, result: &Soundness<'_>) -> Vec<TransitionId> {
+    pub(super) fn causes(
+        &mut self,
+        result: &Soundness<'_>,
+        findings: &[Diagnostic<'_>],
+    ) -> Vec<TransitionId> {
         let mut told = Vec::new();
         let net = result.net();
-        let causes = result.causes();
+        let causes: Vec<_> = findings
+            .iter()
+            .filter_map(|finding| match &finding.problem {
+                Problem::Stuck(cause) => Some((cause, finding.fix())),
+                _ => None,
+            })
+            .collect();
         let mut rest = &causes[..];
-        while let Some((cause, later)) =
-            rest.split_first().filter(|_| self.layout.all || self.text.lines().count() < LINES_FOR_RUNS)
+        while let Some((&(cause, fix), later)) = rest.split_first()
+            && (self.layout.all || self.text.lines().count() < LINES_FOR_RUNS)
         {
             self.cause(net, cause);
-            for change in result.fix().iter().filter(|change| cause.involves(change.transition.index)) {
+            for change in fix {
                 if !told.contains(&change.transition.index) {
                     told.push(change.transition.index);
                     self.fix(net, change);
@@ -32,8 +44,8 @@ impl Page {
         if !rest.is_empty() {
             self.heading(&format!("{}; --all shows their runs", counted(rest.len(), "more cause")));
         }
-        while let Some((cause, later)) =
-            rest.split_first().filter(|_| self.text.lines().count() < LINES_FOR_TITLES)
+        while let Some(((cause, _), later)) = rest.split_first()
+            && self.text.lines().count() < LINES_FOR_TITLES
         {
             let title = format!(
                 "{}{}",
@@ -55,7 +67,7 @@ impl Page {
             ));
         }
         if let Some(verdict) = result.verdict_with_mentioned_strings() {
-            let count = causes.iter().filter(|cause| cause.needs_unmentioned_string()).count();
+            let count = causes.iter().filter(|(cause, _)| cause.needs_unmentioned_string()).count();
             let which = match (count, causes.len()) {
                 (0, _) => "Some of this needs".to_owned(),
                 (1, 1) => "This needs".to_owned(),

@@ -7,7 +7,8 @@ use crate::analysis::{
 use crate::base::outcome::Outcome;
 use crate::base::text::{abridged, counted, listed, shortened};
 use crate::model::{Formula, Net, TransitionId};
-use crate::report::wording::{Story, change_phrase, transition_name};
+use crate::report::story::Story;
+use crate::report::wording::{change_phrase, transition_name};
 use crate::scheduler::RunDifference;
 
 pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
@@ -101,11 +102,11 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
     }
     if let RunDifference::Shown(run, position) = &edits.loss {
         let arrow = Some((*position, "no longer allowed".to_owned()));
-        page.story(net, &Story { arrow, ..Story::plain("A run that is lost".to_owned(), run, None) });
+        page.story(net, &Story { arrow, ..Story::plain("A run that is lost".to_owned(), run) });
     }
     if let RunDifference::Shown(run, position) = &edits.gain {
         let arrow = Some((*position, "now allowed".to_owned()));
-        page.story(net, &Story { arrow, ..Story::plain("A run that is added".to_owned(), run, None) });
+        page.story(net, &Story { arrow, ..Story::plain("A run that is added".to_owned(), run) });
     }
     page.alternatives(repair);
     let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);

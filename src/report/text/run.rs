@@ -4,7 +4,8 @@ use super::{ALERT, FAINT, PLAIN, Page, padded, width};
 use crate::base::number::Number;
 use crate::base::text::{abridged, shortened};
 use crate::model::{Net, Segment, Step, Value, VariableId};
-use crate::report::wording::{Story, transition_name};
+use crate::report::story::Story;
+use crate::report::wording::transition_name;
 
 /// Of a longer run, the middle is left out.
 const MAX_SEGMENTS: usize = 60;

@@ -1,14 +1,13 @@
 //! Soundness verdicts and answers to properties as text.
 
 use super::{FAINT, Layout, PLAIN, Page, STRONG, padded, sign, style_of};
-use crate::analysis::{Answer, Check, Findings, Notion, Soundness};
+use crate::analysis::{Answer, Check, Diagnostic, Findings, Notion, Problem, Soundness};
 use crate::base::outcome::Outcome;
 use crate::base::text::{counted, listed};
 use crate::checker::Runs;
 use crate::model::Net;
-use crate::report::wording::{
-    answer_stories, check_name, check_summary, dead_cause, stories, transition_name,
-};
+use crate::report::story::{Story, answer_stories};
+use crate::report::wording::{check_name, check_summary, dead_cause, transition_name};
 
 /// Of the dead transitions that one causes, so many are named.
 const MOST_STARVED: usize = 12;
@@ -38,27 +37,21 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, layout: &Layout) -> S
         page.log(log);
     }
     // What the notion does not ask for gets its line above, and no more.
-    let is_asked = |check: Check| result.notion().checks().contains(&check);
-    let told = if is_asked(Check::NoDeadlock) { page.causes(result) } else { Vec::new() };
-    for story in stories(net, findings)
-        .iter()
-        .filter(|story| story.stuck.is_none() && is_asked(story.check.unwrap_or(Check::ProperCompletion)))
+    let errors: Vec<_> = result.findings().into_iter().filter(Diagnostic::is_error).collect();
+    let told = if result.notion().checks().contains(&Check::NoDeadlock) {
+        page.causes(result, &errors)
+    } else {
+        Vec::new()
+    };
+    let other_errors = errors.iter().filter(|error| !matches!(error.problem, Problem::Stuck(_)));
+    for story in Story::of_finishing_run(findings).into_iter().chain(other_errors.flat_map(Story::of_finding))
     {
-        page.story(net, story);
+        page.story(net, &story);
     }
-    for finding in findings.list.iter().filter(|finding| is_asked(finding.check)) {
-        let failing = finding.transitions(Outcome::Fails);
-        if failing.is_empty() {
-            continue;
-        }
-        if finding.check == Check::NoDeadTransitions {
-            page.dead_transitions(net, findings);
-        } else {
-            page.heading("Transitions in no such run");
-            let rows = failing.into_iter().map(|id| (transition_name(net, id), String::new()));
-            page.wrapped_columns(&rows.collect::<Vec<_>>());
-        }
+    if errors.iter().any(|error| matches!(error.problem, Problem::Dead { .. })) {
+        page.dead_transitions(net, findings);
     }
+    page.transitions_in_no_finishing_run(&errors);
     page.advice(result, &told);
     if let Some(log) = result.log().filter(|_| layout.cases) {
         page.cases(log);
@@ -127,6 +120,20 @@ pub(in crate::report) fn answer(result: &Answer<'_>, layout: &Layout) -> String 
 }
 
 impl Page {
+    fn transitions_in_no_finishing_run(&mut self, errors: &[Diagnostic<'_>]) {
+        let row = |error: &Diagnostic<'_>| match error.problem {
+            Problem::InNoFinishingRun { transition, .. } => {
+                Some((transition_name(error.net, transition), String::new()))
+            }
+            _ => None,
+        };
+        let rows: Vec<_> = errors.iter().filter_map(row).collect();
+        if !rows.is_empty() {
+            self.heading("Transitions in no such run");
+            self.wrapped_columns(&rows);
+        }
+    }
+
     fn dead_transitions(&mut self, net: &Net, findings: &Findings) {
         self.heading("Dead transitions");
         let most = if self.layout.all { usize::MAX } else { MOST_STARVED };

@@ -1,0 +1,41 @@
+//! The parts of a net that a diagnostic can point at.
+
+use rustc_hash::FxHashMap;
+
+use super::{Net, PlaceId, TransitionId, VariableId};
+use crate::base::note::ElementName;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Element {
+    Place(PlaceId),
+    Transition(TransitionId),
+    Variable(VariableId),
+}
+
+impl Element {
+    /// Its key in results: the id of a node, or a variable's name as the file declares it.
+    pub(crate) fn id(self, net: &Net) -> &str {
+        match self {
+            Self::Place(place) => &net.place(place).id,
+            Self::Transition(transition) => &net.transition(transition).id,
+            Self::Variable(variable) => &net.variable(variable).spelling,
+        }
+    }
+
+    pub(crate) fn name(self, net: &Net) -> ElementName {
+        let id = self.id(net).to_owned();
+        match self {
+            Self::Place(_) => ElementName::Place(id),
+            Self::Transition(_) => ElementName::Transition(id),
+            Self::Variable(_) => ElementName::Variable(id),
+        }
+    }
+
+    /// Every element of the net, for looking up those that notes name.
+    pub(crate) fn by_name(net: &Net) -> FxHashMap<ElementName, Self> {
+        let places = net.place_ids().map(Self::Place);
+        let transitions = net.transition_ids().map(Self::Transition);
+        let variables = net.variable_ids().take(net.declared().len()).map(Self::Variable);
+        places.chain(transitions).chain(variables).map(|element| (element.name(net), element)).collect()
+    }
+}
