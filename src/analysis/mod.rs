@@ -2,7 +2,9 @@
 
 mod diagnostic;
 mod evidence;
+mod guard_change;
 mod info;
+mod log;
 mod portable;
 mod property;
 mod repair;
@@ -11,13 +13,15 @@ mod verifier;
 
 pub(crate) use diagnostic::{Blame, Problem, Role, surplus};
 pub use diagnostic::{Diagnostic, DiagnosticCode};
-pub use evidence::log::{CaseClass, LogReplay, ReplayedCase};
 pub use evidence::{Certificate, Replay};
+pub(crate) use guard_change::Advice;
+pub use guard_change::{Direction, GuardChange};
 pub use info::Info;
+pub use log::{CaseClass, LogReplay, ReplayedCase};
 pub(crate) use portable::guards_without_remainders;
 pub use property::{Answer, Template};
-pub(crate) use repair::{Advice, Failure};
-pub use repair::{DeadTransitions, Direction, GuardChange, Repair, RepairOptions, RepairOutcome, Strategy};
+pub(crate) use repair::Failure;
+pub use repair::{DeadTransitions, Repair, RepairOptions, RepairOutcome, Strategy};
 pub use soundness::{
     BlockedGuard, Cause, Check, DeadCause, DeadEnd, Notion, Soundness, StuckMarking, Verdict,
 };

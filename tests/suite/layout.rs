@@ -1,4 +1,4 @@
-//! A module imports only from those above it, and no files import each other in a circle.
+//! A module imports only from those above it, and no files or sibling folders import each other in a circle.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -82,19 +82,41 @@ fn origin<'a>(name: &Module, imports: &'a BTreeMap<Module, Vec<Module>>) -> &'a 
 fn imports_go_one_way() {
     let imports = imports();
     let layer = |module: &Module| LAYERS.iter().position(|own| *own == module[0]).unwrap();
-    let mut graph = DiGraphMap::<&Module, ()>::new();
+    let mut edges = Vec::new();
     for (module, names) in imports.iter().filter(|(module, _)| !module.is_empty()) {
         // A module's own file may hold what its parts share.
         for source in
             names.iter().map(|name| origin(name, &imports)).filter(|source| !module.starts_with(source))
         {
             assert!(layer(source) <= layer(module), "{module:?} imports from {source:?}");
-            graph.add_edge(module, source, ());
+            edges.push((&module[..], &source[..]));
         }
     }
-    assert!(graph.edge_count() > 500);
-    let circles = petgraph::algo::tarjan_scc(&graph).into_iter().filter(|files| files.len() > 1);
-    let circles: Vec<Vec<String>> =
-        circles.map(|files| files.iter().map(|own| own.join("/")).collect()).collect();
-    assert!(circles.is_empty(), "{circles:?}");
+    assert!(edges.len() > 1000);
+    assert_eq!(circles(&edges), Vec::<Vec<String>>::new());
+}
+
+/// The groups of files, or of files and folders side by side, that import each other.
+fn circles(imports: &[(&[String], &[String])]) -> Vec<Vec<String>> {
+    let (mut files, mut siblings) = (DiGraphMap::<_, ()>::new(), DiGraphMap::<_, ()>::new());
+    for &(module, source) in imports {
+        files.add_edge(module, source, ());
+        // An import counts for the two entries of the innermost folder that has both ends.
+        if let Some(depth) = module.iter().zip(source).position(|(here, there)| here != there) {
+            siblings.add_edge(&module[..=depth], &source[..=depth], ());
+        }
+    }
+    let components = [files, siblings].into_iter().flat_map(|graph| petgraph::algo::tarjan_scc(&graph));
+    let names = |members: Vec<&[String]>| members.iter().map(|member| member.join("/")).collect();
+    components.filter(|members| members.len() > 1).map(names).collect()
+}
+
+#[test]
+fn folders_that_import_each_other_through_different_files_are_a_circle() {
+    let [first, second, inner] = ["top/first", "top/second", "top/first/inner"]
+        .map(|path| path.split('/').map(String::from).collect::<Module>());
+    assert!(circles(&[(&first, &second), (&first, &inner)]).is_empty());
+    let mut found = circles(&[(&first, &second), (&second, &inner)]).concat();
+    found.sort();
+    assert_eq!(found, ["top/first", "top/second"]);
 }

@@ -2,7 +2,6 @@
 
 mod certificate;
 mod inductive;
-pub(super) mod log;
 mod reachability;
 mod replay;
 

@@ -1,6 +1,6 @@
 //! The smallest fix for an unsound net, where that is cheap to find.
 
-use super::edits::{Advice, DeadTransitions, Direction, Proposal, RepairOptions, Strategy};
+use super::edits::{Advice, DeadTransitions, Direction, GuardChange, Proposal, RepairOptions, Strategy};
 use super::rewrite::Source;
 use super::strategies::Job;
 use crate::analysis::{Check, Findings, Notion, Soundness, Verdict, Verifier};
@@ -40,7 +40,7 @@ impl Soundness<'_> {
     }
 
     /// After [`Self::find_fix`]: changes that together make the net sound. Empty if none were found.
-    pub fn fix(&self) -> Vec<super::GuardChange<'_>> {
+    pub fn fix(&self) -> Vec<GuardChange<'_>> {
         let Advice::Fix(changes) = &self.advice else { return Vec::new() };
         changes.iter().map(|change| change.view(self.net())).collect()
     }

@@ -1,6 +1,6 @@
 //! What a repair does to the cases of a log.
 
-use crate::analysis::evidence::log::{self, CaseClass, LogReplay};
+use crate::analysis::log::{self, CaseClass, LogReplay};
 use crate::base::error::Error;
 use crate::base::outcome::Outcome;
 use crate::model::Net;

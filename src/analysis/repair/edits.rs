@@ -1,11 +1,11 @@
 //! What a repair changes, and how it can end.
 
 use super::small_edits::Slip;
+pub(super) use crate::analysis::guard_change::{Advice, Change, Direction, GuardChange};
 use crate::base::note::Note;
 use crate::base::text::counted;
-use crate::frontends::guards::is_trivial;
 use crate::frontends::pnml::edit::trivial_guard;
-use crate::model::{Condition, Formula, Net, PlaceId, TransitionId, TransitionRef, VariableId};
+use crate::model::{Formula, Net, PlaceId, TransitionId, VariableId};
 use crate::scheduler::RunDifference;
 
 /// What becomes of transitions that can never fire.
@@ -55,37 +55,6 @@ pub struct RepairOptions {
     pub keep: Vec<String>,
     /// Which of the [`alternatives`](crate::Repair::alternatives) is taken, from 0.
     pub pick: usize,
-}
-
-/// What a new guard does to the firings that runs had.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Direction {
-    /// It keeps them all, and allows more.
-    Loosened,
-    /// It allows no others, and not all of them.
-    Tightened,
-    /// It allows others, and not all of them.
-    Changed,
-}
-
-impl Direction {
-    pub(super) fn of(gains: bool, loses: bool) -> Self {
-        match (gains, loses) {
-            (true, false) => Self::Loosened,
-            (false, _) => Self::Tightened,
-            (true, true) => Self::Changed,
-        }
-    }
-
-    /// `loosened`, `tightened` or `changed`.
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Loosened => "loosened",
-            Self::Tightened => "tightened",
-            Self::Changed => "changed",
-        }
-    }
 }
 
 /// What a new guard does to whether two branches of its decision can be open at once. Most are meant to be exclusive.
@@ -189,15 +158,6 @@ impl RepairOutcome {
     }
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Change {
-    pub(crate) direction: Direction,
-    pub(crate) transition: TransitionId,
-    pub(crate) condition: Formula,
-    pub(crate) before: String,
-    pub(crate) after: String,
-}
-
 #[derive(Debug, Default)]
 pub(crate) struct Edits {
     pub(crate) changes: Vec<Change>,
@@ -257,51 +217,4 @@ impl Failure {
         let (Self::Impossible(reason) | Self::NotFound(reason) | Self::Unknown(reason)) = self;
         reason
     }
-}
-
-/// A guard that a repair rewrites.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct GuardChange<'r> {
-    /// The transition, in the original net.
-    pub transition: TransitionRef<'r>,
-    /// The guard as the original file spells it; empty if it has none.
-    pub before: &'r str,
-    /// The guard as the repaired file spells it.
-    pub after: &'r str,
-    /// What a firing must now satisfy besides.
-    pub added: Condition<'r>,
-    /// Whether it allows more or less.
-    pub direction: Direction,
-}
-
-impl GuardChange<'_> {
-    pub(crate) fn removes_guard(&self) -> bool {
-        is_trivial(self.after)
-    }
-}
-
-impl Change {
-    pub(crate) fn view<'r>(&'r self, net: &'r Net) -> GuardChange<'r> {
-        GuardChange {
-            transition: net.transition_ref(self.transition),
-            before: &self.before,
-            after: &self.after,
-            added: net.condition(&self.condition),
-            direction: self.direction,
-        }
-    }
-}
-
-/// What `repair` can do for a net.
-#[derive(Debug, Default)]
-pub(crate) enum Advice {
-    #[default]
-    None,
-    /// These changes were verified, and are what `--strategy best` makes unless a log favours others.
-    Fix(Vec<Change>),
-    Possible,
-    /// Only dead transitions stand in the way.
-    Removal,
-    Impossible,
 }

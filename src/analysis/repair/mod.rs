@@ -14,6 +14,6 @@ mod runs;
 mod small_edits;
 mod strategies;
 
-pub(crate) use edits::{Advice, Failure};
-pub use edits::{DeadTransitions, Direction, GuardChange, RepairOptions, RepairOutcome, Strategy};
+pub(crate) use edits::Failure;
+pub use edits::{DeadTransitions, RepairOptions, RepairOutcome, Strategy};
 pub use result::Repair;

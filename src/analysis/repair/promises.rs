@@ -5,7 +5,7 @@ use super::edits::{Edits, Failure, Strategy};
 use super::read_back::with_guards_of;
 use super::rewrite::Written;
 use super::runs::difference;
-use crate::analysis::evidence::log::{CaseClass, LogReplay};
+use crate::analysis::log::{CaseClass, LogReplay};
 use crate::base::error::Error;
 use crate::base::limits::Limited;
 use crate::model::{Formula, Net};

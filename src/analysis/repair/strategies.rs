@@ -5,7 +5,7 @@ use super::cases::balance;
 use super::edits::{DeadTransitions, Edits, Failure, Proposal, RepairOptions, Rewrite, Strategy};
 use super::promises::Promises;
 use super::rewrite::{Source, dead_in};
-use crate::analysis::evidence::log::{self, LogReplay};
+use crate::analysis::log::{self, LogReplay};
 use crate::analysis::soundness::{Check, Findings, Notion};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::outcome::Outcome;

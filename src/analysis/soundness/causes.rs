@@ -2,7 +2,7 @@
 
 use super::stuck::{Diagnosis, Stuck};
 use super::{Checklist, Demand, Detail, Findings, Notion, StuckMarking, Verdict};
-use crate::analysis::evidence::log::{CaseClass, LogReplay};
+use crate::analysis::log::{CaseClass, LogReplay};
 use crate::base::limits::{Expressible, Limited};
 use crate::frontends::with_mentioned_strings;
 use crate::methods::side_scheduler;

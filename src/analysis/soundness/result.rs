@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{
     Cause, Check, Checklist, DeadCause, Demand, Detail, Findings, Notion, StuckMarking, Verdict, causes,
 };
-use crate::analysis::evidence::log::{self, LogReplay};
+use crate::analysis::log::{self, LogReplay};
 use crate::analysis::{Advice, Verifier};
 use crate::base::error::Error;
 use crate::base::note::Note;

@@ -114,7 +114,7 @@ impl LogReplay {
 }
 
 /// `always_finishes` is what is known of `net` already. It is an error if the log is bad.
-pub(in crate::analysis) fn replay(
+pub(super) fn replay(
     net: &Net,
     log: &EventLog,
     options: &Options,
