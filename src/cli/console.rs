@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crate::{Cancellation, Error, ErrorCode, Layout, Note, Outcome, Palette, Progress, Record, Report};
+use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
@@ -94,8 +95,10 @@ pub struct Console {
     was_cut_short: AtomicBool,
 }
 
-fn palette(choice: ColorChoice) -> Palette {
-    if choice == ColorChoice::Never { Palette::Plain } else { Palette::Ansi }
+/// Wrapping the stream also turns on escape codes in a Windows console that can show them.
+fn palette(stream: impl RawStream) -> Palette {
+    let shows_colour = AutoStream::auto(stream).current_choice() == ColorChoice::AlwaysAnsi;
+    if shows_colour { Palette::Ansi } else { Palette::Plain }
 }
 
 /// Notices a closed pipe at once. The next write would too, but that can be a whole verification away.
@@ -124,7 +127,7 @@ impl Console {
             _ = std::thread::Builder::new().spawn(move || display.animate());
         }
         let mut layout = Layout::default();
-        layout.palette = palette(AutoStream::choice(&std::io::stdout()));
+        layout.palette = palette(std::io::stdout());
         layout.width = terminal_size::terminal_size_of(std::io::stdout())
             .map_or(layout.width, |size| usize::from(size.0.0).max(40));
         layout.all = shared.all;
@@ -205,11 +208,11 @@ impl Console {
     }
 
     pub fn error_text(&self, error: &Error) -> String {
-        error.to_text(palette(AutoStream::choice(&std::io::stderr())))
+        error.to_text(palette(std::io::stderr()))
     }
 
     pub fn warnings(&self, file: &str, notes: &[Note]) -> String {
-        Note::warnings(file, notes, palette(AutoStream::choice(&std::io::stderr())))
+        Note::warnings(file, notes, palette(std::io::stderr()))
     }
 
     /// Empty in the formats that gather all results into one document.
