@@ -1,4 +1,5 @@
 """The viewer of the HTML report, in headless Chromium."""
+import html
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -72,6 +73,15 @@ class Report(WithFolder):
         page.drag_and_drop('svg', 'svg', source_position={'x': 30, 'y': 30}, target_position={'x': 130, 'y': 60})
         views.append(page.get_attribute('svg', 'viewBox'))
         self.assertEqual(len(set(views)), 3)
+
+    def test_it_works_in_the_frame_of_a_notebook(self) -> None:
+        report, notebook = self.folder / 'report.html', self.folder / 'notebook.html'
+        run('soundness', SAMPLES / 'order.pnml', '--html', report)
+        frame = f'<iframe sandbox="allow-scripts" width="900" height="720" srcdoc="{html.escape(report.read_text())}"></iframe>'
+        notebook.write_text(f'<meta charset="utf-8">{frame}')
+        viewer = self.browse(notebook.as_uri()).frame_locator('iframe')
+        viewer.locator('#first').click()
+        self.assertEqual(viewer.locator('#steps [aria-current]').inner_text(), 'Start')
 
     def test_a_hostile_label_stays_text(self) -> None:
         label, net = '</script><img src=x onerror=console.log(1)>', self.folder / 'net.pnml'
