@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-Value: TypeAlias = bool | int | Fraction | str
-"""An integer or a date in milliseconds is an `int`, and a real a `Fraction`."""
+Value: TypeAlias = bool | int | Fraction | str | None
+"""An integer or a date in milliseconds is an `int`, a real a `Fraction`, and null `None`."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,8 @@ class Names:
         values = {}
         for key, value in spelled.items():
             name, sort = self.variables[key]
-            values[name] = value if sort in ('boolean', 'string') else Fraction(value) if sort == 'real' else int(value)
+            is_plain = value is None or sort in ('boolean', 'string')
+            values[name] = value if is_plain else Fraction(value) if sort == 'real' else int(value)
         return values
 
     def step(self, own: dict[str, Any]) -> Step:

@@ -6,7 +6,7 @@ use super::ReadOptions;
 use crate::base::error::Error;
 use crate::base::limits::Budget;
 use crate::model::property::Property;
-use crate::model::{Assumptions, Formula, Net, Start, Time, VariableId};
+use crate::model::{Assumptions, Formula, Net, Slot, Start, Time, VariableId};
 
 pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Result<(), Error> {
     if options.assumptions.is_empty() && options.observed.is_none() {
@@ -36,13 +36,17 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
     }
     if let Some(log) = &options.observed {
         let observed = log.observed(net.declared(), budget)?;
+        // Like a bound, what a log shows does not exclude null.
+        let as_observed = |activity: Option<&str>, slot: Slot| {
+            Formula::any([net.is_null(slot), observed.condition(activity, slot)])
+        };
         for (own, added) in net.transitions.iter().zip(&mut added).filter(|(own, _)| !own.silent) {
-            added.extend(own.writes.iter().map(|id| observed.condition(Some(&own.name), id.at(Time::New))));
+            added.extend(own.writes.iter().map(|id| as_observed(Some(&own.name), id.at(Time::New))));
         }
         let inputs = net
             .variable_ids()
             .filter(|id| is_input(id) && !matches!(net.variable(*id).start, Start::Given(_)));
-        at_the_start.extend(inputs.map(|id| observed.condition(None, id.at(Time::Old))));
+        at_the_start.extend(inputs.map(|id| as_observed(None, id.at(Time::Old))));
         texts.push(format!("only values that {} shows", log.name()));
     }
     let in_guards: Vec<Formula> = added.into_iter().map(Formula::all).collect();

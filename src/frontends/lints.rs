@@ -35,7 +35,8 @@ pub(super) fn lints(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
 
 /// An input has a value, and yet counts as `null`, since nothing has written it.
 fn null_inputs(net: &Net) -> impl Iterator<Item = Note> {
-    let tested = net.variables.iter().filter_map(|flag| flag.null_of).map(|id| net.variable(id));
+    let flags = net.variables.iter().filter(|flag| flag.is_unwritten_flag());
+    let tested = flags.filter_map(|flag| flag.null_of).map(|id| net.variable(id));
     tested.filter(|variable| variable.start == Start::Input).map(|variable| {
         let name = &variable.name;
         let message =
@@ -144,6 +145,10 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
     let note = |(id, reader): (VariableId, Option<&Transition>)| {
         let (reader, variable) = (reader?, net.variable(id));
         let value = variable.start.value()?;
+        if variable.nullable {
+            // Null is a value like any other there, and the declaration asks for it.
+            return None;
+        }
         if !net.source.blocks_unset_reads && counts_up_from_zero(net, id) {
             return None;
         }

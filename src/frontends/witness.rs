@@ -10,7 +10,9 @@ use crate::base::encoding;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::number::Number;
 use crate::model::lower::VariableIndex;
-use crate::model::{Configuration, Marking, Net, PlaceId, Run, Segment, Step, TransitionId, Value};
+use crate::model::{
+    Configuration, Marking, Net, PlaceId, Run, Segment, Step, TransitionId, Value, VariableId,
+};
 
 pub(crate) fn value_json(value: &Value) -> Json {
     match value {
@@ -34,7 +36,7 @@ fn values_json(net: &Net, values: &[Value]) -> Json {
     Json::Object(
         net.declared()
             .iter()
-            .zip(values)
+            .zip(net.declared_values(values))
             .map(|(variable, value)| (variable.spelling.clone(), value_json(value)))
             .collect(),
     )
@@ -154,9 +156,8 @@ impl<'n> Reader<'n> {
     }
 
     fn run(&self, json: &Json) -> Result<Run, String> {
-        let flags = self.net.variables[self.net.declared().len()..]
-            .iter()
-            .filter_map(|flag| flag.start.value().cloned());
+        let flags = self.net.variables[self.net.declared().len()..].iter();
+        let flags = flags.map(|flag| flag.start.value().cloned().unwrap_or(Value::Boolean(false)));
         let initial =
             self.configuration(&json["initial"], flags).map_err(|reason| format!("the start: {reason}"))?;
         let mut current = initial.clone();
@@ -183,7 +184,7 @@ impl<'n> Reader<'n> {
         if let Some(stated) = json["increments"].as_object() {
             increments.fill(Number::ZERO);
             for (name, by) in stated {
-                increments[self.variable(name)?] =
+                increments[self.variable(name)?.index()] =
                     Number::parse(&plain(by)).ok_or("an increment is no number")?;
             }
         }
@@ -203,14 +204,12 @@ impl<'n> Reader<'n> {
         Ok(Step { transition, after: self.configuration(json, flags)? })
     }
 
-    fn variable(&self, name: &str) -> Result<usize, String> {
-        self.variables
-            .get(name)
-            .map(|id| id.index())
-            .ok_or_else(|| format!("the net has no variable `{name}`"))
+    fn variable(&self, name: &str) -> Result<VariableId, String> {
+        self.variables.get(name).ok_or_else(|| format!("the net has no variable `{name}`"))
     }
 
-    /// `null_flags` are the values of the hidden variables, which witnesses leave out.
+    /// `null_flags` are the values of the hidden variables, which witnesses leave out. Those of nullable variables
+    /// follow from the values. Older results have a default where newer ones have `null`, and both are read.
     fn configuration(
         &self,
         json: &Json,
@@ -230,20 +229,25 @@ impl<'n> Reader<'n> {
             .iter()
             .map(entry)
             .collect::<Result<_, _>>()?;
-        let mut values = vec![None; self.net.declared().len()];
+        let mut given = vec![None; self.net.declared().len()];
         for (name, value) in json["values"].as_object().into_iter().flatten() {
-            let index = self.variable(name)?;
-            let sort = self.net.variables[index].sort;
-            values[index] = Some(
-                sort.value(&plain(value))
-                    .ok_or_else(|| format!("the value {value} of `{name}` is no {}", sort.as_str()))?,
-            );
+            let id = self.variable(name)?;
+            let sort = self.net.variable(id).sort;
+            let read = if value.is_null() { Some(Value::Null) } else { sort.value(&plain(value)) };
+            given[id.index()] =
+                Some(read.ok_or_else(|| format!("the value {value} of `{name}` is no {}", sort.as_str()))?);
         }
-        let given = values
-            .into_iter()
-            .zip(self.net.declared())
-            .map(|(value, variable)| value.ok_or_else(|| format!("`{}` has no value", variable.name)));
-        Ok(Configuration { marking, values: given.chain(null_flags.map(Ok)).collect::<Result<_, _>>()? })
+        let mut values: Vec<Value> = given.iter().map(|_| Value::Null).chain(null_flags).collect();
+        for (id, value) in self.net.variable_ids().zip(given) {
+            let name = &self.net.variable(id).name;
+            let value = value.ok_or_else(|| format!("`{name}` has no value"))?;
+            let is_null = value == Value::Null;
+            self.net.assign(&mut values, id, value);
+            if is_null && *self.net.value_in(&values, id) != Value::Null {
+                return Err(format!("`{name}` cannot be null here"));
+            }
+        }
+        Ok(Configuration { marking, values })
     }
 }
 

@@ -219,3 +219,8 @@ impl EventLog {
         result.map(|()| reading.vocabulary).map_err(|error| error.in_file(self.name()))
     }
 }
+
+/// The value that an event or a case gives to `variable`.
+pub(crate) fn value_among(values: &[(VariableId, Value)], variable: VariableId) -> Option<&Value> {
+    values.iter().find(|(id, _)| *id == variable).map(|(_, value)| value)
+}

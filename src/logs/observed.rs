@@ -27,7 +27,7 @@ pub(crate) struct Observed {
 /// Returns about how many bytes `all` has grown by.
 fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) -> usize {
     let (variables_before, mut added_bytes) = (all.len(), 0);
-    for (variable, value) in values {
+    for (variable, value) in values.iter().filter(|(_, value)| *value != Value::Null) {
         let first = || {
             value
                 .number()

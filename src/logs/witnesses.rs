@@ -25,6 +25,8 @@ pub(crate) const REPEAT: &str = "dpn:repeat";
 pub(crate) const LOOP: &str = "dpn:loop";
 /// Stands before the key of a value that XES cannot hold as it is. A string is then percent-encoded.
 pub(crate) const EXACT: &str = "dpn:exact:";
+/// Stands before the key of a variable that is null, which XES has no value for.
+pub(crate) const NULL: &str = "dpn:null:";
 const RESERVED_PREFIXES: [&str; 4] = ["concept:", "lifecycle:", "time:", "dpn:"];
 
 /// Its activity, once that is known, and its values.
@@ -132,13 +134,20 @@ impl WitnessReader {
         values: &mut Vec<(VariableId, Value)>,
         reading: &mut Reading<'_>,
     ) -> Result<(), Error> {
+        let (key, is_null) = key.strip_prefix(NULL).map_or((key, false), |rest| (rest, true));
         let (key, is_exact) = key.strip_prefix(EXACT).map_or((key, false), |rest| (rest, true));
         let id = match self.by_key.get(key) {
             None if !is_reserved(key) => reading.variable(key)?,
             known => known.copied(),
         };
         let Some(id) = id else { return Ok(()) };
-        let Some(value) = value_of(&reading.variables[id.index()], text, is_exact)? else { return Ok(()) };
+        let variable = &reading.variables[id.index()];
+        let value = if is_null {
+            variable.nullable.then_some(Value::Null)
+        } else {
+            value_of(variable, text, is_exact)?
+        };
+        let Some(value) = value else { return Ok(()) };
         reading.found(id, owner);
         reading.budget.spend(values.len() / 16)?;
         match values.iter_mut().find(|(known, _)| *known == id) {

@@ -230,7 +230,7 @@ impl Net {
                 .find(|id| !is_taken(id))
                 .unwrap_or_default()
         };
-        let inputs = self.written_with(&condition.variables(Time::Old));
+        let inputs = self.with_nullable_pairs(&condition.variables(Time::Old));
         let mut first = Transition::new(fresh("assume"), "assume".to_owned());
         first.silent = true;
         first.guard = condition.after_writing(&inputs);

@@ -59,6 +59,10 @@ pub(crate) fn is_decision_rule(formula: &Formula) -> bool {
 
 impl Printer<'_> {
     pub(crate) fn formula(&self, formula: &Formula) -> String {
+        self.as_it_stands(&self.net.with_null_tests(formula))
+    }
+
+    fn as_it_stands(&self, formula: &Formula) -> String {
         let join = |operands: &[Formula], separator: &str| {
             operands.iter().map(|operand| self.operand(operand, formula)).collect::<Vec<_>>().join(separator)
         };
@@ -74,8 +78,8 @@ impl Printer<'_> {
         // DPN Verifier's guards have no parentheses, and `&&` binds tighter anyway.
         let bare = matches!(parent, Formula::Or(_)) && self.reader == Reader::Pnml(Spelling::Suffixes);
         match operand {
-            Formula::And(_) | Formula::Or(_) if !bare => format!("({})", self.formula(operand)),
-            _ => self.formula(operand),
+            Formula::And(_) | Formula::Or(_) if !bare => format!("({})", self.as_it_stands(operand)),
+            _ => self.as_it_stands(operand),
         }
     }
 
@@ -96,9 +100,9 @@ impl Printer<'_> {
             Formula::TextIs(slot, text) => format!("{} {symbol} {}", self.slot(*slot), self.string(text)),
             Formula::SameText(left, right) => format!("{} {symbol} {}", self.slot(*left), self.slot(*right)),
             Formula::Iff(pair) => {
-                format!("({}) {symbol} ({})", self.formula(&pair[0]), self.formula(&pair[1]))
+                format!("({}) {symbol} ({})", self.as_it_stands(&pair[0]), self.as_it_stands(&pair[1]))
             }
-            compound => format!("{}({})", if positive { "" } else { "!" }, self.formula(compound)),
+            compound => format!("{}({})", if positive { "" } else { "!" }, self.as_it_stands(compound)),
         }
     }
 

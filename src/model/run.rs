@@ -1,7 +1,7 @@
 //! Concrete runs, and the check that they obey the net. Nothing here uses the symbolic engine.
 
 use super::repetition::{Failure, holds_throughout};
-use super::{Firing, Marking, Net, Time, TransitionId, Value, VariableId};
+use super::{Firing, Formula, Marking, Net, Time, TransitionId, Value, VariableId};
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::base::number::Number;
 
@@ -163,7 +163,12 @@ impl Net {
         };
         match self.variable_ids().find(|id| !allowed(id)) {
             Some(id) => {
-                Err(format!("`{}` cannot start as {}", self.variable(id).name, start.values[id.index()]))
+                let id = self.variable(id).null_of.unwrap_or(id);
+                Err(format!(
+                    "`{}` cannot start as {}",
+                    self.variable(id).name,
+                    self.value_in(&start.values, id)
+                ))
             }
             None if self.assumptions.at_the_start.holds(&Firing(&start.values, &[])) => Ok(()),
             None => Err("the initial values break an assumption".to_owned()),
@@ -185,7 +190,11 @@ impl Net {
             }
             if let Segment::Repeat { times, increments, .. } = segment {
                 let firing = Firing(&before.values, &step.after.values);
-                for condition in [&transition.guard, &self.written_domains(step.transition)] {
+                // The increments also move what stands behind a null, which no bound restricts.
+                let not_null =
+                    transition.writes.iter().filter(|&&id| *self.value_in(firing.1, id) != Value::Null);
+                let domains = Formula::all(not_null.map(|&id| self.variable(id).domain(id.at(Time::New))));
+                for condition in [&transition.guard, &domains] {
                     match holds_throughout(condition, firing, increments, times, budget) {
                         Ok(()) => {}
                         Err(Failure::Stopped(stop)) => return Err(stop),
@@ -199,7 +208,9 @@ impl Net {
             Segment::Repeat { times, .. } if !(times.is_integer() && times.is_positive()) => {
                 Err("a loop must repeat a positive whole number of times".to_owned())
             }
-            Segment::Repeat { increments, .. } if *before != start.shifted(increments, &Number::ONE) => {
+            Segment::Repeat { increments, .. }
+                if !self.is_same_configuration(before, &start.shifted(increments, &Number::ONE)) =>
+            {
                 Err("the loop does not return to its marking with its increments added".to_owned())
             }
             _ => Ok(()),
@@ -219,9 +230,10 @@ impl Net {
             return Err(format!("`{name}` leads to another marking"));
         }
         let changed = |id: &VariableId| {
-            !transition.writes(*id) && before.values[id.index()] != after.values[id.index()]
+            !transition.writes(*id) && !self.has_same_value(*id, &before.values, &after.values)
         };
         if let Some(id) = self.variable_ids().find(changed) {
+            let id = self.variable(id).null_of.unwrap_or(id);
             return Err(format!(
                 "`{name}` does not write `{}`, yet its value changes",
                 self.variable(id).name

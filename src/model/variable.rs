@@ -128,6 +128,29 @@ impl Variable {
         date.unwrap_or_else(|| value.to_string())
     }
 
+    /// One of its values as a user types it: a string has no quotes, unless it could be taken for null.
+    #[cfg(feature = "cli")]
+    pub(crate) fn typed(&self, value: &Value) -> String {
+        match value {
+            Value::String(text) if self.nullable && text.trim_matches('"') == "null" => format!("\"{text}\""),
+            Value::String(text) => text.to_string(),
+            other => self.show(other).trim_matches('"').to_owned(),
+        }
+    }
+
+    /// The inverse of [`Self::typed`].
+    #[cfg(feature = "cli")]
+    pub(crate) fn read_typed(&self, text: &str) -> Option<Value> {
+        if !self.nullable || text.trim_matches('"') != "null" {
+            return self.sort.value(text);
+        }
+        match text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            Some(unquoted) => self.sort.value(unquoted),
+            None if text == "null" => Some(Value::Null),
+            None => self.sort.value(text),
+        }
+    }
+
     /// The value of its domain that stands behind a null.
     pub(crate) fn placeholder(&self) -> Value {
         match self.choices.as_deref() {

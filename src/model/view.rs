@@ -114,6 +114,11 @@ impl<'n> VariableRef<'n> {
         self.net.variable(self.index).sort
     }
 
+    /// Whether null is one of its values.
+    pub fn is_nullable(&self) -> bool {
+        self.net.variable(self.index).nullable
+    }
+
     /// The least number that can be written to it.
     pub fn min(&self) -> Option<&'n Number> {
         self.net.variable(self.index).min.as_ref()
@@ -131,7 +136,7 @@ impl<'n> VariableRef<'n> {
 
     /// The value that every case starts with; `None` if it can be any.
     pub fn initial(&self) -> Option<&'n Value> {
-        self.net.variable(self.index).start.value()
+        self.net.variable(self.index).initial()
     }
 }
 
@@ -174,7 +179,8 @@ impl<'n> Condition<'n> {
 
     /// The variables whose current values it reads.
     pub fn variables(&self) -> Vec<VariableRef<'n>> {
-        self.net.variable_refs(&with_deep_stack(|| self.formula.variables(Time::Old)))
+        let read = with_deep_stack(|| self.formula.variables(Time::Old));
+        self.net.variable_refs(&self.net.with_owners(&read))
     }
 }
 

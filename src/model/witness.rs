@@ -33,7 +33,7 @@ impl<'r> Witness<'r> {
 
     /// The values that it starts with.
     pub fn initial_values(&self) -> Vec<(VariableRef<'r>, &'r Value)> {
-        self.net.variables().into_iter().zip(&self.run.initial.values).collect()
+        self.net.variables().into_iter().zip(self.net.declared_values(&self.run.initial.values)).collect()
     }
 
     /// Every step, with every round of each loop. The steps are made as they are asked for, since there can be billions.
@@ -44,9 +44,10 @@ impl<'r> Witness<'r> {
 
     /// The value that a variable has at the end.
     pub fn last_value(&self, variable: &str) -> Option<Value> {
-        let index =
-            self.net.declared().iter().position(|own| own.name == variable || own.spelling == variable)?;
-        self.run.end().values.into_iter().nth(index)
+        let mut declared = self.net.variables().into_iter();
+        let named =
+            declared.find(|candidate| candidate.name() == variable || candidate.spelling() == variable)?;
+        Some(self.net.value_in(&self.run.end().values, named.index).clone())
     }
 }
 
@@ -84,13 +85,15 @@ impl<'r> WitnessStep<'r> {
 
     /// The values of all variables afterwards.
     pub fn values(&self) -> Vec<(VariableRef<'r>, &Value)> {
-        self.net.variables().into_iter().zip(&self.step.after.values).collect()
+        self.net.variables().into_iter().zip(self.net.declared_values(&self.step.after.values)).collect()
     }
 
     /// The values that it writes.
     pub fn written(&self) -> Vec<(VariableRef<'r>, &Value)> {
         let written = self.transition().writes().into_iter();
-        written.map(|variable| (variable, &self.step.after.values[variable.index.index()])).collect()
+        written
+            .map(|variable| (variable, self.net.value_in(&self.step.after.values, variable.index)))
+            .collect()
     }
 }
 

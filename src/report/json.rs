@@ -264,6 +264,7 @@ fn variable(net: &Net, variable: VariableRef<'_>) -> Json {
         .maybe("min", variable.min().map(ToString::to_string))
         .maybe("max", variable.max().map(ToString::to_string))
         .maybe("values", variable.choices())
+        .maybe("nullable", variable.is_nullable().then_some(true))
         .with("start", start)
         .maybe("initial", variable.initial().map(value_json))
         .into()

@@ -126,11 +126,8 @@ impl<'r> Story<'r> {
             .last()
             .and_then(Segment::end)
             .unwrap_or_else(|| run.initial.clone());
-        let values = remark
-            .variables
-            .iter()
-            .map(|&id| (net.variable(id), &here.values[id.index()]))
-            .filter(|entry| entry.0.null_of.is_none());
+        let variables = net.with_owners(&remark.variables).into_iter();
+        let values = variables.map(|id| (net.variable(id), net.value_in(&here.values, id)));
         let values = listed(
             values.map(|(variable, value)| {
                 format!("{} = {}", variable.name, shortened(&variable.show(value), 60))

@@ -72,6 +72,7 @@ fn failure_phrase(net: &Net, check: Check, transitions: &str) -> String {
 /// A condition, with lists of strings put into words.
 pub(super) fn phrase(net: &Net, formula: &Formula) -> String {
     let (operands, separator, words) = match formula {
+        _ if net.names_nullable(formula) => return net.show(formula),
         Formula::And(operands) => (operands, " && ", "is none of"),
         Formula::Or(operands) => (operands, " || ", "is one of"),
         other => return net.show(other),

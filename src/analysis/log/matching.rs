@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::recorded::RecordedRuns;
 use crate::base::limits::{Limited, Stop};
-use crate::logs::{Case, plain_label};
+use crate::logs::{Case, plain_label, value_among};
 use crate::model::{Formula, Marking, Net, Slot, Start, Time, TransitionId, Valuation, Value, VariableId};
 use crate::sets::{Engine, Set};
 
@@ -56,10 +56,6 @@ impl Valuation for Known<'_> {
             .as_ref()
             .unwrap_or(&Value::Boolean(false))
     }
-}
-
-fn given(values: &[(VariableId, Value)], variable: VariableId) -> Option<&Value> {
-    values.iter().find(|entry| entry.0 == variable).map(|entry| &entry.1)
 }
 
 impl<'n> Matcher<'n> {
@@ -144,18 +140,18 @@ impl<'n> Matcher<'n> {
     fn start(&self, engine: &mut Engine<'_>, case: &Case) -> Limited<Option<Ends>> {
         let mut values = Vec::with_capacity(self.is_read.len());
         for (id, own) in self.net.variable_ids().zip(&self.net.variables) {
-            let shown = || {
-                given(&case.values, id)
-                    .or_else(|| case.events.iter().find_map(|event| given(&event.values, id)))
+            let shown = |declared: VariableId| {
+                value_among(&case.values, declared)
+                    .or_else(|| case.events.iter().find_map(|event| value_among(&event.values, declared)))
             };
             let is_input = own.start == Start::Input
                 || (own.start == Start::Free
                     && self.net.transitions.iter().all(|transition| !transition.writes(id)));
-            let value = if is_input { shown() } else { own.start.value() };
-            if is_input && value.is_some_and(|value| !self.admits(id, value)) {
+            let value = if is_input { self.net.stored_value(id, shown) } else { own.start.value().cloned() };
+            if is_input && value.as_ref().is_some_and(|value| !self.admits(id, value)) {
                 return Ok(None);
             }
-            values.push(value.filter(|_| self.is_read[id.index()]).cloned());
+            values.push(value.filter(|_| self.is_read[id.index()]));
         }
         let mut open = self
             .net
@@ -213,15 +209,11 @@ impl<'n> Matcher<'n> {
         engine.budget.spend(1 + own.writes.len())?;
         let mut after = ends.values.clone();
         for &id in &own.writes {
-            let value = if self.net.variable(id).null_of.is_some() {
-                Some(&Value::Boolean(false))
-            } else {
-                given(shown, id)
-            };
-            if value.is_some_and(|value| !self.admits(id, value)) {
+            let value = self.net.stored_value(id, |declared| value_among(shown, declared));
+            if value.as_ref().is_some_and(|value| !self.admits(id, value)) {
                 return Ok(None);
             }
-            Rc::make_mut(&mut after)[id.index()] = value.cloned();
+            Rc::make_mut(&mut after)[id.index()] = value;
         }
         let is_concrete = own.reads.iter().all(|id| ends.values[id.index()].is_some())
             && self.primed[transition.index()].iter().all(|id| after[id.index()].is_some());

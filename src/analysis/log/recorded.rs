@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::base::limits::{Budget, Limited};
 use crate::base::xml_writer::representable;
 use crate::logs::witnesses::RecordedStep;
-use crate::logs::{Case, Event, plain_label};
+use crate::logs::{Case, Event, plain_label, value_among};
 use crate::model::{Configuration, Marking, Net, Run, Segment, Step, TransitionId, Value, VariableId};
 
 pub(super) struct RecordedRuns<'n> {
@@ -69,15 +69,12 @@ impl<'n> RecordedRuns<'n> {
         self.net.variable(id).start.value().cloned().or_else(|| self.value(id, &case.values))
     }
 
-    /// `None` if the log has none, or a fraction for an integer. The flag for `x == null` is never in a log.
+    /// `None` if the log has none, or a fraction for an integer.
     fn value(&self, id: VariableId, shown: &[(VariableId, Value)]) -> Option<Value> {
         let variable = self.net.variable(id);
-        if variable.null_of.is_some() {
-            return Some(Value::Boolean(false));
-        }
-        let (_, value) = shown.iter().find(|(known, _)| *known == id)?;
+        let value = self.net.stored_value(id, |declared| value_among(shown, declared))?;
         let is_fraction = value.number().is_some_and(|number| !number.is_integer());
-        (!(is_fraction && variable.sort.is_integer())).then(|| value.clone())
+        (!(is_fraction && variable.sort.is_integer())).then_some(value)
     }
 
     fn step(&self, before: &Configuration, recorded: &RecordedStep, event: &Event) -> Option<Step> {

@@ -291,7 +291,10 @@ impl Source<'_> {
         let is_alike = |new: &Variable| {
             let old = index.get(&new.spelling).map(|id| self.net.variable(id));
             old.is_some_and(|old| {
-                old.sort == new.sort && old.start.value() == new.start.value() && same_choices(old, new)
+                old.sort == new.sort
+                    && old.start.value() == new.start.value()
+                    && (!old.nullable || old.initial() == new.initial())
+                    && same_choices(old, new)
             })
         };
         let by_id = |net: &Net, marking: &Marking| {
@@ -333,7 +336,8 @@ impl Source<'_> {
         let is_lost_flag = |id: VariableId| {
             net.variables
                 .get(id.index())
-                .and_then(|own| own.null_of)
+                .filter(|flag| flag.is_unwritten_flag())
+                .and_then(|flag| flag.null_of)
                 .is_some_and(|own| edits.pinned.contains(&own))
         };
         read.chain(added).any(is_lost_flag)

@@ -154,7 +154,7 @@ fn needs_unmentioned(engine: &mut Engine<'_>, narrowed: &Net, stuck: &Stuck) -> 
     let Some(condition) = &stuck.condition else { return Ok(false) };
     let (end, variables) = (stuck.run.end(), condition.variables(Time::Old));
     let is_strange = |id: &VariableId| {
-        let (own, value) = (narrowed.variable(*id), &end.values[id.index()]);
+        let (own, value) = (narrowed.variable(*id), narrowed.value_in(&end.values, *id));
         own.choices.is_some() && !own.admits(value) && own.start.value() != Some(value)
     };
     let domains = variables.iter().map(|&id| narrowed.variable(id).domain(id.at(Time::Old)));

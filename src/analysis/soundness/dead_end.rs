@@ -6,7 +6,7 @@ use super::stuck::{Blocked, DeadEnd, Fate};
 use crate::base::limits::{Expressible, Limited};
 use crate::checker::ReachableSets;
 use crate::explore::{Effort, Firings, Graph, Vertex};
-use crate::model::{Formula, TransitionId, Value};
+use crate::model::{TransitionId, Value};
 use crate::scheduler::StuckRun;
 use crate::sets::{Engine, Set};
 
@@ -158,7 +158,7 @@ fn blocked(engine: &mut Engine<'_>, transition: TransitionId, values: Set) -> Li
         needs: if failing.is_empty() {
             engine.net.show(guard)
         } else {
-            engine.net.show(&Formula::all(failing))
+            engine.net.show(&engine.net.excerpt(guard, failing))
         },
     })
 }

@@ -11,7 +11,7 @@ use crate::checker::initial_values;
 use crate::model::{Configuration, Run, Step, TransitionId, VariableId};
 use crate::scheduler::new_engine;
 use crate::sets::{Engine, Scope, Set};
-use crate::{Error, ErrorCode, Net, Options, Sort, Value};
+use crate::{Error, ErrorCode, Net, Options, Value};
 
 /// Values as the user typed them, by the names of their variables.
 type Values = IndexMap<String, String>;
@@ -31,23 +31,20 @@ struct Move {
 /// The variables that the user may set, each with its value as it would be typed.
 fn fields(net: &Net, variables: impl Iterator<Item = VariableId>, values: &[Value]) -> ValueFields {
     let field = |id: VariableId| {
-        let (variable, value) = (net.variable(id), &values[id.index()]);
-        let text = if variable.sort == Sort::String {
-            value.plain()
-        } else {
-            variable.show(value).trim_matches('"').to_owned()
-        };
+        let variable = net.variable(id);
+        let text = variable.typed(net.value_in(values, id));
         variable.null_of.is_none().then(|| (variable.name.to_string(), text))
     };
     variables.filter_map(field).collect()
 }
 
 fn assign(net: &Net, values: &mut [Value], typed: &Values) -> Result<(), String> {
-    for (variable, value) in net.declared().iter().zip(values) {
+    for (id, variable) in net.variable_ids().zip(net.declared()) {
         if let Some(text) = typed.get(&variable.name) {
-            *value = variable.sort.value(text).ok_or_else(|| {
+            let value = variable.read_typed(text).ok_or_else(|| {
                 format!("`{text}` is no {} for `{}`", variable.sort.as_str(), variable.name)
             })?;
+            net.assign(values, id, value);
         }
     }
     Ok(())

@@ -18,27 +18,29 @@ pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {
     let initial = element
         .attributes()
         .find(|a| ["initialvalue", "initial"].iter().any(|name| a.name().eq_ignore_ascii_case(name)));
-    let own = element.all("toolspecific").find(|tool| tool.attr("tool") == Some(super::write::TOOL));
-    let choices = own.map(|own| {
-        own.all("choice")
+    // A repair adds its tool data beside what is there.
+    let ours = || element.all("toolspecific").filter(|tool| tool.attr("tool") == Some(super::write::TOOL));
+    let our_attribute = |name: &str| ours().find_map(|tool| tool.attr(name));
+    let choices = ours().find(|tool| tool.child("choice").is_some()).map(|tool| {
+        tool.all("choice")
             .filter_map(|choice| choice.attribute("value"))
             .map(str::to_owned)
             .collect::<Vec<_>>()
     });
     // The usual attributes hold what ProM can read, which may be rounded.
-    let exact = |bound: &str| Some(own?.attr(bound)?.to_owned());
+    let exact = |bound: &str| our_attribute(bound).map(str::to_owned);
     Ok(Declaration {
         name: name.to_owned(),
         sort: first(&["type"]),
         min: exact("min").or_else(|| first(&["minValue", "min"])),
         max: exact("max").or_else(|| first(&["maxValue", "max"])),
-        is_any_string: own.is_some_and(|own| own.attr("strings") == Some("any")),
+        is_any_string: our_attribute("strings") == Some("any"),
         initial: initial
             .map(|attribute| attribute.value().to_owned())
             .or_else(|| first(&["initialValue", "initial"])),
-        nullable: own.is_some_and(|own| own.attr("nullable") == Some("true")),
-        starts_null: own.is_some_and(|own| own.attr("start") == Some("null")),
-        is_free: own.is_some_and(|own| own.attr("start") == Some("any")),
+        nullable: our_attribute("nullable") == Some("true"),
+        starts_null: our_attribute("start") == Some("null"),
+        is_free: our_attribute("start") == Some("any"),
         choices: choices.filter(|choices| !choices.is_empty()),
         span: element.start_tag(),
     })

@@ -284,6 +284,12 @@ impl<'n> Editor<'n> {
     /// Gives a variable the value that it starts with as an attribute. Returns whether it has a declaration.
     pub(crate) fn write_out_initial_value(&mut self, variable: VariableId) -> bool {
         let variable = self.net.variable(variable);
+        if variable.nullable && variable.starts_null {
+            let mut xml = Xml::fragment();
+            write::tool_data(&mut xml, &[("start", "null")], variable);
+            self.add_first_child(variable.origin, &xml.finish());
+            return true;
+        }
         let value = variable.start.value().filter(|_| variable.origin > 0);
         value.inspect(|value| self.add_attribute(variable.origin, "initialValue", &value.plain())).is_some()
     }

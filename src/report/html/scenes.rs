@@ -24,9 +24,8 @@ pub(super) struct Scene {
 fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) -> Json {
     let tokens: Vec<(usize, String)> =
         state.marking.entries().iter().map(|(place, tokens)| (place.index(), tokens.to_string())).collect();
-    let values = state
-        .values
-        .iter()
+    let values = net
+        .declared_values(&state.values)
         .zip(net.declared())
         .map(|(value, variable)| printable(&variable.show(value)).into_owned());
     json!({"label": printable(label), "fired": fired, "tokens": tokens, "values": values.collect::<Json>()})

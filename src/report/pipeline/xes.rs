@@ -32,9 +32,9 @@ impl Attribute {
         let variable = net.variable(id);
         let key = witnesses::key_of(variable);
         let exact = |text: String| Self::new("string", &format!("{}{key}", witnesses::EXACT), text);
-        match &values[id.index()] {
+        match net.value_in(values, id) {
             _ if variable.null_of.is_some() => Vec::new(),
-            Value::Null => Vec::new(),
+            Value::Null => vec![Self::new("boolean", &format!("{}{key}", witnesses::NULL), true)],
             Value::Boolean(truth) => vec![Self::new("boolean", &key, truth)],
             Value::String(text) if representable(text) != **text => {
                 vec![

@@ -27,15 +27,21 @@ fn variable_row(variable: &Variable) -> (String, String) {
     let choices = variable.choices.iter().map(|choices| {
         format!(" among {}", listed(choices.iter().map(|text| Value::String(text.clone()).to_string()), 8))
     });
+    let or_null = variable.nullable.then(|| " or null".to_owned());
+    let initial = variable.initial().map(|value| variable.show(value)).unwrap_or_default();
     let start = match &variable.start {
-        Start::Given(value) => format!("starts as {}", variable.show(value)),
-        Start::Default(value) => format!("starts as {} by default", variable.show(value)),
+        Start::Given(_) => format!("starts as {initial}"),
+        Start::Default(_) => format!("starts as {initial} by default"),
         Start::Free => "starts with any value".to_owned(),
         Start::Input => "an input, with any value".to_owned(),
     };
     (
         variable.name.clone(),
-        format!("{}{}, {start}", variable.sort.as_str(), bounds.chain(choices).collect::<String>()),
+        format!(
+            "{}{}, {start}",
+            variable.sort.as_str(),
+            bounds.chain(choices).chain(or_null).collect::<String>()
+        ),
     )
 }
 

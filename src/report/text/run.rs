@@ -36,13 +36,18 @@ fn assignments(
         variables.sort_by_key(|id| !relevant.contains(id));
     }
     let shown = variables.iter().take(room).map(|&id| {
-        format!("{} = {}", net.variable(id).name, shortened(&net.variable(id).show(&values[id.index()]), 60))
+        format!(
+            "{} = {}",
+            net.variable(id).name,
+            shortened(&net.variable(id).show(net.value_in(values, id)), 60)
+        )
     });
     shown.chain(is_cut.then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
 }
 
 /// If `is_brief`, only the relevant variables are shown.
 fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId], is_brief: bool) -> Vec<Line> {
+    let relevant = &net.with_owners(relevant)[..];
     let matters = |variables: &[VariableId]| {
         variables.iter().copied().filter(|id| !is_brief || relevant.contains(id)).collect::<Vec<_>>()
     };

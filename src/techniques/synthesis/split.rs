@@ -74,7 +74,7 @@ pub(super) fn safe_when_unset(net: &Net, known: &Formula, mut condition: Formula
     if !net.source.blocks_unset_reads {
         return condition;
     }
-    for flag in net.variable_ids().skip(net.declared().len()) {
+    for flag in net.variable_ids().filter(|&flag| net.variable(flag).is_unwritten_flag()) {
         let Some(variable) = net.variable(flag).null_of else { continue };
         let Start::Default(default) = &net.variable(variable).start else { continue };
         let is_unset = Formula::Flag(flag.at(Time::Old));

@@ -7,6 +7,9 @@
 //! differ only there have the same steps and satisfy the same formulas, and the one with the variable's placeholder
 //! stands for them all.
 
+mod explicit;
+mod values;
+
 use super::{Formula, Net, Sort, Start, Value, Variable, VariableId};
 
 /// The null flags at the end of `variables`, last first.
@@ -95,18 +98,24 @@ impl Net {
         Some((flag, self.variable(flag).start.value()?))
     }
 
-    /// What a step writes to set these variables, in order: a nullable one and its flag go together.
-    pub(super) fn written_with(&self, variables: &[VariableId]) -> Vec<VariableId> {
-        let mut written = Vec::new();
+    /// These variables, each once, with a null flag replaced by the variable that it belongs to.
+    pub(crate) fn with_owners(&self, variables: &[VariableId]) -> Vec<VariableId> {
+        let owners = variables.iter().map(|&id| self.variable(id).null_of.unwrap_or(id));
+        owners.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+
+    /// These variables in order, each nullable one together with its flag, and without any other flag.
+    pub(crate) fn with_nullable_pairs(&self, variables: &[VariableId]) -> Vec<VariableId> {
+        let mut paired = Vec::new();
         for &id in variables.iter().filter(|&&id| !self.variable(id).is_unwritten_flag()) {
             let variable = self.variable(id).null_of.unwrap_or(id);
-            written.push(variable);
+            paired.push(variable);
             if self.variable(variable).nullable {
-                written.extend(self.null_flag(variable));
+                paired.extend(self.null_flag(variable));
             }
         }
-        written.sort_unstable();
-        written.dedup();
-        written
+        paired.sort_unstable();
+        paired.dedup();
+        paired
     }
 }
