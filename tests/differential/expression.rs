@@ -28,6 +28,12 @@ pub enum Expression {
     Apply(String, Vec<Expression>),
 }
 
+/// What a nullable variable holds while it is null.
+pub const NULL: i64 = i64::MIN;
+
+/// A string is its position here. Larger numbers stand for the strings that no guard names.
+pub const STRINGS: [&str; 3] = ["", "a", "b"];
+
 pub trait Values {
     /// `None` if the variable cannot be read.
     fn value(&self, index: usize, is_new: bool) -> Option<i64>;
@@ -61,18 +67,28 @@ impl Expression {
         self.value(values).is_some_and(Fraction::is_true)
     }
 
+    fn is_null(&self, values: &impl Values) -> bool {
+        matches!(self, Self::Variable { index, is_new } if values.value(*index, *is_new) == Some(NULL))
+    }
+
     /// `None` if it divides by zero, or reads a variable that has no value.
     fn value(&self, values: &impl Values) -> Option<Fraction> {
         let (operator, operands) = match self {
             Self::Constant(value) => return Some(*value),
             Self::Variable { index, is_new } => {
-                return Some(Fraction(values.value(*index, *is_new)?.into(), 1));
+                let value = values.value(*index, *is_new).filter(|&value| value != NULL)?;
+                return Some(Fraction(value.into(), 1));
             }
             Self::Apply(operator, operands) => (operator.as_str(), &operands[..]),
             Self::Null => unreachable!("null stands in tests only"),
         };
         if let [Self::Variable { index, is_new }, Self::Null] = operands {
             return Some(Fraction::of(values.is_null(*index, *is_new) == (operator == "==")));
+        }
+        if ["==", "!="].contains(&operator) && operands.iter().any(|operand| operand.is_null(values)) {
+            let is_defined = |operand: &Self| operand.is_null(values) || operand.value(values).is_some();
+            let are_equal = operands.iter().all(|operand| operand.is_null(values));
+            return operands.iter().all(is_defined).then(|| Fraction::of(are_equal == (operator == "==")));
         }
         let a = operands[0].value(values)?;
         match (operator, a.is_true()) {
@@ -125,6 +141,9 @@ impl Parser<'_> {
             let inner = self.level(0);
             assert!(self.eat(")"), "at {}", self.0);
             return inner;
+        }
+        if let Some(code) = (0..STRINGS.len()).find(|&code| self.eat(&format!("\"{}\"", STRINGS[code]))) {
+            return Expression::Constant(Fraction(code as i128, 1));
         }
         if self.eat("-") {
             return Expression::Apply(

@@ -1,11 +1,11 @@
-//! Runs a PNML file over small integers and booleans, by trying every value. It shares nothing with the library,
+//! Runs a PNML file over small integers, booleans and strings, by trying every value. It shares nothing with the library,
 //! so it can judge the files that the library writes.
 
 use std::collections::{BTreeSet, HashMap};
 
 use roxmltree::Node;
 
-use crate::expression::{Expression, Values};
+use crate::expression::{Expression, NULL, STRINGS, Values};
 
 const MAX_STATES: usize = 3000;
 
@@ -21,7 +21,8 @@ pub struct State {
     /// The id of a place for each token, in order.
     pub tokens: Vec<String>,
     pub values: Vec<i64>,
-    pub is_null: Vec<bool>,
+    /// Per variable that is not nullable, whether it has had no value yet.
+    pub is_unset: Vec<bool>,
 }
 
 impl Values for State {
@@ -30,12 +31,13 @@ impl Values for State {
     }
 
     fn is_null(&self, index: usize, _: bool) -> bool {
-        self.is_null[index]
+        self.is_unset[index] || self.values[index] == NULL
     }
 }
 
 struct Variable {
     domain: std::ops::RangeInclusive<i64>,
+    is_nullable: bool,
     initial: Option<i64>,
     is_written: bool,
 }
@@ -63,13 +65,14 @@ struct Firing<'a> {
 
 impl Values for Firing<'_> {
     fn value(&self, index: usize, is_new: bool) -> Option<i64> {
-        let is_unset =
-            self.net.init_unset && self.net.variables[index].is_written && self.is_null(index, is_new);
+        let is_unset = self.net.init_unset
+            && self.net.variables[index].is_written
+            && self.states[usize::from(is_new)].is_unset[index];
         (!is_unset).then(|| self.states[usize::from(is_new)].values[index])
     }
 
     fn is_null(&self, index: usize, is_new: bool) -> bool {
-        self.states[usize::from(is_new)].is_null[index]
+        self.states[usize::from(is_new)].is_null(index, is_new)
     }
 }
 
@@ -82,6 +85,11 @@ pub struct Listing {
 
 fn named<'a, 'i>(node: Node<'a, 'i>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
     node.descendants().filter(move |child| child.has_tag_name(tag))
+}
+
+/// The number that stands for a string.
+pub fn code(text: &str) -> i64 {
+    STRINGS.iter().position(|known| *known == text).unwrap_or(STRINGS.len()) as i64
 }
 
 impl Interpreter {
@@ -105,13 +113,25 @@ impl Interpreter {
         };
         let transitions: Vec<Transition> = named(root, "transition").map(transition).collect();
         let variable = |(index, node): (usize, Node<'_, '_>)| {
+            let is_string = node.attribute("type") == Some("java.lang.String");
             let number = |name: &str| {
-                node.attribute(name).map(|text| text.parse().unwrap_or(i64::from(text == "true")))
+                node.attribute(name).map(|text| {
+                    if is_string { code(text) } else { text.parse().unwrap_or(i64::from(text == "true")) }
+                })
             };
+            let has_tool_data = |name: &str, value: &str| {
+                named(node, "toolspecific").any(|tool| tool.attribute(name) == Some(value))
+            };
+            let is_nullable = has_tool_data("nullable", "true");
+            let is_written = transitions.iter().any(|transition| transition.writes.contains(&index));
+            let starts_null = has_tool_data("start", "null") || (is_nullable && is_written);
+            // Two strings before and after a step can all differ from each other, and from "a" and "b".
+            let greatest = if is_string { STRINGS.len() as i64 + 2 } else { 1 };
             Variable {
-                domain: number("minValue").unwrap_or(0)..=number("maxValue").unwrap_or(1),
-                initial: number("initialValue"),
-                is_written: transitions.iter().any(|transition| transition.writes.contains(&index)),
+                domain: number("minValue").unwrap_or(0)..=number("maxValue").unwrap_or(greatest),
+                is_nullable,
+                initial: number("initialValue").or(starts_null.then_some(NULL)),
+                is_written,
             }
         };
         let start =
@@ -142,7 +162,8 @@ impl Interpreter {
                 state.values[index] = value;
                 state
             };
-            let domain = || self.variables[index].domain.clone();
+            let variable = &self.variables[index];
+            let domain = || variable.domain.clone().chain(variable.is_nullable.then_some(NULL));
             states.iter().flat_map(|state| domain().map(move |value| with(state, value))).collect()
         })
     }
@@ -153,7 +174,11 @@ impl Interpreter {
         let start = State {
             tokens: vec![self.start.clone()],
             values: self.variables.iter().map(|variable| variable.initial.unwrap_or(0)).collect(),
-            is_null: self.variables.iter().map(|variable| variable.initial.is_none()).collect(),
+            is_unset: self
+                .variables
+                .iter()
+                .map(|variable| variable.initial.is_none() && !variable.is_nullable)
+                .collect(),
         };
         let mut states =
             self.with_any_values(start, &Vec::from_iter((0..self.variables.len()).filter(is_input)));
@@ -177,7 +202,7 @@ impl Interpreter {
             }
             next.tokens.extend(transition.outputs.iter().cloned());
             next.tokens.sort();
-            transition.writes.iter().for_each(|&index| next.is_null[index] = false);
+            transition.writes.iter().for_each(|&index| next.is_unset[index] = false);
             let assumption = self.assumption.as_ref().filter(|assumption| {
                 assumption.variables().iter().any(|variable| transition.writes.contains(&variable.0))
             });

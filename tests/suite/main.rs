@@ -25,6 +25,7 @@ mod limits;
 mod logs;
 mod loops;
 mod notations;
+mod nullable;
 mod paper;
 #[path = "../support/process_tree.rs"]
 mod process_tree;

@@ -22,6 +22,15 @@ impl Draft {
         self
     }
 
+    /// `tool_data` has further attributes that only we read, such as `start='null'`.
+    pub fn nullable(&mut self, name: &str, sort: &str, attributes: &str, tool_data: &str) -> &mut Self {
+        let tool = format!("<toolspecific tool='dpn-verify' version='1' nullable='true' {tool_data}/>");
+        self.variables.push(format!(
+            "<variable type=\"java.lang.{sort}\" {attributes}><name>{name}</name>{tool}</variable>"
+        ));
+        self
+    }
+
     pub fn place(&mut self, id: &str) -> &mut Self {
         // The families have thousands of places, and name each again soon after its first use.
         if !self.places.iter().rev().any(|known| known == id) {
