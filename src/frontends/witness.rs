@@ -70,7 +70,7 @@ pub(crate) fn run_json(net: &Net, run: &Run) -> Json {
     ])
 }
 
-/// The path to a witness in a result, and the witness or why it names nothing in the net.
+/// The JSON path of a witness in a result, and the run or why it cannot be read for this net.
 pub(crate) type Claimed = (String, Result<Run, String>);
 
 /// Every witness in a file of results.
@@ -89,16 +89,16 @@ pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<Claimed>, Error
             "give the output of --format json",
         ));
     }
-    // Of results for several files, only this one's are ours to check, however its path was spelled.
-    let ours = Path::new(net.file());
+    // The results may be for several files. Those whose path matches the net's best are checked.
+    let net_path = Path::new(net.file());
     let absolute = |path: &Path| std::path::absolute(path).ok();
-    let likeness = |result: &Json| match result["file"].as_str().map(Path::new) {
-        Some(path) if absolute(path) == absolute(ours) => 2,
-        path => u8::from(path.is_some_and(|path| path.file_name() == ours.file_name())),
+    let path_similarity = |result: &Json| match result["file"].as_str().map(Path::new) {
+        Some(path) if absolute(path) == absolute(net_path) => 2,
+        path => u8::from(path.is_some_and(|path| path.file_name() == net_path.file_name())),
     };
-    let best = results.iter().map(likeness).max();
-    let is_ours = |result: &Json| Some(likeness(result)) == best;
-    if results.iter().filter(|result| is_ours(result)).all(|result| result.get("error").is_some()) {
+    let best = results.iter().map(path_similarity).max();
+    let is_for_this_net = |result: &Json| Some(path_similarity(result)) == best;
+    if results.iter().filter(|result| is_for_this_net(result)).all(|result| result.get("error").is_some()) {
         return Err(Error::new(
             ErrorCode::Malformed,
             "this is the report of an error, not a result",
@@ -107,7 +107,7 @@ pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<Claimed>, Error
     }
     let reader = Reader::new(net);
     let mut runs = Vec::new();
-    for (index, result) in results.iter().enumerate().filter(|(_, result)| is_ours(result)) {
+    for (index, result) in results.iter().enumerate().filter(|(_, result)| is_for_this_net(result)) {
         reader.collect(
             result,
             if results.len() > 1 { format!("result {}", index + 1) } else { "result".to_owned() },

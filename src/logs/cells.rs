@@ -14,67 +14,72 @@ pub(super) enum DateOrder {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(super) enum DecimalMark {
     Point,
     Comma,
 }
 
-/// What the numbers of a file have shown of its decimal mark.
+/// The decimal marks that the numbers of a file have used so far.
 #[derive(Clone, Copy, Default)]
-struct Marks {
+struct MarksSeen {
     point: bool,
     comma: bool,
     /// The mark in a number such as `1,234`, which may group thousands.
-    ambiguous: Option<Mark>,
+    ambiguous: Option<DecimalMark>,
 }
 
 /// How one file spells numbers and dates.
 #[derive(Clone, Copy)]
-pub(super) struct Spelling {
+pub(super) struct Locale {
     /// The decimal mark where a number does not show it. With `None`, both `1,234` and `1.234` are a little over one.
-    pub(super) decimal_mark: Option<Mark>,
-    met_marks: Marks,
+    pub(super) decimal_mark: Option<DecimalMark>,
+    marks_seen: MarksSeen,
     pub(super) order: DateOrder,
-    /// Whether some date could be read in both orders, and whether some could not.
-    pub(super) met_ambiguous: bool,
-    pub(super) met_plain: bool,
+    /// Whether some date means different days in the two orders.
+    pub(super) has_ambiguous_dates: bool,
+    /// Whether some date can be read in one order only.
+    pub(super) has_unambiguous_dates: bool,
     /// Whether a date was refused that the other order would have read.
     pub(super) needs_other_order: bool,
 }
 
-impl Spelling {
-    pub(super) fn new(decimal_mark: Option<Mark>, order: DateOrder) -> Self {
+impl Locale {
+    pub(super) fn new(decimal_mark: Option<DecimalMark>, order: DateOrder) -> Self {
         Self {
             decimal_mark,
-            met_marks: Marks::default(),
+            marks_seen: MarksSeen::default(),
             order,
-            met_ambiguous: false,
-            met_plain: false,
+            has_ambiguous_dates: false,
+            has_unambiguous_dates: false,
             needs_other_order: false,
         }
     }
 
-    fn shown_mark(&self) -> Option<Mark> {
-        match (self.met_marks.point, self.met_marks.comma) {
-            (true, false) => Some(Mark::Point),
-            (false, true) => Some(Mark::Comma),
+    /// The decimal mark, if all unambiguous numbers agree on it.
+    fn evident_mark(&self) -> Option<DecimalMark> {
+        match (self.marks_seen.point, self.marks_seen.comma) {
+            (true, false) => Some(DecimalMark::Point),
+            (false, true) => Some(DecimalMark::Comma),
             _ => None,
         }
     }
 
-    /// The decimal mark that some numbers have shown, if others may have been misread without it.
-    pub(super) fn better_mark(&self) -> Option<Mark> {
-        self.met_marks.ambiguous?;
-        self.shown_mark().filter(|&shown| Some(shown) != self.decimal_mark)
+    /// The decimal mark to read the file again with, if ambiguous numbers were read with another.
+    pub(super) fn corrected_mark(&self) -> Option<DecimalMark> {
+        self.marks_seen.ambiguous?;
+        self.evident_mark().filter(|&shown| Some(shown) != self.decimal_mark)
     }
 
-    /// How a number was read that could mean either, if no other number shows the decimal mark.
+    /// For a note: how ambiguous numbers were read, if no other number settles the decimal mark.
     pub(super) fn guess(&self) -> Option<&'static str> {
-        match (self.met_marks.ambiguous.filter(|_| self.shown_mark().is_none())?, self.decimal_mark) {
-            (Mark::Comma, Some(Mark::Point)) => Some("1,234 were read as over a thousand"),
-            (Mark::Comma, _) => Some("1,234 were read as a little over one"),
-            (Mark::Point, None) => Some("1.234 were read as a little over one"),
-            (Mark::Point, Some(_)) => None,
+        if self.evident_mark().is_some() {
+            return None;
+        }
+        match (self.marks_seen.ambiguous?, self.decimal_mark) {
+            (DecimalMark::Comma, Some(DecimalMark::Point)) => Some("1,234 were read as over a thousand"),
+            (DecimalMark::Comma, _) => Some("1,234 were read as a little over one"),
+            (DecimalMark::Point, None) => Some("1.234 were read as a little over one"),
+            (DecimalMark::Point, Some(_)) => None,
         }
     }
 
@@ -105,12 +110,12 @@ impl Spelling {
 
     fn number(&mut self, text: &str) -> Option<Number> {
         if let Some(plain) = Number::parse(text)
-            && self.mark_of(text) == Mark::Point
+            && self.mark_of(text) == DecimalMark::Point
         {
             return Some(plain);
         }
         let mut text = text.replace([' ', '\u{a0}', '\u{202f}', '\''], "");
-        let grouping = if self.mark_of(&text) == Mark::Comma { '.' } else { ',' };
+        let grouping = if self.mark_of(&text) == DecimalMark::Comma { '.' } else { ',' };
         let is_group = |group: &str| group.chars().take_while(char::is_ascii_digit).count() == 3;
         if !text.split(grouping).skip(1).all(is_group) {
             return None;
@@ -120,33 +125,36 @@ impl Spelling {
     }
 
     /// The decimal mark of a number, whether it has decimals or not.
-    fn mark_of(&mut self, text: &str) -> Mark {
+    fn mark_of(&mut self, text: &str) -> DecimalMark {
         let Some(position) = text.bytes().rposition(|byte| matches!(byte, b',' | b'.')) else {
-            return Mark::Point;
+            return DecimalMark::Point;
         };
         let (whole, rest) = text.split_at(position);
-        let (last, other) =
-            if rest.starts_with(',') { (Mark::Comma, Mark::Point) } else { (Mark::Point, Mark::Comma) };
+        let (last, other) = if rest.starts_with(',') {
+            (DecimalMark::Comma, DecimalMark::Point)
+        } else {
+            (DecimalMark::Point, DecimalMark::Comma)
+        };
         let digits = whole.trim_start_matches(['-', '+']);
         let may_group = (1..=3).contains(&digits.len()) && !digits.starts_with('0');
         if may_group && rest.len() == 4 && rest[1..].bytes().all(|c| c.is_ascii_digit()) {
-            if self.met_marks.ambiguous != Some(Mark::Comma) {
-                self.met_marks.ambiguous = Some(last);
+            if self.marks_seen.ambiguous != Some(DecimalMark::Comma) {
+                self.marks_seen.ambiguous = Some(last);
             }
             return self.decimal_mark.unwrap_or(last);
         }
         let shown = if whole.as_bytes().contains(&rest.as_bytes()[0]) { other } else { last };
-        self.met_marks.point |= shown == Mark::Point;
-        self.met_marks.comma |= shown == Mark::Comma;
+        self.marks_seen.point |= shown == DecimalMark::Point;
+        self.marks_seen.comma |= shown == DecimalMark::Comma;
         shown
     }
 
-    /// Whether it is a time with the day or with the month first.
+    /// Whether `text` is a timestamp, with either the day or the month first.
     pub(super) fn is_instant(&mut self, text: &str) -> bool {
         self.instant(text).is_some() || self.needs_other_order
     }
 
-    /// Microseconds since 1970, which pandas keeps and dates do not.
+    /// Microseconds since 1970. pandas writes them, and they may be all that orders two events.
     pub(super) fn precise_instant(&mut self, text: &str) -> Option<i64> {
         let fraction = text.bytes().skip_while(|&byte| byte != b':').skip_while(|&byte| byte != b'.').skip(1);
         let digits = fraction.take_while(u8::is_ascii_digit).map(|digit| i64::from(digit - b'0'));
@@ -169,11 +177,12 @@ impl Spelling {
         let date = if first.len() == 4 {
             date(first, second, third)?
         } else {
-            let (day_first, month_first) =
-                (date(third, second, first), date(third, first, second).filter(|_| !day.contains('.')));
+            // A date with dots always has the day first.
+            let day_first = date(third, second, first);
+            let month_first = if day.contains('.') { None } else { date(third, first, second) };
             let is_ambiguous = day_first.is_some() && month_first.is_some();
-            self.met_ambiguous |= is_ambiguous && day_first != month_first;
-            self.met_plain |= !is_ambiguous;
+            self.has_ambiguous_dates |= is_ambiguous && day_first != month_first;
+            self.has_unambiguous_dates |= !is_ambiguous;
             let (chosen, other) = if self.order == DateOrder::DayFirst || day.contains('.') {
                 (day_first, month_first)
             } else {
@@ -200,7 +209,10 @@ fn with_dashes(text: &str) -> Option<String> {
     let (first, second, year) = (words.next()?, words.next()?, words.next()?);
     let (day, month) = if first.parse::<u8>().is_ok() { (first, second) } else { (second, first) };
     let is_date = day.parse::<u8>().is_ok() && month.chars().all(|c| c.is_ascii_alphabetic());
-    Some(format!("{day}-{}-{year} {}", month.get(..3).filter(|_| is_date)?, words.next().unwrap_or("")))
+    if !is_date {
+        return None;
+    }
+    Some(format!("{day}-{}-{year} {}", month.get(..3)?, words.next().unwrap_or("")))
 }
 
 fn date(year: &str, month: &str, day: &str) -> Option<Date> {
@@ -219,12 +231,12 @@ fn date(year: &str, month: &str, day: &str) -> Option<Date> {
 
 #[cfg(test)]
 mod tests {
-    use super::{DateOrder, Mark, Spelling};
+    use super::{DateOrder, DecimalMark, Locale};
 
     #[test]
     fn spreadsheets_spell_numbers_in_many_ways() {
         let read = |has_commas: bool, text| {
-            Spelling::new((!has_commas).then_some(Mark::Point), DateOrder::DayFirst)
+            Locale::new((!has_commas).then_some(DecimalMark::Point), DateOrder::DayFirst)
                 .number(text)
                 .map(|number| number.to_string())
         };
@@ -244,7 +256,7 @@ mod tests {
     }
 
     #[test]
-    fn and_dates_too() {
+    fn spreadsheets_spell_dates_in_many_ways() {
         for text in [
             "2024-03-04 15:00:00+01:00",
             "2024/03/04 14:00:00.000",
@@ -256,7 +268,7 @@ mod tests {
             "04-03-2024 15:00:00 +01:00",
         ] {
             assert_eq!(
-                Spelling::new(None, DateOrder::DayFirst).instant(text),
+                Locale::new(None, DateOrder::DayFirst).instant(text),
                 Some(1_709_560_800_000),
                 "{text}"
             );

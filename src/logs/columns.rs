@@ -8,10 +8,10 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
 use crate::base::text::listed;
 
-/// A title may take so many lines.
-const MOST_LINES_ABOVE: usize = 50;
+/// How many lines of a title may come before the header.
+const MAX_LINES_ABOVE_HEADER: usize = 50;
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
-/// The likeliest first, without case, spaces and punctuation.
+/// The usual names of each column, likeliest first, in lower case and without spaces or punctuation.
 const CASE: &[&str] = &[
     "caseconceptname",
     "caseid",
@@ -52,11 +52,12 @@ pub(super) struct Header {
     pub(super) case: usize,
     pub(super) activity: usize,
     pub(super) time: Option<usize>,
-    /// The day, for where the column of the time has only the hour.
+    /// The column with the date, which is used if the `time` column has only the time of day.
     pub(super) day: Option<usize>,
     pub(super) lifecycle: Option<usize>,
 }
 
+/// The index of the column that the user has named, or else of the first with a usual name.
 fn position(names: &[String], given: Option<&str>, usual: &[&str]) -> Option<usize> {
     let bare = |name: &str| name.chars().filter(|c| c.is_alphanumeric()).collect::<String>().to_lowercase();
     let find = |wanted: &str| names.iter().position(|name| bare(name) == wanted);
@@ -104,7 +105,7 @@ impl Header {
                 }
             }
             tried += 1;
-            if tried == MOST_LINES_ABOVE {
+            if tried == MAX_LINES_ABOVE_HEADER {
                 break;
             }
         }
@@ -125,7 +126,7 @@ impl Header {
         Some(Self { line, separator, names, first_row, case, activity, time, day, lifecycle })
     }
 
-    /// Why the line with the most `names` is no header.
+    /// The error if no line is a header. `names` are those of the line with the most cells.
     fn missing(names: &[String], given: &LogColumns, line: usize, excerpt: &str) -> Error {
         if names.is_empty() {
             return Error::new(ErrorCode::Malformed, "the log is empty", "give a file in XES or CSV");

@@ -1,29 +1,29 @@
-//! CSV, whose rows may come in any order, and so are all kept in a compact form.
+//! Reads CSV. The rows of a case need not be adjacent, so all rows are kept in a compact table first.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::cells::{DateOrder, Mark, Spelling};
+use super::cells::{DateOrder, DecimalMark, Locale};
 use super::columns::Header;
 use super::lines::is_line_end;
 use super::quotes::may_hide_rows;
 use super::records::{Record, Records, decoded};
 use super::source::{Reopen, Text};
-use super::{Case, Event, LogColumns, Presence, Reading, Visitor, memory};
+use super::{Case, Event, LogColumns, Presence, ReadContext, Visitor, memory};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::shortened;
 use crate::model::{Value, Variable, VariableId};
 
-/// Per column, so many spellings are parsed only once.
-const REMEMBERED: usize = 1 << 12;
+/// How many distinct cells of a column are cached with their parsed values.
+const MAX_CACHED_CELLS: usize = 1 << 12;
 
 struct Row {
     case: u32,
     activity: u32,
     time: i64,
-    /// Where its values begin and end.
+    /// Its range in [`Table::cells`].
     cells: std::ops::Range<u32>,
 }
 
@@ -31,10 +31,10 @@ struct Row {
 struct Table {
     cases: IndexSet<Box<str>, FxBuildHasher>,
     rows: Vec<Row>,
-    /// A column, by its number among those that are read, and a value.
+    /// Pairs of an index into the columns that are read and an index into `values`.
     cells: Vec<(u32, u32)>,
     values: Vec<Value>,
-    /// The memory of `cases`, of `values`, and of the spellings that the columns remember.
+    /// The memory of `cases`, of `values`, and of the columns' caches.
     text_bytes: usize,
     /// The line of the first record whose quotes may enclose other rows.
     suspect_line: Option<usize>,
@@ -44,14 +44,15 @@ struct Column {
     position: usize,
     variable: VariableId,
     is_of_case: bool,
+    /// The index in [`Table::values`] of cells that were parsed before.
     known: FxHashMap<Vec<u8>, u32>,
 }
 
 pub(super) fn read(
     first: Text<'_>,
-    again: Reopen<'_>,
+    reopen: Reopen<'_>,
     given: &LogColumns,
-    reading: &mut Reading<'_>,
+    reading: &mut ReadContext<'_>,
     visit: Visitor<'_>,
 ) -> Result<(), Error> {
     let header = Header::find(&first, given, reading.budget)?;
@@ -62,29 +63,31 @@ pub(super) fn read(
     } else {
         [DateOrder::DayFirst, DateOrder::MonthFirst]
     };
-    let mark = (!has_commas).then_some(Mark::Point);
-    let mut spelling = Spelling::new(mark, order);
+    let mark = (!has_commas).then_some(DecimalMark::Point);
+    let mut locale = Locale::new(mark, order);
     let mut columns = columns(&header, reading)?;
     reading.vocabulary.notes.extend(unused_time(&header, &columns));
-    let mut table = parse(first, &header, &mut columns, &mut spelling, reading);
-    if spelling.needs_other_order {
-        spelling = Spelling::new(mark, other);
-        table = parse(again()?, &header, &mut columns, &mut spelling, reading);
+    let mut table = parse(first, &header, &mut columns, &mut locale, reading);
+    if locale.needs_other_order {
+        locale = Locale::new(mark, other);
+        table = parse(reopen()?, &header, &mut columns, &mut locale, reading);
     }
-    if let Some(better) = spelling.better_mark().filter(|_| table.is_ok()) {
+    if table.is_ok()
+        && let Some(corrected) = locale.corrected_mark()
+    {
         drop(table);
-        spelling = Spelling::new(Some(better), spelling.order);
-        table = parse(again()?, &header, &mut columns, &mut spelling, reading);
+        locale = Locale::new(Some(corrected), locale.order);
+        table = parse(reopen()?, &header, &mut columns, &mut locale, reading);
     }
     let mut table = table?;
-    if let Some(guess) = spelling.guess() {
+    if let Some(guess) = locale.guess() {
         let message = format!(
             "the log's numbers such as {guess}; if that is wrong, save them without grouped thousands, and with a decimal point"
         );
         reading.vocabulary.notes.push(Note::new(NoteCode::LogNumbers, message));
     }
-    if spelling.met_ambiguous && !spelling.met_plain {
-        let first = if spelling.order == DateOrder::DayFirst { "day" } else { "month" };
+    if locale.has_ambiguous_dates && !locale.has_unambiguous_dates {
+        let first = if locale.order == DateOrder::DayFirst { "day" } else { "month" };
         let message = format!(
             "the log's dates were read with the {first} first; if that is wrong, save them as 2024-01-31"
         );
@@ -113,7 +116,7 @@ pub(super) fn read(
             for &(column, value) in &table.cells[row.cells.start as usize..row.cells.end as usize] {
                 let Column { variable, is_of_case, .. } = columns[column as usize];
                 let owner = if is_of_case { &mut case.values } else { &mut event.values };
-                if owner.iter().all(|known| known.0 != variable) {
+                if owner.iter().all(|(known, _)| *known != variable) {
                     owner.push((variable, table.values[value as usize].clone()));
                 }
             }
@@ -124,15 +127,15 @@ pub(super) fn read(
     Ok(())
 }
 
-/// Without a column for the time, a note on the first that looks like one.
+/// If no column orders the events, a note that suggests the first column with timestamps.
 fn unused_time(header: &Header, columns: &[Column]) -> Option<Note> {
     if header.time.is_some() {
         return None;
     }
     let is_time = |(position, cell): &(usize, &String)| {
         cell.contains([':', '/', '-', '.'])
-            && columns.iter().all(|own| own.position != *position)
-            && Spelling::new(None, DateOrder::DayFirst).is_instant(cell)
+            && columns.iter().all(|column| column.position != *position)
+            && Locale::new(None, DateOrder::DayFirst).is_instant(cell)
     };
     let (position, _) = header.first_row.iter().enumerate().find(is_time)?;
     let name = header.names.get(position)?;
@@ -142,16 +145,16 @@ fn unused_time(header: &Header, columns: &[Column]) -> Option<Note> {
     Some(Note::new(NoteCode::LogOrder, message))
 }
 
-fn columns(header: &Header, reading: &mut Reading<'_>) -> Result<Vec<Column>, Error> {
+fn columns(header: &Header, reading: &mut ReadContext<'_>) -> Result<Vec<Column>, Error> {
     let mut columns = Vec::new();
     for (position, name) in header.names.iter().enumerate() {
-        // A header may differ from a variable in its capitals, unless another has the very name.
-        let is_meant = |own: &&Variable| {
-            own.name.eq_ignore_ascii_case(name)
-                && !header.names.contains(&own.name)
+        // Names match regardless of case, unless the column or the variable has an exact match.
+        let is_meant = |variable: &&Variable| {
+            variable.name.eq_ignore_ascii_case(name)
+                && !header.names.contains(&variable.name)
                 && !reading.by_name.contains_key(name.as_str())
         };
-        let name = reading.variables.iter().find(is_meant).map_or(name, |own| &own.name);
+        let name = reading.variables.iter().find(is_meant).map_or(name, |variable| &variable.name);
         let of_case = name.strip_prefix("case:").or_else(|| name.strip_prefix("(case) "));
         for (name, is_of_case) in [(name.as_str(), false)].into_iter().chain(of_case.map(|name| (name, true)))
         {
@@ -167,8 +170,8 @@ fn parse(
     source: Text<'_>,
     header: &Header,
     columns: &mut [Column],
-    spelling: &mut Spelling,
-    reading: &mut Reading<'_>,
+    locale: &mut Locale,
+    reading: &mut ReadContext<'_>,
 ) -> Result<Table, Error> {
     let mut records = Records::new(source.all, header.separator, source.lines);
     records.skip_to(header.line)?;
@@ -184,7 +187,7 @@ fn parse(
         if record.line == header.line || record.cells().all(|cell| cell.trim_ascii().is_empty()) {
             continue;
         }
-        table.add(record, header, columns, spelling, reading).map_err(|error| record.locate(error))?;
+        table.add(record, header, columns, locale, reading).map_err(|error| record.locate(error))?;
         reading.budget.hold(table.held_bytes())?;
     }
     Ok(table)
@@ -209,8 +212,8 @@ impl Table {
         record: &Record,
         header: &Header,
         columns: &mut [Column],
-        spelling: &mut Spelling,
-        reading: &mut Reading<'_>,
+        locale: &mut Locale,
+        reading: &mut ReadContext<'_>,
     ) -> Result<(), Error> {
         let malformed = |message: String, remedy: &str| Error::new(ErrorCode::Malformed, message, remedy);
         if record.cells().skip(header.names.len()).any(|cell| !cell.is_empty()) {
@@ -242,9 +245,9 @@ impl Table {
             };
             let instant = if cell.contains([':', '/', '-']) || cell.matches('.').count() > 1 {
                 let day = header.day.and_then(|position| record.get(position));
-                spelling
+                locale
                     .precise_instant(&cell)
-                    .or_else(|| spelling.precise_instant(&format!("{} {cell}", decoded(day?).trim())))
+                    .or_else(|| locale.precise_instant(&format!("{} {cell}", decoded(day?).trim())))
             } else {
                 serial()
             };
@@ -256,7 +259,7 @@ impl Table {
             })?;
         }
         let lifecycle = header.lifecycle.and_then(|position| record.get(position));
-        reading.vocabulary.has_starts |= lifecycle.is_some_and(|own| own.eq_ignore_ascii_case(b"start"));
+        reading.vocabulary.has_starts |= lifecycle.is_some_and(|cell| cell.eq_ignore_ascii_case(b"start"));
         let first = self.cells.len() as u32;
         for (number, column) in columns.iter_mut().enumerate() {
             let Some(cell) = record.get(column.position).filter(|cell| !cell.is_empty()) else { continue };
@@ -264,18 +267,18 @@ impl Table {
                 Some(&known) => known,
                 None => {
                     let Some(value) =
-                        spelling.value(&reading.variables[column.variable.index()], &decoded(cell))?
+                        locale.value(&reading.variables[column.variable.index()], &decoded(cell))?
                     else {
                         continue;
                     };
-                    reading.found(
+                    reading.note_presence(
                         column.variable,
                         if column.is_of_case { Presence::OnCases } else { Presence::OnEvents },
                     );
                     self.text_bytes += memory::of_value(&value);
                     self.values.push(value);
                     let index = self.values.len() as u32 - 1;
-                    if column.known.len() < REMEMBERED {
+                    if column.known.len() < MAX_CACHED_CELLS {
                         self.text_bytes += memory::of_text(cell);
                         column.known.insert(cell.to_vec(), index);
                     }

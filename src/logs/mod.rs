@@ -26,19 +26,19 @@ use crate::base::limits::{Budget, Progress};
 use crate::base::note::{Note, NoteCode};
 use crate::model::{Value, Variable, VariableId};
 
-/// Of a log with more, the other attributes' names are not kept.
-const MOST_ATTRIBUTES: usize = 1000;
+/// How many names of attributes are kept for suggestions. A log can have any number.
+const MAX_ATTRIBUTES: usize = 1000;
 const LIFECYCLE: &str = "lifecycle:transition";
 
-/// The columns of a CSV file that are not to be recognised by their usual names. Start from the default and set fields.
+/// The columns of a CSV file, where they do not have the usual names. Start from the default and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LogColumns {
-    /// The one that tells the cases apart.
+    /// The column with the id of the case.
     pub case: Option<String>,
-    /// The one with the activity.
+    /// The column with the activity.
     pub activity: Option<String>,
-    /// The one by which a case's events are ordered.
+    /// The column by which a case's events are ordered.
     pub time: Option<String>,
 }
 
@@ -55,7 +55,7 @@ struct Shared {
     source: Source,
     columns: LogColumns,
     progress: Option<Arc<Progress>>,
-    /// What it has shown of some variables, since a repair reads its net again and again.
+    /// The values observed for the variables last asked for. A repair reads its net many times, and would reread the log.
     observed: Mutex<Option<(Signature, Arc<Observed>)>>,
 }
 
@@ -81,7 +81,7 @@ pub(crate) enum Presence {
     OnEvents,
 }
 
-/// The names that a log has shown.
+/// The activities and attributes that occur in a log.
 #[derive(Default)]
 pub(crate) struct Vocabulary {
     pub(crate) activities: IndexSet<Arc<str>, FxBuildHasher>,
@@ -93,8 +93,8 @@ pub(crate) struct Vocabulary {
     pub(crate) notes: Vec<Note>,
 }
 
-/// What both formats need while they are read.
-struct Reading<'a> {
+/// The state that the readers of XES and CSV share.
+struct ReadContext<'a> {
     variables: &'a [Variable],
     by_name: FxHashMap<&'a str, VariableId>,
     vocabulary: Vocabulary,
@@ -105,13 +105,13 @@ struct Reading<'a> {
 
 type Visitor<'a> = &'a mut dyn FnMut(Case) -> Result<(), Error>;
 
-/// An activity or a label, as the two are compared. Spreadsheets put in spaces that do not break.
+/// An activity or a label, as the two are compared. Spreadsheets insert no-break spaces.
 pub(crate) fn plain_label(name: &str) -> Cow<'_, str> {
     if name.contains('\u{a0}') { name.trim().replace('\u{a0}', " ").into() } else { name.trim().into() }
 }
 
-impl Reading<'_> {
-    /// Its number in the vocabulary.
+impl ReadContext<'_> {
+    /// The index of an activity in the vocabulary, to which it is added if it is new.
     fn activity(&mut self, name: &str) -> Result<usize, Error> {
         let activities = &mut self.vocabulary.activities;
         if let Some(known) = activities.get_index_of(name) {
@@ -129,15 +129,16 @@ impl Reading<'_> {
         memory::hold_names(self.name_bytes, self.budget)
     }
 
-    fn found(&mut self, variable: VariableId, place: Presence) {
+    fn note_presence(&mut self, variable: VariableId, presence: Presence) {
         let known = &mut self.vocabulary.presence[variable.index()];
-        *known = place.max(*known);
+        *known = presence.max(*known);
     }
 
+    /// The variable that an attribute stands for. The name of any other attribute is kept for suggestions.
     fn variable(&mut self, attribute: &str) -> Result<Option<VariableId>, Error> {
         let found = self.by_name.get(attribute).copied();
         let attributes = &mut self.vocabulary.attributes;
-        if found.is_none() && attributes.len() < MOST_ATTRIBUTES && !attributes.contains(attribute) {
+        if found.is_none() && attributes.len() < MAX_ATTRIBUTES && !attributes.contains(attribute) {
             attributes.insert(attribute.to_owned());
             self.hold_name(attribute)?;
         }
@@ -197,7 +198,7 @@ impl EventLog {
         }
         let vocabulary =
             Vocabulary { presence: vec![Presence::Nowhere; variables.len()], ..Vocabulary::default() };
-        let mut reading = Reading { variables, by_name, vocabulary, name_bytes: 0, budget };
+        let mut reading = ReadContext { variables, by_name, vocabulary, name_bytes: 0, budget };
         let Shared { source, columns, progress, .. } = &*self.0;
         let text = || source.text(progress.clone(), budget);
         let result = text().and_then(|first| {
@@ -206,7 +207,7 @@ impl EventLog {
             reading
                 .vocabulary
                 .notes
-                .extend(first.is_guessed.then(|| Note::new(NoteCode::GuessedEncoding, guess)));
+                .extend(first.is_encoding_guessed.then(|| Note::new(NoteCode::GuessedEncoding, guess)));
             if first.head.trim_start().starts_with('<') {
                 xes::read(first, &text, &mut reading, visit)
             } else {

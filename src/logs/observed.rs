@@ -13,49 +13,52 @@ use crate::model::{Formula, Slot, Sum, Value, Variable, VariableId};
 use crate::syntax::Relation;
 
 #[derive(Debug)]
-enum Seen {
+enum ObservedValues {
     Between(Number, Number),
     Among(IndexSet<Value>),
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Observed {
-    by_activity: FxHashMap<Arc<str>, FxHashMap<VariableId, Seen>>,
-    anywhere: FxHashMap<VariableId, Seen>,
+    by_activity: FxHashMap<Arc<str>, FxHashMap<VariableId, ObservedValues>>,
+    anywhere: FxHashMap<VariableId, ObservedValues>,
 }
 
 /// Returns about how many bytes `all` has grown by.
-fn add(all: &mut FxHashMap<VariableId, Seen>, values: &[(VariableId, Value)]) -> usize {
+fn add(all: &mut FxHashMap<VariableId, ObservedValues>, values: &[(VariableId, Value)]) -> usize {
     let (variables_before, mut added_bytes) = (all.len(), 0);
     for (variable, value) in values.iter().filter(|(_, value)| *value != Value::Null) {
         let first = || {
-            value
-                .number()
-                .map_or_else(|| Seen::Among(IndexSet::new()), |own| Seen::Between(own.clone(), own.clone()))
+            value.number().map_or_else(
+                || ObservedValues::Among(IndexSet::new()),
+                |number| ObservedValues::Between(number.clone(), number.clone()),
+            )
         };
         match (all.entry(*variable).or_insert_with(first), value.number()) {
-            (Seen::Between(least, _), Some(number)) if number < least => *least = number.clone(),
-            (Seen::Between(_, greatest), Some(number)) if number > greatest => *greatest = number.clone(),
-            (Seen::Among(known), _) if !known.contains(value) => {
+            (ObservedValues::Between(least, _), Some(number)) if number < least => *least = number.clone(),
+            (ObservedValues::Between(_, greatest), Some(number)) if number > greatest => {
+                *greatest = number.clone()
+            }
+            (ObservedValues::Among(known), _) if !known.contains(value) => {
                 known.insert(value.clone());
                 added_bytes += memory::of_value(value);
             }
             _ => {}
         }
     }
-    added_bytes + (all.len() - variables_before) * size_of::<(VariableId, Seen)>()
+    added_bytes + (all.len() - variables_before) * size_of::<(VariableId, ObservedValues)>()
 }
 
 impl Observed {
     /// The strings and booleans of the whole log.
     pub(crate) fn listed_values(&self) -> impl Iterator<Item = (VariableId, &Value)> {
         self.anywhere.iter().flat_map(|(&variable, seen)| {
-            let values = if let Seen::Among(values) = seen { Some(values) } else { None };
+            let values = if let ObservedValues::Among(values) = seen { Some(values) } else { None };
             values.into_iter().flatten().map(move |value| (variable, value))
         })
     }
 
-    /// That `slot` has a value that the events of `activity` show, or any events if that is `None`.
+    /// The condition that `slot` has a value observed in the events of `activity`, or anywhere if that is `None`.
     pub(crate) fn condition(&self, activity: Option<&str>, slot: Slot) -> Formula {
         let all = activity.map_or(Some(&self.anywhere), |name| self.by_activity.get(&*plain_label(name)));
         let compare = |relation, bound: &Number| {
@@ -63,11 +66,13 @@ impl Observed {
         };
         match all.and_then(|all| all.get(&slot.variable)) {
             None => Formula::TRUE,
-            Some(Seen::Between(least, greatest)) if least == greatest => compare(Relation::Equal, least),
-            Some(Seen::Between(least, greatest)) => {
+            Some(ObservedValues::Between(least, greatest)) if least == greatest => {
+                compare(Relation::Equal, least)
+            }
+            Some(ObservedValues::Between(least, greatest)) => {
                 Formula::all([compare(Relation::AtLeast, least), compare(Relation::AtMost, greatest)])
             }
-            Some(Seen::Among(values)) => {
+            Some(ObservedValues::Among(values)) => {
                 Formula::any(values.iter().map(|value| Formula::has_value(slot, value)))
             }
         }
@@ -76,7 +81,8 @@ impl Observed {
 
 impl EventLog {
     pub(crate) fn observed(&self, variables: &[Variable], budget: &Budget) -> Result<Arc<Observed>, Error> {
-        let signature: Vec<_> = variables.iter().map(|own| (own.spelling.clone(), own.sort)).collect();
+        let signature: Vec<_> =
+            variables.iter().map(|variable| (variable.spelling.clone(), variable.sort)).collect();
         let mut cache = self.0.observed.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, known)) = cache.as_ref().filter(|entry| entry.0 == signature) {
             return Ok(known.clone());

@@ -14,7 +14,7 @@ use crate::base::input::{is_regular_file, read_pipe};
 use crate::base::limits::{Budget, Progress, Stop};
 
 const HEAD_BYTES: usize = 1 << 16;
-/// More than an error shows of a line.
+/// How much of a line is kept for an error, which shows less.
 pub(super) const EXCERPT_BYTES: usize = 1 << 10;
 
 #[derive(Clone, Debug)]
@@ -28,12 +28,12 @@ pub(super) enum Source {
 pub(super) struct Text<'a> {
     /// Its beginning, which is also the beginning of `all`.
     pub(super) head: String,
-    /// UTF-8, unless the file has bytes that its beginning gave no sign of.
+    /// UTF-8, except that invalid bytes may follow the head, from which the encoding was detected.
     pub(super) all: BufReader<Box<dyn Read + 'a>>,
     /// Has counted the blank lines before it.
     pub(super) lines: LineCounter,
-    /// Whether nothing but a guess says that it is in Windows-1252.
-    pub(super) is_guessed: bool,
+    /// Whether it is read as Windows-1252 only because it is not valid UTF-8.
+    pub(super) is_encoding_guessed: bool,
 }
 
 /// Opens the same text once more.
@@ -55,14 +55,14 @@ pub(super) fn unreadable(error: io::Error) -> Error {
     )
 }
 
-struct Counted<R> {
+struct ProgressReader<R> {
     inner: R,
     read: u64,
     size: u64,
     progress: Option<Arc<Progress>>,
 }
 
-impl<R: Read> Read for Counted<R> {
+impl<R: Read> Read for ProgressReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
         self.read += count as u64;
@@ -74,12 +74,12 @@ impl<R: Read> Read for Counted<R> {
 }
 
 /// Checks the time limit and cancellation on each read, so that every loop over the stream sees them.
-struct Timed<'a, R> {
+struct TimedReader<'a, R> {
     inner: R,
     budget: &'a Budget,
 }
 
-impl<R: Read> Read for Timed<'_, R> {
+impl<R: Read> Read for TimedReader<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.budget.time_left().map_err(io::Error::other)?;
         self.inner.read(buffer)
@@ -146,10 +146,10 @@ impl Source {
             }
         };
         let (mut head, mut all) =
-            peeked(Timed { inner: Counted { inner, read: 0, size, progress }, budget })?;
+            peeked(TimedReader { inner: ProgressReader { inner, read: 0, size, progress }, budget })?;
         if head.starts_with(&[0x1f, 0x8b]) {
-            // Much gzip data can unpack to nothing, and little to much, so both sides are timed.
-            (head, all) = peeked(Timed { inner: flate2::read::MultiGzDecoder::new(all), budget })?;
+            // Gzip can read a lot and yield nothing, or the reverse, so both its input and its output are timed.
+            (head, all) = peeked(TimedReader { inner: flate2::read::MultiGzDecoder::new(all), budget })?;
         }
         if head.starts_with(b"PK\x03\x04") {
             return Err(Error::new(
@@ -159,7 +159,7 @@ impl Source {
             ));
         }
         let encoding = Some(encoding(&head)).filter(|&encoding| encoding != UTF_8);
-        let is_guessed = encoding == Some(WINDOWS_1252)
+        let is_encoding_guessed = encoding == Some(WINDOWS_1252)
             && declared_label(&head).is_none()
             && Encoding::for_bom(&head).is_none();
         let mut decoded = DecodeReaderBytesBuilder::new()
@@ -174,7 +174,7 @@ impl Source {
             head: String::from_utf8_lossy(&head).into_owned(),
             all: BufReader::with_capacity(HEAD_BYTES, Box::new(Cursor::new(head).chain(decoded))),
             lines,
-            is_guessed,
+            is_encoding_guessed,
         })
     }
 }
@@ -188,13 +188,13 @@ fn encoding(head: &[u8]) -> &'static Encoding {
     let balance = |chunk: std::str::Utf8Chunk<'_>| {
         chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - chunk.invalid().len() as isize
     };
-    // A stray byte does not outweigh many characters.
+    // A few invalid bytes among more valid non-ASCII characters still count as UTF-8.
     let is_utf8 = is_whole || head.utf8_chunks().map(balance).sum::<isize>() > 0;
     match head {
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
         _ if is_utf8 && !head.is_ascii() => UTF_8,
-        _ => declared.filter(|&own| is_utf8 || own != UTF_8).unwrap_or(if is_utf8 {
+        _ => declared.filter(|&encoding| is_utf8 || encoding != UTF_8).unwrap_or(if is_utf8 {
             UTF_8
         } else {
             WINDOWS_1252

@@ -7,8 +7,8 @@ use percent_encoding::percent_decode_str;
 use quick_xml::events::BytesStart;
 use rustc_hash::FxHashMap;
 
-use super::cells::{DateOrder, Mark, Spelling};
-use super::{Case, Presence, Reading, plain_label};
+use super::cells::{DateOrder, DecimalMark, Locale};
+use super::{Case, Presence, ReadContext, plain_label};
 use crate::base::error::Error;
 use crate::base::number::Number;
 use crate::base::xml_writer::representable;
@@ -29,7 +29,7 @@ pub(crate) const EXACT: &str = "dpn:exact:";
 pub(crate) const NULL: &str = "dpn:null:";
 const RESERVED_PREFIXES: [&str; 4] = ["concept:", "lifecycle:", "time:", "dpn:"];
 
-/// Its activity, once that is known, and its values.
+/// An event that is being read: its activity, once that is known, and its values.
 pub(super) type OpenEvent = (Option<Arc<str>>, Vec<(VariableId, Value)>);
 
 /// What an event of a witness says besides its activity and its values.
@@ -69,9 +69,9 @@ fn value_of(variable: &Variable, text: &str, is_exact: bool) -> Result<Option<Va
     if is_exact && variable.sort == Sort::String {
         return Ok(Some(Value::String(percent_decode_str(text).decode_utf8_lossy().into())));
     }
-    // In another log, the milliseconds 20240101 would be a day in 2024.
+    // Our own spelling is tried first, since the rules for other logs read the milliseconds 20240101 as a day.
     match variable.sort.value(text) {
-        None => Spelling::new(Some(Mark::Point), DateOrder::DayFirst).value(variable, text),
+        None => Locale::new(Some(DecimalMark::Point), DateOrder::DayFirst).value(variable, text),
         value => Ok(value),
     }
 }
@@ -83,7 +83,7 @@ pub(super) struct WitnessReader {
 
 impl WitnessReader {
     /// `None` unless `tag` is the attribute that names a log as ours.
-    pub(super) fn if_title(tag: &BytesStart<'_>, reading: &Reading<'_>) -> Option<Self> {
+    pub(super) fn if_witness_log(tag: &BytesStart<'_>, reading: &ReadContext<'_>) -> Option<Self> {
         let keys = reading.variables.iter().map(key_of).zip((0..).map(VariableId::new));
         (key_and_value(tag)? == [NAME, WITNESS_LOG]).then(|| Self { by_key: keys.collect() })
     }
@@ -94,7 +94,7 @@ impl WitnessReader {
         tag: &BytesStart<'_>,
         case: &mut Case,
         event: Option<&mut OpenEvent>,
-        reading: &mut Reading<'_>,
+        reading: &mut ReadContext<'_>,
     ) -> Result<(), Error> {
         let Some([key, text]) = key_and_value(tag) else { return Ok(()) };
         let steps = case.recorded.get_or_insert_default();
@@ -132,7 +132,7 @@ impl WitnessReader {
         text: &str,
         owner: Presence,
         values: &mut Vec<(VariableId, Value)>,
-        reading: &mut Reading<'_>,
+        reading: &mut ReadContext<'_>,
     ) -> Result<(), Error> {
         let (key, is_null) = key.strip_prefix(NULL).map_or((key, false), |rest| (rest, true));
         let (key, is_exact) = key.strip_prefix(EXACT).map_or((key, false), |rest| (rest, true));
@@ -148,7 +148,7 @@ impl WitnessReader {
             value_of(variable, text, is_exact)?
         };
         let Some(value) = value else { return Ok(()) };
-        reading.found(id, owner);
+        reading.note_presence(id, owner);
         reading.budget.spend(values.len() / 16)?;
         match values.iter_mut().find(|(known, _)| *known == id) {
             Some((_, rounded)) if is_exact => *rounded = value,

@@ -7,25 +7,25 @@ use std::ops::Range;
 use quick_xml::events::{BytesStart, Event as Xml};
 use rustc_hash::FxHashMap;
 
-use super::cells::{DateOrder, Mark, Spelling};
+use super::cells::{DateOrder, DecimalMark, Locale};
 use super::lines::skip_while;
 use super::source::{EXCERPT_BYTES, Reopen, Text, reached_limit, unreadable};
 use super::witnesses::{OpenEvent, WitnessReader};
-use super::{Case, Event, LIFECYCLE, MOST_ATTRIBUTES, Presence, Reading, Visitor, memory};
+use super::{Case, Event, LIFECYCLE, MAX_ATTRIBUTES, Presence, ReadContext, Visitor, memory};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, MAX_LOG_ELEMENT_NAME_BYTES, MAX_LOG_TOKEN_BYTES, MAX_XML_DEPTH};
 use crate::model::VariableId;
 
-/// The trace and the event that are open.
+/// The trace and the event that are being read.
 #[derive(Default)]
-struct Open {
+struct ParserState {
     case: Option<Case>,
     event: Option<OpenEvent>,
     depth: usize,
     cases: usize,
     /// The memory of the open case and its events.
     case_bytes: usize,
-    /// What the keys mean, as they are spelt.
+    /// The meaning of each attribute key, cached by its raw text.
     keys: FxHashMap<Box<str>, Key>,
     witnesses: Option<WitnessReader>,
 }
@@ -39,25 +39,25 @@ struct Key {
 }
 
 fn malformed(message: impl Into<String>) -> Error {
-    Error::new(ErrorCode::Malformed, message, "export the log again as XES")
+    Error::new(ErrorCode::Malformed, message, "export the log reopen as XES")
 }
 
 fn too_large(message: String) -> Error {
     Error::new(
         ErrorCode::TooLarge,
         message,
-        "check that the file is an event log, and export it again as XES",
+        "check that the file is an event log, and export it reopen as XES",
     )
 }
 
 pub(super) fn read(
     source: Text<'_>,
-    again: Reopen<'_>,
-    reading: &mut Reading<'_>,
+    reopen: Reopen<'_>,
+    reading: &mut ReadContext<'_>,
     visit: Visitor<'_>,
 ) -> Result<(), Error> {
     let mut reader = quick_xml::Reader::from_reader(source.all.take(0));
-    let mut open = Open::default();
+    let mut state = ParserState::default();
     let mut buffer = Vec::new();
     let mut span = 0..0;
     loop {
@@ -71,10 +71,10 @@ pub(super) fn read(
         }
         let step = match token {
             _ if reader.get_ref().limit() == 0 => Err(token_too_long(reading.budget)),
-            Ok(Xml::Start(tag)) => open.begin(&tag, reading).map(|()| None),
-            Ok(Xml::Empty(tag)) => open.begin(&tag, reading).and_then(|()| open.end()),
-            Ok(Xml::End(_)) => open.end(),
-            Ok(Xml::Eof) if open.depth == 0 => return Ok(()),
+            Ok(Xml::Start(tag)) => state.begin(&tag, reading).map(|()| None),
+            Ok(Xml::Empty(tag)) => state.begin(&tag, reading).and_then(|()| state.end()),
+            Ok(Xml::End(_)) => state.end(),
+            Ok(Xml::Eof) if state.depth == 0 => return Ok(()),
             Ok(Xml::Eof) => Err(malformed("the log ends in the middle of an element")),
             Ok(_) => Ok(None),
             Err(error) => Err(ill_formed(&error)),
@@ -84,8 +84,8 @@ pub(super) fn read(
             Ok(None) => {}
             Err(limit) if limit.code() == ErrorCode::Limit => return Err(limit),
             Err(error) => {
-                // The fault matters more than its line, which the time may not suffice to find.
-                let Ok((line, excerpt)) = locate(again, span) else { return Err(error) };
+                // Finding the line rereads the file and may time out. The error is then reported without it.
+                let Ok((line, excerpt)) = locate(reopen, span) else { return Err(error) };
                 return Err(error.in_line(line, &excerpt));
             }
         }
@@ -120,8 +120,8 @@ fn ill_formed(error: &quick_xml::Error) -> Error {
 }
 
 /// The line in which `span` begins, and its text. Counting lines on the first pass would slow every log down.
-fn locate(again: Reopen<'_>, span: Range<u64>) -> Result<(usize, String), Error> {
-    let Text { mut all, mut lines, .. } = again()?;
+fn locate(reopen: Reopen<'_>, span: Range<u64>) -> Result<(usize, String), Error> {
+    let Text { mut all, mut lines, .. } = reopen()?;
     skip_while(&mut all.by_ref().take(span.start), |_| true, |skipped| lines.advance(skipped))
         .map_err(unreadable)?;
     let mut excerpt = Vec::new();
@@ -130,8 +130,8 @@ fn locate(again: Reopen<'_>, span: Range<u64>) -> Result<(usize, String), Error>
     Ok((lines.line(), String::from_utf8_lossy(&excerpt).into_owned()))
 }
 
-impl Open {
-    fn begin(&mut self, tag: &BytesStart<'_>, reading: &mut Reading<'_>) -> Result<(), Error> {
+impl ParserState {
+    fn begin(&mut self, tag: &BytesStart<'_>, reading: &mut ReadContext<'_>) -> Result<(), Error> {
         self.depth += 1;
         // The parser keeps the names of all open elements.
         if self.depth > MAX_XML_DEPTH {
@@ -164,7 +164,7 @@ impl Open {
                 self.hold(size_of::<Event>(), reading.budget)?;
             }
             (2, "string") if self.witnesses.is_none() => {
-                self.witnesses = WitnessReader::if_title(tag, reading)
+                self.witnesses = WitnessReader::if_witness_log(tag, reading)
             }
             (3, _) => self.attribute(tag, reading)?,
             _ => {}
@@ -178,7 +178,7 @@ impl Open {
         memory::hold_case(self.case_bytes, budget)
     }
 
-    fn key(&mut self, raw: &str, reading: &mut Reading<'_>) -> Result<Key, Error> {
+    fn key(&mut self, raw: &str, reading: &mut ReadContext<'_>) -> Result<Key, Error> {
         if let Some(&known) = self.keys.get(raw) {
             return Ok(known);
         }
@@ -186,14 +186,14 @@ impl Open {
         let of_event = reading.variable(&name)?;
         let of_case = of_event.or_else(|| reading.by_name.get(&*format!("case:{name}")).copied());
         let key = Key { is_name: name == "concept:name", is_lifecycle: name == LIFECYCLE, of_event, of_case };
-        if self.keys.len() < MOST_ATTRIBUTES {
+        if self.keys.len() < MAX_ATTRIBUTES {
             reading.hold_name(raw)?;
             self.keys.insert(raw.into(), key);
         }
         Ok(key)
     }
 
-    fn attribute(&mut self, tag: &BytesStart<'_>, reading: &mut Reading<'_>) -> Result<(), Error> {
+    fn attribute(&mut self, tag: &BytesStart<'_>, reading: &mut ReadContext<'_>) -> Result<(), Error> {
         if self.case.is_none() {
             return Ok(());
         }
@@ -241,11 +241,12 @@ impl Open {
         };
         // pm4py writes a missing string as the float `nan`.
         let is_missing = text.eq_ignore_ascii_case("nan") && tag.local_name().as_ref() == "float";
-        if let Some(variable) = variable.filter(|_| !is_missing)
-            && let Some(value) = Spelling::new(Some(Mark::Point), DateOrder::DayFirst)
+        if !is_missing
+            && let Some(variable) = variable
+            && let Some(value) = Locale::new(Some(DecimalMark::Point), DateOrder::DayFirst)
                 .value(&reading.variables[variable.index()], &text)?
         {
-            reading.found(variable, owner);
+            reading.note_presence(variable, owner);
             let bytes = memory::of_value(&value);
             values.push((variable, value));
             self.hold(bytes, reading.budget)?;
@@ -253,7 +254,7 @@ impl Open {
         Ok(())
     }
 
-    /// The case, once it is whole.
+    /// Closes an element, and returns the case if that was a trace.
     fn end(&mut self) -> Result<Option<Case>, Error> {
         self.depth = self.depth.saturating_sub(1);
         if self.depth == 2

@@ -35,6 +35,7 @@ impl VariableIndex {
 /// Real variables, each with a factor.
 pub(crate) type Multiples = Vec<(Number, VariableId)>;
 
+/// What a name stands for.
 pub(crate) enum Meaning {
     Variable(Slot),
     Places(Vec<PlaceId>),
@@ -77,6 +78,7 @@ pub(crate) trait Scope {
     }
 }
 
+/// A subexpression, by its type.
 enum Typed {
     Truth(Formula),
     Number(Sum),
@@ -94,12 +96,13 @@ impl Typed {
     }
 }
 
+/// Turns one syntax tree into a formula, and collects where it is defined.
 pub(crate) struct Lowering<'a, S> {
     tree: &'a Tree<'a>,
     scope: &'a mut S,
     budget: &'a Budget,
     requirements: Requirements,
-    /// Most guards are defined everywhere, and are spared the bookkeeping.
+    /// Most guards are defined everywhere, and then `requirements` need not be tracked.
     may_be_undefined: bool,
 }
 
@@ -110,7 +113,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
         Self { tree, scope, budget, requirements: Requirements::default(), may_be_undefined }
     }
 
-    fn clash(&self, id: NodeId, message: impl Into<String>, remedy: &str) -> Error {
+    fn type_error(&self, id: NodeId, message: impl Into<String>, remedy: &str) -> Error {
         self.tree.error(id, ErrorCode::Type, message, remedy)
     }
 
@@ -121,7 +124,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
         Ok(PartialCondition { value, defined: self.requirements.take_after(earlier) })
     }
 
-    /// Operands, each with the truth that counts as true. The evaluation stops at the first that is `decisive`.
+    /// A short-circuit `&&` or `||`, whose evaluation stops at the first operand with the truth `decisive`.
+    /// An operand that comes with `false` is negated.
     fn chain(
         &mut self,
         operands: impl IntoIterator<Item = (NodeId, bool)>,
@@ -154,7 +158,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
             Typed::Truth(formula) => Ok(formula),
             other => {
                 let message = format!("expected a condition, but this is {}", other.description());
-                Err(self.clash(id, message, "compare it with a value, as in `x > 0`"))
+                Err(self.type_error(id, message, "compare it with a value, as in `x > 0`"))
             }
         }
     }
@@ -164,7 +168,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
             Typed::Number(sum) => Ok(sum),
             other => {
                 let message = format!("expected a number, but this is {}", other.description());
-                Err(self.clash(
+                Err(self.type_error(
                     id,
                     message,
                     "arithmetic needs integers, reals or dates; for a place, write tokens(p)",
@@ -194,7 +198,11 @@ impl<'a, S: Scope> Lowering<'a, S> {
             Node::Text(text) => Typed::TextLiteral(Arc::from(&**text)),
             Node::Name(_) | Node::Primed(_) | Node::Place(_) => self.name(id)?,
             Node::Null => {
-                return Err(self.clash(id, "`null` cannot stand here", "write `x == null` or `x != null`"));
+                return Err(self.type_error(
+                    id,
+                    "`null` cannot stand here",
+                    "write `x == null` or `x != null`",
+                ));
             }
             Node::Final if let Some(is_final) = self.scope.is_final() => Typed::Truth(is_final),
             Node::Final
@@ -202,7 +210,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
             | Node::Action(..)
             | Node::Rule(..)
             | Node::Binary(Binary::Until | Binary::Release, ..) => {
-                return Err(self.clash(
+                return Err(self.type_error(
                     id,
                     "this cannot stand inside a comparison or a sum",
                     "join it with `&&`, `||` or `->`",
@@ -313,10 +321,12 @@ impl<'a, S: Scope> Lowering<'a, S> {
             (Binary::Multiply, _, Some(factor)) => left.times(factor),
             (Binary::Divide, _, Some(divisor)) => match Number::ONE.checked_div(divisor) {
                 Some(factor) => left.times(&factor),
-                None => return Err(self.clash(right_id, "division by zero", "divide by another constant")),
+                None => {
+                    return Err(self.type_error(right_id, "division by zero", "divide by another constant"));
+                }
             },
             (Binary::Remainder, _, Some(modulus)) if !(modulus.is_integer() && modulus.is_positive()) => {
-                return Err(self.clash(
+                return Err(self.type_error(
                     right_id,
                     "`%` needs a positive integer on its right",
                     "write, for example, `x % 7`",
@@ -358,7 +368,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
         Ok(result)
     }
 
-    /// A real that only ever counts will do, as the conditions that we print about one have remainders.
+    /// A real that only takes whole values is accepted too, since the conditions that we print about one use `%`.
     fn require_integer(&mut self, id: NodeId, sum: &Sum) -> Result<(), Error> {
         let mut others = Sum::constant(sum.constant.clone());
         let mut reals = Multiples::new();
@@ -371,7 +381,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
             }
         }
         let refusal =
-            self.clash(id, "`%` needs an integer on its left", "declare these variables as integers");
+            self.type_error(id, "`%` needs an integer on its left", "declare these variables as integers");
         if !self.is_integer(&others) {
             return Err(refusal);
         }
@@ -443,7 +453,11 @@ impl<'a, S: Scope> Lowering<'a, S> {
         let (first, second) = (left.description(), right.description());
         if first == second && relation.is_order() {
             let kind = if matches!(left, Typed::Truth(_)) { "conditions" } else { "strings" };
-            return Err(self.clash(id, format!("{kind} have no order"), "compare them with `==` or `!=`"));
+            return Err(self.type_error(
+                id,
+                format!("{kind} have no order"),
+                "compare them with `==` or `!=`",
+            ));
         }
         Ok(match (left, right) {
             (Typed::Truth(a), Typed::Truth(b)) => Formula::iff(a, b),
@@ -453,14 +467,18 @@ impl<'a, S: Scope> Lowering<'a, S> {
             | (Typed::TextLiteral(text), Typed::TextVariable(slot)) => Formula::TextIs(slot, text),
             _ => {
                 let remedy = "give both sides the same type, or correct the variable's declaration";
-                return Err(self.clash(id, format!("this compares {first} with {second}"), remedy));
+                return Err(self.type_error(id, format!("this compares {first} with {second}"), remedy));
             }
         })
     }
 
     fn is_null(&mut self, id: NodeId) -> Result<Formula, Error> {
         if !matches!(self.tree.node(id), Node::Name(_) | Node::Primed(_)) {
-            return Err(self.clash(id, "only a variable can be compared with `null`", "write `x == null`"));
+            return Err(self.type_error(
+                id,
+                "only a variable can be compared with `null`",
+                "write `x == null`",
+            ));
         }
         let flag = match self.scope.resolve(self.tree, id)? {
             Meaning::Variable(slot) => self.scope.null_flag(slot.variable).map(|flag| flag.at(slot.time)),
@@ -468,7 +486,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
         };
         let remedy = "ask whether a transition that writes it has fired instead";
         flag.map(Formula::Flag).ok_or_else(|| {
-            self.clash(id, "no guard compares this with `null`, so that is not tracked", remedy)
+            self.type_error(id, "no guard compares this with `null`, so that is not tracked", remedy)
         })
     }
 
@@ -482,7 +500,11 @@ impl<'a, S: Scope> Lowering<'a, S> {
 
     fn date(&self, id: NodeId, text: &str) -> Result<Sum, Error> {
         let unreadable = || {
-            self.clash(id, "this is not a date", "write dates as \"2024-01-31\" or \"2024-01-31T12:00:00Z\"")
+            self.type_error(
+                id,
+                "this is not a date",
+                "write dates as \"2024-01-31\" or \"2024-01-31T12:00:00Z\"",
+            )
         };
         dates::milliseconds(text.trim()).map(Sum::constant).ok_or_else(unreadable)
     }

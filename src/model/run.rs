@@ -80,11 +80,12 @@ pub(crate) struct Run {
     pub(crate) segments: Vec<Segment>,
 }
 
-/// Why a run is none of the net's.
+/// Why the net cannot perform a run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{place}: {reason}")]
+#[error("{position}: {reason}")]
 pub(crate) struct Violation {
-    place: String,
+    /// The start, or a step by its number.
+    position: String,
     reason: String,
 }
 
@@ -124,7 +125,7 @@ impl Run {
 }
 
 impl Net {
-    /// Fires a run of our own making. If that fails, the verdict is withheld.
+    /// Checks a run that the engine has produced. A violation is an internal error, which withholds the verdict.
     pub(crate) fn confirm(&self, run: &Run, budget: &Budget) -> Limited<()> {
         self.check_run(run, budget)?
             .map_err(|violation| Stop::Internal(format!("a witness fails at {violation}")))
@@ -134,7 +135,7 @@ impl Net {
     pub(crate) fn check_run(&self, run: &Run, budget: &Budget) -> Limited<Result<(), Violation>> {
         match self.check_start(&run.initial) {
             Ok(()) => self.check_segments(&run.initial, &run.segments, budget),
-            Err(reason) => Ok(Err(Violation { place: "the start".to_owned(), reason })),
+            Err(reason) => Ok(Err(Violation { position: "the start".to_owned(), reason })),
         }
     }
 
@@ -147,7 +148,7 @@ impl Net {
         let mut current = start.clone();
         for (index, segment) in segments.iter().enumerate() {
             if let Err(reason) = self.check_segment(&current, segment, budget)? {
-                return Ok(Err(Violation { place: format!("step {}", index + 1), reason }));
+                return Ok(Err(Violation { position: format!("step {}", index + 1), reason }));
             }
             current = segment.end().unwrap_or(current);
         }
@@ -163,7 +164,7 @@ impl Net {
         };
         match self.variable_ids().find(|id| !allowed(id)) {
             Some(id) => {
-                let id = self.variable(id).null_of.unwrap_or(id);
+                let id = self.owner(id);
                 Err(format!(
                     "`{}` cannot start as {}",
                     self.variable(id).name,
@@ -233,7 +234,7 @@ impl Net {
             !transition.writes(*id) && !self.has_same_value(*id, &before.values, &after.values)
         };
         if let Some(id) = self.variable_ids().find(changed) {
-            let id = self.variable(id).null_of.unwrap_or(id);
+            let id = self.owner(id);
             return Err(format!(
                 "`{name}` does not write `{}`, yet its value changes",
                 self.variable(id).name

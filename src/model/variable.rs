@@ -16,7 +16,7 @@ pub(crate) enum Start {
     Free,
     /// Any value, because no transition writes it.
     Input,
-    /// Zero or its like, because nothing else applies.
+    /// Null if it is nullable, else 0, `false` or `""`, because nothing else applies.
     Default(Value),
 }
 
@@ -31,14 +31,14 @@ impl Start {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Variable {
-    /// With ProM's escapes decoded.
+    /// The name, with ProM's escapes decoded.
     pub(crate) name: String,
-    /// As the file declares it.
+    /// The name as the file declares it.
     pub(crate) spelling: String,
     pub(crate) sort: Sort,
     pub(crate) min: Option<Number>,
     pub(crate) max: Option<Number>,
-    /// The only values of a narrowed string.
+    /// For a string with a finite domain, its values.
     pub(crate) choices: Option<Vec<Arc<str>>>,
     /// Null is one more of its values. This is set on its null flag too.
     pub(crate) nullable: bool,
@@ -122,9 +122,9 @@ impl Variable {
         })
     }
 
-    /// One of its values, for people: a date is shown as one.
+    /// A value as reports show it: a date appears as a date, and not in milliseconds.
     pub(crate) fn show(&self, value: &Value) -> String {
-        let date = value.number().filter(|_| self.sort == Sort::Date).and_then(super::dates::text);
+        let date = if self.sort == Sort::Date { value.number().and_then(super::dates::text) } else { None };
         date.unwrap_or_else(|| value.to_string())
     }
 

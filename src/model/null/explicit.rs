@@ -35,9 +35,8 @@ impl Net {
     fn nullable_slots(&self, formula: &Formula) -> Vec<Slot> {
         let mut slots = indexmap::IndexSet::new();
         formula.visit_slots(&mut |slot| {
-            let variable = self.variable(slot.variable);
-            if variable.nullable {
-                slots.insert(variable.null_of.unwrap_or(slot.variable).at(slot.time));
+            if self.variable(slot.variable).nullable {
+                slots.insert(self.owner(slot.variable).at(slot.time));
             }
         });
         slots.into_iter().collect()

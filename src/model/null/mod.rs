@@ -98,17 +98,22 @@ impl Net {
         Some((flag, self.variable(flag).start.value()?))
     }
 
+    /// The variable that a null flag belongs to. Any other variable is its own owner.
+    pub(super) fn owner(&self, id: VariableId) -> VariableId {
+        self.variable(id).null_of.unwrap_or(id)
+    }
+
     /// These variables, each once, with a null flag replaced by the variable that it belongs to.
     pub(crate) fn with_owners(&self, variables: &[VariableId]) -> Vec<VariableId> {
-        let owners = variables.iter().map(|&id| self.variable(id).null_of.unwrap_or(id));
+        let owners = variables.iter().map(|&id| self.owner(id));
         owners.collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
 
     /// These variables in order, each nullable one together with its flag, and without any other flag.
-    pub(crate) fn with_nullable_pairs(&self, variables: &[VariableId]) -> Vec<VariableId> {
+    pub(super) fn with_nullable_pairs(&self, variables: &[VariableId]) -> Vec<VariableId> {
         let mut paired = Vec::new();
         for &id in variables.iter().filter(|&&id| !self.variable(id).is_unwritten_flag()) {
-            let variable = self.variable(id).null_of.unwrap_or(id);
+            let variable = self.owner(id);
             paired.push(variable);
             if self.variable(variable).nullable {
                 paired.extend(self.null_flag(variable));

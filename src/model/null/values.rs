@@ -39,7 +39,7 @@ impl Net {
         if variable.is_unwritten_flag() {
             return Some(Value::Boolean(false));
         }
-        Some(match (variable.null_of, shown(variable.null_of.unwrap_or(id))?) {
+        Some(match (variable.null_of, shown(self.owner(id))?) {
             (Some(_), value) => Value::Boolean(*value == Value::Null),
             (None, Value::Null) => variable.placeholder(),
             (None, value) => value.clone(),
