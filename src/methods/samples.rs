@@ -24,7 +24,7 @@ impl<'n> Procedure<'n> for Samples {
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect> {
         let net = context.net;
         let multiplies = context.structure.has_arithmetic()
-            && net.transitions.iter().any(|own| !own.guard.products().is_empty());
+            && net.transitions.iter().any(|transition| !transition.guard.products().is_empty());
         let open = agenda.open(|question| match question {
             Question::Reaches(goal @ Goal::Condition(formula)) if !formula.products().is_empty() => {
                 Some(goal.clone())

@@ -14,7 +14,7 @@ use crate::scheduler::{
     Agenda, Context, Goal, Method, Need, Procedure, Profile, Prospect, Question, QuestionId, Sequel, TUNING,
     Turn,
 };
-use crate::techniques::implications::{ends_for_good, starve};
+use crate::techniques::implications::{has_terminal_end, record_dead};
 use crate::techniques::on_graph;
 
 pub(super) const PROFILE: Profile = Profile {
@@ -64,7 +64,7 @@ fn examine_finishing(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn)
     on_graph::fire_then_reach(context, agenda, &exact, Sequel::Finishes)?;
     if finishing.map_or(context.facts.always_finishes, |id| agenda.outcome(id)) == Outcome::Holds {
         // Every run is then the start of one that finishes, and a second token stays on its sink until then.
-        let shows_at_the_end = context.net.finals.are_sinks() || ends_for_good(context.net);
+        let shows_at_the_end = context.net.finals.are_sinks() || has_terminal_end(context.net);
         let is_kept = |goal: &Goal| match goal {
             Goal::Overshoot | Goal::EndMarkedTwice => shows_at_the_end,
             other => matches!(other, Goal::Fires(_)),
@@ -81,7 +81,7 @@ fn examine_finishing(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn)
 /// The open questions that have a focus of their own. A transition comes after those that give it its tokens.
 fn focused_questions(context: &Context<'_>, agenda: &Agenda) -> Vec<(QuestionId, Focus)> {
     let net = context.net;
-    let ends_for_good = ends_for_good(net);
+    let has_terminal_end = has_terminal_end(net);
     let mut focused = agenda.open(|question| match question {
         Question::Reaches(Goal::Overshoot) => Some(Focus::Cover(net.finals.overshoot_bounds())),
         Question::Reaches(Goal::Fires(transition) | Goal::Enables(transition)) => {
@@ -90,7 +90,7 @@ fn focused_questions(context: &Context<'_>, agenda: &Agenda) -> Vec<(QuestionId,
         Question::Reaches(goal @ Goal::Condition(_)) => {
             Some(Focus::Meet(TokenCondition::new(&goal.formula(net))))
         }
-        Question::FiresThen(transition, Sequel::GetsStuck) if ends_for_good => {
+        Question::FiresThen(transition, Sequel::GetsStuck) if has_terminal_end => {
             Some(Focus::FinishAfter(*transition))
         }
         _ => None,
@@ -137,8 +137,8 @@ fn examine_one_by_one(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn
                 Reachability::new(&mut context.engine, &graph, turn.effort, Tracking::Live(&named))?;
             let exact = reachability.for_its_focus();
             match &question {
-                Question::Reaches(own) => {
-                    on_graph::reach_goals(context, agenda, &exact, &|goal| goal == own)?
+                Question::Reaches(focused) => {
+                    on_graph::reach_goals(context, agenda, &exact, &|goal| goal == focused)?
                 }
                 Question::FiresThen(transition, _) => {
                     on_graph::precede_stuck(context, agenda, &exact, *transition)?
@@ -151,7 +151,7 @@ fn examine_one_by_one(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn
         if let Question::Reaches(Goal::Fires(transition)) = question
             && agenda.outcome(id) == Outcome::Fails
         {
-            starve(context, agenda, transition)?;
+            record_dead(context, agenda, transition)?;
         }
     }
     Ok(prospect)

@@ -20,7 +20,7 @@ pub(crate) enum Role {
     Refuting(Outcome),
     /// The request is about it, so it gets the full effort whatever the verdict is.
     Requested,
-    /// Good to know. Once the verdict is settled, it gets a bounded effort.
+    /// The verdict does not depend on it. Once the verdict is settled, it gets a bounded effort.
     Extra,
     /// A method asked it, for the sake of another question. Nobody waits for it.
     Lemma,
@@ -38,8 +38,8 @@ pub(crate) struct Agenda {
     entries: Vec<Entry>,
     /// The most that any method may try.
     pub(crate) most_effort: Effort,
-    /// Whether an example would be no answer, as only shortest runs are wanted.
-    pub(super) refuses_examples: bool,
+    /// Whether only methods that find shortest runs may answer.
+    pub(super) needs_shortest_runs: bool,
     /// Whether a goal that is out of reach should come with its invariant.
     pub(crate) wants_invariant: bool,
     /// Whether the user has asked for the extra questions, which then get more work.
@@ -54,29 +54,29 @@ pub(crate) struct Agenda {
     /// Whether two answers contradict each other, or another cross-check has failed. No answer counts then.
     is_withheld: bool,
     /// The answers that the scheduler has not seen yet.
-    pub(super) fresh: Vec<QuestionId>,
+    pub(super) new_answers: Vec<QuestionId>,
     /// The budget, and the work that the method at hand may do after it has settled the verdict.
-    pub(super) brake: Option<(Rc<Budget>, u64)>,
+    pub(super) post_verdict_limit: Option<(Rc<Budget>, u64)>,
 }
 
 /// An agenda without its evidence, which can go to another thread.
-pub(super) struct Outline(Vec<(Question, Role, bool, Outcome)>);
+pub(super) struct Snapshot(Vec<(Question, Role, bool, Outcome)>);
 
-impl From<Outline> for Agenda {
-    fn from(outline: Outline) -> Self {
+impl From<Snapshot> for Agenda {
+    fn from(snapshot: Snapshot) -> Self {
         let mut agenda = Self::new();
-        for (question, role, wants_run, outcome) in outline.0 {
+        for (question, role, wants_run, outcome) in snapshot.0 {
             let id = if wants_run { agenda.ask_for_run(question, role) } else { agenda.ask(question, role) };
             agenda.answer(id, outcome);
         }
-        agenda.fresh.clear();
+        agenda.new_answers.clear();
         agenda
     }
 }
 
 /// How many questions there are, and how many have an answer.
 #[derive(Clone, Copy)]
-pub(super) struct Tally {
+pub(super) struct QuestionCounts {
     pub(super) asked: usize,
     pub(super) answered: usize,
 }
@@ -86,7 +86,7 @@ impl Agenda {
         Self {
             entries: Vec::new(),
             most_effort: Effort::MOST,
-            refuses_examples: false,
+            needs_shortest_runs: false,
             wants_invariant: false,
             wants_details: false,
             required: 0,
@@ -96,8 +96,8 @@ impl Agenda {
             is_refuted: false,
             requirements: Outcome::Unknown,
             is_withheld: false,
-            fresh: Vec::new(),
-            brake: None,
+            new_answers: Vec::new(),
+            post_verdict_limit: None,
         }
     }
 
@@ -118,11 +118,11 @@ impl Agenda {
         id
     }
 
-    pub(super) fn outline(&self) -> Outline {
-        Outline(
+    pub(super) fn snapshot(&self) -> Snapshot {
+        Snapshot(
             self.entries
                 .iter()
-                .map(|own| (own.question.clone(), own.role, own.wants_run, own.outcome))
+                .map(|entry| (entry.question.clone(), entry.role, entry.wants_run, entry.outcome))
                 .collect(),
         )
     }
@@ -180,12 +180,12 @@ impl Agenda {
     }
 
     /// Whether the user is still waiting for something.
-    pub(crate) fn is_pressing(&self) -> bool {
+    pub(crate) fn is_user_waiting(&self) -> bool {
         !self.verdict().is_known() || self.requested > 0
     }
 
-    pub(super) fn tally(&self) -> Tally {
-        Tally { asked: self.entries.len(), answered: self.answered }
+    pub(super) fn counts(&self) -> QuestionCounts {
+        QuestionCounts { asked: self.entries.len(), answered: self.answered }
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -198,14 +198,14 @@ impl Agenda {
         known.map_or_else(|| self.ask_for_run(question, Role::Lemma), QuestionId::new)
     }
 
-    /// What `select` makes of each open question that it knows.
+    /// The open questions for which `select` gives a value, each with that value.
     pub(crate) fn open<T>(&self, select: impl Fn(&Question) -> Option<T>) -> Vec<(QuestionId, T)> {
         let open = self.entries.iter().enumerate().filter(|(_, entry)| !entry.outcome.is_known());
         open.filter_map(|(index, entry)| Some((QuestionId::new(index), select(&entry.question)?))).collect()
     }
 
-    pub(crate) fn has_open(&self, is_meant: impl Fn(&Question) -> bool) -> bool {
-        self.entries.iter().any(|entry| !entry.outcome.is_known() && is_meant(&entry.question))
+    pub(crate) fn has_open(&self, is_selected: impl Fn(&Question) -> bool) -> bool {
+        self.entries.iter().any(|entry| !entry.outcome.is_known() && is_selected(&entry.question))
     }
 
     /// The question, if it was asked and is open.
@@ -232,7 +232,7 @@ impl Agenda {
 
     /// An unknown outcome changes nothing. One that contradicts an earlier answer withholds them all.
     pub(crate) fn answer(&mut self, id: QuestionId, outcome: Outcome) {
-        let was_pressing = self.is_pressing();
+        let was_user_waiting = self.is_user_waiting();
         let entry = &mut self.entries[id.index()];
         if entry.outcome.is_known() || !outcome.is_known() {
             self.is_withheld |= outcome.is_known() && entry.outcome != outcome;
@@ -249,10 +249,10 @@ impl Agenda {
             self.requirements = Outcome::of(role == Role::Required(outcome));
         }
         self.is_withheld |= self.is_refuted && self.required == 0 && self.requirements == Outcome::Holds;
-        self.fresh.push(id);
-        if let Some((budget, work)) = &self.brake
-            && was_pressing
-            && !self.is_pressing()
+        self.new_answers.push(id);
+        if let Some((budget, work)) = &self.post_verdict_limit
+            && was_user_waiting
+            && !self.is_user_waiting()
         {
             budget.lower_ceiling(*work);
         }

@@ -85,7 +85,7 @@ impl Class {
         let mut formulas = net
             .transitions
             .iter()
-            .map(|own| &own.guard)
+            .map(|transition| &transition.guard)
             .chain(property.into_iter().flat_map(Property::constraints));
         let has_products = formulas.any(|formula| !formula.products().is_empty());
         let names = match data_classes(net, property) {

@@ -20,16 +20,16 @@ pub(crate) struct Facts {
     /// Per transition, whether some run fires it.
     pub(crate) fires: Vec<Outcome>,
     pub(crate) always_finishes: Outcome,
-    pub(crate) leads: Vec<Lead>,
+    pub(crate) hints: Vec<Hint>,
 }
 
-/// What a proof could not rule out, and so is worth a walk.
+/// What a proof could not rule out. Walks are steered towards it.
 #[derive(Clone)]
-pub(crate) enum Lead {
+pub(crate) enum Hint {
     /// How often to fire each transition, for a marking that may answer the question.
-    Counts(QuestionId, Arc<[u32]>),
+    FiringCounts(QuestionId, Arc<[u32]>),
     /// With these tokens and values, none of the transitions that need just those tokens can fire.
-    Gap(Marking, Arc<Formula>),
+    GuardGap(Marking, Arc<Formula>),
 }
 
 pub(crate) struct Context<'n> {
@@ -110,7 +110,7 @@ impl<'n> Context<'n> {
             facts: Facts {
                 fires: vec![Outcome::Unknown; net.transitions.len()],
                 always_finishes: Outcome::Unknown,
-                leads: Vec::new(),
+                hints: Vec::new(),
             },
             obstacle: None,
             stops: Vec::new(),

@@ -1,4 +1,4 @@
-//! What a method leaves behind with an answer.
+//! The evidence that comes with an answer.
 
 use crate::base::limits::Limited;
 use crate::base::number::Number;
@@ -29,12 +29,12 @@ pub(crate) enum Evidence {
     Size(Size),
     /// Why a goal is out of reach.
     Invariant(Invariant),
-    Repair(Prescription),
+    Repair(GuardStrengthening),
     /// Why no guards can make the net sound.
     NoRepair(String),
     Graph(MarkingGraph<Exact>),
     Reachable(Reachability<Exact>),
-    /// What is known short of that.
+    /// Some of the reachable values, where the fixpoint or the graph is incomplete.
     PartlyReachable(Reachability<CutOff>),
 }
 
@@ -65,7 +65,7 @@ pub(crate) struct StuckSets {
 pub(crate) struct StuckRun {
     pub(crate) run: Run,
     /// Why, if the quick test can tell.
-    pub(crate) standstill: Option<Standstill>,
+    pub(crate) stuck_reason: Option<StuckReason>,
     /// A configuration from there on in which nothing can fire.
     pub(crate) halt: Option<Configuration>,
     /// Whether it is known that there is none.
@@ -91,7 +91,7 @@ pub(crate) struct ConfigurationMap {
 }
 
 /// Per transition: a condition to add, and whether it is dead afterwards.
-pub(crate) struct Prescription {
+pub(crate) struct GuardStrengthening {
     pub(crate) conditions: Vec<Formula>,
     pub(crate) is_dead: Vec<bool>,
     /// The runs that could finish before.
@@ -116,7 +116,7 @@ pub(crate) enum Invariant {
     Constraints(Vec<Formula>),
 }
 
-/// Of a marking graph.
+/// The size of a marking graph.
 #[derive(Clone, Debug)]
 pub(crate) struct Size {
     pub(crate) markings: Number,
@@ -124,7 +124,7 @@ pub(crate) struct Size {
 }
 
 /// Why a configuration is stuck.
-pub(crate) struct Standstill {
+pub(crate) struct StuckReason {
     /// The transitions that may get their tokens, and whose guards stay false.
     pub(crate) refused: Vec<TransitionId>,
     /// The variables that may still change.

@@ -115,7 +115,7 @@ impl Goal {
             (Self::Enables(transition) | Self::Fires(transition), _)
                 if graph.firings == Firings::All && graph.frontier.is_empty() =>
             {
-                wherever(&|vertex| graph.firings(vertex).any(|(own, _)| own == *transition))
+                wherever(&|vertex| graph.firings(vertex).any(|(fired, _)| fired == *transition))
             }
             (Self::Enables(transition) | Self::Fires(transition), _) => {
                 let inputs = &net.transition(*transition).arcs.inputs;

@@ -13,7 +13,7 @@ mod question;
 mod requests;
 mod rounds;
 mod second_core;
-mod standing;
+mod state;
 pub(crate) mod structure;
 mod trace;
 mod tuning;
@@ -22,10 +22,10 @@ pub(crate) use agenda::{Agenda, QuestionId, Role};
 pub(crate) use classes::Class;
 #[cfg(not(feature = "z3"))]
 pub(crate) use context::without_z3;
-pub(crate) use context::{Context, Lead, new_engine};
+pub(crate) use context::{Context, Hint, new_engine};
 pub(crate) use evidence::{
-    ConfigurationMap, Evidence, Invariant, MapRow, Prescription, RunDifference, Size, Standstill, StuckRun,
-    StuckSets,
+    ConfigurationMap, Evidence, GuardStrengthening, Invariant, MapRow, RunDifference, Size, StuckReason,
+    StuckRun, StuckSets,
 };
 pub(crate) use goal::Goal;
 pub use options::{Options, Reduction};

@@ -7,16 +7,16 @@ use crate::explore::Effort;
 use crate::model::Run;
 use crate::sets::Backend;
 
-/// What more effort could bring. Of several, the greatest counts.
+/// What a further turn could bring. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Prospect {
     /// Nothing, for these questions.
     Exhausted,
-    /// Luck. That is worth a try for as long as another method goes on.
+    /// An answer by chance. That is worth turns only while another method goes on, or for a few rounds.
     Speculative,
-    /// More work at the same effort.
+    /// An answer from more work at the same effort.
     Unfinished,
-    /// More than this effort.
+    /// An answer at a higher effort.
     Promising,
 }
 
@@ -79,7 +79,7 @@ impl Need {
             Self::MonotoneNet => context.net.is_monotone(),
             Self::LargeGraph => !context.has_small_graph(),
             Self::Diagrams => context.options.backend == Backend::Diagrams,
-            Self::AnyWitness => !agenda.refuses_examples,
+            Self::AnyWitness => !agenda.needs_shortest_runs,
         }
     }
 }

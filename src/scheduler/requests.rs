@@ -72,7 +72,7 @@ impl Scheduler<'_> {
         if self.context.is_compromised() {
             agenda.withhold();
         }
-        agenda.brake = None;
+        agenda.post_verdict_limit = None;
     }
 
     /// The outcome of a single question that gets the full effort, and its evidence.
@@ -92,9 +92,9 @@ impl Scheduler<'_> {
         if !evidence.is_example() || !(may_be_small || self.context.has_small_graph()) {
             return evidence;
         }
-        let mut again = Agenda::new();
-        again.refuses_examples = true;
-        let own = again.ask_for_run(agenda.question(id).clone(), Role::Extra);
+        let mut shortest = Agenda::new();
+        shortest.needs_shortest_runs = true;
+        let repeated = shortest.ask_for_run(agenda.question(id).clone(), Role::Extra);
         // Where loops compute, an exact iteration that has not ended by now is unlikely to.
         let work = if may_be_small || self.context.structure.has_feedback() {
             TUNING.shortest_run_factor_if_diverging * self.first_allowance
@@ -102,17 +102,17 @@ impl Scheduler<'_> {
             self.post_verdict_budget() / TUNING.shortest_run_divisor
         };
         let stops = self.context.stops.len();
-        let result = self.context.budget.clone().within(work, || self.rounds(&mut again, None));
+        let result = self.context.budget.clone().within(work, || self.rounds(&mut shortest, None));
         self.context.stops.truncate(stops);
         if let Err(stop @ Stop::Internal(_)) = result {
             self.context.met(stop);
         }
-        self.confirm(again.outcome(own), agenda.outcome(id));
+        self.confirm(shortest.outcome(repeated), agenda.outcome(id));
         if self.context.is_compromised() {
             agenda.withhold();
             return Evidence::None;
         }
-        match again.take_evidence(own) {
+        match shortest.take_evidence(repeated) {
             Evidence::None => evidence,
             better => better,
         }

@@ -6,11 +6,11 @@ use std::rc::Rc;
 use std::thread::Scope;
 use std::time::{Duration, Instant};
 
-use super::agenda::Tally;
+use super::agenda::QuestionCounts;
 use super::second_core::SecondCore;
-use super::standing::{Course, Standing};
+use super::state::{MethodState, RequestState};
 use super::{
-    Agenda, Context, Goal, Lead, Method, Options, Portfolio, Procedure, Profile, Prospect, Question,
+    Agenda, Context, Goal, Hint, Method, Options, Portfolio, Procedure, Profile, Prospect, Question,
     QuestionId, Role, Solver, TUNING, TraceEntry, Turn,
 };
 use crate::base::error::Error;
@@ -64,81 +64,86 @@ impl<'n> Scheduler<'n> {
         'n: 's,
     {
         let budget = self.context.budget.clone();
-        // They are about the questions of another agenda.
-        self.context.facts.leads.retain(|lead| !matches!(lead, Lead::Counts(..)));
-        let mut course = Course {
-            standings: vec![Standing::FIRST; self.methods.len()],
+        // Drop the firing-count hints: their question ids belong to the previous request.
+        self.context.facts.hints.retain(|hint| !matches!(hint, Hint::FiringCounts(..)));
+        let mut request = RequestState {
+            methods: vec![MethodState::INITIAL; self.methods.len()],
             round: 0,
             allowance: self.first_allowance,
             started: budget.work(),
-            end: None,
+            work_limit: None,
         };
-        let parallel = self.methods.iter().position(|method| method.profile.on_second_core.is_some());
+        let offloadable = self.methods.iter().position(|method| method.profile.on_second_core.is_some());
         let mut second_core = None;
-        let mut last_round = 0;
+        let mut last_round_work = 0;
         self.draw_conclusions(agenda)?;
-        while course.is_worth_a_round() && !agenda.is_complete() {
-            if course.end.is_some_and(|end| budget.work() >= end) {
+        while request.is_worth_a_round() && !agenda.is_complete() {
+            if request.work_limit.is_some_and(|end| budget.work() >= end) {
                 return Err(Stop::Allowance);
             }
-            let begun = budget.work();
-            let parallel = parallel.filter(|&index| course.standings[index].prospect != Prospect::Exhausted);
-            if course.round == TUNING.first_round_on_two_cores
-                && let Some(index) = parallel
+            let round_start = budget.work();
+            let offloadable =
+                offloadable.filter(|&index| request.methods[index].prospect != Prospect::Exhausted);
+            if request.round == TUNING.first_round_on_two_cores
+                && let Some(index) = offloadable
                 && self.context.options.backend == Backend::Diagrams
                 && let Some(threads) = threads
             {
                 second_core = SecondCore::start(threads, &self.context, self.methods[index].profile)?;
             }
-            let beside = second_core.as_ref().zip(parallel);
-            if let Some((second_core, index)) = beside {
-                let turn = self.turn(index, agenda, &mut course, last_round);
+            let offloaded = second_core.as_ref().zip(offloadable);
+            if let Some((second_core, index)) = offloaded {
+                let turn = self.turn(index, agenda, &mut request, last_round_work);
                 second_core.assign(&self.context, agenda, turn);
             }
-            for index in (0..self.methods.len()).filter(|&index| beside.is_none_or(|own| own.1 != index)) {
-                if course.standings[index].prospect != Prospect::Exhausted && !agenda.is_complete() {
-                    let turn = self.turn(index, agenda, &mut course, 0);
+            let elsewhere = offloaded.map(|(_, index)| index);
+            for index in (0..self.methods.len()).filter(|&index| Some(index) != elsewhere) {
+                if request.methods[index].prospect != Prospect::Exhausted && !agenda.is_complete() {
+                    let turn = self.turn(index, agenda, &mut request, 0);
                     if turn.allowance > 0 {
-                        self.take_turn(index, agenda, turn, &mut course)?;
+                        self.take_turn(index, agenda, turn, &mut request)?;
                     }
                 }
             }
-            last_round = budget.work() - begun;
-            if let Some((second_core, index)) = beside.filter(|_| !agenda.is_complete()) {
-                agenda.brake = None;
-                let before = agenda.tally();
+            last_round_work = budget.work() - round_start;
+            if let Some((second_core, index)) = offloaded
+                && !agenda.is_complete()
+            {
+                agenda.post_verdict_limit = None;
+                let before = agenda.counts();
                 let report = second_core.collect(agenda)?;
-                budget.charge(report.work.saturating_sub(last_round) as usize);
+                // The two threads worked at the same time, so only the longer counts.
+                budget.charge(report.work.saturating_sub(last_round_work) as usize);
                 budget.time_left()?;
                 self.record(self.methods[index].profile.method, agenda, report.time, report.work);
-                self.review(index, agenda, &mut course, report.prospect, before)?;
+                self.review(index, agenda, &mut request, report.prospect, before)?;
             }
-            course.round += 1;
-            course.allowance = course.allowance.saturating_mul(TUNING.allowance_growth);
+            request.round += 1;
+            request.allowance = request.allowance.saturating_mul(TUNING.allowance_growth);
         }
         Ok(())
     }
 
-    /// The next turn of a method, with an allowance of `at_least` so much.
-    fn turn(&self, index: usize, agenda: &mut Agenda, course: &mut Course, at_least: u64) -> Turn {
+    /// The next turn of a method. Before the verdict, its allowance is no less than `at_least`.
+    fn turn(&self, index: usize, agenda: &mut Agenda, request: &mut RequestState, at_least: u64) -> Turn {
         let budget = &self.context.budget;
-        let standing = course.standings[index];
+        let state = request.methods[index];
         let share =
-            course.allowance.saturating_mul(self.methods[index].procedure.weight(&self.context, agenda))
+            request.allowance.saturating_mul(self.methods[index].procedure.weight(&self.context, agenda))
                 / TUNING.weights.standard;
-        let mut allowance = standing.allowance(share, course.round, &course.standings).max(at_least);
+        let mut allowance = state.allowance(share, request.round, &request.methods).max(at_least);
         let post_verdict_budget =
-            self.budget_for_extras(agenda).saturating_add(budget.work() - course.started);
-        if !agenda.is_pressing() {
-            let end = *course.end.get_or_insert(budget.work().saturating_add(post_verdict_budget));
+            self.budget_for_extras(agenda).saturating_add(budget.work() - request.started);
+        if !agenda.is_user_waiting() {
+            let end = *request.work_limit.get_or_insert(budget.work().saturating_add(post_verdict_budget));
             let left = end.saturating_sub(budget.work());
             // Each method gets a first turn, however large the share of those before it is.
-            allowance = allowance.min(if course.round == 0 { left / 2 } else { left });
-        } else if course.round > 0 && course.is_alone(index) {
+            allowance = allowance.min(if request.round == 0 { left / 2 } else { left });
+        } else if request.round > 0 && request.is_alone(index) {
             allowance = u64::MAX;
         }
-        agenda.brake = Some((budget.clone(), post_verdict_budget));
-        Turn { effort: standing.effort, allowance, is_first: course.round == 0, solver: self.portfolio }
+        agenda.post_verdict_limit = Some((budget.clone(), post_verdict_budget));
+        Turn { effort: state.effort, allowance, is_first: request.round == 0, solver: self.portfolio }
     }
 
     fn take_turn(
@@ -146,32 +151,32 @@ impl<'n> Scheduler<'n> {
         index: usize,
         agenda: &mut Agenda,
         turn: Turn,
-        course: &mut Course,
+        request: &mut RequestState,
     ) -> Limited<()> {
         let budget = self.context.budget.clone();
-        let (clock, work, before) = (Instant::now(), budget.work(), agenda.tally());
+        let (clock, work, before) = (Instant::now(), budget.work(), agenda.counts());
         let ActiveMethod { profile, procedure } = &mut self.methods[index];
         let method = profile.method;
         let result = profile.run_turn(procedure.as_mut(), &mut self.context, agenda, turn);
         self.record(method, agenda, clock.elapsed(), budget.work() - work);
-        self.review(index, agenda, course, result, before)
+        self.review(index, agenda, request, result, before)
     }
 
-    /// Draws the consequences of a turn.
+    /// Updates the method's state after a turn, and follows up on new answers and new questions.
     fn review(
         &mut self,
         index: usize,
         agenda: &mut Agenda,
-        course: &mut Course,
+        request: &mut RequestState,
         result: Limited<Prospect>,
-        before: Tally,
+        before: QuestionCounts,
     ) -> Limited<()> {
         agenda.check_agreement()?;
-        let standing = &mut course.standings[index];
-        standing.prospect = match result {
-            Ok(Prospect::Promising) if standing.effort >= agenda.most_effort => Prospect::Exhausted,
+        let state = &mut request.methods[index];
+        state.prospect = match result {
+            Ok(Prospect::Promising) if state.effort >= agenda.most_effort => Prospect::Exhausted,
             Ok(Prospect::Promising) => {
-                standing.effort = standing.effort.next();
+                state.effort = state.effort.next();
                 Prospect::Promising
             }
             Ok(prospect) => prospect,
@@ -184,20 +189,18 @@ impl<'n> Scheduler<'n> {
                 Prospect::Exhausted
             }
         };
-        let now = agenda.tally();
+        let now = agenda.counts();
         if now.answered > before.answered {
-            standing.answered_in = Some(course.round);
+            state.answered_in = Some(request.round);
             self.draw_conclusions(agenda)?;
             // The work after the verdict goes on for as long as it brings answers.
-            if let Some(end) = &mut course.end {
+            if let Some(end) = &mut request.work_limit {
                 *end = (*end).max(self.context.budget.work().saturating_add(self.budget_for_extras(agenda)));
             }
         }
         if now.asked > before.asked {
-            for standing in
-                course.standings.iter_mut().filter(|standing| standing.prospect == Prospect::Exhausted)
-            {
-                standing.prospect = Prospect::Unfinished;
+            for state in request.methods.iter_mut().filter(|state| state.prospect == Prospect::Exhausted) {
+                state.prospect = Prospect::Unfinished;
             }
         }
         Ok(())
@@ -209,7 +212,7 @@ impl<'n> Scheduler<'n> {
             return Ok(());
         }
         let (clock, work) = (Instant::now(), self.context.budget.work());
-        agenda.brake = None;
+        agenda.post_verdict_limit = None;
         let result = (inference.conclude)(&mut self.context, agenda);
         self.record(inference.method, agenda, clock.elapsed(), self.context.budget.work() - work);
         agenda.check_agreement().and(result)
@@ -217,8 +220,8 @@ impl<'n> Scheduler<'n> {
 
     /// Keeps the new answers as facts and in the trace.
     fn record(&mut self, method: Method, agenda: &mut Agenda, time: Duration, work: u64) {
-        let fresh = std::mem::take(&mut agenda.fresh);
-        for &id in &fresh {
+        let new_answers = std::mem::take(&mut agenda.new_answers);
+        for &id in &new_answers {
             let fact = match agenda.question(id) {
                 Question::Reaches(Goal::Fires(transition)) => {
                     &mut self.context.facts.fires[transition.index()]
@@ -231,16 +234,21 @@ impl<'n> Scheduler<'n> {
             agenda.answer(id, earlier);
         }
         if let Some(trace) = &self.context.options.trace
-            && (work > 0 || !fresh.is_empty())
+            && (work > 0 || !new_answers.is_empty())
         {
-            let told = |&id: &QuestionId| {
+            let described = |&id: &QuestionId| {
                 format!(
                     "{} ({})",
                     agenda.question(id).describe(self.context.net),
                     agenda.outcome(id).as_str()
                 )
             };
-            trace.add(TraceEntry { method, work, time, settled: fresh.iter().map(told).collect() });
+            trace.add(TraceEntry {
+                method,
+                work,
+                time,
+                settled: new_answers.iter().map(described).collect(),
+            });
         }
     }
 }

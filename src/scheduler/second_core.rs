@@ -8,18 +8,18 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, Scope};
 use std::time::{Duration, Instant};
 
-use super::agenda::Outline;
+use super::agenda::Snapshot;
 use super::{
-    Agenda, Context, Evidence, Lead, Options, Procedure, Profile, Prospect, QuestionId, StuckRun, Turn,
+    Agenda, Context, Evidence, Hint, Options, Procedure, Profile, Prospect, QuestionId, StuckRun, Turn,
 };
 use crate::base::limits::{Cancellation, Limited, Stop, with_deep_stack};
 use crate::base::outcome::Outcome;
 use crate::model::Run;
 
 struct Assignment {
-    agenda: Outline,
+    agenda: Snapshot,
     fires: Vec<Outcome>,
-    leads: Vec<Lead>,
+    hints: Vec<Hint>,
     turn: Turn,
 }
 
@@ -57,9 +57,9 @@ impl SecondCore {
         let (assignments, inbox) = channel();
         let (outbox, reports) = channel();
         let cancellation = Cancellation::default();
-        let own = cancellation.clone();
+        let signal = cancellation.clone();
         let work = move || {
-            let budget = Rc::new(options.budget().cancelled_by(Some(own)));
+            let budget = Rc::new(options.budget().cancelled_by(Some(signal)));
             let Ok(mut context) = Context::new(net, values, &options, &budget) else { return };
             let mut procedure = new_procedure(&context);
             for assignment in inbox {
@@ -72,9 +72,9 @@ impl SecondCore {
     }
 
     pub(super) fn assign(&self, context: &Context<'_>, agenda: &Agenda, turn: Turn) {
-        let (fires, leads) = (context.facts.fires.clone(), context.facts.leads.clone());
+        let (fires, hints) = (context.facts.fires.clone(), context.facts.hints.clone());
         // If the thread is gone, waiting for its report says so.
-        _ = self.assignments.send(Assignment { agenda: agenda.outline(), fires, leads, turn });
+        _ = self.assignments.send(Assignment { agenda: agenda.snapshot(), fires, hints, turn });
     }
 
     /// Waits for the end of the assignment, and puts its answers on the agenda.
@@ -109,11 +109,11 @@ fn carry_out<'n>(
     let (clock, work) = (Instant::now(), budget.work());
     let mut agenda = Agenda::from(assignment.agenda);
     context.facts.fires = assignment.fires;
-    context.facts.leads = assignment.leads;
+    context.facts.hints = assignment.hints;
     let prospect = profile.run_turn(procedure, context, &mut agenda, assignment.turn);
     let prospect = agenda.check_agreement().and(prospect);
     let mut answers = Vec::new();
-    for id in std::mem::take(&mut agenda.fresh) {
+    for id in std::mem::take(&mut agenda.new_answers) {
         let example = match agenda.take_evidence(id) {
             Evidence::Run(run) => Example::Run(run),
             Evidence::StuckRun(run) => Example::StuckRun(run),

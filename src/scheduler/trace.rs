@@ -36,11 +36,11 @@ methods! {
     Implications = "implications",
     /// Lists every marking, and runs fixpoints over the data on that graph.
     Listing = "listing",
-    /// The same on graphs without the interleavings that make no difference.
+    /// Runs the fixpoints on graphs reduced by stubborn sets, each of which preserves whether one goal is reachable.
     StubbornSets = "stubborn-sets",
-    /// The same on the markings that the guards allow, or on the nearest of them.
+    /// Runs the fixpoints on the markings that the guards allow, or on the nearest of them.
     GuardedListing = "guarded-listing",
-    /// The same on the Karp–Miller graph of an unbounded net.
+    /// Runs the fixpoints on the Karp–Miller graph of an unbounded net.
     Coverability = "coverability",
     /// Random and guided runs with concrete values.
     Walks = "walks",

@@ -18,11 +18,16 @@ pub(crate) fn can_finish<P: ExactUpToFrontier>(
         return Ok(checker.map(&mut context.engine, formula, Extent::Reachable)?.bounds);
     }
     let finals = everything_at(graph.finals());
-    reachability.leading_to(&mut context.engine, &reachability.flow, &finals, &hopeful(context.net, graph))
+    reachability.leading_to(
+        &mut context.engine,
+        &reachability.flow,
+        &finals,
+        &frontier_that_may_finish(context.net, graph),
+    )
 }
 
 /// The frontier, without markings that have too many tokens on a place that never loses any.
-pub(super) fn hopeful(net: &Net, graph: &Graph) -> Vec<Vertex> {
+pub(super) fn frontier_that_may_finish(net: &Net, graph: &Graph) -> Vec<Vertex> {
     if graph.frontier.is_empty() {
         return Vec::new();
     }
@@ -32,10 +37,10 @@ pub(super) fn hopeful(net: &Net, graph: &Graph) -> Vec<Vertex> {
             can_lose[place.index()] = true;
         }
     }
-    let has_hope = |&vertex: &Vertex| {
+    let may_finish = |&vertex: &Vertex| {
         graph
             .entries(vertex)
             .all(|(place, tokens)| can_lose[place.index()] || tokens <= net.finals.most_tokens(place))
     };
-    graph.frontier.iter().copied().filter(has_hope).collect()
+    graph.frontier.iter().copied().filter(may_finish).collect()
 }

@@ -29,7 +29,7 @@ pub(crate) fn conclude(context: &mut Context<'_>, agenda: &mut Agenda) -> Limite
         if gets_tokens[transition.index()] { context.facts.fires[transition.index()] } else { Outcome::Fails }
     };
     let always_finishes = context.facts.always_finishes == Outcome::Holds;
-    let nothing_is_left_over = always_finishes && ends_for_good(net);
+    let nothing_is_left_over = always_finishes && has_terminal_end(net);
     let finishing_marks_end = always_finishes && !can_vanish(net);
     let conclusions = agenda.open(|question| {
         let outcome = match question {
@@ -59,9 +59,9 @@ pub(crate) fn conclude(context: &mut Context<'_>, agenda: &mut Agenda) -> Limite
 }
 
 /// Whether there is one final marking, nothing takes its tokens, and no transition makes or destroys the last token.
-pub(crate) fn ends_for_good(net: &Net) -> bool {
+pub(crate) fn has_terminal_end(net: &Net) -> bool {
     let leaves_alone = |end: &Marking| {
-        net.transitions.iter().map(|own| &own.arcs).all(|arcs| {
+        net.transitions.iter().map(|transition| &transition.arcs).all(|arcs| {
             let is_plain = !arcs.inputs.is_empty() && !arcs.outputs.is_empty() && arcs.resets.is_empty();
             is_plain && arcs.inputs.places().all(|place| end.tokens(place) == 0)
         })
@@ -72,11 +72,12 @@ pub(crate) fn ends_for_good(net: &Net) -> bool {
 /// Under `--final sinks` a case may finish with no token at all, and so mark no end.
 fn can_vanish(net: &Net) -> bool {
     let starts_empty = net.initial.as_ref().is_none_or(Marking::is_empty);
-    net.finals.are_sinks() && (starts_empty || net.transitions.iter().any(|own| own.arcs.outputs.is_empty()))
+    net.finals.are_sinks()
+        && (starts_empty || net.transitions.iter().any(|transition| transition.arcs.outputs.is_empty()))
 }
 
 /// What only a dead transition would feed is dead too, and needs no proof of its own.
-pub(crate) fn starve(context: &mut Context<'_>, agenda: &mut Agenda, dead: TransitionId) -> Limited<()> {
+pub(crate) fn record_dead(context: &mut Context<'_>, agenda: &mut Agenda, dead: TransitionId) -> Limited<()> {
     context.facts.fires[dead.index()] = Outcome::Fails;
     conclude(context, agenda)
 }

@@ -10,4 +10,4 @@ pub(crate) mod simulation;
 pub(crate) mod synthesis;
 
 pub(crate) use finishing::can_finish;
-use finishing::hopeful;
+use finishing::frontier_that_may_finish;

@@ -6,7 +6,9 @@ use crate::explore::Effort;
 use crate::model::{Formula, Net, Part, Sum, Time};
 use crate::syntax::Relation;
 
+/// The values that a factor is given, the likeliest first.
 const USUAL_VALUES: [i64; 8] = [1, 2, 0, 10, -1, 3, 100, 1000];
+/// No further cases are added to a formula of this size.
 const MAX_ATOMS: usize = 2000;
 
 /// A linear formula that implies `formula`.
@@ -14,7 +16,7 @@ pub(crate) fn pinned(net: &Net, formula: &Formula, effort: Effort, budget: &Budg
     let Some(innermost) = formula.products().pop() else { return Ok(formula.clone()) };
     let Some([first, second]) = innermost.operands() else { return Ok(Formula::FALSE) };
     let is_swapped = matches!(innermost, Part::Product(_))
-        && (awkwardness(net, first) < awkwardness(net, second)) != (effort.level() % 2 == 1);
+        && (pinning_cost(net, first) < pinning_cost(net, second)) != (effort.level() % 2 == 1);
     let (other, factor) = if is_swapped { (second, first) } else { (first, second) };
     let mut cases = Vec::new();
     let mut atoms = 0;
@@ -40,12 +42,12 @@ pub(crate) fn pinned(net: &Net, formula: &Formula, effort: Effort, budget: &Budg
 }
 
 /// A factor that guards compute, or that is a real, is less likely to have a plain value.
-fn awkwardness(net: &Net, factor: &Sum) -> (bool, bool) {
+fn pinning_cost(net: &Net, factor: &Sum) -> (bool, bool) {
     let slots = factor.slots();
     let is_computed = net
         .transitions
         .iter()
-        .flat_map(|own| own.computed_variables())
+        .flat_map(|transition| transition.computed_variables())
         .any(|id| slots.iter().any(|slot| slot.variable == id));
     (is_computed, slots.iter().any(|slot| !net.variable(slot.variable).sort.is_integer()))
 }
@@ -60,13 +62,10 @@ fn values(net: &Net, factor: &Sum) -> Vec<Number> {
             extremes.least.as_ref().is_none_or(|least| least <= value)
                 && extremes.greatest.as_ref().is_none_or(|most| value <= most)
         });
-        values.extend(
-            net.variable(slot.variable)
-                .start
-                .value()
-                .and_then(|start| start.number().cloned())
-                .filter(|_| slot.time == Time::Old),
-        );
+        if slot.time == Time::Old {
+            values
+                .extend(net.variable(slot.variable).start.value().and_then(|start| start.number().cloned()));
+        }
     }
     values.into_iter().collect()
 }

@@ -18,7 +18,7 @@ use crate::model::lower::VariableIndex;
 use crate::model::{
     Finals, Formula, Marking, Net, PlaceId, Spelling, Start, Time, TransitionId, Variable, VariableId,
 };
-use crate::scheduler::{Options, Prescription, Scheduler};
+use crate::scheduler::{GuardStrengthening, Options, Scheduler};
 use crate::sets::Engine;
 
 pub(super) struct Source<'a> {
@@ -42,7 +42,7 @@ impl Source<'_> {
     pub(super) fn rewritten(
         &self,
         engine: &mut Engine<'_>,
-        mut prescription: Prescription,
+        mut prescription: GuardStrengthening,
         rewrites: &[Rewrite],
     ) -> Result<Result<Written, Failure>, Error> {
         let unknown = |reason: &str| Ok(Err(Failure::unverified(reason)));
@@ -121,7 +121,7 @@ impl Source<'_> {
         }
     }
 
-    fn planned(&self, prescription: &Prescription, removed: &[TransitionId]) -> Net {
+    fn planned(&self, prescription: &GuardStrengthening, removed: &[TransitionId]) -> Net {
         let mut net = self.net.clone();
         for (transition, condition) in net.transitions.iter_mut().zip(&prescription.conditions) {
             if *condition != Formula::TRUE {
@@ -210,7 +210,7 @@ impl Source<'_> {
     fn edited(
         &self,
         engine: &mut Engine<'_>,
-        (prescription, rewrites): (&Prescription, &[Rewrite]),
+        (prescription, rewrites): (&GuardStrengthening, &[Rewrite]),
         dead: DeadTransitions,
         (pinned_strings, declares): (&[VariableId], bool),
     ) -> Result<Edits, Error> {

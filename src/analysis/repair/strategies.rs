@@ -12,7 +12,7 @@ use crate::base::outcome::Outcome;
 use crate::base::text::did_you_mean;
 use crate::explore::Effort;
 use crate::model::{Formula, Net, TransitionId};
-use crate::scheduler::{Context, Evidence, Prescription, Question, RunDifference, Scheduler};
+use crate::scheduler::{Context, Evidence, GuardStrengthening, Question, RunDifference, Scheduler};
 use crate::techniques::synthesis::{Freedom, Supervisor, within_beginning};
 
 /// The work for a search, which ends sooner on most nets.
@@ -30,8 +30,8 @@ pub(super) struct Job<'a> {
     pub(super) before: &'a Findings,
 }
 
-fn nothing(net: &Net, is_dead: Vec<bool>) -> Prescription {
-    Prescription {
+fn nothing(net: &Net, is_dead: Vec<bool>) -> GuardStrengthening {
+    GuardStrengthening {
         conditions: vec![Formula::TRUE; net.transitions.len()],
         is_dead,
         loss: RunDifference::None,
@@ -154,7 +154,7 @@ impl Job<'_> {
         Ok(attempt)
     }
 
-    fn prescription(&self, scheduler: &mut Scheduler<'_>) -> Result<Prescription, Failure> {
+    fn prescription(&self, scheduler: &mut Scheduler<'_>) -> Result<GuardStrengthening, Failure> {
         let context = &mut scheduler.context;
         if let Some(reason) = hopeless_beginning(context) {
             return Err(Failure::Impossible(reason));
@@ -296,7 +296,7 @@ impl Job<'_> {
     fn applied(
         &self,
         scheduler: &mut Scheduler<'_>,
-        prescription: Prescription,
+        prescription: GuardStrengthening,
         rewrites: &[Rewrite],
         cases: Option<&LogReplay>,
     ) -> Result<Attempt, Error> {

@@ -132,10 +132,10 @@ pub(super) fn of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Fate>
     let net = engine.net;
     let end = found.run.end();
     let Some(halt) = &found.halt else {
-        let Some(standstill) = &found.standstill else { return Ok(Fate::UNDETERMINED) };
+        let Some(stuck_reason) = &found.stuck_reason else { return Ok(Fate::UNDETERMINED) };
         let fixed =
-            engine.point(&end.values, net.variable_ids().filter(|id| !standstill.changing.contains(id)))?;
-        let refused = standstill.refused.iter().map(|&transition| blocked(engine, transition, fixed));
+            engine.point(&end.values, net.variable_ids().filter(|id| !stuck_reason.changing.contains(id)))?;
+        let refused = stuck_reason.refused.iter().map(|&transition| blocked(engine, transition, fixed));
         let dead_end = if found.is_endless { DeadEnd::Livelock } else { DeadEnd::Undetermined };
         return Ok(Fate { blocked: refused.collect::<Limited<_>>()?, dead_end, deadlock: None });
     };

@@ -208,8 +208,8 @@ fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagno
 /// The case is stuck for all values with which the same guards stay false.
 fn refusing(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Option<Formula>> {
     let end = found.run.end();
-    let (refused, changing) = match &found.standstill {
-        Some(standstill) => (standstill.refused.clone(), &standstill.changing[..]),
+    let (refused, changing) = match &found.stuck_reason {
+        Some(stuck_reason) => (stuck_reason.refused.clone(), &stuck_reason.changing[..]),
         None if found.halt.as_ref() == Some(&end) => (
             engine.net.transition_ids().filter(|&id| engine.net.has_tokens(&end.marking, id)).collect(),
             &[][..],

@@ -43,15 +43,19 @@ pub(super) fn trend(net: &Net, cycle: &Cycle, rank: &Sum) -> Trend {
 }
 
 /// The ranks that the loop's own tests keep above zero come first.
-fn ranks(net: &Net, own: &Loop, effort: Effort) -> IndexSet<Sum> {
-    let mut tests: Vec<Formula> = own.tests.iter().cloned().collect();
-    for &id in own.changing.iter().filter(|_| effort > Effort::LEAST) {
-        tests.push(Formula::Compare(Sum::of(id.at(Time::Old)), Relation::AtLeast));
-        net.variable(id).domain(id.at(Time::Old)).visit_atoms(&mut |atom| tests.push(atom.clone()));
+fn ranks(net: &Net, component: &Loop, effort: Effort) -> IndexSet<Sum> {
+    let mut tests: Vec<Formula> = component.tests.iter().cloned().collect();
+    if effort > Effort::LEAST {
+        for &id in &component.changing {
+            tests.push(Formula::Compare(Sum::of(id.at(Time::Old)), Relation::AtLeast));
+            net.variable(id).domain(id.at(Time::Old)).visit_atoms(&mut |atom| tests.push(atom.clone()));
+        }
     }
     let mut ranks = Vec::new();
     for test in &tests {
-        for (factor, sum) in compared(test).into_iter().filter(|sum| own.changes(sum)).map(Sum::normalised) {
+        for (factor, sum) in
+            compared(test).into_iter().filter(|sum| component.changes(sum)).map(Sum::normalised)
+        {
             let is_upper_bound = matches!(test, Formula::Compare(_, Relation::Less | Relation::AtMost))
                 != factor.is_negative();
             ranks.push(if is_upper_bound { sum.times(&Number::MINUS_ONE) } else { sum });
@@ -61,10 +65,10 @@ fn ranks(net: &Net, own: &Loop, effort: Effort) -> IndexSet<Sum> {
     ranks.into_iter().chain(opposites).collect()
 }
 
-/// The likeliest first. With products, a fall may be known only as some part of a variable.
+/// The likeliest first. With products, the decrease may be known only as a fraction of a variable.
 pub(super) fn candidates(
     engine: &Engine<'_>,
-    own: &Loop,
+    component: &Loop,
     cycles: &[&Cycle],
     has_products: bool,
     effort: Effort,
@@ -72,7 +76,7 @@ pub(super) fn candidates(
     let net = engine.net;
     let small = Number::ONE.over(&SMALL_FALL.into());
     let (mut likely, mut others) = (IndexSet::new(), IndexSet::new());
-    for rank in ranks(net, own, effort) {
+    for rank in ranks(net, component, effort) {
         let with = |fall: Sum| Candidate { rank: rank.clone(), fall };
         let lowering: Vec<&&Cycle> = cycles
             .iter()
@@ -94,7 +98,7 @@ pub(super) fn candidates(
             others.extend(approached.map(|(limit, decay)| with(limit.times(&-&decay))));
         }
         others.insert(with(Sum::constant(small.clone())));
-        let read = own.transitions.iter().flat_map(|&id| &net.transition(id).reads);
+        let read = component.transitions.iter().flat_map(|&id| &net.transition(id).reads);
         others.extend(
             read.filter(|&&id| has_products && net.variable(id).sort == Sort::Real)
                 .map(|id| with(Sum::of(id.at(Time::Old)).times(&small))),
@@ -118,10 +122,13 @@ fn unit(engine: &Engine<'_>, sum: &Sum) -> Option<Number> {
 }
 
 /// The variables that change in the simplest cycle that may lower `rank`.
-pub(super) fn moving(net: &Net, own: &Loop, rank: &Sum) -> Vec<VariableId> {
-    let lowering =
-        own.cycles.iter().filter(|cycle| matches!(trend(net, cycle, rank), Trend::Falls | Trend::Unclear));
-    let written =
-        |cycle: &Cycle| own.changing.iter().copied().filter(|&id| cycle.writes(net, id)).collect::<Vec<_>>();
+pub(super) fn moving(net: &Net, component: &Loop, rank: &Sum) -> Vec<VariableId> {
+    let lowering = component
+        .cycles
+        .iter()
+        .filter(|cycle| matches!(trend(net, cycle, rank), Trend::Falls | Trend::Unclear));
+    let written = |cycle: &Cycle| {
+        component.changing.iter().copied().filter(|&id| cycle.writes(net, id)).collect::<Vec<_>>()
+    };
     lowering.map(written).min_by_key(Vec::len).unwrap_or_default()
 }

@@ -49,8 +49,8 @@ fn written(prover: &mut Prover<'_>, claim: Claim<'_>, title: &str) -> Limited<Op
         Claim::OutOfReach(goals) => {
             let mut meeting = vec![Set::EMPTY; prover.graph.len()];
             for goal in goals {
-                let own = prover.perhaps_meeting(goal)?;
-                add(prover, &mut meeting, &own)?;
+                let of_goal = prover.perhaps_meeting(goal)?;
+                add(prover, &mut meeting, &of_goal)?;
             }
             let safe = prover.avoiding(meeting)?;
             if !prover.starts_in(&safe)? {
@@ -143,8 +143,8 @@ fn stuck(prover: &mut Prover<'_>, run: &Run, title: &str) -> Limited<Option<Stri
     let Some(end) = prover.end_in(run, &invariant)? else { return Ok(None) };
     let mut closed = prover.future(end, &invariant)?;
     let mut may_finish = false;
-    for (&own, &finals) in closed.iter().zip(&finals) {
-        may_finish |= prover.engine.sets.meets(own, finals)?;
+    for (&values, &finals) in closed.iter().zip(&finals) {
+        may_finish |= prover.engine.sets.meets(values, finals)?;
     }
     if may_finish {
         let finishing = prover.attractor(&Goal::Final)?.sets;

@@ -13,7 +13,7 @@ use crate::checker::{FlowGraph, Liveness};
 use crate::explore::{Effort, Vertex};
 use crate::sets::{Direction, Engine, MoveId, Set};
 
-/// A head grows exactly so often before it is widened, and so often before it gets all values.
+/// How often the set at a loop head grows exactly before it is widened, and in all before it becomes full.
 const EXACT_UPDATES: u32 = 2;
 const MOST_UPDATES: u32 = 48;
 
@@ -37,8 +37,8 @@ impl Enclosure<'_> {
             if members.iter().all(|vertex| sets[vertex.index()] == Set::EMPTY) {
                 continue;
             }
-            if let Some(own) = Loop::new(engine, self.flow, members)? {
-                self.close(engine, &own, &mut sets)?;
+            if let Some(component) = Loop::new(engine, self.flow, members)? {
+                self.close(engine, &component, &mut sets)?;
             }
             for &vertex in members {
                 for &(label, next) in graph
@@ -66,14 +66,14 @@ impl Enclosure<'_> {
         self.admitted(engine, next, image)
     }
 
-    fn close(&self, engine: &mut Engine<'_>, own: &Loop, sets: &mut [Set]) -> Limited<()> {
+    fn close(&self, engine: &mut Engine<'_>, component: &Loop, sets: &mut [Set]) -> Limited<()> {
         let graph = &self.flow.graph;
         // What leads to a goal is seldom convex.
         let level = self.effort.level().min(3) + u32::from(self.direction == Direction::Backward);
         let mut widening = None;
         let mut heads = FxHashMap::default();
         let mut updates = FxHashMap::<Vertex, u32>::default();
-        let mut open: BTreeSet<Vertex> = own.members.iter().copied().collect();
+        let mut open: BTreeSet<Vertex> = component.members.iter().copied().collect();
         while let Some(vertex) =
             if self.direction == Direction::Forward { open.pop_first() } else { open.pop_last() }
         {
@@ -91,17 +91,17 @@ impl Enclosure<'_> {
                 }
                 open.insert(next);
                 let count = updates.entry(next).or_default();
-                *count += u32::from(own.heads.binary_search(&next).is_ok());
+                *count += u32::from(component.heads.binary_search(&next).is_ok());
                 let grown = if *count > MOST_UPDATES << level {
                     Set::FULL
-                } else if *count <= EXACT_UPDATES + self.effort.level() || own.changing.is_empty() {
+                } else if *count <= EXACT_UPDATES + self.effort.level() || component.changing.is_empty() {
                     union(engine, known, image)?
                 } else {
                     let widening = match &mut widening {
                         Some(widening) => widening,
                         unset => unset.insert(Widening::new(
                             engine,
-                            own,
+                            component,
                             self.thresholds,
                             1 << (2 * level),
                             self.effort,

@@ -17,18 +17,18 @@ pub(super) fn laws(net: &Net, result: Slot, term: &Part, thresholds: &[Number], 
     let result = Sum::of(result);
     match term {
         Part::Product(pair) => of_product(net, &result, [&pair[0], &pair[1]], effort),
-        Part::Quotient(pair) => Formula::any([
-            Formula::all([sign(&pair[1], Relation::Equal), sign(&result, Relation::Equal)]),
-            Formula::all([
-                sign(&pair[1], Relation::NotEqual),
-                of_product(net, &pair[0], [&result, &pair[1]], effort),
-                Formula::all(
-                    thresholds
-                        .iter()
-                        .map(|own| of_signs(&pair[0], [(&result, own), (&pair[1], &Number::ZERO)])),
-                ),
-            ]),
-        ]),
+        Part::Quotient(pair) => {
+            Formula::any([
+                Formula::all([sign(&pair[1], Relation::Equal), sign(&result, Relation::Equal)]),
+                Formula::all([
+                    sign(&pair[1], Relation::NotEqual),
+                    of_product(net, &pair[0], [&result, &pair[1]], effort),
+                    Formula::all(thresholds.iter().map(|threshold| {
+                        of_signs(&pair[0], [(&result, threshold), (&pair[1], &Number::ZERO)])
+                    })),
+                ]),
+            ])
+        }
         _ => Formula::TRUE,
     }
 }
@@ -44,7 +44,9 @@ fn constants(net: &Net, factor: &Sum, effort: Effort) -> Vec<Number> {
     {
         let extremes = net.written_extremes(slot.variable);
         constants.extend(extremes.least);
-        constants.extend(extremes.greatest.filter(|_| effort > Effort::LEAST));
+        if effort > Effort::LEAST {
+            constants.extend(extremes.greatest);
+        }
     }
     constants.extend((effort > Effort::LEAST).then_some(Number::ONE));
     constants.sort();
@@ -109,7 +111,7 @@ pub(super) fn thresholds<'a>(
 /// where a test asks for equality.
 pub(super) fn accumulations(net: &Net, asked: &[Formula], effort: Effort) -> Vec<Part> {
     let mut exact: Vec<VariableId> = Vec::new();
-    for formula in net.transitions.iter().map(|own| &own.guard).chain(asked) {
+    for formula in net.transitions.iter().map(|transition| &transition.guard).chain(asked) {
         formula.visit_atoms(&mut |atom| {
             let Formula::Compare(_, relation) = atom else { return };
             let is_worth_it = !relation.is_order() || effort.level() % 2 == 1;
@@ -119,15 +121,21 @@ pub(super) fn accumulations(net: &Net, asked: &[Formula], effort: Effort) -> Vec
         });
     }
     let mut products = Vec::new();
-    for own in &net.transitions {
+    for transition in &net.transitions {
         let growth = |&id: &VariableId| {
-            Some((id, assignment(&own.guard, id)?.plus(&Number::MINUS_ONE, Sum::of(id.at(Time::Old)))))
+            Some((id, assignment(&transition.guard, id)?.plus(&Number::MINUS_ONE, Sum::of(id.at(Time::Old)))))
         };
-        let (counts, sums): (Vec<_>, Vec<_>) =
-            own.computed_variables().iter().filter_map(growth).partition(|entry| entry.1.parts.is_empty());
+        let (counts, sums): (Vec<_>, Vec<_>) = transition
+            .computed_variables()
+            .iter()
+            .filter_map(growth)
+            .partition(|entry| entry.1.parts.is_empty());
         for (_, step) in sums.into_iter().filter(|(sum, _)| exact.contains(sum)) {
             let [(_, Part::Variable(step))] = step.parts[..] else { continue };
-            for (count, _) in counts.iter().filter(|_| !own.writes(step.variable)) {
+            if transition.writes(step.variable) {
+                continue;
+            }
+            for (count, _) in &counts {
                 products.extend(Sum::product(Sum::of(count.at(Time::Old)), Sum::of(step)).as_part().cloned());
             }
         }
@@ -142,8 +150,8 @@ pub(super) fn at_constants(net: &Net, result: Slot, term: &Part) -> Formula {
     for (factor, other) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])] {
         let Some(&Part::Variable(slot)) = factor.as_part() else { continue };
         let mut constants = vec![Number::ZERO];
-        for own in &net.transitions {
-            own.guard.visit_atoms(&mut |atom| {
+        for transition in &net.transitions {
+            transition.guard.visit_atoms(&mut |atom| {
                 if let Formula::Compare(sum, _) = atom
                     && let [(coefficient, part)] = &sum.parts[..]
                     && *part == Part::Variable(slot.variable.at(Time::Old))
@@ -152,10 +160,14 @@ pub(super) fn at_constants(net: &Net, result: Slot, term: &Part) -> Formula {
                 }
             });
         }
-        let is_counted = net.transitions.iter().any(|own| {
-            own.computed_variables().contains(&slot.variable) && own.reads.contains(&slot.variable)
+        let is_counted = net.transitions.iter().any(|transition| {
+            transition.computed_variables().contains(&slot.variable)
+                && transition.reads.contains(&slot.variable)
         });
-        for constant in constants.into_iter().filter(|_| is_counted) {
+        if !is_counted {
+            continue;
+        }
+        for constant in constants {
             let differs =
                 Formula::compare(factor.clone(), Relation::NotEqual, Sum::constant(constant.clone()));
             all.insert(Formula::any([

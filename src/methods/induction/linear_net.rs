@@ -77,12 +77,13 @@ impl LinearNet {
         }
         let mut named = Vec::new();
         for id in original.transition_ids() {
-            let (guard, own) = linear.without_products(&linear.net().transition(id).guard.clone(), Some(id));
+            let (guard, products) =
+                linear.without_products(&linear.net().transition(id).guard.clone(), Some(id));
             linear.derived.net.transitions[id.index()].guard = guard;
-            named.push(own);
+            named.push(products);
         }
         for product in &mut linear.products {
-            let guards = linear.derived.net.transitions.iter().map(|own| &own.guard);
+            let guards = linear.derived.net.transitions.iter().map(|transition| &transition.guard);
             product.thresholds = thresholds(guards.chain(&constraints), product.variable);
         }
         let named_products = linear.products.len();
@@ -95,9 +96,9 @@ impl LinearNet {
         for (id, named) in original.transition_ids().zip(named) {
             linear.rewrite_products(original, id, &named, effort);
         }
-        let of_states = linear.products.iter().filter(|own| own.local_to.is_none());
+        let of_states = linear.products.iter().filter(|product| product.local_to.is_none());
         linear.initial_laws =
-            Formula::all(of_states.map(|own| own.laws(original, Time::Old, &own.term, effort)));
+            Formula::all(of_states.map(|product| product.laws(original, Time::Old, &product.term, effort)));
         for sort in [Sort::Integer, Sort::Integer, Sort::Real, Sort::Real].repeat(MOST_NESTED) {
             let parameter = linear.add_variable(sort, Start::Free);
             linear.parameters.push(parameter);
@@ -131,7 +132,8 @@ impl LinearNet {
 
     /// The variables whose values a configuration of the user's net determines.
     pub(super) fn meaningful(&self) -> impl Iterator<Item = VariableId> {
-        let of_states = self.products.iter().filter(|own| own.local_to.is_none()).map(|own| own.variable);
+        let of_states =
+            self.products.iter().filter(|product| product.local_to.is_none()).map(|product| product.variable);
         (0..self.original_variables).map(VariableId::new).chain(self.counters()).chain(of_states)
     }
 
@@ -168,7 +170,7 @@ impl LinearNet {
             let conditions = [
                 (takes > 0).then(|| compare(&old, Relation::AtLeast, takes)),
                 (limit > 0).then(|| compare(&old, Relation::Less, limit)),
-                capacity.filter(|_| gives > 0).map(|most| compare(&after, Relation::AtMost, most)),
+                if gives > 0 { capacity.map(|most| compare(&after, Relation::AtMost, most)) } else { None },
                 changes.then(|| Formula::compare(new.clone(), Relation::Equal, after)),
             ];
             *guard = Formula::all([guard.clone()].into_iter().chain(conditions.into_iter().flatten()));
@@ -187,15 +189,16 @@ impl LinearNet {
     pub(super) fn translated(&self, formula: &Formula) -> Formula {
         self.with_counters(formula).substituted(&|part| {
             // The old value of a local product is left over from an earlier step, and says nothing here.
-            let product = self.products.iter().find(|own| own.local_to.is_none() && own.term == *part)?;
+            let product =
+                self.products.iter().find(|product| product.local_to.is_none() && product.term == *part)?;
             Some(Sum::of(product.variable.at(Time::Old)))
         })
     }
 
     fn is_written(&self, variable: VariableId, transition: TransitionId) -> bool {
-        match self.products.iter().find(|own| own.variable == variable) {
+        match self.products.iter().find(|product| product.variable == variable) {
             Some(Product { local_to: Some(owner), .. }) => *owner == transition,
-            Some(own) => Sum::part(own.term.clone())
+            Some(product) => Sum::part(product.term.clone())
                 .slots()
                 .iter()
                 .any(|slot| self.is_written(slot.variable, transition)),
@@ -231,7 +234,9 @@ impl LinearNet {
             Some(term) if !slots.iter().any(is_stale) => (term.clone(), None),
             _ => (part.clone(), owner),
         };
-        if let Some(known) = self.products.iter().find(|own| own.term == term && own.local_to == local_to) {
+        if let Some(known) =
+            self.products.iter().find(|product| product.term == term && product.local_to == local_to)
+        {
             return Some(known.variable.at(time));
         }
         let is_whole = |factor: &Sum| {
@@ -250,8 +255,8 @@ impl LinearNet {
     /// Lets the transition write the products whose factors it writes. Those that its guard has `named` come first.
     fn rewrite_products(&mut self, original: &Net, id: TransitionId, named: &[Slot], effort: Effort) {
         let mut written: Vec<&Product> =
-            self.products.iter().filter(|own| self.is_written(own.variable, id)).collect();
-        written.sort_by_key(|own| !named.contains(&own.variable.at(Time::New)));
+            self.products.iter().filter(|product| self.is_written(product.variable, id)).collect();
+        written.sort_by_key(|product| !named.contains(&product.variable.at(Time::New)));
         let mut movers = Vec::new();
         let mut all_laws = Vec::new();
         for product in &written {
@@ -279,12 +284,12 @@ impl LinearNet {
             all_laws.push(laws.clone());
             movers.push(Mover::Arithmetic { slot, term, laws });
         }
-        let written: Vec<VariableId> = written.iter().map(|own| own.variable).collect();
-        let own = &mut self.derived.net.transitions[id.index()];
-        own.guard = Formula::all([own.guard.clone()].into_iter().chain(all_laws));
-        own.reads = own.guard.variables(Time::Old);
-        own.writes.extend(written);
-        own.writes.sort_unstable();
+        let written: Vec<VariableId> = written.iter().map(|product| product.variable).collect();
+        let transition = &mut self.derived.net.transitions[id.index()];
+        transition.guard = Formula::all([transition.guard.clone()].into_iter().chain(all_laws));
+        transition.reads = transition.guard.variables(Time::Old);
+        transition.writes.extend(written);
+        transition.writes.sort_unstable();
         self.movers.push(movers);
     }
 
@@ -316,8 +321,10 @@ impl LinearNet {
         if let Some((place, _)) = self.counters.iter().find(|entry| entry.1 == slot.variable) {
             return Some(Sum::tokens([*place]));
         }
-        let product =
-            self.products.iter().find(|own| own.variable == slot.variable && own.local_to.is_none())?;
+        let product = self
+            .products
+            .iter()
+            .find(|product| product.variable == slot.variable && product.local_to.is_none())?;
         Some(Sum::part(product.term.clone()).substituted(&|inner| self.meaning(inner)))
     }
 
@@ -346,24 +353,25 @@ impl LinearNet {
 
     /// The same configuration here, with the true products.
     pub(super) fn configuration(&self, original: &Configuration) -> Configuration {
-        let mut own = original.clone();
-        own.values.resize(self.derived.net.variables.len(), Value::Number(Number::ZERO));
+        let mut extended = original.clone();
+        extended.values.resize(self.derived.net.variables.len(), Value::Number(Number::ZERO));
         for &(place, counter) in &self.counters {
-            own.values[counter.index()] = Value::Number(own.marking.tokens(place).into());
-            own.marking.set(place, 0);
+            extended.values[counter.index()] = Value::Number(extended.marking.tokens(place).into());
+            extended.marking.set(place, 0);
         }
-        for product in self.products.iter().filter(|own| own.local_to.is_none()) {
-            let value = Sum::part(product.term.clone()).evaluate(&crate::model::Firing(&own.values, &[]));
-            own.values[product.variable.index()] = Value::Number(value);
+        for product in self.products.iter().filter(|product| product.local_to.is_none()) {
+            let value =
+                Sum::part(product.term.clone()).evaluate(&crate::model::Firing(&extended.values, &[]));
+            extended.values[product.variable.index()] = Value::Number(value);
         }
-        own
+        extended
     }
 
     pub(super) fn extension(&self) -> Extension {
-        let of_states = self.products.iter().filter(|own| own.local_to.is_none());
+        let of_states = self.products.iter().filter(|product| product.local_to.is_none());
         Extension {
             counters: self.counters.clone(),
-            products: of_states.map(|own| (own.variable, own.term.clone())).collect(),
+            products: of_states.map(|product| (product.variable, product.term.clone())).collect(),
             parameters: self.parameters.clone(),
             movers: self.movers.clone(),
         }

@@ -120,10 +120,10 @@ impl Loop {
     /// What `sum` may be after one round of a cycle, less what it was. Only where the guards assign its variables.
     pub(super) fn growths(net: &Net, cycle: &Cycle, sum: &Sum) -> Vec<Sum> {
         let mut after = vec![sum.clone()];
-        for own in cycle.transitions.iter().rev().map(|&id| net.transition(id)) {
+        for transition in cycle.transitions.iter().rev().map(|&id| net.transition(id)) {
             let assigned = |part: &Part| {
                 let Part::Variable(slot) = part else { return None };
-                assignment(&own.guard, slot.variable)
+                assignment(&transition.guard, slot.variable)
             };
             after = after
                 .iter()
@@ -183,7 +183,7 @@ pub(super) fn assignment(guard: &Formula, variable: VariableId) -> Option<Sum> {
 pub(super) fn branches(sum: &Sum) -> Vec<Sum> {
     let mut all = vec![Sum::constant(sum.constant.clone())];
     for (coefficient, part) in &sum.parts {
-        let own = match part {
+        let of_part = match part {
             Part::Variable(_) => vec![Sum::part(part.clone())],
             Part::Min(pair) | Part::Max(pair) => pair.iter().flat_map(branches).collect(),
             Part::Abs(inner) => branches(inner)
@@ -194,7 +194,7 @@ pub(super) fn branches(sum: &Sum) -> Vec<Sum> {
         };
         all = all
             .iter()
-            .flat_map(|sum| own.iter().map(|more| sum.clone().plus(coefficient, more.clone())))
+            .flat_map(|sum| of_part.iter().map(|more| sum.clone().plus(coefficient, more.clone())))
             .take(MOST_BRANCHES)
             .collect();
     }

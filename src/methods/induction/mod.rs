@@ -32,9 +32,9 @@ use crate::scheduler::{
 };
 use crate::sets::Set;
 
-/// Beyond this, the guesses stay the same.
+/// A higher effort would try the same invariants and ranks again.
 const MOST_EFFORT: Effort = Effort::GENEROUS;
-/// Those that can find a run into a set.
+/// The methods that can find a run into a set.
 const SEARCHES: [Method; 4] = [Method::Walks, Method::Samples, Method::Listing, Method::GuardedListing];
 
 pub(super) const PROFILE: Profile = Profile {
@@ -130,7 +130,7 @@ fn always_finishes(context: &Context<'_>, prover: &mut Prover<'_>, turn: Turn) -
             let search = || {
                 context
                     .for_net(context.net, &SEARCHES)
-                    .map_or(Ok(None), |own| Ok(turn.solver.reaches(own, goal)?.1))
+                    .map_or(Ok(None), |search_context| Ok(turn.solver.reaches(search_context, goal)?.1))
             };
             run = context.budget.within(prover.effort.work() / 2, search)?.flatten();
         }

@@ -205,8 +205,8 @@ impl<'d> Prover<'d> {
     pub(super) fn outside(&mut self, sets: &[Set]) -> Limited<Vec<Set>> {
         let mut rest = Vec::new();
         for (&all, &set) in self.invariant.iter().zip(sets) {
-            let own = self.engine.sets.minus(all, set)?;
-            rest.push(self.engine.sets.canonical_if_empty(own)?);
+            let difference = self.engine.sets.minus(all, set)?;
+            rest.push(self.engine.sets.canonical_if_empty(difference)?);
         }
         Ok(rest)
     }

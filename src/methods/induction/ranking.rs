@@ -43,20 +43,20 @@ pub(super) fn surely_before(
     step: MoveId,
     target: Set,
 ) -> Limited<Set> {
-    let own = engine.get(step).clone();
-    let movers = own.transitions.first().map_or(&[][..], |id| &linear.movers[id.index()]);
+    let firing = engine.get(step).clone();
+    let movers = firing.transitions.first().map_or(&[][..], |id| &linear.movers[id.index()]);
     if movers.is_empty() || target == Set::EMPTY {
         return engine.image(step, Direction::Backward, target);
     }
-    let target = engine.rename(target, &own.writes, Time::Old, Time::New)?;
-    let mut allowed = engine.sets.and(own.relation, target)?;
-    for mover in Mover::completed(movers, &own.writes).iter().rev() {
+    let target = engine.rename(target, &firing.writes, Time::Old, Time::New)?;
+    let mut allowed = engine.sets.and(firing.relation, target)?;
+    for mover in Mover::completed(movers, &firing.writes).iter().rev() {
         allowed = mover.eliminated(engine, allowed)?;
     }
     engine.sets.tidy(allowed)
 }
 
-/// Where a search for ranks stands.
+/// The state of the search for ranks at one level of nesting.
 #[derive(Clone, Copy)]
 struct Nesting<'c> {
     level: usize,
@@ -69,19 +69,26 @@ struct Nesting<'c> {
 impl Ranking<'_> {
     pub(super) fn grow(&self, engine: &mut Engine<'_>, attractor: &mut Attractor) -> Limited<()> {
         for members in self.flow.graph.components().along(Direction::Backward) {
-            let Some(own) = Loop::new(engine, self.flow, members)? else {
+            let Some(component) = Loop::new(engine, self.flow, members)? else {
                 self.pass(engine, members, attractor)?;
                 continue;
             };
-            if own.changing.is_empty() {
-                self.passes(engine, &own, attractor, MOST_PASSES)?;
+            if component.changing.is_empty() {
+                self.passes(engine, &component, attractor, MOST_PASSES)?;
                 continue;
             }
-            self.pass(engine, &own.members, attractor)?;
-            let cycles: Vec<&Cycle> = own.cycles.iter().collect();
-            self.rank_all(engine, &own, attractor, Nesting { level: 0, region: Set::FULL, cycles: &cycles })?;
-            if !self.passes(engine, &own, attractor, 2)? && !self.rank_parts(engine, &own, attractor)? {
-                self.passes(engine, &own, attractor, 2 << (2 * self.effort.level()))?;
+            self.pass(engine, &component.members, attractor)?;
+            let cycles: Vec<&Cycle> = component.cycles.iter().collect();
+            self.rank_all(
+                engine,
+                &component,
+                attractor,
+                Nesting { level: 0, region: Set::FULL, cycles: &cycles },
+            )?;
+            if !self.passes(engine, &component, attractor, 2)?
+                && !self.rank_parts(engine, &component, attractor)?
+            {
+                self.passes(engine, &component, attractor, 2 << (2 * self.effort.level()))?;
             }
         }
         Ok(())
@@ -122,12 +129,12 @@ impl Ranking<'_> {
     fn passes(
         &self,
         engine: &mut Engine<'_>,
-        own: &Loop,
+        component: &Loop,
         attractor: &mut Attractor,
         most: usize,
     ) -> Limited<bool> {
         for _ in 0..most {
-            if !self.pass(engine, &own.members, attractor)? {
+            if !self.pass(engine, &component.members, attractor)? {
                 return Ok(true);
             }
         }
@@ -138,13 +145,16 @@ impl Ranking<'_> {
     fn rank_all(
         &self,
         engine: &mut Engine<'_>,
-        own: &Loop,
+        component: &Loop,
         attractor: &mut Attractor,
         nesting: Nesting<'_>,
     ) -> Limited<()> {
         let net = engine.net;
         let Nesting { level, region, cycles } = nesting;
-        for &head in own.heads.iter().filter(|_| level < MOST_NESTED) {
+        if level >= MOST_NESTED {
+            return Ok(());
+        }
+        for &head in &component.heads {
             let (here, later): (Vec<&Cycle>, Vec<&Cycle>) =
                 cycles.iter().filter(|cycle| cycle.head >= head).partition(|cycle| cycle.head == head);
             let set = engine.sets.and(self.within[head.index()], region)?;
@@ -152,8 +162,9 @@ impl Ranking<'_> {
                 continue;
             }
             let tried = if level == 0 { 4 } else { 2 } << self.effort.level();
-            for candidate in
-                candidates(engine, own, &here, !self.linear.is_exact(), self.effort).into_iter().take(tried)
+            for candidate in candidates(engine, component, &here, !self.linear.is_exact(), self.effort)
+                .into_iter()
+                .take(tried)
             {
                 let is_left = |cycle: &&Cycle| {
                     matches!(trend(net, cycle, &candidate.rank), Trend::Stays | Trend::Rises)
@@ -167,12 +178,12 @@ impl Ranking<'_> {
                     region: engine.sets.and(region, has_not_risen)?,
                     cycles: &rest,
                 };
-                if self.failing(engine, own, attractor, &mut descent, inner).expressible()?
+                if self.failing(engine, component, attractor, &mut descent, inner).expressible()?
                     == Some(Set::EMPTY)
                 {
                     self.accept(engine, attractor, descent)?;
-                    if own.members.len() > 1 {
-                        self.passes(engine, own, attractor, 1)?;
+                    if component.members.len() > 1 {
+                        self.passes(engine, component, attractor, 1)?;
                     }
                     break;
                 }
@@ -182,34 +193,39 @@ impl Ranking<'_> {
     }
 
     /// Looks for parts of the invariant that one rank covers. Returns whether nothing more can be added.
-    fn rank_parts(&self, engine: &mut Engine<'_>, own: &Loop, attractor: &mut Attractor) -> Limited<bool> {
+    fn rank_parts(
+        &self,
+        engine: &mut Engine<'_>,
+        component: &Loop,
+        attractor: &mut Attractor,
+    ) -> Limited<bool> {
         let net = engine.net;
-        for cycles in own.cycles.chunk_by(|a, b| a.head == b.head) {
+        for cycles in component.cycles.chunk_by(|a, b| a.head == b.head) {
             let head = cycles[0].head;
             for candidate in
-                candidates(engine, own, &Vec::from_iter(cycles), !self.linear.is_exact(), self.effort)
+                candidates(engine, component, &Vec::from_iter(cycles), !self.linear.is_exact(), self.effort)
                     .into_iter()
                     .take(4 << self.effort.level())
             {
-                let moving = moving(net, own, &candidate.rank);
+                let moving = moving(net, component, &candidate.rank);
                 let unknown = engine.sets.minus(self.within[head.index()], attractor.sets[head.index()])?;
                 let mut descent = self.descent(engine, (head, unknown), candidate, 0);
                 let can_fall = engine.sets.satisfying(&descent.can_fall())?;
                 descent.set = engine.sets.and(unknown, can_fall)?;
-                // A value that fails is likely to fail in every round, so from the second attempt on its like go with it.
-                for forgotten in [&[][..], &moving, &own.changing, &[]] {
+                // A value that fails is likely to fail in every round, so later attempts also drop the values that differ from it in changing variables only.
+                for forgotten in [&[][..], &moving, &component.changing, &[]] {
                     if engine.sets.is_empty(descent.set)? {
                         break;
                     }
                     let inner = Nesting { level: 1, region: Set::FULL, cycles: &[] };
                     let Some(failing) =
-                        self.failing(engine, own, attractor, &mut descent, inner).expressible()?
+                        self.failing(engine, component, attractor, &mut descent, inner).expressible()?
                     else {
                         break;
                     };
                     if failing == Set::EMPTY {
                         self.accept(engine, attractor, descent)?;
-                        if self.passes(engine, own, attractor, 2)? {
+                        if self.passes(engine, component, attractor, 2)? {
                             return Ok(true);
                         }
                         break;
@@ -258,7 +274,7 @@ impl Ranking<'_> {
     fn failing(
         &self,
         engine: &mut Engine<'_>,
-        own: &Loop,
+        component: &Loop,
         attractor: &Attractor,
         descent: &mut Descent,
         nesting: Nesting<'_>,
@@ -268,12 +284,14 @@ impl Ranking<'_> {
         descent.target = engine.sets.and(descent.set, is_lower)?;
         let mut inner = Attractor { sets: attractor.sets.clone(), proof: Vec::new() };
         inner.sets[head] = engine.sets.or(inner.sets[head], descent.target)?;
-        let passes = 1 + usize::from(own.members.len() > own.heads.len()) + self.effort.level() as usize / 2;
+        let passes = 1
+            + usize::from(component.members.len() > component.heads.len())
+            + self.effort.level() as usize / 2;
         // Inner loops at the same head find the target there, and a step before it would only clutter their sets.
-        if own.members.len() > 1 || nesting.cycles.is_empty() {
-            self.passes(engine, own, &mut inner, passes)?;
+        if component.members.len() > 1 || nesting.cycles.is_empty() {
+            self.passes(engine, component, &mut inner, passes)?;
         }
-        self.rank_all(engine, own, &mut inner, nesting)?;
+        self.rank_all(engine, component, &mut inner, nesting)?;
         descent.proof = inner.proof;
         let values = descent.values_of_parameters().map(|(slot, sum)| (slot, Replacement::Sum(sum)));
         let returning = engine.sets.substitute(inner.sets[head], &values)?;

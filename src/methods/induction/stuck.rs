@@ -4,7 +4,7 @@ use super::prover::Prover;
 use crate::base::limits::{Expressible, Limited};
 use crate::explore::Vertex;
 use crate::model::{Formula, Part, Run, Sum};
-use crate::scheduler::{Goal, Standstill, StuckRun};
+use crate::scheduler::{Goal, StuckReason, StuckRun};
 use crate::sets::{Direction, Set};
 
 /// A condition with more alternatives helps nobody.
@@ -54,7 +54,7 @@ impl Prover<'_> {
         };
         let condition =
             self.restored(stuck[vertex.index()], care)?.map(|condition| condition.substituted(&tokens));
-        let mut found = StuckRun { run, standstill: None, halt: None, is_endless: false, condition };
+        let mut found = StuckRun { run, stuck_reason: None, halt: None, is_endless: false, condition };
         let halts = |id| self.graph.firings(vertex).all(|firing| firing.0 != id);
         let mut has_step = false;
         for transition in self.original.transition_ids().filter(|&id| !halts(id)) {
@@ -109,9 +109,9 @@ impl Prover<'_> {
         let changing = self
             .original
             .variable_ids()
-            .filter(|&id| firing.iter().any(|&own| self.original.transition(own).writes(id)))
+            .filter(|&id| firing.iter().any(|&fired| self.original.transition(fired).writes(id)))
             .collect();
-        found.standstill = Some(Standstill { refused, changing });
+        found.stuck_reason = Some(StuckReason { refused, changing });
         Ok(())
     }
 }

@@ -19,6 +19,9 @@ use crate::syntax::Relation;
 const MOST_TERMS: usize = 48;
 const MOST_DIMENSIONS: usize = 12;
 
+/// With more changing variables, their differences are not tried as bounds.
+const MAX_PAIRED_VARIABLES: usize = 6;
+
 /// Sums of variables, each with the constants that it is compared with.
 #[derive(Clone, Default)]
 pub(super) struct Thresholds(IndexMap<Sum, BTreeSet<Number>>);
@@ -32,7 +35,9 @@ impl Thresholds {
                 [net.variable(id).domain(id.at(Time::Old)), net.variable(id).initially(id.at(Time::Old))]
             })
             .collect();
-        for formula in asked.iter().chain(&domains).chain(net.transitions.iter().map(|own| &own.guard)) {
+        for formula in
+            asked.iter().chain(&domains).chain(net.transitions.iter().map(|transition| &transition.guard))
+        {
             formula.visit_atoms(&mut |atom| {
                 for sum in compared(atom) {
                     thresholds.add(sum);
@@ -53,7 +58,7 @@ impl Thresholds {
 
 /// What is the same for all heads of one loop.
 pub(super) struct Widening<'a> {
-    own: &'a Loop,
+    component: &'a Loop,
     thresholds: Thresholds,
     cells: Vec<Set>,
 }
@@ -72,26 +77,27 @@ pub(super) struct Shape {
 impl<'a> Widening<'a> {
     pub(super) fn new(
         engine: &mut Engine<'_>,
-        own: &'a Loop,
+        component: &'a Loop,
         all: &Thresholds,
         most_cells: usize,
         effort: Effort,
     ) -> Limited<Self> {
         let mut thresholds = Thresholds::default();
-        for (index, id) in own.changing.iter().enumerate() {
+        for (index, id) in component.changing.iter().enumerate() {
             thresholds.add(Sum::of(id.at(Time::Old)));
-            for other in
-                own.changing[..index].iter().filter(|_| effort > Effort::LEAST && own.changing.len() <= 6)
-            {
+            if effort == Effort::LEAST || component.changing.len() > MAX_PAIRED_VARIABLES {
+                continue;
+            }
+            for other in &component.changing[..index] {
                 thresholds
                     .add(Sum::of(id.at(Time::Old)).plus(&Number::MINUS_ONE, Sum::of(other.at(Time::Old))));
             }
         }
-        for (term, constants) in all.0.iter().filter(|(term, _)| own.changes(term)) {
+        for (term, constants) in all.0.iter().filter(|(term, _)| component.changes(term)) {
             thresholds.0.entry(term.clone()).or_default().extend(constants.iter().cloned());
         }
-        // What a step adds can decide for good, as a rate of zero does.
-        for sum in own
+        // The amount that a step adds can decide whether the loop ends, as a rate of zero does.
+        for sum in component
             .transitions
             .iter()
             .flat_map(|&id| engine.net.transition(id).guard.conjuncts())
@@ -99,8 +105,8 @@ impl<'a> Widening<'a> {
         {
             thresholds.add(sum);
         }
-        for sum in own.tests.iter().flat_map(compared) {
-            for cycle in &own.cycles {
+        for sum in component.tests.iter().flat_map(compared) {
+            for cycle in &component.cycles {
                 let limit = Loop::limit(engine.net, cycle, &sum).map(|limit| limit.0);
                 for derived in Loop::growths(engine.net, cycle, &sum).into_iter().chain(limit) {
                     thresholds.add(derived);
@@ -108,7 +114,7 @@ impl<'a> Widening<'a> {
             }
         }
         thresholds.0.truncate(MOST_TERMS);
-        Ok(Self { own, thresholds, cells: cells(engine, own, most_cells)? })
+        Ok(Self { component, thresholds, cells: cells(engine, component, most_cells)? })
     }
 
     pub(super) fn nothing(&self) -> Vec<Option<Shape>> {
@@ -126,18 +132,18 @@ impl<'a> Widening<'a> {
         for (&cell, shape) in self.cells.iter().zip(shapes) {
             let part = engine.sets.and(values, cell)?;
             if let Some(point) = example(engine, part)? {
-                let own = shape.get_or_insert_with(|| self.around(engine, part, &point));
-                self.extend(engine, own, part, point)?;
+                let shape = shape.get_or_insert_with(|| self.around(engine, part, &point));
+                self.extend(engine, shape, part, point)?;
             }
             if let Some(shape) = shape {
                 let equations =
                     shape.equations.iter().map(|sum| Formula::Compare(sum.clone(), Relation::Equal));
                 let bounds = shape.candidates.iter().filter_map(|list| list.last().cloned());
-                let mut own = engine.sets.satisfying(&Formula::all(equations.chain(bounds)))?;
+                let mut allowed = engine.sets.satisfying(&Formula::all(equations.chain(bounds)))?;
                 for more in [cell, shape.stable] {
-                    own = engine.sets.and(own, more)?;
+                    allowed = engine.sets.and(allowed, more)?;
                 }
-                all = engine.sets.or(all, own)?;
+                all = engine.sets.or(all, allowed)?;
             }
         }
         engine.sets.tidy(all)
@@ -153,7 +159,8 @@ impl<'a> Widening<'a> {
         let is_used = |slot: &&Slot| {
             let is_read = |&id: &_| net.transition(id).reads.contains(&slot.variable);
             net.variable(slot.variable).sort.is_numeric()
-                && (self.own.changing.contains(&slot.variable) || self.own.transitions.iter().any(is_read))
+                && (self.component.changing.contains(&slot.variable)
+                    || self.component.transitions.iter().any(is_read))
         };
         let equations = support
             .iter()
@@ -198,15 +205,15 @@ impl<'a> Widening<'a> {
     /// What all steps of an integer term are multiples of, if that says anything and a test asks for equality.
     fn period(&self, net: &Net, term: &Sum) -> Option<Number> {
         let is_exact = |test: &Formula| matches!(test, Formula::Compare(sum, relation) if !relation.is_order() && sum.slots().iter().any(|slot| term.slots().contains(slot)));
-        if !self.own.tests.iter().any(is_exact)
+        if !self.component.tests.iter().any(is_exact)
             || !term.slots().iter().all(|slot| net.variable(slot.variable).sort.is_integer())
         {
             return None;
         }
-        let growths = self.own.cycles.iter().flat_map(|cycle| Loop::growths(net, cycle, term));
+        let growths = self.component.cycles.iter().flat_map(|cycle| Loop::growths(net, cycle, term));
         let period = growths
             .filter_map(|growth| growth.as_constant().cloned())
-            .fold(Number::ZERO, |all, own| all.gcd(&own));
+            .fold(Number::ZERO, |all, step| all.gcd(&step));
         (period.is_integer() && period > Number::ONE).then_some(period)
     }
 
@@ -217,7 +224,8 @@ impl<'a> Widening<'a> {
         values: Set,
         first: Vec<Value>,
     ) -> Limited<()> {
-        let stable = engine.exists(values, &self.own.changing, Time::Old).expressible()?.unwrap_or(Set::FULL);
+        let stable =
+            engine.exists(values, &self.component.changing, Time::Old).expressible()?.unwrap_or(Set::FULL);
         if !engine.sets.includes(shape.stable, stable)? {
             let both = engine.sets.or(shape.stable, stable)?;
             shape.stable = engine.sets.tidy(both)?;
@@ -279,9 +287,9 @@ fn breaking(engine: &mut Engine<'_>, values: Set, candidate: &Formula) -> Limite
 }
 
 /// Sets that cover all values, and in each of which some of the loop's tests have one result.
-fn cells(engine: &mut Engine<'_>, own: &Loop, most: usize) -> Limited<Vec<Set>> {
+fn cells(engine: &mut Engine<'_>, component: &Loop, most: usize) -> Limited<Vec<Set>> {
     let mut cells = vec![Set::FULL];
-    for test in &own.tests {
+    for test in &component.tests {
         let sides = match test {
             Formula::Compare(sum, _) => [Relation::Less, Relation::Equal, Relation::Greater]
                 .map(|relation| Formula::Compare(sum.clone(), relation))

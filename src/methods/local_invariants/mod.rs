@@ -80,13 +80,13 @@ impl<'n> Procedure<'n> for LocalInvariants {
                     };
                     agenda.answer_with(id, Outcome::Fails, evidence);
                     if let Goal::Fires(transition) = goal {
-                        implications::starve(context, agenda, transition)?;
+                        implications::record_dead(context, agenda, transition)?;
                     }
                 }
-                Err(own) => {
-                    prospect = prospect.max(own);
+                Err(of_goal) => {
+                    prospect = prospect.max(of_goal);
                     if let Goal::Fires(transition) = goal
-                        && own != Prospect::Exhausted
+                        && of_goal != Prospect::Exhausted
                     {
                         doubtful.insert(transition.index());
                     }
@@ -165,8 +165,12 @@ fn cases(context: &Context<'_>, concurrency: &Concurrency, goal: &Goal) -> Limit
     let net = context.net;
     let mut parts = vec![TokenCondition::new(&goal.formula(net))];
     if let Goal::Fires(transition) = goal {
-        let alternatives =
-            net.transition(*transition).guard.disjuncts().iter().filter(|&own| *own != Formula::FALSE);
+        let alternatives = net
+            .transition(*transition)
+            .guard
+            .disjuncts()
+            .iter()
+            .filter(|&alternative| *alternative != Formula::FALSE);
         parts.push(TokenCondition::Any(alternatives.cloned().map(TokenCondition::Other).collect()));
     }
     let anything = Case { tokens: Marking::default(), constraints: Vec::new() };
@@ -190,10 +194,10 @@ fn narrowed(
         TokenCondition::Any(parts) => {
             let before = std::mem::take(&mut cases);
             for part in parts {
-                let Some(own) = narrowed(context, concurrency, before.clone(), part)? else {
+                let Some(of_part) = narrowed(context, concurrency, before.clone(), part)? else {
                     return Ok(None);
                 };
-                cases.extend(own);
+                cases.extend(of_part);
                 if cases.len() > MOST_CASES {
                     return Ok(None);
                 }

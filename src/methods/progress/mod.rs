@@ -11,14 +11,14 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::Formula;
 use crate::scheduler::{
-    Agenda, Context, Goal, Lead, Method, Need, Procedure, Profile, Prospect, Question, TUNING, Turn,
+    Agenda, Context, Goal, Hint, Method, Need, Procedure, Profile, Prospect, Question, TUNING, Turn,
 };
 use crate::sets::Set;
-use crate::techniques::implications::ends_for_good;
+use crate::techniques::implications::has_terminal_end;
 use crate::techniques::local_values::Values;
 use std::sync::Arc;
 
-/// Of a gap that is worth a walk.
+/// A gap between guards with more alternatives is not passed to the walks.
 const MAX_ALTERNATIVES: usize = 256;
 
 pub(super) const PROFILE: Profile = Profile {
@@ -38,13 +38,13 @@ impl<'n> Procedure<'n> for Progress {
             matches!(question, Question::Reaches(Goal::Overshoot | Goal::EndMarkedTwice))
         };
         let finishing = agenda.find(&Question::AlwaysFinishes);
-        let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);
+        let has_guards = net.transitions.iter().any(|transition| transition.guard != Formula::TRUE);
         if !has_guards || (finishing.is_none() && !agenda.has_open(is_about_the_end)) {
             return Ok(Prospect::Exhausted);
         }
         let Some(control_flow) = context.graphs.sound_control_flow()? else { return Ok(Prospect::Exhausted) };
         // A token too many would stay until the end, which the graph keeps.
-        if ends_for_good(net)
+        if has_terminal_end(net)
             || (net.finals.are_sinks() && control_flow.overshooting(net, &context.budget)?.is_empty())
         {
             for (id, ()) in agenda.open(|question| is_about_the_end(question).then_some(())) {
@@ -54,8 +54,8 @@ impl<'n> Procedure<'n> for Progress {
         let Some(finishing) = finishing else { return Ok(Prospect::Exhausted) };
         let mut ranking = ranking::Ranking::new(context)?;
         let gaps = ranking.gaps(context)?;
-        if turn.is_first || context.facts.leads.is_empty() {
-            context.facts.leads.retain(|lead| !matches!(lead, Lead::Gap(..)));
+        if turn.is_first || context.facts.hints.is_empty() {
+            context.facts.hints.retain(|hint| !matches!(hint, Hint::GuardGap(..)));
             for (tokens, values) in &gaps {
                 let described = context
                     .engine
@@ -65,8 +65,8 @@ impl<'n> Procedure<'n> for Progress {
                     .flatten();
                 context
                     .facts
-                    .leads
-                    .extend(described.map(|values| Lead::Gap(tokens.clone(), Arc::new(values))));
+                    .hints
+                    .extend(described.map(|values| Hint::GuardGap(tokens.clone(), Arc::new(values))));
             }
         }
         let mut prospect = Prospect::Exhausted;

@@ -177,7 +177,10 @@ impl Queue {
                 let outputs = &net.transition(first).arcs.outputs;
                 queue.add(index, (first, None), tokens, outputs);
                 // Without a write, the second step is no more under control than on its own.
-                for place in outputs.places().filter(|_| !net.transition(first).writes.is_empty()) {
+                if net.transition(first).writes.is_empty() {
+                    continue;
+                }
+                for place in outputs.places() {
                     for &second in &neighbours.consumers[place.index()] {
                         context.budget.spend(2 + outputs.entries().len())?;
                         let arcs = &net.transition(second).arcs;

@@ -1,4 +1,4 @@
-//! One goal at a time, on a net from which all is gone that cannot matter to it.
+//! One goal at a time, on a net without the parts that cannot matter to it.
 //!
 //! The smaller net reaches the goal exactly if the user's does; [`rules`] says why. Each of its steps stands for a
 //! sequence of the user's, so a witness is written out and fired there. The net must be monotone.
@@ -16,7 +16,7 @@ use crate::scheduler::{
 };
 use crate::techniques::simulation::{self, Walk};
 
-/// Those that gain from a smaller net.
+/// The methods that gain from a smaller net.
 const METHODS: [Method; 3] = [Method::StubbornSets, Method::Walks, Method::Saturation];
 
 pub(super) const PROFILE: Profile = Profile {

@@ -20,7 +20,10 @@ use crate::techniques::simulation::{Choice, Walk};
 
 /// Fusing may add this many steps at one place.
 const MOST_GROWTH: usize = 2;
+/// The most transitions that a step may stand for and still be fused.
 const MAX_SEQUENCE: usize = 10_000;
+/// A net that keeps this much of its transitions is not worth a search of its own.
+const MAX_PERCENT_LEFT: usize = 90;
 
 pub(super) struct SmallerNet<'n> {
     pub(super) derived: DerivedNet<'n>,
@@ -79,13 +82,14 @@ impl<'n> SmallerNet<'n> {
             is_named[place.index()] = true;
         }
         let step = |id: TransitionId| {
-            let own = net.transition(id);
+            let transition = net.transition(id);
             let watched =
                 if *goal == Goal::Fires(id) { Marking::single(watcher) } else { Marking::default() };
-            let with_data = (own.guard != Formula::TRUE || !own.writes.is_empty()).then_some(id);
+            let with_data =
+                (transition.guard != Formula::TRUE || !transition.writes.is_empty()).then_some(id);
             Step {
-                inputs: own.arcs.inputs.clone(),
-                outputs: sum(&own.arcs.outputs, &watched),
+                inputs: transition.arcs.inputs.clone(),
+                outputs: sum(&transition.arcs.outputs, &watched),
                 sequence: vec![id],
                 with_data,
             }
@@ -100,7 +104,8 @@ impl<'n> SmallerNet<'n> {
                 break;
             }
         }
-        Ok((10 * reducer.steps.len() < 9 * net.transitions.len()).then(|| reducer.finish(goal, &formula)))
+        Ok((100 * reducer.steps.len() < MAX_PERCENT_LEFT * net.transitions.len())
+            .then(|| reducer.finish(goal, &formula)))
     }
 }
 
@@ -195,7 +200,7 @@ impl<'n> Reducer<'n> {
         let all = |indices: &[usize], is_fit: &dyn Fn(&Step) -> bool| {
             !indices.is_empty() && indices.iter().all(|&index| is_fit(&self.steps[index]))
         };
-        let is_unnamed = |tokens: &Marking| tokens.places().all(|own| !self.is_named[own.index()]);
+        let is_unnamed = |tokens: &Marking| tokens.places().all(|other| !self.is_named[other.index()]);
         let is_passage = !self.is_named[place.index()]
             && self.start.tokens(place) == 0
             && before.len() * after.len() <= before.len() + after.len() + MOST_GROWTH
@@ -209,13 +214,13 @@ impl<'n> Reducer<'n> {
                     && step.outputs.tokens(place) == 0
                     && step.sequence.len() < MAX_SEQUENCE
             });
-        let can_hurry = |step: &Step| {
+        let can_fire_at_once = |step: &Step| {
             step.inputs.entries().len() == 1 && step.with_data.is_none() && is_unnamed(&step.outputs)
         };
         let can_wait = |step: &Step| {
             step.outputs.entries().len() == 1 && step.with_data.is_none() && is_unnamed(&step.inputs)
         };
-        is_passage && (all(after, &can_hurry) || all(before, &can_wait))
+        is_passage && (all(after, &can_fire_at_once) || all(before, &can_wait))
     }
 
     /// Numbers the places that are left.

@@ -52,8 +52,8 @@ impl Space<'_> {
     fn condition(&mut self, logic: &mut Logic, rule: &Rule) -> Limited<Set> {
         let mut all = self.reachable()?;
         for &formula in &rule.now {
-            let own = self.truth(logic, formula)?;
-            all = self.engine.sets.and(all, own)?;
+            let holding = self.truth(logic, formula)?;
+            all = self.engine.sets.and(all, holding)?;
         }
         Ok(all)
     }
@@ -71,8 +71,8 @@ impl Space<'_> {
                     rules.iter().partition(|rule| rule.target == Some(state) && rule.actions.is_empty());
                 let mut staying = Set::EMPTY;
                 for rule in loops {
-                    let own = self.condition(logic, rule)?;
-                    staying = self.engine.sets.or(staying, own)?;
+                    let of_rule = self.condition(logic, rule)?;
+                    staying = self.engine.sets.or(staying, of_rule)?;
                 }
                 for rule in others {
                     self.engine.budget.spend(1 + self.net.transitions.len() / 16)?;
@@ -83,10 +83,11 @@ impl Space<'_> {
                             .net
                             .transition_ids()
                             .filter(|&id| rule.actions.iter().all(|actions| actions.allows(id)));
-                        let own = self.events_of(allowed.collect(), Guards::Applied)?;
-                        let before = self.engine.diagrams()?.predecessors(own, accepting(&layers, target))?;
+                        let rule_events = self.events_of(allowed.collect(), Guards::Applied)?;
+                        let before =
+                            self.engine.diagrams()?.predecessors(rule_events, accepting(&layers, target))?;
                         seeds = self.engine.sets.and(seeds, before)?;
-                        onward = Some((own, target, accepting(&layers, target)));
+                        onward = Some((rule_events, target, accepting(&layers, target)));
                     }
                     let known = accepting(&layers, state);
                     if self.engine.sets.includes(known, seeds)? {
@@ -153,8 +154,8 @@ impl Space<'_> {
             let layer =
                 earliest.ok_or_else(|| Stop::Internal("a witness has left its automaton".to_owned()))?;
             diagrams.lead_into(events, layer.seeds, layer.within, cursor)?;
-            let Some((own, target, goal)) = layer.onward else { return Ok(()) };
-            diagrams.step_into(own, goal, cursor)?;
+            let Some((rule_events, target, goal)) = layer.onward else { return Ok(()) };
+            diagrams.step_into(rule_events, goal, cursor)?;
             state = target;
         }
     }

@@ -1,4 +1,4 @@
-//! An order of the places in which those of one transition lie close together. The size of the diagrams hangs on it.
+//! An order of the places in which those of one transition lie close together. The size of the diagrams depends on it.
 
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -36,9 +36,10 @@ pub(super) fn best(net: &Net, start: &Marking, budget: &Budget) -> Limited<Vec<P
 /// Depth first, so that each branch stays in one piece. What follows a join waits for all that leads to it.
 fn along_the_flow(net: &Net, start: &Marking) -> Vec<usize> {
     let mut consumers = vec![Vec::new(); net.places.len()];
-    let mut missing: Vec<usize> = net.transitions.iter().map(|own| own.arcs.inputs.entries().len()).collect();
-    for (index, own) in net.transitions.iter().enumerate() {
-        for place in own.arcs.inputs.places() {
+    let mut missing: Vec<usize> =
+        net.transitions.iter().map(|transition| transition.arcs.inputs.entries().len()).collect();
+    for (index, transition) in net.transitions.iter().enumerate() {
+        for place in transition.arcs.inputs.places() {
             consumers[place.index()].push(index);
         }
     }
@@ -75,8 +76,8 @@ impl Arcs {
     fn new(net: &Net) -> Self {
         let places = net.places.len();
         let mut neighbours = vec![Vec::new(); places + net.transitions.len()];
-        for (node, own) in (places..).zip(&net.transitions) {
-            let mut ends: Vec<usize> = own.arcs.places().map(PlaceId::index).collect();
+        for (node, transition) in (places..).zip(&net.transitions) {
+            let mut ends: Vec<usize> = transition.arcs.places().map(PlaceId::index).collect();
             ends.sort_unstable();
             ends.dedup();
             for &place in &ends {
@@ -91,8 +92,8 @@ impl Arcs {
     fn extents(&self, order: &[usize]) -> Vec<(usize, usize)> {
         let positions = positions(order);
         let extent = |places: &Vec<usize>| {
-            let own = places.iter().map(|&place| positions[place]);
-            own.clone().min().zip(own.max())
+            let levels = places.iter().map(|&place| positions[place]);
+            levels.clone().min().zip(levels.max())
         };
         self.neighbours[self.places..].iter().filter_map(extent).collect()
     }
@@ -112,8 +113,8 @@ impl Arcs {
             let mut centres: Vec<f64> =
                 positions(&order).into_iter().map(|position| position as f64).collect();
             let centre = |centres: &[f64], node: usize| {
-                let own = &self.neighbours[node];
-                own.iter().map(|&other| centres[other]).sum::<f64>() / own.len().max(1) as f64
+                let adjacent = &self.neighbours[node];
+                adjacent.iter().map(|&other| centres[other]).sum::<f64>() / adjacent.len().max(1) as f64
             };
             for node in self.places..self.neighbours.len() {
                 centres.push(centre(&centres, node));

@@ -34,7 +34,7 @@ pub(super) fn answer(context: &mut Context<'_>, agenda: &mut Agenda, space: &mut
                 let truth = space.truth(&mut context.checker.logic, formula)?;
                 (Outcome::Holds, Evidence::Map(space.summary(truth)?))
             }
-            Question::Repair => match space.prescribe()? {
+            Question::Repair => match space.strengthen_guards()? {
                 repair @ Evidence::Repair(_) => (Outcome::Holds, repair),
                 reason @ Evidence::NoRepair(_) => (Outcome::Fails, reason),
                 _ => continue,
@@ -166,12 +166,13 @@ fn reachable_markings(space: &mut Space<'_>) -> Limited<usize> {
 
 fn size_without_guards(space: &mut Space<'_>) -> Limited<Size> {
     let has_values = !space.net.variables.is_empty();
-    let guards =
-        if has_values || space.net.transitions.iter().any(|own| own.guard != crate::model::Formula::TRUE) {
-            Guards::Ignored
-        } else {
-            Guards::Applied
-        };
+    let guards = if has_values
+        || space.net.transitions.iter().any(|transition| transition.guard != crate::model::Formula::TRUE)
+    {
+        Guards::Ignored
+    } else {
+        Guards::Applied
+    };
     let events = space.events_of(space.net.transition_ids().collect(), guards)?;
     let diagrams = space.engine.diagrams()?;
     let start = diagrams.marked(space.net, space.start)?;
@@ -183,7 +184,7 @@ fn size_without_guards(space: &mut Space<'_>) -> Limited<Size> {
 }
 
 fn size_with_guards(space: &mut Space<'_>) -> Limited<Size> {
-    if space.net.transitions.iter().all(|own| own.guard == crate::model::Formula::TRUE) {
+    if space.net.transitions.iter().all(|transition| transition.guard == crate::model::Formula::TRUE) {
         return size_without_guards(space);
     }
 

@@ -6,7 +6,7 @@
 use super::space::Space;
 use crate::base::limits::Limited;
 use crate::model::{Formula, PlaceId, Time, TransitionId};
-use crate::scheduler::{Evidence, Goal, Prescription, RunDifference};
+use crate::scheduler::{Evidence, Goal, GuardStrengthening, RunDifference};
 use crate::sets::{Direction, EventsId, MoveId, Set};
 use crate::techniques::synthesis::{Split, no_start};
 
@@ -14,7 +14,7 @@ const MOST_ROUNDS: usize = 16;
 
 impl Space<'_> {
     /// [`Evidence::None`] if giving up firings left a case without a way to finish.
-    pub(super) fn prescribe(&mut self) -> Limited<Evidence> {
+    pub(super) fn strengthen_guards(&mut self) -> Limited<Evidence> {
         let net = self.net;
         let (reachable, overshooting) = (self.reachable()?, self.meeting(&Goal::Overshoot)?);
         let proper = self.engine.sets.minus(reachable, overshooting)?;
@@ -65,14 +65,14 @@ impl Space<'_> {
                 } else {
                     RunDifference::Possible
                 };
-                return Ok(Evidence::Repair(Prescription { conditions, is_dead, loss }));
+                return Ok(Evidence::Repair(GuardStrengthening { conditions, is_dead, loss }));
             }
-            let own = net
+            let restricted_moves = net
                 .transition_ids()
                 .zip(&steps)
                 .map(|(id, &step)| (id, self.engine.get(step).clone()))
                 .collect();
-            events = self.engine.diagrams()?.add_events(net, own)?;
+            events = self.engine.diagrams()?.add_events(net, restricted_moves)?;
         }
         Ok(Evidence::None)
     }
@@ -85,7 +85,7 @@ impl Space<'_> {
 
     /// The firings from `kept` that `step` allows and that stay `safe`, and the others, as a guard would see them.
     fn split(&mut self, transition: TransitionId, step: MoveId, kept: Set, safe: Set) -> Limited<Split> {
-        let own = self.net.transition(transition);
+        let definition = self.net.transition(transition);
         let tokens_only = self.events_of(vec![transition], crate::scheduler::Guards::Ignored)?;
         let after = self.engine.diagrams()?.image_under(tokens_only, transition, Direction::Forward, kept)?;
         let (whole, allowed) = (
@@ -93,7 +93,7 @@ impl Space<'_> {
             self.engine.get(step).relation,
         );
         let firings = self.engine.sets.and(after, whole)?;
-        let wanted = self.engine.rename(safe, &own.writes, Time::Old, Time::New)?;
+        let wanted = self.engine.rename(safe, &definition.writes, Time::Old, Time::New)?;
         let wanted = self.engine.sets.and(wanted, allowed)?;
         let places = self.place_slots(self.net.place_ids());
         let (kept, refused) =
@@ -105,7 +105,7 @@ impl Space<'_> {
         let others: Vec<_> = self
             .net
             .variable_ids()
-            .filter(|id| !own.reads.contains(id) && !own.writes.contains(id))
+            .filter(|id| !definition.reads.contains(id) && !definition.writes.contains(id))
             .collect();
         let (kept, refused) = (
             self.engine.exists(split.kept, &others, Time::Old)?,

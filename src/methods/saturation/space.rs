@@ -138,8 +138,8 @@ impl<'n> Space<'n> {
         self.walk(from, |space, cursor| {
             space.engine.diagrams()?.lead_into(events, goal, reachable, cursor)?;
             let Some(transition) = last else { return Ok(()) };
-            let own = space.events_of(vec![transition], Guards::Applied)?;
-            space.engine.diagrams()?.step_into(own, Set::FULL, cursor)
+            let of_transition = space.events_of(vec![transition], Guards::Applied)?;
+            space.engine.diagrams()?.step_into(of_transition, Set::FULL, cursor)
         })
     }
 }

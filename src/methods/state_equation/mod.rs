@@ -17,7 +17,7 @@ use crate::base::outcome::Outcome;
 use crate::model::{Inequality, Marking, Net, TokenCondition};
 use crate::scheduler::structure::Neighbours;
 use crate::scheduler::{
-    Agenda, Context, Evidence, Invariant, Lead, Method, Procedure, Profile, Prospect, Question, QuestionId,
+    Agenda, Context, Evidence, Hint, Invariant, Method, Procedure, Profile, Prospect, Question, QuestionId,
     TUNING, Turn,
 };
 use crate::techniques::marking_equation::primal::Solution;
@@ -60,7 +60,7 @@ impl<'n> Procedure<'n> for StateEquation {
         let Some(start) = &self.start else { return Ok(Prospect::Exhausted) };
         for (id, goal) in open {
             let neighbours = context.structure.neighbours();
-            let mut search = Search {
+            let mut refutation = Refutation {
                 net,
                 start: context.graphs.start,
                 neighbours,
@@ -70,13 +70,13 @@ impl<'n> Procedure<'n> for StateEquation {
             let condition = TokenCondition::new(&goal.formula(net));
             let case =
                 Case { solution: start.clone(), assumed: Vec::new(), alternatives: Vec::new(), splits: 0 };
-            match search.under(case, &condition)? {
+            match refutation.under(case, &condition)? {
                 Finding::Refuted => agenda.answer_with(
                     id,
                     Outcome::Fails,
-                    Evidence::Invariant(Invariant::Linear(search.invariants)),
+                    Evidence::Invariant(Invariant::Linear(refutation.invariants)),
                 ),
-                Finding::Counts(counts) => context.facts.leads.push(Lead::Counts(id, counts.into())),
+                Finding::Counts(counts) => context.facts.hints.push(Hint::FiringCounts(id, counts.into())),
                 Finding::Nothing => {}
             }
             self.tried.insert(id);
@@ -107,7 +107,7 @@ struct Case<'c> {
     splits: usize,
 }
 
-struct Search<'a> {
+struct Refutation<'a> {
     net: &'a Net,
     start: &'a Marking,
     neighbours: Rc<Neighbours>,
@@ -116,7 +116,7 @@ struct Search<'a> {
     invariants: Vec<Inequality>,
 }
 
-impl Search<'_> {
+impl Refutation<'_> {
     fn under<'c>(&mut self, mut case: Case<'c>, condition: &'c TokenCondition) -> Limited<Finding> {
         let mut fresh = Vec::new();
         let mut open = vec![condition];
@@ -164,7 +164,8 @@ impl Search<'_> {
                 fresh.push(trap);
                 continue;
             }
-            let Some(at_least) = primal::split(&tokens).filter(|_| case.splits < MOST_SPLITS) else {
+            let split = if case.splits < MOST_SPLITS { primal::split(&tokens) } else { None };
+            let Some(at_least) = split else {
                 return Ok(Finding::Counts(case.solution.counts()));
             };
             case.splits += 1;

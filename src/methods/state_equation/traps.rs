@@ -15,7 +15,7 @@ pub(super) fn emptied(
 ) -> Limited<Option<Inequality>> {
     budget.spend(net.places.len() + net.transitions.len())?;
     let mut is_inside: Vec<bool> = tokens.iter().map(|&count| count < TOLERANCE).collect();
-    for place in net.transitions.iter().flat_map(|own| own.arcs.resets.places()) {
+    for place in net.transitions.iter().flat_map(|transition| transition.arcs.resets.places()) {
         is_inside[place.index()] = false;
     }
     shrink_to_trap(net, &mut is_inside);
@@ -41,8 +41,8 @@ pub(super) fn emptied(
 fn shrink_to_trap(net: &Net, is_inside: &mut [bool]) {
     let mut givers = vec![Vec::new(); is_inside.len()];
     let mut outputs_inside = vec![0_usize; net.transitions.len()];
-    for (index, own) in net.transitions.iter().enumerate() {
-        for place in own.arcs.outputs.places().filter(|place| is_inside[place.index()]) {
+    for (index, transition) in net.transitions.iter().enumerate() {
+        for place in transition.arcs.outputs.places().filter(|place| is_inside[place.index()]) {
             givers[place.index()].push(index);
             outputs_inside[index] += 1;
         }

@@ -25,7 +25,7 @@ struct Aim {
 #[derive(Default)]
 pub(super) struct Guide {
     aims: Vec<Aim>,
-    pub(super) wishes: Vec<Option<Value>>,
+    pub(super) preferred_values: Vec<Option<Value>>,
 }
 
 impl Guide {
@@ -55,8 +55,9 @@ impl Guide {
         inequalities.truncate(MAX_AIMS);
         engine.budget.spend(inequalities.len() * net.transitions.len())?;
         let aims = inequalities.into_iter().map(|inequality| Aim::new(net, producers, inequality)).collect();
-        let wishes = wishes(engine, &constraints, random).expressible()?.unwrap_or_default();
-        Ok(Self { aims, wishes })
+        let preferred_values =
+            preferred_values(engine, &constraints, random).expressible()?.unwrap_or_default();
+        Ok(Self { aims, preferred_values })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -88,7 +89,8 @@ impl Guide {
 
 impl Aim {
     fn new(net: &Net, producers: &[Vec<TransitionId>], inequality: &Inequality) -> Self {
-        let gains: Vec<i128> = net.transitions.iter().map(|own| inequality.gain(&own.arcs)).collect();
+        let gains: Vec<i128> =
+            net.transitions.iter().map(|transition| inequality.gain(&transition.arcs)).collect();
         let distances =
             distances_to(net, producers, net.transition_ids().filter(|id| gains[id.index()] > 0).collect());
         let slack = inequality.slack(|place| net.initial.as_ref().map_or(0, |start| start.tokens(place)));
@@ -97,7 +99,7 @@ impl Aim {
 }
 
 /// Old values that satisfy one alternative of each constraint.
-fn wishes(
+fn preferred_values(
     engine: &mut Engine<'_>,
     constraints: &[&Formula],
     random: &mut Rng,
@@ -112,13 +114,13 @@ fn wishes(
         (engine.sets.satisfying(&formula)?, engine.in_domain_or_initial(variables.iter().copied())?);
     let set = engine.sets.and(wanted, possible)?;
     let slots = engine.sets.support(set);
-    let mut wishes = vec![None; engine.net.variables.len()];
+    let mut preferred_values = vec![None; engine.net.variables.len()];
     for (slot, value) in slots.iter().zip(engine.sets.pick(set, &slots)?.unwrap_or_default()) {
         if slot.time == Time::Old {
-            wishes[slot.variable.index()] = Some(value);
+            preferred_values[slot.variable.index()] = Some(value);
         }
     }
-    Ok(wishes)
+    Ok(preferred_values)
 }
 
 /// Per transition, how many others must follow it before one of the `targets` can fire.

@@ -1,4 +1,4 @@
-//! Planning the values for a run to some tokens, where nested guards make luck unlikely.
+//! Planning the values for a run to some tokens, where nested guards make a random run unlikely to get there.
 //!
 //! The transitions that every such run fires are put in order from the last to the first, each with the values that
 //! the rest then needs. Where a guard contradicts those, a writer of its variables is planned in between. The other
@@ -19,7 +19,7 @@ const MOST_HELPERS: usize = 4;
 /// Of a guard with more alternatives, a random few are tried.
 const ALTERNATIVES_TRIED: usize = 8;
 
-/// A transition to make for, and the values to write on the way there and by it.
+/// A transition to reach, and the values to write on the way there and by it.
 pub(super) struct Stage {
     pub(super) transition: TransitionId,
     pub(super) before: Vec<Option<Value>>,
@@ -73,7 +73,7 @@ pub(super) fn plan(
         let writers = conflicting.iter().flat_map(|variable| &neighbours.writers[variable.index()]);
         let is_new = |id: &&TransitionId| {
             context.facts.fires[id.index()] != Outcome::Fails
-                && waypoints.iter().all(|own| own.transition != **id)
+                && waypoints.iter().all(|waypoint| waypoint.transition != **id)
         };
         let Some(helper) = random.choice(writers.filter(is_new).copied().collect::<Vec<_>>()) else { break };
         let mut detour = landmarks.listed_before(&net.transition(helper).arcs.inputs);
@@ -91,11 +91,15 @@ fn add_waypoints(
     waypoints: &mut Vec<Waypoint>,
 ) {
     for transition in transitions {
-        let own = net.transition(transition);
-        if !(own.reads.is_empty() && own.writes.is_empty())
+        let definition = net.transition(transition);
+        if !(definition.reads.is_empty() && definition.writes.is_empty())
             && waypoints.iter().all(|known| known.transition != transition)
         {
-            waypoints.push(Waypoint { transition, earlier: landmarks.before(&own.arcs.inputs), is_detour });
+            waypoints.push(Waypoint {
+                transition,
+                earlier: landmarks.before(&definition.arcs.inputs),
+                is_detour,
+            });
         }
     }
 }
@@ -111,10 +115,10 @@ fn ordered(
     let mut open: Vec<&Waypoint> = waypoints.iter().collect();
     random.shuffle(&mut open);
     // A detour is taken as early as it can be, so that it is not behind a token that has moved on.
-    open.sort_by_key(|own| own.is_detour);
+    open.sort_by_key(|waypoint| waypoint.is_detour);
     let precedes = |first: &Waypoint, second: &Waypoint| second.earlier.contains(first.transition.index());
     let mut later: Vec<usize> =
-        open.iter().map(|own| open.iter().filter(|other| precedes(own, other)).count()).collect();
+        open.iter().map(|waypoint| open.iter().filter(|other| precedes(waypoint, other)).count()).collect();
     let mut steps = Vec::new();
     let mut needed = Need { values, variables: variables_of(engine, values) };
     while !open.is_empty() {
@@ -130,9 +134,11 @@ fn ordered(
                 .iter()
                 .zip(&later)
                 .filter(|&(_, &count)| count == 0)
-                .map(|(own, _)| engine.net.transition(own.transition));
-            let named: Vec<VariableId> =
-                blocking.flat_map(|own| own.reads.iter().chain(&own.writes)).copied().collect();
+                .map(|(waypoint, _)| engine.net.transition(waypoint.transition));
+            let named: Vec<VariableId> = blocking
+                .flat_map(|transition| transition.reads.iter().chain(&transition.writes))
+                .copied()
+                .collect();
             return Ok(Err(variables_of(engine, needed.values)
                 .into_iter()
                 .filter(|id| named.contains(id))
@@ -140,8 +146,8 @@ fn ordered(
         };
         later.remove(index);
         let placed = open.remove(index);
-        for (own, count) in open.iter().zip(&mut later) {
-            *count -= usize::from(precedes(own, placed));
+        for (waypoint, count) in open.iter().zip(&mut later) {
+            *count -= usize::from(precedes(waypoint, placed));
         }
         steps.push((placed.transition, step, needed));
         needed = before;
@@ -165,11 +171,11 @@ fn step_back(
     needed: &Need,
     random: &mut Rng,
 ) -> Limited<Option<(MoveId, Need)>> {
-    let own = engine.net.transition(transition);
+    let definition = engine.net.transition(transition);
 
     let writes: Vec<VariableId> =
-        own.writes.iter().copied().filter(|id| needed.variables.contains(id)).collect();
-    let alternatives = own.guard.disjuncts();
+        definition.writes.iter().copied().filter(|id| needed.variables.contains(id)).collect();
+    let alternatives = definition.guard.disjuncts();
     let offset = random.usize(..alternatives.len());
     for alternative in
         alternatives.iter().cycle().skip(offset).take(alternatives.len().min(ALTERNATIVES_TRIED))
@@ -207,26 +213,30 @@ fn step_back(
 }
 
 fn with_values(engine: &mut Engine<'_>, start: Need, steps: Vec<PlannedStep>) -> Limited<Option<Itinerary>> {
-    let mut wishes = vec![None; engine.net.variables.len()];
-    if !wish_for(engine, start.values, start.variables.iter().map(|id| id.at(Time::Old)), &mut wishes)? {
+    let mut preferred_values = vec![None; engine.net.variables.len()];
+    if !wish_for(
+        engine,
+        start.values,
+        start.variables.iter().map(|id| id.at(Time::Old)),
+        &mut preferred_values,
+    )? {
         return Ok(None);
     }
-    let first = wishes.clone();
+    let first = preferred_values.clone();
     let mut stages = Vec::new();
     for (transition, step, needed) in steps.into_iter().rev() {
-        engine.budget.spend(4 + wishes.len() / 8)?;
-        let before = wishes.clone();
+        engine.budget.spend(4 + preferred_values.len() / 8)?;
+        let before = preferred_values.clone();
         let step = engine.get(step).clone();
         let goal = engine.rename(needed.values, &step.writes, Time::Old, Time::New)?;
         let pairs = engine.sets.and(goal, step.relation)?;
         let support = engine.sets.support(pairs);
-        let known = support
-            .iter()
-            .filter(|slot| slot.time == Time::Old)
-            .filter_map(|slot| Some((*slot, Replacement::Value(wishes[slot.variable.index()].clone()?))));
+        let known = support.iter().filter(|slot| slot.time == Time::Old).filter_map(|slot| {
+            Some((*slot, Replacement::Value(preferred_values[slot.variable.index()].clone()?)))
+        });
         let choices = engine.sets.substitute(pairs, &known.collect::<Vec<_>>())?;
         let kept = &needed.variables;
-        for (index, wish) in wishes.iter_mut().enumerate() {
+        for (index, wish) in preferred_values.iter_mut().enumerate() {
             let id = VariableId::new(index);
             wish.take_if(|_| step.writes.contains(&id) || !kept.contains(&id));
         }
@@ -234,28 +244,28 @@ fn with_values(engine: &mut Engine<'_>, start: Need, steps: Vec<PlannedStep>) ->
             engine,
             choices,
             step.writes.iter().filter(|id| kept.contains(id)).map(|id| id.at(Time::New)),
-            &mut wishes,
+            &mut preferred_values,
         )? {
             return Ok(None);
         }
-        stages.push(Stage { transition, before, after: wishes.clone() });
+        stages.push(Stage { transition, before, after: preferred_values.clone() });
     }
-    Ok(Some(Itinerary { stages, first, last: wishes }))
+    Ok(Some(Itinerary { stages, first, last: preferred_values }))
 }
 
-/// Adds plain values from `set` to the wishes, for what it names and for `more`, unless it is empty.
+/// Adds plain values from `set` to the preferred values, for what it names and for `more`, unless it is empty.
 fn wish_for(
     engine: &mut Engine<'_>,
     set: Set,
     more: impl Iterator<Item = Slot>,
-    wishes: &mut [Option<Value>],
+    preferred_values: &mut [Option<Value>],
 ) -> Limited<bool> {
     let mut slots: Vec<Slot> = engine.sets.support(set).iter().copied().chain(more).collect();
     slots.sort_unstable();
     slots.dedup();
     let Some(values) = engine.sets.pick(set, &slots)? else { return Ok(false) };
     for (slot, value) in slots.iter().zip(values) {
-        wishes[slot.variable.index()] = Some(value);
+        preferred_values[slot.variable.index()] = Some(value);
     }
     Ok(true)
 }

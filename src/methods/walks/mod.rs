@@ -18,7 +18,7 @@ use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use self::observer::{Ending, Observer};
-use self::steering::{Compass, Steering};
+use self::steering::{GoalChooser, Steering};
 use self::values::{Pick, ValuePicker};
 use crate::base::limits::Limited;
 use crate::explore::Shape;
@@ -28,36 +28,46 @@ use crate::techniques::simulation::Choice;
 use crate::techniques::simulation::walker::Walker;
 
 const SEED: u64 = 2022;
-/// Before the sets are asked for initial values that meet the assumptions.
+/// How many initial values are guessed before the sets are asked for some that meet the assumptions.
 const GUESSED_STARTS: usize = 16;
 /// A longer witness would help nobody.
 const MAX_LENGTH: usize = 10_000;
 /// Of more enabled transitions, a random sample is compared.
-const COMPARED: usize = 24;
-/// After so many runs in a row that were seen before, the net has no others to offer.
-const PATIENCE: usize = 64;
+const MAX_COMPARED: usize = 24;
+/// After so many repeated runs in a row, the walks give up.
+const MAX_REPEATED_RUNS: usize = 64;
 const REMEMBERED_RUNS: usize = 1 << 14;
+/// The usual length of a run: this many steps, and more for each transition of the net.
+const BASE_LENGTH: usize = 32;
+const LENGTH_PER_TRANSITION: usize = 2;
+const MAX_LENGTH_DOUBLINGS: u32 = 10;
+/// One step in so many ignores the policy.
+const RANDOM_STEP_PERIOD: u8 = 16;
+/// One guided run in so many has no such steps.
+const STRICT_RUN_PERIOD: usize = 4;
+/// What each firing in this run adds to a transition's score, so that a guided run leaves its loops.
+const REPETITION_PENALTY: u32 = 4;
 
 /// How the next transition is chosen.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Habit {
+enum Policy {
     /// The one that has fired least often.
-    Curious,
+    LeastFired,
     Guided,
     Uniform,
     /// The one that was enabled last, so that one token runs ahead.
-    Hasty,
+    NewestFirst,
 }
 
-const HABITS: [Habit; 8] = [
-    Habit::Curious,
-    Habit::Guided,
-    Habit::Curious,
-    Habit::Guided,
-    Habit::Uniform,
-    Habit::Guided,
-    Habit::Hasty,
-    Habit::Guided,
+const POLICIES: [Policy; 8] = [
+    Policy::LeastFired,
+    Policy::Guided,
+    Policy::LeastFired,
+    Policy::Guided,
+    Policy::Uniform,
+    Policy::Guided,
+    Policy::NewestFirst,
+    Policy::Guided,
 ];
 
 pub(super) const PROFILE: Profile = Profile {
@@ -83,7 +93,7 @@ struct State<'n> {
     random: Rng,
     walker: Walker<'n>,
     picker: ValuePicker<'n>,
-    compass: Compass,
+    goal_chooser: GoalChooser,
     runs: usize,
     /// Per transition, how often it has fired in all runs, and in this one.
     firings: Vec<u32>,
@@ -98,7 +108,7 @@ impl<'n> Procedure<'n> for Walks<'n> {
         let state = self.state.get_or_insert_with(|| Box::new(State::new(context, self.seed)));
         let mut observer = Observer::new(context, agenda, &mut state.walker, &mut state.picker);
         let end = context.budget.work().saturating_add(TUNING.shares.walking.of(turn.allowance.min(1 << 40)));
-        // On a large net with data, going on after the verdict spares the provers much that is reachable.
+        // On a large net with data, walking on after the verdict finds many reachable goals, which then need no proof.
         let is_unbounded = context.graphs.shape() == Some(Shape::Unbounded);
         let goes_on = turn.is_first && context.has_values() && !is_unbounded && !context.has_small_graph();
         let mut seen = FxHashSet::default();
@@ -112,10 +122,10 @@ impl<'n> Procedure<'n> for Walks<'n> {
             let is_new = seen.len() >= REMEMBERED_RUNS || seen.insert(fingerprint);
             repeats = if is_new { 0 } else { repeats + 1 };
             observer.hand_over(context, agenda)?;
-            if repeats > PATIENCE || !agenda.has_open(Observer::can_answer) {
+            if repeats > MAX_REPEATED_RUNS || !agenda.has_open(Observer::can_answer) {
                 return Ok(Prospect::Exhausted);
             }
-            let has_settled_verdict = observer.began_pressing && !agenda.is_pressing();
+            let has_settled_verdict = observer.was_user_waiting && !agenda.is_user_waiting();
             if agenda.is_complete() || (has_settled_verdict && !goes_on) {
                 break;
             }
@@ -139,7 +149,7 @@ impl<'n> State<'n> {
             random: Rng::with_seed(seed),
             walker: Walker::new(net, context.graphs.start),
             picker: ValuePicker::new(net),
-            compass: Compass::default(),
+            goal_chooser: GoalChooser::default(),
             runs: 0,
             firings: vec![0; net.transitions.len()],
             recent_firings: vec![0; net.transitions.len()],
@@ -153,24 +163,24 @@ impl<'n> State<'n> {
         observer: &mut Observer,
         end: u64,
     ) -> Limited<()> {
-        let mut habit = HABITS[self.runs % HABITS.len()];
+        let mut policy = POLICIES[self.runs % POLICIES.len()];
         // Most runs are short, and every so often one is twice, four or more times as long.
-        let length = ((2 * self.firings.len() + 32)
-            << (self.runs / HABITS.len() + 1).trailing_zeros().min(10))
+        let length = ((LENGTH_PER_TRANSITION * self.firings.len() + BASE_LENGTH)
+            << (self.runs / POLICIES.len() + 1).trailing_zeros().min(MAX_LENGTH_DOUBLINGS))
         .min(MAX_LENGTH);
         self.runs += 1;
         let mut steering = None;
-        if habit == Habit::Guided {
-            steering = self.compass.steering(context, agenda, &mut self.random)?;
+        if policy == Policy::Guided {
+            steering = self.goal_chooser.steering(context, agenda, &mut self.random)?;
             if steering.is_none() {
-                habit = Habit::Uniform;
+                policy = Policy::Uniform;
             }
         }
         self.recent_firings.fill(0);
-        let wishes = steering.as_ref().map_or(&[][..], |own| own.wishes(None));
+        let preferred_values = steering.as_ref().map_or(&[][..], |steering| steering.preferred_values(None));
         let is_assumed = |values: &Vec<_>| context.net.assumptions.at_the_start.holds(&Firing(values, &[]));
         let guessed = (0..GUESSED_STARTS)
-            .map(|_| self.picker.initial_values(wishes, &mut self.random))
+            .map(|_| self.picker.initial_values(preferred_values, &mut self.random))
             .find(is_assumed);
         let values = guessed.map_or_else(|| initial_values(&mut context.engine, [Set::FULL; 2]), Ok)?;
         self.walker.restart(&values, &context.budget)?;
@@ -179,12 +189,12 @@ impl<'n> State<'n> {
             observer.look(context, agenda, &mut self.walker)?;
             let is_over = steering
                 .as_ref()
-                .and_then(|own| own.question)
+                .and_then(|steering| steering.question)
                 .is_some_and(|id| agenda.outcome(id).is_known());
-            // What lies just behind a hard transition is best tried right away.
+            // The goal was hard to reach, so explore what follows it in the same run.
             if is_over {
                 steering = None;
-                habit = Habit::Curious;
+                policy = Policy::LeastFired;
             }
             if observer.has_findings() || agenda.is_complete() {
                 break Ending::Abandoned;
@@ -192,7 +202,7 @@ impl<'n> State<'n> {
             if self.walker.walk.choices.len() >= length || context.budget.work() >= end {
                 break Ending::CutShort;
             }
-            let choice = match self.choose(context, habit, steering.as_ref())? {
+            let choice = match self.choose(context, policy, steering.as_ref())? {
                 Ok(choice) => choice,
                 Err(ending) => break ending,
             };
@@ -213,7 +223,7 @@ impl<'n> State<'n> {
     fn choose(
         &mut self,
         context: &mut Context<'n>,
-        habit: Habit,
+        policy: Policy,
         steering: Option<&Steering>,
     ) -> Limited<Result<Choice, Ending>> {
         let mut ending = Ending::Halted;
@@ -226,43 +236,49 @@ impl<'n> State<'n> {
             if candidates.is_empty() {
                 return Ok(Err(ending));
             }
-            let sample = if is_strict { candidates.len() } else { candidates.len().min(COMPARED) };
+            let sample = if is_strict { candidates.len() } else { candidates.len().min(MAX_COMPARED) };
             context.budget.spend(
-                3 + if matches!(habit, Habit::Curious | Habit::Guided) {
+                3 + if matches!(policy, Policy::LeastFired | Policy::Guided) {
                     sample * steering.map_or(1, Steering::cost) / 8
                 } else {
                     0
                 },
             )?;
             let offset = self.random.usize(..candidates.len());
-            let is_whim = self.random.u8(..16) == 0;
+            let is_random_step = self.random.u8(..RANDOM_STEP_PERIOD) == 0;
             let best_by = |score: &dyn Fn(TransitionId) -> u32| {
                 let indices = (offset..offset + sample).map(|index| index % candidates.len());
                 indices.min_by_key(|&index| score(candidates[index])).unwrap_or(offset)
             };
-            let index = match (habit, wanted.filter(|&id| others.is_none() && self.walker.has_tokens(id))) {
+            let index = match (policy, wanted.filter(|&id| others.is_none() && self.walker.has_tokens(id))) {
                 (_, Some(wanted)) => candidates.iter().position(|&id| id == wanted).unwrap_or(offset),
-                (Habit::Curious, _) if !is_whim => best_by(&|id| self.firings[id.index()]),
-                (Habit::Guided, _) if !is_whim || is_strict || self.runs.is_multiple_of(4) => {
+                (Policy::LeastFired, _) if !is_random_step => best_by(&|id| self.firings[id.index()]),
+                (Policy::Guided, _)
+                    if !is_random_step || is_strict || self.runs.is_multiple_of(STRICT_RUN_PERIOD) =>
+                {
                     best_by(&|id| {
-                        steering.map_or(0, |own| own.score(context.net, id))
-                            + 4 * self.recent_firings[id.index()]
+                        steering.map_or(0, |steering| steering.score(context.net, id))
+                            + REPETITION_PENALTY * self.recent_firings[id.index()]
                     })
                 }
-                (Habit::Hasty, _) if !is_whim => candidates.len().saturating_sub(self.random.usize(1..=2)),
+                (Policy::NewestFirst, _) if !is_random_step => {
+                    candidates.len().saturating_sub(self.random.usize(1..=2))
+                }
                 _ => offset,
             };
             let transition = candidates[index];
             if self.walker.has_tokens(transition) {
-                // A wish that keeps a run in a loop is dropped.
-                let is_stubborn = self.recent_firings[transition.index()] < 2 || self.random.bool();
-                let wishes =
-                    steering.filter(|_| is_stubborn).map_or(&[][..], |own| own.wishes(Some(transition)));
+                // Preferred values may keep a run in a loop, so a transition that repeats ignores them half of the time.
+                let uses_preferred = self.recent_firings[transition.index()] < 2 || self.random.bool();
+                let preferred_values = match steering {
+                    Some(steering) if uses_preferred => steering.preferred_values(Some(transition)),
+                    _ => &[],
+                };
                 match self.picker.written_values(
                     &mut context.engine,
                     transition,
                     &self.walker.values,
-                    wishes,
+                    preferred_values,
                     &mut self.random,
                 )? {
                     Pick::Values(written) => return Ok(Ok(Choice { transition, written })),

@@ -14,7 +14,7 @@ pub(super) enum Ending {
     /// Nothing can fire.
     Halted,
     CutShort,
-    /// It has served its purpose, or cannot be followed.
+    /// It has answered a question, or cannot be continued.
     Abandoned,
 }
 
@@ -46,7 +46,7 @@ pub(super) struct Observer {
     credited: [usize; 3],
     is_final: bool,
     findings: Vec<Finding>,
-    pub(super) began_pressing: bool,
+    pub(super) was_user_waiting: bool,
 }
 
 impl Observer {
@@ -85,7 +85,7 @@ impl Observer {
             (Goal::Final, seeks_stuck || !implied.is_empty()),
             (Goal::EndMarked, implied.contains(&Sequel::MarksEnd)),
         ] {
-            if is_needed && goals.iter().all(|(own, _)| *own != goal) {
+            if is_needed && goals.iter().all(|(known, _)| *known != goal) {
                 goals.push((goal, None));
             }
         }
@@ -104,7 +104,7 @@ impl Observer {
             credited: [0; 3],
             is_final: false,
             findings: Vec::new(),
-            began_pressing: agenda.is_pressing(),
+            was_user_waiting: agenda.is_user_waiting(),
         }
     }
 
@@ -203,10 +203,10 @@ impl Observer {
         walker: &Walker<'_>,
         ending: Ending,
     ) -> Limited<()> {
-        let Some(test) = self.stuck_test.as_ref().filter(|_| ending != Ending::Abandoned && !self.is_final)
-        else {
+        let Some(test) = &self.stuck_test else { return Ok(()) };
+        if ending == Ending::Abandoned || self.is_final {
             return Ok(());
-        };
+        }
         if ending == Ending::Halted
             || test.run(&mut context.engine, walker.tokens(), &walker.values)?.is_some()
         {

@@ -1,4 +1,4 @@
-//! What one run makes for, and how much it likes each step on the way.
+//! Choosing the goal of a guided run, and scoring each step towards it.
 
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
@@ -7,23 +7,30 @@ use fastrand::Rng;
 
 use super::guide::{FAR, Guide, distances_to};
 use super::itinerary::{self, Itinerary};
-use super::values::Wishes;
+use super::values::PreferredValues;
 use crate::base::limits::{Expressible, Limited};
+use crate::base::outcome::Outcome;
 use crate::model::{Formula, Marking, Net, Time, TokenCondition, TransitionId};
-use crate::scheduler::{Agenda, Context, Goal, Lead, Question, QuestionId};
+use crate::scheduler::{Agenda, Context, Goal, Hint, Question, QuestionId};
 use crate::sets::Set;
 
 /// Entries that the cached distances may have together.
 const MAX_DISTANCES: usize = 1 << 24;
+/// One guided run in so many follows a hint from another method.
+const HINT_PERIOD: usize = 2;
+/// One run in so many to a transition follows the tokens alone, without an itinerary for the values.
+const UNPLANNED_PERIOD: usize = 8;
+/// How many open goals are drawn, to choose one that is likely to be near.
+const SAMPLED_GOALS: usize = 8;
 
-/// What stays the same from run to run.
+/// Chooses the goal of each guided run, and caches distances between runs.
 #[derive(Default)]
-pub(super) struct Compass {
+pub(super) struct GoalChooser {
     distances: rustc_hash::FxHashMap<TransitionId, Rc<[u32]>>,
-    aimed: usize,
+    guided_runs: usize,
 }
 
-enum Way {
+enum Route {
     /// Towards tokens that raise some sums.
     Guided(Guide),
     /// By the firing counts that are left.
@@ -36,11 +43,11 @@ pub(super) struct Steering {
     /// `None` for a run into a gap between guards.
     pub(super) question: Option<QuestionId>,
     firing: Option<TransitionId>,
-    way: Way,
+    route: Route,
 }
 
-impl Compass {
-    /// For one of the open goals or leads.
+impl GoalChooser {
+    /// The steering towards one of the open goals, or along a hint.
     pub(super) fn steering(
         &mut self,
         context: &mut Context<'_>,
@@ -48,39 +55,40 @@ impl Compass {
         random: &mut Rng,
     ) -> Limited<Option<Steering>> {
         let net = context.net;
-        self.aimed += 1;
-        let is_open = |lead: &&Lead| match lead {
-            Lead::Counts(id, _) => !agenda.outcome(*id).is_known(),
-            Lead::Gap(..) => agenda.find(&Question::AlwaysFinishes).is_some(),
+        self.guided_runs += 1;
+        let is_open = |hint: &&Hint| match hint {
+            Hint::FiringCounts(id, _) => !agenda.outcome(*id).is_known(),
+            Hint::GuardGap(..) => agenda.find(&Question::AlwaysFinishes).is_some(),
         };
-        let lead = random.choice(context.facts.leads.iter().filter(is_open).collect::<Vec<_>>()).cloned();
+        let hint = random.choice(context.facts.hints.iter().filter(is_open).collect::<Vec<_>>()).cloned();
         context.budget.spend(agenda.len() / 16)?;
         let open = agenda.open(|question| match question {
             Question::Reaches(goal) => Some(goal.clone()),
             Question::FiresThen(transition, _) => Some(Goal::Fires(*transition)),
             _ => None,
         });
-        let ((question, goal), counts) =
-            match lead.filter(|_| self.aimed.is_multiple_of(2) || open.is_empty()) {
-                Some(Lead::Gap(tokens, values)) => {
-                    let values = context.engine.sets.satisfying(&values)?;
-                    let waiting = net.transition_ids().find(|&id| net.transition(id).arcs.inputs == tokens);
-                    let way = self.planned(context, &tokens, values, waiting, random)?;
-                    return Ok(way.map(|way| Steering { question: None, firing: None, way }));
-                }
-                Some(Lead::Counts(id, counts)) => {
-                    (open.into_iter().find(|entry| entry.0 == id).unwrap_or((id, Goal::Final)), Some(counts))
-                }
-                None => {
-                    let Some(target) = self.nearest_of_few(context, &open, random) else { return Ok(None) };
-                    (target, None)
-                }
-            };
+        let follows_hint = self.guided_runs.is_multiple_of(HINT_PERIOD) || open.is_empty();
+        let hint = if follows_hint { hint } else { None };
+        let ((question, goal), counts) = match hint {
+            Some(Hint::GuardGap(tokens, values)) => {
+                let values = context.engine.sets.satisfying(&values)?;
+                let waiting = net.transition_ids().find(|&id| net.transition(id).arcs.inputs == tokens);
+                let route = self.planned(context, &tokens, values, waiting, random)?;
+                return Ok(route.map(|route| Steering { question: None, firing: None, route }));
+            }
+            Some(Hint::FiringCounts(id, counts)) => {
+                (open.into_iter().find(|entry| entry.0 == id).unwrap_or((id, Goal::Final)), Some(counts))
+            }
+            None => {
+                let Some(target) = self.nearest_of_few(context, &open, random) else { return Ok(None) };
+                (target, None)
+            }
+        };
         let firing = if let Goal::Fires(transition) = goal { Some(transition) } else { None };
         if let Goal::Fires(transition) | Goal::Enables(transition) = goal
             && counts.is_none()
             && !net.variables.is_empty()
-            && !self.aimed.is_multiple_of(8)
+            && !self.guided_runs.is_multiple_of(UNPLANNED_PERIOD)
         {
             let alternative = firing
                 .and_then(|id| random.choice(net.transition(id).guard.disjuncts()))
@@ -91,14 +99,14 @@ impl Compass {
                 .exists(values, &alternative.variables(Time::New), Time::New)
                 .expressible()?
                 .unwrap_or(Set::FULL);
-            let way = self.planned(
+            let route = self.planned(
                 context,
                 &net.transition(transition).arcs.inputs,
                 values,
                 Some(transition),
                 random,
             )?;
-            return Ok(way.map(|way| Steering { question: Some(question), firing, way }));
+            return Ok(route.map(|route| Steering { question: Some(question), firing, route }));
         }
         let on_values = firing.map_or(&Formula::TRUE, |id| &net.transition(id).guard);
         let neighbours = context.structure.neighbours();
@@ -108,11 +116,11 @@ impl Compass {
             (&TokenCondition::new(&goal.formula(net)), on_values),
             random,
         )?;
-        let way = match counts {
-            Some(counts) => Way::Counted(counts.to_vec(), guide),
-            None => Way::Guided(guide),
+        let route = match counts {
+            Some(counts) => Route::Counted(counts.to_vec(), guide),
+            None => Route::Guided(guide),
         };
-        Ok(Some(Steering { question: Some(question), firing, way }))
+        Ok(Some(Steering { question: Some(question), firing, route }))
     }
 
     /// A transition whose input places nothing has marked yet is less likely to be reached.
@@ -125,15 +133,14 @@ impl Compass {
         let neighbours = context.structure.neighbours();
         let is_fed = |goal: &Goal| {
             let Goal::Fires(transition) = goal else { return true };
-            let has_fired =
-                |id: &TransitionId| context.facts.fires[id.index()] == crate::base::outcome::Outcome::Holds;
+            let has_fired = |id: &TransitionId| context.facts.fires[id.index()] == Outcome::Holds;
             let inputs = &context.net.transition(*transition).arcs.inputs;
             inputs.places().all(|place| {
                 context.graphs.start.tokens(place) > 0
                     || neighbours.producers[place.index()].iter().any(has_fired)
             })
         };
-        let few: Vec<&(QuestionId, Goal)> = (0..8).filter_map(|_| random.choice(open)).collect();
+        let few: Vec<&(QuestionId, Goal)> = (0..SAMPLED_GOALS).filter_map(|_| random.choice(open)).collect();
         few.iter().find(|entry| is_fed(&entry.1)).or(few.first()).map(|&entry| entry.clone())
     }
 
@@ -144,7 +151,7 @@ impl Compass {
         values: Set,
         target: Option<TransitionId>,
         random: &mut Rng,
-    ) -> Limited<Option<Way>> {
+    ) -> Limited<Option<Route>> {
         let Some(mut itinerary) = itinerary::plan(context, tokens, values, random).expressible()?.flatten()
         else {
             return Ok(None);
@@ -165,37 +172,39 @@ impl Compass {
             }
             distances.push(self.distances[&stage.transition].clone());
         }
-        Ok(Some(Way::Planned { itinerary, distances, stage: 0 }))
+        Ok(Some(Route::Planned { itinerary, distances, stage: 0 }))
     }
 }
 
 impl Steering {
     /// The transition to fire as soon as it has its tokens.
     pub(super) fn wanted(&self) -> Option<TransitionId> {
-        match &self.way {
-            Way::Planned { itinerary, stage, .. } => itinerary.stages.get(*stage).map(|own| own.transition),
+        match &self.route {
+            Route::Planned { itinerary, stage, .. } => {
+                itinerary.stages.get(*stage).map(|next| next.transition)
+            }
             _ => self.firing,
         }
     }
 
     /// Whether a step at random would spoil more than it could find.
     pub(super) fn is_strict(&self) -> bool {
-        !matches!(self.way, Way::Guided(_))
+        !matches!(self.route, Route::Guided(_))
     }
 
     /// The work that one score takes, in eighths.
     pub(super) fn cost(&self) -> usize {
-        if let Way::Guided(guide) = &self.way { 1 + guide.len() } else { 1 }
+        if let Route::Guided(guide) = &self.route { 1 + guide.len() } else { 1 }
     }
 
-    /// For the start if `transition` is `None`.
-    pub(super) fn wishes(&self, transition: Option<TransitionId>) -> &Wishes {
-        match &self.way {
-            Way::Guided(guide) | Way::Counted(_, guide) => &guide.wishes,
-            Way::Planned { itinerary, .. } if transition.is_none() => &itinerary.first,
-            Way::Planned { itinerary, stage, .. } => match itinerary.stages.get(*stage) {
-                Some(own) if Some(own.transition) == transition => &own.after,
-                Some(own) => &own.before,
+    /// The values to write by `transition`, or to start with if it is `None`.
+    pub(super) fn preferred_values(&self, transition: Option<TransitionId>) -> &PreferredValues {
+        match &self.route {
+            Route::Guided(guide) | Route::Counted(_, guide) => &guide.preferred_values,
+            Route::Planned { itinerary, .. } if transition.is_none() => &itinerary.first,
+            Route::Planned { itinerary, stage, .. } => match itinerary.stages.get(*stage) {
+                Some(next) if Some(next.transition) == transition => &next.after,
+                Some(next) => &next.before,
                 None => &itinerary.last,
             },
         }
@@ -203,11 +212,11 @@ impl Steering {
 
     /// Lower is better.
     pub(super) fn score(&self, net: &Net, transition: TransitionId) -> u32 {
-        match &self.way {
-            Way::Guided(guide) => guide.score(transition),
-            Way::Counted(left, _) if left[transition.index()] > 0 => 0,
-            Way::Counted(_, guide) => FAR + guide.score(transition),
-            Way::Planned { itinerary, distances, stage } => {
+        match &self.route {
+            Route::Guided(guide) => guide.score(transition),
+            Route::Counted(left, _) if left[transition.index()] > 0 => 0,
+            Route::Counted(_, guide) => FAR + guide.score(transition),
+            Route::Planned { itinerary, distances, stage } => {
                 let Some(next) = itinerary.stages.get(*stage) else { return 0 };
                 let needed = &net.transition(next.transition).arcs.inputs;
                 let is_rival =
@@ -218,13 +227,13 @@ impl Steering {
     }
 
     pub(super) fn fired(&mut self, transition: TransitionId) {
-        match &mut self.way {
-            Way::Guided(guide) => guide.fired(transition),
-            Way::Counted(left, guide) => {
+        match &mut self.route {
+            Route::Guided(guide) => guide.fired(transition),
+            Route::Counted(left, guide) => {
                 left[transition.index()] = left[transition.index()].saturating_sub(1);
                 guide.fired(transition);
             }
-            Way::Planned { itinerary, stage, .. } => {
+            Route::Planned { itinerary, stage, .. } => {
                 if itinerary.stages.get(*stage).is_some_and(|next| next.transition == transition) {
                     *stage += 1;
                 }

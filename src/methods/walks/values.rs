@@ -16,14 +16,14 @@ const MAX_CONSTANTS: usize = 256;
 /// Squaring doubles the digits, so a run ends before one step could outlast the time limit.
 const MAX_BYTES: usize = 4096;
 
-/// Values that a run would like its variables to have.
-pub(super) type Wishes = [Option<Value>];
+/// Per variable, the value that is tried first.
+pub(super) type PreferredValues = [Option<Value>];
 
 pub(super) enum Pick {
     Values(SmallVec<[Value; 1]>),
     /// No values satisfy the guard.
     Impossible,
-    /// That is beyond the arithmetic.
+    /// The sets cannot decide whether any do.
     Undecided,
 }
 
@@ -47,21 +47,21 @@ pub(super) struct ValuePicker<'n> {
 
 impl<'n> Plan<'n> {
     fn new(net: &'n Net, transition: TransitionId) -> Self {
-        let own = net.transition(transition);
+        let definition = net.transition(transition);
         let mut plan = Self {
             without_new_values: Vec::new(),
-            ending_with: vec![Vec::new(); own.writes.len()],
-            sums: vec![Vec::new(); own.writes.len()],
-            cost: 2 * own.guard.atom_count(),
+            ending_with: vec![Vec::new(); definition.writes.len()],
+            sums: vec![Vec::new(); definition.writes.len()],
+            cost: 2 * definition.guard.atom_count(),
         };
-        let position = |variable: &VariableId| own.writes.binary_search(variable).ok();
-        for conjunct in own.guard.conjuncts() {
+        let position = |variable: &VariableId| definition.writes.binary_search(variable).ok();
+        for conjunct in definition.guard.conjuncts() {
             match conjunct.variables(Time::New).last().and_then(position) {
                 Some(last) => plan.ending_with[last].push(conjunct),
                 None => plan.without_new_values.push(conjunct),
             }
         }
-        own.guard.visit_atoms(&mut |atom| {
+        definition.guard.visit_atoms(&mut |atom| {
             let Formula::Compare(sum, _) = atom else { return };
             for (_, part) in &sum.parts {
                 if let Part::Variable(slot) = part
@@ -127,20 +127,20 @@ impl<'n> ValuePicker<'n> {
         });
     }
 
-    pub(super) fn initial_values(&self, wishes: &Wishes, random: &mut Rng) -> Vec<Value> {
+    pub(super) fn initial_values(&self, preferred_values: &PreferredValues, random: &mut Rng) -> Vec<Value> {
         let mut values: Vec<Value> = self
             .net
             .variables
             .iter()
-            .map(|own| own.start.value().cloned().unwrap_or_else(|| own.zero()))
+            .map(|variable| variable.start.value().cloned().unwrap_or_else(|| variable.zero()))
             .collect();
         for id in self.net.variable_ids().filter(|&id| self.net.variable(id).start.value().is_none()) {
             let variable = self.net.variable(id);
             let guesses = (0..GUESSES).map(|_| self.guess(id, &values, random));
-            let wished = wishes.get(id.index()).cloned().flatten();
+            let preferred = preferred_values.get(id.index()).cloned().flatten();
             let of_choices = variable.choices.iter().flatten().cloned().map(Value::String);
             if let Some(value) =
-                wished.into_iter().chain(guesses).chain(of_choices).find(|value| variable.admits(value))
+                preferred.into_iter().chain(guesses).chain(of_choices).find(|value| variable.admits(value))
             {
                 values[id.index()] = value;
             }
@@ -154,18 +154,22 @@ impl<'n> ValuePicker<'n> {
         engine: &mut Engine<'_>,
         transition: TransitionId,
         old: &[Value],
-        wishes: &Wishes,
+        preferred_values: &PreferredValues,
         random: &mut Rng,
     ) -> Limited<Pick> {
-        let own = self.net.transition(transition);
-        if own.writes.is_empty() && own.guard == Formula::TRUE {
+        let definition = self.net.transition(transition);
+        if definition.writes.is_empty() && definition.guard == Formula::TRUE {
             return Ok(Pick::Values(SmallVec::new()));
         }
         let plan = self.plans[transition.index()].take().unwrap_or_else(|| Plan::new(self.net, transition));
         let is_possible = plan.without_new_values.iter().all(|conjunct| conjunct.holds(&Firing(old, old)));
-        let guessed = if is_possible { self.guessed(&plan, &own.writes, old, wishes, random) } else { None };
+        let guessed = if is_possible {
+            self.guessed(&plan, &definition.writes, old, preferred_values, random)
+        } else {
+            None
+        };
         let digits: usize = guessed.iter().flatten().filter_map(Value::number).map(Number::heap_bytes).sum();
-        let cost = plan.cost + 4 * own.writes.len() + digits / 8;
+        let cost = plan.cost + 4 * definition.writes.len() + digits / 8;
         self.plans[transition.index()] = Some(plan);
         engine.budget.spend(cost)?;
         if !is_possible {
@@ -191,15 +195,15 @@ impl<'n> ValuePicker<'n> {
         plan: &Plan<'_>,
         variables: &[VariableId],
         old: &[Value],
-        wishes: &Wishes,
+        preferred_values: &PreferredValues,
         random: &mut Rng,
     ) -> Option<SmallVec<[Value; 1]>> {
         let mut written: SmallVec<[Value; 1]> = variables.iter().map(|id| old[id.index()].clone()).collect();
         for (index, &id) in variables.iter().enumerate() {
             let fits = (0..GUESSES).any(|attempt| {
                 let sums = &plan.sums[index];
-                let guess = match wishes.get(id.index()) {
-                    Some(Some(wished)) if attempt == 0 => wished.clone(),
+                let guess = match preferred_values.get(id.index()) {
+                    Some(Some(preferred)) if attempt == 0 => preferred.clone(),
                     _ if !sums.is_empty() && attempt % 2 == 1 => {
                         let root = root(
                             sums[random.usize(..sums.len())],
@@ -232,10 +236,10 @@ impl<'n> ValuePicker<'n> {
         }
     }
 
-    /// `number` or, if it may stray, one of its neighbours.
-    fn near(&self, variable: VariableId, number: Number, may_stray: bool, random: &mut Rng) -> Value {
+    /// `number` or, if it may differ, one of its neighbours.
+    fn near(&self, variable: VariableId, number: Number, may_differ: bool, random: &mut Rng) -> Value {
         let is_real = self.net.variable(variable).sort == Sort::Real;
-        let offset = match if may_stray { random.u8(..if is_real { 9 } else { 8 }) } else { 0 } {
+        let offset = match if may_differ { random.u8(..if is_real { 9 } else { 8 }) } else { 0 } {
             0..=2 => Number::ZERO,
             3..=5 => Number::ONE,
             6 | 7 => Number::MINUS_ONE,
@@ -247,8 +251,8 @@ impl<'n> ValuePicker<'n> {
 
 /// The new value of `variable` that makes `sum` zero, if it stands there as a plain summand only.
 fn root(sum: &Sum, variable: VariableId, writing: &Writing<'_>) -> Number {
-    let own = Part::Variable(variable.at(Time::New));
+    let unknown = Part::Variable(variable.at(Time::New));
     let factor =
-        sum.parts.iter().find(|(_, part)| *part == own).map_or(Number::ONE, |(factor, _)| factor.clone());
-    &Sum::part(own).evaluate(writing) - &sum.evaluate(writing).over(&factor)
+        sum.parts.iter().find(|(_, part)| *part == unknown).map_or(Number::ONE, |(factor, _)| factor.clone());
+    &Sum::part(unknown).evaluate(writing) - &sum.evaluate(writing).over(&factor)
 }

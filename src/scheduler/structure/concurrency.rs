@@ -41,7 +41,7 @@ impl Concurrency {
         }
     }
 
-    /// Lets `tokens` be there together with any one of `others`. Returns whether that is news.
+    /// Lets `tokens` be there together with any one of `others`. Returns whether the relation grew.
     fn add(&mut self, tokens: &Marking, others: FixedBitSet, budget: &Budget) -> Limited<bool> {
         let mut all = others.clone();
         all.extend(tokens.places().map(PlaceId::index));

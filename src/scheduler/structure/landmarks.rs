@@ -43,8 +43,8 @@ impl Landmarks {
     /// What every run fires before it has these tokens.
     pub(crate) fn before(&self, tokens: &Marking) -> FixedBitSet {
         let mut all = FixedBitSet::with_capacity(self.transitions);
-        for own in tokens.places().filter_map(|place| self.of_places[place.index()].as_ref()) {
-            all.union_with(own);
+        for of_place in tokens.places().filter_map(|place| self.of_places[place.index()].as_ref()) {
+            all.union_with(of_place);
         }
         all
     }

@@ -40,20 +40,26 @@ impl<'n> Structure<'n> {
 
     /// Whether some guard computes a value, or multiplies variables.
     pub(crate) fn has_arithmetic(&self) -> bool {
-        let computes =
-            |own: &Transition| !own.computed_variables().is_empty() || !own.guard.products().is_empty();
+        let computes = |transition: &Transition| {
+            !transition.computed_variables().is_empty() || !transition.guard.products().is_empty()
+        };
         *self.has_arithmetic.get_or_init(|| self.net.transitions.iter().any(computes))
     }
 
     /// Whether some value is computed from a computed one, as in a loop that counts.
     pub(crate) fn has_feedback(&self) -> bool {
         *self.has_feedback.get_or_init(|| {
-            let computing =
-                || self.net.transitions.iter().filter(|own| !own.writes.is_empty() && !own.reads.is_empty());
+            let computing = || {
+                self.net
+                    .transitions
+                    .iter()
+                    .filter(|transition| !transition.writes.is_empty() && !transition.reads.is_empty())
+            };
             let computed: FxHashSet<VariableId> =
                 computing().flat_map(Transition::computed_variables).collect();
-            computing().any(|own| {
-                own.reads.iter().any(|id| computed.contains(id)) && !own.computed_variables().is_empty()
+            computing().any(|transition| {
+                transition.reads.iter().any(|id| computed.contains(id))
+                    && !transition.computed_variables().is_empty()
             })
         })
     }

@@ -19,16 +19,16 @@ impl Neighbours {
         let mut consumers = vec![Vec::new(); net.places.len()];
         let mut producers = vec![Vec::new(); net.places.len()];
         let mut writers = vec![Vec::new(); net.variables.len()];
-        for (id, own) in net.transition_ids().zip(&net.transitions) {
-            for place in own.arcs.inputs.places() {
+        for (id, transition) in net.transition_ids().zip(&net.transitions) {
+            for place in transition.arcs.inputs.places() {
                 consumers[place.index()].push(id);
             }
-            for &(place, weight) in own.arcs.outputs.entries() {
-                if weight > own.arcs.inputs.tokens(place) {
+            for &(place, weight) in transition.arcs.outputs.entries() {
+                if weight > transition.arcs.inputs.tokens(place) {
                     producers[place.index()].push(id);
                 }
             }
-            for variable in &own.writes {
+            for variable in &transition.writes {
                 writers[variable.index()].push(id);
             }
         }

@@ -17,12 +17,12 @@ impl Ranges {
             return Ok(Set::EMPTY);
         }
         for slot in context.engine.sets.support(values).iter() {
-            let own = match self.0.get(&slot.variable) {
+            let allowed = match self.0.get(&slot.variable) {
                 Some(&known) => known,
                 None => range(context, slot.variable)?,
             };
-            self.0.insert(slot.variable, own);
-            values = context.engine.sets.and(values, own)?;
+            self.0.insert(slot.variable, allowed);
+            values = context.engine.sets.and(values, allowed)?;
         }
         context.engine.sets.canonical_if_empty(values)
     }

@@ -147,10 +147,10 @@ impl Values {
         transition: TransitionId,
         slice: &[VariableId],
     ) -> Limited<Option<MoveId>> {
-        let own = engine.net.transition(transition);
+        let definition = engine.net.transition(transition);
         let is_followed = |variable: &VariableId| slice.binary_search(variable).is_ok();
         let followed: Vec<VariableId> =
-            own.reads.iter().chain(&own.writes).copied().filter(is_followed).collect();
+            definition.reads.iter().chain(&definition.writes).copied().filter(is_followed).collect();
         if followed.is_empty() {
             return Ok(None);
         }
@@ -165,8 +165,8 @@ impl Values {
         let kept = |variables: &[VariableId]| variables.iter().copied().filter(is_followed).collect();
         let step = engine.intern(Move {
             relation,
-            reads: kept(&own.reads),
-            writes: kept(&own.writes),
+            reads: kept(&definition.reads),
+            writes: kept(&definition.writes),
             transitions: vec![transition],
         });
         self.moves.insert(key, step);

@@ -17,7 +17,7 @@ pub(crate) fn invariant_against(
     assumed: &[Inequality],
     budget: &Budget,
 ) -> Limited<Option<Inequality>> {
-    // That no place has fewer than no tokens is an assumption like the others.
+    // That token counts are not negative is a premise like the others.
     let premises: Vec<Inequality> = net
         .place_ids()
         .map(|place| Inequality::at_least([place], 0))
@@ -26,14 +26,14 @@ pub(crate) fn invariant_against(
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let factors: Vec<_> = premises.iter().map(|_| problem.add_var(1.0, NOT_NEGATIVE)).collect();
     let extra = || assumed.iter().zip(&factors[net.places.len()..]);
-    for arcs in net.transitions.iter().map(|own| &own.arcs) {
+    for arcs in net.transitions.iter().map(|transition| &transition.arcs) {
         budget.spend(1 + assumed.len())?;
         let of_places =
             effects(arcs).into_iter().map(|(place, effect)| (factors[place.index()], effect as f64));
-        let of_assumed = extra().map(|(own, &factor)| (factor, own.gain(arcs) as f64));
+        let of_assumed = extra().map(|(premise, &factor)| (factor, premise.gain(arcs) as f64));
         problem.add_constraint(row(of_places.chain(of_assumed)), ComparisonOp::Le, 0.0);
         for place in arcs.resets.places() {
-            let weights = extra().map(|(own, &factor)| (factor, own.weight(place) as f64));
+            let weights = extra().map(|(premise, &factor)| (factor, premise.weight(place) as f64));
             problem.add_constraint(
                 row([(factors[place.index()], 1.0)].into_iter().chain(weights)),
                 ComparisonOp::Ge,
@@ -44,7 +44,7 @@ pub(crate) fn invariant_against(
     let shortfalls = premises
         .iter()
         .zip(&factors)
-        .map(|(own, &factor)| (factor, -own.slack(|place| start.tokens(place)) as f64));
+        .map(|(premise, &factor)| (factor, -premise.slack(|place| start.tokens(place)) as f64));
     problem.add_constraint(row(shortfalls), ComparisonOp::Ge, 1.0);
     let Some(found) = solve(problem, premises.len() + net.transitions.len(), budget)? else {
         return Ok(None);
@@ -92,9 +92,8 @@ fn checked(net: &Net, start: &Marking, premises: &[Inequality], factors: &[u64])
         weights: net.place_ids().zip(weights).filter(|&(_, weight)| weight != 0).collect(),
         least,
     };
-    let never_rises = net
-        .transitions
-        .iter()
-        .all(|own| sum.gain(&own.arcs) <= 0 && own.arcs.resets.places().all(|place| sum.weight(place) >= 0));
+    let never_rises = net.transitions.iter().all(|transition| {
+        sum.gain(&transition.arcs) <= 0 && transition.arcs.resets.places().all(|place| sum.weight(place) >= 0)
+    });
     (never_rises && sum.slack(|place| start.tokens(place)) < 0).then(|| sum.negated())
 }

@@ -8,7 +8,7 @@ use crate::model::{Finals, Inequality, Net};
 const MOST_INVARIANTS: usize = 8;
 
 /// Drops the vertices at which an invariant holds that the final marking breaks.
-pub(crate) fn without_hopeless(
+pub(crate) fn without_excluded_by_invariants(
     net: &Net,
     graph: &Graph,
     mut vertices: Vec<Vertex>,

@@ -4,4 +4,4 @@ pub(crate) mod dual;
 mod hopeless;
 pub(crate) mod primal;
 
-pub(super) use self::hopeless::without_hopeless;
+pub(super) use self::hopeless::without_excluded_by_invariants;

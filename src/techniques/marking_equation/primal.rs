@@ -60,7 +60,7 @@ impl Solution {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let tokens: Vec<Variable> = net.place_ids().map(|_| problem.add_var(0.0, NOT_NEGATIVE)).collect();
         let mut rows: Vec<LinearExpr> =
-            tokens.iter().map(|&own| [(own, 1.0)].into_iter().collect()).collect();
+            tokens.iter().map(|&unknown| [(unknown, 1.0)].into_iter().collect()).collect();
         let mut counts = Vec::new();
         for transition in &net.transitions {
             let count = problem.add_var(1.0, NOT_NEGATIVE);
@@ -70,7 +70,7 @@ impl Solution {
             }
         }
         let emptied: Marking =
-            net.transitions.iter().flat_map(|own| own.arcs.resets.entries()).copied().collect();
+            net.transitions.iter().flat_map(|transition| transition.arcs.resets.entries()).copied().collect();
         for (place, row) in net.place_ids().zip(rows) {
             let relation = if emptied.tokens(place) > 0 { ComparisonOp::Le } else { ComparisonOp::Eq };
             problem.add_constraint(row, relation, start.tokens(place) as f64);
@@ -95,7 +95,7 @@ impl Solution {
     }
 
     pub(crate) fn tokens(&self) -> Vec<f64> {
-        self.unknowns.tokens.iter().map(|&own| self.found.var_value(own)).collect()
+        self.unknowns.tokens.iter().map(|&unknown| self.found.var_value(unknown)).collect()
     }
 
     /// Rounded up.
@@ -103,7 +103,7 @@ impl Solution {
         self.unknowns
             .counts
             .iter()
-            .map(|&own| (self.found.var_value(own) - TOLERANCE).ceil() as u32)
+            .map(|&unknown| (self.found.var_value(unknown) - TOLERANCE).ceil() as u32)
             .collect()
     }
 }

@@ -73,8 +73,8 @@ pub(crate) fn precede_stuck<P: ExactUpToFrontier>(
     transition: TransitionId,
 ) -> Limited<()> {
     let mut open = agenda.open_sequels(Sequel::GetsStuck);
-    open.retain(|&(_, own)| own == transition);
-    fire_into_doom(context, agenda, reachability, &open)
+    open.retain(|&(_, asked)| asked == transition);
+    fire_into_stuck(context, agenda, reachability, &open)
 }
 
 pub(super) fn all_precede_stuck<P: ExactUpToFrontier>(
@@ -83,10 +83,10 @@ pub(super) fn all_precede_stuck<P: ExactUpToFrontier>(
     reachability: &Reachability<P>,
 ) -> Limited<()> {
     let open = agenda.open_sequels(Sequel::GetsStuck);
-    fire_into_doom(context, agenda, reachability, &open)
+    fire_into_stuck(context, agenda, reachability, &open)
 }
 
-fn fire_into_doom<P: ExactUpToFrontier>(
+fn fire_into_stuck<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     reachability: &Reachability<P>,

@@ -93,7 +93,7 @@ fn described(context: &mut Context<'_>, map: &Map) -> Limited<ConfigurationMap> 
         }
         let doubt = engine.sets.minus(over, under)?;
         let is_exact = !engine.sets.meets(doubt, care)?;
-        let condition = known[&(under, care)].clone().filter(|_| is_exact);
+        let condition = if is_exact { known[&(under, care)].clone() } else { None };
         rows.push(MapRow { marking: checker.graph.marking(vertex), condition });
     }
     let extent = if engine.universe.assumes_reachable() { Extent::Reachable } else { map.extent };

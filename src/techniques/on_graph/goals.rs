@@ -24,7 +24,8 @@ pub(crate) fn reach_goals<P: Precision>(
     for (id, goal) in others {
         let goals = goal.in_graph(&mut context.engine, &reachability.graph)?;
         let outcome = reachability.reaches(&mut context.engine, &goals)?;
-        let runs = reachability.real_runs().filter(|_| outcome == Outcome::Holds && agenda.wants_run(id));
+        let runs =
+            if outcome == Outcome::Holds && agenda.wants_run(id) { reachability.real_runs() } else { None };
         agenda.answer_with(id, outcome, runs.map_or(Evidence::None, |runs| Evidence::Goals(runs, goals)));
     }
     Ok(())
@@ -67,7 +68,8 @@ pub(super) fn fire_into<P: Precision>(
     let result = reachability.fires_into(&mut context.engine, targets, is_source, &mut answers);
     for &(id, transition) in open {
         let outcome = answers[transition.index()];
-        let runs = reachability.real_runs().filter(|_| outcome == Outcome::Holds && agenda.wants_run(id));
+        let runs =
+            if outcome == Outcome::Holds && agenda.wants_run(id) { reachability.real_runs() } else { None };
         agenda.answer_with(
             id,
             outcome,

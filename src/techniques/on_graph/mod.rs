@@ -107,5 +107,5 @@ fn examine<P: ExactUpToFrontier>(
     fire_then_reach(context, agenda, reachability, Sequel::MarksEnd)?;
     fire_then_reach(context, agenda, reachability, Sequel::Finishes)?;
     finishing::all_precede_stuck(context, agenda, reachability)?;
-    synthesis::prescribe(context, agenda, reachability)
+    synthesis::strengthen_guards(context, agenda, reachability)
 }

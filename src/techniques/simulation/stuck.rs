@@ -7,7 +7,7 @@
 
 use crate::base::limits::{Expressible, Limited};
 use crate::model::{Finals, Firing, Net, PlaceId, Time, TransitionId, Value, VariableId};
-use crate::scheduler::Standstill;
+use crate::scheduler::StuckReason;
 use crate::scheduler::structure::Neighbours;
 use crate::sets::Engine;
 
@@ -33,7 +33,7 @@ impl StuckTest {
         engine: &mut Engine<'_>,
         tokens: &[u64],
         values: &[Value],
-    ) -> Limited<Option<Standstill>> {
+    ) -> Limited<Option<StuckReason>> {
         let net = engine.net;
         engine.budget.spend(net.transitions.len() / 2)?;
         let mut future = Future {
@@ -45,11 +45,11 @@ impl StuckTest {
         let mut open: Vec<TransitionId> = net.transition_ids().collect();
         let mut refused = Vec::new();
         while let Some(id) = open.pop() {
-            let own = net.transition(id);
+            let transition = net.transition(id);
             let is_fed = |&(place, weight): &(PlaceId, u64)| {
                 tokens[place.index()] >= weight || future.gains[place.index()]
             };
-            if future.fires[id.index()] || !own.arcs.inputs.entries().iter().all(is_fed) {
+            if future.fires[id.index()] || !transition.arcs.inputs.entries().iter().all(is_fed) {
                 continue;
             }
             if !future.may_meet_guard(engine, id, values)? {
@@ -59,18 +59,18 @@ impl StuckTest {
                 continue;
             }
             future.fires[id.index()] = true;
-            for &(place, weight) in own.arcs.inputs.entries() {
-                future.loses[place.index()] |= weight > own.arcs.outputs.tokens(place);
+            for &(place, weight) in transition.arcs.inputs.entries() {
+                future.loses[place.index()] |= weight > transition.arcs.outputs.tokens(place);
             }
-            for place in own.arcs.resets.places() {
+            for place in transition.arcs.resets.places() {
                 future.loses[place.index()] = true;
             }
-            for place in own.arcs.outputs.places() {
+            for place in transition.arcs.outputs.places() {
                 if !std::mem::replace(&mut future.gains[place.index()], true) {
                     open.extend(&self.neighbours.consumers[place.index()]);
                 }
             }
-            for variable in &own.writes {
+            for variable in &transition.writes {
                 if !std::mem::replace(&mut future.changes[variable.index()], true) {
                     engine.budget.spend(refused.len() / 8)?;
                     open.extend(
@@ -81,7 +81,7 @@ impl StuckTest {
         }
         refused.sort_unstable();
         let changing = net.variable_ids().filter(|id| future.changes[id.index()]).collect();
-        Ok((!future.may_finish(net, tokens)).then_some(Standstill { refused, changing }))
+        Ok((!future.may_finish(net, tokens)).then_some(StuckReason { refused, changing }))
     }
 }
 
@@ -92,15 +92,15 @@ impl Future {
         transition: TransitionId,
         values: &[Value],
     ) -> Limited<bool> {
-        let own = engine.net.transition(transition);
+        let definition = engine.net.transition(transition);
         let fixed: Vec<VariableId> =
-            own.reads.iter().copied().filter(|id| !self.changes[id.index()]).collect();
+            definition.reads.iter().copied().filter(|id| !self.changes[id.index()]).collect();
         if fixed.is_empty() {
-            return Ok(own.guard != crate::model::Formula::FALSE);
+            return Ok(definition.guard != crate::model::Formula::FALSE);
         }
-        engine.budget.spend(own.guard.disjuncts().len())?;
-        if fixed.len() == own.reads.len() && own.guard.variables(Time::New).is_empty() {
-            return Ok(own.guard.holds(&Firing(values, values)));
+        engine.budget.spend(definition.guard.disjuncts().len())?;
+        if fixed.len() == definition.reads.len() && definition.guard.variables(Time::New).is_empty() {
+            return Ok(definition.guard.holds(&Firing(values, values)));
         }
         let point = engine.point(values, fixed)?;
         Ok(engine.can_fire(transition, point).expressible()?.unwrap_or(true))

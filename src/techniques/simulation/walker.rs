@@ -152,30 +152,30 @@ impl<'n> Walker<'n> {
 
     /// Whether a choice from another run can be made here too.
     pub(crate) fn allows(&self, choice: &Choice) -> bool {
-        let own = self.net.transition(choice.transition);
-        let writing = Writing { old: &self.values, variables: &own.writes, written: &choice.written };
-        self.has_tokens(choice.transition) && own.guard.holds(&writing)
+        let definition = self.net.transition(choice.transition);
+        let writing = Writing { old: &self.values, variables: &definition.writes, written: &choice.written };
+        self.has_tokens(choice.transition) && definition.guard.holds(&writing)
     }
 
     /// Takes a step that is allowed. Returns false if a place then has more tokens than can be counted.
     pub(crate) fn fire(&mut self, choice: Choice) -> bool {
-        let own = self.net.transition(choice.transition);
-        for &(place, weight) in own.arcs.inputs.entries() {
+        let definition = self.net.transition(choice.transition);
+        for &(place, weight) in definition.arcs.inputs.entries() {
             self.set(place, self.tokens()[place.index()] - weight);
         }
-        for place in own.arcs.resets.places() {
+        for place in definition.arcs.resets.places() {
             self.set(place, 0);
         }
         let mut is_countable = true;
-        for &(place, weight) in own.arcs.outputs.entries() {
+        for &(place, weight) in definition.arcs.outputs.entries() {
             let tokens = self.tokens()[place.index()].saturating_add(weight);
             is_countable &= tokens <= Marking::MAX_TOKENS;
             self.set(place, tokens);
         }
-        for (variable, value) in own.writes.iter().zip(&choice.written) {
+        for (variable, value) in definition.writes.iter().zip(&choice.written) {
             self.values[variable.index()] = value.clone();
         }
-        if !own.writes.is_empty() {
+        if !definition.writes.is_empty() {
             for (_, is_stale) in &mut self.censuses {
                 *is_stale = true;
             }

@@ -1,4 +1,4 @@
-//! From a walk to the evidence for an answer. None of this is lost to the end of an allowance.
+//! Turning a walk into evidence. The answer is known by then, so the turn's allowance does not apply.
 
 use super::shorten::{IsEnough, shorten};
 use super::stuck::StuckTest;
@@ -12,7 +12,7 @@ use crate::sets::Engine;
 const SHORTENING_WORK: u64 = 100_000;
 const SHORTENING_WORK_PER_STEP: u64 = 500;
 
-/// `walk` ends at the goal.
+/// A shortened run from a walk that ends at the goal.
 pub(crate) fn reaching(context: &mut Context<'_>, walk: Walk, goal: &Goal) -> Limited<Evidence> {
     context.budget.clone().beyond_ceiling(|| {
         let mut walker = Walker::new(context.net, context.graphs.start);
@@ -30,7 +30,7 @@ pub(crate) fn reaching(context: &mut Context<'_>, walk: Walk, goal: &Goal) -> Li
     })
 }
 
-/// `walk` ends stuck.
+/// A shortened run from a walk that ends stuck, and why it is stuck.
 pub(crate) fn getting_stuck(context: &mut Context<'_>, walk: Walk) -> Limited<StuckRun> {
     context.budget.clone().beyond_ceiling(|| {
         let mut walker = Walker::new(context.net, context.graphs.start);
@@ -44,9 +44,9 @@ pub(crate) fn getting_stuck(context: &mut Context<'_>, walk: Walk) -> Limited<St
             walker.fire(choice.clone());
         }
         let run = walk.to_run(context.net, context.graphs.start, &context.budget)?;
-        let standstill = test.run(&mut context.engine, walker.tokens(), &walker.values)?;
+        let stuck_reason = test.run(&mut context.engine, walker.tokens(), &walker.values)?;
         let halt = halt_ahead(context, &mut walker)?;
-        Ok(StuckRun { run, standstill, halt, is_endless: false, condition: None })
+        Ok(StuckRun { run, stuck_reason, halt, is_endless: false, condition: None })
     })
 }
 

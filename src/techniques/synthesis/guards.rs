@@ -25,7 +25,7 @@ struct Draft<'a> {
 }
 
 impl Supervisor {
-    /// `None` if none were found. Whoever asked verifies them.
+    /// `None` if none were found. The caller verifies them.
     pub(crate) fn guards(
         &self,
         engine: &mut Engine<'_>,
@@ -36,8 +36,8 @@ impl Supervisor {
             supervisor: self,
             free,
             safe,
-            moves: self.own.clone(),
-            harmful: vec![Set::EMPTY; self.own.len()],
+            moves: self.current.clone(),
+            harmful: vec![Set::EMPTY; self.current.len()],
         };
         let mut unwidened = free.to_vec();
         for _ in 0..MOST_ROUNDS {
@@ -49,8 +49,8 @@ impl Supervisor {
             let stuck: Vec<Set> = reach
                 .iter()
                 .zip(&finishing)
-                .map(|(&own, &good)| {
-                    engine.sets.minus(own, good).and_then(|rest| engine.sets.canonical_if_empty(rest))
+                .map(|(&set, &good)| {
+                    engine.sets.minus(set, good).and_then(|rest| engine.sets.canonical_if_empty(rest))
                 })
                 .collect::<Limited<_>>()?;
             if stuck.iter().any(|&set| set != Set::EMPTY) {
@@ -59,10 +59,10 @@ impl Supervisor {
                     .safe
                     .iter()
                     .zip(&finishing)
-                    .map(|(&own, &good)| engine.sets.minus(own, good))
+                    .map(|(&set, &good)| engine.sets.minus(set, good))
                     .collect::<Limited<_>>()?;
-                if draft.rescue(engine, free, stuck, &finishing)?
-                    || draft.rescue(engine, free, others, &finishing)?
+                if draft.widen(engine, free, stuck, &finishing)?
+                    || draft.widen(engine, free, others, &finishing)?
                 {
                     continue;
                 }
@@ -76,7 +76,7 @@ impl Supervisor {
             let mut has_grown = false;
             for index in (0..unwidened.len()).rev() {
                 has_grown =
-                    draft.rescue(engine, &unwidened[index..=index], reach.clone(), &draft.safe.clone())?;
+                    draft.widen(engine, &unwidened[index..=index], reach.clone(), &draft.safe.clone())?;
                 if has_grown {
                     break;
                 }
@@ -94,7 +94,7 @@ impl Draft<'_> {
         engine.get(self.moves[transition.index()]).relation
     }
 
-    /// Returns whether there was any.
+    /// Refuses the firings that leave the safe sets. Returns whether there were any.
     fn refuse_harm(&mut self, engine: &mut Engine<'_>, reach: &[Set]) -> Limited<bool> {
         let mut has_changed = false;
         for &transition in self.free {
@@ -117,7 +117,7 @@ impl Draft<'_> {
     }
 
     /// Lets these transitions lead from `sources` into `targets`, each value by one only. Returns whether that is new.
-    fn rescue(
+    fn widen(
         &mut self,
         engine: &mut Engine<'_>,
         transitions: &[TransitionId],
@@ -126,9 +126,12 @@ impl Draft<'_> {
     ) -> Limited<bool> {
         let mut has_grown = false;
         for &transition in transitions {
-            let own = engine.net.transition(transition);
-            let on_writes =
-                own.guard.conjuncts().iter().filter(|conjunct| !conjunct.variables(Time::New).is_empty());
+            let definition = engine.net.transition(transition);
+            let on_writes = definition
+                .guard
+                .conjuncts()
+                .iter()
+                .filter(|conjunct| !conjunct.variables(Time::New).is_empty());
             let usual_writes = engine.sets.satisfying(&Formula::all(on_writes.cloned()))?;
             let widest = engine.get(self.supervisor.widest[transition.index()]).relation;
             for (source, target) in self
@@ -148,8 +151,8 @@ impl Draft<'_> {
                 // What the guard says of the new values stays, if that helps as many.
                 let usual = engine.sets.and(firings, usual_writes)?;
                 let (helped, usually_helped) = (
-                    engine.exists(firings, &own.writes, Time::New)?,
-                    engine.exists(usual, &own.writes, Time::New)?,
+                    engine.exists(firings, &definition.writes, Time::New)?,
+                    engine.exists(usual, &definition.writes, Time::New)?,
                 );
                 if engine.sets.includes(usually_helped, helped)? && !engine.sets.includes(relation, usual)? {
                     firings = usual;
@@ -173,7 +176,7 @@ impl Draft<'_> {
                 reach,
             )?;
             let (old, new) = (
-                engine.get(self.supervisor.own[transition.index()]).relation,
+                engine.get(self.supervisor.current[transition.index()]).relation,
                 self.relation(engine, transition),
             );
             let (allowed, refused) = (engine.sets.and(occurring, new)?, engine.sets.minus(occurring, new)?);

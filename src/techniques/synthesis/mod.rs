@@ -1,6 +1,6 @@
 //! Conditions that make each transition refuse the firings after which a case cannot finish properly.
 //!
-//! They only ever strengthen guards. Whoever asked verifies the changed net, so no verdict rests on this.
+//! They only ever strengthen guards. The caller verifies the changed net, so no verdict rests on this.
 
 mod guards;
 mod plan;
@@ -11,17 +11,17 @@ pub(crate) use self::guards::NewGuard;
 pub(crate) use self::split::Split;
 pub(crate) use self::supervisor::{Freedom, Supervisor};
 
-use self::plan::{Dead, Horizon, Plan, Synthesis};
+use self::plan::{Horizon, NoPlan, Plan, Synthesis};
 use super::can_finish;
 use crate::base::limits::{Limited, Stop};
 use crate::base::outcome::Outcome;
 use crate::checker::{Reachability, Tracking, everything_at};
 use crate::explore::{CutOff, Effort, ExactUpToFrontier, Vertex};
 use crate::model::Formula;
-use crate::scheduler::{Agenda, Context, Evidence, Prescription, Question, RunDifference};
+use crate::scheduler::{Agenda, Context, Evidence, GuardStrengthening, Question, RunDifference};
 use crate::sets::{Direction, Engine, Set};
 
-pub(crate) fn prescribe<P: ExactUpToFrontier>(
+pub(crate) fn strengthen_guards<P: ExactUpToFrontier>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
     reachability: &Reachability<P>,
@@ -32,43 +32,45 @@ pub(crate) fn prescribe<P: ExactUpToFrontier>(
         Ok(plan) => agenda.answer_with(
             id,
             Outcome::Holds,
-            Evidence::Repair(prescription(context, &reachability, &plan)?),
+            Evidence::Repair(strengthening(context, &reachability, &plan)?),
         ),
-        Err(Dead::Undecided) => {}
+        Err(NoPlan::Undecided) => {}
         // With data there are more ways to settle a conflict than are tried.
-        Err(dead @ Dead::Conflict(_)) if !context.net.variables.is_empty() => {
-            return Err(Stop::Inexpressible(why_not(&mut context.engine, dead)?));
+        Err(no_plan @ NoPlan::Conflict(_)) if !context.net.variables.is_empty() => {
+            return Err(Stop::Inexpressible(why_not(&mut context.engine, no_plan)?));
         }
-        Err(dead) => {
-            agenda.answer_with(id, Outcome::Fails, Evidence::NoRepair(why_not(&mut context.engine, dead)?))
+        Err(no_plan) => {
+            agenda.answer_with(id, Outcome::Fails, Evidence::NoRepair(why_not(&mut context.engine, no_plan)?))
         }
     }
     Ok(())
 }
 
 /// For a net whose tokens are known to pile up: a repair that keeps it within its first markings, or why none was found there.
-pub(crate) fn within_beginning(context: &mut Context<'_>) -> Limited<Option<Result<Prescription, String>>> {
+pub(crate) fn within_beginning(
+    context: &mut Context<'_>,
+) -> Limited<Option<Result<GuardStrengthening, String>>> {
     let graph = context.graphs.prefix(Effort::LEAST)?;
     let reachability = Reachability::new(&mut context.engine, &graph, Effort::LEAST, Tracking::All)?;
     Ok(match Synthesis::plan(&mut context.engine, &reachability, Horizon::Last)? {
-        Ok(plan) => Some(Ok(prescription(context, &reachability, &plan)?)),
-        Err(Dead::Undecided) => None,
-        Err(dead) => Some(Err(format!(
+        Ok(plan) => Some(Ok(strengthening(context, &reachability, &plan)?)),
+        Err(NoPlan::Undecided) => None,
+        Err(no_plan) => Some(Err(format!(
             "tokens pile up, and among the first {} markings {}",
             graph.len(),
-            why_not(&mut context.engine, dead)?
+            why_not(&mut context.engine, no_plan)?
         ))),
     })
 }
 
-fn why_not(engine: &mut Engine<'_>, dead: Dead) -> Limited<String> {
-    match dead {
-        Dead::Start(values) => no_start(engine, values),
-        Dead::Conflict(transition) => Ok(format!(
+fn why_not(engine: &mut Engine<'_>, no_plan: NoPlan) -> Limited<String> {
+    match no_plan {
+        NoPlan::Start(values) => no_start(engine, values),
+        NoPlan::Conflict(transition) => Ok(format!(
             "`{}` must fire at one marking and must not at another, and no guard was found that tells them apart or avoids one",
             engine.net.transition(transition).name
         )),
-        Dead::Undecided => Err(Stop::Internal("an undecided repair has no reason".to_owned())),
+        NoPlan::Undecided => Err(Stop::Internal("an undecided repair has no reason".to_owned())),
     }
 }
 
@@ -85,17 +87,17 @@ pub(crate) fn no_start(engine: &mut Engine<'_>, values: Set) -> Limited<String> 
     Ok(format!("a case cannot finish properly {condition}, and guards cannot change how it starts"))
 }
 
-fn prescription(
+fn strengthening(
     context: &mut Context<'_>,
     reachability: &Reachability<CutOff>,
     plan: &Plan,
-) -> Limited<Prescription> {
+) -> Limited<GuardStrengthening> {
     let mut conditions = Vec::new();
     for (transition, split) in context.engine.net.transition_ids().zip(&plan.splits) {
         conditions.push(split.condition(&mut context.engine, transition)?);
     }
     let loss = loss(context, reachability, plan, &conditions)?;
-    Ok(Prescription {
+    Ok(GuardStrengthening {
         conditions,
         is_dead: plan.splits.iter().map(|split| split.kept == Set::EMPTY).collect(),
         loss,
@@ -116,7 +118,7 @@ fn loss(
         reachability.graph.all_firings().filter(|firing| conditions[firing.1.index()] != Formula::TRUE)
     {
         let refusal = engine.sets.satisfying(&conditions[transition.index()].clone().negated())?;
-        let refused = engine.transition_move(transition).and_then(|own| engine.restricted(own, refusal))?;
+        let refused = engine.transition_move(transition).and_then(|step| engine.restricted(step, refusal))?;
         let before = engine.image(refused, Direction::Backward, good.over[target.index()])?;
         if !engine.sets.meets(before, plan.reach[source.index()])? {
             continue;

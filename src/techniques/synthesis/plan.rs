@@ -14,12 +14,12 @@ use crate::sets::{Direction, Engine, Set};
 
 /// How many ways to settle conflicts are tried.
 const MAX_ATTEMPTS: usize = 256;
-/// Within so many, a conflict that neither way settles as a whole is taken apart.
+/// Within so many attempts, a conflict that neither way settles is split, and tried for one valuation.
 const ATTEMPTS_FOR_PARTS: usize = 32;
 
-/// What has been given up so far.
+/// The firings and configurations that have been ruled out so far.
 #[derive(Clone)]
-struct Sacrifices {
+struct Restrictions {
     /// Per transition, the firings that remain.
     allowed: Vec<Set>,
     avoided: FxHashMap<Vertex, Set>,
@@ -38,7 +38,7 @@ pub(super) struct Plan {
     pub(super) reach: Vec<Set>,
 }
 
-pub(super) enum Dead {
+pub(super) enum NoPlan {
     /// From these initial values no run finishes properly.
     Start(Set),
     /// Every way to settle this transition's conflict that was tried leaves a case stuck.
@@ -62,7 +62,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         engine: &'a mut Engine<'n>,
         reachability: &'a Reachability<CutOff>,
         horizon: Horizon,
-    ) -> Limited<Result<Plan, Dead>> {
+    ) -> Limited<Result<Plan, NoPlan>> {
         let net = engine.net;
         let graph = &reachability.graph;
         let mut is_forbidden = vec![false; graph.len()];
@@ -70,25 +70,27 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             is_forbidden[vertex.index()] = true;
         }
         let nothing =
-            Sacrifices { allowed: vec![Set::FULL; net.transitions.len()], avoided: FxHashMap::default() };
+            Restrictions { allowed: vec![Set::FULL; net.transitions.len()], avoided: FxHashMap::default() };
         let is_closed = reachability.closed(engine)?.is_some();
         Self { engine, reachability, is_forbidden, is_closed, horizon, attempts: 0 }.attempt(&nothing)
     }
 
-    fn attempt(&mut self, sacrifices: &Sacrifices) -> Limited<Result<Plan, Dead>> {
+    fn attempt(&mut self, restrictions: &Restrictions) -> Limited<Result<Plan, NoPlan>> {
         self.attempts += 1;
-        let Some((safe, reach)) = self.safe_and_reached(sacrifices)? else { return Ok(Err(Dead::Undecided)) };
-        let hopeless = self.engine.sets.minus(self.reachability.initial, safe[Vertex::START.index()])?;
-        if !self.engine.sets.is_empty(hopeless)? {
+        let Some((safe, reach)) = self.safe_and_reached(restrictions)? else {
+            return Ok(Err(NoPlan::Undecided));
+        };
+        let unsafe_starts = self.engine.sets.minus(self.reachability.initial, safe[Vertex::START.index()])?;
+        if !self.engine.sets.is_empty(unsafe_starts)? {
             return Ok(Err(if self.is_closed || (self.horizon == Horizon::Last && self.attempts > 1) {
-                Dead::Start(hopeless)
+                NoPlan::Start(unsafe_starts)
             } else {
-                Dead::Undecided
+                NoPlan::Undecided
             }));
         }
         let mut splits = vec![
             Split { kept: Set::EMPTY, refused: Set::EMPTY, wanted: Set::FULL };
-            sacrifices.allowed.len()
+            restrictions.allowed.len()
         ];
         let mut refusals = Vec::new();
         for (source, transition, target) in
@@ -99,7 +101,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             let step = engine.transition_move(transition).map(|id| engine.get(id).clone())?;
             let firings = engine.sets.and(reach[source.index()], step.relation)?;
             let wanted = engine.rename(safe[target.index()], &step.writes, Time::Old, Time::New)?;
-            let wanted = engine.sets.and(wanted, sacrifices.allowed[transition.index()])?;
+            let wanted = engine.sets.and(wanted, restrictions.allowed[transition.index()])?;
             let (kept, refused) = (engine.sets.and(firings, wanted)?, engine.sets.minus(firings, wanted)?);
             split.kept = engine.sets.or(split.kept, kept)?;
             if !engine.sets.is_empty(refused)? {
@@ -119,7 +121,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             };
             let conflict = self.engine.sets.and(split.kept, split.refused)?;
             if !self.engine.sets.is_empty(conflict)? {
-                return self.settle(sacrifices, (transition, conflict), &refusals);
+                return self.settle(restrictions, (transition, conflict), &refusals);
             }
         }
         Ok(Ok(Plan { splits, reach }))
@@ -127,13 +129,13 @@ impl<'a, 'n> Synthesis<'a, 'n> {
 
     fn settle(
         &mut self,
-        sacrifices: &Sacrifices,
+        restrictions: &Restrictions,
         (transition, conflict): (TransitionId, Set),
         refusals: &[(Vertex, TransitionId, Set)],
-    ) -> Limited<Result<Plan, Dead>> {
-        let (mut without_firing, mut without_place) = (sacrifices.clone(), sacrifices.clone());
+    ) -> Limited<Result<Plan, NoPlan>> {
+        let (mut without_firing, mut without_place) = (restrictions.clone(), restrictions.clone());
         without_firing.allowed[transition.index()] =
-            self.engine.sets.minus(sacrifices.allowed[transition.index()], conflict)?;
+            self.engine.sets.minus(restrictions.allowed[transition.index()], conflict)?;
         for &(source, _, refused) in refusals.iter().filter(|refusal| refusal.1 == transition) {
             let harmful = self.engine.sets.and(refused, conflict)?;
             let harmful =
@@ -141,7 +143,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             let avoided = without_place.avoided.entry(source).or_insert(Set::EMPTY);
             *avoided = self.engine.sets.or(*avoided, harmful)?;
         }
-        let mut dead = Dead::Conflict(transition);
+        let mut no_plan = NoPlan::Conflict(transition);
         for choice in [without_firing, without_place] {
             if self.attempts >= MAX_ATTEMPTS {
                 return Err(Stop::Inexpressible(format!(
@@ -150,18 +152,18 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             }
             match self.attempt(&choice)? {
                 Ok(plan) => return Ok(Ok(plan)),
-                Err(Dead::Undecided) => dead = Dead::Undecided,
+                Err(NoPlan::Undecided) => no_plan = NoPlan::Undecided,
                 Err(_) => {}
             }
         }
         if self.is_closed
             && self.attempts < ATTEMPTS_FOR_PARTS
             && let Some(part) = self.one_of_several(conflict)?
-            && let Ok(plan) = self.settle(sacrifices, (transition, part), refusals)?
+            && let Ok(plan) = self.settle(restrictions, (transition, part), refusals)?
         {
             return Ok(Ok(plan));
         }
-        Ok(Err(dead))
+        Ok(Err(no_plan))
     }
 
     /// One valuation of a set, if it has others.
@@ -176,7 +178,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
     }
 
     /// Where a case can still finish properly, and what it reaches if it stays there.
-    fn safe_and_reached(&mut self, sacrifices: &Sacrifices) -> Limited<Option<(Vec<Set>, Vec<Set>)>> {
+    fn safe_and_reached(&mut self, restrictions: &Restrictions) -> Limited<Option<(Vec<Set>, Vec<Set>)>> {
         let engine = &mut *self.engine;
         let graph = &self.reachability.graph;
         let mut edges = Adjacency::default();
@@ -185,18 +187,22 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             let open = if self.is_forbidden[vertex.index()] {
                 Set::EMPTY
             } else {
-                engine.sets.not(sacrifices.avoided.get(&vertex).copied().unwrap_or(Set::EMPTY))?
+                engine.sets.not(restrictions.avoided.get(&vertex).copied().unwrap_or(Set::EMPTY))?
             };
             ends.extend(graph.is_final(vertex).then_some((vertex, open)));
-            for (transition, target) in graph.firings(vertex).filter(|_| open != Set::EMPTY) {
+            if open == Set::EMPTY {
+                edges.end_vertex();
+                continue;
+            }
+            for (transition, target) in graph.firings(vertex) {
                 engine.budget.spend(1)?;
-                let step = match engine.sets.and(open, sacrifices.allowed[transition.index()])? {
+                let step = match engine.sets.and(open, restrictions.allowed[transition.index()])? {
                     condition if condition == Set::FULL && self.attempts == 1 => {
                         engine.bundle_move(transition)?
                     }
                     condition => engine
                         .transition_move(transition)
-                        .and_then(|own| engine.restricted(own, condition))?,
+                        .and_then(|step| engine.restricted(step, condition))?,
                 };
                 edges.push(step.into(), target);
             }

@@ -43,13 +43,13 @@ impl Split {
         let care = engine.sets.or(self.kept, self.refused)?;
         let mut guides = Vec::new();
         let writes = &engine.net.transition(transition).writes;
-        let is_sayable = engine.net.source.spelling != Spelling::UnprimedWrites
+        let is_expressible = engine.net.source.spelling != Spelling::UnprimedWrites
             || engine
                 .sets
                 .support(self.wanted)
                 .iter()
                 .all(|slot| slot.time == Time::New || !writes.contains(&slot.variable));
-        if is_sayable && engine.sets.includes(self.wanted, self.kept)? {
+        if is_expressible && engine.sets.includes(self.wanted, self.kept)? {
             guides.push(self.wanted);
         }
         let mut best: Option<Formula> = None;

@@ -4,7 +4,7 @@
 //! configurations are the most from which a case can finish properly, and which no firing that cannot be refused leaves.
 //! A guard cannot see the marking, so it can do no more than that. If the start is not safe, no such guards exist.
 
-use crate::techniques::marking_equation::without_hopeless;
+use crate::techniques::marking_equation::without_excluded_by_invariants;
 use std::rc::Rc;
 
 use crate::base::limits::{Expressible, Limited};
@@ -14,7 +14,7 @@ use crate::explore::{Effort, Graph, Vertex};
 use crate::model::{Formula, Time, TransitionId};
 use crate::scheduler::Context;
 use crate::sets::{Direction, Engine, Move, MoveId, Set};
-use crate::techniques::hopeful;
+use crate::techniques::frontier_that_may_finish;
 
 const MOST_MARKINGS: usize = 20_000;
 const MOST_ROUNDS: usize = 24;
@@ -31,7 +31,7 @@ pub(crate) struct Supervisor {
     pub(super) graph: Rc<Graph>,
     pub(super) initial: Set,
     /// Per transition: its move, the most that it may come to allow, and the least.
-    pub(super) own: Vec<MoveId>,
+    pub(super) current: Vec<MoveId>,
     pub(super) widest: Vec<MoveId>,
     narrowest: Vec<MoveId>,
     /// Per transition, the firings that runs of the net may have.
@@ -55,33 +55,33 @@ impl Supervisor {
         };
         graph.edges.prepare();
         let (net, engine) = (context.net, &mut context.engine);
-        let own: Vec<MoveId> =
+        let current: Vec<MoveId> =
             net.transition_ids().map(|id| engine.transition_move(id)).collect::<Limited<_>>()?;
-        let liveness = Liveness::new(engine, &FlowGraph::with_moves(&graph, own.clone()), &[])?;
+        let liveness = Liveness::new(engine, &FlowGraph::with_moves(&graph, current.clone()), &[])?;
         let initial = engine.initial(net.variable_ids())?;
-        let used = own.iter().map(|&step| engine.get(step).relation).collect();
+        let used = current.iter().map(|&step| engine.get(step).relation).collect();
         let mut supervisor = Self {
             graph,
             initial,
-            widest: own.clone(),
+            widest: current.clone(),
             narrowest: Vec::new(),
             used,
-            own,
+            current,
             liveness,
             needed: Vec::new(),
         };
         // What is only assumed not to happen is still part of the net.
         if !net.has_assumed_values()
             && supervisor.graph.frontier.is_empty()
-            && let Some(reach) = supervisor.reached(engine, &supervisor.own, None)?
+            && let Some(reach) = supervisor.reached(engine, &supervisor.current, None)?
         {
             supervisor.used = net
                 .transition_ids()
-                .map(|id| supervisor.firings(engine, id, supervisor.own[id.index()], &reach))
+                .map(|id| supervisor.firings(engine, id, supervisor.current[id.index()], &reach))
                 .collect::<Limited<_>>()?;
         }
         for id in net.transition_ids() {
-            let step = supervisor.own[id.index()];
+            let step = supervisor.current[id.index()];
             let least = if freedom == Freedom::Loosen { supervisor.used[id.index()] } else { Set::EMPTY };
             supervisor.narrowest.push(with_relation(engine, step, least));
             if freedom != Freedom::Tighten {
@@ -171,7 +171,7 @@ impl Supervisor {
     }
 
     fn moves(&self, free: &[TransitionId], of_free: &[MoveId]) -> Vec<MoveId> {
-        let mut moves = self.own.clone();
+        let mut moves = self.current.clone();
         for id in free {
             moves[id.index()] = of_free[id.index()];
         }
@@ -262,8 +262,12 @@ impl Supervisor {
             if outcome != Outcome::Fails || self.graph.frontier.is_empty() {
                 return Ok(outcome);
             }
-            let beyond =
-                without_hopeless(engine.net, &self.graph, hopeful(engine.net, &self.graph), &engine.budget)?;
+            let beyond = without_excluded_by_invariants(
+                engine.net,
+                &self.graph,
+                frontier_that_may_finish(engine.net, &self.graph),
+                &engine.budget,
+            )?;
             Ok(self.safe(engine, free, &beyond)?.err().unwrap_or(Outcome::Unknown))
         };
         Ok(decide().expressible()?.unwrap_or(Outcome::Unknown))
