@@ -7,13 +7,14 @@ use crate::{Certificate, Error, Outcome};
 use serde_json::json;
 
 use super::arguments::{Format, Proof};
+use crate::report::{CertificateState, CertificateStatus};
 
 /// Overwrites the certificate of an earlier run, which would otherwise seem to prove this verdict.
 const NO_PROOF: &str = "; This verdict has no certificate, so a solver answers sat.\n(check-sat)\n";
 
 /// Whether a certificate was written, and what the solver made of it.
 pub struct CertificateReport {
-    state: &'static str,
+    state: CertificateState,
     sentence: String,
     pub is_rejected: bool,
     /// Where to write it, and the script.
@@ -41,17 +42,28 @@ impl Proof {
                 let sentence = format!("This verdict has no certificate: {reason}.");
                 let stale = self.certificate.clone().filter(|path| path.is_file());
                 let export = stale.map(|path| (path, NO_PROOF.to_owned()));
-                return Ok(CertificateReport { state: "none", sentence, is_rejected: false, export });
+                return Ok(CertificateReport {
+                    state: CertificateState::None,
+                    sentence,
+                    is_rejected: false,
+                    export,
+                });
             }
         };
         let checked = self.certify.then(|| Certificate::check(script, timeout)).transpose()?;
         let (state, sentence) = match checked {
-            None => ("written", "The certificate is valid if a solver answers unsat to every check."),
-            Some(Outcome::Holds) => ("accepted", "Z3 accepts the certificate."),
-            Some(Outcome::Unknown) => ("undecided", "Z3 could not finish checking the certificate."),
-            Some(Outcome::Fails) => {
-                ("rejected", "Z3 rejects the certificate, so do not trust this verdict. Please report it.")
+            None => (
+                CertificateState::Written,
+                "The certificate is valid if a solver answers unsat to every check.",
+            ),
+            Some(Outcome::Holds) => (CertificateState::Accepted, "Z3 accepts the certificate."),
+            Some(Outcome::Unknown) => {
+                (CertificateState::Undecided, "Z3 could not finish checking the certificate.")
             }
+            Some(Outcome::Fails) => (
+                CertificateState::Rejected,
+                "Z3 rejects the certificate, so do not trust this verdict. Please report it.",
+            ),
         };
         let export = self.certificate.clone().map(|path| (path, script.to_owned()));
         Ok(CertificateReport {
@@ -70,7 +82,7 @@ impl CertificateReport {
             // The object is extended as text, since parsing a list of cases takes many times its size.
             Format::Json if out.ends_with("}\n") => {
                 out.truncate(out.len() - "}\n".len());
-                let report = json!({"state": self.state, "message": self.sentence});
+                let report = json!(CertificateStatus { state: self.state, message: self.sentence.clone() });
                 *out += &format!(",\"certificate\":{report}}}\n");
             }
             Format::Text => *out += &format!("\n{}\n", self.sentence),

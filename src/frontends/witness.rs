@@ -1,9 +1,9 @@
-//! Witnesses in JSON: written into results, and read back by `replay`.
+//! Witnesses in JSON, as `replay` reads them, and the values and markings of a DDSA file.
 
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Value as Json, json};
 
 use super::json;
 use crate::base::encoding;
@@ -30,44 +30,6 @@ pub(crate) fn marking_json(net: &Net, marking: &Marking) -> Json {
             .map(|&(place, tokens)| (net.place(place).id.clone(), tokens.into()))
             .collect(),
     )
-}
-
-fn values_json(net: &Net, values: &[Value]) -> Json {
-    Json::Object(
-        net.declared()
-            .iter()
-            .zip(net.declared_values(values))
-            .map(|(variable, value)| (variable.spelling.clone(), value_json(value)))
-            .collect(),
-    )
-}
-
-pub(crate) fn run_json(net: &Net, run: &Run) -> Json {
-    let object = |fields: Vec<(&str, Json)>| {
-        Json::Object(fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
-    };
-    let state = |state: &Configuration| {
-        vec![("marking", marking_json(net, &state.marking)), ("values", values_json(net, &state.values))]
-    };
-    let step = |step: &Step| {
-        let mut fields = state(&step.after);
-        fields.insert(0, ("transition", net.transition(step.transition).id.as_str().into()));
-        object(fields)
-    };
-    let segment = |segment: &Segment| match segment {
-        Segment::Step(only) => step(only),
-        Segment::Repeat { times, increments, steps } => {
-            let changing =
-                net.declared().iter().zip(increments).filter(|(_, increment)| !increment.is_zero());
-            let increments: Map<String, Json> =
-                changing.map(|(variable, by)| (variable.spelling.clone(), by.to_string().into())).collect();
-            json!({"repeat": times.to_string(), "increments": increments, "steps": steps.iter().map(step).collect::<Json>()})
-        }
-    };
-    object(vec![
-        ("initial", object(state(&run.initial))),
-        ("steps", run.segments.iter().map(segment).collect()),
-    ])
 }
 
 /// The JSON path of a witness in a result, and the run or why it cannot be read for this net.

@@ -10,6 +10,8 @@ mod text;
 mod wording;
 
 pub use convert::{Format, Subject};
+#[cfg(feature = "cli")]
+pub(crate) use json::{CertificateState, CertificateStatus};
 pub use pipeline::Record;
 pub use text::{Layout, Palette};
 #[cfg(feature = "cli")]

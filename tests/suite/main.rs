@@ -18,6 +18,7 @@ mod errors;
 mod everyday;
 #[path = "../support/families.rs"]
 mod families;
+mod findings;
 mod formats;
 mod guards;
 mod layout;
