@@ -10,7 +10,7 @@ from ._commands import check, check_all, convert, info, repair, soundness
 from ._errors import Error
 from ._native import VERSION
 from ._net import Net
-from ._parts import Case, Change, Check, Decision, MapRow, Note, Outcome, RepairOutcome, Stuck, Verdict
+from ._parts import Case, Change, Check, Decision, Finding, MapRow, Note, Outcome, RepairOutcome, Stuck, Verdict
 from ._progress import Progress
 from ._request import Flags
 from ._results import Answer, Repair, Result, Soundness
@@ -24,6 +24,7 @@ __all__ = [
     'Check',
     'Decision',
     'Error',
+    'Finding',
     'Flags',
     'Loop',
     'MapRow',

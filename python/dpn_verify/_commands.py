@@ -60,10 +60,10 @@ def check(
     **flags: Unpack[Flags],
 ) -> Answer:
     """Checks a CTL*_f property or a rule, which comes after the model, or else a template."""
-    formulas = [own for own in (*rest, property) if isinstance(own, str)]
+    formulas = [argument for argument in (*rest, property) if isinstance(argument, str)]
     if len(formulas) + (template is not None) != 1 or 'properties' in flags:
         raise TypeError('give one property or one template; `check_all` takes several')
-    source, flags = prepared(model, [own for own in rest if not isinstance(own, str)], flags)
+    source, flags = prepared(model, [argument for argument in rest if not isinstance(argument, str)], flags)
     with translated(), ticks(flags.get('progress')) as tick:
         return Answer(_native.check(Request(source, flags, runs, map), tick, formulas, template, None, certificate)[0])
 
@@ -82,7 +82,7 @@ def check_all(
     file = file_or_bytes(properties, 'properties')
     with translated(), ticks(flags.get('progress')) as tick:
         finished = _native.check(Request(source, flags, runs, map), tick, [] if file else listed(properties), None, file, False)
-    return [Answer(own) for own in finished]
+    return [Answer(answer) for answer in finished]
 
 
 def repair(

@@ -5,8 +5,12 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from . import _native
+
+if TYPE_CHECKING:
+    from . import _json
 
 
 class Error(Exception):
@@ -33,6 +37,8 @@ def translated() -> Iterator[None]:
     try:
         yield
     except _native.Failure as failure:
-        report, error = json.loads(failure.args[0]), Error(failure.args[1])
-        vars(error).update(report['error'], file=report['file'])
+        report: _json.ErrorResult = json.loads(failure.args[0])
+        details, error = report['error'], Error(failure.args[1])
+        error.code, error.message, error.remedy, error.file = details['code'], details['message'], details['remedy'], report['file']
+        error.line, error.column, error.excerpt = details.get('line'), details.get('column'), details.get('excerpt')
         raise error from None

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from ._witness import Witness
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+    from . import _json
 
 
 class Word(str, Enum):
@@ -57,6 +59,25 @@ class Note:
     severity: str
     """`note` or `warning`."""
     message: str
+    elements: tuple[str, ...] = ()
+    """The ids of the places, transitions and variables that it speaks of."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One fault of a net, with the elements to blame."""
+
+    code: str
+    """The stable kind, such as `no-deadlock`."""
+    severity: str
+    """`error` if it makes the net unsound, and `warning` if the notion does not require its check."""
+    message: str
+    element: str | None
+    """The id of the element at fault; `None` if a limit kept it from being found."""
+    related: tuple[str, ...]
+    condition: str | None
+    """The values for which a case is stuck at the end of the witness."""
+    witness: Witness | None
 
 
 @dataclass(frozen=True)
@@ -134,5 +155,10 @@ class Change:
     """`loosened`, `tightened` or `changed`."""
 
 
-def changes(entries: list[dict[str, Any]]) -> tuple[Change, ...]:
-    return tuple(Change(own['transition'], own['name'], own['before'], own['after'], own['direction']) for own in entries)
+def changes(entries: list[_json.Change]) -> tuple[Change, ...]:
+    return tuple(Change(entry['transition'], entry['name'], entry['before'], entry['after'], entry['direction']) for entry in entries)
+
+
+def note(entry: _json.Note) -> Note:
+    elements = (entry['element'], *entry.get('related', ())) if 'element' in entry else ()
+    return Note(entry['code'], entry['severity'], entry['message'], elements)

@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import html
 import json
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from ._caching import cached_property
 from ._errors import translated
 from ._net import Net
-from ._parts import Case, Change, Check, Decision, MapRow, Note, Outcome, RepairOutcome, Stuck, Verdict, changes
+from ._parts import Case, Change, Check, Decision, Finding, MapRow, Note, Outcome, RepairOutcome, Stuck, Verdict, changes, note
 from ._rendered import Forms
 from ._request import Flags
 from ._witness import Names, Witness
+
+if TYPE_CHECKING:
+    from . import _json
 
 
 class Result:
     """What all results share. None is a truth value, so that unknown cannot pass for true or for false."""
 
+    _data: _json.SoundnessResult | _json.CheckResult | _json.RepairResult
+
     def __init__(self, finished: Forms) -> None:
         self._finished = finished
-        self._data: dict[str, Any] = json.loads(finished.json)
+        self._data = json.loads(finished.json)
 
     @cached_property
     def _names(self) -> Names:
@@ -34,7 +39,7 @@ class Result:
     @property
     def notes(self) -> tuple[Note, ...]:
         """What was assumed while reading, and what looks suspicious."""
-        return tuple(Note(own['code'], own['severity'], own['message']) for own in self._data['notes'])
+        return tuple(map(note, self._data['notes']))
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -57,7 +62,7 @@ class Result:
         return self.to_text()
 
     def __repr__(self) -> str:
-        return f'<{type(self).__name__} of {self._data["file"]}: {self._data.get("verdict") or self._data["result"]}>'
+        return f'<{type(self).__name__} of {self._data["file"]}: {self._data.get("verdict") or self._data.get("result")}>'
 
     def __bool__(self) -> NoReturn:
         raise TypeError('a result can be unknown, so it is no truth value; compare its `verdict` or `outcome` with ==')
@@ -83,29 +88,44 @@ class Shown(Result):
 class Soundness(Shown):
     """A verdict with its causes."""
 
+    _data: _json.SoundnessResult
+
+    def _data_with(self, *, cases: bool = False, fix: bool = False) -> _json.SoundnessResult:
+        return cast('_json.SoundnessResult', json.loads(self._finished.json_with(cases, fix)))
+
     @property
     def verdict(self) -> Verdict:
         """Sound, unsound or unknown."""
         return Verdict(self._data['verdict'])
 
     @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """The faults, each with the elements to blame."""
+
+        def finding(entry: _json.Finding) -> Finding:
+            witness, related = self._names.maybe_witness(entry.get('witness')), tuple(entry['related'])
+            return Finding(entry['code'], entry['severity'], entry['message'], entry['element'], related, entry.get('condition'), witness)
+
+        return tuple(map(finding, self._data['findings']))
+
+    @cached_property
     def checks(self) -> dict[str, Check]:
         """By name, such as `no_deadlock`."""
-        def check(own: dict[str, Any]) -> Check:
-            witness = self._names.maybe_witness(own.get('witness'))
-            failing, undecided = tuple(own.get('transitions', ())), tuple(own.get('undecided', ()))
-            return Check(Outcome(own['result']), witness, failing, undecided, own.get('reason'))
+        def check(entry: _json.Check) -> Check:
+            witness = self._names.maybe_witness(entry.get('witness'))
+            failing, undecided = tuple(entry.get('transitions', ())), tuple(entry.get('undecided', ()))
+            return Check(Outcome(entry['result']), witness, failing, undecided, entry.get('reason'))
 
-        return {name: check(own) for name, own in self._data['checks'].items()}
+        return {name: check(entry) for name, entry in self._data['checks'].items()}
 
     @cached_property
     def stuck(self) -> tuple[Stuck, ...]:
         """Where cases first get stuck. On a large net these are examples."""
 
-        def stuck(own: dict[str, Any]) -> Stuck:
-            blocked = {guard['transition']: guard['needs'] for guard in own['blocked']}
-            witness = self._names.witness(own['witness'])
-            return Stuck(own['marking'], own['condition'], own['kind'], blocked, witness, own['cause'], own.get('cases'))
+        def stuck(entry: _json.Stuck) -> Stuck:
+            blocked = {guard['transition']: guard['needs'] for guard in entry['blocked']}
+            witness = self._names.witness(entry['witness'])
+            return Stuck(entry['marking'], entry['condition'], entry['kind'], blocked, witness, entry['cause'], entry.get('cases'))
 
         return tuple(map(stuck, self._data['checks']['no_deadlock'].get('stuck', ())))
 
@@ -122,18 +142,18 @@ class Soundness(Shown):
     @cached_property
     def fix(self) -> tuple[Change, ...]:
         """Changes that together make the net sound, if they are cheap to find."""
-        return changes(json.loads(self._finished.json_with(False, True)).get('fix', []))
+        return changes(self._data_with(fix=True).get('fix', []))
 
     @property
     def log(self) -> dict[str, int] | None:
         """With a log: the number of its `cases`, and of those in each class."""
-        return self._data.get('log')
+        return cast('dict[str, int] | None', self._data.get('log'))
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
         """With a log: each of its cases."""
-        cases = json.loads(self._finished.json_with(True, False)).get('cases', ())
-        return tuple(Case(own['id'], own['class'], own['event'], own['activity']) for own in cases)
+        cases = self._data_with(cases=True).get('cases', ())
+        return tuple(Case(entry['id'], entry['class'], entry['event'], entry['activity']) for entry in cases)
 
     def to_svg(self) -> str:
         """The net with its faults marked."""
@@ -144,6 +164,8 @@ class Soundness(Shown):
 class Answer(Shown):
     """Whether a property, a rule or a template holds."""
 
+    _data: _json.CheckResult
+
     @property
     def outcome(self) -> Outcome:
         """Holds, fails or unknown."""
@@ -152,7 +174,7 @@ class Answer(Shown):
     @property
     def formula(self) -> str:
         """The property, or the name of the template."""
-        return str(self._data['property'])
+        return self._data['property']
 
     @property
     def name(self) -> str | None:
@@ -167,8 +189,8 @@ class Answer(Shown):
     @property
     def decided_by(self) -> Decision | None:
         """What decides the outcome in the witness, and where."""
-        own = self._data.get('decided_by')
-        return None if own is None else Decision(own['property'], own['holds'], int(own['after_steps']))
+        entry = self._data.get('decided_by')
+        return None if entry is None else Decision(entry['property'], entry['holds'], entry['after_steps'])
 
     @property
     def rows(self) -> dict[str, Outcome]:
@@ -189,6 +211,8 @@ class Answer(Shown):
 
 class Repair(Result):
     """A sound net, or why there is none."""
+
+    _data: _json.RepairResult
 
     def __init__(self, finished: Forms, flags: Flags) -> None:
         super().__init__(finished)

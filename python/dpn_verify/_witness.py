@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
+
+if TYPE_CHECKING:
+    from . import _json
 
 Value: TypeAlias = bool | int | Fraction | str | None
 """An integer or a date in milliseconds is an `int`, a real a `Fraction`, and null `None`."""
@@ -66,24 +69,28 @@ class Names:
     labels: dict[str, str | None]
     variables: dict[str, tuple[str, str]]
 
-    def values(self, spelled: dict[str, Any]) -> dict[str, Any]:
-        values = {}
+    def number(self, key: str, text: str) -> int | Fraction:
+        return Fraction(text) if self.variables[key][1] == 'real' else int(text)
+
+    def values(self, spelled: _json.Values) -> dict[str, Value]:
+        values: dict[str, Value] = {}
         for key, value in spelled.items():
             name, sort = self.variables[key]
-            is_plain = value is None or sort in ('boolean', 'string')
-            values[name] = value if is_plain else Fraction(value) if sort == 'real' else int(value)
+            values[name] = self.number(key, value) if isinstance(value, str) and sort != 'string' else value
         return values
 
-    def step(self, own: dict[str, Any]) -> Step:
-        return Step(own['transition'], self.labels[own['transition']], own['marking'], self.values(own['values']))
+    def step(self, step: _json.Step) -> Step:
+        return Step(step['transition'], self.labels[step['transition']], step['marking'], self.values(step['values']))
 
-    def entry(self, own: dict[str, Any]) -> Step | Loop:
-        if 'repeat' not in own:
-            return self.step(own)
-        return Loop(int(own['repeat']), self.values(own['increments']), tuple(map(self.step, own['steps'])))
+    def entry(self, entry: _json.StepOrLoop) -> Step | Loop:
+        if 'repeat' not in entry:
+            return self.step(entry)
+        loop = cast('_json.Loop', entry)
+        increments = {self.variables[key][0]: self.number(key, text) for key, text in loop['increments'].items()}
+        return Loop(int(loop['repeat']), increments, tuple(map(self.step, loop['steps'])))
 
-    def witness(self, own: dict[str, Any]) -> Witness:
-        return Witness(own['initial']['marking'], self.values(own['initial']['values']), tuple(map(self.entry, own['steps'])))
+    def witness(self, run: _json.Witness) -> Witness:
+        return Witness(run['initial']['marking'], self.values(run['initial']['values']), tuple(map(self.entry, run['steps'])))
 
-    def maybe_witness(self, own: dict[str, Any] | None) -> Witness | None:
-        return None if own is None else self.witness(own)
+    def maybe_witness(self, run: _json.Witness | None) -> Witness | None:
+        return None if run is None else self.witness(run)

@@ -18,6 +18,14 @@ def test_a_fault_is_data(order):
     assert 'Stuck in placed' in str(result) and 'fix' not in result.to_dict()
 
 
+def test_findings_and_notes_name_their_elements(order):
+    result = dpn_verify.soundness(order)
+    message, condition = 'Stuck in placed when amount == 1000', 'amount == 1000'
+    assert result.findings == (dpn_verify.Finding('no-deadlock', 'error', message, 't2', ('t3', 'placed'), condition, result.witness),)
+    [note] = dpn_verify.soundness(order.read_bytes().replace(b'amount &gt; 1000', b'amount &gt; 1 &amp;&amp; amount &lt; 1')).notes
+    assert (note.code, note.elements) == ('guard-never-true', ('t3',))
+
+
 def test_numbers_are_exact(order, samples):
     value = dpn_verify.check(order, 'E F 3 * amount == 1').witness.steps[-1].values['amount']
     assert type(value) is Fraction and value == Fraction(1, 3)
