@@ -1,7 +1,7 @@
-//! Cycles that add constants to variables, taken any number of times in one step.
+//! Loop acceleration: a cycle that adds constants to variables is taken any number of times in one step.
 //!
-//! Two concrete rounds of a cycle suggest the constants. The shortcut allows k rounds exactly where
-//! each of them can add those constants, so it holds real behaviour only, whatever was sampled.
+//! The constants are guessed from two concrete rounds of the cycle. The shortcut allows k rounds exactly where each
+//! of them can add those constants, so it adds no behaviour even if the guess is a poor one.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -19,30 +19,34 @@ use crate::syntax::Relation;
 /// The most loops that one vertex keeps.
 const MAX_LOOPS: usize = 12;
 /// How often one round of a loop may pass its vertex.
-const MAX_LAPS: usize = 4;
+const MAX_PASSES: usize = 4;
 
-/// A path from the loop's vertex. The relation has the first values of `written` as spare ones.
+/// A cycle that can never be repeated so often is not worth a shortcut.
+const MIN_ROUNDS: i64 = 4;
+
+/// A path from the loop's vertex. `relation` relates the values of `written` at its start, as [`Time::Spare`], to
+/// the values at its end.
 #[derive(Clone)]
-struct Walk {
+struct PartialCycle {
     steps: Vec<(MoveId, Vertex)>,
     relation: Set,
     written: Vec<VariableId>,
 }
 
-impl Walk {
+impl PartialCycle {
     fn extended(&self, engine: &mut Engine<'_>, step: MoveId, target: Vertex) -> Limited<Self> {
-        let mut walk = self.clone();
+        let mut path = self.clone();
         let writes = engine.get(step).writes.clone();
         let fresh: Vec<VariableId> =
             writes.into_iter().filter(|variable| !self.written.contains(variable)).collect();
         let copies = engine.copies(&fresh)?;
-        walk.relation = engine.sets.and(walk.relation, copies)?;
-        walk.relation = engine.image(step, Direction::Forward, walk.relation)?;
-        walk.written.extend(fresh);
-        walk.written.sort_unstable();
-        walk.steps.push((step, target));
-        engine.budget.spend(walk.steps.len())?;
-        Ok(walk)
+        path.relation = engine.sets.and(path.relation, copies)?;
+        path.relation = engine.image(step, Direction::Forward, path.relation)?;
+        path.written.extend(fresh);
+        path.written.sort_unstable();
+        path.steps.push((step, target));
+        engine.budget.spend(path.steps.len())?;
+        Ok(path)
     }
 }
 
@@ -54,24 +58,23 @@ pub(super) fn discover(
     vertex: Vertex,
     sample: (Direction, Set),
 ) -> Limited<()> {
-    let mut queue = VecDeque::from([Walk { steps: Vec::new(), relation: Set::FULL, written: Vec::new() }]);
+    let mut queue =
+        VecDeque::from([PartialCycle { steps: Vec::new(), relation: Set::FULL, written: Vec::new() }]);
     let mut seen = FxHashSet::default();
-    while let Some(walk) = queue.pop_front().filter(|_| flow.loops_at(vertex).len() < MAX_LOOPS) {
-        let end = walk.steps.last().map_or(vertex, |step| step.1);
-        for (step, target) in
-            flow.leaving(end).filter(|&(_, target)| flow.graph.components().same_component(vertex, target))
-        {
-            let counts = || {
-                engine
-                    .get(step)
-                    .transitions
-                    .iter()
-                    .any(|&id| !engine.net.transition(id).computed_variables().is_empty())
-            };
-            if walk.steps.is_empty() && !counts() {
+    while let Some(path) = queue.pop_front() {
+        if flow.loops_at(vertex).len() >= MAX_LOOPS {
+            break;
+        }
+        let end = path.steps.last().map_or(vertex, |&(_, end)| end);
+        for (step, target) in flow.leaving(end) {
+            if !flow.graph.components().same_component(vertex, target) {
                 continue;
             }
-            let Some(longer) = walk.extended(engine, step, target).expressible()? else { continue };
+            // A counting loop has a step that computes a value, so it is enough to look for it from that step.
+            if path.steps.is_empty() && !computes_a_value(engine, step) {
+                continue;
+            }
+            let Some(longer) = path.extended(engine, step, target).expressible()? else { continue };
             if longer.relation == Set::EMPTY
                 || !seen.insert((target, longer.relation, longer.written.clone()))
             {
@@ -82,70 +85,91 @@ pub(super) fn discover(
             } else {
                 None
             };
-            match found {
-                Some(found) if flow.loops_at(vertex).iter().any(|known| known.shortcut == found.shortcut) => {
+            if let Some(found) = found {
+                if flow.loops_at(vertex).iter().all(|known| known.shortcut != found.shortcut) {
+                    flow.loops.borrow_mut().entry(vertex).or_default().push(Rc::new(found));
                 }
-                Some(found) => flow.loops.borrow_mut().entry(vertex).or_default().push(Rc::new(found)),
-                // A cycle that flips a flag repeats only every second round.
-                None if longer.steps.iter().filter(|step| step.1 == vertex).count() < MAX_LAPS => {
-                    queue.push_back(longer)
-                }
-                None => {}
+                continue;
+            }
+            // The path may go on past its vertex, since a cycle that flips a flag repeats only every second round.
+            let passes = longer.steps.iter().filter(|&&(_, passed)| passed == vertex).count();
+            if passes < MAX_PASSES {
+                queue.push_back(longer);
             }
         }
     }
     Ok(())
 }
 
-fn accelerate(engine: &mut Engine<'_>, walk: &Walk, sample: (Direction, Set)) -> Limited<Option<Loop>> {
-    let relation = engine.rename(walk.relation, &walk.written, Time::Old, Time::New)?;
-    let relation = engine.rename(relation, &walk.written, Time::Spare, Time::Old)?;
+fn computes_a_value(engine: &Engine<'_>, step: MoveId) -> bool {
+    let transitions = &engine.get(step).transitions;
+    transitions.iter().any(|&id| !engine.net.transition(id).computed_variables().is_empty())
+}
+
+/// The loop that repeats a closed path, if the path adds constants and can be repeated.
+fn accelerate(
+    engine: &mut Engine<'_>,
+    path: &PartialCycle,
+    sample: (Direction, Set),
+) -> Limited<Option<Loop>> {
+    let relation = engine.rename(path.relation, &path.written, Time::Old, Time::New)?;
+    let relation = engine.rename(relation, &path.written, Time::Spare, Time::Old)?;
     let round = engine.intern(Move {
         relation,
         reads: Vec::new(),
-        writes: walk.written.clone(),
+        writes: path.written.clone(),
         transitions: Vec::new(),
     });
     let Some(increments) = sampled_increments(engine, round, sample)? else { return Ok(None) };
 
     let (rounds, index) = (engine.universe.rounds().at(Time::Old), engine.universe.round().at(Time::Old));
-    let moving: Vec<VariableId> =
-        walk.written.iter().copied().filter(|id| !increments[id.index()].is_zero()).collect();
-    let grown = |id: VariableId, times: Sum| Sum::of(id.at(Time::Old)).plus(&increments[id.index()], times);
-    let after_one = |&id: &VariableId| match moving.contains(&id) {
-        true => (id.at(Time::New), Replacement::Sum(grown(id, Sum::constant(Number::ONE)))),
-        false => (id.at(Time::New), Replacement::Slot(id.at(Time::Old))),
+    let counters: Vec<VariableId> =
+        path.written.iter().copied().filter(|id| !increments[id.index()].is_zero()).collect();
+    let after_rounds =
+        |id: VariableId, times: Sum| Sum::of(id.at(Time::Old)).plus(&increments[id.index()], times);
+    let after_one = |&id: &VariableId| {
+        let value = if counters.contains(&id) {
+            Replacement::Sum(after_rounds(id, Sum::constant(Number::ONE)))
+        } else {
+            Replacement::Slot(id.at(Time::Old))
+        };
+        (id.at(Time::New), value)
     };
+    // The valuations from which one round can add the increments, and then those from which round `index` can.
     let allowed =
-        engine.sets.substitute(relation, &walk.written.iter().map(after_one).collect::<Vec<_>>())?;
-    let in_round: Vec<_> =
-        moving.iter().map(|&id| (id.at(Time::Old), Replacement::Sum(grown(id, Sum::of(index))))).collect();
-    let allowed = engine.sets.substitute(allowed, &in_round)?;
+        engine.sets.substitute(relation, &path.written.iter().map(after_one).collect::<Vec<_>>())?;
+    let in_given_round: Vec<_> = counters
+        .iter()
+        .map(|&id| (id.at(Time::Old), Replacement::Sum(after_rounds(id, Sum::of(index)))))
+        .collect();
+    let allowed = engine.sets.substitute(allowed, &in_given_round)?;
     let at_least = |slot: Slot, least: i64| {
         Formula::compare(Sum::of(slot), Relation::AtLeast, Sum::constant(least.into()))
     };
-    let earlier = engine.sets.satisfying(&Formula::all([
+    let earlier_rounds = engine.sets.satisfying(&Formula::all([
         at_least(index, 0),
         Formula::compare(Sum::of(index), Relation::Less, Sum::of(rounds)),
     ]))?;
-    let failing = engine.sets.minus(earlier, allowed)?;
+    // So many rounds are impossible if any one of them is.
+    let failing = engine.sets.minus(earlier_rounds, allowed)?;
     let failing = engine.sets.exists(failing, &[index])?;
-    let sums = moving
-        .iter()
-        .map(|&id| Formula::compare(Sum::of(id.at(Time::New)), Relation::Equal, grown(id, Sum::of(rounds))));
+    let sums = counters.iter().map(|&id| {
+        Formula::compare(Sum::of(id.at(Time::New)), Relation::Equal, after_rounds(id, Sum::of(rounds)))
+    });
     let relation = engine.sets.satisfying(&Formula::all(sums.chain([at_least(rounds, 1)])))?;
     let relation = engine.sets.minus(relation, failing)?;
     let relation = engine.sets.tidy(relation)?;
-    let often = engine.sets.satisfying(&at_least(rounds, 4))?;
-    if !engine.sets.meets(relation, often)? {
+    let enough_rounds = engine.sets.satisfying(&at_least(rounds, MIN_ROUNDS))?;
+    if !engine.sets.meets(relation, enough_rounds)? {
         return Ok(None);
     }
     let shortcut =
-        engine.intern(Move { relation, reads: Vec::new(), writes: moving, transitions: Vec::new() });
-    Ok(Some(Loop { shortcut, cycle: walk.steps.clone(), written: walk.written.clone(), increments }))
+        engine.intern(Move { relation, reads: Vec::new(), writes: counters, transitions: Vec::new() });
+    Ok(Some(Loop { shortcut, cycle: path.steps.clone(), written: path.written.clone(), increments }))
 }
 
-/// What the second of two rounds adds, unless that is nothing.
+/// What the second of two concrete rounds adds to each variable, unless that is nothing. The first round is
+/// skipped because it may also set other variables once.
 fn sampled_increments(
     engine: &mut Engine<'_>,
     round: MoveId,

@@ -13,8 +13,10 @@ use crate::sets::{Engine, Set};
 
 /// Alternatives of the longest history constraint that is spelled out.
 const MAX_ALTERNATIVES: usize = 32;
+/// Transitions that are named in the label of one edge.
+const MAX_NAMES: usize = 4;
 
-/// The first node is the initial one.
+/// A labelled graph whose first node is the initial one.
 #[derive(Clone, Debug)]
 pub(crate) struct AutomatonDrawing {
     pub(crate) title: String,
@@ -41,7 +43,7 @@ fn state_text(logic: &Logic, net: &Net, id: StateId) -> String {
 }
 
 fn names(net: &Net, transitions: &[TransitionId]) -> String {
-    listed(transitions.iter().map(|&id| &net.transition(id).name), 4)
+    listed(transitions.iter().map(|&id| &net.transition(id).name), MAX_NAMES)
 }
 
 impl AutomatonDrawing {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::logic::{Logic, PathId, State};
 use super::nfa::Nfa;
@@ -17,6 +17,11 @@ use crate::base::outcome::Outcome;
 use crate::explore::{Effort, Exact, ExactUpToFrontier, Firings, Graph, MarkingGraph, Vertex};
 use crate::model::{Census, Formula, Net};
 use crate::sets::{Direction, Engine, Set};
+
+/// A map has a lower and an upper bound at each marking.
+const MAP_BYTES_PER_MARKING: usize = 2 * size_of::<Set>();
+/// The work of compiling a constraint, per count of tokens in it.
+const WORK_PER_TOKEN_COUNT: usize = 8;
 
 /// The configurations for which a map must be right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +38,7 @@ pub(crate) enum Initially {
     Some,
 }
 
+/// A configuration map: per marking, the valuations in which a state formula holds.
 #[derive(Clone)]
 pub(crate) struct Map {
     pub(crate) bounds: Bounds,
@@ -41,6 +47,7 @@ pub(crate) struct Map {
     pub(super) product: Option<Rc<Product>>,
 }
 
+/// The CTL*_f model checker on one marking graph. It caches the map of each subformula.
 pub(crate) struct Checker {
     pub(crate) logic: Logic,
     pub(super) maps: FxHashMap<StateId, Map>,
@@ -80,9 +87,9 @@ impl Checker {
         Self { graph: reachability.graph.clone(), effort: reachability.effort, ..Self::new(net, algorithm) }
     }
 
-    /// Begins an attempt, and keeps the maps that it could not improve.
+    /// Begins an attempt on `graph`. Exact maps of the same graph are kept, since more effort cannot improve them.
     pub(crate) fn begin<P: ExactUpToFrontier>(&mut self, graph: &MarkingGraph<P>, effort: Effort) {
-        // The sizes that the product algorithm reports are those of one property.
+        // The product algorithm reuses nothing, so that its statistics cover the whole property.
         let is_reusable = Rc::ptr_eq(&graph.untyped(), &self.graph) && self.algorithm == Algorithm::Fixpoint;
         self.maps.retain(|_, map| is_reusable && map.bounds.is_exact() && self.drawings.is_none());
         self.statistics = Statistics {
@@ -116,13 +123,18 @@ impl Checker {
         initially: Initially,
     ) -> Limited<Outcome> {
         let initial = engine.initial(engine.net.variable_ids())?;
-        let sought = initially == Initially::Some;
-        let example = self.valuations_where(engine, formula, sought, Vertex::START)?;
+        // One example decides "some", and one counterexample decides "all".
+        let deciding_truth = initially == Initially::Some;
+        let example = self.valuations_where(engine, formula, deciding_truth, Vertex::START)?;
         if engine.sets.meets(initial, example)? {
-            return Ok(Outcome::of(sought));
+            return Ok(Outcome::of(deciding_truth));
         }
-        let otherwise = self.valuations_where(engine, formula, !sought, Vertex::START)?;
-        Ok(if engine.sets.includes(otherwise, initial)? { Outcome::of(!sought) } else { Outcome::Unknown })
+        let otherwise = self.valuations_where(engine, formula, !deciding_truth, Vertex::START)?;
+        Ok(if engine.sets.includes(otherwise, initial)? {
+            Outcome::of(!deciding_truth)
+        } else {
+            Outcome::Unknown
+        })
     }
 
     /// Per marking, a set that includes the reachable valuations.
@@ -132,9 +144,9 @@ impl Checker {
         }
         let sets = match &self.exact_graph {
             Some(graph) => {
-                Reachability::new(engine, graph, self.effort, Tracking::Live(&self.logic.variables()))?
-                    .reach
-                    .over_approximation()
+                let tracked = self.logic.variables();
+                let reachability = Reachability::new(engine, graph, self.effort, Tracking::Live(&tracked))?;
+                reachability.reach.over_approximation()
             }
             // Runs that leave a cut-off graph can come back with any values.
             None => vec![Set::FULL; self.graph.len()],
@@ -142,16 +154,15 @@ impl Checker {
         Ok(self.reachable.insert(sets.into()).clone())
     }
 
-    /// Includes what runs reach without leaving the graph, which is all that a verdict depends on.
+    /// Per marking, a superset of the valuations that runs reach without leaving the graph. A verdict depends on no others.
     fn reachable_inside(&mut self, engine: &mut Engine<'_>) -> Limited<Vec<Set>> {
         if self.exact_graph.is_some() {
             return Ok(self.reachable(engine)?.to_vec());
         }
         let flow = FlowGraph::of(engine, &self.graph)?;
         let initial = engine.initial(engine.net.variable_ids())?;
-        Ok(FixpointProblem::new(&flow, Direction::Forward, self.effort)
-            .solve(engine, &[(Vertex::START, initial)])?
-            .over_approximation())
+        let forward = FixpointProblem::new(&flow, Direction::Forward, self.effort);
+        Ok(forward.solve(engine, &[(Vertex::START, initial)])?.over_approximation())
     }
 
     /// A map that is right at least to the given extent.
@@ -186,11 +197,13 @@ impl Checker {
             State::Exists(path, runs) => self.exists(engine, id, (path, runs), extent)?,
         };
         engine.budget.spend(self.graph.len())?;
-        engine.budget.hold(8 * self.graph.len() * self.maps.len())?;
+        engine.budget.hold(MAP_BYTES_PER_MARKING * self.graph.len() * self.maps.len())?;
         self.maps.insert(id, map.clone());
         Ok(map)
     }
 
+    /// The map of `E path`. Its lower bound comes from the product with the lower bounds of the subformulas. Its upper
+    /// bound uses their upper bounds, and assumes that every run which reaches the frontier is accepted.
     fn exists(
         &mut self,
         engine: &mut Engine<'_>,
@@ -222,23 +235,28 @@ impl Checker {
             (starts, extent) = (1, Extent::Initial);
         }
         let product = Rc::new(Product::starting_at(engine, &self.graph, nfa.clone(), &sure, starts)?);
-        let fixpoint = self.accepted(engine, id, &product, &product.accepting, (wanted, &mut extent))?;
+        let fixpoint =
+            self.accepting_from(engine, id, &product, &product.accepting, (wanted, &mut extent))?;
         let mut bounds = Bounds::exact(fixpoint.sets[..self.graph.len()].to_vec());
         if !are_exact || !self.graph.frontier.is_empty() {
-            let hopeful = Product::starting_at(engine, &self.graph, nfa, &possible, starts)?;
-            let frontier: rustc_hash::FxHashSet<Vertex> = self.graph.frontier.iter().copied().collect();
-            let beyond = everything_at(
-                hopeful.flow.graph.vertices().filter(|&vertex| frontier.contains(&hopeful.marking(vertex))),
+            let optimistic = Product::starting_at(engine, &self.graph, nfa, &possible, starts)?;
+            let frontier: FxHashSet<Vertex> = self.graph.frontier.iter().copied().collect();
+            let at_frontier = everything_at(
+                optimistic
+                    .flow
+                    .graph
+                    .vertices()
+                    .filter(|&vertex| frontier.contains(&optimistic.marking(vertex))),
             );
-            let fixpoint = self.accepted(
+            let fixpoint = self.accepting_from(
                 engine,
                 id,
-                &hopeful,
-                &[&hopeful.accepting[..], &beyond].concat(),
+                &optimistic,
+                &[&optimistic.accepting[..], &at_frontier].concat(),
                 (wanted, &mut extent),
             )?;
             bounds.over =
-                fixpoint.backward_over_approximation(engine, &hopeful.flow)?[..self.graph.len()].into();
+                fixpoint.backward_over_approximation(engine, &optimistic.flow)?[..self.graph.len()].into();
         } else if fixpoint.obstacle.is_some() {
             bounds.over =
                 fixpoint.backward_over_approximation(engine, &product.flow)?[..self.graph.len()].into();
@@ -246,8 +264,9 @@ impl Checker {
         Ok(Map { bounds, extent, product: Some(product) })
     }
 
-    /// From where the product accepts. Lowers `extent` as far as `wanted` if that is needed for an end.
-    fn accepted(
+    /// The valuations from which the product reaches `seeds`. If the fixpoint does not converge, it is restricted to
+    /// the configurations that `wanted` asks for, and `extent` is lowered to say so.
+    fn accepting_from(
         &mut self,
         engine: &mut Engine<'_>,
         id: StateId,
@@ -275,20 +294,19 @@ impl Checker {
             return Ok(Fixpoint::exact(sets));
         }
         let problem = FixpointProblem::new(&product.flow, Direction::Backward, self.effort);
-        let (fixpoint, is_cut) = if wanted == Extent::Everywhere {
+        let (fixpoint, is_restricted) = if wanted == Extent::Everywhere {
             (problem.solve(engine, seeds)?, false)
         } else {
-            problem.solve_or_cut(engine, seeds, |engine| {
+            problem.solve_or_restrict(engine, seeds, |engine| {
                 let starts: Vec<(Vertex, Set)> = match wanted {
                     Extent::Initial => vec![(Vertex::START, engine.initial(engine.net.variable_ids())?)],
                     _ => self.graph.vertices().zip(self.reachable_inside(engine)?).collect(),
                 };
-                Ok(FixpointProblem { direction: Direction::Forward, ..problem }
-                    .solve(engine, &starts)?
-                    .over_approximation())
+                let forward = FixpointProblem { direction: Direction::Forward, ..problem };
+                Ok(forward.solve(engine, &starts)?.over_approximation())
             })?
         };
-        if is_cut {
+        if is_restricted {
             *extent = wanted.min(Extent::Reachable).min(*extent);
         }
         if fixpoint.obstacle.is_some() && !matches!(self.obstacle, Some(Obstacle::Diverges { .. })) {
@@ -298,6 +316,7 @@ impl Checker {
     }
 }
 
+/// Applies `join` at each marking, to the lower bounds and to the upper bounds.
 pub(crate) fn combined(
     a: &Bounds,
     b: &Bounds,
@@ -337,7 +356,7 @@ pub(crate) fn constraint_sets(
             }
         }
         if !known.contains_key(census.counts()) {
-            engine.budget.spend(8 * census.counts().len())?;
+            engine.budget.spend(WORK_PER_TOKEN_COUNT * census.counts().len())?;
             known.insert(census.counts().to_vec(), engine.sets.satisfying(&census.condition_on_values())?);
         }
         sets.push(known[census.counts()]);

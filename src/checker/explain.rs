@@ -16,9 +16,9 @@ pub(crate) struct Remark {
     pub(crate) position: usize,
     pub(crate) formula: String,
     pub(crate) truth: bool,
-    /// Those whose values make it so.
+    /// The variables whose values give the formula this truth.
     pub(crate) variables: Vec<VariableId>,
-    /// Whether it hangs on the run ending where it does.
+    /// Whether that truth depends on the run ending where it does.
     pub(crate) needs_the_end: bool,
 }
 
@@ -35,7 +35,7 @@ pub(crate) struct Explanation {
 }
 
 impl Checker {
-    /// Where an evaluated formula surely has this truth.
+    /// The valuations at `marking` in which an evaluated formula is known to have this truth.
     pub(crate) fn valuations_where(
         &self,
         engine: &mut Engine<'_>,
@@ -66,7 +66,7 @@ impl Checker {
         match (self.logic.state(id), self.maps.get(&id).and_then(|map| map.product.as_ref())) {
             (State::Not(inner), _) => self.explanation(engine, translation, (*inner, !truth), initial),
             (State::And(a, b) | State::Or(a, b), _) => {
-                // The conclusion of an implication comes first.
+                // The right operand is tried first, because in an implication it is the conclusion.
                 match self.explanation(engine, translation, (*b, truth), initial)? {
                     None => self.explanation(engine, translation, (*a, truth), initial),
                     found => Ok(found),
@@ -95,7 +95,7 @@ impl Checker {
         product: &Product,
         initial: Set,
     ) -> Limited<Option<Explanation>> {
-        let mut goals: Vec<Set> = product.accepting.iter().map(|goal| goal.1).collect();
+        let mut goals: Vec<Set> = product.accepting.iter().map(|&(_, goal)| goal).collect();
         goals.sort_unstable();
         goals.dedup();
         let pinned: Vec<VariableId> = goals
@@ -111,20 +111,28 @@ impl Checker {
         let run = concretise(engine, Origin::Initial(initial), &path, &|vertex| {
             self.graph.marking(product.marking(vertex))
         })?;
-        // Stops and segments are in step from the end back to the last loop.
-        let aligned = path.links.iter().rev().take_while(|link| matches!(link, Link::Step(_))).count();
-        for back in 0..=aligned.min(run.segments.len()) {
+        // Look for a remark from the end of the run backwards. Only after the last loop does each link of the path
+        // correspond to one segment of the run.
+        let trailing_steps = path.links.iter().rev().take_while(|link| matches!(link, Link::Step(_))).count();
+        for back in 0..=trailing_steps.min(run.segments.len()) {
             let stop = path.links.len() - back;
             let position = run.segments.len() - back;
-            let here = run.segments[..position]
+            let configuration = run.segments[..position]
                 .last()
                 .and_then(|segment| segment.end())
                 .unwrap_or_else(|| run.initial.clone());
-            let (marking, state) = (product.marking(path.stops[stop].0), product.state(path.stops[stop].0));
-            let target = path.stops.get(stop + 1).map(|next| product.state(next.0));
-            let mut probe = Probe { checker: self, engine, translation, marking, here: &here };
+            let (vertex, _) = path.stops[stop];
+            let (marking, state) = (product.marking(vertex), product.state(vertex));
+            let target = path.stops.get(stop + 1).map(|&(next, _)| product.state(next));
+            let mut evaluator = ConfigurationEvaluator {
+                checker: self,
+                engine,
+                translation,
+                marking,
+                configuration: &configuration,
+            };
             for rule in product.nfa.0[state].iter().filter(|rule| rule.target == target) {
-                if let Some((formula, truth)) = probe.deciding_among(&rule.now)? {
+                if let Some((formula, truth)) = evaluator.deciding_among(&rule.now)? {
                     return Ok(Some(Explanation {
                         run,
                         remark: Some(Remark::new(position, formula, truth)),
@@ -137,28 +145,30 @@ impl Checker {
 }
 
 /// Evaluates formulas in one configuration.
-struct Probe<'a, 'n> {
+struct ConfigurationEvaluator<'a, 'n> {
     checker: &'a Checker,
     engine: &'a mut Engine<'n>,
     translation: &'a Translation,
     marking: Vertex,
-    here: &'a Configuration,
+    configuration: &'a Configuration,
 }
 
-impl Probe<'_, '_> {
+impl ConfigurationEvaluator<'_, '_> {
     fn is(&mut self, id: StateId, truth: bool) -> Limited<bool> {
         let set = self.checker.valuations_where(self.engine, id, truth, self.marking)?;
-        self.engine.contains(set, &self.here.values)
+        self.engine.contains(set, &self.configuration.values)
     }
 
-    /// A quantified part of the property on which it depends that all these formulas hold.
+    /// If all these formulas hold, the text and the truth of a quantified subformula that they depend on.
     fn deciding_among(&mut self, formulas: &[StateId]) -> Limited<Option<(String, bool)>> {
         let mut found = None;
         for &id in formulas {
             if !self.is(id, true)? {
                 return Ok(None);
             }
-            found = if found.is_some() { found } else { self.deciding(id, true)? };
+            if found.is_none() {
+                found = self.deciding(id, true)?;
+            }
         }
         Ok(found)
     }
@@ -169,14 +179,16 @@ impl Probe<'_, '_> {
         }
         match self.checker.logic.state(id) {
             State::Not(inner) => self.deciding(*inner, !truth),
-            State::And(a, b) | State::Or(a, b) => {
-                self.deciding(*b, truth)?.map_or_else(|| self.deciding(*a, truth), |found| Ok(Some(found)))
+            State::And(a, b) | State::Or(a, b) => match self.deciding(*b, truth)? {
+                None => self.deciding(*a, truth),
+                found => Ok(found),
+            },
+            _ => {
+                let Some((text, as_written)) = self.translation.sources.get(&id) else { return Ok(None) };
+                // `A ψ` was translated to `!E !ψ`, so its text has the opposite truth of the `E` formula.
+                let is_negated = *as_written != id;
+                Ok(Some((text.clone(), truth != is_negated)))
             }
-            _ => Ok(self
-                .translation
-                .sources
-                .get(&id)
-                .map(|(text, written)| (text.clone(), truth == (*written == id)))),
         }
     }
 }

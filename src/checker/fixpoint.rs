@@ -1,7 +1,7 @@
-//! The one least fixpoint: all that some seeds lead to, or all that leads to them.
+//! The least fixpoint that all analyses share: the configurations that some seeds reach, or that reach them.
 //!
-//! Components are solved in order. One that does not settle within the effort is left behind, and
-//! everything after it is marked as inexact: what was found there is right, but may not be all.
+//! Strongly connected components are solved in topological order. One that does not converge within the effort is
+//! abandoned, and it and everything after it are marked as inexact: the sets there are under-approximations.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -17,8 +17,11 @@ use crate::model::{Net, TransitionId, VariableId};
 use crate::sets::{Direction, Engine, MoveId, Set};
 
 /// From this visit to a vertex on, counting loops through it are taken in one step.
-const PLAIN_VISITS: u32 = 8;
+const VISITS_BEFORE_ACCELERATION: u32 = 8;
+/// The work that a component gets for each of its edges, besides [`Effort::work`].
 const WORK_PER_EDGE: u64 = 256;
+/// Transitions or variables that a message names.
+const MAX_NAMES: usize = 6;
 
 /// Why a fixpoint is inexact.
 #[derive(Clone, Debug)]
@@ -33,8 +36,9 @@ impl Obstacle {
             Self::Inexpressible(reason) => reason.clone(),
             Self::Diverges { transitions, variables } => {
                 let transitions =
-                    listed(transitions.iter().map(|&id| format!("`{}`", net.transition(id).name)), 6);
-                let variables = listed(variables.iter().map(|&id| format!("`{}`", net.variable(id).name)), 6);
+                    listed(transitions.iter().map(|&id| format!("`{}`", net.transition(id).name)), MAX_NAMES);
+                let variables =
+                    listed(variables.iter().map(|&id| format!("`{}`", net.variable(id).name)), MAX_NAMES);
                 format!(
                     "the loop through {transitions} keeps changing {}",
                     if variables.is_empty() { "the data" } else { &variables }
@@ -44,7 +48,7 @@ impl Obstacle {
     }
 }
 
-/// Valuations that joined the result at `vertex`, because `step` joins them with ones known at `cause`.
+/// Valuations that were added at `vertex`, as the image under `step` of valuations already known at `cause`.
 pub(crate) struct Addition {
     pub(crate) vertex: Vertex,
     pub(crate) set: Set,
@@ -59,7 +63,7 @@ pub(crate) struct Fixpoint {
     pub(crate) log: Vec<Addition>,
 }
 
-/// Per vertex, valuations that surely belong to a set, and all that may.
+/// A lower and an upper bound on a set of valuations, per vertex.
 #[derive(Clone)]
 pub(crate) struct Bounds {
     pub(crate) under: Rc<[Set]>,
@@ -99,7 +103,8 @@ impl Fixpoint {
         sets
     }
 
-    /// The envelope of a backward fixpoint, without valuations that are no seeds and have no step into it.
+    /// A tighter [`Self::over_approximation`] of a backward fixpoint: a valuation that is not known to belong must at
+    /// least have a step into the over-approximation.
     pub(super) fn backward_over_approximation(
         &self,
         engine: &mut Engine<'_>,
@@ -144,39 +149,45 @@ impl<'a> FixpointProblem<'a> {
             visits: vec![0; graph.len()],
             result: Fixpoint::exact(sets),
             queue: VecDeque::new(),
-            gaps: Vec::new(),
+            incomplete: Vec::new(),
         };
         for &(vertex, set) in seeds {
             let set = engine.sets.canonical_if_empty(set)?;
-            let set = self.admitted(engine, vertex, set)?;
+            let set = self.restricted_and_projected(engine, vertex, set)?;
             solver.result.sets[vertex.index()] = engine.sets.or(solver.result.at(vertex), set)?;
         }
         for members in graph.components().along(self.direction) {
-            solver.settle(engine, members)?;
+            solver.solve_component(engine, members)?;
         }
-        if !solver.gaps.is_empty() {
-            solver.result.inexact = graph.reachable_from(solver.gaps, self.direction);
+        if !solver.incomplete.is_empty() {
+            solver.result.inexact = graph.reachable_from(solver.incomplete, self.direction);
         }
         Ok(solver.result)
     }
 
-    /// Solves once more inside the sets that `cut` supplies if the first result is inexact. Says whether it did.
-    pub(crate) fn solve_or_cut(
+    /// If the result is inexact, solves again inside the sets that `restriction` supplies, where the fixpoint may
+    /// converge. Also returns whether it did so.
+    pub(crate) fn solve_or_restrict(
         self,
         engine: &mut Engine<'_>,
         seeds: &[(Vertex, Set)],
-        cut: impl FnOnce(&mut Engine<'_>) -> Limited<Vec<Set>>,
+        restriction: impl FnOnce(&mut Engine<'_>) -> Limited<Vec<Set>>,
     ) -> Limited<(Fixpoint, bool)> {
         let whole = self.solve(engine, seeds)?;
         if whole.obstacle.is_none() {
             return Ok((whole, false));
         }
-        let within = cut(engine)?;
+        let within = restriction(engine)?;
         Ok((FixpointProblem { within: Some(&within), ..self }.solve(engine, seeds)?, true))
     }
 
     #[inline]
-    fn admitted(&self, engine: &mut Engine<'_>, vertex: Vertex, mut set: Set) -> Limited<Set> {
+    fn restricted_and_projected(
+        &self,
+        engine: &mut Engine<'_>,
+        vertex: Vertex,
+        mut set: Set,
+    ) -> Limited<Set> {
         if let Some(within) = self.within {
             set = engine.sets.and(set, within[vertex.index()])?;
             set = engine.sets.canonical_if_empty(set)?;
@@ -192,19 +203,20 @@ struct Solver<'a> {
     pending: Vec<Set>,
     visits: Vec<u32>,
     queue: VecDeque<Vertex>,
-    /// Where the result may lack something.
-    gaps: Vec<Vertex>,
+    /// Vertices at which the result may lack valuations.
+    incomplete: Vec<Vertex>,
 }
 
 impl Solver<'_> {
-    fn settle(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) -> Limited<()> {
+    fn solve_component(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) -> Limited<()> {
         let FixpointProblem { flow, direction, effort, .. } = self.problem;
-        let is_cyclic =
-            members.len() > 1 || flow.graph.leaving(members[0]).iter().any(|edge| edge.1 == members[0]);
+        let is_cyclic = members.len() > 1
+            || flow.graph.leaving(members[0]).iter().any(|&(_, target)| target == members[0]);
         if is_cyclic && members.iter().any(|&vertex| self.result.at(vertex) != Set::EMPTY) {
             let edges: usize = members.iter().map(|&vertex| flow.graph.leaving(vertex).len()).sum();
             let work = effort.work() + WORK_PER_EDGE * edges as u64;
-            if engine.budget.clone().within(work, || self.iterate(engine, members))? != Some(true) {
+            let converged = engine.budget.clone().within(work, || self.iterate(engine, members))?;
+            if converged != Some(true) {
                 self.abandon(engine, members);
             }
         }
@@ -212,26 +224,29 @@ impl Solver<'_> {
         for &vertex in members {
             let set = self.result.at(vertex);
             engine.budget.spend(1)?;
-            for &(label, next) in
-                if set == Set::EMPTY { &[] } else { flow.graph.neighbours(vertex, direction) }
-            {
+            if set == Set::EMPTY {
+                continue;
+            }
+            for &(label, next) in flow.graph.neighbours(vertex, direction) {
                 if self.result.at(next) != Set::FULL && !flow.graph.components().same_component(vertex, next)
                 {
-                    self.pass(engine, (vertex, set), flow.step(label), next)?;
+                    self.propagate(engine, (vertex, set), flow.step(label), next)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Returns whether the component has settled.
+    /// Runs a worklist iteration inside one component. Returns whether it converged.
     fn iterate(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) -> Limited<bool> {
         let FixpointProblem { flow, direction, effort, is_logged, .. } = self.problem;
         for index in 0..members.len() {
             let vertex =
                 members[if direction == Direction::Backward { index } else { members.len() - 1 - index }];
             self.pending[vertex.index()] = self.result.at(vertex);
-            self.queue.extend((self.result.at(vertex) != Set::EMPTY).then_some(vertex));
+            if self.result.at(vertex) != Set::EMPTY {
+                self.queue.push_back(vertex);
+            }
         }
         while let Some(&vertex) = self.queue.front() {
             let visits = self.visits[vertex.index()] + 1;
@@ -241,47 +256,48 @@ impl Solver<'_> {
             }
             self.visits[vertex.index()] = visits;
             engine.budget.spend(1 + edges.len())?;
-            if visits >= PLAIN_VISITS && !is_logged {
-                self.take_loops(engine, vertex, members.len())?;
+            if visits >= VISITS_BEFORE_ACCELERATION && !is_logged {
+                self.accelerate(engine, vertex, members.len())?;
             }
             self.queue.pop_front();
             let set = std::mem::replace(&mut self.pending[vertex.index()], Set::EMPTY);
             for &(label, next) in edges {
                 if self.result.at(next) != Set::FULL && flow.graph.components().same_component(vertex, next) {
-                    self.pass(engine, (vertex, set), flow.step(label), next)?;
+                    self.propagate(engine, (vertex, set), flow.step(label), next)?;
                 }
             }
         }
         Ok(true)
     }
 
-    fn take_loops(&mut self, engine: &mut Engine<'_>, vertex: Vertex, component_size: usize) -> Limited<()> {
+    fn accelerate(&mut self, engine: &mut Engine<'_>, vertex: Vertex, component_size: usize) -> Limited<()> {
         let FixpointProblem { flow, direction, .. } = self.problem;
         let visits = self.visits[vertex.index()];
         if visits.is_power_of_two() {
             let sample = (direction, self.pending[vertex.index()]);
-            // Finding a loop is cheap where there is one, and must not starve the iteration where there is none.
+            // The search for loops is bounded, because where there is none it could use up the work of the iteration.
             let work = WORK_PER_EDGE * (2 * u64::from(visits) + component_size as u64);
             engine.budget.clone().within(work, || acceleration::discover(engine, flow, vertex, sample))?;
         }
         for found in flow.loops_at(vertex) {
             // A loop is only a shortcut, so nothing is lost where it cannot be taken.
-            self.extend(engine, (vertex, self.pending[vertex.index()]), found.shortcut, vertex)
+            self.add_image(engine, (vertex, self.pending[vertex.index()]), found.shortcut, vertex)
                 .expressible()?;
         }
         Ok(())
     }
 
-    fn pass(
+    /// Like [`Self::add_image`], but an inexpressible image makes the result inexact instead of failing.
+    fn propagate(
         &mut self,
         engine: &mut Engine<'_>,
         from: (Vertex, Set),
         step: MoveId,
         next: Vertex,
     ) -> Limited<()> {
-        match self.extend(engine, from, step, next) {
+        match self.add_image(engine, from, step, next) {
             Err(Stop::Inexpressible(reason)) => {
-                self.gaps.push(next);
+                self.incomplete.push(next);
                 self.result.obstacle.get_or_insert(Obstacle::Inexpressible(reason));
                 Ok(())
             }
@@ -289,7 +305,8 @@ impl Solver<'_> {
         }
     }
 
-    fn extend(
+    /// Adds the image of `set` under `step` to the result at `next`.
+    fn add_image(
         &mut self,
         engine: &mut Engine<'_>,
         (vertex, set): (Vertex, Set),
@@ -297,14 +314,14 @@ impl Solver<'_> {
         next: Vertex,
     ) -> Limited<()> {
         let image = match (engine.image(step, self.problem.direction, set), self.problem.within) {
-            // For the few values that matter, there may be a linear condition after all.
+            // Restricted to the valuations that matter, the step may have a linear image after all.
             (Err(Stop::Inexpressible(_)), Some(within)) if self.problem.direction == Direction::Backward => {
                 let step = engine.restricted(step, within[next.index()])?;
                 engine.image(step, Direction::Backward, set)?
             }
             (image, _) => image?,
         };
-        let image = self.problem.admitted(engine, next, image)?;
+        let image = self.problem.restricted_and_projected(engine, next, image)?;
         let known = self.result.at(next);
         if image == Set::EMPTY || image == known {
             return Ok(());
@@ -320,12 +337,15 @@ impl Solver<'_> {
         }
         if is_cyclic {
             let pending = self.pending[next.index()];
-            self.queue.extend((pending == Set::EMPTY).then_some(next));
+            if pending == Set::EMPTY {
+                self.queue.push_back(next);
+            }
             self.pending[next.index()] = engine.sets.or(pending, image)?;
         }
         Ok(())
     }
 
+    /// Marks a component as inexact, and records which transitions and variables keep it from converging.
     fn abandon(&mut self, engine: &mut Engine<'_>, members: &[Vertex]) {
         let flow = self.problem.flow;
         let changing: Vec<VariableId> = members
@@ -353,9 +373,10 @@ impl Solver<'_> {
         }
         variables.sort_unstable();
         variables.dedup();
+        // The message names only the first few, so those that write the variables come first.
         transitions.sort_by_key(|&id| !variables.iter().any(|&variable| net.transition(id).writes(variable)));
         self.result.obstacle = Some(Obstacle::Diverges { transitions, variables });
         self.queue.clear();
-        self.gaps.push(members[0]);
+        self.incomplete.push(members[0]);
     }
 }

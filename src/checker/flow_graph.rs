@@ -23,7 +23,7 @@ pub(crate) struct Loop {
 
 pub(crate) struct FlowGraph {
     pub(crate) graph: Rc<Digraph>,
-    /// By label. Without the table, a label is a move itself.
+    /// The move of each label. If this is `None`, labels are the ids of moves.
     moves: Option<Vec<MoveId>>,
     /// The counting loops that any search has found so far, by the vertex where they start.
     pub(super) loops: RefCell<FxHashMap<Vertex, Vec<Rc<Loop>>>>,
@@ -36,6 +36,7 @@ impl From<MoveId> for Label {
 }
 
 impl FlowGraph {
+    /// The marking graph, with each transition as the move of its bundle.
     pub(crate) fn of(engine: &mut Engine<'_>, graph: &Graph) -> Limited<Self> {
         let moves = engine
             .net
@@ -45,7 +46,7 @@ impl FlowGraph {
         Ok(Self { graph: graph.edges.clone(), moves: Some(moves), loops: RefCell::default() })
     }
 
-    /// With another move for each transition.
+    /// Like [`Self::of`], with the given move for each transition.
     pub(crate) fn with_moves(graph: &Graph, moves: Vec<MoveId>) -> Self {
         Self { graph: graph.edges.clone(), moves: Some(moves), loops: RefCell::default() }
     }

@@ -50,6 +50,7 @@ pub(super) struct Automaton {
     pub(super) result: Set,
 }
 
+/// Builds the product automaton from `start`, merging nodes whose history constraints are equivalent.
 pub(super) fn unfold(
     engine: &mut Engine<'_>,
     flow: &FlowGraph,
@@ -71,8 +72,8 @@ pub(super) fn unfold(
             statistics.checks += 1;
             let accepted = engine.sets.and(history, condition)?;
             if !engine.sets.is_empty(accepted)? {
-                let firsts = engine.exists(accepted, &written, Time::Old)?;
-                automaton.result = engine.sets.or(automaton.result, firsts)?;
+                let first_values = engine.exists(accepted, &written, Time::Old)?;
+                automaton.result = engine.sets.or(automaton.result, first_values)?;
                 automaton.nodes[current].is_accepting = true;
             }
         }
@@ -82,17 +83,17 @@ pub(super) fn unfold(
             if history == Set::EMPTY {
                 continue;
             }
-            let peers = at_vertex.entry(target).or_default();
-            engine.budget.spend(1 + peers.len())?;
+            let nodes_at_target = at_vertex.entry(target).or_default();
+            engine.budget.spend(1 + nodes_at_target.len())?;
             let known = equivalent(
                 engine,
                 history,
-                peers.iter().map(|&index| (index, automaton.nodes[index].history)),
+                nodes_at_target.iter().map(|&index| (index, automaton.nodes[index].history)),
                 statistics,
             )?;
             automaton.edges.push((current, step, known.unwrap_or(automaton.nodes.len())));
             if known.is_none() {
-                peers.push(automaton.nodes.len());
+                nodes_at_target.push(automaton.nodes.len());
                 automaton.nodes.push(Node { vertex: target, history, is_accepting: false });
             }
         }
@@ -105,16 +106,17 @@ pub(super) fn unfold(
     Ok(automaton)
 }
 
+/// The first of these nodes whose history constraint is equivalent to `history`.
 fn equivalent(
     engine: &mut Engine<'_>,
     history: Set,
-    peers: impl Iterator<Item = (usize, Set)> + Clone,
+    nodes_at_target: impl Iterator<Item = (usize, Set)> + Clone,
     statistics: &mut Statistics,
 ) -> Limited<Option<usize>> {
-    if let Some((index, _)) = peers.clone().find(|&(_, known)| known == history) {
+    if let Some((index, _)) = nodes_at_target.clone().find(|&(_, known)| known == history) {
         return Ok(Some(index));
     }
-    for (index, known) in peers {
+    for (index, known) in nodes_at_target {
         statistics.checks += 1;
         if engine.sets.includes(known, history)? && engine.sets.includes(history, known)? {
             return Ok(Some(index));

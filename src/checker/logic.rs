@@ -65,21 +65,21 @@ pub(crate) enum Path {
     Release(PathId, PathId),
 }
 
-/// Every formula once, so that properties share the results for their common parts.
+/// Interns state and path formulas, so that properties share the results for their common subformulas.
 pub(crate) struct Logic {
     states: IndexSet<State, FxBuildHasher>,
     paths: IndexSet<Path, FxBuildHasher>,
 }
 
-/// A part of a property, and its negation.
+/// A subformula in normal form: as a path formula, negated, and as a state formula if it is one.
 #[derive(Clone, Copy)]
-struct Part {
+struct Translated {
     state: Option<StateId>,
     positive: PathId,
     negative: PathId,
 }
 
-/// A property in normal form, with the way back to its text.
+/// A property in normal form, and the text that its parts came from.
 pub(crate) struct Translation {
     pub(crate) root: StateId,
     /// Per `E` formula: the text that it came from, and the formula for that text.
@@ -106,7 +106,7 @@ impl Logic {
 
     /// Whether any property was translated.
     pub(crate) fn is_used(&self) -> bool {
-        self.states.len() > 2
+        self.states.len() > [StateId::FALSE, StateId::TRUE].len()
     }
 
     pub(crate) fn state(&self, id: StateId) -> &State {
@@ -136,12 +136,11 @@ impl Logic {
 
     /// The constraints of all formulas so far.
     pub(crate) fn constraints(&self) -> Vec<Formula> {
-        self.states
-            .iter()
-            .filter_map(
-                |state| if let State::Constraint(formula) = state { Some(formula.clone()) } else { None },
-            )
-            .collect()
+        let constraint = |state: &State| match state {
+            State::Constraint(formula) => Some(formula.clone()),
+            _ => None,
+        };
+        self.states.iter().filter_map(constraint).collect()
     }
 
     /// The variables that any formula so far speaks about.
@@ -154,6 +153,7 @@ impl Logic {
         self.add_state(State::Exists(finally, runs))
     }
 
+    /// `E F final`
     pub(crate) fn can_finish(&mut self) -> StateId {
         let is_final = self.add_state(State::Final);
         let is_final = self.add_path(Path::State(is_final));
@@ -178,36 +178,39 @@ impl Logic {
     pub(crate) fn translate(&mut self, property: &Property, runs: Runs) -> Translation {
         let mut translation =
             Translation { root: StateId::TRUE, sources: FxHashMap::default(), premises: Vec::new() };
-        let mut parts: Vec<Part> = Vec::new();
+        let mut translations: Vec<Translated> = Vec::new();
         for (index, subformula) in property.subformulas().enumerate() {
-            let part = self.part(subformula, &parts, runs);
+            let translated = self.translate_subformula(subformula, &translations, runs);
             if let (Subformula::Temporal(Temporal::All | Temporal::Exists, _), Some(state)) =
-                (subformula, part.state)
+                (subformula, translated.state)
             {
                 let exists = if let State::Not(inner) = self.state(state) { *inner } else { state };
                 translation
                     .sources
                     .insert(exists, (property.source(SubformulaId::new(index)).to_owned(), state));
             }
-            parts.push(part);
+            translations.push(translated);
         }
-        let root = parts[property.root().index()];
+        let root = translations[property.root().index()];
         translation.root = root.state.unwrap_or_else(|| self.for_all(root, runs));
+        // Collect the premises for the vacuity check. One under a temporal operator may be met anywhere on a run.
         let mut open = vec![(property.root(), false)];
-        while let Some((id, is_later)) = open.pop() {
+        while let Some((id, is_under_temporal)) = open.pop() {
             match *property.subformula(id) {
                 Subformula::Implies(premise, conclusion) => {
-                    let path = parts[premise.index()].positive;
-                    let is_met = if is_later {
+                    let path = translations[premise.index()].positive;
+                    let is_met = if is_under_temporal {
                         self.eventually(path, runs)
                     } else {
                         self.add_state(State::Exists(path, runs))
                     };
                     translation.premises.push((property.source(premise).to_owned(), is_met));
-                    open.push((conclusion, is_later));
+                    open.push((conclusion, is_under_temporal));
                 }
-                Subformula::And(a, b) => open.extend([(b, is_later), (a, is_later)]),
-                Subformula::Temporal(Temporal::All | Temporal::Exists, inner) => open.push((inner, is_later)),
+                Subformula::And(a, b) => open.extend([(b, is_under_temporal), (a, is_under_temporal)]),
+                Subformula::Temporal(Temporal::All | Temporal::Exists, inner) => {
+                    open.push((inner, is_under_temporal))
+                }
                 Subformula::Temporal(_, inner) | Subformula::Action(_, _, inner) => open.push((inner, true)),
                 _ => {}
             }
@@ -215,44 +218,45 @@ impl Logic {
         translation
     }
 
-    fn for_all(&mut self, part: Part, runs: Runs) -> StateId {
-        let counterexample = self.add_state(State::Exists(part.negative, runs));
+    fn for_all(&mut self, translated: Translated, runs: Runs) -> StateId {
+        let counterexample = self.add_state(State::Exists(translated.negative, runs));
         self.add_state(State::Not(counterexample))
     }
 
-    fn of_state(&mut self, state: StateId) -> Part {
+    fn of_state(&mut self, state: StateId) -> Translated {
         let negation = self.add_state(State::Not(state));
-        Part {
+        Translated {
             state: Some(state),
             positive: self.add_path(Path::State(state)),
             negative: self.add_path(Path::State(negation)),
         }
     }
 
-    fn of_paths(&mut self, positive: Path, negative: Path) -> Part {
-        Part { state: None, positive: self.add_path(positive), negative: self.add_path(negative) }
+    fn of_paths(&mut self, positive: Path, negative: Path) -> Translated {
+        Translated { state: None, positive: self.add_path(positive), negative: self.add_path(negative) }
     }
 
-    fn not(&mut self, part: Part) -> Part {
-        Part {
-            state: part.state.map(|state| self.add_state(State::Not(state))),
-            positive: part.negative,
-            negative: part.positive,
+    fn not(&mut self, translated: Translated) -> Translated {
+        Translated {
+            state: translated.state.map(|state| self.add_state(State::Not(state))),
+            positive: translated.negative,
+            negative: translated.positive,
         }
     }
 
-    fn or(&mut self, a: Part, b: Part) -> Part {
+    fn or(&mut self, a: Translated, b: Translated) -> Translated {
         match a.state.zip(b.state).map(|(a, b)| self.add_state(State::Or(a, b))) {
             Some(state) => self.of_state(state),
             None => self.of_paths(Path::Or(a.positive, b.positive), Path::And(a.negative, b.negative)),
         }
     }
 
-    fn until(&mut self, a: Part, b: Part) -> Part {
+    fn until(&mut self, a: Translated, b: Translated) -> Translated {
         self.of_paths(Path::Until(a.positive, b.positive), Path::Release(a.negative, b.negative))
     }
 
-    fn next(&mut self, transitions: Option<&Vec<TransitionId>>, then: Part) -> Part {
+    /// `<transitions> then`, or `X then`. It fails if the run ends, fires another transition, or goes on with `!then`.
+    fn next(&mut self, transitions: Option<&Vec<TransitionId>>, then: Translated) -> Translated {
         let positive = Path::Step(Strength::Strong, transitions.cloned().map(Actions::Only), then.positive);
         let mut negative = Path::Step(Strength::Weak, None, then.negative);
         if let Some(transitions) = transitions {
@@ -267,14 +271,24 @@ impl Logic {
     }
 
     /// `!operator(!a, !b)`
-    fn dual(&mut self, a: Part, b: Part, operator: impl FnOnce(&mut Self, Part, Part) -> Part) -> Part {
+    fn dual(
+        &mut self,
+        a: Translated,
+        b: Translated,
+        operator: impl FnOnce(&mut Self, Translated, Translated) -> Translated,
+    ) -> Translated {
         let (a, b) = (self.not(a), self.not(b));
         let inner = operator(self, a, b);
         self.not(inner)
     }
 
-    fn part(&mut self, subformula: &Subformula, parts: &[Part], runs: Runs) -> Part {
-        let of = |id: &SubformulaId| parts[id.index()];
+    fn translate_subformula(
+        &mut self,
+        subformula: &Subformula,
+        translations: &[Translated],
+        runs: Runs,
+    ) -> Translated {
+        let of = |id: &SubformulaId| translations[id.index()];
         let truth = self.of_state(StateId::TRUE);
         let state = match subformula {
             Subformula::Constraint(formula) => self.add_state(State::Constraint(formula.clone())),

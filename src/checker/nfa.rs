@@ -9,36 +9,40 @@ use super::logic::{Actions, Logic, Path, PathId, State, Strength};
 use super::{Runs, StateId};
 use crate::base::limits::{Budget, Limited};
 
-/// One way to satisfy formulas: what must hold now, of the next step, and after it.
+/// Estimates of memory: for a rule or obligation, and for each formula that it lists.
+const RULE_BYTES: usize = 256;
+const FORMULA_BYTES: usize = 8;
+
+/// One way to satisfy a set of formulas: what must hold now, of the next step, and after it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Choice {
+struct Obligation {
     now: Vec<StateId>,
     actions: Vec<Actions>,
     next: Vec<PathId>,
     strength: Strength,
 }
 
-fn merged<T: Clone + Ord>(a: &[T], b: &[T]) -> Vec<T> {
+fn sorted_union<T: Clone + Ord>(a: &[T], b: &[T]) -> Vec<T> {
     let mut all = [a, b].concat();
     all.sort_unstable();
     all.dedup();
     all
 }
 
-impl Choice {
-    const FREE: Self =
+impl Obligation {
+    const NONE: Self =
         Self { now: Vec::new(), actions: Vec::new(), next: Vec::new(), strength: Strength::Weak };
 
     fn step(strength: Strength, actions: Option<&Actions>, then: PathId) -> Self {
-        let next = (then != PathId::TRUE).then_some(then).into_iter().collect();
+        let next = if then == PathId::TRUE { Vec::new() } else { vec![then] };
         Self { now: Vec::new(), actions: actions.cloned().into_iter().collect(), next, strength }
     }
 
     fn and(&self, other: &Self) -> Self {
         Self {
-            now: merged(&self.now, &other.now),
-            actions: merged(&self.actions, &other.actions),
-            next: merged(&self.next, &other.next),
+            now: sorted_union(&self.now, &other.now),
+            actions: sorted_union(&self.actions, &other.actions),
+            next: sorted_union(&self.next, &other.next),
             strength: self.strength.max(other.strength),
         }
     }
@@ -47,17 +51,19 @@ impl Choice {
         self.now.len() + self.actions.len() + self.next.len() + self.strength as usize
     }
 
-    fn asks_no_more_than(&self, other: &Self) -> bool {
-        fn within<T: Ord>(a: &[T], b: &[T]) -> bool {
+    /// Whether every run that meets `other` also meets this.
+    fn subsumes(&self, other: &Self) -> bool {
+        fn is_subset<T: Ord>(a: &[T], b: &[T]) -> bool {
             a.iter().all(|item| b.binary_search(item).is_ok())
         }
         self.strength <= other.strength
-            && within(&self.now, &other.now)
-            && within(&self.next, &other.next)
-            && within(&self.actions, &other.actions)
+            && is_subset(&self.now, &other.now)
+            && is_subset(&self.next, &other.next)
+            && is_subset(&self.actions, &other.actions)
     }
 }
 
+/// A transition of the automaton.
 pub(crate) struct Rule {
     /// State formulas that hold in the current configuration.
     pub(crate) now: Vec<StateId>,
@@ -77,32 +83,36 @@ impl Nfa {
         let mut rules = Vec::new();
         let mut bytes = 0;
         while let Some(formulas) = states.get_index(rules.len()).cloned() {
-            let mut choices = vec![Choice::FREE];
+            let mut alternatives = vec![Obligation::NONE];
             for formula in formulas {
-                let own = expander.choices(formula)?;
-                choices = expander.both(&choices, &own)?;
+                let of_formula = expander.alternatives(formula)?;
+                alternatives = expander.conjunction(&alternatives, &of_formula)?;
             }
-            let mut own = Vec::new();
-            for Choice { now, actions, next, strength } in choices {
-                bytes += 256 + 8 * (now.len() + next.len());
-                // Every configuration lies on a complete run, so with nothing left to ask there is no need to go on.
+            let mut state_rules = Vec::new();
+            for Obligation { now, actions, next, strength } in alternatives {
+                bytes += RULE_BYTES + FORMULA_BYTES * (now.len() + next.len());
+                // Every run can be extended to a complete one, so the automaton can accept as soon as nothing is left to check.
                 if runs == Runs::Complete
                     && strength == Strength::Weak
                     && next.is_empty()
                     && actions.is_empty()
                 {
-                    own.push(Rule { now, actions, target: None });
+                    state_rules.push(Rule { now, actions, target: None });
                     continue;
                 }
                 if strength == Strength::Weak {
-                    own.push(Rule { now: [&now[..], &[end]].concat(), actions: Vec::new(), target: None });
+                    state_rules.push(Rule {
+                        now: [&now[..], &[end]].concat(),
+                        actions: Vec::new(),
+                        target: None,
+                    });
                 }
                 if !next.contains(&PathId::FALSE) {
-                    own.push(Rule { now, actions, target: Some(states.insert_full(next).0) });
+                    state_rules.push(Rule { now, actions, target: Some(states.insert_full(next).0) });
                 }
             }
             budget.hold(bytes)?;
-            rules.push(own);
+            rules.push(state_rules);
         }
         Ok(Self(rules))
     }
@@ -116,62 +126,158 @@ impl Nfa {
     }
 }
 
+/// Expands path formulas into their alternatives by the tableau rules.
 struct Expander<'a> {
     logic: &'a Logic,
     budget: &'a Budget,
-    known: FxHashMap<PathId, Rc<[Choice]>>,
+    known: FxHashMap<PathId, Rc<[Obligation]>>,
 }
 
 impl Expander<'_> {
-    fn choices(&mut self, id: PathId) -> Limited<Rc<[Choice]>> {
+    fn alternatives(&mut self, id: PathId) -> Limited<Rc<[Obligation]>> {
         if let Some(known) = self.known.get(&id) {
             return Ok(known.clone());
         }
-        let choices = match self.logic.path(id) {
+        let alternatives = match self.logic.path(id) {
             Path::State(StateId::FALSE) => Vec::new(),
-            Path::State(StateId::TRUE) => vec![Choice::FREE],
-            Path::State(state) => vec![Choice { now: vec![*state], ..Choice::FREE }],
-            Path::Step(strength, actions, then) => vec![Choice::step(*strength, actions.as_ref(), *then)],
+            Path::State(StateId::TRUE) => vec![Obligation::NONE],
+            Path::State(state) => vec![Obligation { now: vec![*state], ..Obligation::NONE }],
+            Path::Step(strength, actions, then) => vec![Obligation::step(*strength, actions.as_ref(), *then)],
             path @ (Path::And(a, b) | Path::Or(a, b) | Path::Until(a, b) | Path::Release(a, b)) => {
-                let (a, b) = (self.choices(*a)?, self.choices(*b)?);
+                let (a, b) = (self.alternatives(*a)?, self.alternatives(*b)?);
                 match path {
-                    Path::And(..) => self.both(&a, &b)?,
-                    Path::Or(..) => self.minimal([a, b].concat())?,
-                    Path::Until(..) => self.minimal(
-                        [&b[..], &self.both(&a, &[Choice::step(Strength::Strong, None, id)])?].concat(),
-                    )?,
-                    _ => self.both(&b, &[&a[..], &[Choice::step(Strength::Weak, None, id)]].concat())?,
+                    Path::And(..) => self.conjunction(&a, &b)?,
+                    Path::Or(..) => self.without_subsumed([a, b].concat())?,
+                    // a U b = b || (a && X (a U b))
+                    Path::Until(..) => {
+                        let postponed =
+                            self.conjunction(&a, &[Obligation::step(Strength::Strong, None, id)])?;
+                        self.without_subsumed([&b[..], &postponed].concat())?
+                    }
+                    // a R b = b && (a || WX (a R b))
+                    _ => {
+                        let released_or_postponed =
+                            [&a[..], &[Obligation::step(Strength::Weak, None, id)]].concat();
+                        self.conjunction(&b, &released_or_postponed)?
+                    }
                 }
             }
         };
-        Ok(self.known.entry(id).or_insert(choices.into()).clone())
+        Ok(self.known.entry(id).or_insert(alternatives.into()).clone())
     }
 
-    fn both(&self, left: &[Choice], right: &[Choice]) -> Limited<Vec<Choice>> {
-        self.budget.hold(256 * left.len() * right.len())?;
-        let is_negated = |choice: &Choice| {
-            choice
-                .now
-                .iter()
-                .any(|&id| matches!(self.logic.state(id), State::Not(inner) if choice.now.contains(inner)))
+    fn conjunction(&self, left: &[Obligation], right: &[Obligation]) -> Limited<Vec<Obligation>> {
+        self.budget.hold(RULE_BYTES * left.len() * right.len())?;
+        let is_contradictory = |obligation: &Obligation| {
+            obligation.now.iter().any(
+                |&id| matches!(self.logic.state(id), State::Not(inner) if obligation.now.contains(inner)),
+            )
         };
         let mut all = Vec::new();
-        for choice in left.iter().flat_map(|a| right.iter().map(|b| a.and(b))) {
-            self.budget.spend(1 + choice.size())?;
-            all.extend((!is_negated(&choice)).then_some(choice));
+        for obligation in left.iter().flat_map(|a| right.iter().map(|b| a.and(b))) {
+            self.budget.spend(1 + obligation.size())?;
+            if !is_contradictory(&obligation) {
+                all.push(obligation);
+            }
         }
-        self.minimal(all)
+        self.without_subsumed(all)
     }
 
-    fn minimal(&self, mut choices: Vec<Choice>) -> Limited<Vec<Choice>> {
-        choices.sort_by_key(Choice::size);
-        let mut kept: Vec<Choice> = Vec::new();
-        for choice in choices {
+    fn without_subsumed(&self, mut alternatives: Vec<Obligation>) -> Limited<Vec<Obligation>> {
+        alternatives.sort_by_key(Obligation::size);
+        let mut kept: Vec<Obligation> = Vec::new();
+        for obligation in alternatives {
             self.budget.spend(1 + kept.len())?;
-            if !kept.iter().any(|known| known.asks_no_more_than(&choice)) {
-                kept.push(choice);
+            if !kept.iter().any(|known| known.subsumes(&obligation)) {
+                kept.push(obligation);
             }
         }
         Ok(kept)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::property::Property;
+    use crate::model::{Firing, Value};
+    use crate::{NetBuilder, NewTransition, NewVariable, Sort};
+
+    /// The automaton of `E (path)`, over an integer `x`.
+    fn automaton(path: &str, runs: Runs) -> (Logic, Nfa) {
+        let net = NetBuilder::new("net")
+            .places(["start", "end"])
+            .variable(NewVariable::new("x", Sort::Integer))
+            .transition(NewTransition::new("t").from("start").to("end").writes("x"))
+            .build()
+            .unwrap();
+        let mut logic = Logic::new();
+        let root = logic.translate(&Property::parse(&net, &format!("E ({path})")).unwrap(), runs).root;
+        let &State::Exists(path, _) = logic.state(root) else { panic!("not an E formula") };
+        let nfa = Nfa::new(&mut logic, path, runs, &Budget::timed(None)).unwrap();
+        (logic, nfa)
+    }
+
+    /// Whether `formula` holds in the first configuration of `rest`, whose last configuration is final.
+    fn holds(logic: &Logic, formula: StateId, rest: &[i64]) -> bool {
+        let values = [Value::Number(rest[0].into())];
+        match logic.state(formula) {
+            State::Constraint(constraint) => constraint.holds(&Firing(&values, &values)),
+            State::Final => rest.len() == 1,
+            State::Not(inner) => !holds(logic, *inner, rest),
+            other => panic!("unexpected condition {other:?}"),
+        }
+    }
+
+    fn accepts_from(logic: &Logic, nfa: &Nfa, state: usize, rest: &[i64]) -> bool {
+        let mut enabled =
+            nfa.0[state].iter().filter(|rule| rule.now.iter().all(|&id| holds(logic, id, rest)));
+        enabled.any(|rule| {
+            rule.target.is_none_or(|next| rest.len() > 1 && accepts_from(logic, nfa, next, &rest[1..]))
+        })
+    }
+
+    /// Whether the automaton accepts the final run on which `x` has these values.
+    fn accepts(path: &str, values: &[i64]) -> bool {
+        let (logic, nfa) = automaton(path, Runs::Final);
+        accepts_from(&logic, &nfa, 0, values)
+    }
+
+    #[test]
+    fn only_the_weak_next_holds_at_the_end_of_a_run() {
+        assert!(!accepts("X x == 1", &[1]));
+        assert!(accepts("WX x == 1", &[0]));
+        assert!(!accepts("WX x == 1", &[1, 0]));
+        assert!(!accepts("G X true", &[0, 0, 0]));
+    }
+
+    #[test]
+    fn until_must_be_fulfilled_and_release_need_not() {
+        assert!(accepts("x == 0 U x == 1", &[0, 0, 1, 2]));
+        assert!(!accepts("x == 0 U x == 1", &[0, 2, 1]));
+        assert!(!accepts("x == 0 U x == 1", &[0, 0]));
+        assert!(accepts("x == 1 R x < 2", &[0, 0]));
+        assert!(accepts("x == 1 R x < 2", &[0, 1, 2]));
+        assert!(!accepts("x == 2 R x < 2", &[0, 2]));
+    }
+
+    #[test]
+    fn an_obligation_is_renewed_by_each_trigger() {
+        assert!(accepts("G (x == 1 -> F x == 2)", &[1, 1, 0, 2, 0]));
+        assert!(!accepts("G (x == 1 -> F x == 2)", &[1, 2, 1, 0]));
+    }
+
+    #[test]
+    fn on_complete_runs_it_accepts_as_soon_as_nothing_is_left_to_check() {
+        let (_, nfa) = automaton("F x == 1", Runs::Complete);
+        let shape = |rule: &Rule| (rule.now.len(), rule.target);
+        assert_eq!(nfa.0.len(), 1);
+        assert_eq!(Vec::from_iter(nfa.0[0].iter().map(shape)), [(1, None), (0, Some(0))]);
+    }
+
+    #[test]
+    fn a_contradiction_has_no_rules() {
+        let (_, nfa) = automaton("G x == 1 && !(x == 1)", Runs::Final);
+        assert!(nfa.0[0].is_empty());
     }
 }

@@ -1,4 +1,4 @@
-//! Shortest ways through a flow, found breadth first over sets of valuations.
+//! Shortest paths through a flow graph, found breadth first over sets of valuations.
 
 use std::rc::Rc;
 
@@ -12,9 +12,13 @@ use crate::base::limits::{Expressible, Limited};
 use crate::explore::Vertex;
 use crate::sets::{Direction, Engine, MoveId, Set};
 
-/// Where counting loops are known, single steps get this many layers, and one per vertex, to find a shortest way.
-const PLAIN_LAYERS: usize = 64;
+/// Only single steps give a shortest run, so they are tried first: for so many layers, plus one per vertex.
+/// After that, accelerated loops are taken too.
+const LAYERS_WITHOUT_LOOPS: usize = 64;
+/// An estimate of the memory of one layer.
+const LAYER_BYTES: usize = 64;
 
+/// One edge of a [`SymbolicPath`].
 #[derive(Clone)]
 pub(crate) enum Link {
     Step(MoveId),
@@ -59,13 +63,14 @@ impl SymbolicPath {
     }
 }
 
-/// What a number of links leads to and fewer do not, by vertex.
+/// The valuations that are first reached after a given number of links, sorted by vertex.
 type Layer = Vec<(Vertex, Set)>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct PathSearch<'a> {
     pub(crate) flow: &'a FlowGraph,
-    /// Only the last stop may lie outside. A loop that ends inside must stay inside.
+    /// Per vertex, the valuations that every stop but the last must lie in. The sets must be such that a loop which
+    /// starts and ends inside them stays inside, since its rounds are not checked.
     pub(crate) within: Option<&'a [Set]>,
     pub(super) liveness: Option<&'a Liveness>,
 }
@@ -84,9 +89,9 @@ impl<'a> PathSearch<'a> {
         wanted: usize,
     ) -> Limited<Vec<SymbolicPath>> {
         let has_loops = !self.flow.loops.borrow().is_empty();
-        let depth = if has_loops { PLAIN_LAYERS + self.flow.graph.len() } else { usize::MAX };
-        let mut search = Search {
-            search: self,
+        let depth = if has_loops { LAYERS_WITHOUT_LOOPS + self.flow.graph.len() } else { usize::MAX };
+        let mut search = BreadthFirstSearch {
+            options: self,
             goals: goals.iter().copied().collect(),
             layers: Vec::new(),
             found: Vec::new(),
@@ -95,8 +100,9 @@ impl<'a> PathSearch<'a> {
         };
         search.run(engine, start, depth)?;
         if has_loops {
-            // A shortcut may tie a dead variable to live ones.
-            (search.takes_loops, search.search.liveness) = (true, None);
+            // Dead variables are kept from here on, because an accelerated loop may relate them to live ones.
+            search.options.liveness = None;
+            search.takes_loops = true;
             search.run(engine, start, usize::MAX)?;
         }
         Ok(search.found)
@@ -109,8 +115,8 @@ impl<'a> PathSearch<'a> {
     }
 }
 
-struct Search<'a> {
-    search: PathSearch<'a>,
+struct BreadthFirstSearch<'a> {
+    options: PathSearch<'a>,
     goals: FxHashMap<Vertex, Set>,
     layers: Vec<Layer>,
     found: Vec<SymbolicPath>,
@@ -118,16 +124,17 @@ struct Search<'a> {
     takes_loops: bool,
 }
 
-impl Search<'_> {
+impl BreadthFirstSearch<'_> {
     fn loops_at(&self, vertex: Vertex) -> impl Iterator<Item = (Link, Vertex)> + use<> {
-        let loops = if self.takes_loops { self.search.flow.loops_at(vertex) } else { Vec::new() };
+        let loops = if self.takes_loops { self.options.flow.loops_at(vertex) } else { Vec::new() };
         loops.into_iter().map(move |found| (Link::Loop(found), vertex))
     }
 
     fn run(&mut self, engine: &mut Engine<'_>, (start, set): (Vertex, Set), depth: usize) -> Limited<()> {
-        let flow = self.search.flow;
+        let flow = self.options.flow;
         engine.budget.spend(cost::of_scanning(flow.graph.len()))?;
-        let (mut seen, mut fresh) = (vec![Set::EMPTY; flow.graph.len()], vec![Set::EMPTY; flow.graph.len()]);
+        let (mut seen, mut next_layer) =
+            (vec![Set::EMPTY; flow.graph.len()], vec![Set::EMPTY; flow.graph.len()]);
         self.layers.clear();
         seen[start.index()] = self.arrive(engine, None, start, set)?;
         self.layers.push(vec![(start, seen[start.index()])]);
@@ -137,11 +144,8 @@ impl Search<'_> {
             for index in 0..self.layers[last].len() {
                 let (vertex, set) = self.layers[last][index];
                 engine.budget.spend(1 + flow.graph.leaving(vertex).len())?;
-                for (link, next) in flow
-                    .leaving(vertex)
-                    .map(|(step, next)| (Link::Step(step), next))
-                    .chain(self.loops_at(vertex))
-                {
+                let steps = flow.leaving(vertex).map(|(step, next)| (Link::Step(step), next));
+                for (link, next) in steps.chain(self.loops_at(vertex)) {
                     if self.found.len() >= self.wanted {
                         return Ok(());
                     }
@@ -155,9 +159,11 @@ impl Search<'_> {
                     };
                     let image = self.arrive(engine, Some((vertex, link)), next, image)?;
                     if image != Set::EMPTY && image != known && !engine.sets.includes(known, image)? {
-                        touched.extend((fresh[next.index()] == Set::EMPTY).then_some(next));
+                        if next_layer[next.index()] == Set::EMPTY {
+                            touched.push(next);
+                        }
                         seen[next.index()] = engine.sets.or(known, image)?;
-                        fresh[next.index()] = engine.sets.or(fresh[next.index()], image)?;
+                        next_layer[next.index()] = engine.sets.or(next_layer[next.index()], image)?;
                     }
                 }
             }
@@ -165,64 +171,60 @@ impl Search<'_> {
                 break;
             }
             touched.sort_unstable();
-            self.layers.push(
-                touched
-                    .into_iter()
-                    .map(|vertex| (vertex, std::mem::replace(&mut fresh[vertex.index()], Set::EMPTY)))
-                    .collect(),
-            );
-            engine.budget.hold(64 * self.layers.len())?;
+            let take =
+                |vertex: Vertex| (vertex, std::mem::replace(&mut next_layer[vertex.index()], Set::EMPTY));
+            self.layers.push(touched.into_iter().map(take).collect());
+            engine.budget.hold(LAYER_BYTES * self.layers.len())?;
         }
         Ok(())
     }
 
-    /// Notes a goal that `set` meets, and returns what the search goes on with.
+    /// Records a path if `set` meets the goal at `vertex`. Returns the part of `set` that the search continues from.
     fn arrive(
         &mut self,
         engine: &mut Engine<'_>,
-        last: Option<(Vertex, Link)>,
+        last_link: Option<(Vertex, Link)>,
         vertex: Vertex,
         set: Set,
     ) -> Limited<Set> {
-        let set = self.search.liveness.map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))?;
-        let inside = self.search.inside(engine, vertex, set)?;
+        let set = self.options.liveness.map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))?;
+        let inside = self.options.inside(engine, vertex, set)?;
         if let Some(&goal) = self.goals.get(&vertex) {
-            let goal = if matches!(last, Some((_, Link::Loop(_)))) {
-                self.search.inside(engine, vertex, goal)?
+            let goal = if matches!(last_link, Some((_, Link::Loop(_)))) {
+                self.options.inside(engine, vertex, goal)?
             } else {
                 goal
             };
             if engine.sets.meets(set, goal)? {
                 self.goals.remove(&vertex);
-                let path = self.traced(engine, last, (vertex, goal))?;
+                let path = self.trace_back(engine, last_link, (vertex, goal))?;
                 self.found.extend(path);
             }
         }
         Ok(inside)
     }
 
-    /// Walks back through the layers.
-    fn traced(
+    /// Builds the path to `end` backwards, taking one link into each earlier layer.
+    fn trace_back(
         &self,
         engine: &mut Engine<'_>,
-        last: Option<(Vertex, Link)>,
+        last_link: Option<(Vertex, Link)>,
         end: (Vertex, Set),
     ) -> Limited<Option<SymbolicPath>> {
-        let flow = self.search.flow;
+        let flow = self.options.flow;
         let mut path = SymbolicPath { stops: vec![end], links: Vec::new() };
         let mut candidates: Vec<(Link, Vertex)> =
-            last.into_iter().map(|(vertex, link)| (link, vertex)).collect();
+            last_link.into_iter().map(|(vertex, link)| (link, vertex)).collect();
         'layers: for layer in self.layers.iter().rev() {
             for (link, vertex) in std::mem::take(&mut candidates) {
-                let Ok(index) = layer.binary_search_by_key(&vertex, |entry| entry.0) else { continue };
-                let Some(need) = engine
-                    .image(link.step(), Direction::Backward, path.stops[path.links.len()].1)
-                    .expressible()?
+                let Ok(index) = layer.binary_search_by_key(&vertex, |&(vertex, _)| vertex) else { continue };
+                let (_, later) = path.stops[path.links.len()];
+                let Some(required) = engine.image(link.step(), Direction::Backward, later).expressible()?
                 else {
                     continue;
                 };
-                if engine.sets.meets(need, layer[index].1)? {
-                    path.stops.push((vertex, self.search.inside(engine, vertex, need)?));
+                if engine.sets.meets(required, layer[index].1)? {
+                    path.stops.push((vertex, self.options.inside(engine, vertex, required)?));
                     path.links.push(link);
                     let entering = flow.graph.neighbours(vertex, Direction::Backward).iter();
                     candidates = entering

@@ -1,5 +1,6 @@
 //! A marking graph times an automaton, as a flow whose moves also test the automaton's conditions.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -10,10 +11,13 @@ use crate::base::limits::Limited;
 use crate::explore::{Adjacency, Graph, Vertex};
 use crate::sets::{Engine, Set};
 
+/// Memory per vertex for its pair and its entry in a hash table.
+const BYTES_PER_PAIR: usize = 24;
+
 pub(crate) struct Product {
     pub(crate) nfa: Rc<Nfa>,
     pub(crate) flow: FlowGraph,
-    /// A marking and a state per vertex. The first ones have the initial state and the numbers of their markings.
+    /// Per vertex, its marking and its state. A vertex with the initial state has the same number as its marking.
     pairs: Vec<(Vertex, u32)>,
     pub(crate) accepting: Vec<(Vertex, Set)>,
 }
@@ -45,7 +49,7 @@ impl Product {
         let mut vertices = vec![FxHashMap::<Vertex, Vertex>::default(); nfa.0.len()];
         let mut edges = Adjacency::default();
         let mut accepting = Vec::new();
-        let mut moves = FxHashMap::default();
+        let mut restricted_moves = FxHashMap::default();
         while let Some(&(marking, state)) = pairs.get(edges.len()) {
             let mut accepted = Set::EMPTY;
             let rules =
@@ -55,24 +59,27 @@ impl Product {
                 let condition = now
                     .iter()
                     .try_fold(Set::FULL, |all, id| engine.sets.and(all, conditions[id][marking.index()]))?;
-                let Some(target) = target.filter(|_| condition != Set::EMPTY) else {
-                    accepted = engine.sets.or(accepted, condition)?;
-                    continue;
+                let target = match *target {
+                    Some(target) if condition != Set::EMPTY => target,
+                    _ => {
+                        accepted = engine.sets.or(accepted, condition)?;
+                        continue;
+                    }
                 };
                 for (transition, next) in
                     graph.firings(marking).filter(|&(id, _)| actions.iter().all(|actions| actions.allows(id)))
                 {
+                    // A bundle would also fire transitions that the rule does not allow.
                     let mut step = if actions.is_empty() {
                         engine.bundle_move(transition)?
                     } else {
                         engine.transition_move(transition)?
                     };
                     if condition != Set::FULL {
-                        let key = (step, condition);
-                        step = moves
-                            .get(&key)
-                            .map_or_else(|| engine.restricted(step, condition), |&known| Ok(known))?;
-                        moves.insert(key, step);
+                        step = match restricted_moves.entry((step, condition)) {
+                            Entry::Occupied(known) => *known.get(),
+                            Entry::Vacant(entry) => *entry.insert(engine.restricted(step, condition)?),
+                        };
                     }
                     let add = || {
                         pairs.push((next, target as u32));
@@ -83,9 +90,11 @@ impl Product {
                     edges.push(step.into(), vertex);
                 }
             }
-            accepting.extend((accepted != Set::EMPTY).then_some((Vertex::new(edges.len()), accepted)));
+            if accepted != Set::EMPTY {
+                accepting.push((Vertex::new(edges.len()), accepted));
+            }
             edges.end_vertex();
-            engine.budget.hold(edges.bytes() + 24 * pairs.len())?;
+            engine.budget.hold(edges.bytes() + BYTES_PER_PAIR * pairs.len())?;
         }
         Ok(Self { nfa, flow: FlowGraph::of_moves(edges), pairs, accepting })
     }

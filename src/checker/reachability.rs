@@ -1,8 +1,8 @@
 //! What is reachable in one marking graph, with the data taken into account.
 //!
-//! A forward fixpoint gives the valuations at each marking. Where it does not settle, a backward one from
-//! the goal often does, and each cuts the other short. What either finds is real behaviour of the graph,
-//! and a goal is out of reach only by a fixpoint that settled. The graph's [`Precision`] then says
+//! A forward fixpoint gives the valuations at each marking. Where it does not converge, a backward one from the goal
+//! often does, and can be restricted to the forward one's over-approximation. Both find only real paths of the
+//! graph, and a goal is called unreachable only by a fixpoint that converged. The graph's [`Precision`] then says
 //! which of those answers hold for the net.
 
 use std::cell::{OnceCell, RefCell};
@@ -28,7 +28,7 @@ use crate::sets::{Direction, Engine, MoveId, Set};
 /// Which variables the reachable sets speak about.
 #[derive(Clone, Copy)]
 pub(crate) enum Tracking<'a> {
-    /// Those that a guard can still read, and these.
+    /// Those that a guard can still read, and in any case the listed ones.
     Live(&'a [VariableId]),
     All,
 }
@@ -45,6 +45,7 @@ pub(crate) struct ReachableSets {
     can_halt: OnceCell<Vec<Set>>,
 }
 
+/// [`ReachableSets`] with the precision of their graph, which decides what may be concluded from them.
 #[derive(Clone)]
 pub(crate) struct Reachability<P>(Rc<ReachableSets>, PhantomData<P>);
 
@@ -67,7 +68,7 @@ impl<P: Precision> Reachability<P> {
         Self::starting(engine, graph, initial, effort, tracking)
     }
 
-    /// With other values than the initial ones at the graph's first marking.
+    /// Like [`Self::new`], starting from the valuations `initial` at the graph's first marking.
     pub(crate) fn starting(
         engine: &mut Engine<'_>,
         graph: &MarkingGraph<P>,
@@ -81,7 +82,7 @@ impl<P: Precision> Reachability<P> {
         ))
     }
 
-    /// The same, with sets that speak about other variables.
+    /// Computes the sets again, tracking other variables.
     pub(crate) fn tracking(&self, engine: &mut Engine<'_>, tracking: Tracking<'_>) -> Limited<Self> {
         let sets = ReachableSets::new(engine, self.graph.clone(), self.initial, self.effort, tracking)?;
         Ok(Self(Rc::new(sets), PhantomData))
@@ -101,8 +102,8 @@ impl<P: Precision> Reachability<P> {
         self.reached_in_graph(engine, goals).map(P::outcome_for_net)
     }
 
-    /// Decides the unknown entries of `answers`: whether a run fires the transition from a source into
-    /// `targets`, or anywhere.
+    /// Decides the unknown entries of `answers`, which has one per transition: whether a run fires that transition at
+    /// a vertex for which `is_source` holds, and arrives in `targets` if they are given.
     pub(crate) fn fires_into(
         &self,
         engine: &mut Engine<'_>,
@@ -113,26 +114,27 @@ impl<P: Precision> Reachability<P> {
         let sure = |vertex: Vertex| targets.map_or(Set::FULL, |bounds| bounds.under[vertex.index()]);
         let inexact_targets = targets.filter(|bounds| !bounds.is_exact());
         engine.budget.spend(cost::of_scanning(self.graph.edges.edge_count()))?;
-        let mut doubtful = vec![Vec::new(); answers.len()];
-        let mut is_open: Vec<bool> = answers.iter().map(|answer| !answer.is_known()).collect();
-        let mut open = is_open.iter().filter(|&&is_open| is_open).count();
+        let mut undecided_edges = vec![Vec::new(); answers.len()];
+        let mut is_undecided: Vec<bool> = answers.iter().map(|answer| !answer.is_known()).collect();
+        let mut undecided = is_undecided.iter().filter(|&&is_undecided| is_undecided).count();
         for (source, transition, target) in self.graph.all_firings() {
-            if open == 0 {
+            if undecided == 0 {
                 return Ok(());
             }
-            if !is_open[transition.index()] || !is_source(source) {
+            if !is_undecided[transition.index()] || !is_source(source) {
                 continue;
             }
             engine.budget.spend(1)?;
             if engine.can_fire_into(transition, self.reach.at(source), sure(target))? {
                 answers[transition.index()] = P::outcome_for_net(Outcome::Holds);
-                is_open[transition.index()] = false;
-                open -= 1;
+                is_undecided[transition.index()] = false;
+                undecided -= 1;
             } else if !self.reach.is_exact_at(source) || inexact_targets.is_some() {
-                doubtful[transition.index()].push((source, target));
+                undecided_edges[transition.index()].push((source, target));
             }
         }
-        for (index, edges) in doubtful.iter().enumerate().filter(|(index, _)| is_open[*index]) {
+        // Where the forward sets could not decide, search backwards from the valuations that can take the edge.
+        for (index, edges) in undecided_edges.iter().enumerate().filter(|(index, _)| is_undecided[*index]) {
             let mut reaches = |sets: &dyn Fn(Vertex) -> Set| {
                 let mut goals = Vec::new();
                 for &(source, target) in edges {
@@ -153,7 +155,7 @@ impl<P: Precision> Reachability<P> {
 }
 
 impl Reachability<CutOff> {
-    /// The same sets, if no run gets to the frontier, so that what the graph lacks does not happen.
+    /// The same sets as exact ones, if no run reaches the frontier.
     pub(crate) fn closed(&self, engine: &mut Engine<'_>) -> Limited<Option<Reachability<Exact>>> {
         let frontier = everything_at(self.graph.frontier.iter().copied());
         Ok((self.reached_in_graph(engine, &frontier)? == Outcome::Fails).then(|| self.cast()))
@@ -161,7 +163,7 @@ impl Reachability<CutOff> {
 }
 
 impl Reachability<Reduced> {
-    /// For questions about the focus that the graph was built for, and for no others.
+    /// The same sets as exact ones. That is right only for questions about the focus that the graph was reduced for.
     pub(crate) fn for_its_focus(&self) -> Reachability<Exact> {
         self.cast()
     }
@@ -215,14 +217,16 @@ impl<P: UnderApproximation> Reachability<P> {
     ) -> Limited<Option<Run>> {
         engine.budget.spend(cost::of_scanning(self.graph.edges.edge_count()))?;
         let step = engine.transition_move(transition)?;
-        let edges: Vec<_> = self.graph.all_firings().filter(|firing| firing.1 == transition).collect();
+        let edges: Vec<_> = self.graph.all_firings().filter(|&(_, fired, _)| fired == transition).collect();
         let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
         let goals: Vec<_> = edges.iter().map(|&(source, ..)| (source, enabling)).collect();
         let Some(mut path) = self.search(None).paths(engine, (Vertex::START, self.initial), &goals, 1)?.pop()
         else {
             return Ok(None);
         };
-        let Some(&(.., target)) = edges.iter().find(|edge| edge.0 == path.end()) else { return Ok(None) };
+        let Some(&(.., target)) = edges.iter().find(|&&(source, ..)| source == path.end()) else {
+            return Ok(None);
+        };
         path.links.push(Link::Step(step));
         path.stops.push((target, Set::FULL));
         self.run_along(engine, &path).map(Some)
@@ -256,7 +260,7 @@ impl ReachableSets {
         graph.edges.prepare();
         let flow = FlowGraph::of(engine, &graph)?;
         let liveness = match tracking {
-            // Edges that the guards rule out are missing there, and so is what they read.
+            // A guarded graph lacks the edges that the guards rule out, so liveness on it would miss what those read.
             Tracking::Live(pinned) if graph.firings != Firings::OfReachableValues => {
                 Some(Liveness::new(engine, &flow, pinned)?)
             }
@@ -278,12 +282,12 @@ impl ReachableSets {
                 return Ok(Outcome::Holds);
             }
         }
-        let open: Vec<(Vertex, Set)> =
+        let undecided: Vec<(Vertex, Set)> =
             goals.iter().copied().filter(|&(vertex, _)| !self.reach.is_exact_at(vertex)).collect();
-        if open.is_empty() {
+        if undecided.is_empty() {
             return Ok(Outcome::Fails);
         }
-        let backward = self.before(engine, &self.flow, &open)?;
+        let backward = self.backward_fixpoint(engine, &self.flow, &undecided)?;
         if engine.sets.meets(backward.at(Vertex::START), self.initial)? {
             return Ok(Outcome::Holds);
         }
@@ -295,7 +299,7 @@ impl ReachableSets {
         self.obstacle.borrow().clone()
     }
 
-    /// `set`, which is empty only if it is [`Set::EMPTY`], without what the reachable set at `vertex` leaves out.
+    /// Projects away the variables that are not tracked at `vertex`. If `set` is empty, it must be [`Set::EMPTY`].
     pub(crate) fn tracked(&self, engine: &mut Engine<'_>, vertex: Vertex, set: Set) -> Limited<Set> {
         self.liveness.as_ref().map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))
     }
@@ -314,14 +318,15 @@ impl ReachableSets {
         .solve(engine, &[seed])
     }
 
-    /// All that leads to the goals in `flow`, which has the graph's vertices. Right at least where it is reachable.
-    fn before(
+    /// The configurations that reach the goals in `flow`, which has the graph's vertices. The result may be restricted
+    /// to reachable configurations.
+    fn backward_fixpoint(
         &self,
         engine: &mut Engine<'_>,
         flow: &FlowGraph,
         goals: &[(Vertex, Set)],
     ) -> Limited<Fixpoint> {
-        let (fixpoint, _) = FixpointProblem::new(flow, Direction::Backward, self.effort).solve_or_cut(
+        let (fixpoint, _) = FixpointProblem::new(flow, Direction::Backward, self.effort).solve_or_restrict(
             engine,
             goals,
             |_| Ok(self.reach.over_approximation()),
@@ -332,23 +337,25 @@ impl ReachableSets {
         Ok(fixpoint)
     }
 
-    /// What leads to the goals in `flow`, and what may if the `hopeful` vertices of the frontier do.
+    /// Bounds on the configurations that reach the goals in `flow`. The upper bound counts the frontier vertices
+    /// `possible_goals` as goals too.
     pub(crate) fn leading_to(
         &self,
         engine: &mut Engine<'_>,
         flow: &FlowGraph,
         goals: &[(Vertex, Set)],
-        hopeful: &[Vertex],
+        possible_goals: &[Vertex],
     ) -> Limited<Bounds> {
-        let sure = self.before(engine, flow, goals)?;
-        if sure.obstacle.is_none() && hopeful.is_empty() {
+        let sure = self.backward_fixpoint(engine, flow, goals)?;
+        if sure.obstacle.is_none() && possible_goals.is_empty() {
             return Ok(Bounds::exact(sure.sets));
         }
-        let over = match hopeful {
+        let over = match possible_goals {
             [] => sure.backward_over_approximation(engine, flow)?,
-            _ => self
-                .before(engine, flow, &[goals, &everything_at(hopeful.iter().copied())].concat())?
-                .backward_over_approximation(engine, flow)?,
+            _ => {
+                let all_goals = [goals, &everything_at(possible_goals.iter().copied())].concat();
+                self.backward_fixpoint(engine, flow, &all_goals)?.backward_over_approximation(engine, flow)?
+            }
         };
         Ok(Bounds { under: sure.sets.into(), over: over.into() })
     }
@@ -362,17 +369,15 @@ impl ReachableSets {
         engine.sets.canonical_if_empty(set)
     }
 
-    /// Valuations that are sure to lead to such ones.
+    /// Per vertex, an under-approximation of the valuations that can reach a deadlock which is not final.
     pub(crate) fn leading_to_a_halt(&self, engine: &mut Engine<'_>) -> Limited<&[Set]> {
         if let Some(known) = self.can_halt.get() {
             return Ok(known);
         }
-        let halts = self
-            .graph
-            .vertices()
-            .filter(|&vertex| !self.graph.is_final(vertex))
-            .map(|vertex| Ok((vertex, self.halted(engine, vertex, Set::FULL)?)));
-        let halts = halts.collect::<Limited<Vec<_>>>()?;
+        let mut halts = Vec::new();
+        for vertex in self.graph.vertices().filter(|&vertex| !self.graph.is_final(vertex)) {
+            halts.push((vertex, self.halted(engine, vertex, Set::FULL)?));
+        }
         let fixpoint =
             FixpointProblem::new(&self.flow, Direction::Backward, Effort::LEAST).solve(engine, &halts)?;
         Ok(self.can_halt.get_or_init(|| fixpoint.sets))
@@ -387,7 +392,7 @@ pub(crate) fn everything_at(vertices: impl IntoIterator<Item = Vertex>) -> Vec<(
     vertices.into_iter().map(|vertex| (vertex, Set::FULL)).collect()
 }
 
-/// The complement of each set, where there is one.
+/// The complement of the set at each vertex, leaving out the vertices whose set is full.
 pub(crate) fn outside(engine: &mut Engine<'_>, sets: &[Set]) -> Limited<Vec<(Vertex, Set)>> {
     let partial = sets.iter().enumerate().filter(|&(_, &set)| set != Set::FULL);
     partial.map(|(index, &set)| Ok((Vertex::new(index), engine.sets.not(set)?))).collect()

@@ -11,10 +11,14 @@ use crate::model::{Formula, Part, Slot, Sort, Sum, Value};
 use crate::sets::{Engine, Set};
 use crate::syntax::Relation;
 
+/// The most bounds on the variable that terms are derived from.
 const MAX_ROOTS: usize = 24;
+/// The furthest that a term is shifted from a bound, to meet a condition on remainders.
 const MAX_PERIOD: i64 = 64;
+/// The most constants that are tried for the cases that no other term covers.
 const MAX_CONSTANTS: usize = 32;
 
+/// A Skolem term: a value for the written variable, in terms of the other variables.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Term {
     Constant(Value),
@@ -29,11 +33,11 @@ pub(super) type Choice = Vec<(Set, Term)>;
 /// How to choose `slot` so that `allowed` holds, wherever some value makes it hold.
 pub(super) fn choose(engine: &mut Engine<'_>, allowed: Set, slot: Slot) -> Limited<Option<Choice>> {
     let mut search =
-        Search { open: engine.sets.exists(allowed, &[slot])?, allowed, slot, choice: Vec::new() };
+        TermSearch { uncovered: engine.sets.exists(allowed, &[slot])?, allowed, slot, choice: Vec::new() };
     search.try_a_constant(engine)?;
-    if search.open != Set::EMPTY {
+    if search.uncovered != Set::EMPTY {
         for term in terms_near_bounds(engine, allowed, slot)? {
-            if search.open != Set::EMPTY {
+            if search.uncovered != Set::EMPTY {
                 search.try_term(engine, term)?;
             }
         }
@@ -41,42 +45,42 @@ pub(super) fn choose(engine: &mut Engine<'_>, allowed: Set, slot: Slot) -> Limit
     for _ in 0..MAX_CONSTANTS {
         search.try_a_constant(engine)?;
     }
-    Ok((search.open == Set::EMPTY).then_some(search.choice))
+    Ok((search.uncovered == Set::EMPTY).then_some(search.choice))
 }
 
-struct Search {
+struct TermSearch {
     allowed: Set,
     slot: Slot,
     /// Where no term so far fits.
-    open: Set,
+    uncovered: Set,
     choice: Choice,
 }
 
-impl Search {
+impl TermSearch {
     fn try_a_constant(&mut self, engine: &mut Engine<'_>) -> Limited<()> {
-        let candidates = engine.sets.and(self.allowed, self.open)?;
+        let candidates = engine.sets.and(self.allowed, self.uncovered)?;
         let slots = [&[self.slot], &engine.sets.support(candidates)[..]].concat();
         match engine.sets.pick(candidates, &slots)? {
             Some(values) => self.try_term(engine, Term::Constant(values[0].clone())),
             None => {
-                self.open = Set::EMPTY;
+                self.uncovered = Set::EMPTY;
                 Ok(())
             }
         }
     }
 
     fn try_term(&mut self, engine: &mut Engine<'_>, term: Term) -> Limited<()> {
-        let own = Sum::of(self.slot);
+        let variable = Sum::of(self.slot);
         let equation = match &term {
             Term::Constant(value) => Formula::has_value(self.slot, value),
             Term::Copy(other) => Formula::SameText(self.slot, *other),
             Term::Sum(sum) if engine.net.variable(self.slot.variable).sort == Sort::Real => {
-                Formula::compare(own, Relation::Equal, sum.clone())
+                Formula::compare(variable, Relation::Equal, sum.clone())
             }
             Term::Sum(sum) => Formula::all([
-                Formula::compare(own.clone(), Relation::AtMost, sum.clone()),
+                Formula::compare(variable.clone(), Relation::AtMost, sum.clone()),
                 Formula::compare(
-                    own.plus(&Number::ONE, Sum::constant(Number::ONE)),
+                    variable.plus(&Number::ONE, Sum::constant(Number::ONE)),
                     Relation::Greater,
                     sum.clone(),
                 ),
@@ -85,9 +89,9 @@ impl Search {
         let equation = engine.sets.satisfying(&equation)?;
         let chosen = engine.sets.and(self.allowed, equation)?;
         let Some(fits) = engine.sets.exists(chosen, &[self.slot]).expressible()? else { return Ok(()) };
-        if engine.sets.meets(fits, self.open)? {
-            let rest = engine.sets.minus(self.open, fits)?;
-            self.open = engine.sets.canonical_if_empty(rest)?;
+        if engine.sets.meets(fits, self.uncovered)? {
+            let rest = engine.sets.minus(self.uncovered, fits)?;
+            self.uncovered = engine.sets.canonical_if_empty(rest)?;
             self.choice.push((fits, term));
         }
         Ok(())
@@ -101,7 +105,9 @@ fn terms_near_bounds(engine: &mut Engine<'_>, allowed: Set, slot: Slot) -> Limit
     let mut period = Number::ONE;
     let mut parts = IndexSet::from([allowed]);
     let mut next = 0;
-    while let Some(&part) = parts.get_index(next).filter(|_| roots.len() < MAX_ROOTS) {
+    while roots.len() < MAX_ROOTS
+        && let Some(&part) = parts.get_index(next)
+    {
         next += 1;
         if part.is_constant() {
             continue;
@@ -109,7 +115,9 @@ fn terms_near_bounds(engine: &mut Engine<'_>, allowed: Set, slot: Slot) -> Limit
         for (test, rest) in engine.sets.cases(part)? {
             parts.insert(rest);
             test.visit_atoms(&mut |atom| match atom {
-                Formula::SameText(own, other) | Formula::SameText(other, own) if *own == slot => {
+                Formula::SameText(compared, other) | Formula::SameText(other, compared)
+                    if *compared == slot =>
+                {
                     terms.insert(Term::Copy(*other));
                 }
                 Formula::Compare(sum, _) => match sum.parts.first() {
@@ -125,8 +133,8 @@ fn terms_near_bounds(engine: &mut Engine<'_>, allowed: Set, slot: Slot) -> Limit
             });
         }
     }
-    let reach = period.to_i64().unwrap_or(MAX_PERIOD).min(MAX_PERIOD);
-    for offset in (0..=reach).flat_map(|distance| [distance, -distance]) {
+    let max_offset = period.to_i64().unwrap_or(MAX_PERIOD).min(MAX_PERIOD);
+    for offset in (0..=max_offset).flat_map(|distance| [distance, -distance]) {
         let shifted = |root: &Sum| root.clone().plus(&Number::ONE, Sum::constant(offset.into()));
         terms.extend(roots.iter().map(shifted).map(Term::Sum));
     }

@@ -6,25 +6,23 @@ use crate::sets::{Engine, Set};
 
 #[derive(Default)]
 pub(crate) struct Extension {
+    /// Places whose tokens a variable counts.
     pub(crate) counters: Vec<(PlaceId, VariableId)>,
-    /// Inner ones first.
+    /// Variables that stand for a product or quotient, each after those that it contains.
     pub(crate) products: Vec<(VariableId, Part)>,
-    /// They stand for nothing, and no step changes them.
+    /// Free constants of the proof, which no step changes.
     pub(crate) parameters: Vec<VariableId>,
-    /// Per transition. Empty if no transition has any.
+    /// Per transition, who picks each new value, in order. Empty if no transition has a product or quotient.
     pub(crate) movers: Vec<Vec<Mover>>,
 }
 
-/// Who picks a new value.
+/// Who picks a new value, when a step is seen as a game between the case and the arithmetic.
 #[derive(Clone)]
 pub(crate) enum Mover {
+    /// The case may pick any value that the guard allows.
     Case(Slot),
-    /// It is that of a product or quotient, of which only the laws are known.
-    Arithmetic {
-        slot: Slot,
-        term: Part,
-        laws: Formula,
-    },
+    /// The value of a product or quotient. Only `laws` are known of it, so every value that obeys them must do.
+    Arithmetic { slot: Slot, term: Part, laws: Formula },
 }
 
 impl Mover {
@@ -33,7 +31,7 @@ impl Mover {
         *slot
     }
 
-    /// `movers`, and then the case for all else that is written.
+    /// `movers`, followed by [`Self::Case`] for each other variable in `writes`.
     pub(crate) fn completed(movers: &[Self], writes: &[VariableId]) -> Vec<Self> {
         let others = writes
             .iter()
@@ -42,7 +40,7 @@ impl Mover {
         movers.iter().cloned().chain(others.map(Self::Case)).collect()
     }
 
-    /// Where the case can be sure that `allowed` holds after this move.
+    /// The valuations in which the case can force `allowed`: by some value of its own, or for all values of a product.
     pub(crate) fn eliminated(&self, engine: &mut Engine<'_>, allowed: Set) -> Limited<Set> {
         let Self::Arithmetic { slot, laws, .. } = self else {
             return engine.sets.exists(allowed, &[self.slot()]);

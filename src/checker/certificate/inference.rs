@@ -6,10 +6,10 @@ use crate::model::{Formula, Slot, Sum, Time, VariableId};
 use crate::sets::{MoveId, Set};
 use crate::syntax::Relation;
 
-/// Why some values can get to the goal, given those before.
+/// Why a set of valuations can reach the goal, given the earlier inferences.
 #[derive(Clone)]
 pub(crate) enum Inference {
-    /// They can take a step to such values at `cause`.
+    /// They have a step to valuations at `cause` that are already known to reach it.
     Step {
         vertex: Vertex,
         set: Set,
@@ -26,19 +26,19 @@ pub(crate) enum Inference {
     Descent(Box<Descent>),
 }
 
-/// Each of these values can get to the goal, or back into the set with a lower rank.
+/// A ranking argument for a loop: each valuation of `set` can reach the goal, or return to `set` with a lower rank.
 #[derive(Clone)]
 pub(crate) struct Descent {
     pub(crate) vertex: Vertex,
     pub(crate) set: Set,
     pub(crate) rank: Sum,
-    /// By how much the rank falls. It must not shrink.
+    /// The least amount by which the rank falls in a round. It must not shrink, so that the rank cannot fall for ever.
     pub(crate) fall: Sum,
-    /// The rank and the fall that a case has to come back with.
+    /// Stand for the highest rank, and the least fall, with which a case may return.
     pub(crate) parameters: [VariableId; 2],
-    /// The part of the set that meets those.
+    /// The part of `set` that is within the parameters.
     pub(crate) target: Set,
-    /// What can get to the goal or the target.
+    /// Shows which valuations can reach the goal or `target`.
     pub(crate) proof: Vec<Inference>,
 }
 
@@ -61,16 +61,14 @@ impl Descent {
 
     fn is_within(&self, slack: Sum) -> Formula {
         let [rank, fall] = self.parameters.map(|id| Sum::of(id.at(Time::Old)));
-        let keeps_falling = self
-            .fall
-            .as_constant()
-            .is_none()
-            .then(|| Formula::compare(self.fall.clone(), Relation::AtLeast, fall));
+        let fall_can_vary = self.fall.as_constant().is_none();
+        let keeps_falling =
+            fall_can_vary.then(|| Formula::compare(self.fall.clone(), Relation::AtLeast, fall));
         let is_low = Formula::compare(self.rank.clone(), Relation::AtMost, rank.plus(&Number::ONE, slack));
         Formula::all([is_low].into_iter().chain(keeps_falling))
     }
 
-    /// For a case that sets out from the present values.
+    /// The values of the parameters for a round that starts from the current valuation.
     pub(crate) fn values_of_parameters(&self) -> [(Slot, Sum); 2] {
         let [rank, fall] = self.parameters.map(|id| id.at(Time::Old));
         [(rank, self.rank.clone().plus(&Number::MINUS_ONE, self.fall.clone())), (fall, self.fall.clone())]

@@ -12,13 +12,14 @@ use crate::syntax::Relation;
 
 /// At one marking: a predicate for the ranks so far, and a set that is inside them.
 #[derive(Clone)]
-struct Lower {
+struct LowerRanks {
     predicate: Option<String>,
     set: Set,
 }
 
 impl Script<'_, '_> {
-    /// Claims each inference, and returns the predicate for all that they show. Below them all is the `goal`, with its sets.
+    /// Claims each inference, and returns a predicate for all the configurations that they cover. The lowest rank is
+    /// `goal`, which includes `sets`.
     pub(crate) fn derivation(
         &mut self,
         graph: &Graph,
@@ -26,12 +27,13 @@ impl Script<'_, '_> {
         proof: &[Inference],
     ) -> Limited<Predicate> {
         let at = |vertex: Vertex| match sets.get(vertex.index()) {
-            Some(&set) if set != Set::EMPTY => Lower { predicate: Some(goal.name()), set },
-            _ => Lower { predicate: None, set: Set::EMPTY },
+            Some(&set) if set != Set::EMPTY => LowerRanks { predicate: Some(goal.name()), set },
+            _ => LowerRanks { predicate: None, set: Set::EMPTY },
         };
-        let mut lower: Vec<Lower> = graph.vertices().map(at).collect();
+        let mut lower: Vec<LowerRanks> = graph.vertices().map(at).collect();
         self.inferences(graph, proof, &mut lower)?;
-        let names: indexmap::IndexSet<String> = lower.into_iter().filter_map(|own| own.predicate).collect();
+        let names: indexmap::IndexSet<String> =
+            lower.into_iter().filter_map(|ranks| ranks.predicate).collect();
         let body = any(names.iter().map(|name| call(name, self.encoder.symbols(Time::Old))));
         Ok(self.define_rank(&body))
     }
@@ -52,17 +54,17 @@ impl Script<'_, '_> {
         rank
     }
 
-    fn add(&mut self, lower: &mut Lower, rank: Predicate, set: Set) -> Limited<()> {
+    fn add(&mut self, lower: &mut LowerRanks, rank: Predicate, set: Set) -> Limited<()> {
         let mut both = rank;
         if let Some(earlier) = &lower.predicate {
             let body = any([call(earlier, self.encoder.symbols(Time::Old)), self.holds(rank, Time::Old)]);
             both = self.define_rank(&body);
         }
-        *lower = Lower { predicate: Some(both.name()), set: self.engine.sets.or(lower.set, set)? };
+        *lower = LowerRanks { predicate: Some(both.name()), set: self.engine.sets.or(lower.set, set)? };
         Ok(())
     }
 
-    fn inferences(&mut self, graph: &Graph, proof: &[Inference], lower: &mut [Lower]) -> Limited<()> {
+    fn inferences(&mut self, graph: &Graph, proof: &[Inference], lower: &mut [LowerRanks]) -> Limited<()> {
         for inference in proof {
             let (vertex, set) = match inference {
                 Inference::Step { vertex, set, .. } | Inference::Firing { vertex, set, .. } => {
@@ -75,14 +77,14 @@ impl Script<'_, '_> {
             let (what, consequence) = match *inference {
                 Inference::Step { step, cause, .. } => (
                     "can step to a lower rank",
-                    self.stepping(graph, set, (step, cause), Some(&lower[cause.index()]))?,
+                    self.step_claim(graph, set, (step, cause), Some(&lower[cause.index()]))?,
                 ),
                 Inference::Firing { step, cause, .. } => {
-                    ("can fire the goal", self.stepping(graph, set, (step, cause), None)?)
+                    ("can fire the goal", self.step_claim(graph, set, (step, cause), None)?)
                 }
                 Inference::Descent(ref descent) => (
                     "can get to a lower rank, or back with a measure that has fallen",
-                    self.descending(graph, descent, rank, lower)?,
+                    self.descent_claim(graph, descent, rank, lower)?,
                 ),
             };
             let place = self.encoder.net.marking_name(&graph.marking(vertex));
@@ -94,12 +96,12 @@ impl Script<'_, '_> {
     }
 
     /// That a case gets to a lower rank, or back into `rank` with a measure that has fallen.
-    fn descending(
+    fn descent_claim(
         &mut self,
         graph: &Graph,
         descent: &Descent,
         rank: Predicate,
-        lower: &[Lower],
+        lower: &[LowerRanks],
     ) -> Limited<String> {
         let is_lower = self.encoder.formula(&descent.is_lower());
         let target = self.define_rank(&all([self.holds(rank, Time::Old), self.with_meanings(is_lower)]));
@@ -113,17 +115,17 @@ impl Script<'_, '_> {
         let equations = descent
             .values_of_parameters()
             .map(|(slot, value)| Formula::compare(Sum::of(slot), Relation::Equal, value));
-        let sets_out = self.encoder.formula(&Formula::all(equations));
-        Ok(format!("(=> {sets_out} {returns})"))
+        let at_start_of_round = self.encoder.formula(&Formula::all(equations));
+        Ok(format!("(=> {at_start_of_round} {returns})"))
     }
 
     /// That the values in `set` can take the step into the `lower` ranks, or at all.
-    fn stepping(
+    fn step_claim(
         &mut self,
         graph: &Graph,
         set: Set,
         (taken, cause): (MoveId, Vertex),
-        lower: Option<&Lower>,
+        lower: Option<&LowerRanks>,
     ) -> Limited<String> {
         let taken = self.engine.get(taken).clone();
         let now =
@@ -154,31 +156,31 @@ impl Script<'_, '_> {
         let movers = taken.transitions.first().and_then(|id| self.extension.movers.get(id.index()));
         for mover in Mover::completed(movers.map_or(&[], Vec::as_slice), &taken.writes).iter().rev() {
             claim = self.after_move(mover, allowed, &claim)?;
-            allowed = allowed
-                .map(|allowed| mover.eliminated(self.engine, allowed))
-                .transpose()
-                .expressible()?
-                .flatten();
+            if let Some(set) = allowed {
+                allowed = mover.eliminated(self.engine, set).expressible()?;
+            }
         }
         Ok(claim)
     }
 
-    /// `claim`, for a new value with which `allowed` holds.
+    /// Binds the new value of `mover` in `claim`: to a term with which `allowed` holds if one is found, and else by a
+    /// quantifier. `allowed` is `None` if it was inexpressible.
     fn after_move(&mut self, mover: &Mover, allowed: Option<Set>, claim: &str) -> Limited<String> {
         let slot = mover.slot();
         if let Mover::Arithmetic { term, .. } = mover {
             return Ok(self.with_product(slot, term, claim));
         }
-        let choice = allowed.map(|allowed| choose(self.engine, allowed, slot)).transpose().expressible()?;
-        Ok(match choice.flatten().flatten().filter(|choice| !choice.is_empty()) {
-            Some(choice) => {
-                format!("(let (({} {})) {claim})", symbol(slot), self.chosen(slot.variable, &choice)?)
-            }
-            None => format!("(exists ({}) {claim})", self.encoder.parameter(slot)),
-        })
+        if let Some(allowed) = allowed
+            && let Some(choice) = choose(self.engine, allowed, slot).expressible()?.flatten()
+            && !choice.is_empty()
+        {
+            let term = self.choice_term(slot.variable, &choice)?;
+            return Ok(format!("(let (({} {term})) {claim})", symbol(slot)));
+        }
+        Ok(format!("(exists ({}) {claim})", self.encoder.parameter(slot)))
     }
 
-    fn chosen(&mut self, variable: VariableId, choice: &[(Set, Term)]) -> Limited<String> {
+    fn choice_term(&mut self, variable: VariableId, choice: &[(Set, Term)]) -> Limited<String> {
         let mut otherwise: Option<String> = None;
         for (fits, term) in choice.iter().rev() {
             let value = match term {

@@ -1,7 +1,7 @@
 //! The claim that a run is one of the net.
 //!
 //! Each value is written once, under a name that the next step uses too, and the end of a loop is
-//! computed from its start. So no change to a constant can open a gap between two steps.
+//! computed from its start. So even in an edited script, each step starts where the one before ended.
 
 use super::script::step;
 use super::smt::{Numeric, all, call, not, number};
@@ -12,7 +12,7 @@ use crate::model::{Configuration, Run, Segment, Step};
 
 /// A configuration, and the terms for its tokens and then its values.
 #[derive(Clone)]
-struct Named {
+struct NamedConfiguration {
     configuration: Configuration,
     terms: Vec<String>,
 }
@@ -41,10 +41,10 @@ impl Script<'_, '_> {
     /// Adds the facts that every round fires, and returns the configuration after the last.
     fn repeat(
         &mut self,
-        start: Named,
+        start: NamedConfiguration,
         (times, increments, steps): (&Number, &[Number], &[Step]),
         facts: &mut Vec<String>,
-    ) -> Limited<Named> {
+    ) -> Limited<NamedConfiguration> {
         let rounds = self.constant("Int", &number(times, Numeric::Int));
         let places = start.terms.len() - increments.len();
         let mut growths = Vec::new();
@@ -58,7 +58,7 @@ impl Script<'_, '_> {
                 self.constant(self.encoder.sort(variable), &number(increment, sort)),
             ));
         }
-        let after_rounds = |first: &Named, count: &str| {
+        let after_rounds = |first: &NamedConfiguration, count: &str| {
             let mut terms = first.terms.clone();
             for (position, sort, increment) in &growths {
                 let count =
@@ -69,15 +69,15 @@ impl Script<'_, '_> {
         };
         let mut before = start.clone();
         let mut firings = Vec::new();
-        for (index, own) in steps.iter().enumerate() {
+        for (index, taken) in steps.iter().enumerate() {
             let from = after_rounds(&before, "round");
             let to = if index + 1 == steps.len() {
                 after_rounds(&start, "(+ round 1)")
             } else {
-                before = self.named(&own.after, Some(&before))?;
+                before = self.named(&taken.after, Some(&before))?;
                 after_rounds(&before, "round")
             };
-            firings.push(step(own.transition, &from, &to));
+            firings.push(step(taken.transition, &from, &to));
         }
         facts.push(format!("(<= 0 {rounds})"));
         facts.push(format!("(=> (and (<= 0 round) (< round {rounds})) {})", all(firings)));
@@ -86,19 +86,26 @@ impl Script<'_, '_> {
             terms[position] =
                 self.constant(if sort == Numeric::Real { "Real" } else { "Int" }, &terms[position]);
         }
-        Ok(Named { configuration: start.configuration.shifted(increments, times), terms })
+        Ok(NamedConfiguration { configuration: start.configuration.shifted(increments, times), terms })
     }
 
     /// Names the tokens and values that differ from those `before`.
-    fn named(&mut self, configuration: &Configuration, before: Option<&Named>) -> Limited<Named> {
+    fn named(
+        &mut self,
+        configuration: &Configuration,
+        before: Option<&NamedConfiguration>,
+    ) -> Limited<NamedConfiguration> {
         let tokens = self.encoder.tokens(&configuration.marking);
         let earlier_tokens = before.map(|before| self.encoder.tokens(&before.configuration.marking));
         let mut terms = Vec::new();
         for (index, count) in tokens.iter().enumerate() {
-            let same =
-                before.filter(|_| earlier_tokens.as_ref().is_some_and(|earlier| earlier[index] == *count));
-            terms
-                .push(same.map_or_else(|| self.constant("Int", count), |before| before.terms[index].clone()));
+            let unchanged = match (before, &earlier_tokens) {
+                (Some(before), Some(earlier)) if earlier[index] == *count => {
+                    Some(before.terms[index].clone())
+                }
+                _ => None,
+            };
+            terms.push(unchanged.unwrap_or_else(|| self.constant("Int", count)));
         }
         for (variable, value) in self.encoder.net.variable_ids().zip(&configuration.values) {
             terms.push(
@@ -112,7 +119,7 @@ impl Script<'_, '_> {
             );
         }
         self.engine.budget.spend(terms.len())?;
-        Ok(Named { configuration: configuration.clone(), terms })
+        Ok(NamedConfiguration { configuration: configuration.clone(), terms })
     }
 
     fn constant(&mut self, sort: &str, term: &str) -> String {

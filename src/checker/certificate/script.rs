@@ -23,6 +23,7 @@ pub(crate) enum Predicate {
     /// Configurations that can get to a goal.
     Rank(usize),
 }
+
 impl Predicate {
     pub(super) fn name(self) -> String {
         match self {
@@ -73,6 +74,7 @@ impl<'e, 'n> Script<'e, 'n> {
         format!("{head}{}(set-logic ALL)\n{}", self.encoder.string_codes(), self.text)
     }
 
+    /// Adds a check that `refutation` is unsatisfiable, with `what` as its comment.
     pub(super) fn claim(&mut self, what: &str, refutation: &str) -> Limited<()> {
         self.text += &format!("{}(push 1)\n(assert {refutation})\n(check-sat)\n(pop 1)\n", comment(what));
         self.engine.budget.spend(cost::of_scanning(refutation.len()))?;
@@ -83,6 +85,7 @@ impl<'e, 'n> Script<'e, 'n> {
         call(&predicate.name(), self.encoder.symbols(time))
     }
 
+    /// A term that says that the values lie in `set`. Each part of the set is defined once, as a function.
     pub(super) fn member(&mut self, set: Set) -> Limited<String> {
         if set.is_constant() {
             return Ok((set == Set::FULL).to_string());
@@ -111,7 +114,7 @@ impl<'e, 'n> Script<'e, 'n> {
         self.closed(&any(cases))
     }
 
-    /// The same for the configurations that satisfy all these constraints.
+    /// Like [`Self::closed_set`], for the configurations that satisfy all these constraints.
     pub(crate) fn closed_constraints(&mut self, constraints: &[Formula]) -> Limited<()> {
         let parts: Vec<String> =
             constraints.iter().map(|constraint| self.encoder.formula(constraint)).collect();
@@ -200,13 +203,14 @@ impl Script<'_, '_> {
         let mut parts = Vec::new();
         for place in self.encoder.places() {
             let tokens = Encoder::token_symbol(place, Time::Old);
-            let is_counter = self.extension.counters.iter().any(|entry| entry.0 == place);
+            let is_counter = self.extension.counters.iter().any(|&(counted, _)| counted == place);
             parts.push(if is_counter {
                 format!("(<= 0 {tokens})")
             } else {
                 format!("(= {tokens} {})", marking.tokens(place))
             });
         }
+        // The sets treat a counting real as discrete, so the solver must be told that too.
         for id in
             self.encoder.net.variable_ids().filter(|&id| self.encoder.net.variable(id).sort == Sort::Real)
         {

@@ -16,6 +16,9 @@ use crate::model::{
 };
 use crate::syntax::Relation;
 
+/// About the length of `(= m12 0)` with its share of the text around it.
+const TOKEN_TEST_BYTES: usize = 16;
+
 /// `(operator a b …)`, or what it means with fewer than two operands.
 pub(super) fn joined(operator: &str, neutral: &str, operands: impl IntoIterator<Item = String>) -> String {
     let mut operands: Vec<String> = operands.into_iter().filter(|operand| operand != neutral).collect();
@@ -137,7 +140,7 @@ impl<'n> Encoder<'n> {
 
     pub(super) fn value(&mut self, variable: VariableId, value: &Value) -> String {
         match value {
-            Value::Number(own) => number(own, self.numeric(variable)),
+            Value::Number(constant) => number(constant, self.numeric(variable)),
             Value::Boolean(truth) => truth.to_string(),
             Value::String(text) => self.code(text),
             Value::Null => self.value(variable, &self.variables[variable.index()].placeholder()),
@@ -256,8 +259,10 @@ impl<'n> Encoder<'n> {
                 (0, ..) => format!("(+ (- {old} {takes}) {gives})"),
                 _ => gives.to_string(),
             };
-            let capacity =
-                self.net.place(place).capacity.filter(|_| gives > 0).map(|most| format!("(<= {new} {most})"));
+            let capacity = match self.net.place(place).capacity {
+                Some(most) if gives > 0 => Some(format!("(<= {new} {most})")),
+                _ => None,
+            };
             let conditions = [
                 (takes > 0).then(|| format!("(>= {old} {takes})")),
                 (limit > 0).then(|| format!("(< {old} {limit})")),
@@ -290,8 +295,8 @@ impl<'n> Encoder<'n> {
         for parameter in old.iter().chain(&new) {
             text += &format!("(declare-const {}\n", &parameter[1..]);
         }
-        let one = old.join(" ");
-        let two = [old, new].concat().join(" ");
+        let one_configuration = old.join(" ");
+        let two_configurations = [old, new].concat().join(" ");
         let define = |name: &str, parameters: &str, body: String| {
             format!("(define-fun {name} ({parameters}) Bool\n  {body})\n")
         };
@@ -302,9 +307,10 @@ impl<'n> Encoder<'n> {
                 .map(|id| net.variable(id).initially(id.at(Time::Old)))
                 .chain([net.assumptions.at_the_start.clone()]),
         ));
-        text += &define("initial", &one, all([start, values]));
+        text += &define("initial", &one_configuration, all([start, values]));
         if net.states().is_some() {
-            budget.hold(16 * net.places.len() * net.places.len())?;
+            // The test for each control state names every other.
+            budget.hold(TOKEN_TEST_BYTES * net.places.len() * net.places.len())?;
         }
         let states = |wanted: &dyn Fn(&Marking) -> bool| {
             any(self
@@ -331,8 +337,8 @@ impl<'n> Encoder<'n> {
                 is_covering,
             ),
         };
-        text += &define("final", &one, is_final);
-        text += &define("overshoot", &one, overshoots);
+        text += &define("final", &one_configuration, is_final);
+        text += &define("overshoot", &one_configuration, overshoots);
         for (id, transition) in net.transition_ids().zip(&net.transitions) {
             let kept = net
                 .variable_ids()
@@ -344,8 +350,12 @@ impl<'n> Encoder<'n> {
                 self.formula(&net.written_domains(id)),
             ];
             text += &comment(&transition.name);
-            text += &define(&format!("step{}", id.index()), &two, all(parts.into_iter().chain(kept)));
-            budget.spend(cost::of_lookups(two.len()))?;
+            text += &define(
+                &format!("step{}", id.index()),
+                &two_configurations,
+                all(parts.into_iter().chain(kept)),
+            );
+            budget.spend(cost::of_lookups(two_configurations.len()))?;
             budget.hold(text.len())?;
         }
         Ok(text)

@@ -210,7 +210,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         }
         let flow = FlowGraph::of_moves(edges);
         let (safe, _) = FixpointProblem::new(&flow, Direction::Backward, self.reachability.effort)
-            .solve_or_cut(engine, &ends, |_| Ok(self.reachability.reach.over_approximation()))?;
+            .solve_or_restrict(engine, &ends, |_| Ok(self.reachability.reach.over_approximation()))?;
         if safe.obstacle.is_some() {
             return Ok(None);
         }
