@@ -154,7 +154,8 @@ impl Checker {
         Ok(self.reachable.insert(sets.into()).clone())
     }
 
-    /// Per marking, a superset of the valuations that runs reach without leaving the graph. A verdict depends on no others.
+    /// Per marking, a superset of the valuations that runs reach without leaving the graph. A verdict depends
+    /// on no others.
     fn reachable_inside(&mut self, engine: &mut Engine<'_>) -> Limited<Vec<Set>> {
         if self.exact_graph.is_some() {
             return Ok(self.reachable(engine)?.to_vec());

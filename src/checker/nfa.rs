@@ -91,7 +91,8 @@ impl Nfa {
             let mut state_rules = Vec::new();
             for Obligation { now, actions, next, strength } in alternatives {
                 bytes += RULE_BYTES + FORMULA_BYTES * (now.len() + next.len());
-                // Every run can be extended to a complete one, so the automaton can accept as soon as nothing is left to check.
+                // Every run can be extended to a complete one, so the automaton can accept as soon as nothing
+                // is left to check.
                 if runs == Runs::Complete
                     && strength == Strength::Weak
                     && next.is_empty()

@@ -10,7 +10,8 @@ use crate::model::Marking;
 
 /// How many earlier records a new one is compared with.
 const RECORDS_COMPARED: usize = 256;
-/// Later markings are compared only if none has had more tokens, which a loop that fills a place may take long to reach.
+/// Later markings are compared only if none has had more tokens, which a loop that fills a place may take
+/// long to reach.
 const ALWAYS_COMPARED: usize = 256;
 /// After stubborn sets have omitted nothing at so many markings in a row, they are computed at only one in so many.
 const REDUCTION_PATIENCE: usize = 64;

@@ -296,7 +296,8 @@ fn necessary_groups(
             if inequality.slack(|place| game.tokens(place)) >= 0 {
                 return Ok(None);
             }
-            // The sum can rise only by filling a place of positive weight, or by emptying a marked one of negative weight.
+            // The sum can rise only by filling a place of positive weight, or by emptying a marked one of
+            // negative weight.
             let mut groups = Vec::new();
             for &(place, weight) in &inequality.weights {
                 if weight > 0 {

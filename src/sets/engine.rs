@@ -9,8 +9,7 @@ use super::Diagrams;
 use super::moves::slots;
 use super::{Direction, Kind, Move, Replacement, Set, Sets, Universe};
 use crate::base::id_type;
-use crate::base::limits::Stop;
-use crate::base::limits::{Budget, Limited};
+use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::{Formula, Net, Slot, Sum, Time, TransitionId, Value, VariableId};
 use crate::syntax::Relation;
 
@@ -19,13 +18,14 @@ id_type!(pub(crate) MoveId);
 /// A guard with more alternatives than this is tried one alternative at a time where that is enough.
 const MANY_ALTERNATIVES: usize = 32;
 
+/// The sets of one net, with its transitions compiled into moves when they are first needed.
 pub(crate) struct Engine<'n> {
     pub(crate) net: &'n Net,
     pub(crate) sets: Box<dyn Sets>,
     pub(crate) universe: Rc<Universe>,
     pub(crate) budget: Rc<Budget>,
     moves: IndexSet<Rc<Move>, FxBuildHasher>,
-    /// Transitions with the same arcs and writes, which one move stands for.
+    /// Per transition, its bundle: the transitions with the same arcs and writes, for which one move stands.
     bundles: Vec<Rc<[TransitionId]>>,
     bundle_moves: Vec<Option<MoveId>>,
     transition_moves: Vec<Option<MoveId>>,
@@ -58,10 +58,10 @@ impl<'n> Engine<'n> {
     /// Lets the alternatives of one decision act as one move. Their guards together are often far simpler than each.
     pub(crate) fn bundle_alternatives(&mut self) {
         let mut groups = FxHashMap::<_, Vec<TransitionId>>::default();
-        for (id, transition) in
-            self.net.transition_ids().zip(&self.net.transitions).filter(|(_, t)| t.guard != Formula::TRUE)
-        {
-            groups.entry((&transition.arcs, &transition.writes)).or_default().push(id);
+        for (id, transition) in self.net.transition_ids().zip(&self.net.transitions) {
+            if transition.guard != Formula::TRUE {
+                groups.entry((&transition.arcs, &transition.writes)).or_default().push(id);
+            }
         }
         for members in
             groups.into_values().filter(|members| members.len() > 1).map(Rc::<[TransitionId]>::from)
@@ -87,7 +87,7 @@ impl<'n> Engine<'n> {
         MoveId::new(self.moves.insert_full(Rc::new(new)).0)
     }
 
-    /// The move of a transition together with its bundle.
+    /// The move that fires any one transition of the bundle of `transition`.
     pub(crate) fn bundle_move(&mut self, transition: TransitionId) -> Limited<MoveId> {
         if let Some(known) = self.bundle_moves[transition.index()] {
             return Ok(known);
@@ -100,6 +100,7 @@ impl<'n> Engine<'n> {
         Ok(id)
     }
 
+    /// The move of this transition alone.
     pub(crate) fn transition_move(&mut self, transition: TransitionId) -> Limited<MoveId> {
         if let Some(known) = self.transition_moves[transition.index()] {
             return Ok(known);
@@ -135,13 +136,10 @@ impl<'n> Engine<'n> {
         }
         let mut restricted = Move::clone(self.get(id));
         restricted.relation = self.sets.and(restricted.relation, condition)?;
-        restricted.reads.extend(
-            self.sets
-                .support(condition)
-                .iter()
-                .filter(|slot| slot.time == Time::Old)
-                .map(|slot| slot.variable),
-        );
+        let support = self.sets.support(condition);
+        restricted
+            .reads
+            .extend(support.iter().filter(|slot| slot.time == Time::Old).map(|slot| slot.variable));
         restricted.reads.sort_unstable();
         restricted.reads.dedup();
         Ok(self.intern(restricted))
@@ -185,16 +183,16 @@ impl<'n> Engine<'n> {
         if from == Set::EMPTY || to == Set::EMPTY {
             return Ok(false);
         }
-        let own = self.net.transition(transition);
-        let to = self.rename(to, &own.writes, Time::Old, Time::New)?;
+        let definition = self.net.transition(transition);
+        let to = self.rename(to, &definition.writes, Time::Old, Time::New)?;
         let mut pairs = self.sets.and(from, to)?;
-        if own.guard.disjuncts().len() <= MANY_ALTERNATIVES {
+        if definition.guard.disjuncts().len() <= MANY_ALTERNATIVES {
             let id = self.transition_move(transition)?;
             return self.sets.meets(pairs, self.moves[id.index()].relation);
         }
         let domains = self.sets.satisfying(&self.net.written_domains(transition))?;
         pairs = self.sets.and(pairs, domains)?;
-        for alternative in own.guard.disjuncts() {
+        for alternative in definition.guard.disjuncts() {
             let alternative = self.sets.satisfying(alternative)?;
             if self.sets.meets(pairs, alternative)? {
                 return Ok(true);
@@ -208,6 +206,7 @@ impl<'n> Engine<'n> {
         let net = self.net;
         let mut variables: Vec<VariableId> = variables.into_iter().collect();
         let assumed = &net.assumptions.at_the_start;
+        // The assumption can relate these variables to others, which are constrained too and then projected away.
         let mut others = assumed.variables(Time::Old);
         others.retain(|id| !variables.contains(id));
         variables.extend(&others);
@@ -230,7 +229,7 @@ impl<'n> Engine<'n> {
         self.sets.satisfying(&Formula::all(variables.into_iter().map(possible)))
     }
 
-    /// The spare copy of each variable has its old value.
+    /// The valuations in which the [`Time::Spare`] copy of each of these variables equals its old value.
     pub(crate) fn copies(&mut self, variables: &[VariableId]) -> Limited<Set> {
         let same = |&id: &VariableId| {
             let (spare, old) = (id.at(Time::Spare), id.at(Time::Old));
@@ -245,7 +244,8 @@ impl<'n> Engine<'n> {
         self.sets.satisfying(&Formula::all(variables.iter().map(same)))
     }
 
-    /// Plain values for `first`, then for what the move writes, with which it leads from `values` into `goal`.
+    /// Picks values with which the move leads from `values` into `goal`: for the slots `first`, and then for the
+    /// variables that it writes.
     pub(crate) fn choose(
         &mut self,
         id: MoveId,
@@ -261,26 +261,26 @@ impl<'n> Engine<'n> {
         self.sets.pick(choices, &[first, &slots(&step.writes, Time::New)].concat())
     }
 
-    /// Plain values for what `transition` writes, with which it fires from `values`. Those make most products linear.
+    /// Picks values for the variables that `transition` writes, with which it fires from `values`. In a guard with
+    /// products, the old values are substituted first, which makes most of them linear.
     pub(crate) fn written_values(
         &mut self,
         transition: TransitionId,
         values: &[Value],
     ) -> Limited<Option<Vec<Value>>> {
-        let own = self.net.transition(transition);
-        if own.guard.products().is_empty() {
+        let definition = self.net.transition(transition);
+        if definition.guard.products().is_empty() {
             let step = self.transition_move(transition)?;
             return self.choose(step, values, Set::FULL, &[]);
         }
-        let guard = own
-            .reads
-            .iter()
-            .fold(own.guard.clone(), |guard, id| guard.with_value(id.at(Time::Old), &values[id.index()]));
+        let guard = definition.reads.iter().fold(definition.guard.clone(), |guard, id| {
+            guard.with_value(id.at(Time::Old), &values[id.index()])
+        });
         let choices = self.sets.satisfying(&Formula::all([guard, self.net.written_domains(transition)]))?;
-        self.sets.pick(choices, &slots(&own.writes, Time::New))
+        self.sets.pick(choices, &slots(&definition.writes, Time::New))
     }
 
-    /// Plain values in `goal` that a single step leads to.
+    /// Picks a valuation in `goal` that the move leads to from `values`.
     pub(crate) fn successor(
         &mut self,
         id: MoveId,

@@ -5,6 +5,8 @@ mod engine;
 mod moves;
 mod plain;
 mod remainders;
+#[cfg(test)]
+mod testing;
 mod universe;
 #[cfg(feature = "z3")]
 pub(crate) mod z3;
@@ -35,7 +37,7 @@ impl Set {
     }
 
     pub(crate) fn is_constant(self) -> bool {
-        self.index() < 2
+        self == Self::EMPTY || self == Self::FULL
     }
 }
 
@@ -72,7 +74,7 @@ impl Backend {
     }
 }
 
-/// Every operation is exact, or fails.
+/// The operations on sets of valuations that a back end supplies. Each one is exact, or fails.
 pub(crate) trait Sets {
     /// The valuations that satisfy one of the formulas, which must not count tokens.
     fn satisfying_any(&mut self, formulas: &[&Formula]) -> Limited<Set>;
@@ -96,13 +98,15 @@ pub(crate) trait Sets {
     /// The slots that the set may depend on, in order.
     fn support(&mut self, set: Set) -> Rc<[Slot]>;
 
-    /// Plain values for `slots`, which include the support, or `None` if the set is empty.
+    /// One valuation of the set, with values that are easy to read, or `None` if the set is empty. `slots` must include
+    /// the support.
     fn pick(&mut self, set: Set, slots: &[Slot]) -> Limited<Option<Vec<Value>>>;
 
     /// A short formula that agrees with `set` inside `care`, unless it needs more than `most` alternatives.
     fn describe(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>>;
 
-    /// A non-constant set as a union of simpler sets, each under a condition. This keeps shared parts shared.
+    /// Splits a non-constant set into simpler sets, each under a condition. Unlike one formula for the whole set, this
+    /// lets a caller write out a shared part only once.
     fn cases(&mut self, set: Set) -> Limited<Vec<(Formula, Set)>>;
 
     fn satisfying(&mut self, formula: &Formula) -> Limited<Set> {
@@ -138,12 +142,13 @@ pub(crate) trait Sets {
         self.is_empty(outside)
     }
 
+    /// Whether the sets intersect.
     fn meets(&mut self, a: Set, b: Set) -> Limited<bool> {
         let both = self.and(a, b)?;
         Ok(!self.is_empty(both)?)
     }
 
-    /// [`Set::EMPTY`] if the set is empty, else the set.
+    /// [`Set::EMPTY`] if the set is empty, else the set, so that callers can test for emptiness by comparing handles.
     fn canonical_if_empty(&mut self, set: Set) -> Limited<Set> {
         Ok(if self.is_empty(set)? { Set::EMPTY } else { set })
     }

@@ -38,14 +38,17 @@ impl Move {
         direction: Direction,
         set: Set,
     ) -> Limited<Set> {
-        let (hidden, operand) = match direction {
+        let (projected_time, operand) = match direction {
             Direction::Forward => (Time::Old, set),
             Direction::Backward => (Time::New, sets.rename(set, &self.writes, Time::Old, Time::New)?),
         };
-        let mut hidden = slots(&self.writes, hidden);
-        hidden.extend(self.transitions.is_empty().then(|| universe.rounds().at(Time::Old)));
+        let mut projected = slots(&self.writes, projected_time);
+        let may_be_loop = self.transitions.is_empty();
+        if may_be_loop {
+            projected.push(universe.rounds().at(Time::Old));
+        }
         let pairs = sets.and(operand, self.relation)?;
-        let mut image = sets.exists(pairs, &hidden)?;
+        let mut image = sets.exists(pairs, &projected)?;
         if direction == Direction::Forward {
             image = sets.rename(image, &self.writes, Time::New, Time::Old)?;
         }

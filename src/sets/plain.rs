@@ -1,4 +1,4 @@
-//! Which values a person finds plain: small integers, then short decimals, then fractions.
+//! Choosing plain values for witnesses, which are easy to read: small integers, then short decimals, then fractions.
 
 use std::sync::Arc;
 
@@ -8,8 +8,8 @@ use crate::base::number::Number;
 use crate::model::{Formula, Slot, Sum};
 use crate::syntax::Relation;
 
-/// Orders numbers from plain to odd.
-pub(super) fn oddness(number: &Number) -> (usize, Number, bool) {
+/// A key that sorts plainer numbers first.
+pub(super) fn complexity(number: &Number) -> (usize, Number, bool) {
     (number.decimal_places().unwrap_or(usize::MAX), number.abs(), number.is_negative())
 }
 
@@ -27,6 +27,7 @@ pub(super) fn nearest_to_zero(sets: &mut dyn Sets, set: Set, slot: Slot, unit: &
             sets.satisfying(&Formula::all([bound(Relation::AtLeast, low), bound(Relation::AtMost, high)]))?;
         sets.meets(set, range)
     };
+    // Double the distance from zero until it takes in a value, and then bisect.
     let two = Number::from(2_i64);
     let (mut too_small, mut enough) = (Number::MINUS_ONE, Number::ZERO);
     while !allows(&-&enough, &enough)? {
@@ -35,8 +36,11 @@ pub(super) fn nearest_to_zero(sets: &mut dyn Sets, set: Set, slot: Slot, unit: &
     }
     while &too_small + &Number::ONE < enough {
         let middle = (&too_small + &enough).over(&two).floor();
-        let is_enough = allows(&-&middle, &middle)?;
-        *(if is_enough { &mut enough } else { &mut too_small }) = middle;
+        if allows(&-&middle, &middle)? {
+            enough = middle;
+        } else {
+            too_small = middle;
+        }
     }
     let steps = if allows(&enough, &enough)? { enough } else { -&enough };
     Ok(&steps * unit)

@@ -1,10 +1,11 @@
 //! The variables as the set implementations see them: their kinds and their order.
 
-use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
 
 use crate::base::number::Number;
 use crate::model::{CountingReals, Formula, Marking, Net, PlaceId, Sort, Sum, Transition, VariableId};
@@ -21,26 +22,30 @@ pub(crate) enum Kind {
 
 /// A product is split by a factor with at most so many values.
 const FEW_VALUES: i64 = 64;
+/// [`Universe::rounds`] and [`Universe::round`], which come last in the numbering and first in the order.
+const LOOP_COUNTERS: usize = 2;
 
 /// For which valuations results must be right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
     AllValuations,
-    /// Real variables that only ever count may then be treated as discrete, and factors as having the values that they are given.
+    /// This allows two shortcuts: a real that only ever counts is treated as discrete, and a factor of a product is
+    /// taken to have only the values that the net can give it.
     Reachable,
 }
 
-/// The net's variables, perhaps an integer for the tokens on each place, and two integers that count the rounds of a loop.
+/// The net's variables, perhaps an integer for the tokens on each place, and two integers that count the
+/// rounds of a loop.
 #[derive(Debug)]
 pub(crate) struct Universe {
     pub(crate) kinds: Vec<Kind>,
     /// From the top of a diagram to its bottom.
     pub(super) order: Vec<VariableId>,
     assumes_reachable: bool,
-    /// The integers in products that have few values, and those.
+    /// The possible values of each integer that occurs in a product and has few of them.
     few_values: FxHashMap<VariableId, Vec<Number>>,
     variables: usize,
-    /// Per variable, one of those that guards relate it to, which stands for them all.
+    /// Per variable, the representative of its group. Variables are in one group if comparisons connect them.
     groups: Vec<usize>,
 }
 
@@ -64,8 +69,10 @@ impl Universe {
         let mut few_values = FxHashMap::default();
         for id in factors(net) {
             let declared = net.declared_extremes(id).integers(FEW_VALUES);
-            let reachable =
-                net.reachable_extremes(id).integers(FEW_VALUES).filter(|_| scope == Scope::Reachable);
+            let reachable = match scope {
+                Scope::Reachable => net.reachable_extremes(id).integers(FEW_VALUES),
+                Scope::AllValuations => None,
+            };
             assumes_reachable |= declared.is_none() && reachable.is_some();
             few_values.extend(declared.or(reachable).map(|values| (id, values)));
         }
@@ -97,9 +104,7 @@ impl Universe {
         for index in 0..count {
             group_use[related.find(index)] = group_use[related.find(index)].min(first_use[index]);
         }
-        // Related variables stay together. Late ones go on top, so that a run's past is shared below.
-        // Reals go below integers: they are then projected first, which always has a linear answer.
-        // A counter on its own goes above all, since the others often differ from round to round.
+
         let mut group_sizes = vec![0_usize; count];
         for index in 0..count {
             group_sizes[related.find(index)] += 1;
@@ -113,11 +118,15 @@ impl Universe {
         order.sort_by_cached_key(|id| {
             let index = id.index();
             (
+                // A counter on its own goes on top, since the other variables often differ from round to round.
                 !is_counter[index],
-                !group_use[related.find(index)],
+                // Related variables stay together. Those used late go higher, so that the earlier part of a
+                // run is shared.
+                Reverse(group_use[related.find(index)]),
+                // Reals go below integers. They are then projected first, which always has a linear result.
                 kinds[index] == Kind::Real,
                 !few_values.contains_key(id),
-                !first_use[index],
+                Reverse(first_use[index]),
             )
         });
         order.splice(0..0, [VariableId::new(count), VariableId::new(count + 1)]);
@@ -131,28 +140,34 @@ impl Universe {
         }
     }
 
-    /// Adds the places, in this order from the top. Each group of variables goes right above the places around which it is used.
+    /// Adds the places, in this order from the top. Each group of variables goes right above the places
+    /// around which it is used.
     pub(crate) fn with_places(mut self, net: &Net, places: &[PlaceId]) -> Self {
         let mut positions = vec![0; places.len()];
         for (position, place) in places.iter().enumerate() {
             positions[place.index()] = position;
         }
         let mut tops = vec![places.len(); self.variables];
-        for own in &net.transitions {
-            let top = own.arcs.places().map(|place| positions[place.index()]).min().unwrap_or(places.len());
-            for variable in own.reads.iter().chain(&own.writes) {
+        for transition in &net.transitions {
+            let top =
+                transition.arcs.places().map(|place| positions[place.index()]).min().unwrap_or(places.len());
+            for variable in transition.reads.iter().chain(&transition.writes) {
                 let group = self.groups[variable.index()];
                 tops[group] = tops[group].min(top);
             }
         }
-        let of_variables = self.order[2..].iter().map(|&id| (2 * tops[self.groups[id.index()]], id));
+        // Places get odd keys, so that a variable with the even key before sorts right above its topmost place.
+        let of_variables =
+            self.order[LOOP_COUNTERS..].iter().map(|&id| (2 * tops[self.groups[id.index()]], id));
         let of_places =
             places.iter().enumerate().map(|(position, &place)| (2 * position + 1, self.tokens(place)));
         let mut order: Vec<(usize, VariableId)> = of_variables.chain(of_places).collect();
-        order.sort_by_key(|entry| entry.0);
+        order.sort_by_key(|&(key, _)| key);
         self.kinds.resize(self.kinds.len() + places.len(), Kind::Discrete(Number::ONE));
-        self.order =
-            [self.rounds(), self.round()].into_iter().chain(order.into_iter().map(|entry| entry.1)).collect();
+        self.order = [self.rounds(), self.round()]
+            .into_iter()
+            .chain(order.into_iter().map(|(_, variable)| variable))
+            .collect();
         self
     }
 
@@ -176,10 +191,10 @@ impl Universe {
 
     /// How often a loop is taken.
     pub(crate) fn rounds(&self) -> VariableId {
-        VariableId::new(self.kinds.len() - 2)
+        VariableId::new(self.kinds.len() - LOOP_COUNTERS)
     }
 
-    /// One of those rounds.
+    /// The index of one round of a loop, below [`Self::rounds`].
     pub(crate) fn round(&self) -> VariableId {
         VariableId::new(self.kinds.len() - 1)
     }
@@ -205,7 +220,7 @@ fn in_flow_order(net: &Net) -> Vec<&Transition> {
     }
     let mut consumers = vec![Vec::new(); net.places.len()];
     for (index, Transition { arcs, .. }) in net.transitions.iter().enumerate() {
-        for place in arcs.inputs.places().chain(arcs.moves.iter().map(|pair| pair.0)) {
+        for place in arcs.inputs.places().chain(arcs.moves.iter().map(|&(from, _)| from)) {
             consumers[place.index()].push(index);
         }
     }
@@ -216,12 +231,12 @@ fn in_flow_order(net: &Net) -> Vec<&Transition> {
         for index in std::mem::take(&mut consumers[place.index()]) {
             if !std::mem::replace(&mut seen[index], true) {
                 let arcs = &net.transitions[index].arcs;
-                queue.extend(arcs.outputs.places().chain(arcs.moves.iter().map(|pair| pair.1)));
+                queue.extend(arcs.outputs.places().chain(arcs.moves.iter().map(|&(_, to)| to)));
                 order.push(&net.transitions[index]);
             }
         }
     }
-    order
-        .extend(net.transitions.iter().zip(seen).filter(|(_, seen)| !seen).map(|(transition, _)| transition));
+    let unreached = net.transitions.iter().zip(seen).filter(|&(_, is_seen)| !is_seen);
+    order.extend(unreached.map(|(transition, _)| transition));
     order
 }

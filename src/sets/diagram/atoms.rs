@@ -8,6 +8,11 @@ use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::sets::{Kind, Set};
 
+/// The work of normalising a linear test, and a test on a remainder.
+const LINEAR_TEST_WORK: usize = 2;
+const REMAINDER_TEST_WORK: usize = 8;
+
+/// The children of a node that is true just inside `interval`.
 fn indicator(interval: Interval) -> (Set, Edges) {
     let lowest = Set::constant(interval.low.is_none());
     let edges = [interval.low.map(|cut| (cut, Set::FULL)), interval.high.map(|cut| (cut, Set::EMPTY))];
@@ -22,13 +27,13 @@ impl Diagrams {
         self.terms.intern(Term { coefficients, shape }, is_integral)
     }
 
-    /// `term` lies in one of its own node's intervals.
+    /// The set in which `term` lies in `interval`, whose cuts must be in the term's normal form already.
     pub(super) fn literal(&mut self, term: TermId, interval: Interval) -> Limited<Set> {
         let (lowest, edges) = indicator(interval);
         self.make(term, lowest, edges)
     }
 
-    /// `linear` lies in `interval`.
+    /// The set in which `linear` lies in `interval`.
     pub(super) fn test(&mut self, linear: Linear, interval: Interval) -> Limited<Set> {
         let (lowest, edges) = indicator(interval);
         self.split(linear, lowest, edges)
@@ -36,7 +41,7 @@ impl Diagrams {
 
     /// Branches on the value of any linear expression.
     pub(super) fn split(&mut self, linear: Linear, mut lowest: Set, mut edges: Edges) -> Limited<Set> {
-        self.budget.spend(2)?;
+        self.budget.spend(LINEAR_TEST_WORK)?;
         let Linear { mut coefficients, constant } = linear;
         let Some((_, leading)) = coefficients.last() else {
             return Ok(edges
@@ -44,8 +49,9 @@ impl Diagrams {
                 .rfind(|(cut, _)| cut.is_left_of(&constant))
                 .map_or(lowest, |(_, child)| *child));
         };
-        let size = coefficients.iter().fold(Number::ZERO, |size, (_, coefficient)| size.gcd(coefficient));
-        let factor = if leading.is_negative() { -&size } else { size };
+        // Scale to coprime coefficients of which the last is positive, so that proportional sums share one term.
+        let gcd = coefficients.iter().fold(Number::ZERO, |gcd, (_, coefficient)| gcd.gcd(coefficient));
+        let factor = if leading.is_negative() { -&gcd } else { gcd };
         if !factor.is_one() || !constant.is_zero() {
             for (_, coefficient) in &mut coefficients {
                 *coefficient = coefficient.over(&factor);
@@ -54,6 +60,7 @@ impl Diagrams {
                 *cut = cut.solved(&factor, &constant);
             }
         }
+        // A negative factor reverses the order of the intervals.
         if factor.is_negative() {
             for (_, child) in &mut edges {
                 std::mem::swap(child, &mut lowest);
@@ -84,7 +91,7 @@ impl Diagrams {
         first: &Number,
         last: &Number,
     ) -> Limited<Set> {
-        self.budget.spend(8)?;
+        self.budget.spend(REMAINDER_TEST_WORK)?;
         if linear.coefficients.iter().any(|(dim, _)| *self.kind(*dim) == Kind::Real) {
             return Err(Stop::Inexpressible(
                 "the remainder of a real is known for its reachable values only".to_owned(),
@@ -112,6 +119,7 @@ impl Diagrams {
         for (_, coefficient) in &mut coefficients {
             *coefficient = coefficient.over(&common);
         }
+        // A sum and its negation share one term: the one whose last coefficient is at most half the modulus.
         if coefficients.last().is_some_and(|(_, leading)| leading + leading > modulus) {
             for (_, coefficient) in &mut coefficients {
                 *coefficient = &modulus - coefficient;
@@ -125,12 +133,13 @@ impl Diagrams {
                 .into_iter()
                 .collect();
         edges.sort_unstable();
+        // No cut is needed at zero. Otherwise the lowest remainders go with the highest, since the arc wraps round.
         let lowest = if start.is_zero() || after.is_zero() { edges.remove(0).1 } else { edges[1].1 };
         let term = self.intern(coefficients, Shape::Remainder(modulus));
         self.make(term, lowest, edges)
     }
 
-    /// `linear`, over integers but with fractions, is a whole number.
+    /// The set in which `linear`, which has integer variables and fractional coefficients, is a whole number.
     pub(super) fn is_whole(&mut self, linear: &Linear) -> Limited<Set> {
         let denominator = linear.denominator();
         self.remainder_test(&linear.times(&denominator), &denominator, &Number::ZERO, &Number::ZERO)
@@ -155,5 +164,43 @@ impl Diagrams {
             .map(|(condition, child)| self.apply(Operation::And, condition, child))
             .collect::<Limited<Vec<_>>>()?;
         self.fold(Operation::Or, &parts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::sets::Set;
+    use crate::sets::testing::Fixture;
+
+    /// Whether the conditions have the very same diagram.
+    fn are_identical(first: &str, second: &str) -> bool {
+        let mut fixture = Fixture::new();
+        fixture.set(first) == fixture.set(second)
+    }
+
+    #[test]
+    fn proportional_comparisons_have_one_normal_form() {
+        assert!(are_identical("2 * x - 4 * y <= 6", "2 * y - x >= -3"));
+        assert!(!are_identical("x - y <= 3", "x - y < 3"));
+    }
+
+    #[test]
+    fn bounds_on_integers_are_rounded() {
+        assert!(are_identical("2 * i < 7", "i <= 3"));
+        assert!(are_identical("-2 * i < 7", "i >= -3"));
+        assert_eq!(Fixture::new().set("2 * i + 4 * j == 7"), Set::EMPTY);
+    }
+
+    #[test]
+    fn remainders_are_reduced_and_shifted() {
+        assert!(are_identical("(i + 2) % 5 == 1", "i % 5 == 4"));
+        assert!(are_identical("(4 * i) % 5 == 1", "i % 5 == 4"));
+        assert!(are_identical("(2 * i) % 6 == 4", "i % 3 == 2"));
+        assert_eq!(Fixture::new().set("(2 * i) % 6 == 3"), Set::EMPTY);
+    }
+
+    #[test]
+    fn a_range_of_remainders_can_wrap_round() {
+        assert!(are_identical("(i + 1) % 5 <= 2", "i % 5 == 4 || i % 5 <= 1"));
     }
 }

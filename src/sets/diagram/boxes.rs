@@ -14,7 +14,7 @@ use crate::base::limits::Limited;
 use crate::sets::Set;
 
 /// Up to this many rules, the order does not matter.
-const FEW: usize = 8;
+const FEW_RULES: usize = 8;
 
 struct Rule {
     set: Set,
@@ -25,13 +25,13 @@ struct Rule {
 impl Rule {
     fn on(&self, term: TermId) -> &Interval {
         const EVERYTHING: &Interval = &Interval { low: None, high: None };
-        self.bounds.iter().find(|(own, _)| *own == term).map_or(EVERYTHING, |(_, interval)| interval)
+        self.bounds.iter().find(|(bounded, _)| *bounded == term).map_or(EVERYTHING, |(_, interval)| interval)
     }
 }
 
 impl Diagrams {
     pub(super) fn union_of_rules(&mut self, sets: Vec<Set>) -> Limited<Set> {
-        if sets.len() <= FEW {
+        if sets.len() <= FEW_RULES {
             return self.fold(Operation::Or, &sets);
         }
         let rules: Vec<Rule> =
@@ -52,20 +52,25 @@ impl Diagrams {
     }
 
     fn unite(&mut self, rules: &mut [&Rule]) -> Limited<Set> {
-        // A cut bounds every rule on one side or the other, so the first rule names all candidates.
-        let candidates =
-            rules.first().filter(|_| rules.len() > 2).map(|&rule| &rule.bounds[..]).unwrap_or_default();
+        // A term that separates the rules is bounded in each of them, so only those of the first rule need trying.
+        let candidates = match *rules {
+            [first, _, _, ..] => &first.bounds[..],
+            _ => &[],
+        };
         for &(term, _) in candidates {
             self.budget.spend(rules.len())?;
             let mut sorted: Vec<(&Interval, &Rule)> =
                 rules.iter().map(|&rule| (rule.on(term), rule)).collect();
-            sorted.sort_unstable_by(|a, b| a.0.low.cmp(&b.0.low));
+            sorted.sort_unstable_by(|(a, _), (b, _)| a.low.cmp(&b.low));
+            // A new group starts at each rule that begins after all earlier ones have ended.
             let mut starts = vec![0];
-            let mut reach = sorted[0].0.high.as_ref();
+            let mut furthest_end = sorted[0].0.high.as_ref();
             for (index, (Interval { low, high }, _)) in sorted.iter().enumerate().skip(1) {
-                let Some(end) = reach else { break };
-                starts.extend(low.as_ref().is_some_and(|low| end <= low).then_some(index));
-                reach = high.as_ref().map(|high| high.max(end));
+                let Some(end) = furthest_end else { break };
+                if low.as_ref().is_some_and(|low| end <= low) {
+                    starts.push(index);
+                }
+                furthest_end = high.as_ref().map(|high| high.max(end));
             }
             if starts.len() > 1 {
                 starts.push(rules.len());

@@ -1,5 +1,7 @@
 //! From constraints to diagrams. `min`, `max`, `abs` and `%` become case distinctions.
 
+use std::cmp::Ordering;
+
 use smallvec::SmallVec;
 
 use super::Diagrams;
@@ -14,12 +16,16 @@ use crate::model::{Formula, Part, Slot, Sum};
 use crate::sets::{Set, Sets};
 use crate::syntax::Relation;
 
+/// Equal pieces are merged only to keep their number down, so only the latest few are compared.
+const PIECES_COMPARED: usize = 64;
+const ORDERINGS: [Ordering; 3] = [Ordering::Less, Ordering::Equal, Ordering::Greater];
+
 /// A piecewise linear value: the conditions exclude each other and cover everything.
 type Pieces = Vec<(Set, Linear)>;
 
 /// The children of a test that compares with zero.
 fn comparison(relation: Relation) -> (Set, Edges) {
-    let [below, at, above] = [-1, 0, 1].map(|sign: i8| Set::constant(relation.holds(sign.cmp(&0))));
+    let [below, at, above] = ORDERINGS.map(|ordering| Set::constant(relation.holds(ordering)));
     (below, [(Cut::below(Number::ZERO), at), (Cut::above(Number::ZERO), above)].into_iter().collect())
 }
 
@@ -104,15 +110,17 @@ impl Diagrams {
         let root = (-&sum.constant).over(factor);
         let one = &Number::ONE;
         let relation = if factor.is_negative() { relation.mirrored() } else { relation };
+        // The remainders below the root, at it, and above it.
         let ranges = [
             (Number::ZERO, &root.ceil() - one),
             (root.ceil(), root.floor()),
             (&root.floor() + one, modulus.clone()),
         ];
         let mut result = Set::EMPTY;
-        for ((first, last), _) in
-            ranges.into_iter().zip([-1_i8, 0, 1]).filter(|(_, sign)| relation.holds(sign.cmp(&0)))
-        {
+        for ((first, last), ordering) in ranges.into_iter().zip(ORDERINGS) {
+            if !relation.holds(ordering) {
+                continue;
+            }
             let range =
                 self.remainder_test(&dividend, modulus, &first.max(Number::ZERO), &last.min(modulus - one))?;
             result = self.or(result, range)?;
@@ -131,10 +139,10 @@ impl Diagrams {
     }
 
     fn part_pieces(&mut self, part: &Part) -> Limited<Pieces> {
-        let ordered = |diagrams: &mut Self, a: &Linear, b: &Linear, smaller: bool| {
-            let a_wins =
-                diagrams.test(if smaller { b.minus(a) } else { a.minus(b) }, Interval::from_zero(false))?;
-            Ok(vec![(a_wins, a.clone()), (diagrams.not(a_wins)?, b.clone())])
+        let extremum = |diagrams: &mut Self, a: &Linear, b: &Linear, is_minimum: bool| {
+            let is_a = diagrams
+                .test(if is_minimum { b.minus(a) } else { a.minus(b) }, Interval::from_zero(false))?;
+            Ok(vec![(is_a, a.clone()), (diagrams.not(is_a)?, b.clone())])
         };
         let zero = [(Set::FULL, Linear::default())];
         match part {
@@ -142,22 +150,20 @@ impl Diagrams {
             Part::Tokens(_) => Err(Stop::Internal("a token count reached the diagrams".to_owned())),
             Part::Min(pair) | Part::Max(pair) => {
                 let (a, b) = (self.pieces(&pair[0])?, self.pieces(&pair[1])?);
-                self.combine(&a, &b, |diagrams, a, b| ordered(diagrams, a, b, matches!(part, Part::Min(_))))
+                self.combine(&a, &b, |diagrams, a, b| extremum(diagrams, a, b, matches!(part, Part::Min(_))))
             }
-            Part::Product(pair) => {
-                self.by_values_of(&pair[0], |value| pair[1].clone().times(value)).or_else(|stop| match stop {
-                    Stop::Inexpressible(_) => {
-                        self.by_values_of(&pair[1], |value| pair[0].clone().times(value))
-                    }
-                    other => Err(other),
-                })
-            }
+            Part::Product(pair) => match self.by_values_of(&pair[0], |value| pair[1].clone().times(value)) {
+                Err(Stop::Inexpressible(_)) => {
+                    self.by_values_of(&pair[1], |value| pair[0].clone().times(value))
+                }
+                pieces => pieces,
+            },
             Part::Quotient(pair) => self
                 .by_values_of(&pair[1], |value| Sum::quotient(pair[0].clone(), Sum::constant(value.clone()))),
             Part::Abs(inner) => {
                 let inner = self.pieces(inner)?;
                 self.combine(&inner, &zero, |diagrams, a, _| {
-                    ordered(diagrams, a, &a.times(&Number::MINUS_ONE), false)
+                    extremum(diagrams, a, &a.times(&Number::MINUS_ONE), false)
                 })
             }
             Part::Remainder(division) => {
@@ -181,9 +187,8 @@ impl Diagrams {
         for value in universe.few_values(slot.variable).ok_or_else(Stop::not_linear)? {
             let here = self.test(Linear::of(self.dim(*slot)), Interval::point(value.clone()))?;
             others = self.minus(others, here)?;
-            for (condition, linear) in
-                self.pieces(&with_value(&(&(coefficient * value) + &factor.constant)))?
-            {
+            let factor_value = &(coefficient * value) + &factor.constant;
+            for (condition, linear) in self.pieces(&with_value(&factor_value))? {
                 pieces.push((self.and(here, condition)?, linear));
             }
         }
@@ -191,6 +196,7 @@ impl Diagrams {
         Ok(pieces)
     }
 
+    /// Applies `join` to each pair of pieces whose conditions overlap.
     fn combine(
         &mut self,
         left: &[(Set, Linear)],
@@ -198,19 +204,18 @@ impl Diagrams {
         mut join: impl FnMut(&mut Self, &Linear, &Linear) -> Limited<Pieces>,
     ) -> Limited<Pieces> {
         let mut pieces = Pieces::new();
-        for ((p, a), (q, b)) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+        for ((a_condition, a), (b_condition, b)) in
+            left.iter().flat_map(|a| right.iter().map(move |b| (a, b)))
+        {
             self.budget.spend(1 + cost::of_copying(pieces.len()))?;
-            let both = self.and(*p, *q)?;
-            for (own, value) in if both == Set::EMPTY { Pieces::new() } else { join(self, a, b)? } {
-                let condition = self.and(both, own)?;
-                // Only nearby pieces are searched for an equal value: merging is an economy, not a need.
-                match pieces
-                    .iter()
-                    .rev()
-                    .take(64)
-                    .position(|(_, known)| *known == value)
-                    .map(|back| pieces.len() - 1 - back)
-                {
+            let both = self.and(*a_condition, *b_condition)?;
+            if both == Set::EMPTY {
+                continue;
+            }
+            for (case, value) in join(self, a, b)? {
+                let condition = self.and(both, case)?;
+                let mut latest = (0..pieces.len()).rev().take(PIECES_COMPARED);
+                match latest.find(|&index| pieces[index].1 == value) {
                     Some(index) => pieces[index].0 = self.or(pieces[index].0, condition)?,
                     None if condition != Set::EMPTY => pieces.push((condition, value)),
                     None => {}

@@ -9,10 +9,14 @@ use crate::base::limits::{Budget, Limited};
 use crate::model::Formula;
 use crate::sets::{Kind, Set, Sets};
 
+/// The limit on the size of a cover starts here, and grows by this factor.
+const FIRST_MAX_CUBES: usize = 8;
+const MAX_CUBES_GROWTH: usize = 4;
+
 /// A conjunction of diagrams that have one node each.
 type Cube = Vec<Set>;
 
-/// Cover `wanted`, avoid `banned`, and take the tests from `guide`, which does both.
+/// A formula must include `wanted` and be disjoint from `banned`. Its tests come from `guide`, a set that does both.
 #[derive(Clone, Copy)]
 struct Goal {
     wanted: Set,
@@ -33,24 +37,26 @@ impl Diagrams {
         let guide = self.tidy(set)?;
         let direct = Goal { wanted: inside, banned: outside, guide };
         let opposite = Goal { wanted: outside, banned: inside, guide: self.not(guide)? };
-        // One of the two covers can be exponentially larger, so both are tried with a growing allowance.
-        let mut allowance = 8;
+        // One of the two covers can be exponentially larger, so both are tried with a growing limit.
+        let mut max_cubes = FIRST_MAX_CUBES;
         loop {
-            let positive = self.cover(direct, allowance.min(most))?;
+            let positive = self.cover(direct, max_cubes.min(most))?;
             let size = positive.as_ref().map(Formula::atom_count);
             if size == Some(1) {
                 return Ok(positive);
             }
             let negative =
-                self.cover(opposite, size.unwrap_or(allowance).min(most))?.map(Formula::complement);
+                self.cover(opposite, size.unwrap_or(max_cubes).min(most))?.map(Formula::complement);
             let best = positive.into_iter().chain(negative).min_by_key(Formula::atom_count);
-            if best.is_some() || allowance >= most {
+            if best.is_some() || max_cubes >= most {
                 return Ok(best);
             }
-            allowance *= 4;
+            max_cubes *= MAX_CUBES_GROWTH;
         }
     }
 
+    /// A disjunction of at most `most` cubes. Each starts as the path of one uncovered point through the guide, and is
+    /// then widened. At the end, cubes that the others cover are dropped.
     fn cover(&mut self, goal: Goal, most: usize) -> Limited<Option<Formula>> {
         let dims: Vec<Dim> =
             [goal.wanted, goal.guide, goal.banned].into_iter().flat_map(|set| self.dims(set)).collect();
@@ -61,7 +67,7 @@ impl Diagrams {
                 return Ok(None);
             }
             let path = self.path(goal.guide, &point)?;
-            let mut cube = self.needed(goal.banned, &path)?;
+            let mut cube = self.minimal_excluding(goal.banned, &path)?;
             for index in 0..cube.len() {
                 self.budget.spend(cube.len())?;
                 let literal = std::mem::replace(&mut cube[index], Set::FULL);
@@ -75,9 +81,10 @@ impl Diagrams {
         for index in (0..cubes.len()).rev() {
             self.budget.spend(cubes.len())?;
             let mut others: Vec<Set> = cubes.iter().map(|(_, set)| *set).collect();
-            let own = self.and(others.remove(index), goal.wanted)?;
-            let only_own = others.into_iter().try_fold(own, |rest, other| self.minus(rest, other))?;
-            if self.is_empty(only_own)? {
+            let covered = self.and(others.remove(index), goal.wanted)?;
+            let covered_only_here =
+                others.into_iter().try_fold(covered, |rest, other| self.minus(rest, other))?;
+            if self.is_empty(covered_only_here)? {
                 cubes.remove(index);
             }
         }
@@ -106,7 +113,7 @@ impl Diagrams {
     }
 
     /// A minimal part of `literals` that still excludes `banned`, found by halving.
-    fn needed(&mut self, banned: Set, literals: &[Set]) -> Limited<Cube> {
+    fn minimal_excluding(&mut self, banned: Set, literals: &[Set]) -> Limited<Cube> {
         if self.is_empty(banned)? {
             return Ok(Cube::new());
         }
@@ -117,16 +124,18 @@ impl Diagrams {
         let mut given = |kept: &[Set], open: &[Set]| {
             let kept = self.fold(Operation::And, kept)?;
             let banned = self.and(banned, kept)?;
-            self.needed(banned, open)
+            self.minimal_excluding(banned, open)
         };
         let right = given(left, right)?;
         Ok([given(&right, left)?, right].concat())
     }
 
+    /// Widens one literal of a cube as far as it can go while the cube, with its `others`, still excludes
+    /// what is banned.
     fn widened(&mut self, literal: Set, others: Set, goal: Goal) -> Limited<Set> {
         let node = self.node(literal);
         let banned = self.and(goal.banned, others)?;
-        if matches!(self.kind(node.footprint.last), Kind::Text(_)) && node.is_simple {
+        if matches!(self.kind(node.footprint.last), Kind::Text(_)) && node.is_univariate {
             let wanted = self.and(goal.wanted, others)?;
             return self.widened_text(node.footprint.last, Goal { wanted, banned, ..goal });
         }
@@ -150,7 +159,7 @@ impl Diagrams {
             let wider = diagrams.literal(node.term, Interval { low: low.clone(), high })?;
             diagrams.meets(wider, banned)
         })?;
-        // An equation says more in as few words, unless the wider test covers more.
+        // An equation is more informative than a range, so it stays unless the range covers more of what is wanted.
         let wider = self.literal(node.term, Interval { low, high })?;
         let wanted = self.and(goal.wanted, others)?;
         let gained = self.minus(wider, literal)?;
@@ -168,17 +177,21 @@ impl Diagrams {
         if current.is_none() || !clashes(self, None)? {
             return Ok(None);
         }
-        let mut fine = 0;
+        let mut furthest_safe = 0;
         let mut too_far = further.len() + 1;
-        while fine + 1 < too_far {
-            let middle = fine.midpoint(too_far);
-            *(if clashes(self, Some(further[middle - 1].clone()))? { &mut too_far } else { &mut fine }) =
-                middle;
+        while furthest_safe + 1 < too_far {
+            let middle = furthest_safe.midpoint(too_far);
+            if clashes(self, Some(further[middle - 1].clone()))? {
+                too_far = middle;
+            } else {
+                furthest_safe = middle;
+            }
         }
-        Ok(if fine == 0 { current } else { Some(further[fine - 1].clone()) })
+        Ok(if furthest_safe == 0 { current } else { Some(further[furthest_safe - 1].clone()) })
     }
 
-    /// The shortest list of literals, allowed or excluded, that takes in as much as it can.
+    /// A widened test on a string: a list of the literals that it may be, or of those that it may not, whichever is
+    /// possible and shorter.
     fn widened_text(&mut self, dim: Dim, goal: Goal) -> Limited<Set> {
         let mut codes: Vec<_> = [goal.guide, goal.wanted, goal.banned]
             .into_iter()
@@ -217,15 +230,9 @@ fn factored(mut cubes: Vec<Vec<Formula>>, budget: &Budget) -> Limited<Formula> {
         for test in cubes.iter().flatten() {
             *uses.entry(test).or_default() += 1;
         }
-        let Some(common) = uses
-            .into_iter()
-            .rev()
-            .filter(|(_, uses)| *uses > 1)
-            .max_by_key(|(_, uses)| *uses)
-            .map(|(test, _)| test.clone())
-        else {
-            break;
-        };
+        let shared = uses.into_iter().rev().filter(|&(_, count)| count > 1);
+        let Some((common, _)) = shared.max_by_key(|&(_, count)| count) else { break };
+        let common = common.clone();
         let mut sharing: Vec<Vec<Formula>> = cubes.extract_if(.., |cube| cube.contains(&common)).collect();
         for cube in &mut sharing {
             cube.retain(|test| *test != common);

@@ -1,4 +1,4 @@
-//! Tests as constraints, spelled the way a person would.
+//! Turns the test of a node back into a constraint, in the form that is easiest to read.
 
 use super::Diagrams;
 use super::interval::{Interval, Side};
@@ -62,15 +62,15 @@ impl Diagrams {
             only = (first == last).then_some(first);
             sum = Sum::remainder(sum, modulus.clone());
         }
-        let unit = Number::ONE
-            .over(&sum.parts.iter().fold(Number::ZERO, |size, (coefficient, _)| size.gcd(coefficient)));
+        let gcd = sum.parts.iter().fold(Number::ZERO, |gcd, (coefficient, _)| gcd.gcd(coefficient));
+        let unit = Number::ONE.over(&gcd);
         let compare = |relation, value: &Number| {
             Formula::compare(sum.clone().times(&unit), relation, Sum::constant(value * &unit))
         };
         if let Some(value) = only {
             return compare(Relation::Equal, &value);
         }
-        // Between integers either neighbour can name a cut; the round one is probably the modeller's.
+        // For integers, `x >= 101` and `x > 100` are the same. The round constant is probably the one in the model.
         let is_round = |value: &Number| value.modulo(&10_i64.into()).is_zero();
         let low = interval.low.as_ref().map(|cut| match &cut.value - &Number::ONE {
             below if is_integral && is_round(&below) => compare(Relation::Greater, &below),

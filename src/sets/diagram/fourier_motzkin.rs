@@ -16,7 +16,8 @@ pub(super) fn cases_up_to(count: &Number) -> Limited<impl Iterator<Item = Number
             "a coefficient or modulus needs {count} cases, and the limit is {MAX_CASES}"
         ))
     };
-    Ok((0..count.to_i64().filter(|&count| count <= MAX_CASES).ok_or_else(too_many)?).map(Number::from))
+    let count = count.to_i64().filter(|&count| count <= MAX_CASES).ok_or_else(too_many)?;
+    Ok((0..count).map(Number::from))
 }
 
 /// The eliminated variable lies above, or below, this value.
@@ -89,14 +90,14 @@ impl Diagrams {
             lower.extend(below.map(bound));
             upper.extend(above.map(bound));
         }
-        let is_dense = *self.kind(dim) == Kind::Real || rounding == Rounding::Relaxed;
-        if !is_dense && !congruences.is_empty() {
+        let is_real_valued = *self.kind(dim) == Kind::Real || rounding == Rounding::Relaxed;
+        if !is_real_valued && !congruences.is_empty() {
             return self.eliminate_periodic(cube, dim, &congruences, (&lower, &upper), rounding);
         }
         // Pair by pair is exact for integers too: the greatest lower bound and the least upper one are a pair.
         let pairs = lower.iter().flat_map(|low| upper.iter().map(move |high| (low, high)));
         let conditions = pairs.map(|(low, high)| {
-            if is_dense { self.in_order(low, high) } else { self.integer_between(low, high, rounding) }
+            if is_real_valued { self.in_order(low, high) } else { self.integer_between(low, high, rounding) }
         });
         let conditions = conditions.collect::<Limited<Vec<_>>>()?;
         self.fold(Operation::And, &conditions)
@@ -106,6 +107,8 @@ impl Diagrams {
         self.test(high.value.minus(&low.value), Interval::from_zero(low.is_strict || high.is_strict))
     }
 
+    /// The set in which an integer lies between the bounds. This is exact if a bound is over integers only, since its
+    /// distance to the next integer then has finitely many values. Otherwise `rounding` decides.
     fn integer_between(&mut self, low: &Bound, high: &Bound, rounding: Rounding) -> Limited<Set> {
         let gap = high.value.minus(&low.value);
         let sides = [(low, Number::ONE), (high, Number::MINUS_ONE)]
@@ -115,37 +118,35 @@ impl Diagrams {
         if rounded_side.as_ref().is_some_and(|(bound, _)| bound.value.denominator().is_one()) {
             return self.in_order(low, high);
         }
-        let is_wide = self.test(
+        let gap_at_least_one = self.test(
             gap.clone().shifted(&Number::MINUS_ONE),
             Interval::from_zero(low.is_strict && high.is_strict),
         )?;
         let in_order = self.in_order(low, high)?;
-        // The next integer is never farther from a bound over integers than this.
+        // The next integer is never farther from a bound over integers than this. A gap that wide always has an
+        // integer in it, as in the dark shadow of the Omega test.
         let slack = |bound: &Bound| &Number::ONE - &Number::ONE.over(&bound.value.denominator());
-        let is_dark = gap
+        let always_has_integer = gap
             .as_constant()
             .zip(rounded_side.as_ref())
             .is_some_and(|(gap, (bound, _))| *gap >= slack(bound) && !low.is_strict && !high.is_strict);
         match (rounded_side, rounding) {
-            _ if is_dark => Ok(Set::FULL),
-            _ if is_wide == in_order => Ok(is_wide),
+            _ if always_has_integer => Ok(Set::FULL),
+            _ if gap_at_least_one == in_order => Ok(gap_at_least_one),
             // One case for each distance from that bound to the next integer inwards.
             (Some((bound, inwards)), _) => {
                 let denominator = bound.value.denominator();
                 let mut cases = Vec::new();
                 for distance in cases_up_to(&denominator)?.map(|steps| steps.over(&denominator)) {
                     let is_next = self.is_whole(&bound.value.clone().shifted(&(&distance * &inwards)))?;
-                    cases.push((
-                        is_next,
-                        self.test(
-                            gap.clone().shifted(&-&distance),
-                            Interval::from_zero(low.is_strict || high.is_strict),
-                        )?,
-                    ));
+                    let rest_of_gap = gap.clone().shifted(&-&distance);
+                    let fits =
+                        self.test(rest_of_gap, Interval::from_zero(low.is_strict || high.is_strict))?;
+                    cases.push((is_next, fits));
                 }
                 self.union_of_cases(cases)
             }
-            (None, Rounding::Under) => Ok(is_wide),
+            (None, Rounding::Under) => Ok(gap_at_least_one),
             (None, Rounding::Over | Rounding::Relaxed) => Ok(in_order),
             (None, Rounding::Refuse) => Err(Stop::Inexpressible(
                 "an integer lies between two real bounds, and no linear condition says exactly when"
@@ -154,6 +155,7 @@ impl Diagrams {
         }
     }
 
+    /// Eliminates an integer that occurs in congruences, by splitting on its remainder as Cooper's method does.
     fn eliminate_periodic(
         &mut self,
         cube: Set,
@@ -204,5 +206,50 @@ impl Diagrams {
             }
         }
         self.fold(Operation::Or, &parts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::base::limits::Stop;
+    use crate::sets::testing::Fixture;
+
+    #[test]
+    fn bounds_on_a_real_are_strict_together_if_one_is() {
+        let mut fixture = Fixture::new();
+        fixture.assert_projection("y", "x <= y && y <= z", "x <= z");
+        fixture.assert_projection("y", "x < y && y <= z", "x < z");
+        fixture.assert_projection("y", "x <= 2 * y && 1 <= y && 3 * y < z", "3 * x < 2 * z && 3 < z");
+        fixture.assert_projection("y", "x < y && z < y", "true");
+    }
+
+    #[test]
+    fn an_integer_needs_room_between_strict_bounds() {
+        Fixture::new().assert_projection("j", "i < j && j < k", "i + 2 <= k");
+    }
+
+    #[test]
+    fn a_coefficient_of_an_integer_leaves_a_remainder() {
+        let mut fixture = Fixture::new();
+        fixture.assert_projection("j", "i == 3 * j + 1", "i % 3 == 1");
+        fixture.assert_projection("j", "i <= 2 * j && 2 * j <= k", "i < k || (i == k && i % 2 == 0)");
+        fixture.assert_projection("j", "i <= 3 * j && 3 * j <= i + 1", "i % 3 != 1");
+        fixture.assert_projection("j", "i <= 3 * j && 3 * j <= i + 2", "true");
+    }
+
+    #[test]
+    fn congruences_are_solved_together_with_the_bounds() {
+        let mut fixture = Fixture::new();
+        fixture.assert_projection("j", "(i + j) % 5 == 0 && 1 <= j && j <= 2", "i % 5 >= 3");
+        // Both remainders together say that j is 5 modulo 6.
+        fixture.assert_projection("j", "j % 2 == 1 && j % 3 == 2 && 0 <= j && j <= k", "k >= 5");
+    }
+
+    #[test]
+    fn an_integer_between_reals_is_projected_only_if_it_has_few_values() {
+        let mut fixture = Fixture::new();
+        assert!(matches!(fixture.exists("i", "x <= i && i <= y"), Err(Stop::Inexpressible(_))));
+        let few_values = "x <= i && i <= y && 0 <= i && i <= 1";
+        fixture.assert_projection("i", few_values, "(x <= 0 && 0 <= y) || (x <= 1 && 1 <= y)");
     }
 }

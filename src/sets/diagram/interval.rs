@@ -1,7 +1,7 @@
 //! Cuts through the number line, and the intervals between them.
 
 use crate::base::number::Number;
-use crate::sets::plain::oddness;
+use crate::sets::plain::complexity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Side {
@@ -98,7 +98,7 @@ impl Interval {
         }
     }
 
-    /// The plainest number of a non-empty interval.
+    /// The number of a non-empty interval that has the fewest decimal places, and of those the nearest to zero.
     pub(super) fn plainest(&self) -> Number {
         if let Some(only) = self.only_value(false) {
             return only;
@@ -111,11 +111,70 @@ impl Interval {
             };
             let whole = Self { low: scaled(&self.low), high: scaled(&self.high) };
             let candidates = [Some(Number::ZERO), whole.first(), whole.last()].into_iter().flatten();
-            if let Some(found) = candidates.filter(|candidate| whole.contains(candidate)).min_by_key(oddness)
+            if let Some(found) =
+                candidates.filter(|candidate| whole.contains(candidate)).min_by_key(complexity)
             {
                 return found.over(&scale);
             }
             scale = &scale * &ten;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn number(text: &str) -> Number {
+        Number::parse(text).unwrap()
+    }
+
+    fn closed(first: &str, last: &str) -> Interval {
+        Interval::closed(number(first), number(last))
+    }
+
+    fn open(low: &str, high: &str) -> Interval {
+        Interval { low: Some(Cut::above(number(low))), high: Some(Cut::below(number(high))) }
+    }
+
+    #[test]
+    fn the_side_of_a_cut_decides_whether_its_value_is_inside() {
+        for end in ["1", "2"] {
+            assert!(closed("1", "2").contains(&number(end)));
+            assert!(!open("1", "2").contains(&number(end)));
+        }
+    }
+
+    #[test]
+    fn the_integers_inside_are_found_on_both_sides_of_zero() {
+        for (interval, first, last) in [
+            (open("-3", "3"), "-2", "2"),
+            (closed("-3", "3"), "-3", "3"),
+            (closed("-2.5", "-0.5"), "-2", "-1"),
+        ] {
+            assert_eq!((interval.first(), interval.last()), (Some(number(first)), Some(number(last))));
+        }
+        assert_eq!(open("1", "3").only_value(true), Some(number("2")));
+        assert_eq!(open("1", "3").only_value(false), None);
+    }
+
+    #[test]
+    fn solving_with_a_negative_factor_changes_the_side() {
+        let cut = Cut::below(number("7"));
+        assert_eq!(cut.solved(&number("2"), &number("1")), Cut::below(number("3")));
+        assert_eq!(cut.solved(&number("-2"), &number("1")), Cut::above(number("-3")));
+    }
+
+    #[test]
+    fn the_plainest_number_is_short_and_near_zero() {
+        for (interval, plainest) in [
+            (open("-5", "9"), "0"),
+            (open("-9", "-2"), "-3"),
+            (open("1", "2"), "1.1"),
+            (open("0.3", "1/3"), "0.31"),
+            (closed("1/3", "1/3"), "1/3"),
+        ] {
+            assert_eq!(interval.plainest(), number(plainest));
         }
     }
 }

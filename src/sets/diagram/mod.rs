@@ -34,6 +34,11 @@ use crate::base::limits::{Budget, Limited};
 use crate::base::number::Number;
 use crate::model::{Formula, Slot, Time, Value};
 
+/// The copies of a variable, in the order of their dimensions.
+const COPIES: [Time; 3] = [Time::Spare, Time::Old, Time::New];
+/// An estimate of the memory of one entry in a memo table.
+const MEMO_ENTRY_BYTES: usize = 24;
+
 pub(crate) struct Diagrams {
     universe: Rc<Universe>,
     budget: Rc<Budget>,
@@ -45,7 +50,8 @@ pub(crate) struct Diagrams {
     strings: IndexSet<Arc<str>, FxBuildHasher>,
     memo: Memo,
     events: markings::EventTable,
-    /// Whether some term has a real above an integer. The order of variables rules that out for guards only.
+    /// Whether some term has a real above an integer, so that projecting from the bottom up may be inexact. The order
+    /// of variables avoids that only for the terms that occur in guards.
     ties_real_to_lower_integer: bool,
 }
 
@@ -61,11 +67,12 @@ struct Memo {
 
 impl Memo {
     fn bytes(&self) -> usize {
-        24 * (self.applied.capacity()
-            + self.eliminated.capacity()
-            + self.truncated.capacity()
-            + self.pruned.capacity()
-            + self.of_events.capacity())
+        MEMO_ENTRY_BYTES
+            * (self.applied.capacity()
+                + self.eliminated.capacity()
+                + self.truncated.capacity()
+                + self.pruned.capacity()
+                + self.of_events.capacity())
     }
 }
 
@@ -90,11 +97,11 @@ impl Diagrams {
     }
 
     fn dim(&self, slot: Slot) -> Dim {
-        Dim::new(3 * self.ranks[slot.variable.index()] + slot.time as usize)
+        Dim::new(COPIES.len() * self.ranks[slot.variable.index()] + slot.time as usize)
     }
 
     fn slot(&self, dim: Dim) -> Slot {
-        self.universe.order[dim.index() / 3].at([Time::Spare, Time::Old, Time::New][dim.index() % 3])
+        self.universe.order[dim.index() / COPIES.len()].at(COPIES[dim.index() % COPIES.len()])
     }
 
     fn kind(&self, dim: Dim) -> &Kind {
@@ -167,7 +174,8 @@ impl Sets for Diagrams {
         let Some(point) = self.plain_point(set, slots.iter().map(|&slot| self.dim(slot)).collect())? else {
             return Ok(None);
         };
-        Ok(Some(slots.iter().map(|&slot| self.value(self.dim(slot), &point.at(self.dim(slot)))).collect()))
+        let dims = slots.iter().map(|&slot| self.dim(slot));
+        Ok(Some(dims.map(|dim| self.value(dim, &point.at(dim))).collect()))
     }
 
     fn describe(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>> {

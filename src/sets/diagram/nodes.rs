@@ -12,28 +12,31 @@ use super::{Diagrams, Memo};
 use crate::base::cost;
 use crate::base::limits::Limited;
 use crate::base::number::Number;
-use crate::base::spread_hash;
+use crate::base::{short_hash, spread_hash};
 use crate::sets::Set;
 
-/// From this cut upwards, this child.
+/// The child for the values from this cut up to the next.
 pub(super) type Edge = (Cut, Set);
 pub(super) type Edges = SmallVec<[Edge; 4]>;
 
-/// Memo tables beyond this size are dropped: they are a cache, and nodes are not.
+/// The memo tables are cleared when they exceed this size. They are only a cache, whereas nodes must be kept.
 const MAX_MEMO_BYTES: usize = 512 << 20;
+/// An estimate of the memory of one entry in the unique table.
+const UNIQUE_ENTRY_BYTES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
     pub(super) term: TermId,
     /// The child below the first cut.
     pub(super) lowest: Set,
+    /// The range of its edges in the table.
     start: u32,
     end: u32,
     /// The position of the term; the constants come last.
     pub(super) position: u64,
     pub(super) footprint: Footprint,
     /// Whether all terms here and below are single variables, so that every path is feasible.
-    pub(super) is_simple: bool,
+    pub(super) is_univariate: bool,
 }
 
 pub(super) struct NodeTable {
@@ -52,7 +55,7 @@ impl NodeTable {
             end: 0,
             position: u64::MAX,
             footprint: Footprint::NONE,
-            is_simple: true,
+            is_univariate: true,
         };
         Self {
             nodes: vec![constant(Set::EMPTY), constant(Set::FULL)],
@@ -63,7 +66,9 @@ impl NodeTable {
     }
 
     fn bytes(&self) -> usize {
-        (size_of::<Node>() + 16) * self.nodes.len() + size_of::<Edge>() * self.edges.len() + self.number_bytes
+        (size_of::<Node>() + UNIQUE_ENTRY_BYTES) * self.nodes.len()
+            + size_of::<Edge>() * self.edges.len()
+            + self.number_bytes
     }
 }
 
@@ -75,6 +80,7 @@ pub(super) enum Operation {
 }
 
 impl Operation {
+    /// The result, if it follows without looking inside the diagrams.
     fn shortcut(self, a: Set, b: Set) -> Option<Set> {
         match (self, a, b) {
             (Self::And, Set::EMPTY, _)
@@ -121,7 +127,7 @@ impl Diagrams {
             .map_or(self.node(set).lowest, |(_, child)| *child)
     }
 
-    /// May say yes wrongly, and never no.
+    /// Whether the diagram may test `dim`. There can be false positives, but no false negatives.
     pub(super) fn mentions(&self, set: Set, dim: Dim) -> bool {
         self.node(set).footprint.overlaps(Footprint::of([dim]))
     }
@@ -154,12 +160,13 @@ impl Diagrams {
 
     /// The node with these children, all of which lie below `term`. Cuts must ascend strictly.
     pub(super) fn make(&mut self, term: TermId, lowest: Set, mut edges: Edges) -> Limited<Set> {
+        // Neighbouring intervals with the same child are merged.
         let mut previous = lowest;
         edges.retain(|(_, child)| std::mem::replace(&mut previous, *child) != *child);
         if edges.is_empty() {
             return Ok(lowest);
         }
-        let hash = (FxBuildHasher.hash_one((term, lowest, &edges[..])) >> 16) as u32;
+        let hash = short_hash(FxBuildHasher.hash_one((term, lowest, &edges[..])));
         let is_same = |&(known, known_hash): &(Set, u32)| {
             known_hash == hash
                 && (self.node(known).term, self.node(known).lowest) == (term, lowest)
@@ -170,11 +177,11 @@ impl Diagrams {
         }
         let facts = self.terms.facts(term);
         let start = self.nodes.edges.len();
-        let (mut footprint, mut is_simple) = (facts.footprint, facts.is_simple);
+        let (mut footprint, mut is_univariate) = (facts.footprint, facts.is_univariate);
         for child in edges.iter().map(|(_, child)| *child).chain([lowest]).map(|child| self.node(child)) {
             debug_assert!(facts.position < child.position);
             footprint = footprint.with(child.footprint);
-            is_simple &= child.is_simple;
+            is_univariate &= child.is_univariate;
         }
         let number_bytes: usize = edges.iter().map(|(cut, _)| cut.value.heap_bytes()).sum();
         self.budget.spend(edges.len() + cost::of_scanning(number_bytes))?;
@@ -189,7 +196,7 @@ impl Diagrams {
             end: table.edges.len() as u32,
             position: facts.position,
             footprint,
-            is_simple,
+            is_univariate,
         });
         table.unique.insert_unique(spread_hash(hash), (set, hash), |&(_, hash)| spread_hash(hash));
         if self.memo.bytes() > MAX_MEMO_BYTES {
@@ -208,14 +215,11 @@ impl Diagrams {
     /// Like [`Self::make`], for children that may test `term` or terms above it.
     pub(super) fn branch(&mut self, term: TermId, lowest: Set, edges: Edges) -> Limited<Set> {
         let position = self.terms.facts(term).position;
-        if edges
-            .iter()
-            .map(|(_, child)| *child)
-            .chain([lowest])
-            .all(|child| position < self.node(child).position)
-        {
+        let mut children = edges.iter().map(|(_, child)| *child).chain([lowest]);
+        if children.all(|child| position < self.node(child).position) {
             return self.make(term, lowest, edges);
         }
+        // Split at the middle cut, and let the boolean operations put the tests in order.
         let (left, right) = edges.split_at(edges.len() / 2);
         let Some(((cut, middle), right)) = right.split_first() else { return Ok(lowest) };
         let is_above = self.make(term, Set::EMPTY, Edges::from_iter([(cut.clone(), Set::FULL)]))?;
@@ -261,7 +265,7 @@ impl Diagrams {
 
     /// The values of a node's term that lead to `child`.
     pub(super) fn leading_to(&mut self, set: Set, child: Set) -> Limited<Set> {
-        self.rebuild(set, |_, own| Ok(Set::constant(own == child)))
+        self.rebuild(set, |_, other| Ok(Set::constant(other == child)))
     }
 
     pub(super) fn apply(&mut self, operation: Operation, a: Set, b: Set) -> Limited<Set> {
@@ -272,8 +276,9 @@ impl Diagrams {
         if let Some(&known) = self.memo.applied.get(&(operation, a, b)) {
             return Ok(known);
         }
-        let (term, lowest, edges) =
-            self.zip_children(a, b, |diagrams, x, y| diagrams.apply(operation, x, y))?;
+        let (term, lowest, edges) = self.zip_children(a, b, |diagrams, left_child, right_child| {
+            diagrams.apply(operation, left_child, right_child)
+        })?;
         let result = self.make(term, lowest, edges)?;
         self.memo.applied.insert((operation, a, b), result);
         Ok(result)
@@ -293,29 +298,30 @@ impl Diagrams {
         let cursor = |set: Set, node: Node| {
             if node.position == top.position { (node.lowest, node.start, node.end) } else { (set, 0, 0) }
         };
-        let (mut x, mut i, left_end) = cursor(a, left);
-        let (mut y, mut j, right_end) = cursor(b, right);
-        self.budget.spend((1 + left_end - i + right_end - j) as usize)?;
-        let lowest = join(self, x, y)?;
+        let (mut left_child, mut left_next, left_end) = cursor(a, left);
+        let (mut right_child, mut right_next, right_end) = cursor(b, right);
+        self.budget.spend((1 + left_end - left_next + right_end - right_next) as usize)?;
+        let lowest = join(self, left_child, right_child)?;
+        // Merge the two sorted lists of cuts.
         let mut edges = Edges::new();
         let mut previous = lowest;
-        while i < left_end || j < right_end {
+        while left_next < left_end || right_next < right_end {
             let all = &self.nodes.edges;
-            let order = match (i < left_end, j < right_end) {
-                (true, true) => all[i as usize].0.cmp(&all[j as usize].0),
+            let order = match (left_next < left_end, right_next < right_end) {
+                (true, true) => all[left_next as usize].0.cmp(&all[right_next as usize].0),
                 (true, false) => std::cmp::Ordering::Less,
                 (false, _) => std::cmp::Ordering::Greater,
             };
-            let cut = if order.is_le() { i } else { j } as usize;
+            let cut = if order.is_le() { left_next } else { right_next } as usize;
             if order.is_le() {
-                x = all[i as usize].1;
-                i += 1;
+                left_child = all[left_next as usize].1;
+                left_next += 1;
             }
             if order.is_ge() {
-                y = all[j as usize].1;
-                j += 1;
+                right_child = all[right_next as usize].1;
+                right_next += 1;
             }
-            let child = join(self, x, y)?;
+            let child = join(self, left_child, right_child)?;
             if std::mem::replace(&mut previous, child) != child {
                 edges.push((self.nodes.edges[cut].0.clone(), child));
             }

@@ -7,7 +7,7 @@ use super::term::{Dim, Linear, Term};
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::model::Value;
-use crate::sets::plain::{nearest_to_zero, oddness, other_strings};
+use crate::sets::plain::{complexity, nearest_to_zero, other_strings};
 use crate::sets::{Kind, Set, Sets};
 
 /// Values for some dimensions, in order.
@@ -51,32 +51,33 @@ impl Diagrams {
     /// Takes one of the `open` dimensions, and tells which values `set` allows for it.
     fn next_to_choose(&mut self, set: Set, open: &mut VecDeque<Dim>) -> Limited<Option<(Dim, Set)>> {
         let Some(&top) = open.front() else { return Ok(None) };
-        // The dimensions above have their values, so what is left tests this one alone.
+        // The dimensions above have been assigned, so projecting those below leaves a test on this one alone.
         let refusal = match self.truncate(set, Dim::new(top.index() + 1)) {
             Err(refusal @ Stop::Inexpressible(_)) => refusal,
             allowed => return Ok(open.pop_front().zip(Some(allowed?))),
         };
-        // The values of a real that is tied to an integer may be no linear set, but the integer's are one.
+        // A real that is tied to an integer may have no linear set of values. The integer has one, so it goes first.
         let position = open.iter().position(|&dim| matches!(self.kind(dim), Kind::Discrete(_)));
         let integer = position.and_then(|position| open.remove(position)).ok_or(refusal)?;
         Ok(Some((integer, self.project_all(set, open.iter().copied().collect())?)))
     }
 
     fn plain_value(&mut self, allowed: Set, dim: Dim) -> Limited<Number> {
-        if !self.node(allowed).is_simple {
+        if !self.node(allowed).is_univariate {
             let (slot, scale) = (self.slot(dim), self.scale(dim));
             return Ok(&nearest_to_zero(self, allowed, slot, &Number::ONE.over(&scale))? * &scale);
         }
         let Kind::Text(hint) = self.kind(dim).clone() else {
             let open = self.branches(allowed).into_iter().filter(|(_, child)| *child != Set::EMPTY);
-            return Ok(open.map(|(interval, _)| interval.plainest()).min_by_key(oddness).unwrap_or_default());
+            return Ok(open
+                .map(|(interval, _)| interval.plainest())
+                .min_by_key(complexity)
+                .unwrap_or_default());
         };
         let allows_others = self.node(allowed).lowest != Set::EMPTY;
-        for text in hint.into_iter().chain(other_strings().take(if allows_others {
-            self.strings.len() + 1
-        } else {
-            0
-        })) {
+        // Of more names than there are known strings, one is certainly new.
+        let names_to_try = if allows_others { self.strings.len() + 1 } else { 0 };
+        for text in hint.into_iter().chain(other_strings().take(names_to_try)) {
             let code = self.code(&text);
             if self.child_at(allowed, &code) != Set::EMPTY {
                 return Ok(code);

@@ -19,12 +19,13 @@ const FEW_VALUES: i64 = 64;
 /// What to do about an integer between two real bounds, for which no linear condition is exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Rounding {
+    /// Fail with [`Stop::Inexpressible`].
     Refuse,
-    /// Ask for a gap of one: too few valuations.
+    /// Under-approximate, by requiring a gap of at least one between the bounds.
     Under,
-    /// Ask only that the bounds are in order: too many valuations.
+    /// Over-approximate, by requiring only that the bounds are in order.
     Over,
-    /// Treat the integer as a real throughout, which is cheap and gives too many valuations.
+    /// Over-approximate cheaply, by treating the integer as a real throughout.
     Relaxed,
 }
 
@@ -37,24 +38,25 @@ impl Diagrams {
         dims.sort_unstable();
         let footprint = Footprint::of(dims.iter().copied());
         let relational = self
-            .inner_nodes(set, |node| !node.is_simple && node.footprint.overlaps(footprint))
+            .inner_nodes(set, |node| !node.is_univariate && node.footprint.overlaps(footprint))
             .into_iter()
             .map(|node| self.node(node).term);
-        let mut tangled: Vec<Dim> = relational
-            .filter(|&term| !self.terms.facts(term).is_simple)
+        let mut related: Vec<Dim> = relational
+            .filter(|&term| !self.terms.facts(term).is_univariate)
             .flat_map(|term| self.terms.term(term).dims())
             .collect();
-        tangled.sort_unstable();
-        let (mut tangled, alone): (Vec<Dim>, Vec<Dim>) =
-            dims.into_iter().partition(|dim| tangled.binary_search(dim).is_ok());
+        related.sort_unstable();
+        let (mut related, unrelated): (Vec<Dim>, Vec<Dim>) =
+            dims.into_iter().partition(|dim| related.binary_search(dim).is_ok());
         let set = self.unite_branches(
             set,
-            &alone,
-            Footprint::of(alone.iter().copied()),
+            &unrelated,
+            Footprint::of(unrelated.iter().copied()),
             &mut FxHashMap::default(),
         )?;
-        tangled.sort_by_key(|&dim| (*self.kind(dim) == Kind::Real, dim));
-        tangled.into_iter().rev().try_fold(set, |set, dim| self.project(set, dim))
+        // From the bottom up, and reals first, because their projection is always linear.
+        related.sort_by_key(|&dim| (*self.kind(dim) == Kind::Real, dim));
+        related.into_iter().rev().try_fold(set, |set, dim| self.project(set, dim))
     }
 
     /// Projects dimensions that occur in no relational term.
@@ -78,12 +80,11 @@ impl Diagrams {
         } else {
             let (lowest, edges) = self
                 .map_children(set, |diagrams, child| diagrams.unite_branches(child, dims, footprint, done))?;
-            match is_projected {
-                true => self.fold(
-                    Operation::Or,
-                    &edges.iter().map(|(_, child)| *child).chain([lowest]).collect::<Vec<_>>(),
-                )?,
-                false => self.make(node.term, lowest, edges)?,
+            if is_projected {
+                let children: Vec<Set> = edges.iter().map(|(_, child)| *child).chain([lowest]).collect();
+                self.fold(Operation::Or, &children)?
+            } else {
+                self.make(node.term, lowest, edges)?
             }
         };
         done.insert(set, result);
@@ -96,7 +97,7 @@ impl Diagrams {
         if set.is_constant() || node.footprint.last < from {
             return Ok(set);
         }
-        if node.is_simple && from <= node.footprint.first {
+        if node.is_univariate && from <= node.footprint.first {
             return Ok(Set::FULL);
         }
         if let Some(&known) = self.memo.truncated.get(&(set, from)) {
@@ -105,7 +106,7 @@ impl Diagrams {
         let level = self.terms.facts(node.term).footprint.last;
         let result = if level < from {
             self.rebuild(set, |diagrams, child| diagrams.truncate(child, from))?
-        } else if from <= node.footprint.first && self.has_evident_point(set) {
+        } else if from <= node.footprint.first && self.is_evidently_satisfiable(set) {
             Set::FULL
         } else {
             let upper = self.truncate(set, Dim::new(level.index() + 1))?;
@@ -121,7 +122,7 @@ impl Diagrams {
     /// That always has an exact answer. Projecting such an integer first would itself ask for emptiness.
     pub(super) fn decide_emptiness(&mut self, set: Set) -> Limited<bool> {
         let top = Dim::new(0);
-        if !self.ties_real_to_lower_integer || self.node(set).is_simple {
+        if !self.ties_real_to_lower_integer || self.node(set).is_univariate {
             match self.truncate(set, top) {
                 Err(Stop::Inexpressible(_)) if self.ties_real_to_lower_integer => {}
                 rest => return Ok(rest? == Set::EMPTY),
@@ -139,13 +140,16 @@ impl Diagrams {
     }
 
     /// Whether a branch is feasible because nothing below it shares a variable with its test.
-    fn has_evident_point(&self, set: Set) -> bool {
+    fn is_evidently_satisfiable(&self, set: Set) -> bool {
         let tested = self.terms.facts(self.node(set).term).footprint;
         self.children(set).any(|child| {
-            child != Set::EMPTY && self.node(child).is_simple && !self.node(child).footprint.overlaps(tested)
+            child != Set::EMPTY
+                && self.node(child).is_univariate
+                && !self.node(child).footprint.overlaps(tested)
         })
     }
 
+    /// Projects one dimension exactly. Where an integer lies between reals, that needs a case for each of its values.
     pub(super) fn project(&mut self, set: Set, dim: Dim) -> Limited<Set> {
         let refusal = match self.eliminate(set, dim, Set::FULL, Rounding::Refuse) {
             Err(refusal @ Stop::Inexpressible(_)) => refusal,
@@ -181,7 +185,7 @@ impl Diagrams {
             return Ok(known);
         }
         let facts = self.terms.facts(self.node(set).term);
-        let hull = if facts.is_simple && facts.footprint.last == dim {
+        let hull = if facts.is_univariate && facts.footprint.last == dim {
             self.rebuild(set, |_, child| Ok(Set::constant(child != Set::EMPTY)))?
         } else {
             let (lowest, edges) =
@@ -194,7 +198,7 @@ impl Diagrams {
 
     /// `set` with each integer of `values` put in for `dim`, unless they are more than `most`.
     fn at_each_value(&mut self, set: Set, dim: Dim, values: Set, most: i64) -> Limited<Option<Vec<Set>>> {
-        if values.is_constant() || !self.node(values).is_simple {
+        if values.is_constant() || !self.node(values).is_univariate {
             return Ok(None);
         }
         let mut parts = Vec::new();
@@ -224,7 +228,7 @@ impl Diagrams {
         } else if !self.mentions(set, dim) {
             let bounds_fit = self.eliminate(Set::FULL, dim, context, rounding)?;
             self.and(set, bounds_fit)?
-        } else if !self.terms.term(self.node(set).term).dims().any(|own| own == dim) {
+        } else if !self.terms.term(self.node(set).term).dims().any(|other| other == dim) {
             self.rebuild(set, |diagrams, child| diagrams.eliminate(child, dim, context, rounding))?
         } else if matches!(self.kind(dim), Kind::Text(_)) {
             self.eliminate_text(set, dim)?
@@ -235,19 +239,18 @@ impl Diagrams {
         Ok(result)
     }
 
+    /// [`Self::eliminate`] for a node whose own term contains `dim`.
     fn eliminate_at_test(&mut self, set: Set, dim: Dim, context: Set, rounding: Rounding) -> Limited<Set> {
         let term = self.node(set).term;
         let is_integral = self.terms.facts(term).is_integral;
         let is_real = *self.kind(dim) == Kind::Real;
-        let solvable = self.terms.term(term).shape == Shape::Sum
+        let is_solvable = self.terms.term(term).shape == Shape::Sum
             && (is_real || is_integral)
             && rounding != Rounding::Relaxed;
         let mut parts = Vec::new();
         for (interval, child) in self.branches(set).into_iter().filter(|(_, child)| *child != Set::EMPTY) {
-            let equation = interval
-                .only_value(is_integral)
-                .filter(|_| solvable)
-                .and_then(|value| Some((value, self.terms.term(term).split_off(dim)?)));
+            let only_value = if is_solvable { interval.only_value(is_integral) } else { None };
+            let equation = only_value.and_then(|value| Some((value, self.terms.term(term).split_off(dim)?)));
             parts.push(match equation {
                 Some((value, (coefficient, rest))) => {
                     let solution =
@@ -278,9 +281,9 @@ impl Diagrams {
             .into_iter()
             .map(|node| self.terms.term(self.node(node).term));
         let mut partners: Vec<Dim> = terms
-            .filter(|term| term.dims().any(|own| own == dim))
+            .filter(|term| term.dims().any(|other| other == dim))
             .flat_map(|term| term.dims())
-            .filter(|&own| own != dim)
+            .filter(|&other| other != dim)
             .collect();
         partners.sort_unstable();
         partners.dedup();
@@ -301,7 +304,7 @@ impl Diagrams {
         let mut codes = Vec::new();
         for node in self.inner_nodes(set, |node| node.footprint.overlaps(footprint)) {
             let facts = self.terms.facts(self.node(node).term);
-            if facts.is_simple && facts.footprint.last == dim {
+            if facts.is_univariate && facts.footprint.last == dim {
                 for (interval, _) in
                     self.branches(node).into_iter().filter(|(_, child)| *child != self.node(node).lowest)
                 {

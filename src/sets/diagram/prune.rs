@@ -13,14 +13,14 @@ impl Diagrams {
     pub(super) fn prune(&mut self, set: Set, context: Set) -> Limited<Set> {
         let node = self.node(set);
         let context = self.relevant_to(set, context)?;
-        if context == Set::FULL && node.is_simple {
+        if context == Set::FULL && node.is_univariate {
             return Ok(set);
         }
         if let Some(&known) = self.memo.pruned.get(&(set, context)) {
             return Ok(known);
         }
         let tested = self.terms.facts(node.term).footprint;
-        if self.terms.facts(node.term).is_simple && matches!(self.kind(tested.last), Kind::Text(_)) {
+        if self.terms.facts(node.term).is_univariate && matches!(self.kind(tested.last), Kind::Text(_)) {
             let result = self.prune_text(set, context)?;
             self.memo.pruned.insert((set, context), result);
             return Ok(result);
@@ -35,14 +35,14 @@ impl Diagrams {
                 let literal = self.literal(node.term, interval)?;
                 narrowed = self.and(context, literal)?;
             }
-            // An impossible interval is left to its neighbour.
+            // An infeasible interval gets no edge, so it merges with the one next to it.
             if may_clash && self.is_surely_empty(narrowed)? {
                 continue;
             }
             let child = self.prune(child, narrowed)?;
-            match low.filter(|_| lowest.is_some()) {
-                Some(cut) => edges.push((cut, child)),
-                None => lowest = Some(child),
+            match low {
+                Some(cut) if lowest.is_some() => edges.push((cut, child)),
+                _ => lowest = Some(child),
             }
         }
         let result = self.make(node.term, lowest.unwrap_or(Set::EMPTY), edges)?;
@@ -50,7 +50,8 @@ impl Diagrams {
         Ok(result)
     }
 
-    /// Codes have no order, so a literal cannot be left to its neighbour: all unnamed strings must keep one child.
+    /// Prunes a test on a string. Merging an infeasible interval with the next one would be wrong here: the order of
+    /// codes means nothing, and all strings that no literal names must keep the same child.
     fn prune_text(&mut self, set: Set, context: Set) -> Limited<Set> {
         let mut pruned =
             IndexMap::<Set, Option<Set>>::from_iter(self.children(set).map(|child| (child, None)));

@@ -68,12 +68,12 @@ impl Diagrams {
         let mut is_changed = false;
         let mut is_fresh = false;
         for (dim, coefficient) in &term.coefficients {
-            match substitution
-                .bindings
-                .binary_search_by_key(dim, |(dim, _)| *dim)
-                .map(|index| &substitution.bindings[index].1)
-            {
-                Ok(Binding::Linear(value)) => (linear, is_changed) = (linear.plus(coefficient, value), true),
+            let index = substitution.bindings.binary_search_by_key(dim, |(bound, _)| *bound);
+            match index.map(|index| &substitution.bindings[index].1) {
+                Ok(Binding::Linear(value)) => {
+                    linear = linear.plus(coefficient, value);
+                    is_changed = true;
+                }
                 Ok(Binding::FreshText) => is_fresh = true,
                 Err(_) => linear.add(*dim, coefficient.clone()),
             }

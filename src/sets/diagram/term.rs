@@ -13,6 +13,24 @@ id_type!(
 );
 id_type!(pub(super) TermId);
 
+/// An estimate of the memory of one term, with its facts and its entry in the table.
+const TERM_BYTES: usize = 160;
+
+/// The position of a term has its last dimension in the highest bits, then a bit that is set unless the term is one
+/// variable, and then the term's id.
+const COMPOUND_SHIFT: u32 = u32::BITS;
+const DIM_SHIFT: u32 = COMPOUND_SHIFT + 1;
+
+/// The position that no term whose last dimension is `dim` comes before.
+pub(super) fn first_position(dim: Dim) -> u64 {
+    (dim.index() as u64) << DIM_SHIFT
+}
+
+/// The index of the last dimension of the term at `position`.
+pub(super) fn dim_index_at(position: u64) -> u64 {
+    position >> DIM_SHIFT
+}
+
 pub(super) type Coefficients = SmallVec<[(Dim, Number); 2]>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -116,7 +134,7 @@ impl Term {
 
     /// The coefficient of `dim`, and the other summands.
     pub(super) fn split_off(&self, dim: Dim) -> Option<(Number, Linear)> {
-        let index = self.dims().position(|own| own == dim)?;
+        let index = self.dims().position(|other| other == dim)?;
         let mut rest = self.linear();
         Some((rest.coefficients.remove(index).1, rest))
     }
@@ -125,6 +143,7 @@ impl Term {
 /// A quick over-approximation of the dimensions that a term or diagram tests.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Footprint {
+    /// A Bloom filter with one bit per dimension, modulo the size of the word.
     bits: u64,
     pub(super) first: Dim,
     pub(super) last: Dim,
@@ -135,7 +154,7 @@ impl Footprint {
 
     pub(super) fn of(dims: impl IntoIterator<Item = Dim>) -> Self {
         dims.into_iter().fold(Self::NONE, |all, dim| {
-            all.with(Self { bits: 1 << (dim.index() % 64), first: dim, last: dim })
+            all.with(Self { bits: 1 << (dim.index() % u64::BITS as usize), first: dim, last: dim })
         })
     }
 
@@ -160,7 +179,7 @@ pub(super) struct TermFacts {
     /// Whether it takes integer values only.
     pub(super) is_integral: bool,
     /// Whether it is one variable on its own.
-    pub(super) is_simple: bool,
+    pub(super) is_univariate: bool,
 }
 
 #[derive(Default)]
@@ -175,9 +194,10 @@ impl TermTable {
         if is_new {
             let term = &self.terms[index];
             let footprint = Footprint::of(term.dims());
-            let is_simple = term.coefficients.len() == 1 && term.shape == Shape::Sum;
-            let position = (footprint.last.index() as u64) << 33 | u64::from(!is_simple) << 32 | index as u64;
-            self.facts.push(TermFacts { position, footprint, is_integral, is_simple });
+            let is_univariate = term.coefficients.len() == 1 && term.shape == Shape::Sum;
+            let position =
+                first_position(footprint.last) | u64::from(!is_univariate) << COMPOUND_SHIFT | index as u64;
+            self.facts.push(TermFacts { position, footprint, is_integral, is_univariate });
         }
         TermId::new(index)
     }
@@ -191,6 +211,6 @@ impl TermTable {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        160 * self.terms.len()
+        TERM_BYTES * self.terms.len()
     }
 }

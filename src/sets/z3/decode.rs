@@ -10,13 +10,17 @@ use crate::model::{Formula, Sum};
 use crate::sets::Kind;
 use crate::syntax::Relation;
 
+/// How much of a term an error message quotes.
+const QUOTED_CHARACTERS: usize = 80;
+const WORK_PER_TERM: usize = 4;
+
 /// A value under each of some conditions that exclude each other.
 type Pieces = Vec<(Formula, Sum)>;
 
-fn foreign(term: &Dynamic) -> Stop {
+fn unsupported(term: &Dynamic) -> Stop {
     Stop::Inexpressible(format!(
         "Z3 answered with `{}`, which is no linear constraint",
-        crate::base::text::shortened(&term.to_string(), 80)
+        crate::base::text::shortened(&term.to_string(), QUOTED_CHARACTERS)
     ))
 }
 
@@ -32,11 +36,11 @@ pub(super) fn numeral(term: &Dynamic) -> Option<Number> {
 }
 
 pub(super) fn formula(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Limited<Formula> {
-    budget.spend(4)?;
+    budget.spend(WORK_PER_TERM)?;
     if let Some(slot) = symbols.slot(term) {
         return Ok(Formula::Flag(slot));
     }
-    let kind = term.safe_decl().map_err(|_| foreign(term))?.kind();
+    let kind = term.safe_decl().map_err(|_| unsupported(term))?.kind();
     let children = term.children();
     let each = || children.iter().map(|child| formula(symbols, child, budget)).collect::<Limited<Vec<_>>>();
     let relation = match (kind, &children[..]) {
@@ -59,17 +63,17 @@ pub(super) fn formula(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Lim
         (DeclKind::Eq, [a, b]) if symbols.compares_strings(term) => {
             return text_equation(symbols, a, b)
                 .or_else(|| text_equation(symbols, b, a))
-                .ok_or_else(|| foreign(term));
+                .ok_or_else(|| unsupported(term));
         }
         (DeclKind::Eq, [_, _]) => Relation::Equal,
         (DeclKind::Le, [_, _]) => Relation::AtMost,
         (DeclKind::Ge, [_, _]) => Relation::AtLeast,
         (DeclKind::Lt, [_, _]) => Relation::Less,
         (DeclKind::Gt, [_, _]) => Relation::Greater,
-        _ => return Err(foreign(term)),
+        _ => return Err(unsupported(term)),
     };
     let difference = folded(symbols, &children, budget, |a, b| Some(a.plus(&Number::MINUS_ONE, b)))?
-        .ok_or_else(|| foreign(term))?;
+        .ok_or_else(|| unsupported(term))?;
     Ok(Formula::any(
         difference.into_iter().map(|(condition, sum)| {
             Formula::all([condition, Formula::compare(sum, relation, Sum::default())])
@@ -98,9 +102,9 @@ fn folded(
     let Some((first, others)) = terms.split_first() else { return Ok(None) };
     let mut total = pieces(symbols, first, budget)?;
     for term in others {
-        let own = pieces(symbols, term, budget)?;
-        budget.spend(total.len() * own.len())?;
-        let pairs = total.iter().flat_map(|a| own.iter().map(move |b| (a.clone(), b.clone())));
+        let operand = pieces(symbols, term, budget)?;
+        budget.spend(total.len() * operand.len())?;
+        let pairs = total.iter().flat_map(|a| operand.iter().map(move |b| (a.clone(), b.clone())));
         let Some(joined) = pairs.map(|((p, a), (q, b))| Some((Formula::all([p, q]), join(a, b)?))).collect()
         else {
             return Ok(None);
@@ -116,11 +120,11 @@ fn pieces(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Limited<Pieces>
     if let Some(sum) = variable.or_else(|| numeral(term).map(Sum::constant)) {
         return Ok(vec![(Formula::TRUE, sum)]);
     }
-    let kind = term.safe_decl().map_err(|_| foreign(term))?.kind();
+    let kind = term.safe_decl().map_err(|_| unsupported(term))?.kind();
     let children = term.children();
     let modulus = |sum: &Sum| sum.as_constant().filter(|modulus| modulus.is_positive()).cloned();
     let fold = |join: &dyn Fn(Sum, Sum) -> Option<Sum>| {
-        folded(symbols, &children, budget, join)?.ok_or_else(|| foreign(term))
+        folded(symbols, &children, budget, join)?.ok_or_else(|| unsupported(term))
     };
     match (kind, &children[..]) {
         (DeclKind::Add | DeclKind::ToReal, _) => fold(&|a, b| Some(a.plus(&Number::ONE, b))),
@@ -149,11 +153,11 @@ fn pieces(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Limited<Pieces>
                 all.extend(
                     pieces(symbols, branch, budget)?
                         .into_iter()
-                        .map(|(own, sum)| (Formula::all([condition.clone().equal_to(truth), own]), sum)),
+                        .map(|(case, sum)| (Formula::all([condition.clone().equal_to(truth), case]), sum)),
                 );
             }
             Ok(all)
         }
-        _ => Err(foreign(term)),
+        _ => Err(unsupported(term)),
     }
 }

@@ -21,7 +21,9 @@ use crate::base::outcome::Outcome;
 use crate::model::{Formula, Slot, Value};
 
 /// A call to Z3 counts as this much work, which also makes the budget look at the clock.
-const CALL: usize = 2048;
+const WORK_PER_CALL: usize = 2048;
+/// The work of simplifying and storing one formula.
+const WORK_PER_FORMULA: usize = 16;
 
 pub(super) struct Formulas {
     symbols: Symbols,
@@ -37,7 +39,7 @@ fn milliseconds(time: Option<Duration>) -> u32 {
     time.and_then(|time| u32::try_from(time.as_millis() + 1).ok()).unwrap_or(u32::MAX)
 }
 
-fn limit(solver: &Solver, time: Option<Duration>) {
+fn set_timeout(solver: &Solver, time: Option<Duration>) {
     let mut parameters = Params::new();
     parameters.set_u32("timeout", milliseconds(time));
     solver.set_params(&parameters);
@@ -57,7 +59,7 @@ pub(crate) fn proves(script: &str, timeout: Option<Duration>) -> Outcome {
     let solver = Solver::new();
     for claim in claims {
         let Ok(time_left) = budget.time_left() else { return Outcome::Unknown };
-        limit(&solver, time_left);
+        set_timeout(&solver, time_left);
         solver.push();
         solver.assert(&claim);
         match solver.check() {
@@ -95,7 +97,7 @@ impl Formulas {
     }
 
     fn intern(&mut self, formula: &Bool) -> Limited<Set> {
-        self.budget.spend(16)?;
+        self.budget.spend(WORK_PER_FORMULA)?;
         Ok(Set::new(self.table.insert_full(formula.simplify()).0))
     }
 
@@ -109,8 +111,8 @@ impl Formulas {
 
     /// `None` if the set is empty, else what `read` finds in the solver.
     fn solve<T>(&mut self, set: Set, read: impl FnOnce(&Solver) -> T) -> Limited<Option<T>> {
-        self.budget.spend(CALL)?;
-        limit(&self.solver, self.budget.time_left()?);
+        self.budget.spend(WORK_PER_CALL)?;
+        set_timeout(&self.solver, self.budget.time_left()?);
         self.solver.push();
         self.solver.assert(self.formula(set));
         let result = match self.solver.check() {
@@ -123,7 +125,7 @@ impl Formulas {
     }
 
     fn apply(&self, tactic: &str, formula: &Bool) -> Limited<Bool> {
-        self.budget.spend(CALL)?;
+        self.budget.spend(WORK_PER_CALL)?;
         let goal = Goal::new(false, false, false);
         goal.assert(formula);
         let tactic =
@@ -132,21 +134,21 @@ impl Formulas {
         let result =
             Bool::or(&goals.list_subgoals().map(|goal| Bool::and(&goal.get_formulas())).collect::<Vec<_>>())
                 .simplify();
-        let is_open = |term: &Dynamic| {
+        let is_not_eliminated = |term: &Dynamic| {
             term.kind() == AstKind::Quantifier
                 || (term.is_const()
                     && term.kind() == AstKind::App
-                    && term.as_bool().is_none_or(|own| own.as_bool().is_none())
+                    && term.as_bool().is_none_or(|boolean| boolean.as_bool().is_none())
                     && !self.symbols.is_ours(term))
         };
-        if subterms(&result).iter().any(is_open) {
+        if subterms(&result).iter().any(is_not_eliminated) {
             Err(self.gave_up("eliminate a variable"))
         } else {
             Ok(result)
         }
     }
 
-    fn without_numbers(&mut self, set: Set, slots: &[Slot]) -> Limited<Set> {
+    fn project_numbers(&mut self, set: Set, slots: &[Slot]) -> Limited<Set> {
         let support = self.support(set);
         let bound: Vec<Dynamic> = slots
             .iter()
@@ -162,7 +164,7 @@ impl Formulas {
             return Ok(Set::constant(!self.is_empty(set)?));
         }
         let quantified = exists_const(
-            &bound.iter().map(|own| own as &dyn Ast).collect::<Vec<_>>(),
+            &bound.iter().map(|constant| constant as &dyn Ast).collect::<Vec<_>>(),
             &[],
             &self.formula(set),
         );
@@ -177,26 +179,27 @@ impl Formulas {
         self.intern(&result)
     }
 
-    /// A boolean or string takes one of a few values that stand for all. Z3 would bring in the order of their codes.
-    fn without_symbolic(&mut self, set: Set, slot: Slot) -> Limited<Set> {
+    /// Projects by trying the few values that stand for all. Z3's own elimination would compare the codes of strings
+    /// by order, which means nothing.
+    fn project_boolean_or_string(&mut self, set: Set, slot: Slot) -> Limited<Set> {
         let support = self.support(set);
         let formula = self.formula(set);
-        let own = self.symbols.constant(slot);
+        let variable = self.symbols.constant(slot);
         if !support.contains(&slot) {
             return Ok(set);
         }
         if *self.symbols.kind(slot) == Kind::Boolean {
-            return self.intern(&Bool::or(
-                &[false, true]
-                    .map(|truth| formula.substitute(&[(&own, &Dynamic::from(Bool::from_bool(truth)))])),
-            ));
+            return self
+                .intern(&Bool::or(&[false, true].map(|truth| {
+                    formula.substitute(&[(&variable, &Dynamic::from(Bool::from_bool(truth)))])
+                })));
         }
         let equations: Vec<Dynamic> = subterms(&formula)
             .into_iter()
-            .filter(|term| term.is_app() && term.children().contains(&own))
+            .filter(|term| term.is_app() && term.children().contains(&variable))
             .collect();
         let mut partners: Vec<Dynamic> =
-            equations.iter().flat_map(Ast::children).filter(|partner| *partner != own).collect();
+            equations.iter().flat_map(Ast::children).filter(|partner| *partner != variable).collect();
         partners.sort_by_cached_key(ToString::to_string);
         partners.dedup();
         let never = Dynamic::from(Bool::from_bool(false));
@@ -205,7 +208,7 @@ impl Formulas {
         self.intern(&Bool::or(
             &partners
                 .iter()
-                .map(|partner| formula.substitute(&[(&own, partner)]))
+                .map(|partner| formula.substitute(&[(&variable, partner)]))
                 .chain([differing])
                 .collect::<Vec<_>>(),
         ))
@@ -264,7 +267,8 @@ impl Sets for Formulas {
     fn exists(&mut self, set: Set, slots: &[Slot]) -> Limited<Set> {
         let (symbolic, numeric): (Vec<Slot>, Vec<Slot>) =
             slots.iter().partition(|&&slot| matches!(self.symbols.kind(slot), Kind::Boolean | Kind::Text(_)));
-        let set = symbolic.into_iter().try_fold(set, |set, slot| self.without_symbolic(set, slot))?;
+        let set =
+            symbolic.into_iter().try_fold(set, |set, slot| self.project_boolean_or_string(set, slot))?;
         // Z3 would rewrite the equations between strings as well, so it gets to see them as booleans.
         let texts: Vec<Dynamic> = subterms(&self.formula(set))
             .into_iter()
@@ -273,7 +277,7 @@ impl Sets for Formulas {
         let flags: Vec<Dynamic> = texts.iter().map(|term| self.symbols.flag_for(term)).collect();
         let hidden =
             self.intern(&self.formula(set).substitute(&texts.iter().zip(&flags).collect::<Vec<_>>()))?;
-        let projected = self.without_numbers(hidden, &numeric)?;
+        let projected = self.project_numbers(hidden, &numeric)?;
         self.intern(&self.formula(projected).substitute(&flags.iter().zip(&texts).collect::<Vec<_>>()))
     }
 
@@ -330,7 +334,7 @@ impl Sets for Formulas {
         Ok(Some(values))
     }
 
-    /// Only the wording comes from the diagrams.
+    /// Converts the sets to diagrams, which can find a short formula. No decision depends on that.
     fn describe(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>> {
         let mut diagrams = Diagrams::new(self.symbols.universe.clone(), self.budget.clone());
         let mut converted = |set: Set| {

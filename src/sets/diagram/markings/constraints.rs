@@ -9,13 +9,13 @@ use crate::model::{Formula, Marking, Net, Part, Sum};
 use crate::sets::diagram::Diagrams;
 use crate::sets::diagram::interval::Cut;
 use crate::sets::diagram::nodes::Edges;
-use crate::sets::diagram::term::Dim;
+use crate::sets::diagram::term::{Dim, dim_index_at};
 use crate::sets::{Set, Sets};
 use crate::syntax::Relation;
 
 /// A comparison whose tokens are added up on the way down a diagram.
-struct Tally {
-    /// From the top.
+struct TokenComparison {
+    /// The coefficient of each place, in the order of the diagram.
     weights: Vec<(Dim, Number)>,
     /// The sum without its tokens.
     rest: Sum,
@@ -53,8 +53,8 @@ impl Diagrams {
                 operands.iter().try_fold(set, |rest, operand| self.selected(rest, operand))
             }
             Formula::Or(operands) => operands.iter().try_fold(Set::EMPTY, |all, operand| {
-                let own = self.selected(set, operand)?;
-                self.or(all, own)
+                let selected = self.selected(set, operand)?;
+                self.or(all, selected)
             }),
             Formula::Not(inner) => {
                 let others = self.selected(set, inner)?;
@@ -66,14 +66,14 @@ impl Diagrams {
                 self.choose(first, second, without_second)
             }
             Formula::Compare(sum, relation) => {
-                let mut tally = self.tally(sum, *relation)?;
-                self.tallied(set, 0, Number::ZERO, &mut tally)
+                let mut comparison = self.token_comparison(sum, *relation)?;
+                self.select_by_tokens(set, 0, Number::ZERO, &mut comparison)
             }
             _ => Err(Stop::Internal("a constraint counts tokens outside a sum".to_owned())),
         }
     }
 
-    fn tally(&self, sum: &Sum, relation: Relation) -> Limited<Tally> {
+    fn token_comparison(&self, sum: &Sum, relation: Relation) -> Limited<TokenComparison> {
         let mut weights = Vec::new();
         let mut rest = Sum::constant(sum.constant.clone());
         for (coefficient, part) in &sum.parts {
@@ -88,42 +88,48 @@ impl Diagrams {
             ));
         }
         weights.sort_unstable();
-        Ok(Tally { weights, rest, relation, done: FxHashMap::default() })
+        Ok(TokenComparison { weights, rest, relation, done: FxHashMap::default() })
     }
 
-    /// `total` is what the first `index` places add.
-    fn tallied(&mut self, set: Set, index: usize, total: Number, tally: &mut Tally) -> Limited<Set> {
+    /// The part of `set` that satisfies the comparison, given that its first `index` places add up to `total`.
+    fn select_by_tokens(
+        &mut self,
+        set: Set,
+        index: usize,
+        total: Number,
+        comparison: &mut TokenComparison,
+    ) -> Limited<Set> {
         if set == Set::EMPTY {
             return Ok(set);
         }
         let key = (set, index, total);
-        if let Some(&known) = tally.done.get(&key) {
+        if let Some(&known) = comparison.done.get(&key) {
             return Ok(known);
         }
         let total = &key.2;
         let node = self.node(set);
-        let result = match tally.weights.get(index).cloned() {
+        let result = match comparison.weights.get(index).cloned() {
             None => {
                 let values = self.satisfying(&Formula::compare(
-                    tally.rest.clone(),
-                    tally.relation,
+                    comparison.rest.clone(),
+                    comparison.relation,
                     Sum::constant(-total),
                 ))?;
                 self.and(set, values)?
             }
-            Some((dim, _)) if node.position >> 33 < dim.index() as u64 => {
-                self.rebuild(set, |diagrams, child| diagrams.tallied(child, index, total.clone(), tally))?
-            }
+            Some((dim, _)) if dim_index_at(node.position) < dim.index() as u64 => self
+                .rebuild(set, |diagrams, child| {
+                    diagrams.select_by_tokens(child, index, total.clone(), comparison)
+                })?,
             Some((dim, weight)) => {
                 let mut edges = Edges::new();
                 for (first, end, child) in self.token_ranges(set, dim)? {
                     let mut count = first;
                     while child != Set::EMPTY && count < end {
                         self.budget.spend(2)?;
-                        edges.push((
-                            Cut::below(count.clone()),
-                            self.tallied(child, index + 1, total + &(&weight * &count), tally)?,
-                        ));
+                        let new_total = total + &(&weight * &count);
+                        let selected = self.select_by_tokens(child, index + 1, new_total, comparison)?;
+                        edges.push((Cut::below(count.clone()), selected));
                         count = &count + &Number::ONE;
                     }
                     if child == Set::EMPTY {
@@ -134,16 +140,17 @@ impl Diagrams {
                 self.branch(node.term, Set::EMPTY, edges)?
             }
         };
-        tally.done.insert(key, result);
+        comparison.done.insert(key, result);
         Ok(result)
     }
 
-    /// From which count on and below which the place at the top of `set` leads to each child.
+    /// The branches of a node that tests `place`, each as its least count of tokens, the count after its greatest, and
+    /// its child.
     pub(super) fn token_ranges(&self, set: Set, place: Dim) -> Limited<Vec<(Number, Number, Set)>> {
         let (node, edges) = (self.node(set), self.edges(set));
         let is_finite =
             node.lowest == Set::EMPTY && edges.last().is_some_and(|(_, child)| *child == Set::EMPTY);
-        if node.position >> 33 != place.index() as u64 || !is_finite {
+        if dim_index_at(node.position) != place.index() as u64 || !is_finite {
             return Err(Stop::Internal("a set has markings without end".to_owned()));
         }
         Ok(edges

@@ -16,8 +16,8 @@ impl Diagrams {
         self.markings_in(set, &mut Counted::default())
     }
 
-    /// The sum of `count` over the children of `set`, each as often as there are counts of tokens that lead to it.
-    fn added_up(
+    /// The sum of `count` over the children of `set`, each weighted by how many token counts lead to it.
+    fn sum_over_children(
         &mut self,
         set: Set,
         mut count: impl FnMut(&mut Self, Set) -> Limited<Number>,
@@ -37,7 +37,7 @@ impl Diagrams {
         if let Some(count) = known.get(&set) {
             return Ok(count.clone());
         }
-        let count = self.added_up(set, |diagrams, child| diagrams.markings_in(child, known))?;
+        let count = self.sum_over_children(set, |diagrams, child| diagrams.markings_in(child, known))?;
         known.insert(set, count.clone());
         Ok(count)
     }
@@ -55,19 +55,21 @@ impl Diagrams {
         markings: &mut Counted,
         known: &mut FxHashMap<(usize, Set), Number>,
     ) -> Limited<Number> {
-        let Some((own, lower)) = levels.split_first().filter(|_| set != Set::EMPTY) else {
+        if set == Set::EMPTY {
             return Ok(Number::ZERO);
-        };
+        }
+        let Some((level, lower)) = levels.split_first() else { return Ok(Number::ZERO) };
         if let Some(count) = known.get(&(levels.len(), set)) {
             return Ok(count.clone());
         }
         let mut count;
-        if self.node(set).position < own.position {
-            count =
-                self.added_up(set, |diagrams, child| diagrams.firings_in(levels, child, markings, known))?;
+        if self.node(set).position < level.position {
+            count = self.sum_over_children(set, |diagrams, child| {
+                diagrams.firings_in(levels, child, markings, known)
+            })?;
         } else {
             count = self.firings_in(lower, set, markings, known)?;
-            for event in &own.events {
+            for event in &level.events {
                 let enabling = self.fire(event, Direction::Backward, Set::FULL)?;
                 let sources = self.and(set, enabling)?;
                 count = &count + &self.markings_in(sources, markings)?;

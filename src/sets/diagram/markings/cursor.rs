@@ -1,4 +1,4 @@
-//! One configuration on its way into a set, by the steps with which that set was closed.
+//! Witnesses from saturation: a concrete configuration is moved into a goal by retracing how the goal was saturated.
 
 use smallvec::SmallVec;
 
@@ -8,28 +8,30 @@ use crate::base::cost;
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::model::{Configuration, Net, Time, TransitionId, Value};
-use crate::sets::diagram::Diagrams;
 use crate::sets::diagram::substitute::Binding;
 use crate::sets::diagram::term::{Dim, Linear};
+use crate::sets::diagram::{COPIES, Diagrams};
 use crate::sets::moves::slots;
 use crate::sets::{Direction, Set, Sets};
 
 /// A longer witness would help nobody.
 const MAX_STEPS: usize = 100_000;
 
+/// A concrete configuration, and the steps that led to it.
 pub(crate) struct Cursor {
-    /// By the position of the variable or place.
+    /// The value of each variable and the tokens on each place, by their [`rank`].
     numbers: Vec<Number>,
     /// Each with the values that it writes.
     pub(crate) steps: Vec<(TransitionId, SmallVec<[Value; 1]>)>,
 }
 
-fn lost() -> Stop {
+fn no_next_step() -> Stop {
     Stop::Internal("a witness has no next step".to_owned())
 }
 
+/// The position in the order of variables, which all copies of a variable share.
 fn rank(dim: Dim) -> usize {
-    dim.index() / 3
+    dim.index() / COPIES.len()
 }
 
 impl Diagrams {
@@ -49,10 +51,8 @@ impl Diagrams {
     fn part_at(&self, mut set: Set, position: u64, cursor: &Cursor) -> Limited<Set> {
         let mut tests = 0;
         while self.node(set).position < position {
-            set = self.child_at(
-                set,
-                &self.terms.term(self.node(set).term).value(|dim| cursor.numbers[rank(dim)].clone()),
-            );
+            let term = self.terms.term(self.node(set).term);
+            set = self.child_at(set, &term.value(|dim| cursor.numbers[rank(dim)].clone()));
             tests += 1;
         }
         self.budget.spend(cost::of_lookups(tests))?;
@@ -63,7 +63,7 @@ impl Diagrams {
         Ok(self.part_at(set, u64::MAX, cursor)? == Set::FULL)
     }
 
-    /// Takes steps inside `within` until it is in `goal`. The backward saturation of `goal` must have the cursor.
+    /// Moves the cursor into `goal` by steps inside `within`. It must lie in the backward saturation of `goal`.
     pub(crate) fn lead_into(
         &mut self,
         events: EventsId,
@@ -72,7 +72,7 @@ impl Diagrams {
         cursor: &mut Cursor,
     ) -> Limited<()> {
         let levels = self.events.levels[events.index()].clone();
-        self.lead(
+        self.lead_from_level(
             Closure { events, levels: &levels, direction: Direction::Backward },
             0,
             goal,
@@ -81,7 +81,7 @@ impl Diagrams {
         )
     }
 
-    fn lead(
+    fn lead_from_level(
         &mut self,
         closure: Closure<'_>,
         level: usize,
@@ -92,27 +92,28 @@ impl Diagrams {
         if self.has(goal, cursor)? {
             return Ok(());
         }
-        let own = closure.levels.get(level).ok_or_else(lost)?;
-        let goal = self.part_at(goal, own.position, cursor)?;
-        let within = self.part_at(within, own.position, cursor)?;
+        let this_level = closure.levels.get(level).ok_or_else(no_next_step)?;
+        let goal = self.part_at(goal, this_level.position, cursor)?;
+        let within = self.part_at(within, this_level.position, cursor)?;
         let without_this_level = self.saturated(closure, level + 1, goal, within)?;
         let mut additions = Vec::new();
         if !self.has(without_this_level, cursor)? {
-            self.closed_at(closure, level, goal, within, &mut |addition| additions.push(addition))?;
+            self.saturate_level(closure, level, goal, within, &mut |addition| additions.push(addition))?;
         }
         while !self.has(without_this_level, cursor)? {
+            // The earliest addition that contains the cursor has a step into earlier ones, so this terminates.
             let mut first = 0;
-            while !self.has(additions.get(first).ok_or_else(lost)?.added, cursor)? {
+            while !self.has(additions.get(first).ok_or_else(no_next_step)?.added, cursor)? {
                 first += 1;
             }
             let addition = additions.swap_remove(first);
             additions.truncate(first);
-            self.lead(closure, level + 1, addition.seeds, within, cursor)?;
-            if !self.take(&own.events[addition.event], addition.source, cursor)? {
-                return Err(lost());
+            self.lead_from_level(closure, level + 1, addition.seeds, within, cursor)?;
+            if !self.take(&this_level.events[addition.event], addition.source, cursor)? {
+                return Err(no_next_step());
             }
         }
-        self.lead(closure, level + 1, goal, within, cursor)
+        self.lead_from_level(closure, level + 1, goal, within, cursor)
     }
 
     /// Takes one step into `goal`, which must be possible.
@@ -122,7 +123,7 @@ impl Diagrams {
                 return Ok(());
             }
         }
-        Err(lost())
+        Err(no_next_step())
     }
 
     /// Fires the event with plain values, if it can lead into `goal`.
@@ -154,7 +155,8 @@ impl Diagrams {
         Ok(true)
     }
 
-    /// `between` has the new tokens and the old values.
+    /// Picks values for what the event writes, with which it arrives in `goal`. `between` has the tokens after the
+    /// firing and the values before it.
     fn written(&mut self, event: &Event, goal: Set, between: &Cursor) -> Limited<Option<Vec<Value>>> {
         let writes = &event.step.writes;
         self.budget.spend(between.numbers.len() / 2)?;

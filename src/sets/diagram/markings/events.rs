@@ -15,7 +15,7 @@ use crate::model::{Net, PlaceId, Time, TransitionId};
 use crate::sets::diagram::Diagrams;
 use crate::sets::diagram::interval::Cut;
 use crate::sets::diagram::nodes::{Edges, Operation};
-use crate::sets::diagram::term::{Dim, Shape, Term, TermId};
+use crate::sets::diagram::term::{Dim, Shape, Term, TermId, first_position};
 use crate::sets::{Direction, Move, Set};
 
 id_type!(
@@ -23,7 +23,10 @@ id_type!(
     pub(crate) EventsId
 );
 
-/// The counts from `first` on, and below `end` if there is one.
+/// The work of compiling an event, and that much again for each of its effects.
+const WORK_PER_EFFECT: usize = 4;
+
+/// The token counts from `first` on, and below `end` if there is one.
 #[derive(Clone)]
 pub(super) struct Counts {
     first: Number,
@@ -83,9 +86,9 @@ impl Effect {
 pub(super) struct Event {
     pub(super) transition: TransitionId,
     pub(super) step: Rc<Move>,
-    /// Its effects in the table, from the top, by direction.
+    /// Per direction, the range of its effects in the table, which are in the order of the diagram.
     pub(super) effects: [Range<usize>; 2],
-    /// Tells its images from those of all other events.
+    /// Identifies the event in the memo table of images.
     number: u32,
 }
 
@@ -98,10 +101,10 @@ pub(super) struct Level {
 #[derive(Default)]
 pub(in crate::sets::diagram) struct EventTable {
     pub(super) effects: Vec<Effect>,
-    /// Per [`EventsId`], from the top.
+    /// Per [`EventsId`], its levels from the top of the diagram down.
     pub(super) levels: Vec<Rc<[Level]>>,
     events: u32,
-    /// Per [`EventsId`], the nodes that none of its events at their own level or below leads out of.
+    /// Per [`EventsId`], the nodes that are known to be saturated: closed under the events at their level and below.
     pub(super) closed: Vec<FixedBitSet>,
 }
 
@@ -136,24 +139,25 @@ impl Diagrams {
         let mut events = Vec::new();
         for (transition, step) in steps {
             let forward = self.effects(net, transition);
-            self.budget.charge(4 + 4 * forward.len());
+            self.budget.charge(WORK_PER_EFFECT * (1 + forward.len()));
+            // A transition whose arcs contradict each other can never fire.
             if forward.iter().any(|effect| !effect.needs.contains(&effect.needs.first)) {
                 continue;
             }
             let of_values =
                 step.reads.iter().chain(&step.writes).map(|variable| self.dim(variable.at(Time::Spare)));
-            let top = forward.iter().map(|effect| effect.dim).chain(of_values).min().map_or(0, Dim::index);
+            let top = forward.iter().map(|effect| effect.dim).chain(of_values).min().unwrap_or(Dim::new(0));
             let backward = forward.iter().map(Effect::reversed).collect();
-            let effects = [forward, backward].map(|own: Vec<Effect>| {
+            let effects = [forward, backward].map(|directed: Vec<Effect>| {
                 let first = self.events.effects.len();
-                self.events.effects.extend(own);
+                self.events.effects.extend(directed);
                 first..self.events.effects.len()
             });
             self.events.events += 1;
             events
-                .push(((top as u64) << 33, Event { transition, step, effects, number: self.events.events }));
+                .push((first_position(top), Event { transition, step, effects, number: self.events.events }));
         }
-        events.sort_by_key(|entry| entry.0);
+        events.sort_by_key(|&(position, _)| position);
         let mut levels: Vec<Level> = Vec::new();
         for (position, event) in events {
             match levels.last_mut() {
@@ -176,14 +180,14 @@ impl Diagrams {
             let (takes, gives) =
                 (Number::from(arcs.inputs.tokens(place)), Number::from(arcs.outputs.tokens(place)));
             let is_reset = arcs.resets.tokens(place) > 0;
-            let inhibited =
+            let inhibited_from =
                 Some(arcs.inhibitors.tokens(place)).filter(|&weight| weight > 0).map(Number::from);
-            let room = net
-                .place(place)
-                .capacity
-                .filter(|_| gives.is_positive())
-                .map(|capacity| &Number::from(capacity) - &gives);
-            let full = match room {
+            let room = match net.place(place).capacity {
+                Some(capacity) if gives.is_positive() => Some(&Number::from(capacity) - &gives),
+                _ => None,
+            };
+            // The least count of tokens at which firing would exceed the capacity.
+            let too_full = match room {
                 Some(room) if is_reset => room.is_negative().then_some(Number::ZERO),
                 room => room.map(|room| &(&room + &takes) + &Number::ONE),
             };
@@ -191,7 +195,7 @@ impl Diagrams {
                 if is_reset { Change::Become(Counts::only(gives)) } else { Change::Add(&gives - &takes) };
             let dim = self.place_dim(place);
             let term = self.term_of(dim);
-            let needs = Counts { first: takes, end: inhibited.into_iter().chain(full).min() };
+            let needs = Counts { first: takes, end: inhibited_from.into_iter().chain(too_full).min() };
             effects.push(Effect {
                 dim,
                 term,
@@ -235,7 +239,7 @@ impl Diagrams {
         Ok(image)
     }
 
-    /// `set` after the effect at `index` in the table and the rest of its event's.
+    /// Applies the effect at `index` in the table to `set`, and then the remaining effects of the same event.
     fn moved(&mut self, set: Set, index: usize) -> Limited<Set> {
         if set == Set::EMPTY {
             return Ok(set);
@@ -254,6 +258,7 @@ impl Diagrams {
         Ok(result)
     }
 
+    /// [`Self::moved`] for a set that tests nothing above the effect's place.
     fn moved_here(&mut self, set: Set, index: usize) -> Limited<Set> {
         self.budget.spend(2)?;
         let Effect { term, position, needs, change, is_last, .. } = self.events.effects[index].clone();

@@ -10,6 +10,7 @@ use super::events::{EventsId, Level};
 use crate::base::limits::Limited;
 use crate::model::TransitionId;
 use crate::sets::diagram::Diagrams;
+use crate::sets::diagram::term::dim_index_at;
 use crate::sets::{Direction, Set, Sets};
 
 /// Which events close a set, and in which direction.
@@ -20,7 +21,8 @@ pub(super) struct Closure<'a> {
     pub(super) direction: Direction,
 }
 
-/// The event at this index of its level led from `source` to `seeds`, and those closed are `added`.
+/// One growth of a set: the event with this index in its level led from `source` to `seeds`, and saturating those
+/// under the lower levels gave `added`.
 pub(super) struct Addition {
     pub(super) event: usize,
     pub(super) source: Set,
@@ -29,7 +31,7 @@ pub(super) struct Addition {
 }
 
 impl Diagrams {
-    /// All that `set` leads to, or that leads to it, without leaving `within`. That must include it.
+    /// The configurations that `set` reaches, or that reach it, without leaving `within`, which must include `set`.
     pub(crate) fn saturate(
         &mut self,
         events: EventsId,
@@ -49,13 +51,14 @@ impl Diagrams {
         set: Set,
         within: Set,
     ) -> Limited<Set> {
-        let Some(own) = closure.levels.get(level).filter(|_| set != Set::EMPTY && set != within) else {
+        if set == Set::EMPTY || set == within {
             return Ok(set);
-        };
-        let is_free = within == Set::FULL && closure.direction == Direction::Forward;
+        }
+        let Some(this_level) = closure.levels.get(level) else { return Ok(set) };
+        let is_unrestricted_forward = within == Set::FULL && closure.direction == Direction::Forward;
         let position = self.node(set).position;
-        if is_free
-            && position >> 33 <= own.position >> 33
+        if is_unrestricted_forward
+            && dim_index_at(position) <= dim_index_at(this_level.position)
             && self.events.closed[closure.events.index()].contains(set.index())
         {
             return Ok(set);
@@ -64,24 +67,24 @@ impl Diagrams {
         if let Some(&known) = self.memo.of_events.saturated.get(&key(set)) {
             return Ok(known);
         }
-        let result = if position.min(self.node(within).position) < own.position {
+        let result = if position.min(self.node(within).position) < this_level.position {
             let (term, lowest, edges) = self.zip_children(set, within, |diagrams, set, within| {
                 diagrams.saturated(closure, level, set, within)
             })?;
             self.branch(term, lowest, edges)?
         } else {
-            self.closed_at(closure, level, set, within, &mut |_| {})?
+            self.saturate_level(closure, level, set, within, &mut |_| {})?
         };
-        if is_free && self.node(result).is_simple {
-            self.mark_closed(closure.events, result, own.position);
+        if is_unrestricted_forward && self.node(result).is_univariate {
+            self.mark_closed(closure.events, result, this_level.position);
         }
         self.memo.of_events.saturated.insert(key(set), result);
         self.memo.of_events.saturated.insert(key(result), result);
         Ok(result)
     }
 
-    /// The same where nothing above the level is tested any more. `observe` is told of every growth.
-    pub(super) fn closed_at(
+    /// [`Self::saturated`] for sets that test nothing above `level`. `observe` is called whenever the set grows.
+    pub(super) fn saturate_level(
         &mut self,
         closure: Closure<'_>,
         level: usize,
@@ -103,10 +106,9 @@ impl Diagrams {
             let seeds = self.and(image, within)?;
             let added = self.saturated(closure, level + 1, seeds, within)?;
             let both = self.or(reached, added)?;
-            if both != reached
-                && (self.node(both).is_simple && self.node(reached).is_simple
-                    || !self.includes(reached, added)?)
-            {
+            // Univariate diagrams are canonical, so for them a different handle means a larger set.
+            let are_canonical = self.node(both).is_univariate && self.node(reached).is_univariate;
+            if both != reached && (are_canonical || !self.includes(reached, added)?) {
                 observe(Addition { event: index, source: reached, seeds, added });
                 reached = self.tidy(both)?;
                 idle = 0;
@@ -115,7 +117,7 @@ impl Diagrams {
         Ok(reached)
     }
 
-    /// `set` is closed under the events from `position` down, and so each part of it is under those at its own level.
+    /// Records that `set` is closed under the events from `position` down. Then each of its nodes is saturated too.
     fn mark_closed(&mut self, events: EventsId, set: Set, position: u64) {
         if set.is_constant() || self.node(set).position < position {
             return;
@@ -138,15 +140,18 @@ impl Diagrams {
     }
 
     fn stepped(&mut self, events: EventsId, levels: &[Level], level: usize, set: Set) -> Limited<Set> {
-        let Some(own) = levels.get(level).filter(|_| set != Set::EMPTY) else { return Ok(Set::EMPTY) };
+        if set == Set::EMPTY {
+            return Ok(Set::EMPTY);
+        }
+        let Some(this_level) = levels.get(level) else { return Ok(Set::EMPTY) };
         if let Some(&known) = self.memo.of_events.stepped.get(&(events, level as u32, set)) {
             return Ok(known);
         }
-        let result = if self.node(set).position < own.position {
+        let result = if self.node(set).position < this_level.position {
             self.rebuild(set, |diagrams, child| diagrams.stepped(events, levels, level, child))?
         } else {
             let mut all = self.stepped(events, levels, level + 1, set)?;
-            for event in &own.events {
+            for event in &this_level.events {
                 let image = self.fire(event, Direction::Backward, set)?;
                 all = self.or(all, image)?;
             }
@@ -159,7 +164,7 @@ impl Diagrams {
     /// The transitions that lead from some configuration in `from` to one in `to`.
     pub(crate) fn connecting(&mut self, events: EventsId, from: Set, to: Set) -> Limited<Vec<TransitionId>> {
         let levels = self.events.levels[events.index()].clone();
-        let are_simple = self.node(from).is_simple && self.node(to).is_simple;
+        let are_univariate = self.node(from).is_univariate && self.node(to).is_univariate;
         let mut found = Vec::new();
         let mut parts = vec![(from, to)];
         for level in levels.iter() {
@@ -176,7 +181,7 @@ impl Diagrams {
                     Ok(false)
                 };
                 // With relations between variables, the tests above a part may rule out what it allows.
-                if connects(&parts)? && (are_simple || connects(&[(from, to)])?) {
+                if connects(&parts)? && (are_univariate || connects(&[(from, to)])?) {
                     found.push(event.transition);
                 }
             }
