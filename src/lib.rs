@@ -23,6 +23,7 @@ mod checker;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod convert;
 mod explore;
 mod frontends;
 mod logs;
@@ -46,6 +47,7 @@ pub use base::note::{Note, NoteCode, Severity};
 pub use base::number::Number;
 pub use base::outcome::Outcome;
 pub use checker::{Algorithm, Runs, Statistics};
+pub use convert::{Format, Subject};
 pub use frontends::{
     ArcKind, Init, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition, NewVariable, ReadOptions,
     Strings, UnprimedWrites,
@@ -54,7 +56,7 @@ pub use logs::{EventLog, LogColumns};
 pub use model::{
     Condition, MarkingRef, Net, PlaceRef, Sort, TransitionRef, Value, VariableRef, Witness, WitnessStep,
 };
-pub use report::{Format, Layout, Palette, Record, Report, Subject};
+pub use report::{Layout, Palette, Record, Report};
 pub use scheduler::{Method, Options, Reduction, Trace, TraceEntry};
 pub use sets::Backend;
 

@@ -5,6 +5,7 @@ mod builder;
 mod data;
 pub(crate) mod ddsa;
 mod guard_edit;
+mod guard_text;
 pub(crate) mod guards;
 mod inference;
 mod json;

@@ -48,8 +48,8 @@ pub(crate) struct Variable {
     pub(crate) starts_null: bool,
     /// Set on a null flag, the hidden boolean that stands for `x == null`. These come after all other variables.
     pub(crate) null_of: Option<VariableId>,
-    /// Where its declaration starts in the file's text; 0 if it has none.
-    pub(crate) origin: usize,
+    /// Where its declaration starts in the file's text, if it has one.
+    pub(crate) origin: Option<usize>,
 }
 
 impl Variable {
@@ -67,7 +67,7 @@ impl Variable {
             start: Start::Input,
             starts_null: false,
             null_of: None,
-            origin: 0,
+            origin: None,
         }
     }
 

@@ -1,15 +1,13 @@
 //! Results for people and for programs: text, JSON, pipeline formats and pictures.
 
-mod convert;
 mod html;
 mod json;
-mod picture;
+pub(crate) mod picture;
 mod pipeline;
 mod story;
 mod text;
 mod wording;
 
-pub use convert::{Format, Subject};
 #[cfg(feature = "cli")]
 pub(crate) use json::{CertificateState, CertificateStatus};
 pub use pipeline::Record;

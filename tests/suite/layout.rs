@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use petgraph::graphmap::DiGraphMap;
 use syn::{Item, UseTree};
 
-const LAYERS: [&str; 14] = [
+const LAYERS: &[&str] = &[
     "base",
     "syntax",
     "model",
@@ -20,6 +20,7 @@ const LAYERS: [&str; 14] = [
     "methods",
     "analysis",
     "report",
+    "convert",
     "cli",
 ];
 
@@ -119,4 +120,26 @@ fn folders_that_import_each_other_through_different_files_are_a_circle() {
     let mut found = circles(&[(&first, &second), (&second, &inner)]).concat();
     found.sort();
     assert_eq!(found, ["top/first", "top/second"]);
+}
+
+/// Full paths in expressions count too, so this reads the text and not only the imports.
+#[test]
+fn the_engine_and_the_reports_know_no_particular_front_end() {
+    let layers = LAYERS.iter().skip_while(|layer| **layer != "sets").take_while(|layer| **layer != "convert");
+    let front_ends = ["pnml", "ddsa", "text"];
+    let imports = imports();
+    for layer in layers {
+        for file in walkdir::WalkDir::new(Path::new("src").join(layer)) {
+            let path = file.unwrap().into_path();
+            let Some(names) = imports.get(&module_of(&path)).filter(|_| path.is_file()) else { continue };
+            let code = std::fs::read_to_string(&path).unwrap();
+            let sources = names.iter().flat_map(|name| [name, origin(name, &imports)]);
+            let sources: Vec<String> = sources.map(|source| source.join("::")).collect();
+            for front_end in front_ends.map(|name| format!("frontends::{name}")) {
+                let uses_it =
+                    code.contains(&front_end) || sources.iter().any(|source| source.starts_with(&front_end));
+                assert!(!uses_it, "{} uses {front_end}", path.display());
+            }
+        }
+    }
 }

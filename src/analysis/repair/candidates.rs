@@ -9,12 +9,12 @@ use crate::analysis::soundness::{Demand, Notion};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::explore::Effort;
-use crate::frontends::pnml::edit::Editor;
 use crate::methods::side_scheduler;
+use crate::model::NewGuard;
 use crate::model::{Formula, Net, Time, TransitionId};
 use crate::scheduler::Context;
 use crate::sets::{Engine, Set};
-use crate::techniques::synthesis::{Freedom, NewGuard, Supervisor};
+use crate::techniques::synthesis::{Freedom, Supervisor};
 
 /// The share of the work that each stage gets.
 const STAGES: u64 = 4;
@@ -245,30 +245,20 @@ impl Search<'_> {
     }
 
     fn spelled(&self, engine: &mut Engine<'_>, guards: &[NewGuard]) -> Vec<Rewrite> {
-        let conditions = |own: &NewGuard| {
-            Formula::all(
-                [own.also.clone()]
-                    .into_iter()
-                    .chain((own.otherwise != Formula::FALSE).then(|| own.otherwise.clone())),
-            )
+        let rewrite = |(new, text): (&NewGuard, String)| {
+            let loosens = new.otherwise != Formula::FALSE;
+            Rewrite {
+                transition: new.transition,
+                text,
+                added: Formula::all(
+                    [new.also.clone()].into_iter().chain(loosens.then(|| new.otherwise.clone())),
+                ),
+                direction: Direction::of(loosens, new.also != Formula::TRUE),
+                slip: None,
+                overlap: Overlap::Unchanged,
+            }
         };
-        let mut all = vec![Formula::TRUE; engine.net.transitions.len()];
-        for own in guards {
-            all[own.transition.index()] = conditions(own);
-        }
-        let editor = Editor::new(engine.net, &all);
-        let mut is_possible = |formula: &Formula| {
-            engine.sets.satisfying(formula).and_then(|set| engine.sets.is_empty(set)) != Ok(true)
-        };
-        let rewrite = |own: &NewGuard| Rewrite {
-            transition: own.transition,
-            text: editor.combined(own.transition, &own.also, &own.otherwise, &mut is_possible),
-            added: conditions(own),
-            direction: Direction::of(own.otherwise != Formula::FALSE, own.also != Formula::TRUE),
-            slip: None,
-            overlap: Overlap::Unchanged,
-        };
-        guards.iter().map(rewrite).collect()
+        guards.iter().zip(super::rewrite::guard_texts(engine, guards)).map(rewrite).collect()
     }
 
     /// Up to `most` small edits of one guard that make the net sound together with the `others`.
@@ -293,7 +283,7 @@ impl Search<'_> {
         let mut tried = vec![old];
         let mut inclusion = Inclusion::new(net, &engine.budget);
         let mut found: Vec<Rewrite> = Vec::new();
-        for (slip, text) in small_edits(net, literals, &Editor::new(net, &[]).guard_text(transition)) {
+        for (slip, text) in small_edits(net, literals, &net.guard_text(transition)) {
             engine.budget.spend(4 * text.len())?;
             let mut rewrite = Rewrite {
                 transition,

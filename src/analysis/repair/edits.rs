@@ -4,7 +4,6 @@ use super::small_edits::Slip;
 pub(super) use crate::analysis::guard_change::{Advice, Change, Direction, GuardChange};
 use crate::base::note::Note;
 use crate::base::text::counted;
-use crate::frontends::pnml::edit::trivial_guard;
 use crate::model::{Formula, Net, PlaceId, TransitionId, VariableId};
 use crate::scheduler::RunDifference;
 
@@ -82,7 +81,7 @@ impl Rewrite {
     pub(super) fn removal(net: &Net, transition: TransitionId) -> Self {
         Self {
             transition,
-            text: trivial_guard(net.source.spelling).to_owned(),
+            text: net.trivial_guard().to_owned(),
             added: Formula::TRUE,
             direction: Direction::Loosened,
             slip: None,

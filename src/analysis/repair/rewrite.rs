@@ -12,11 +12,9 @@ use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
 use crate::frontends::ReadOptions;
-use crate::frontends::pnml::edit::Editor;
-use crate::frontends::pnml::prom;
 use crate::model::lower::VariableIndex;
 use crate::model::{
-    Finals, Formula, Marking, Net, PlaceId, Spelling, Start, Time, TransitionId, Variable, VariableId,
+    Edit, Finals, Formula, Marking, Net, NewGuard, PlaceId, Start, Time, TransitionId, Variable, VariableId,
 };
 use crate::scheduler::{GuardStrengthening, Options, Scheduler};
 use crate::sets::Engine;
@@ -111,7 +109,9 @@ impl Source<'_> {
             if overlooked.is_empty() {
                 let planned = rewrites.is_empty().then(|| self.planned(&prescription, &edits.removed));
                 edits.loss = prescription.loss;
-                edits.notes = prom_notes(&repaired, &edits);
+                if !edits.is_empty() {
+                    edits.notes = repaired.warnings_about_other_tools();
+                }
                 edits.notes.extend(removal_warning(self.net, &edits));
                 return Ok(Ok(Written { edits, net: repaired, planned }));
             }
@@ -134,27 +134,15 @@ impl Source<'_> {
         net
     }
 
-    fn editor(&self, mut conditions: Vec<Formula>, rewrites: &[Rewrite]) -> Editor<'_> {
-        for own in rewrites {
-            conditions[own.transition.index()] = own.added.clone();
-        }
-        let mut editor = Editor::new(self.net, &conditions);
-        for own in rewrites {
-            editor.set_guard(own.transition, &own.text);
-        }
-        editor
-    }
-
     /// The net with these guards, unless its file would be read differently in any other way.
     pub(super) fn with_rewrites(&self, rewrites: &[Rewrite]) -> Option<Net> {
         let read = |declares: bool| {
-            let mut editor = self.editor(vec![Formula::TRUE; self.net.transitions.len()], rewrites);
-            if declares {
-                editor.declare_variables();
-            }
-            // The mark says that the text is UTF-8, whatever it declares.
-            let edited =
-                Net::from_bytes(self.net.file(), format!("\u{feff}{}", editor.finish()), self.reading);
+            let guards =
+                rewrites.iter().map(|rewrite| Edit::SetGuard(rewrite.transition, rewrite.text.clone()));
+            let edits: Vec<Edit> = guards.chain(declares.then_some(Edit::DeclareVariables)).collect();
+            // The byte order mark says that the text is UTF-8, whatever it declares.
+            let text = format!("\u{feff}{}", self.net.edited_text(&edits));
+            let edited = Net::from_bytes(self.net.file(), text, self.reading);
             with_guards_of(self.net, &edited.ok()?, &[])
         };
         read(false).or_else(|| if self.can_declare() { read(true) } else { None })
@@ -163,7 +151,7 @@ impl Source<'_> {
     /// Variables that only guards name come and go with those guards, unless the file is made to declare them.
     fn can_declare(&self) -> bool {
         let declared = self.net.declared();
-        !declared.is_empty() && declared.iter().all(|variable| variable.origin == 0)
+        !declared.is_empty() && declared.iter().all(|variable| variable.origin.is_none())
     }
 
     pub(super) fn changes(&self, rewrites: &[Rewrite]) -> Vec<Change> {
@@ -177,7 +165,7 @@ impl Source<'_> {
                 .as_ref()
                 .filter(|_| own.direction != Direction::Loosened)
                 .map(|net| net.as_drawn().transition(own.transition).guard.clone());
-            let before = Editor::new(self.net, &[]).guard_text(own.transition);
+            let before = self.net.guard_text(own.transition);
             Change {
                 transition: own.transition,
                 direction: own.direction,
@@ -218,34 +206,32 @@ impl Source<'_> {
         let stays =
             |own: &&Rewrite| dead == DeadTransitions::Keep || !prescription.is_dead[own.transition.index()];
         let rewrites: Vec<Rewrite> = rewrites.iter().filter(stays).cloned().collect();
-        let mut editor = self.editor(prescription.conditions.clone(), &rewrites);
         let mut edits = Edits { changes: self.changes(&rewrites), ..Edits::default() };
+        let mut tightened = Vec::new();
         for ((transition, condition), &is_dead) in
             net.transition_ids().zip(&prescription.conditions).zip(&prescription.is_dead)
         {
             if is_dead && dead == DeadTransitions::Remove {
-                editor.remove(transition);
                 edits.removed.push(transition);
                 continue;
             }
             edits.kept_dead.extend(is_dead.then_some(transition));
             if *condition != Formula::TRUE {
-                let mut is_possible = |formula: &Formula| {
-                    engine.sets.satisfying(formula).and_then(|set| engine.sets.is_empty(set)) != Ok(true)
-                };
-                let before = editor.guard_text(transition);
-                let after = editor.strengthen(transition, condition, &mut is_possible);
-                edits.changes.push(Change {
-                    transition,
-                    direction: Direction::Tightened,
-                    condition: condition.clone(),
-                    before,
-                    after,
-                });
+                tightened.push(NewGuard { transition, also: condition.clone(), otherwise: Formula::FALSE });
             }
         }
+        let texts = guard_texts(engine, &tightened);
+        for (NewGuard { transition, also: condition, .. }, after) in tightened.into_iter().zip(texts) {
+            let before = net.guard_text(transition);
+            edits.changes.push(Change {
+                transition,
+                direction: Direction::Tightened,
+                condition,
+                before,
+                after,
+            });
+        }
         edits.removed_places = self.isolated(&edits.removed);
-        editor.remove_places(&edits.removed_places);
         // A variable that nothing writes would become an input.
         let survivors = || {
             net.transition_ids()
@@ -260,27 +246,15 @@ impl Source<'_> {
             .variable_ids()
             .filter(|_| !edits.removed.is_empty())
             .filter(is_orphan)
-            .filter(|&id| editor.write_out_initial_value(id))
+            .filter(|&id| net.variable(id).origin.is_some())
             .collect();
-        if declares || pinned_strings.iter().any(|&id| net.variable(id).origin == 0) {
-            editor.declare_variables();
-        } else {
-            for &id in pinned_strings {
-                editor.write_out_choices(id);
-            }
-        }
         edits.pinned_strings = pinned_strings.to_vec();
         edits.bytes = if edits.is_empty() {
             self.bytes.to_vec()
         } else {
-            if is_for_prom(net) {
-                editor.identify_for_prom(
-                    &net.transition_ids()
-                        .filter(|id| edits.removed.binary_search(id).is_err())
-                        .collect::<Vec<_>>(),
-                );
-            }
-            encoding::decode(self.bytes.to_vec())?.storage.encode(&editor.finish())?
+            let declares = declares || pinned_strings.iter().any(|&id| net.variable(id).origin.is_none());
+            let text = net.edited_text(&edits_of_file(&edits, declares));
+            encoding::decode(self.bytes.to_vec())?.storage.encode(&text)?
         };
         Ok(edits)
     }
@@ -357,9 +331,26 @@ fn same_choices(old: &Variable, new: &Variable) -> bool {
     as_set(old) == as_set(new)
 }
 
-/// ProM opens no file in another spelling, or with guards over variables that are not declared.
-fn is_for_prom(net: &Net) -> bool {
-    net.source.spelling == Spelling::Primes && net.declared().iter().all(|variable| variable.origin > 0)
+pub(super) fn guard_texts(engine: &mut Engine<'_>, guards: &[NewGuard]) -> Vec<String> {
+    let net = engine.net;
+    net.spell(guards, &mut |formula| {
+        engine.sets.satisfying(formula).and_then(|set| engine.sets.is_empty(set)) != Ok(true)
+    })
+}
+
+fn edits_of_file(repair: &Edits, declares_variables: bool) -> Vec<Edit> {
+    let guards = repair.changes.iter().map(|change| Edit::SetGuard(change.transition, change.after.clone()));
+    let mut edits: Vec<Edit> = guards.collect();
+    edits.extend(repair.removed.iter().copied().map(Edit::RemoveTransition));
+    edits.extend(repair.removed_places.iter().copied().map(Edit::RemovePlace));
+    edits.extend(repair.pinned.iter().copied().map(Edit::StateInitialValue));
+    if declares_variables {
+        edits.push(Edit::DeclareVariables);
+    } else {
+        edits.extend(repair.pinned_strings.iter().copied().map(Edit::StateStrings));
+    }
+    edits.push(Edit::IdentifyTransitions);
+    edits
 }
 
 fn removal_warning(net: &Net, edits: &Edits) -> Option<Note> {
@@ -367,23 +358,6 @@ fn removal_warning(net: &Net, edits: &Edits) -> Option<Note> {
     let names = listed(visible.map(|own| format!("`{}`", own.name)), 8);
     (!names.is_empty())
         .then(|| Note::new(NoteCode::ActivityRemoved, format!("the repair removes {names} from the process")))
-}
-
-/// What ProM would read differently in the file that a repair writes.
-fn prom_notes(repaired: &Net, edits: &Edits) -> Vec<Note> {
-    if !is_for_prom(repaired) || edits.is_empty() {
-        return Vec::new();
-    }
-    let guards: Vec<&Formula> = repaired.transitions.iter().map(|own| &own.guard).collect();
-    let mut notes = prom::differences(repaired, &guards);
-    if !repaired.source.prom_opens {
-        let message = "ProM will not open this file, nor the input, since its `<net>` lacks an id or a type; `convert --to pnml` adds them";
-        notes.push(Note::new(NoteCode::PromRefusesInput, message));
-    } else if !repaired.source.prom_sees_final_marking && repaired.finals.single().is_some() {
-        let message = "ProM will not find the final marking, here as in the input; `convert --to pnml` puts it where ProM looks";
-        notes.push(Note::new(NoteCode::PromLosesFinalMarking, message));
-    }
-    notes
 }
 
 /// The checks of weak soundness, and the dead transitions.

@@ -10,7 +10,6 @@ use super::store::locked;
 use super::token_game;
 use super::workbench::{Channel, Draft, Edits, Model, Workbench};
 use crate::base::limits::with_deep_stack;
-use crate::frontends::pnml::edit::Editor;
 use crate::report::Viewer;
 use crate::syntax::{encode_name, quoted};
 use crate::{
@@ -72,10 +71,9 @@ fn proposed_guards(changes: &[GuardChange<'_>]) -> Vec<ProposedGuard> {
 }
 
 fn outline(net: &Net) -> Outline {
-    let editor = Editor::new(net, &[]);
     let editable_guard = |id| {
         let (transition, editable) = (net.transition(id), net.has_plain_guard(id));
-        let guard = if editable { editor.guard_text(id) } else { net.show(&transition.guard) };
+        let guard = if editable { net.guard_text(id) } else { net.show(&transition.guard) };
         EditableGuard { id: transition.id.to_string(), name: transition.name.to_string(), guard, editable }
     };
     let place_atom = |name: &str| {

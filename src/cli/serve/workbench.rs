@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::store::{Store, Upload, UploadId, locked};
 use crate::base::encoding;
 use crate::cli::settings::Settings;
-use crate::frontends::pnml::edit::Editor;
+use crate::model::Edit;
 use crate::report::Arrangement;
 use crate::{Cancellation, Error, ErrorCode, EventLog, Net, Options, ReadOptions, Strings, read_file};
 
@@ -171,7 +171,7 @@ impl Model {
             return Ok(self.upload.bytes.to_vec());
         }
         let net = &*self.original()?;
-        let (unchanged, mut guards) = (Editor::new(net, &[]), Vec::new());
+        let mut guards = Vec::new();
         for (id, guard) in edits {
             let Ok(transition) = net.transition_with_id(id) else { continue };
             if !net.has_plain_guard(transition) {
@@ -182,13 +182,11 @@ impl Model {
                     remedy,
                 ));
             }
-            if *guard != unchanged.guard_text(transition) {
-                guards.push((transition, guard.as_str()));
+            if *guard != net.guard_text(transition) {
+                guards.push(Edit::SetGuard(transition, guard.clone()));
             }
         }
-        encoding::decode(self.upload.bytes.to_vec())?
-            .storage
-            .encode(&Editor::with_guards(net, &guards).finish())
+        encoding::decode(self.upload.bytes.to_vec())?.storage.encode(&net.edited_text(&guards))
     }
 
     pub fn net(&self, edits: &Edits) -> Result<Net, Error> {

@@ -60,7 +60,7 @@ pub(super) fn declare(
     net.variables = declarations
         .iter()
         .map(|declaration| Variable {
-            origin: declaration.span.start,
+            origin: (!declaration.span.is_empty()).then_some(declaration.span.start),
             nullable: declaration.nullable,
             ..Variable::new(&declaration.name, Sort::Real)
         })

@@ -27,6 +27,8 @@ enum Kind {
 
 #[derive(Default)]
 pub(super) struct ArcTable {
+    /// Where each arc stands in the file.
+    pub(super) elements: Vec<(TransitionId, std::ops::Range<usize>)>,
     arcs: Vec<(TransitionId, Kind, PlaceId, u64)>,
     has_intervals: bool,
     /// In the ISO type `ptnet` the name of an arc is never its weight.
@@ -158,7 +160,7 @@ impl ArcTable {
         self.arcs.push((transition, kind, place, weight));
 
         let owner = &mut net.transitions[transition.index()];
-        owner.origin.attachments.push(arc.range());
+        self.elements.push((transition, arc.range()));
         let bends: Vec<Point> = arc
             .all("graphics")
             .flat_map(|graphics| graphics.all("position"))

@@ -2,13 +2,16 @@
 
 mod annotations;
 mod arcs;
-pub(crate) mod edit;
+mod dialects;
+mod edit;
 pub(crate) mod prom;
 mod strays;
 mod structure;
 mod tokens;
 pub(crate) mod write;
 mod xml;
+
+use std::sync::Arc;
 
 use roxmltree::Node;
 
@@ -25,9 +28,10 @@ pub(super) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result
         let element = chosen_net(document.root_element(), options.net.as_deref())?;
         let mut net = Net::empty(Control::Tokens);
         net.title = element.label("name").or(element.attr("id")).unwrap_or("").to_owned();
-        net.source.net_end = text[..element.range().end].rfind("</").unwrap_or(0);
-        net.source.prom_opens = element.attr("id").and(element.attr("type")).is_some();
-        let structure = structure::read(element, &mut net, budget)?;
+        let mut structure = structure::read(element, &mut net, budget)?;
+        structure.editor.net_end = text[..element.range().end].rfind("</").unwrap_or(0);
+        structure.editor.prom_opens = element.attr("id").and(element.attr("type")).is_some();
+        net.source.editor = Some(Arc::new(structure.editor));
         let declarations =
             structure.variables.into_iter().map(annotations::declaration).collect::<Result<_, _>>()?;
         let inscribed = structure.transitions.into_iter().zip(&mut net.transitions);

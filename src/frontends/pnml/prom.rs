@@ -9,7 +9,7 @@ use super::xml::Element;
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::listed;
-use crate::model::{Finals, Formula, Marking, Net, PromKey, Sort, Start, Transition, Variable, dates};
+use crate::model::{Finals, Formula, Marking, Net, Sort, Start, Transition, Variable, dates};
 
 /// Any fixed value will do; it keeps our ids apart from those that other tools derive from names.
 const NAMESPACE: Uuid = Uuid::from_u128(0x6f1c_52d4_8a3e_4b7f_9d20_c5e1_37a8_b640);
@@ -17,6 +17,15 @@ const NAMESPACE: Uuid = Uuid::from_u128(0x6f1c_52d4_8a3e_4b7f_9d20_c5e1_37a8_b64
 /// The `localNodeID` of the node with this id. Without one, ProM finds a node by its label.
 pub(super) fn node_id(id: &str) -> String {
     Uuid::new_v5(&NAMESPACE, id.as_bytes()).to_string()
+}
+
+/// What ProM goes by when it gives a transition its guard and its writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum PromKey {
+    NodeId,
+    Label,
+    /// It has neither an id for ProM nor exactly one `<text>`.
+    Nothing,
 }
 
 pub(super) fn key_of(node: Node<'_, '_>) -> PromKey {

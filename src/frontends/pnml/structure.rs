@@ -4,15 +4,17 @@ use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arcs::{self, ArcTable};
+use super::edit::PnmlEditor;
+use super::prom::{self, PromKey};
+use super::strays;
 use super::tokens::{coloured, count, object_centric};
 use super::xml::Element;
-use super::{prom, strays};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
 use crate::base::note::{Note, NoteCode};
 
 use crate::base::text::did_you_mean;
-use crate::model::{Finals, Marking, Net, Place, PlaceId, PromKey, Transition, TransitionId};
+use crate::model::{Finals, Marking, Net, Place, PlaceId, Transition, TransitionId};
 
 /// The elements whose data is still to be read.
 #[derive(Default)]
@@ -20,6 +22,7 @@ pub(super) struct Structure<'a, 'i> {
     /// One per transition of the net.
     pub(super) transitions: Vec<Node<'a, 'i>>,
     pub(super) variables: Vec<Node<'a, 'i>>,
+    pub(super) editor: PnmlEditor,
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +72,8 @@ pub(super) fn read<'a, 'i>(
     reader.arcs.names_are_labels =
         element.attr("type").is_some_and(|kind| kind.rsplit('/').next() == Some("ptnet"));
     let (contents, ids) = reader.net(element, "", Ids::default())?;
-    let Reader { net, structure, arcs, initial, last, .. } = reader;
+    let Reader { net, mut structure, mut arcs, initial, last, .. } = reader;
+    structure.editor.attachments.append(&mut arcs.elements);
     if net.places.is_empty() {
         return Err(element.error(
             ErrorCode::NotANet,
@@ -246,7 +250,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         for &node in contents.nodes.iter().filter(|node| node.tag().starts_with("reference")) {
             match (node.tag(), resolve(&ids, node, "ref")?) {
                 ("referenceTransition", Target::Transition(t)) => {
-                    self.net.transitions[t.index()].origin.attachments.push(node.range())
+                    self.structure.editor.attachments.push((t, node.range()))
                 }
                 ("referencePlace", Target::Place(_)) | ("referenceTransition", Target::Subprocess(_)) => {}
                 _ => {
@@ -332,7 +336,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         self.initial.extend(Some((place, number("initialMarking")?)).filter(|(_, tokens)| *tokens > 0));
         self.last.extend(Some((place, number("finalMarking")?)).filter(|(_, tokens)| *tokens > 0));
         if self.last.last().is_some_and(|(marked, _)| *marked == place) {
-            self.net.source.prom_sees_final_marking = prom::key_of(element) == PromKey::NodeId;
+            self.structure.editor.prom_sees_final_marking = prom::key_of(element) == PromKey::NodeId;
         }
         // PIPE writes 0 for no limit.
         let capacity = Some(number("capacity")?).filter(|&capacity| capacity > 0);
@@ -367,7 +371,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         let graphics = |tag| element.child("graphics")?.child(tag)?.point();
         (transition.position, transition.size) = (graphics("position"), graphics("dimension"));
         transition.origin.element = element.range();
-        transition.origin.prom_key = prom::key_of(element);
+        self.structure.editor.prom_keys.push(prom::key_of(element));
         self.net.transitions.push(transition);
         self.structure.transitions.push(element);
         Target::Transition(TransitionId::new(self.net.transitions.len() - 1))

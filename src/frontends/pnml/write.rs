@@ -139,16 +139,7 @@ fn transition(xml: &mut Xml, net: &Net, id: &str, transition: &Transition, guard
     attributes.extend(transition.silent.then_some(("invisible", "true")));
     xml.element("transition", &attributes, |xml| {
         label(xml, "name", &transition.name);
-        let activity = if transition.silent { "$invisible$" } else { &transition.name };
-        xml.empty(
-            "toolspecific",
-            &[
-                ("tool", "ProM"),
-                ("version", "6.4"),
-                ("activity", activity),
-                ("localNodeID", &prom::node_id(id)),
-            ],
-        );
+        prom_data(xml, id, transition);
         graphics(xml, transition.position, transition.size);
         for (tag, variables) in [("readVariable", &transition.reads), ("writeVariable", &transition.writes)] {
             let declared =
@@ -158,6 +149,15 @@ fn transition(xml: &mut Xml, net: &Net, id: &str, transition: &Transition, guard
             }
         }
     });
+}
+
+/// ProM finds a transition, and tells whether it is silent, by this element.
+pub(super) fn prom_data(xml: &mut Xml, id: &str, transition: &Transition) {
+    let activity = if transition.silent { "$invisible$" } else { &transition.name };
+    xml.empty(
+        "toolspecific",
+        &[("tool", "ProM"), ("version", "6.4"), ("activity", activity), ("localNodeID", &prom::node_id(id))],
+    );
 }
 
 fn arcs(xml: &mut Xml, net: &Net, (id, transition): (&str, &Transition), arcs: &Arcs, ids: &mut FreshIds) {

@@ -25,7 +25,7 @@ fn graph(title: &str, statements: impl Iterator<Item = String>) -> String {
 }
 
 impl Drawing {
-    pub(in crate::report) fn dot(&self) -> String {
+    pub(crate) fn dot(&self) -> String {
         let nodes = self.nodes.iter().enumerate().map(|(index, node)| {
             let look = match node.shape {
                 Shape::Place => "shape=ellipse",

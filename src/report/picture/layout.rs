@@ -82,7 +82,7 @@ impl Node {
 }
 
 impl Drawing {
-    pub(in crate::report) fn laid_out(mut self, timeout: Option<Duration>) -> Result<Self, Error> {
+    pub(crate) fn laid_out(mut self, timeout: Option<Duration>) -> Result<Self, Error> {
         let stretch = (self.nodes.len() <= MAX_NODES && self.edges.len() <= MAX_EDGES)
             .then(|| self.stretch())
             .flatten()

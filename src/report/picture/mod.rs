@@ -62,7 +62,7 @@ struct Edge {
 }
 
 #[derive(Default)]
-pub(super) struct Drawing {
+pub(crate) struct Drawing {
     title: String,
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -174,7 +174,7 @@ impl Edge {
 
 impl Drawing {
     /// A model that was read as a DDSA is drawn as one.
-    pub(super) fn of_net(net: &Net) -> Self {
+    pub(crate) fn of_net(net: &Net) -> Self {
         let mut drawing =
             Self { title: net.file().to_owned(), long_guards: long_guards(net), ..Self::default() };
         for id in net.place_ids().take(net.states().map_or(usize::MAX, |table| table.is_final.len())) {
@@ -236,7 +236,7 @@ impl Drawing {
         drawing
     }
 
-    pub(super) fn of_graph(net: &Net, graph: &Graph) -> Result<Self, Error> {
+    pub(crate) fn of_graph(net: &Net, graph: &Graph) -> Result<Self, Error> {
         if graph.edges.edge_count() > MAX_DDSA_EDGES {
             let size = format!("{} markings and {} edges", graph.len(), graph.edges.edge_count());
             return Err(too_large(&size, "draw the net instead, or write the DDSA as JSON with --to ddsa"));

@@ -277,7 +277,7 @@ impl Drawing {
         });
     }
 
-    pub(in crate::report) fn svg_document(&self) -> String {
+    pub(crate) fn svg_document(&self) -> String {
         let mut xml = Xml::document();
         self.write(&mut xml, &self.long_guards);
         xml.finish()

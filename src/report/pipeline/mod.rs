@@ -20,7 +20,7 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
 use crate::base::outcome::Outcome;
 use crate::base::text::counted;
-use crate::frontends::pnml::edit::Editor;
+use crate::model::Edit;
 
 /// One check or property.
 #[derive(Debug)]
@@ -86,14 +86,15 @@ impl From<&Soundness<'_>> for Record {
                     details,
                 });
             }
-            let mut editor = Editor::new(net, &[]);
-            for change in result.fix() {
-                editor.set_guard(change.transition.index, change.after);
-            }
-            let fix: Vec<(Region, String)> = editor
-                .into_edits()
+            let changes = result.fix();
+            let edits: Vec<Edit> = changes
+                .iter()
+                .map(|change| Edit::SetGuard(change.transition.index, change.after.to_owned()))
+                .collect();
+            let fix: Vec<(Region, String)> = net
+                .replacements(&edits)
                 .into_iter()
-                .map(|(range, text)| (Region::of_range(&net.source.text, range), text))
+                .map(|replacement| (Region::of_range(&net.source.text, replacement.range), replacement.text))
                 .collect();
             for issue in &mut issues {
                 issue.fix.clone_from(&fix);

@@ -3,17 +3,10 @@
 use super::split::{Split, safe_when_unset};
 use super::supervisor::{Supervisor, with_relation};
 use crate::base::limits::Limited;
-use crate::model::{Formula, Sort, Time, TransitionId};
+use crate::model::{Formula, NewGuard, Sort, Time, TransitionId};
 use crate::sets::{Engine, MoveId, Set};
 
 const MOST_ROUNDS: usize = 48;
-
-/// The old guard and `also`, or else `otherwise`.
-pub(crate) struct NewGuard {
-    pub(crate) transition: TransitionId,
-    pub(crate) also: Formula,
-    pub(crate) otherwise: Formula,
-}
 
 struct Draft<'a> {
     supervisor: &'a Supervisor,

@@ -7,7 +7,6 @@ mod plan;
 mod split;
 mod supervisor;
 
-pub(crate) use self::guards::NewGuard;
 pub(crate) use self::split::Split;
 pub(crate) use self::supervisor::{Freedom, Supervisor};
 

@@ -1,6 +1,5 @@
 //! A model in another format.
 
-use super::picture::Drawing;
 use crate::analysis::{Verifier, guards_without_remainders};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
@@ -8,6 +7,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::frontends::pnml::prom;
 use crate::frontends::{ddsa, pnml};
 use crate::model::{Marking, Net, StateTable};
+use crate::report::picture::Drawing;
 
 /// What a picture shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

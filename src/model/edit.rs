@@ -1,0 +1,119 @@
+//! Changes to a model, and what a front end offers to write them into the model's file.
+
+use std::fmt::Debug;
+use std::ops::Range;
+use std::panic::RefUnwindSafe;
+
+use super::{Formula, Net, PlaceId, TransitionId, VariableId};
+use crate::base::note::Note;
+
+/// A guard as a change of the old one: `(old && also) || otherwise`.
+pub(crate) struct NewGuard {
+    pub(crate) transition: TransitionId,
+    pub(crate) also: Formula,
+    pub(crate) otherwise: Formula,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Edit {
+    /// The text is in the file's own guard language. A transition whose guard is removed keeps its writes.
+    SetGuard(TransitionId, String),
+    /// With its arcs.
+    RemoveTransition(TransitionId),
+    /// The place has no arcs left.
+    RemovePlace(PlaceId),
+    /// Writes out the value that a declared variable starts with.
+    StateInitialValue(VariableId),
+    /// Writes out the values of a declared string, so that `--strings mentioned` no longer chooses them.
+    StateStrings(VariableId),
+    /// Declares all variables as they were inferred, in a file that declares none.
+    DeclareVariables,
+    /// Adds what other tools need to tell the transitions apart.
+    IdentifyTransitions,
+}
+
+/// New text for some bytes of the decoded file.
+#[derive(Clone, Debug)]
+pub(crate) struct Replacement {
+    pub(crate) range: Range<usize>,
+    pub(crate) text: String,
+}
+
+/// Whether some values may satisfy a formula.
+pub(crate) type IsPossible<'a> = &'a mut dyn FnMut(&Formula) -> bool;
+
+/// The part of a front end that changes a file and leaves its other bytes alone. `net` is what it read from that file.
+pub(crate) trait Editor: Debug + Send + Sync + RefUnwindSafe {
+    /// The guard as the file spells it; empty if the transition has none.
+    fn guard_text(&self, net: &Net, transition: TransitionId) -> String;
+
+    /// The text of each new guard. They are spelled together, since one of them may rule out the file's dialect.
+    fn spell(&self, net: &Net, guards: &[NewGuard], is_possible: IsPossible<'_>) -> Vec<String>;
+
+    fn replacements(&self, net: &Net, edits: &[Edit]) -> Vec<Replacement>;
+
+    /// The text of the guard that allows everything.
+    fn trivial_guard(&self, _net: &Net) -> &'static str {
+        "true"
+    }
+
+    /// What other tools would read differently in this file.
+    fn warnings(&self, _net: &Net) -> Vec<Note> {
+        Vec::new()
+    }
+}
+
+/// These do nothing on a model whose front end has no editor.
+impl Net {
+    pub(crate) fn guard_text(&self, transition: TransitionId) -> String {
+        self.source.editor.as_ref().map(|editor| editor.guard_text(self, transition)).unwrap_or_default()
+    }
+
+    pub(crate) fn trivial_guard(&self) -> &'static str {
+        self.source.editor.as_ref().map_or("true", |editor| editor.trivial_guard(self))
+    }
+
+    pub(crate) fn spell(&self, guards: &[NewGuard], is_possible: IsPossible<'_>) -> Vec<String> {
+        self.source.editor.as_ref().map(|editor| editor.spell(self, guards, is_possible)).unwrap_or_default()
+    }
+
+    pub(crate) fn replacements(&self, edits: &[Edit]) -> Vec<Replacement> {
+        self.source.editor.as_ref().map(|editor| editor.replacements(self, edits)).unwrap_or_default()
+    }
+
+    pub(crate) fn warnings_about_other_tools(&self) -> Vec<Note> {
+        self.source.editor.as_ref().map(|editor| editor.warnings(self)).unwrap_or_default()
+    }
+
+    /// The decoded text of the file after `edits`.
+    pub(crate) fn edited_text(&self, edits: &[Edit]) -> String {
+        replaced(&self.source.text, self.replacements(edits))
+    }
+}
+
+/// A replacement that begins inside an earlier one is left out: its text is gone.
+fn replaced(original: &str, mut replacements: Vec<Replacement>) -> String {
+    replacements.sort_by_key(|replacement| (replacement.range.start, !replacement.range.is_empty()));
+    let mut text = String::new();
+    let mut copied = 0;
+    for replacement in replacements {
+        if replacement.range.start >= copied {
+            text += &original[copied..replacement.range.start];
+            text += &replacement.text;
+            copied = replacement.range.end;
+        }
+    }
+    text + &original[copied..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Replacement, replaced};
+
+    #[test]
+    fn an_insertion_at_the_start_of_a_removal_stays_and_one_inside_it_goes() {
+        let replacements = [(1..4, ""), (2..2, "inside"), (1..1, "+"), (4..4, "!")];
+        let replacements = replacements.map(|(range, text)| Replacement { range, text: text.to_owned() });
+        assert_eq!(replaced("abcde", replacements.to_vec()), "a+!e");
+    }
+}
