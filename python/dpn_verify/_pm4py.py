@@ -98,6 +98,7 @@ def from_pnml(clean: str) -> tuple[Any, Any, Any]:
     lacks = {
         'several final markings': len(root.findall('.//{*}finalmarkings/{*}marking')) > 1,
         'capacities': root.find('.//{*}capacity') is not None,
+        'nullable variables': root.find('.//{*}toolspecific[@nullable]') is not None,
     }
     for what in (what for what, is_needed in lacks.items() if is_needed):
         raise refusal('unsupported', f'the net has {what}, which pm4py cannot hold', 'save it as PNML instead')

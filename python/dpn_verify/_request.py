@@ -17,7 +17,7 @@ from ._progress import Progress
 class Flags(TypedDict, total=False):
     """The keyword arguments of every function. They mean what the command's flags of the same names do."""
 
-    init: str | Sequence[str] | Mapping[str, bool | int | float | Fraction | str]
+    init: str | Sequence[str] | Mapping[str, bool | int | float | Fraction | str | None]
     strings: Literal['any', 'mentioned']
     initial: str | Mapping[str, int] | None
     final: str | Mapping[str, int] | Sequence[str | Mapping[str, int]]
@@ -51,6 +51,13 @@ def file_or_bytes(given: object, name: str) -> Source | None:
     if isinstance(given, (bytes, bytearray, memoryview)):
         return Source(name, bytes(given))
     return Source(os.fsdecode(given)) if isinstance(given, (str, os.PathLike)) else None
+
+
+def init_rule(name: str, value: object) -> str:
+    """`None` is null, so the string of that spelling needs its quotes."""
+    if value == 'null':
+        return f'{name}="null"'
+    return f'{name}={"null" if value is None else value}'
 
 
 def log_source(log: Any) -> Source | None:
@@ -106,7 +113,7 @@ class Request:
         self.model, self.runs, self.map = model, runs, map
         init, initial, methods = flags.get('init'), flags.get('initial'), flags.get('methods')
         timeout = flags.get('timeout', 30)
-        self.init = [f'{name}={value}' for name, value in init.items()] if isinstance(init, Mapping) else listed(init)
+        self.init = [init_rule(name, value) for name, value in init.items()] if isinstance(init, Mapping) else listed(init)
         self.strings = flags.get('strings', 'any')
         self.initial = None if initial is None else marking_text(initial)
         self.final = [marking_text(marking) for marking in listed(flags.get('final'))]

@@ -34,6 +34,15 @@ def test_numbers_are_exact(order, samples):
     assert type(loop.increments['attempts']) is int and witness.to_frame()['repeat'].max() == loop.times > 10**5
 
 
+def test_null_is_none(samples):
+    net = samples.parent / 'tests/cases/nullable.pnml'
+    assert dpn_verify.soundness(net).stuck[0].witness.steps[0].values['discount'] is None
+    assert dpn_verify.check(net, 'voucher == null', init={'voucher': None}).outcome == 'holds'
+    assert dpn_verify.check(net, 'voucher == "null"', init={'voucher': 'null'}).outcome == 'holds'
+    with pytest.raises(dpn_verify.Error, match='nullable'):
+        dpn_verify.repair(net).net.to_pm4py()
+
+
 def test_flags_are_keyword_arguments(order):
     assert dpn_verify.soundness(order.read_bytes(), assume='amount != 1000').verdict == 'sound'
     assert dpn_verify.soundness(str(order), notion='easy', final={'placed': 1}).verdict == 'sound'

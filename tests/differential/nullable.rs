@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use dpn_verify::{
-    CaseClass, Check, EventLog, Format, LogColumns, Method, Notion, Outcome, Record, Reduction, Strategy,
-    Value, Verifier, Witness,
+    CaseClass, Check, EventLog, Format, LogColumns, MarkingRef, Method, Notion, Outcome, Record, Reduction,
+    Strategy, Value, Verifier, Witness,
 };
 use fastrand::Rng;
 
@@ -200,6 +200,14 @@ fn printed_guards_allow_the_same_steps() {
     });
 }
 
+/// A marking as the interpreter has it.
+fn tokens_of(marking: MarkingRef<'_>) -> Vec<&str> {
+    let marked = marking.tokens().into_iter();
+    let mut tokens = Vec::from_iter(marked.flat_map(|(place, count)| vec![place.id(); count as usize]));
+    tokens.sort_unstable();
+    tokens
+}
+
 /// The values at the end of `witness`, as the interpreter has them.
 fn last_state(case: &Case, witness: &Witness<'_>) -> State {
     let value = |index: usize| match witness.last_value(&format!("v{index}")).unwrap() {
@@ -226,13 +234,31 @@ fn the_printed_condition_of_a_stuck_marking_holds_of_its_witness_and_of_no_state
             if !end.values.starts_with(&[code("other"); 2]) {
                 assert!(condition.holds(&end), "{text} of {end:?} in {case}");
             }
-            let marked = stuck.marking().tokens();
-            let mut tokens =
-                Vec::from_iter(marked.iter().flat_map(|(place, count)| vec![place.id(); *count as usize]));
-            tokens.sort_unstable();
+            let tokens = tokens_of(stuck.marking());
             for (state, can_finish) in case.listing.states.iter().zip(case.listing.can_finish()) {
                 assert!(
                     !(can_finish && state.tokens == tokens && condition.holds(state)),
+                    "{text} of {state:?} in {case}"
+                );
+            }
+        }
+        Some(())
+    });
+}
+
+#[test]
+fn the_printed_map_says_which_reachable_states_can_finish() {
+    cases(150, |random| {
+        let case = random_case(random)?;
+        let net = case.net();
+        let answer =
+            Verifier::with_options(&net, options(|settings| settings.map = true)).check("E F final").unwrap();
+        for (marking, condition) in answer.conditions() {
+            let (tokens, text) = (tokens_of(marking), condition?.to_string());
+            let condition = Expression::parse(&text);
+            for (state, can_finish) in case.listing.states.iter().zip(case.listing.can_finish()) {
+                assert!(
+                    state.tokens != tokens || condition.holds(state) == can_finish,
                     "{text} of {state:?} in {case}"
                 );
             }

@@ -48,6 +48,10 @@ class Certificates(WithFolder):
             with self.subTest(net.name):
                 self.assertEqual(cvc5_answers(self.certificate(net)), {'unsat'})
 
+    def test_both_accept_a_case_that_is_stuck_with_null(self) -> None:
+        script = self.certificate(SAMPLES.parent / 'tests/cases/nullable.pnml')
+        self.assertEqual(z3_answers(script) | cvc5_answers(script), {'unsat'})
+
     def test_a_tampered_certificate_is_rejected(self) -> None:
         script = self.certificate(SAMPLES / 'parallel-checks.pnml')
         script.write_text(script.read_text().replace('(> v0 0)', '(> v0 1)', 1))

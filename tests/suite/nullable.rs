@@ -1,8 +1,8 @@
 //! Nullable variables: how they are declared and start, and how reports show null.
 
 use dpn_verify::{
-    CaseClass, EventLog, LogColumns, NetBuilder, NewTransition, NewVariable, Notion, Options, Sort, Value,
-    Verdict, Verifier,
+    CaseClass, EventLog, Init, LogColumns, Net, NetBuilder, NewTransition, NewVariable, Notion, Options,
+    Outcome, ReadOptions, Repair, RepairOptions, Sort, Value, Verdict, Verifier,
 };
 use serde_json::{Value as Json, json};
 
@@ -132,9 +132,9 @@ fn an_unset_variable_is_shown_as_null_and_older_results_still_replay() {
     draft.variable("x", "Long", "").step("start", "end", "x > 0").step("end", "end", "x' == 1");
     let result = pipe(draft.pnml(), &["soundness", "-", "--init", "unset", "--format", "json"]);
     assert_eq!(stuck_witness(&result.json())["initial"]["values"], json!({"x": null}));
-    let mut reading = dpn_verify::ReadOptions::default();
-    reading.init.push(dpn_verify::Init::Unset);
-    let unset = dpn_verify::Net::from_bytes("net", draft.pnml(), &reading).unwrap();
+    let mut reading = ReadOptions::default();
+    reading.init.push(Init::Unset);
+    let unset = Net::from_bytes("net", draft.pnml(), &reading).unwrap();
     for text in [result.out.clone(), result.out.replace("\"x\":null", "\"x\":\"0\"")] {
         assert!(unset.replay("result", text).unwrap().is_valid());
     }
@@ -190,4 +190,45 @@ fn the_token_game_takes_null() {
         assert_eq!(state["values"][0], json!(["x", typed]));
         assert_eq!(!state["offers"][0]["values"].is_null(), can_go_on);
     }
+}
+
+#[test]
+fn observed_values_do_not_exclude_null() {
+    let mut reading = ReadOptions::default();
+    reading.observed =
+        Some(EventLog::from_bytes("log.csv", "case,activity,x\n1,t0,7\n", LogColumns::default()));
+    let net = Net::from_bytes("net", net("Long", ""), &reading).unwrap();
+    let answer = Verifier::new(&net).check("E F (end && x == null) && A G (x == null || x == 7)").unwrap();
+    assert_eq!(answer.outcome(), Outcome::Holds);
+}
+
+#[test]
+fn tokens_pile_up_in_a_loop_that_writes_null() {
+    let mut draft = Draft::new();
+    draft.nullable("x", "Long", "", "").step("start", "p", "x' > 5").step("p", "start extra", "x' == null");
+    let result = soundness(draft.step("start", "end", "x == null").pnml());
+    assert_eq!(result["verdict"], "unsound");
+    let stuck_or_covering = [stuck_witness(&result), &result["covering"]["larger"]];
+    assert!(stuck_or_covering.iter().any(|witness| witness.to_string().contains("\"x\":null")), "{result}");
+}
+
+#[test]
+fn a_repair_that_removes_the_last_writer_keeps_the_start_null() {
+    let mut draft = Draft::new();
+    draft.nullable("x", "String", "", "").step("start", "trap", "x' == \"a\"").step(
+        "start",
+        "end",
+        "x == null",
+    );
+    let repair = Repair::with(
+        "net",
+        draft.pnml().as_bytes(),
+        &ReadOptions::default(),
+        &Options::default(),
+        &RepairOptions::default(),
+    )
+    .unwrap();
+    let repaired = load(repair.bytes().unwrap());
+    assert_eq!(repaired.transitions().len(), 1);
+    assert_eq!(repaired.variables()[0].initial(), Some(&Value::Null));
 }
