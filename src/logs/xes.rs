@@ -39,14 +39,14 @@ struct Key {
 }
 
 fn malformed(message: impl Into<String>) -> Error {
-    Error::new(ErrorCode::Malformed, message, "export the log reopen as XES")
+    Error::new(ErrorCode::Malformed, message, "export the log again as XES")
 }
 
 fn too_large(message: String) -> Error {
     Error::new(
         ErrorCode::TooLarge,
         message,
-        "check that the file is an event log, and export it reopen as XES",
+        "check that the file is an event log, and export it again as XES",
     )
 }
 
