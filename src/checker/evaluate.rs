@@ -20,6 +20,8 @@ use crate::sets::{Direction, Engine, Set};
 
 /// A map has a lower and an upper bound at each marking.
 const MAP_BYTES_PER_MARKING: usize = 2 * size_of::<Set>();
+/// The work of counting the tokens of one marking, and looking up its set.
+const WORK_PER_MARKING: usize = 2;
 /// The work of compiling a constraint, per count of tokens in it.
 const WORK_PER_TOKEN_COUNT: usize = 8;
 
@@ -345,7 +347,7 @@ pub(crate) fn constraint_sets(
     let mut known = FxHashMap::<Vec<u128>, Set>::default();
     let mut sets = Vec::with_capacity(graph.len());
     for vertex in graph.vertices() {
-        engine.budget.spend(2 + cost::of_lookups(census.counts().len()))?;
+        engine.budget.spend(WORK_PER_MARKING + cost::of_lookups(census.counts().len()))?;
         census.clear();
         for (place, tokens) in graph.entries(vertex) {
             census.update(place, 0, tokens);

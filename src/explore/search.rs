@@ -6,7 +6,7 @@ use super::token_game::TokenGame;
 use super::{Adjacency, Firings, Focus, Graph, Vertex};
 use crate::base::cost;
 use crate::base::limits::{Budget, Limited, Stop};
-use crate::model::Marking;
+use crate::model::{Marking, PlaceId};
 
 /// How many earlier records a new one is compared with.
 const RECORDS_COMPARED: usize = 256;
@@ -16,6 +16,8 @@ const ALWAYS_COMPARED: usize = 256;
 /// After stubborn sets have omitted nothing at so many markings in a row, they are computed at only one in so many.
 const REDUCTION_PATIENCE: usize = 64;
 
+/// The work of packing and looking up one marking, apart from its size.
+const WORK_PER_MARKING: usize = 2;
 /// Successors that are looked up together.
 const BATCH: usize = 32;
 /// A store of about this size fits the processor's cache.
@@ -62,7 +64,7 @@ impl UnboundednessCheck {
         if previous.is_some_and(|index| self.records[index].total >= total) {
             return Ok(self.latest[vertex.index()]);
         }
-        let is_limited = |(place, _): &(crate::model::PlaceId, u64)| self.is_limited[place.index()];
+        let is_limited = |(place, _): &(PlaceId, u64)| self.is_limited[place.index()];
         let on_limited = || game.marked().iter().copied().filter(is_limited);
         let limited = on_limited().map(|(_, tokens)| u128::from(tokens)).sum();
         if total >= self.most_tokens || vertex.index() < ALWAYS_COMPARED {
@@ -71,6 +73,7 @@ impl UnboundednessCheck {
                 std::iter::successors(previous, |&index| self.records[index].previous).take(RECORDS_COMPARED);
             let alike = earlier.map(|index| &self.records[index]).filter(|record| record.limited == limited);
             for old in alike.map(|record| record.vertex) {
+                // The path from `old` can be repeated if it lost no tokens, and changed none on the limited places.
                 let is_covered = store.entries(old).all(|(place, tokens)| game.tokens(place) >= tokens);
                 if is_covered && store.entries(old).filter(is_limited).eq(on_limited()) {
                     let before: Marking = store.entries(old).collect();
@@ -143,7 +146,8 @@ impl Exploration {
                     self.unreduced_streak = 0;
                 }
             }
-            budget.spend((1 + enabled.len()) * (2 + cost::of_scanning(game.marked().len())))?;
+            let work_per_marking = WORK_PER_MARKING + cost::of_scanning(game.marked().len());
+            budget.spend((1 + enabled.len()) * work_per_marking)?;
             budget.hold(store.bytes() + edges.bytes())?;
             let record = unboundedness.visit(game, store, vertex)?;
             for transitions in enabled.chunks(BATCH) {

@@ -44,6 +44,7 @@ enum Group {
 impl Group {
     fn index(self, net: &Net) -> usize {
         match self {
+            // Each place has two groups, and after those each variable has two.
             Self::Consumers(place) => 2 * place.index(),
             Self::Producers(place) => 2 * place.index() + 1,
             Self::Readers(variable) => 2 * (net.places.len() + variable.index()),

@@ -40,7 +40,8 @@ const END_MARKED_TWICE: &str = r#"<pnml><net id="n">
 fn faulty_nets() -> Vec<String> {
     let mut texts = FAULTY.map(sample).to_vec();
     texts.extend([
-        TWO_DECISIONS.to_owned(), END_MARKED_TWICE.to_owned(),
+        TWO_DECISIONS.to_owned(),
+        END_MARKED_TWICE.to_owned(),
         sample("order.pnml").replace("amount' &gt; 0", "amount' == 1000"),
     ]);
     texts

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
+use super::WORK_PER_RANGE;
 use crate::base::limits::{Limited, Stop};
 use crate::base::number::Number;
 use crate::model::{Formula, Marking, Net, Part, Sum};
@@ -126,7 +127,7 @@ impl Diagrams {
                 for (first, end, child) in self.token_ranges(set, dim)? {
                     let mut count = first;
                     while child != Set::EMPTY && count < end {
-                        self.budget.spend(2)?;
+                        self.budget.spend(WORK_PER_RANGE)?;
                         let new_total = total + &(&weight * &count);
                         let selected = self.select_by_tokens(child, index + 1, new_total, comparison)?;
                         edges.push((Cut::below(count.clone()), selected));

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::WORK_PER_RANGE;
 use super::events::{EventsId, Level};
 use crate::base::cost;
 use crate::base::limits::Limited;
@@ -24,7 +25,7 @@ impl Diagrams {
     ) -> Limited<Number> {
         let mut total = Number::ZERO;
         for (first, end, child) in self.token_ranges(set, self.node(set).footprint.first)? {
-            self.budget.spend(2 + cost::of_scanning(total.heap_bytes()))?;
+            self.budget.spend(WORK_PER_RANGE + cost::of_scanning(total.heap_bytes()))?;
             total = &total + &(&(&end - &first) * &count(self, child)?);
         }
         Ok(total)

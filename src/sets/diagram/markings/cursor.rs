@@ -16,6 +16,8 @@ use crate::sets::{Direction, Set, Sets};
 
 /// A longer witness would help nobody.
 const MAX_STEPS: usize = 100_000;
+/// Substituting so many values counts as one unit of work.
+const BINDINGS_PER_WORK: usize = 2;
 
 /// A concrete configuration, and the steps that led to it.
 pub(crate) struct Cursor {
@@ -159,7 +161,7 @@ impl Diagrams {
     /// firing and the values before it.
     fn written(&mut self, event: &Event, goal: Set, between: &Cursor) -> Limited<Option<Vec<Value>>> {
         let writes = &event.step.writes;
-        self.budget.spend(between.numbers.len() / 2)?;
+        self.budget.spend(between.numbers.len() / BINDINGS_PER_WORK)?;
         let mut bindings = Vec::with_capacity(between.numbers.len());
         for (&variable, number) in self.universe.order.iter().zip(&between.numbers) {
             bindings

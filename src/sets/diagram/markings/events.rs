@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
+use super::WORK_PER_RANGE;
 use crate::base::cost;
 use crate::base::id_type;
 use crate::base::limits::Limited;
@@ -260,7 +261,7 @@ impl Diagrams {
 
     /// [`Self::moved`] for a set that tests nothing above the effect's place.
     fn moved_here(&mut self, set: Set, index: usize) -> Limited<Set> {
-        self.budget.spend(2)?;
+        self.budget.spend(WORK_PER_RANGE)?;
         let Effect { term, position, needs, change, is_last, .. } = self.events.effects[index].clone();
         let mut edges = Edges::new();
         if self.node(set).position == position {

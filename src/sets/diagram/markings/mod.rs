@@ -11,3 +11,6 @@ mod saturation;
 pub(crate) use cursor::Cursor;
 pub(crate) use events::EventsId;
 pub(super) use events::{EventMemo, EventTable};
+
+/// The work of handling one range of token counts in a node.
+const WORK_PER_RANGE: usize = 2;
