@@ -1,7 +1,7 @@
 //! Results for people and for programs: text, JSON, pipeline formats and pictures.
 
 mod html;
-mod json;
+pub(crate) mod json;
 pub(crate) mod picture;
 mod pipeline;
 mod story;

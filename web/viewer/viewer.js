@@ -1,9 +1,8 @@
 // Steps through witnesses on the picture of a net.
 import { makeCamera } from "./camera.js";
 import { byId, element } from "./dom.js";
+/** @import { Frame, Scene, ViewerData } from "../types/viewer.js" */
 /**
- * @typedef {{label: string, fired: ?number, tokens: [number, string][], values: string[], remark?: string}} Frame
- * @typedef {{title: string, frames: Frame[], decisive: number, epilogue: string[], places: number[], transitions: number[], variables: number[]}} Scene
  * @typedef {ReturnType<typeof makeCamera>} Camera
  * @typedef {{camera: ?Camera, title: () => string, play: (frame: Pick<Frame, "tokens" | "fired">) => void, dispose: () => void}} Viewer
  */
@@ -104,7 +103,7 @@ function drawValues(names, scene, step) {
 export function mountViewer(earlier = null, onPick = () => {}) {
   earlier?.dispose();
   const lifetime = new AbortController();
-  /** @type {{variables: string[], scenes: Scene[]}} */
+  /** @type {ViewerData} */
   const { variables, scenes } = JSON.parse(byId("data").textContent ?? "");
   const svg = byId("canvas").querySelector("svg");
   const camera = svg && makeCamera(svg, lifetime.signal);

@@ -4,7 +4,7 @@ import { session } from "./session.js";
 /** @import { Failure, GameState, NamedUpload, Outline, PropertyReply, RepairReply, SoundnessReply, Uploaded } from "../types/workbench.js" */
 /**
  * @typedef {Pick<Failure["error"], "message" | "remedy" | "line" | "excerpt">} Fault
- * @typedef {Pick<Failure, "file" | "transition"> & {error: Fault}} Failed Bad input, or a request that did not get through.
+ * @typedef {Partial<Pick<Failure, "file" | "transition">> & {error: Fault}} Failed Bad input, or a request that did not get through.
  * @typedef {{content: Blob}} Download
  * @typedef {{outline: Outline, soundness: SoundnessReply, check: PropertyReply, repair: RepairReply, play: GameState, model: Download, report: Download}} Topics
  * @typedef {{"/file": ?NamedUpload, "/sample": Download, "/upload": Uploaded} & {[Topic in keyof Topics as `/ask/${Topic}`]: Topics[Topic]}} Routes

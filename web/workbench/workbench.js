@@ -13,7 +13,6 @@ import { change, session, undo } from "./session.js";
 const POLL_MILLISECONDS = 700;
 const RULES = ["existence", "absence", "responded_existence", "coexistence", "not_coexistence", "not_succession", "not_chain_succession"]
   .concat(["response", "precedence", "succession"].flatMap((rule) => [rule, `alternate_${rule}`, `chain_${rule}`]));
-/** @type {Record<string, string>} */
 const VERDICT_CLASSES = { sound: "holds", unsound: "fails", unknown: "unknown" };
 
 const page = {

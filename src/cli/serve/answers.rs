@@ -10,11 +10,11 @@ use super::store::locked;
 use super::token_game;
 use super::workbench::{Channel, Draft, Edits, Model, Workbench};
 use crate::base::limits::with_deep_stack;
-use crate::report::Viewer;
+use crate::report::{Viewer, json};
 use crate::syntax::{encode_name, quoted};
 use crate::{
-    Error, ErrorCode, GuardChange, Net, Notion, Palette, Repair, RepairOptions, Report, Soundness, Strategy,
-    Verifier,
+    Error, ErrorCode, GuardChange, Layout, Net, Notion, Palette, Repair, RepairOptions, Report, Soundness,
+    Strategy, Verifier,
 };
 
 /// When the edited file cannot be read, this many of the latest edits are tried one by one to find the faulty one.
@@ -97,7 +97,7 @@ fn soundness<'n>(model: &Model, net: &'n Net, details: &Details) -> Result<Sound
 }
 
 /// The error, with the transition whose edit is at fault if one is.
-fn failure(model: &Model, edits: &Edits, error: &Error) -> Result<Failure, Error> {
+fn failure(model: &Model, edits: &Edits, error: &Error) -> Result<Reply, Error> {
     let error_of_edit = |(id, guard): (&String, &String)| {
         Some((id.clone(), model.net(&Edits::from([(id.clone(), guard.clone())])).err()?))
     };
@@ -106,7 +106,8 @@ fn failure(model: &Model, edits: &Edits, error: &Error) -> Result<Failure, Error
         .ok()
         .and_then(|_| edits.iter().rev().take(MAX_SUSPECT_EDITS).find_map(error_of_edit));
     let (transition, its_error) = culprit.unzip();
-    Ok(Failure { report: parsed(its_error.as_ref().unwrap_or(error).to_json().as_bytes())?, transition })
+    let report = json::error(its_error.as_ref().unwrap_or(error), &Layout::default());
+    Reply::json(&Failure { report, transition })
 }
 
 impl Workbench {
@@ -145,7 +146,7 @@ impl Workbench {
     fn verdict(&self, model: &Model, edits: &Edits, details: &Details) -> Result<Reply, Error> {
         let net = match model.net(edits) {
             Ok(net) => net,
-            Err(error) => return Reply::json(&failure(model, edits, &error)?),
+            Err(error) => return failure(model, edits, &error),
         };
         let result = soundness(model, &net, details)?;
         let findings = result.findings();
@@ -156,7 +157,7 @@ impl Workbench {
             .collect();
         let view = self.markup(model, &result.viewer())?;
         Reply::json(&SoundnessReply {
-            verdict: result.verdict().as_str(),
+            verdict: result.verdict().into(),
             view,
             fix: proposed_guards(&result.fix()),
             at_fault,
@@ -165,10 +166,7 @@ impl Workbench {
 
     fn check(&self, model: &Model, net: &Net, property: &str) -> Result<PropertyReply, Error> {
         let answer = Verifier::with_options(net, model.options.clone()).check(property)?;
-        Ok(PropertyReply {
-            outcome: answer.outcome().as_str(),
-            view: self.markup(model, &answer.viewer(&[]))?,
-        })
+        Ok(PropertyReply { outcome: answer.outcome().into(), view: self.markup(model, &answer.viewer(&[]))? })
     }
 
     /// A repair that does more than change guards becomes an upload of its own.
@@ -192,7 +190,7 @@ impl Workbench {
             .ok()
             .filter(|&bytes| model.bytes(&after).ok().is_none_or(|edited| edited != bytes));
         Ok(RepairReply {
-            outcome: repair.outcome().as_str(),
+            outcome: repair.outcome().into(),
             text: repair.to_text(Palette::Plain),
             changes: proposed_guards(&repair.changes()),
             alternatives: repair.alternatives().iter().map(|changes| proposed_guards(changes)).collect(),

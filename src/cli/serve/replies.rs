@@ -1,16 +1,19 @@
-//! What the server sends to the page as JSON.
+//! What the server sends to the page as JSON. `schema/generate` writes the page's types from these structs.
 
 use serde::Serialize;
 
 use super::store::UploadId;
+use crate::report::json::{ErrorResult, Outcome, RepairOutcome, Verdict};
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Uploaded {
     pub id: UploadId,
 }
 
 /// The guards to edit, and the names to complete as a property spells them.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Outline {
     pub transitions: Vec<EditableGuard>,
     pub variables: Vec<String>,
@@ -20,6 +23,7 @@ pub struct Outline {
 
 /// A transition, with its guard as the file spells it.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct EditableGuard {
     pub id: String,
     pub name: String,
@@ -28,6 +32,7 @@ pub struct EditableGuard {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct ProposedGuard {
     /// The id of the transition.
     pub transition: String,
@@ -36,9 +41,10 @@ pub struct ProposedGuard {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct SoundnessReply {
-    pub verdict: &'static str,
+    pub verdict: Verdict,
     /// The markup of the viewer.
     pub view: String,
     pub fix: Vec<ProposedGuard>,
@@ -47,15 +53,17 @@ pub struct SoundnessReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct PropertyReply {
-    pub outcome: &'static str,
+    pub outcome: Outcome,
     /// The markup of the viewer.
     pub view: String,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct RepairReply {
-    pub outcome: &'static str,
+    pub outcome: RepairOutcome,
     pub text: String,
     pub changes: Vec<ProposedGuard>,
     pub alternatives: Vec<Vec<ProposedGuard>>,
@@ -68,6 +76,7 @@ pub type ValueFields = Vec<(String, String)>;
 
 /// The token game after the steps that the net allows.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct GameState {
     pub inputs: ValueFields,
     /// The names of the transitions that have fired.
@@ -86,6 +95,7 @@ pub struct GameState {
 
 /// A transition that has its tokens.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Offer {
     pub id: String,
     pub name: String,
@@ -96,9 +106,40 @@ pub struct Offer {
 
 /// An error as `--format json` writes it.
 #[derive(Serialize)]
-pub struct Failure {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Failure<'e> {
     #[serde(flatten)]
-    pub report: serde_json::Value,
+    pub report: ErrorResult<'e>,
     /// The id of the transition whose edited guard causes it.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub transition: Option<String>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cli::serve::token_game::Game;
+    use crate::cli::serve::workbench::NamedUpload;
+    use crate::report::json::schema::assert_current;
+
+    /// What `dpn-verify serve` and its page exchange. It may change with any release.
+    #[derive(schemars::JsonSchema)]
+    #[serde(untagged)]
+    #[allow(dead_code, reason = "only its schema is used")]
+    enum Message<'e> {
+        Uploaded(Uploaded),
+        NamedUpload(NamedUpload),
+        Outline(Outline),
+        Soundness(SoundnessReply),
+        Property(PropertyReply),
+        Repair(RepairReply),
+        Game(Game),
+        GameState(GameState),
+        Failure(Failure<'e>),
+    }
+
+    #[test]
+    fn the_schema_is_current() {
+        assert_current::<Message<'_>>("workbench");
+    }
 }

@@ -12,6 +12,7 @@ const MAX_BYTES: usize = 4 * MAX_FILE_BYTES;
 const MAX_FILES: usize = 64;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct UploadId(u64);
 
 /// The bytes, and what has been read from them.

@@ -17,12 +17,14 @@ use crate::{Error, ErrorCode, Net, Options, Value};
 type Values = IndexMap<String, String>;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Game {
     start: Values,
     steps: Vec<Move>,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Move {
     transition: String,
     values: Values,

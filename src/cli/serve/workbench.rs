@@ -36,6 +36,7 @@ pub enum Channel {
 }
 
 #[derive(Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct NamedUpload {
     id: UploadId,
     pub name: String,

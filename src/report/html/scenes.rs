@@ -1,6 +1,8 @@
 //! What the viewer can select: a fault or a witness, with its run as frames.
 
-use serde_json::{Value as Json, json};
+use std::borrow::Cow;
+
+use serde::Serialize;
 
 use crate::analysis::{Blame, Diagnostic, Problem};
 use crate::base::text::printable;
@@ -8,10 +10,19 @@ use crate::model::{Configuration, Element, Net, Segment, VariableId};
 use crate::report::story::Story;
 use crate::report::wording::{dead_cause, transition_name};
 
-#[derive(Default, serde::Serialize)]
+/// What a page holds for its script. It may change with any release.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct ViewerData<'a> {
+    pub(super) variables: Vec<Cow<'a, str>>,
+    pub(super) scenes: &'a [Scene],
+}
+
+#[derive(Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(super) struct Scene {
     title: String,
-    frames: Vec<Json>,
+    frames: Vec<Frame>,
     /// The frame that it opens on.
     decisive: usize,
     epilogue: Vec<String>,
@@ -21,14 +32,28 @@ pub(super) struct Scene {
     variables: Vec<usize>,
 }
 
-fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) -> Json {
+/// One step of a run, with the configuration after it.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Frame {
+    label: String,
+    /// The index of the transition.
+    fired: Option<usize>,
+    /// The index of each marked place, with its number of tokens.
+    tokens: Vec<(usize, String)>,
+    values: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    remark: Option<String>,
+}
+
+fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) -> Frame {
     let tokens: Vec<(usize, String)> =
         state.marking.entries().iter().map(|(place, tokens)| (place.index(), tokens.to_string())).collect();
     let values = net
         .declared_values(&state.values)
         .zip(net.declared())
         .map(|(value, variable)| printable(&variable.show(value)).into_owned());
-    json!({"label": printable(label), "fired": fired, "tokens": tokens, "values": values.collect::<Json>()})
+    Frame { label: printable(label).into_owned(), fired, tokens, values: values.collect(), remark: None }
 }
 
 impl Scene {
@@ -80,9 +105,14 @@ impl Scene {
             && let Some(&index) = ends.get(*position)
         {
             scene.decisive = index;
-            scene.frames[index]["remark"] = printable(remark).into();
+            scene.frames[index].remark = Some(printable(remark).into_owned());
         }
         scene.variables.extend(story.relevant(net).iter().chain(deciding).map(|id| id.index()));
         scene
     }
+}
+
+#[test]
+fn the_schema_is_current() {
+    crate::report::json::schema::assert_current::<ViewerData<'_>>("viewer");
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use super::scenes::Scene;
+use super::scenes::{Scene, ViewerData};
 use super::script::joined_modules;
 use super::tables::{escaped, table};
 use crate::analysis::Diagnostic;
@@ -72,7 +72,7 @@ impl Viewer<'_> {
             tables = self.tables,
             notes = table("Notes", ["Code", "Note"], notes.collect()),
             // With no `<` left, nothing in the data can end its element.
-            data = json!({"variables": variables, "scenes": self.scenes}).to_string().replace('<', "\\u003c"),
+            data = json!(ViewerData { variables, scenes: &self.scenes }).to_string().replace('<', "\\u003c"),
         )
     }
 

@@ -84,7 +84,7 @@ impl Note {
 /// What every command prints for bad input.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(in crate::report) struct ErrorResult<'r> {
+pub(crate) struct ErrorResult<'r> {
     schema: u8,
     file: Option<&'r str>,
     error: ErrorDetails<'r>,
@@ -110,7 +110,7 @@ struct ErrorDetails<'r> {
     excerpt: Option<&'r str>,
 }
 
-pub(in crate::report) fn error<'r>(error: &'r Error, _: &Layout) -> ErrorResult<'r> {
+pub(crate) fn error<'r>(error: &'r Error, _: &Layout) -> ErrorResult<'r> {
     let location = error.location();
     let details = ErrorDetails {
         code: error.code(),

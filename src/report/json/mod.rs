@@ -8,18 +8,20 @@ mod diagnostics;
 mod model;
 mod repair;
 #[cfg(test)]
-mod schema;
+pub(crate) mod schema;
 mod soundness;
 mod witness;
 mod words;
 
 pub(super) use answer::answer;
-pub(super) use diagnostics::error;
+#[cfg(feature = "cli")]
+pub(crate) use diagnostics::ErrorResult;
+pub(crate) use diagnostics::error;
 pub(super) use model::{info, replay};
 pub(super) use repair::repair;
 pub(super) use soundness::soundness;
 #[cfg(feature = "cli")]
-pub(crate) use words::{CertificateState, CertificateStatus};
+pub(crate) use words::{CertificateState, CertificateStatus, Outcome, RepairOutcome, Verdict};
 
 use crate::model::{Net, TransitionId};
 

@@ -11,8 +11,6 @@ use super::model::{InfoResult, ReplayResult};
 use super::repair::RepairResult;
 use super::soundness::SoundnessResult;
 
-const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/schema/results.schema.json");
-
 /// One line that dpn-verify prints with `--format json`. Later releases only add keys.
 #[derive(JsonSchema)]
 #[serde(untagged)]
@@ -45,17 +43,23 @@ fn remove_format(schema: &mut Schema) {
     schema.remove("format");
 }
 
-#[test]
-fn the_schema_is_current() {
+/// Compares the schema of `T` with `schema/NAME.schema.json`, or writes that file for `schema/generate`.
+pub(crate) fn assert_current<T: JsonSchema>(name: &str) {
+    let path = format!("{}/schema/{name}.schema.json", env!("CARGO_MANIFEST_DIR"));
     let settings = SchemaSettings::draft2020_12()
         .for_serialize()
         .with_transform(RecursiveTransform(forbid_null_in_optional_keys))
         .with_transform(RecursiveTransform(remove_format));
-    let schema = settings.into_generator().into_root_schema_for::<Output<'_>>();
+    let schema = settings.into_generator().into_root_schema_for::<T>();
     let text = serde_json::to_string_pretty(&schema).unwrap() + "\n";
     if std::env::var_os("DPN_UPDATE_SCHEMA").is_some() {
-        std::fs::write(PATH, &text).unwrap();
+        std::fs::write(&path, &text).unwrap();
     }
-    let stored = std::fs::read_to_string(PATH).unwrap().replace("\r\n", "\n");
-    assert!(stored == text, "the results have changed; run schema/generate");
+    let stored = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
+    assert!(stored == text, "{path} is out of date; run schema/generate");
+}
+
+#[test]
+fn the_schema_is_current() {
+    assert_current::<Output<'_>>("results");
 }

@@ -12,7 +12,7 @@ macro_rules! words {
         #[derive(Clone, Copy, Serialize)]
         #[cfg_attr(test, derive(schemars::JsonSchema))]
         #[serde(rename_all = "kebab-case")]
-        pub(super) enum $name {
+        pub(crate) enum $name {
             $($variant,)*
         }
 
