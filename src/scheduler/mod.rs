@@ -15,6 +15,8 @@ mod rounds;
 mod second_core;
 mod state;
 pub(crate) mod structure;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod tuning;
 

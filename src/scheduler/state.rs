@@ -57,3 +57,29 @@ impl RequestState {
             && others.all(|(_, other)| other.prospect == Prospect::Exhausted)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn answered_in(round: usize) -> MethodState {
+        MethodState { answered_in: Some(round), ..MethodState::INITIAL }
+    }
+
+    #[test]
+    fn a_method_without_answers_gets_less_only_while_another_is_productive() {
+        let idle = MethodState::INITIAL;
+        let last = 1 + TUNING.productive_rounds;
+        let all = [idle, answered_in(1)];
+        assert_eq!(idle.allowance(400, last, &all), 400 / TUNING.unproductive_divisor);
+        assert_eq!(all[1].allowance(400, last, &all), 400);
+        assert_eq!(idle.allowance(400, last + 1, &all), 400);
+    }
+
+    #[test]
+    fn easy_answers_of_the_first_round_and_exhausted_methods_slow_nobody() {
+        let idle = MethodState::INITIAL;
+        let exhausted = MethodState { prospect: Prospect::Exhausted, ..answered_in(1) };
+        assert_eq!(idle.allowance(400, 2, &[idle, answered_in(0), exhausted]), 400);
+    }
+}

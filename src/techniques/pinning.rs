@@ -69,3 +69,25 @@ fn values(net: &Net, factor: &Sum) -> Vec<Number> {
     }
     values.into_iter().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Control, Firing, Sort, Value, Variable, VariableId};
+
+    #[test]
+    fn a_pinned_product_is_linear_and_keeps_some_solutions_and_adds_none() {
+        let mut net = Net::empty(Control::Tokens);
+        net.variables = vec![Variable::new("x", Sort::Integer), Variable::new("y", Sort::Integer)];
+        let [x, y] = [0, 1].map(|index| Sum::of(VariableId::new(index).at(Time::Old)));
+        let formula = Formula::compare(Sum::product(x, y), Relation::Equal, Sum::constant(6_i64.into()));
+        for effort in [Effort::LEAST, Effort::MODEST, Effort::GENEROUS] {
+            let linear = pinned(&net, &formula, effort, &Budget::new(None, 64, None)).unwrap();
+            assert!(linear.products().is_empty());
+            let mut points: Vec<[i64; 2]> = (-6..=6).flat_map(|x| (-6..=6).map(move |y| [x, y])).collect();
+            points
+                .retain(|point| linear.holds(&Firing(&point.map(|value| Value::Number(value.into())), &[])));
+            assert!(!points.is_empty() && points.iter().all(|[x, y]| x * y == 6), "{points:?}");
+        }
+    }
+}

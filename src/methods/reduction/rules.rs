@@ -283,3 +283,35 @@ fn expand_fused_steps(
     }
     Some(Walk { initial: run.initial.values.clone(), choices })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::frontends::{NetBuilder, NewTransition, NewVariable};
+    use crate::model::{Configuration, Sort, Value};
+
+    #[test]
+    fn a_fused_step_lifts_to_its_transitions_and_keeps_what_they_write() {
+        let net = NetBuilder::new("chain")
+            .places(["start", "written", "passed", "end"])
+            .variable(NewVariable::new("x", Sort::Integer).initial(Value::Number(0_i64.into())))
+            .transition(NewTransition::new("write").from("start").to("written").guard("x' == 5"))
+            .transition(NewTransition::new("pass").from("written").to("passed"))
+            .transition(NewTransition::new("finish").from("passed").to("end"))
+            .build()
+            .unwrap();
+        let budget = Budget::new(None, 64, None);
+        let goal = Goal::Fires(TransitionId::new(2));
+        let smaller = SmallerNet::new(&net, &goal, &[Outcome::Unknown; 3], &budget).unwrap().unwrap().derived;
+        assert_eq!(smaller.net.transitions.len(), 2);
+
+        let x = |value: i64| vec![Value::Number(value.into())];
+        let (finish, fused) = (TransitionId::new(0), TransitionId::new(1));
+        let choices = [fused, finish].map(|step| Choice::writing(&smaller.net, step, &x(5))).to_vec();
+        let start = smaller.net.initial.as_ref().unwrap();
+        let run = Walk { initial: x(0), choices }.to_run(&smaller.net, start, &budget).unwrap();
+        let lifted = smaller.lift(run, &budget).unwrap().unwrap();
+        assert_eq!(net.check_run(&lifted, &budget), Ok(Ok(())));
+        assert_eq!(lifted.end(), Configuration { marking: Marking::single(PlaceId::new(3)), values: x(5) });
+    }
+}

@@ -97,3 +97,30 @@ fn checked(net: &Net, start: &Marking, premises: &[Inequality], factors: &[u64])
     });
     (never_rises && sum.slack(|place| start.tokens(place)) < 0).then(|| sum.negated())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Control, Place, PlaceId, Transition};
+
+    #[test]
+    fn factors_near_simple_fractions_become_whole() {
+        assert_eq!(whole_multiples(&[0.5, 0.333_333_333, 0.0]), Some(vec![3, 2, 0]));
+    }
+
+    #[test]
+    fn a_sum_is_an_invariant_only_if_no_transition_raises_it() {
+        let (source, sink) = (PlaceId::new(0), PlaceId::new(1));
+        let mut transition = Transition::new(String::new(), String::new());
+        transition.arcs.inputs = Marking::single(source);
+        transition.arcs.outputs = Marking::single(sink);
+        let mut net = Net::empty(Control::Tokens);
+        net.places = vec![Place::default(); 2];
+        net.transitions.push(transition);
+        let premises = [Inequality::at_least([source], 0), Inequality::at_least([sink], 2)];
+        let with_factors = |factors: [u64; 2]| checked(&net, &Marking::single(source), &premises, &factors);
+        assert_eq!(with_factors([1, 1]), Some(Inequality::at_least([source, sink], 2).negated()));
+        assert_eq!(with_factors([0, 1]), None, "the transition raises this sum");
+        assert_eq!(with_factors([2, 1]), None, "the start already reaches this sum");
+    }
+}
