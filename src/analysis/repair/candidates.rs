@@ -379,7 +379,7 @@ impl Search<'_> {
 
     fn is_sound(&self, engine: &Engine<'_>, net: &Net) -> Limited<bool> {
         engine.budget.spend(20 * net.size() as usize)?;
-        let Ok(mut scheduler) = side_scheduler(net, &self.source.options, &engine.budget) else {
+        let Ok(mut scheduler) = side_scheduler(net, self.source.options, &engine.budget) else {
             return Ok(false);
         };
         let demand =
