@@ -37,6 +37,17 @@ fn a_decision_that_forgets_null_gets_stuck() {
 }
 
 #[test]
+fn a_blocked_guard_needs_only_what_fails() {
+    let needs = |written: &str| {
+        let mut draft = Draft::new();
+        draft.nullable("x", "Long", "", "").step("start", "end", "").step("start", "p", written);
+        let result = soundness(draft.step("p", "end", "x > 1 && x < 5").pnml());
+        result["checks"]["no_deadlock"]["stuck"][0]["blocked"][0]["needs"].clone()
+    };
+    assert_eq!(["x' == null", "x' == 7"].map(needs), ["x != null", "x != null && x < 5"]);
+}
+
+#[test]
 fn equality_is_total_and_all_else_is_undefined() {
     let of_null = |sort: &str, condition: &str| holds(&net(sort, ""), condition);
     for (sort, condition) in

@@ -23,9 +23,17 @@ impl Net {
         any_nullable(&self.variables) && !self.nullable_slots(formula).is_empty()
     }
 
-    /// Some conjuncts of `guard`, with its tests that their variables are not null. Without those they would say less.
-    pub(crate) fn excerpt(&self, guard: &Formula, conjuncts: Vec<Formula>) -> Formula {
-        let excerpt = Formula::all(conjuncts);
+    /// The `failing` conjuncts of `guard` as one formula, with the guard's tests that their variables are not null.
+    ///
+    /// Where such a test fails itself, the conjuncts about the value are left out: they failed on the placeholder.
+    pub(crate) fn excerpt(&self, guard: &Formula, failing: Vec<Formula>) -> Formula {
+        let is_about_a_placeholder = |conjunct: &Formula| {
+            let mut tests =
+                self.nullable_slots(conjunct).into_iter().map(|slot| self.is_null(slot).negated());
+            tests.any(|test| test != *conjunct && failing.contains(&test))
+        };
+        let excerpt =
+            Formula::all(failing.iter().filter(|conjunct| !is_about_a_placeholder(conjunct)).cloned());
         let tests = self.nullable_slots(&excerpt).into_iter().map(|slot| self.is_null(slot).negated());
         let tests: Vec<Formula> = tests.filter(|test| guard.conjuncts().contains(test)).collect();
         Formula::all(tests.into_iter().chain([excerpt]))
