@@ -140,12 +140,12 @@ impl Finished {
             let labels: Json = net
                 .transitions()
                 .iter()
-                .map(|own| (own.id(), json!((!own.is_silent()).then(|| own.name()))))
+                .map(|transition| (transition.id(), json!((!transition.is_silent()).then(|| transition.name()))))
                 .collect();
             let variables: Json = net
                 .variables()
                 .iter()
-                .map(|own| (own.spelling(), json!([own.name(), own.sort().as_str()])))
+                .map(|variable| (variable.spelling(), json!([variable.name(), variable.sort().as_str()])))
                 .collect();
             json!({"labels": labels, "variables": variables}).to_string()
         })

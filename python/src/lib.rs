@@ -25,7 +25,7 @@ fn soundness(
 ) -> PyResult<Finished> {
     run(request, tick, move |job| {
         let notions = [Notion::Classical, Notion::Weak, Notion::Relaxed, Notion::RelaxedLazy, Notion::Easy];
-        let notion = choice("notion", &notion, &notions.map(|own| (own.as_str(), own)))?;
+        let notion = choice("notion", &notion, &notions.map(|notion| (notion.as_str(), notion)))?;
         let net = job.net()?;
         let mut verifier = Verifier::with_options(&net, job.options.clone());
         let result = verifier.soundness(notion)?;
@@ -56,7 +56,7 @@ fn check(
             answers.push(verifier.template(choice(
                 "template",
                 &name,
-                &templates.map(|own| (own.as_str(), own)),
+                &templates.map(|template| (template.as_str(), template)),
             )?)?);
         }
         if let Some(file) = file {
@@ -89,7 +89,7 @@ fn repair(
         wishes.strategy = choice(
             "strategy",
             &strategy,
-            &[Strategy::Tighten, Strategy::Loosen, Strategy::Best].map(|own| (own.as_str(), own)),
+            &[Strategy::Tighten, Strategy::Loosen, Strategy::Best].map(|strategy| (strategy.as_str(), strategy)),
         )?;
         wishes.dead = if keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
         wishes.keep = keep;

@@ -75,7 +75,7 @@ impl<'n> Verifier<'n> {
     }
 }
 
-/// Of the DDSA, and of its part that the data allow.
+/// The sizes of the DDSA, and of its part that the data allow.
 fn sizes(scheduler: &mut Scheduler<'_>, work: u64) -> (Result<Size, String>, Option<Size>) {
     let budget = scheduler.context.budget.clone();
     let listed = budget.within(work / 64, || ddsa(scheduler, Effort::LEAST));

@@ -25,5 +25,5 @@ pub use repair::{DeadTransitions, Repair, RepairOptions, RepairOutcome, Strategy
 pub use soundness::{
     BlockedGuard, Cause, Check, DeadCause, DeadEnd, Notion, Soundness, StuckMarking, Verdict,
 };
-pub(crate) use soundness::{Finding, Findings};
+pub(crate) use soundness::{CheckResult, CheckResults};
 pub use verifier::Verifier;

@@ -12,7 +12,8 @@ const WORK: u64 = 2_000_000;
 
 /// Each guard, or an equivalent one without `%` where its variables have few enough values.
 pub(crate) fn guards_without_remainders(net: &Net) -> Vec<Formula> {
-    let mut guards: Vec<Formula> = net.transitions.iter().map(|own| own.guard.clone()).collect();
+    let mut guards: Vec<Formula> =
+        net.transitions.iter().map(|transition| transition.guard.clone()).collect();
     if guards.iter().all(|guard| guard.dividend_slots().is_empty()) {
         return guards;
     }
@@ -22,7 +23,7 @@ pub(crate) fn guards_without_remainders(net: &Net) -> Vec<Formula> {
     };
     _ = budget.within(WORK, || {
         for (transition, guard) in net.transition_ids().zip(&mut guards) {
-            if let Some(plain) = rewritten(&mut engine, transition).expressible()?.flatten() {
+            if let Some(plain) = guard_without_remainders(&mut engine, transition).expressible()?.flatten() {
                 *guard = plain;
             }
         }
@@ -31,13 +32,13 @@ pub(crate) fn guards_without_remainders(net: &Net) -> Vec<Formula> {
     guards
 }
 
-fn rewritten(engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Option<Formula>> {
-    let own = engine.net.transition(transition);
-    if own.guard.dividend_slots().is_empty() {
+fn guard_without_remainders(engine: &mut Engine<'_>, id: TransitionId) -> Limited<Option<Formula>> {
+    let transition = engine.net.transition(id);
+    if transition.guard.dividend_slots().is_empty() {
         return Ok(None);
     }
-    let before = engine.in_domain_or_initial(own.reads.iter().copied())?;
-    let after = engine.sets.satisfying(&engine.net.written_domains(transition))?;
+    let before = engine.in_domain_or_initial(transition.reads.iter().copied())?;
+    let after = engine.sets.satisfying(&engine.net.written_domains(id))?;
     let care = engine.sets.and(before, after)?;
-    without_remainders(&mut *engine.sets, &own.guard, care)
+    without_remainders(&mut *engine.sets, &transition.guard, care)
 }

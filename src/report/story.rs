@@ -2,7 +2,7 @@
 
 use super::wording::{cause_remarks, stuck_title};
 use crate::analysis::{
-    Answer, Blame, BlockedGuard, Check, DeadEnd, Diagnostic, Findings, Problem, StuckMarking,
+    Answer, Blame, BlockedGuard, Check, CheckResults, DeadEnd, Diagnostic, Problem, StuckMarking,
 };
 use crate::base::outcome::Outcome;
 use crate::base::text::{listed, shortened};
@@ -47,7 +47,7 @@ impl<'r> Story<'r> {
     }
 
     /// The run that proves [`Check::FinalReachable`], if that was asked for.
-    pub(super) fn of_finishing_run(checks: &'r Findings) -> Option<Self> {
+    pub(super) fn of_finishing_run(checks: &'r CheckResults) -> Option<Self> {
         let run = checks.get(Check::FinalReachable)?.witness.as_ref()?;
         Some(Self::plain("A run that finishes".to_owned(), run))
     }
@@ -105,10 +105,14 @@ impl<'r> Story<'r> {
     }
 
     /// The variables that decide that its case is stuck.
-    pub(super) fn relevant(&self, net: &Net) -> Vec<VariableId> {
+    pub(super) fn deciding_variables(&self, net: &Net) -> Vec<VariableId> {
         let Some(stuck) = self.stuck else { return Vec::new() };
-        let named: Vec<VariableId> =
-            stuck.condition().iter().flat_map(|own| own.variables()).map(|variable| variable.index).collect();
+        let named: Vec<VariableId> = stuck
+            .condition()
+            .iter()
+            .flat_map(|condition| condition.variables())
+            .map(|variable| variable.index)
+            .collect();
         if !named.is_empty() {
             return named;
         }
@@ -119,7 +123,7 @@ impl<'r> Story<'r> {
         read.into_iter().collect()
     }
 
-    fn remarked(net: &Net, title: &str, run: &'r Run, remark: Option<&Remark>) -> Self {
+    fn with_remark(net: &Net, title: &str, run: &'r Run, remark: Option<&Remark>) -> Self {
         let mut story = Self::plain(title.to_owned(), run);
         let Some(remark) = remark else { return story };
         let here = run.segments[..remark.position]
@@ -151,7 +155,7 @@ impl<'r> Story<'r> {
 /// The runs of the findings, with one for each stuck marking in place of one for each cause.
 pub(super) fn stories_per_marking<'r>(
     net: &'r Net,
-    checks: &'r Findings,
+    checks: &'r CheckResults,
     findings: &[Diagnostic<'r>],
 ) -> Vec<Story<'r>> {
     let (stuck, others): (Vec<_>, Vec<_>) =
@@ -167,7 +171,7 @@ pub(super) fn stories_per_marking<'r>(
 pub(super) fn answer_stories<'r>(answer: &'r Answer<'_>) -> Vec<Story<'r>> {
     let Some(explanation) = &answer.explanation else { return Vec::new() };
     let (net, remark) = (answer.net(), explanation.remark.as_ref());
-    let mut stories = stories_per_marking(net, &answer.findings, &answer.findings());
+    let mut stories = stories_per_marking(net, &answer.checks, &answer.findings());
     match (stories.first_mut(), remark) {
         (Some(first), Some(remark)) => {
             first.arrow =
@@ -176,7 +180,7 @@ pub(super) fn answer_stories<'r>(answer: &'r Answer<'_>) -> Vec<Story<'r>> {
         (Some(_), None) => {}
         (None, _) => {
             let title = if answer.outcome() == Outcome::Holds { "Witness" } else { "Counterexample" };
-            stories.push(Story::remarked(net, title, &explanation.run, remark));
+            stories.push(Story::with_remark(net, title, &explanation.run, remark));
         }
     }
     stories

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::analysis::{
-    Cause, Check, DeadCause, Diagnostic, Finding, Findings, GuardChange, LogReplay, Problem, ReplayedCase,
-    StuckMarking, surplus,
+    Cause, Check, CheckResult, CheckResults, DeadCause, Diagnostic, GuardChange, LogReplay, Problem,
+    ReplayedCase, StuckMarking, surplus,
 };
 use crate::base::limits::with_deep_stack;
 use crate::base::outcome::Outcome;
@@ -20,31 +20,31 @@ pub(super) fn check_name(check: Check) -> String {
 }
 
 pub(super) fn transition_name(net: &Net, id: TransitionId) -> String {
-    let own = net.transition(id);
+    let transition = net.transition(id);
     let is_ambiguous = net.transitions.len() < 2000
-        && net.transitions.iter().filter(|other| other.name == own.name).count() > 1;
-    match (is_ambiguous, own.silent) {
-        (true, true) => format!("{} ({}, silent)", own.name, own.id),
-        (true, false) => format!("{} ({})", own.name, own.id),
-        (false, true) => format!("{} (silent)", own.name),
-        (false, false) => own.name.clone(),
+        && net.transitions.iter().filter(|other| other.name == transition.name).count() > 1;
+    match (is_ambiguous, transition.silent) {
+        (true, true) => format!("{} ({}, silent)", transition.name, transition.id),
+        (true, false) => format!("{} ({})", transition.name, transition.id),
+        (false, true) => format!("{} (silent)", transition.name),
+        (false, false) => transition.name.clone(),
     }
 }
 
 /// A few words on a check that does not hold.
-pub(super) fn check_summary(net: &Net, findings: &Findings, finding: &Finding) -> String {
-    let failing = finding.transitions(Outcome::Fails);
+pub(super) fn check_summary(net: &Net, checks: &CheckResults, result: &CheckResult) -> String {
+    let failing = result.transitions(Outcome::Fails);
     let names = listed(failing.iter().map(|&id| &net.transition(id).name), 3);
-    match (finding.outcome(), finding.check, findings.stuck.count) {
+    match (result.outcome(), result.check, checks.stuck.count) {
         (Outcome::Holds, ..) => String::new(),
         (Outcome::Unknown, ..) => "unknown".to_owned(),
-        (Outcome::Fails, Check::NoDeadlock, Some(count)) => stuck_summary(net, findings, count),
+        (Outcome::Fails, Check::NoDeadlock, Some(count)) => stuck_summary(net, checks, count),
         (Outcome::Fails, check, _) => failure_phrase(net, check, &names),
     }
 }
 
-fn stuck_summary(net: &Net, findings: &Findings, marking_count: usize) -> String {
-    let (cause_count, described) = (findings.causes(net).len(), findings.stuck_markings(net));
+fn stuck_summary(net: &Net, checks: &CheckResults, marking_count: usize) -> String {
+    let (cause_count, described) = (checks.causes(net).len(), checks.stuck_markings(net));
     if (1..marking_count).contains(&cause_count) && described.len() == marking_count {
         return format!("{}, in {marking_count} markings", counted(cause_count, "cause"));
     }
@@ -151,7 +151,7 @@ pub(super) fn case_row(case: &ReplayedCase) -> (String, String) {
 /// Where else a cause shows, beyond the first markings that are `shown`, and which cases meet it.
 pub(super) fn cause_remarks(cause: &Cause<'_>, shown: usize) -> Vec<String> {
     let others: Vec<String> =
-        cause.markings()[shown..].iter().map(|own| format!("{{{}}}", own.marking())).collect();
+        cause.markings()[shown..].iter().map(|stuck| format!("{{{}}}", stuck.marking())).collect();
     let elsewhere = (!others.is_empty())
         .then(|| format!("The same decision blocks cases in {}.", shortened(&listed(others, 4), 160)));
     elsewhere.into_iter().chain(cases_sentence(&cause.cases())).collect()

@@ -2,12 +2,12 @@
 
 use super::Problem;
 use super::blame::{Blame, Role};
-use crate::analysis::{Check, Findings};
+use crate::analysis::{Check, CheckResults};
 use crate::base::outcome::Outcome;
 use crate::model::Net;
 
 /// Each failing check has at least one. Those that a run shows come first.
-pub(super) fn problems<'r>(net: &'r Net, checks: &'r Findings) -> Vec<(Problem<'r>, Blame)> {
+pub(super) fn problems<'r>(net: &'r Net, checks: &'r CheckResults) -> Vec<(Problem<'r>, Blame)> {
     let mut problems = Vec::new();
     for cause in checks.causes(net) {
         let blame = Blame::of_cause(net, &cause);
@@ -43,7 +43,7 @@ pub(super) fn problems<'r>(net: &'r Net, checks: &'r Findings) -> Vec<(Problem<'
 }
 
 /// A transition that is dead only for lack of another dead one's tokens has that one as its related element.
-fn dead_transitions<'r>(net: &Net, checks: &Findings) -> Vec<(Problem<'r>, Blame)> {
+fn dead_transitions<'r>(net: &Net, checks: &CheckResults) -> Vec<(Problem<'r>, Blame)> {
     let mut dead_with_roots = Vec::new();
     for group in checks.dead_groups(net) {
         dead_with_roots.extend([group.root].into_iter().chain(group.starved).map(|dead| (dead, group.root)));

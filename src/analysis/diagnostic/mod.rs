@@ -191,14 +191,14 @@ impl Soundness<'_> {
                 fix.iter().filter(|change| finding.concerns(change.transition.index)).cloned().collect();
             finding
         };
-        checks::problems(net, &self.findings).into_iter().map(finding).collect()
+        checks::problems(net, &self.checks).into_iter().map(finding).collect()
     }
 }
 
 impl Answer<'_> {
     /// The faults that checks of soundness found, where those decided the property.
     pub(crate) fn findings(&self) -> Vec<Diagnostic<'_>> {
-        let problems = checks::problems(self.net(), &self.findings).into_iter();
+        let problems = checks::problems(self.net(), &self.checks).into_iter();
         problems.map(|(problem, blame)| Diagnostic::error(self.net(), problem, blame)).collect()
     }
 

@@ -43,7 +43,7 @@ impl Certificate {
     }
 }
 
-fn none(reason: &str) -> Stop {
+fn no_certificate(reason: &str) -> Stop {
     Stop::Inexpressible(reason.to_owned())
 }
 
@@ -63,10 +63,11 @@ impl<'n> Verifier<'n> {
         script: impl FnOnce(&mut Scheduler<'n>) -> Limited<String>,
     ) -> Result<Certificate, Error> {
         self.budget.restart();
-        let max_markings = Some(self.options.max_markings.map_or(MAX_MARKINGS, |own| own.min(MAX_MARKINGS)));
+        let max_markings =
+            Some(self.options.max_markings.map_or(MAX_MARKINGS, |limit| limit.min(MAX_MARKINGS)));
         let options = Options { max_markings, methods: None, ..self.options.clone() };
         with_deep_stack(|| {
-            // A solver knows nothing of reals that only ever count.
+            // Treating a real counter as discrete is right for reachable values only, and the solver checks all values.
             let mut scheduler = new_scheduler(self.net, Scope::AllValuations, &options, &self.budget)?;
             Ok(Certificate(script(&mut scheduler).map_err(|stop| stop.to_string())))
         })
@@ -74,16 +75,16 @@ impl<'n> Verifier<'n> {
 }
 
 fn script(scheduler: &mut Scheduler<'_>, soundness: &Soundness<'_>) -> Limited<String> {
-    let findings = &soundness.findings;
+    let checks = &soundness.checks;
     if !matches!(soundness.notion(), Notion::Classical | Notion::Weak)
         || !soundness.net().is_copy_of(scheduler.context.net)
     {
-        return Err(none("only classical and weak soundness of this net have certificates"));
+        return Err(no_certificate("only classical and weak soundness of this net have certificates"));
     }
     if soundness.verdict() == Verdict::Unknown {
-        return Err(none("there is no verdict to prove"));
+        return Err(no_certificate("there is no verdict to prove"));
     }
-    let witness = |check| findings.get(check)?.witness.as_ref();
+    let witness = |check| checks.get(check)?.witness.as_ref();
     if let Some(run) = witness(Check::NoDeadlock) {
         let proof = stuck(scheduler, run);
         if proof.is_ok() || witness(Check::ProperCompletion).is_none() {
@@ -96,10 +97,9 @@ fn script(scheduler: &mut Scheduler<'_>, soundness: &Soundness<'_>) -> Limited<S
         return Ok(script.finish("a case can overshoot the end"));
     }
     if soundness.verdict() == Verdict::Unsound {
-        let dead: Vec<Goal> =
-            findings.failing(Check::NoDeadTransitions).into_iter().map(Goal::Fires).collect();
+        let dead: Vec<Goal> = checks.failing(Check::NoDeadTransitions).into_iter().map(Goal::Fires).collect();
         if dead.is_empty() || soundness.notion() == Notion::Weak {
-            return Err(none("no single run shows the fault"));
+            return Err(no_certificate("no single run shows the fault"));
         }
         return reachability::out_of_reach(scheduler, &dead, "some transitions are dead");
     }
@@ -126,7 +126,7 @@ fn if_cheap(
 fn sound_by_listing(scheduler: &mut Scheduler<'_>, notion: Notion) -> Limited<String> {
     let Evidence::Reachable(reachability) = scheduler.request(Question::ReachableSets, Effort::MODEST) else {
         scheduler.context.budget.time_left()?;
-        return Err(none("the reachable configurations are too many to list"));
+        return Err(no_certificate("the reachable configurations are too many to list"));
     };
     sound(&mut scheduler.context.engine, &reachability, notion)
 }
@@ -145,7 +145,7 @@ fn stuck_by_listing(scheduler: &mut Scheduler<'_>, run: &Run) -> Limited<String>
         Evidence::PartlyReachable(reachability) => reachability,
         _ => return Err(scheduler.context.main_stop()),
     };
-    let sets = dead_end(&mut scheduler.context, &reachability, run)?;
+    let sets = closed_set_without_end(&mut scheduler.context, &reachability, run)?;
     let mut script = Script::new(&mut scheduler.context.engine)?;
     script.closed_set(&reachability.graph, &sets)?;
     script.excludes(Predicate::Final)?;
@@ -154,8 +154,12 @@ fn stuck_by_listing(scheduler: &mut Scheduler<'_>, run: &Run) -> Limited<String>
 }
 
 /// A set that has the end of `run`, that no step leaves, and that has nothing final.
-fn dead_end(context: &mut Context<'_>, reachability: &Reachability<CutOff>, run: &Run) -> Limited<Vec<Set>> {
-    let too_many = || none("the configurations after the fault are too many to list");
+fn closed_set_without_end(
+    context: &mut Context<'_>,
+    reachability: &Reachability<CutOff>,
+    run: &Run,
+) -> Limited<Vec<Set>> {
+    let too_many = || no_certificate("the configurations after the fault are too many to list");
     let end = run.end();
     let engine = &mut context.engine;
     let graph = &reachability.graph;
@@ -165,16 +169,16 @@ fn dead_end(context: &mut Context<'_>, reachability: &Reachability<CutOff>, run:
     if after.obstacle.is_none() && graph.frontier.iter().all(|&vertex| after.at(vertex) == Set::EMPTY) {
         return Ok(after.sets);
     }
-    let good = can_finish(context, reachability)?;
-    if !good.is_exact() || graph.firings != Firings::All {
+    let finishing = can_finish(context, reachability)?;
+    if !finishing.is_exact() || graph.firings != Firings::All {
         return Err(too_many());
     }
     reachability
         .reach
         .over_approximation()
         .into_iter()
-        .zip(good.over.iter())
-        .map(|(reach, &good)| context.engine.sets.minus(reach, good))
+        .zip(finishing.over.iter())
+        .map(|(reach, &finishing)| context.engine.sets.minus(reach, finishing))
         .collect()
 }
 
@@ -184,7 +188,7 @@ fn sound(engine: &mut Engine<'_>, reachability: &Reachability<Exact>, notion: No
     problem.is_logged = true;
     let ranks = problem.solve(engine, &everything_at(reachability.graph.finals()))?;
     if ranks.obstacle.is_some() {
-        return Err(none(
+        return Err(no_certificate(
             "the way to the end leads through a counting loop, whose rounds are too many to rank",
         ));
     }
@@ -199,7 +203,7 @@ fn sound(engine: &mut Engine<'_>, reachability: &Reachability<Exact>, notion: No
                 transition,
                 reachability
                     .run_firing(engine, transition)?
-                    .ok_or_else(|| none("no run was found for a transition"))?,
+                    .ok_or_else(|| no_certificate("no run was found for a transition"))?,
             ));
         }
     }
@@ -211,7 +215,12 @@ fn sound(engine: &mut Engine<'_>, reachability: &Reachability<Exact>, notion: No
     let proof: Vec<Inference> = ranks
         .log
         .iter()
-        .map(|own| Inference::Step { vertex: own.vertex, set: own.set, step: own.step, cause: own.cause })
+        .map(|entry| Inference::Step {
+            vertex: entry.vertex,
+            set: entry.set,
+            step: entry.step,
+            cause: entry.cause,
+        })
         .collect();
     let finals: Vec<Set> = reachability
         .graph
@@ -229,13 +238,12 @@ fn sound(engine: &mut Engine<'_>, reachability: &Reachability<Exact>, notion: No
 fn of_answer(scheduler: &mut Scheduler<'_>, answer: &Answer<'_>) -> Limited<String> {
     let text = answer.property();
     let net = scheduler.context.net;
-    let property = Property::parse(net, text)
-        .ok()
-        .filter(|_| answer.net().is_copy_of(net) && answer.outcome().is_known());
+    let is_provable = answer.net().is_copy_of(net) && answer.outcome().is_known();
+    let property = if is_provable { Property::parse(net, text).ok() } else { None };
     let question =
         property.and_then(|property| reachability_question(&mut scheduler.context, &property, answer.runs));
     let Some((goal, if_reached)) = question else {
-        return Err(none(
+        return Err(no_certificate(
             "only `A G condition`, and `E F condition` with one initial configuration, have certificates",
         ));
     };
@@ -245,6 +253,6 @@ fn of_answer(scheduler: &mut Scheduler<'_>, answer: &Answer<'_>) -> Limited<Stri
         }
         Some(witness) => reachability::reached(&mut scheduler.context, &goal, witness.run),
         None => inductive::proof(scheduler, Claim::Reached(&goal), &goal.describe(net))?
-            .ok_or_else(|| none("no run was found")),
+            .ok_or_else(|| no_certificate("no run was found")),
     }
 }

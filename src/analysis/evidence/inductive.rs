@@ -10,28 +10,31 @@ use crate::scheduler::{Agenda, Context, Method, Question, Role, Scheduler};
 const WALKING_WORK: u64 = 400_000;
 
 /// A scheduler in which only walks answer, and reals that count are discrete. A script says so in its closed set.
-fn fresh<'n>(context: &Context<'n>) -> Option<Scheduler<'n>> {
+fn walking_scheduler<'n>(context: &Context<'n>) -> Option<Scheduler<'n>> {
     side_scheduler(context.net, &context.options.with_methods(&[Method::Walks]), &context.budget).ok()
 }
 
 pub(super) fn proof(scheduler: &Scheduler<'_>, claim: Claim<'_>, title: &str) -> Limited<Option<String>> {
-    let is_worthwhile =
-        scheduler.context.has_arithmetic() || matches!(claim, Claim::OutOfReach(_) | Claim::Reached(_));
-    match fresh(&scheduler.context).filter(|_| is_worthwhile) {
+    if !scheduler.context.has_arithmetic() && !matches!(claim, Claim::OutOfReach(_) | Claim::Reached(_)) {
+        return Ok(None);
+    }
+    match walking_scheduler(&scheduler.context) {
         Some(walks) => certificate_by_induction(&walks.context, claim, title),
         None => Ok(None),
     }
 }
 
 pub(super) fn sound(scheduler: &Scheduler<'_>, notion: Notion) -> Limited<Option<String>> {
-    let Some(mut walks) = fresh(&scheduler.context).filter(|walks| walks.context.has_arithmetic()) else {
+    let Some(mut walks) =
+        walking_scheduler(&scheduler.context).filter(|walks| walks.context.has_arithmetic())
+    else {
         return Ok(None);
     };
     let (net, budget) = (walks.context.net, walks.context.budget.clone());
     let mut agenda = Agenda::new();
-    let needed = net.transition_ids().filter(|_| notion == Notion::Classical);
+    let needed = if notion == Notion::Classical { net.transition_ids().collect() } else { Vec::new() };
     let asked: Vec<_> =
-        needed.map(|id| (id, agenda.ask_for_run(Question::fires(id), Role::Requested))).collect();
+        needed.into_iter().map(|id| (id, agenda.ask_for_run(Question::fires(id), Role::Requested))).collect();
     budget.within(WALKING_WORK, || {
         walks.settle(&mut agenda);
         Ok(())

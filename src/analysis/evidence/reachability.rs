@@ -92,10 +92,10 @@ fn invariants(context: &Context<'_>, goals: &[Goal]) -> Limited<Option<Vec<Formu
         context.budget.time_left()?;
         for (id, goal) in asked {
             match scheduler.evidence(&mut agenda, id) {
-                Evidence::Invariant(Invariant::Linear(own)) => {
-                    constraints.extend(own.iter().map(Inequality::to_formula))
+                Evidence::Invariant(Invariant::Linear(inequalities)) => {
+                    constraints.extend(inequalities.iter().map(Inequality::to_formula))
                 }
-                Evidence::Invariant(Invariant::Constraints(own)) => constraints.extend(own),
+                Evidence::Invariant(Invariant::Constraints(formulas)) => constraints.extend(formulas),
                 _ => open.push(goal),
             }
         }

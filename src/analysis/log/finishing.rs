@@ -18,8 +18,8 @@ use crate::techniques::can_finish;
 const WORK: u64 = 4_000_000;
 const MAX_ALTERNATIVES: usize = 32;
 
-/// At one marking.
-struct Verdicts {
+/// The values with which a case can finish from one marking: a lower and an upper bound.
+struct FinishingValues {
     sure: Set,
     possible: Set,
     /// The same in a form that is quick to evaluate, if both agree, with its variables.
@@ -28,9 +28,9 @@ struct Verdicts {
 
 pub(super) struct Finishing {
     always: Outcome,
-    /// Once it has been tried.
+    /// The sets on the whole graph. `None` until they are first needed, and `Some(None)` if they were too costly.
     listed: Option<Option<(Reachability<CutOff>, Bounds)>>,
-    known: FxHashMap<usize, Rc<Verdicts>>,
+    known: FxHashMap<usize, Rc<FinishingValues>>,
 }
 
 impl Finishing {
@@ -38,7 +38,7 @@ impl Finishing {
         Self { always, listed: None, known: FxHashMap::default() }
     }
 
-    /// Whether some of the runs can.
+    /// Whether any of the runs can still finish.
     pub(super) fn can_finish(
         &mut self,
         scheduler: &mut Scheduler<'_>,
@@ -51,8 +51,8 @@ impl Finishing {
                 break;
             }
             if !self.known.contains_key(&ends.marking) {
-                let verdicts = self.at(scheduler, matcher.marking(ends))?;
-                self.known.insert(ends.marking, Rc::new(verdicts));
+                let values = self.at(scheduler, matcher.marking(ends))?;
+                self.known.insert(ends.marking, Rc::new(values));
             }
             match self.known[&ends.marking].of(&mut scheduler.context, ends)? {
                 Outcome::Fails => {}
@@ -62,20 +62,20 @@ impl Finishing {
         Ok(outcome)
     }
 
-    fn at(&mut self, scheduler: &mut Scheduler<'_>, marking: &Marking) -> Limited<Verdicts> {
+    fn at(&mut self, scheduler: &mut Scheduler<'_>, marking: &Marking) -> Limited<FinishingValues> {
         let budget = scheduler.context.budget.clone();
         if self.listed.is_none() {
             self.listed = Some(budget.find_within(WORK, || listed(scheduler))?);
         }
         let context = &mut scheduler.context;
         let mut bounds = (Set::EMPTY, Set::FULL);
-        if let Some(Some((reachability, good))) = &self.listed
+        if let Some(Some((reachability, finishing))) = &self.listed
             && let Some(vertex) = reachability.graph.find(marking)
         {
-            bounds = (good.under[vertex.index()], good.over[vertex.index()]);
+            bounds = (finishing.under[vertex.index()], finishing.over[vertex.index()]);
         }
         if bounds.0 != bounds.1 && context.net.is_monotone() {
-            match budget.within(WORK, || onward(context, marking)) {
+            match budget.within(WORK, || on_reduced_graph(context, marking)) {
                 Err(stop) if stop.is_about_size() => {}
                 other => bounds = other.expressible()?.flatten().unwrap_or(bounds),
             }
@@ -90,7 +90,7 @@ impl Finishing {
             let variables = formula.variables(Time::Old);
             (formula, variables)
         });
-        Ok(Verdicts { sure, possible, formula })
+        Ok(FinishingValues { sure, possible, formula })
     }
 }
 
@@ -100,19 +100,19 @@ fn listed(scheduler: &mut Scheduler<'_>) -> Limited<Option<(Reachability<CutOff>
         Evidence::PartlyReachable(reachability) => reachability,
         _ => return Ok(None),
     };
-    let good = can_finish(&mut scheduler.context, &reachability)?;
-    Ok(Some((reachability, good)))
+    let finishing = can_finish(&mut scheduler.context, &reachability)?;
+    Ok(Some((reachability, finishing)))
 }
 
-fn onward(context: &mut Context<'_>, marking: &Marking) -> Limited<(Set, Set)> {
+fn on_reduced_graph(context: &mut Context<'_>, marking: &Marking) -> Limited<(Set, Set)> {
     let graph = context.graphs.reduced(marking, &Focus::Finish, usize::MAX)?;
     let reachability =
         Reachability::starting(&mut context.engine, &graph, Set::FULL, Effort::LEAST, Tracking::Live(&[]))?;
-    let good = can_finish(context, &reachability.for_its_focus())?;
-    Ok((good.under[Vertex::START.index()], good.over[Vertex::START.index()]))
+    let finishing = can_finish(context, &reachability.for_its_focus())?;
+    Ok((finishing.under[Vertex::START.index()], finishing.over[Vertex::START.index()]))
 }
 
-impl Verdicts {
+impl FinishingValues {
     fn of(&self, context: &mut Context<'_>, ends: &Ends) -> Limited<Outcome> {
         if let Some((formula, variables)) = &self.formula
             && variables.iter().all(|id| ends.values[id.index()].is_some())

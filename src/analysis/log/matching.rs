@@ -61,16 +61,16 @@ impl Valuation for Known<'_> {
 impl<'n> Matcher<'n> {
     pub(super) fn new(net: &'n Net, start: &Marking) -> Self {
         let mut is_read = vec![false; net.variables.len()];
-        for variable in net.transitions.iter().flat_map(|own| &own.reads) {
+        for variable in net.transitions.iter().flat_map(|transition| &transition.reads) {
             is_read[variable.index()] = true;
         }
-        let primed = net.transitions.iter().map(|own| own.guard.variables(Time::New)).collect();
+        let primed = net.transitions.iter().map(|transition| transition.guard.variables(Time::New)).collect();
         Self {
             net,
             markings: IndexSet::from_iter([start.clone()]),
             firings: Vec::new(),
             is_read,
-            labels: net.transitions.iter().map(|own| plain_label(&own.name)).collect(),
+            labels: net.transitions.iter().map(|transition| plain_label(&transition.name)).collect(),
             primed,
             steps: FxHashMap::default(),
             recorded: RecordedRuns::new(net),
@@ -82,7 +82,7 @@ impl<'n> Matcher<'n> {
     }
 
     pub(super) fn has_final(&self, runs: &Runs) -> bool {
-        runs.iter().any(|ends| self.firings[ends.marking].as_ref().is_some_and(|own| own.is_final))
+        runs.iter().any(|ends| self.firings[ends.marking].as_ref().is_some_and(|firings| firings.is_final))
     }
 
     /// Adds the runs at the start and after each event to `history`, until none matches.
@@ -132,26 +132,27 @@ impl<'n> Matcher<'n> {
     }
 
     fn admits(&self, variable: VariableId, value: &Value) -> bool {
-        let own = self.net.variable(variable);
-        own.admits(value)
-            && (!own.sort.is_integer() || value.number().is_some_and(|number| number.is_integer()))
+        let declaration = self.net.variable(variable);
+        declaration.admits(value)
+            && (!declaration.sort.is_integer() || value.number().is_some_and(|number| number.is_integer()))
     }
 
     fn start(&self, engine: &mut Engine<'_>, case: &Case) -> Limited<Option<Ends>> {
         let mut values = Vec::with_capacity(self.is_read.len());
-        for (id, own) in self.net.variable_ids().zip(&self.net.variables) {
+        for (id, declaration) in self.net.variable_ids().zip(&self.net.variables) {
             let shown = |declared: VariableId| {
                 value_among(&case.values, declared)
                     .or_else(|| case.events.iter().find_map(|event| value_among(&event.values, declared)))
             };
-            let is_input = own.start == Start::Input
-                || (own.start == Start::Free
+            let is_input = declaration.start == Start::Input
+                || (declaration.start == Start::Free
                     && self.net.transitions.iter().all(|transition| !transition.writes(id)));
-            let value = if is_input { self.net.stored_value(id, shown) } else { own.start.value().cloned() };
+            let value =
+                if is_input { self.net.stored_value(id, shown) } else { declaration.start.value().cloned() };
             if is_input && value.as_ref().is_some_and(|value| !self.admits(id, value)) {
                 return Ok(None);
             }
-            values.push(value.filter(|_| self.is_read[id.index()]));
+            values.push(if self.is_read[id.index()] { value } else { None });
         }
         let mut open = self
             .net
@@ -205,30 +206,30 @@ impl<'n> Matcher<'n> {
         (transition, marking): (TransitionId, usize),
         shown: &[(VariableId, Value)],
     ) -> Limited<Option<Ends>> {
-        let own = self.net.transition(transition);
-        engine.budget.spend(1 + own.writes.len())?;
+        let fired = self.net.transition(transition);
+        engine.budget.spend(1 + fired.writes.len())?;
         let mut after = ends.values.clone();
-        for &id in &own.writes {
+        for &id in &fired.writes {
             let value = self.net.stored_value(id, |declared| value_among(shown, declared));
             if value.as_ref().is_some_and(|value| !self.admits(id, value)) {
                 return Ok(None);
             }
             Rc::make_mut(&mut after)[id.index()] = value;
         }
-        let is_concrete = own.reads.iter().all(|id| ends.values[id.index()].is_some())
+        let is_concrete = fired.reads.iter().all(|id| ends.values[id.index()].is_some())
             && self.primed[transition.index()].iter().all(|id| after[id.index()].is_some());
-        if is_concrete && !own.guard.holds(&Known(&ends.values, &after)) {
+        if is_concrete && !fired.guard.holds(&Known(&ends.values, &after)) {
             return Ok(None);
         }
         let is_open = |id: &VariableId| {
             self.is_read[id.index()] && (after[id.index()].is_none() || ends.values[id.index()].is_none())
         };
-        let others = if is_concrete && !own.writes.iter().any(is_open) {
+        let others = if is_concrete && !fired.writes.iter().any(is_open) {
             ends.others
         } else {
             self.symbolic_step(engine, ends, transition, &after, is_concrete)?
         };
-        for id in own.writes.iter().filter(|id| !self.is_read[id.index()]) {
+        for id in fired.writes.iter().filter(|id| !self.is_read[id.index()]) {
             Rc::make_mut(&mut after)[id.index()] = None;
         }
         Ok((others != Set::EMPTY).then_some(Ends { marking, values: after, others }))
@@ -243,30 +244,30 @@ impl<'n> Matcher<'n> {
         after: &[Option<Value>],
         is_met: bool,
     ) -> Limited<Set> {
-        let own = self.net.transition(transition);
-        let old = own.reads.iter().map(|id| (id.at(Time::Old), ends.values[id.index()].clone()));
+        let fired = self.net.transition(transition);
+        let old = fired.reads.iter().map(|id| (id.at(Time::Old), ends.values[id.index()].clone()));
         let new =
             self.primed[transition.index()].iter().map(|id| (id.at(Time::New), after[id.index()].clone()));
-        let named: Vec<(Slot, Option<Value>)> = old.chain(new).filter(|_| !is_met).collect();
+        let named: Vec<(Slot, Option<Value>)> = if is_met { Vec::new() } else { old.chain(new).collect() };
         let is_known = |id: &VariableId| after[id.index()].is_some();
-        let pattern = own.writes.iter().map(|id| is_known(id).then_some(Value::Boolean(true)));
+        let pattern = fired.writes.iter().map(|id| is_known(id).then_some(Value::Boolean(true)));
         let key =
             (transition, ends.others, named.iter().map(|entry| entry.1.clone()).chain(pattern).collect());
         if let Some(&known) = self.steps.get(&key) {
             return Ok(known);
         }
-        let mut guard = if is_met { Formula::TRUE } else { own.guard.clone() };
+        let mut guard = if is_met { Formula::TRUE } else { fired.guard.clone() };
         for (slot, value) in &named {
             if let Some(value) = value {
                 guard = guard.with_value(*slot, value);
             }
         }
         let (kept, unread): (Vec<VariableId>, Vec<VariableId>) =
-            own.writes.iter().filter(|id| !is_known(id)).partition(|id| self.is_read[id.index()]);
+            fired.writes.iter().filter(|id| !is_known(id)).partition(|id| self.is_read[id.index()]);
         let domains = kept.iter().chain(&unread).map(|&id| self.net.variable(id).domain(id.at(Time::New)));
         let mut set = engine.sets.satisfying(&Formula::all([guard].into_iter().chain(domains)))?;
         set = engine.sets.and(set, ends.others)?;
-        set = engine.exists(set, &own.writes, Time::Old)?;
+        set = engine.exists(set, &fired.writes, Time::Old)?;
         set = engine.exists(set, &unread, Time::New)?;
         set = engine.rename(set, &kept, Time::New, Time::Old)?;
         set = engine.sets.canonical_if_empty(set)?;

@@ -33,9 +33,13 @@ fn note(what: &str, missing: &[&str], candidates: &[&str]) -> Option<Note> {
 }
 
 pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
-    let labels: Vec<_> =
-        net.transitions.iter().filter(|own| !own.silent).map(|own| plain_label(&own.name)).collect();
-    let labels: IndexSet<&str> = labels.iter().map(|own| &**own).collect();
+    let labels: Vec<_> = net
+        .transitions
+        .iter()
+        .filter(|transition| !transition.silent)
+        .map(|transition| plain_label(&transition.name))
+        .collect();
+    let labels: IndexSet<&str> = labels.iter().map(|label| &**label).collect();
     let activities: Vec<&str> = vocabulary.activities.iter().map(|name| &**name).collect();
     let unknown: Vec<&str> = activities.iter().copied().filter(|name| !labels.contains(name)).collect();
     let unseen: Vec<&str> =
@@ -46,7 +50,7 @@ pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
     };
     let name = |id: VariableId| net.variable(id).name.as_str();
     let unset: Vec<&str> = with(Presence::Nowhere).map(name).collect();
-    let is_written = |id: &VariableId| net.transitions.iter().any(|own| own.writes(*id));
+    let is_written = |id: &VariableId| net.transitions.iter().any(|transition| transition.writes(*id));
     let unused: Vec<&str> = with(Presence::OnCases).filter(is_written).map(name).collect();
     let starts = "the log has events that only start an activity, and each fires a transition; keep only the events that complete one";
     let attributes: Vec<&str> = vocabulary.attributes.iter().map(String::as_str).collect();

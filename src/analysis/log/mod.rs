@@ -18,7 +18,7 @@ use crate::methods::side_scheduler;
 use crate::model::{Formula, Marking, Net, Time, Value, VariableId};
 use crate::scheduler::{Options, Scheduler};
 
-/// Cases go from the thread that reads to the one that replays in batches of about so many bytes.
+/// Cases go from the thread that reads to the one that replays in batches of about this many bytes.
 const BATCH_BYTES: usize = 128 << 10;
 /// The work that one case may take, and each of its events.
 const WORK_PER_CASE: u64 = 2_000_000;
@@ -225,11 +225,11 @@ fn classify(
     };
     let matched = history.len().saturating_sub(1);
     let is_whole = history.len() > case.events.len();
-    // A case that finishes was never stuck, which spares most cases the question.
+    // A case that finishes was never stuck, so most cases need no further check.
     if is_whole && history.last().is_some_and(|runs| matcher.has_final(runs)) {
         return Ok(Classified::at(matched, CaseClass::Finished));
     }
-    // A case that is stuck stays so. `doubtful` is the last event before `first_stuck` that may have done it.
+    // A case that is stuck stays so. `doubtful` is the last event before `first_stuck` after which it may already have been stuck.
     let (mut first_stuck, mut doubtful) = (None, None);
     for (event, runs) in history.iter().enumerate().rev() {
         match finishing.can_finish(scheduler, matcher, runs)? {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Template;
-use crate::analysis::soundness::{Check, Findings, StuckMarking};
+use crate::analysis::soundness::{Check, CheckResults, StuckMarking};
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::checker::{AutomatonDrawing, Explanation, Remark, Runs, Statistics};
@@ -31,7 +31,7 @@ pub struct Answer<'n> {
     pub(crate) explanation: Option<Explanation>,
     pub(crate) rows: Vec<Row>,
     /// The checks of soundness, where those decided.
-    pub(crate) findings: Findings,
+    pub(crate) checks: CheckResults,
     pub(crate) map: Option<Vec<MapRow>>,
     pub(super) map_places: Option<Vec<PlaceId>>,
     pub(super) statistics: Option<Statistics>,
@@ -53,7 +53,7 @@ impl<'n> Answer<'n> {
             reason: None,
             explanation: None,
             rows: Vec::new(),
-            findings: Findings::default(),
+            checks: CheckResults::default(),
             map: None,
             map_places: None,
             statistics: None,
@@ -80,7 +80,7 @@ impl<'n> Answer<'n> {
             reason,
             explanation,
             rows,
-            findings,
+            checks,
             map,
             map_places,
             statistics,
@@ -98,7 +98,7 @@ impl<'n> Answer<'n> {
             reason,
             explanation,
             rows,
-            findings,
+            checks,
             map,
             map_places,
             statistics,
@@ -130,7 +130,7 @@ impl<'n> Answer<'n> {
 
     /// Where a case gets stuck, if that is why `A G E F final` or a template fails.
     pub fn stuck(&self) -> Vec<StuckMarking<'_>> {
-        self.findings.stuck_markings(&self.net)
+        self.checks.stuck_markings(&self.net)
     }
 
     /// For a template with one formula per transition: the transition, the formula and its outcome.
@@ -145,7 +145,10 @@ impl<'n> Answer<'n> {
     pub fn conditions(&self) -> Vec<(MarkingRef<'_>, Option<Condition<'_>>)> {
         let rows = self.map.iter().flatten();
         rows.map(|row| {
-            (self.net.marking_ref(&row.marking), row.condition.as_ref().map(|own| self.net.condition(own)))
+            (
+                self.net.marking_ref(&row.marking),
+                row.condition.as_ref().map(|condition| self.net.condition(condition)),
+            )
         })
         .collect()
     }
@@ -164,7 +167,8 @@ impl<'n> Answer<'n> {
             _ => marking.to_string(),
         };
         let rows = self.conditions().into_iter();
-        rows.map(|(marking, condition)| (name(marking), condition.map(|own| own.to_string()))).collect()
+        rows.map(|(marking, condition)| (name(marking), condition.map(|condition| condition.to_string())))
+            .collect()
     }
 
     /// With [`Algorithm::Product`](crate::Algorithm::Product): the sizes that it worked with.
@@ -185,18 +189,18 @@ impl<'n> Answer<'n> {
     }
 
     /// Takes the outcome and its explanation from checks of soundness.
-    pub(super) fn adopt(&mut self, findings: Findings, needed: &[Check]) {
-        self.outcome = findings.verdict(needed);
-        self.reason.clone_from(&findings.reason);
-        let witness = |check: Check| findings.get(check)?.witness.clone();
+    pub(super) fn adopt(&mut self, checks: CheckResults, needed: &[Check]) {
+        self.outcome = checks.verdict(needed);
+        self.reason.clone_from(&checks.reason);
+        let witness = |check: Check| checks.get(check)?.witness.clone();
         if let Some(run) = witness(Check::NoDeadlock) {
             let remark = Remark::new(run.segments.len(), "E F final".to_owned(), false);
             self.explanation = Some(Explanation { run, remark: Some(remark) });
         } else if let Some(run) =
-            witness(Check::ProperCompletion).or(findings.covering.clone().map(|[_, larger]| larger))
+            witness(Check::ProperCompletion).or(checks.covering.clone().map(|[_, larger]| larger))
         {
             self.explanation = Some(Explanation { run, remark: None });
         }
-        self.findings = findings;
+        self.checks = checks;
     }
 }

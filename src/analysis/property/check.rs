@@ -1,7 +1,7 @@
 //! Deciding one CTL*_f property, and explaining the outcome.
 
 use super::explanation::add_explanation;
-use super::shape::{goal_of, starts_one_way};
+use super::shape::{goal_of, has_fixed_initial_values};
 use super::{Answer, deciding, endless, maps};
 use crate::analysis::Verifier;
 use crate::analysis::soundness::{Check, Checklist, Demand, Detail};
@@ -35,7 +35,7 @@ impl<'n> Verifier<'n> {
         &mut self,
         request: impl Fn(&mut Scheduler<'n>) -> Result<Answer<'n>, Error>,
     ) -> Result<Answer<'n>, Error> {
-        let unless_compromised = |scheduler: &mut Scheduler<'n>| {
+        let withhold_if_compromised = |scheduler: &mut Scheduler<'n>| {
             let answer = request(scheduler)?;
             if !scheduler.context.is_compromised() {
                 return Ok(answer);
@@ -44,7 +44,7 @@ impl<'n> Verifier<'n> {
             withheld.reason = Some(scheduler.context.reason(None));
             Ok(withheld)
         };
-        let mut answer = self.ask_until(unless_compromised, |answer| answer.outcome.is_known())?;
+        let mut answer = self.ask_until(withhold_if_compromised, |answer| answer.outcome.is_known())?;
         answer.timeout = self.options.timeout;
         answer.notes = Note::one_per_kind(self.file_notes().into_iter().chain(answer.notes));
         Ok(answer)
@@ -110,7 +110,7 @@ fn check<'n>(scheduler: &mut Scheduler<'n>, property: &Property) -> Result<Answe
     Ok(answer)
 }
 
-/// Makes it the agenda's verdict whether `formula` holds at the start. Returns the question that has the evidence.
+/// Asks whether `formula` holds at the start, as the agenda's verdict. Returns the question that has the evidence.
 fn ask(context: &Context<'_>, agenda: &mut Agenda, formula: StateId, initially: Initially) -> QuestionId {
     if let State::Not(inner) = context.checker.logic.state(formula)
         && initially == Initially::All
@@ -119,7 +119,7 @@ fn ask(context: &Context<'_>, agenda: &mut Agenda, formula: StateId, initially: 
         return agenda.ask_for_run(Question::Reaches(goal), Role::Required(Outcome::Fails));
     }
     if let Some(goal) = goal_of(context, formula) {
-        if initially == Initially::Some || starts_one_way(context.net, &goal) {
+        if initially == Initially::Some || has_fixed_initial_values(context.net, &goal) {
             return agenda.ask_for_run(Question::Reaches(goal), Role::Required(Outcome::Holds));
         }
         agenda.ask(Question::Reaches(goal), Role::Refuting(Outcome::Fails));

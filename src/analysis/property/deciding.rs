@@ -6,7 +6,7 @@ use crate::model::property::{Property, Subformula, SubformulaId};
 use crate::model::{Census, Configuration, Formula, Net, Run, Segment, TransitionId};
 use crate::syntax::{Modality, Temporal};
 
-/// Subformulas times positions.
+/// The limit on subformulas times positions. A larger table is not built, and the run gets no remark.
 const MOST_ENTRIES: usize = 20_000_000;
 
 /// A quantified formula has no truth on one run.
@@ -25,7 +25,7 @@ fn or(a: Truth, b: Truth) -> Truth {
 }
 
 /// Per subformula, its truth at each position. A folded loop counts as one step, of no transition.
-struct Table<'a> {
+struct TruthTable<'a> {
     property: &'a Property,
     fired: Vec<Option<TransitionId>>,
     truths: Vec<Vec<Truth>>,
@@ -39,7 +39,7 @@ struct Reason {
     needs_the_end: bool,
 }
 
-/// Why `run` shows that the property has this truth, unless that hangs on a quantified part.
+/// Why `run` shows that the property has this truth, unless that depends on a quantified part.
 pub(super) fn remark(
     net: &Net,
     property: &Property,
@@ -55,14 +55,14 @@ pub(super) fn remark(
     let fired = run
         .segments
         .iter()
-        .map(|own| if let Segment::Step(step) = own { Some(step.transition) } else { None })
+        .map(|segment| if let Segment::Step(step) = segment { Some(step.transition) } else { None })
         .collect();
-    let mut table = Table { property, fired, truths: Vec::new() };
+    let mut table = TruthTable { property, fired, truths: Vec::new() };
     for subformula in property.subformulas() {
         budget.spend(states.len())?;
         table.truths.push(table.evaluated(net, subformula, &states));
     }
-    let Some(reason) = table.at_the_top(property.root(), truth) else { return Ok(None) };
+    let Some(reason) = table.top_level_reason(property.root(), truth) else { return Ok(None) };
     let part = reason.part;
     let shows_values =
         property.is_rule(part) || matches!(property.subformula(part), Subformula::Constraint(_));
@@ -83,7 +83,7 @@ fn holds(net: &Net, constraint: &Formula, state: &Configuration) -> bool {
     census.holds(&state.values)
 }
 
-impl Table<'_> {
+impl TruthTable<'_> {
     fn truth(&self, id: SubformulaId, position: usize) -> Truth {
         self.truths[id.index()][position]
     }
@@ -94,11 +94,11 @@ impl Table<'_> {
             let now = |id: &SubformulaId| self.truth(*id, at);
             let later = |otherwise: bool| truths.get(at + 1).copied().unwrap_or(Some(otherwise));
             let next =
-                |id: &SubformulaId, otherwise: bool, is_meant: &dyn Fn(TransitionId) -> bool| match self
+                |id: &SubformulaId, otherwise: bool, is_listed: &dyn Fn(TransitionId) -> bool| match self
                     .fired
                     .get(at)
                 {
-                    Some(Some(transition)) if is_meant(*transition) => self.truth(*id, at + 1),
+                    Some(Some(transition)) if is_listed(*transition) => self.truth(*id, at + 1),
                     Some(None) => None,
                     _ => Some(otherwise),
                 };
@@ -125,29 +125,29 @@ impl Table<'_> {
     }
 
     /// The outermost quantifier is the one that the run is an example of.
-    fn at_the_top(&self, id: SubformulaId, truth: bool) -> Option<Reason> {
+    fn top_level_reason(&self, id: SubformulaId, truth: bool) -> Option<Reason> {
         match *self.property.subformula(id) {
-            _ if self.truth(id, 0) == Some(truth) => self.why(id, 0),
-            Subformula::Not(inner) => self.at_the_top(inner, !truth),
+            _ if self.truth(id, 0) == Some(truth) => self.reason(id, 0),
+            Subformula::Not(inner) => self.top_level_reason(inner, !truth),
             Subformula::And(a, b) | Subformula::Or(a, b) => {
-                self.at_the_top(b, truth).or_else(|| self.at_the_top(a, truth))
+                self.top_level_reason(b, truth).or_else(|| self.top_level_reason(a, truth))
             }
-            Subformula::Implies(_, b) => self.at_the_top(b, truth),
+            Subformula::Implies(_, b) => self.top_level_reason(b, truth),
             Subformula::Temporal(Temporal::All | Temporal::Exists, inner)
                 if self.truth(inner, 0) == Some(truth) =>
             {
-                self.why(inner, 0)
+                self.reason(inner, 0)
             }
             _ => None,
         }
     }
 
-    fn why(&self, id: SubformulaId, at: usize) -> Option<Reason> {
+    fn reason(&self, id: SubformulaId, at: usize) -> Option<Reason> {
         let inner = self.inner_reason(id, at)?;
         if !self.property.is_rule(id) {
             return Some(inner);
         }
-        // A rule speaks of steps, and a step shows once it is taken.
+        // A rule speaks of steps, so its remark goes after the deciding step and not before it.
         let is_step =
             matches!(self.property.subformula(inner.part), Subformula::Action(..)) && !inner.needs_the_end;
         Some(Reason {
@@ -165,21 +165,21 @@ impl Table<'_> {
         let first = |part: SubformulaId, wanted: bool| {
             (at..=last)
                 .find(|&later| self.truth(part, later) == Some(wanted))
-                .and_then(|later| self.why(part, later))
+                .and_then(|later| self.reason(part, later))
         };
         let with = |part: SubformulaId, wanted: bool| {
-            self.why(part, at).filter(|_| self.truth(part, at) == Some(wanted))
+            if self.truth(part, at) == Some(wanted) { self.reason(part, at) } else { None }
         };
-        // Values say more than places do, and what comes later more than what is known by then.
-        let telling = |a: Option<Reason>, b: Option<Reason>| {
-            a.into_iter().chain(b).max_by_key(|own| {
-                (own.needs_the_end, !self.property.variables_in(own.part).is_empty(), own.position)
+        // Prefer a reason that needs the end of the run, then one that names variables, then the later one.
+        let more_informative = |a: Option<Reason>, b: Option<Reason>| {
+            a.into_iter().chain(b).max_by_key(|reason| {
+                (reason.needs_the_end, !self.property.variables_in(reason.part).is_empty(), reason.position)
             })
         };
         match *self.property.subformula(id) {
             Subformula::Constraint(_) | Subformula::Final => itself(false),
-            Subformula::Not(a) => self.why(a, at),
-            Subformula::And(a, b) | Subformula::Or(a, b) => telling(with(a, truth), with(b, truth)),
+            Subformula::Not(a) => self.reason(a, at),
+            Subformula::And(a, b) | Subformula::Or(a, b) => more_informative(with(a, truth), with(b, truth)),
             Subformula::Implies(a, b) => with(b, truth).or_else(|| with(a, !truth)),
             Subformula::Until(_, b) | Subformula::Temporal(Temporal::Finally, b) if truth => first(b, true),
             Subformula::Release(_, b) | Subformula::Temporal(Temporal::Globally, b) if !truth => {
@@ -189,7 +189,7 @@ impl Table<'_> {
             Subformula::Temporal(Temporal::Finally | Temporal::Globally, _) => itself(true),
             Subformula::Temporal(..) | Subformula::Action(..) if at == last => itself(true),
             Subformula::Action(_, ref listed, _)
-                if self.fired[at].is_none_or(|own| !listed.contains(&own)) =>
+                if self.fired[at].is_none_or(|transition| !listed.contains(&transition)) =>
             {
                 itself(false)
             }
@@ -198,7 +198,19 @@ impl Table<'_> {
             {
                 itself(false)
             }
-            Subformula::Temporal(_, a) | Subformula::Action(_, _, a) => self.why(a, at + 1),
+            Subformula::Temporal(_, a) | Subformula::Action(_, _, a) => self.reason(a, at + 1),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quantified_operand_matters_only_if_the_other_does_not_decide() {
+        assert_eq!([and(None, Some(false)), and(Some(true), None)], [Some(false), None]);
+        assert_eq!([or(None, Some(true)), or(Some(false), None)], [Some(true), None]);
+        assert_eq!([and(Some(true), Some(true)), or(Some(false), Some(false))], [Some(true), Some(false)]);
     }
 }

@@ -18,7 +18,7 @@ use crate::syntax::Temporal;
 /// The work for the note, besides a share for each edge of the graph.
 const WORK: u64 = 200_000;
 const WORK_PER_EDGE: u64 = 20;
-/// So many steps are taken in the hope that a configuration comes back.
+/// The search for a configuration that repeats gives up after this many steps.
 const MOST_STEPS: usize = 256;
 
 pub(super) fn note(scheduler: &mut Scheduler<'_>, property: &Property) -> Option<Note> {

@@ -51,15 +51,15 @@ fn weak_soundness(scheduler: &mut Scheduler<'_>, answer: &mut Answer<'_>) -> Res
     let checklist = Checklist::new(scheduler.context.net).with(needed, Demand::Verdict);
     if scheduler.context.options.algorithm == Algorithm::Product || answer.runs == Runs::Final {
         answer.adopt(checklist.decide(scheduler, Detail::OneFault), needed);
-        return one_by_one(scheduler, Template::WeakSoundness, Initially::All, answer);
+        return decide_each_formula(scheduler, Template::WeakSoundness, Initially::All, answer);
     }
     answer.adopt(checklist.with_ways_to_get_stuck().decide(scheduler, Detail::OneFault), needed);
-    Ok(answer.findings.precedes_stuck.iter().map(|precedes| precedes.negated()).collect())
+    Ok(answer.checks.precedes_stuck.iter().map(|precedes| precedes.negated()).collect())
 }
 
 fn dead_transitions(scheduler: &mut Scheduler<'_>, answer: &mut Answer<'_>) -> Result<Vec<Outcome>, Error> {
     if scheduler.context.options.algorithm == Algorithm::Product {
-        let outcomes = one_by_one(scheduler, Template::DeadTransitions, Initially::Some, answer)?;
+        let outcomes = decide_each_formula(scheduler, Template::DeadTransitions, Initially::Some, answer)?;
         answer.outcome = Outcome::all(outcomes.iter().copied());
         return Ok(outcomes);
     }
@@ -67,10 +67,10 @@ fn dead_transitions(scheduler: &mut Scheduler<'_>, answer: &mut Answer<'_>) -> R
         if answer.runs == Runs::Final { Check::TransitionsCanFinish } else { Check::NoDeadTransitions };
     let checklist = Checklist::new(scheduler.context.net).with(&[check], Demand::Verdict).with_details();
     answer.adopt(checklist.decide(scheduler, Detail::OutcomesOnly), &[check]);
-    Ok(answer.findings.get(check).map(|finding| finding.per_transition().to_vec()).unwrap_or_default())
+    Ok(answer.checks.get(check).map(|result| result.per_transition().to_vec()).unwrap_or_default())
 }
 
-fn one_by_one(
+fn decide_each_formula(
     scheduler: &mut Scheduler<'_>,
     template: Template,
     initially: Initially,

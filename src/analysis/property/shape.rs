@@ -34,7 +34,7 @@ pub(super) fn goal_of(context: &Context<'_>, formula: StateId) -> Option<Goal> {
 fn constraint(net: &Net, logic: &Logic, formula: StateId) -> Option<Formula> {
     let part = |id: &StateId| constraint(net, logic, *id);
     Some(match logic.state(formula) {
-        State::Constraint(own) => own.clone(),
+        State::Constraint(constraint) => constraint.clone(),
         State::Final => Goal::Final.formula(net),
         State::Not(inner) => part(inner)?.negated(),
         State::And(a, b) => Formula::all([part(a)?, part(b)?]),
@@ -43,8 +43,8 @@ fn constraint(net: &Net, logic: &Logic, formula: StateId) -> Option<Formula> {
     })
 }
 
-/// Whether no initial value that is left open can matter to the goal.
-pub(super) fn starts_one_way(net: &Net, goal: &Goal) -> bool {
+/// Whether every variable that a guard or the goal reads has one initial value.
+pub(super) fn has_fixed_initial_values(net: &Net, goal: &Goal) -> bool {
     let read = net.transitions.iter().flat_map(|transition| transition.reads.iter().copied());
     read.chain(goal.variables()).all(|id| net.variable(id).start.value().is_some())
 }
@@ -58,6 +58,9 @@ pub(in crate::analysis) fn reachability_question(
     let root = context.checker.logic.translate(property, runs).root;
     match context.checker.logic.state(root) {
         State::Not(inner) => Some((goal_of(context, *inner)?, Outcome::Fails)),
-        _ => Some((goal_of(context, root).filter(|goal| starts_one_way(context.net, goal))?, Outcome::Holds)),
+        _ => Some((
+            goal_of(context, root).filter(|goal| has_fixed_initial_values(context.net, goal))?,
+            Outcome::Holds,
+        )),
     }
 }

@@ -3,7 +3,7 @@
 use super::edits::{Advice, DeadTransitions, Direction, GuardChange, Proposal, RepairOptions, Strategy};
 use super::rewrite::Source;
 use super::strategies::Job;
-use crate::analysis::{Check, Findings, Notion, Soundness, Verdict, Verifier};
+use crate::analysis::{Check, CheckResults, Notion, Soundness, Verdict, Verifier};
 use crate::base::outcome::Outcome;
 use crate::frontends::ReadOptions;
 use crate::model::{Formula, Net, TransitionId};
@@ -25,13 +25,13 @@ impl Soundness<'_> {
         }
         let options = Options { trace: None, ..options.clone() };
         let found =
-            |scheduler: &mut Scheduler<'_>| Ok(advice(scheduler, net, &self.findings, reading, &options));
+            |scheduler: &mut Scheduler<'_>| Ok(advice(scheduler, net, &self.checks, reading, &options));
         let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);
         let advice =
             has_guards.then(|| Verifier::with_options(net, options.clone()).ask(found).unwrap_or_default());
         self.advice = match advice.unwrap_or_default() {
             Advice::None | Advice::Impossible
-                if self.findings.verdict(Notion::Weak.checks()) == Outcome::Holds =>
+                if self.checks.verdict(Notion::Weak.checks()) == Outcome::Holds =>
             {
                 Advice::Removal
             }
@@ -49,7 +49,7 @@ impl Soundness<'_> {
 fn advice(
     scheduler: &mut Scheduler<'_>,
     net: &Net,
-    before: &Findings,
+    before: &CheckResults,
     reading: &ReadOptions,
     options: &Options,
 ) -> Advice {

@@ -386,7 +386,7 @@ impl Search<'_> {
             if self.needed.len() == net.transitions.len() { Demand::Verdict } else { Demand::IfCheap };
         let findings = engine.budget.within(self.work / 16, || Ok(weak_soundness(&mut scheduler, demand)))?;
         engine.budget.spend(1)?;
-        let is_sound = |findings: &crate::analysis::Findings| {
+        let is_sound = |findings: &crate::analysis::CheckResults| {
             let dead = dead_in(findings);
             let checks =
                 if demand == Demand::Verdict { Notion::Classical.checks() } else { Notion::Weak.checks() };

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::edits::{Change, DeadTransitions, Direction, Edits, Failure, Rewrite};
 use super::read_back::with_guards_of;
 use crate::analysis::Verifier;
-use crate::analysis::soundness::{Check, Checklist, Demand, Detail, Findings, Notion};
+use crate::analysis::soundness::{Check, CheckResults, Checklist, Demand, Detail, Notion};
 use crate::base::encoding;
 use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
@@ -361,13 +361,13 @@ fn removal_warning(net: &Net, edits: &Edits) -> Option<Note> {
 }
 
 /// The checks of weak soundness, and the dead transitions.
-pub(super) fn weak_soundness(scheduler: &mut Scheduler<'_>, dead: Demand) -> Findings {
+pub(super) fn weak_soundness(scheduler: &mut Scheduler<'_>, dead: Demand) -> CheckResults {
     let checklist = Checklist::new(scheduler.context.net).with(Notion::Weak.checks(), Demand::Verdict);
     checklist.with(&[Check::NoDeadTransitions], dead).decide(scheduler, Detail::OutcomesOnly)
 }
 
 /// Per transition, whether it is known to be dead.
-pub(super) fn dead_in(findings: &Findings) -> Vec<bool> {
+pub(super) fn dead_in(findings: &CheckResults) -> Vec<bool> {
     let outcomes =
         findings.get(Check::NoDeadTransitions).into_iter().flat_map(|finding| finding.per_transition());
     outcomes.map(|&fires| fires == Outcome::Fails).collect()

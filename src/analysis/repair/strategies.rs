@@ -6,7 +6,7 @@ use super::edits::{DeadTransitions, Edits, Failure, Proposal, RepairOptions, Rew
 use super::promises::Promises;
 use super::rewrite::{Source, dead_in};
 use crate::analysis::log::{self, LogReplay};
-use crate::analysis::soundness::{Check, Findings, Notion};
+use crate::analysis::soundness::{Check, CheckResults, Notion};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::outcome::Outcome;
 use crate::base::text::did_you_mean;
@@ -27,7 +27,7 @@ pub(super) struct Job<'a> {
     pub(super) source: &'a Source<'a>,
     pub(super) wishes: &'a RepairOptions,
     /// What is known of the net as it is.
-    pub(super) before: &'a Findings,
+    pub(super) before: &'a CheckResults,
 }
 
 fn nothing(net: &Net, is_dead: Vec<bool>) -> GuardStrengthening {

@@ -1,7 +1,7 @@
 //! Stuck markings, grouped by the decision whose guards leave a gap.
 
 use super::stuck::{Diagnosis, Stuck};
-use super::{Checklist, Demand, Detail, Findings, Notion, StuckMarking, Verdict};
+use super::{CheckResults, Checklist, Demand, Detail, Notion, StuckMarking, Verdict};
 use crate::analysis::log::{CaseClass, LogReplay};
 use crate::base::limits::{Expressible, Limited};
 use crate::frontends::with_mentioned_strings;
@@ -67,7 +67,7 @@ impl Decision {
     }
 }
 
-impl Findings {
+impl CheckResults {
     /// Those that most cases meet come first, and those that take an unmentioned string last.
     pub(crate) fn causes<'r>(&'r self, net: &'r Net) -> Vec<Cause<'r>> {
         let mut groups = indexmap::IndexMap::<_, Vec<StuckMarking<'r>>>::new();
@@ -77,7 +77,7 @@ impl Findings {
         }
         let mut causes: Vec<Cause<'r>> = groups.into_values().map(|markings| Cause { markings }).collect();
         for cause in &mut causes {
-            cause.markings.sort_by_key(|own| (own.cases().is_empty(), own.needs_unmentioned_string()));
+            cause.markings.sort_by_key(|stuck| (stuck.cases().is_empty(), stuck.needs_unmentioned_string()));
         }
         causes.sort_by_cached_key(|cause| {
             (std::cmp::Reverse(cause.cases().len()), cause.needs_unmentioned_string())
@@ -90,20 +90,21 @@ impl Diagnosis {
     /// Gives each stuck case of the log to the marking where it got stuck, and orders the markings by that.
     pub(super) fn count_cases(&mut self, log: &LogReplay) {
         for case in log.cases.iter().filter(|case| case.class == CaseClass::Stuck) {
-            let at = |marking: &Marking| self.described.iter().position(|own| own.marking == *marking);
+            let at = |marking: &Marking| self.described.iter().position(|stuck| stuck.marking == *marking);
             if let Some(index) = case.markings.iter().find_map(at) {
                 let Stuck { cases, parts, .. } = &mut self.described[index];
                 cases.push(case.id.clone());
-                let fit = |part: &Stuck| part.condition.as_ref().and_then(|own| case.satisfies(own));
+                let fit =
+                    |part: &Stuck| part.condition.as_ref().and_then(|condition| case.satisfies(condition));
                 let best = [Some(true), None]
                     .into_iter()
-                    .find_map(|wanted| parts.iter().position(|own| fit(own) == wanted));
+                    .find_map(|wanted| parts.iter().position(|part| fit(part) == wanted));
                 if let Some(part) = parts.get_mut(best.unwrap_or(0)) {
                     part.cases.push(case.id.clone());
                 }
             }
         }
-        self.described.sort_by_key(|own| std::cmp::Reverse(own.cases.len()));
+        self.described.sort_by_key(|stuck| std::cmp::Reverse(stuck.cases.len()));
     }
 }
 
@@ -114,14 +115,14 @@ pub(super) fn without_unmentioned_strings(
     notion: Notion,
 ) -> Limited<Option<Verdict>> {
     let net = scheduler.context.net;
-    let has_text = |stuck: &Stuck| {
+    let reads_a_string = |stuck: &Stuck| {
         stuck
             .condition
             .iter()
-            .flat_map(|own: &Formula| own.variables(Time::Old))
+            .flat_map(|condition: &Formula| condition.variables(Time::Old))
             .any(|id| net.variable(id).sort == Sort::String)
     };
-    if !diagnosis.described.iter().any(has_text) || net.has_assumed_values() {
+    if !diagnosis.described.iter().any(reads_a_string) || net.has_assumed_values() {
         return Ok(None);
     }
     let narrowed = with_mentioned_strings(net);
@@ -142,7 +143,7 @@ pub(super) fn without_unmentioned_strings(
     };
     Ok(budget
         .within(scheduler.post_verdict_budget(), decide)?
-        .map(|findings| Verdict::of(findings.verdict(notion.checks()))))
+        .map(|checks| Verdict::of(checks.verdict(notion.checks()))))
 }
 
 fn mark_unmentioned(engine: &mut Engine<'_>, narrowed: &Net, stuck: &mut Stuck) -> Limited<()> {
@@ -153,11 +154,11 @@ fn mark_unmentioned(engine: &mut Engine<'_>, narrowed: &Net, stuck: &mut Stuck) 
 fn needs_unmentioned(engine: &mut Engine<'_>, narrowed: &Net, stuck: &Stuck) -> Limited<bool> {
     let Some(condition) = &stuck.condition else { return Ok(false) };
     let (end, variables) = (stuck.run.end(), condition.variables(Time::Old));
-    let is_strange = |id: &VariableId| {
-        let (own, value) = (narrowed.variable(*id), narrowed.value_in(&end.values, *id));
-        own.choices.is_some() && !own.admits(value) && own.start.value() != Some(value)
+    let is_unmentioned = |id: &VariableId| {
+        let (variable, value) = (narrowed.variable(*id), narrowed.value_in(&end.values, *id));
+        variable.choices.is_some() && !variable.admits(value) && variable.start.value() != Some(value)
     };
     let domains = variables.iter().map(|&id| narrowed.variable(id).domain(id.at(Time::Old)));
     let rest = engine.sets.satisfying(&Formula::all(domains.chain([condition.clone()])))?;
-    Ok(variables.iter().any(is_strange) && engine.sets.is_empty(rest)?)
+    Ok(variables.iter().any(is_unmentioned) && engine.sets.is_empty(rest)?)
 }

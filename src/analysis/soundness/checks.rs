@@ -1,7 +1,7 @@
-//! The checks of soundness as questions for the scheduler, and its answers as findings.
+//! The checks of soundness as questions for the scheduler, and its answers as their results.
 
-use super::findings::Parts;
-use super::{Check, DeadCause, Finding, Findings, diagnosis};
+use super::check_results::Parts;
+use super::{Check, CheckResult, CheckResults, DeadCause, diagnosis};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::model::{Formula, Net, TransitionId};
@@ -14,8 +14,9 @@ const DIAGNOSIS_STAGES: u64 = 4;
 pub(in crate::analysis) enum Demand {
     /// The verdict needs it, unless another check fails.
     Verdict,
-    /// It is wanted whole, whatever the others say.
+    /// It is decided for every transition, even after another check has failed.
     Whole,
+    /// It gets only the work that is left after the verdict.
     IfCheap,
 }
 
@@ -27,18 +28,18 @@ pub(in crate::analysis) enum Detail {
     AllFaults,
 }
 
-/// The questions of one check, which holds if all have the outcome `good`.
-struct Asked {
+/// The questions of one check, which holds if all have the `expected` outcome.
+struct CheckQuestions {
     check: Check,
     demand: Demand,
-    good: Outcome,
+    expected: Outcome,
     questions: Parts<QuestionId>,
 }
 
 pub(in crate::analysis) struct Checklist<'n> {
     net: &'n Net,
     agenda: Agenda,
-    asked: Vec<Asked>,
+    asked: Vec<CheckQuestions>,
     precedes_stuck: Vec<QuestionId>,
 }
 
@@ -52,7 +53,7 @@ impl<'n> Checklist<'n> {
             let each = |question: &dyn Fn(TransitionId) -> Question| {
                 Parts::PerTransition(self.net.transition_ids().map(question).collect())
             };
-            let (questions, good) = match check {
+            let (questions, expected) = match check {
                 Check::NoDeadlock => (Parts::Whole(Question::AlwaysFinishes), Outcome::Holds),
                 Check::ProperCompletion => (Parts::Whole(Question::Reaches(Goal::Overshoot)), Outcome::Fails),
                 Check::EndMarkedOnce => {
@@ -68,7 +69,7 @@ impl<'n> Checklist<'n> {
                 }
             };
             let role = match demand {
-                Demand::Verdict => Role::Required(good),
+                Demand::Verdict => Role::Required(expected),
                 Demand::Whole => Role::Requested,
                 Demand::IfCheap => Role::Extra,
             };
@@ -76,7 +77,7 @@ impl<'n> Checklist<'n> {
                 Parts::Whole(question) => Parts::Whole(self.agenda.ask_for_run(question, role)),
                 several => several.map(|question| self.agenda.ask(question.clone(), role)),
             };
-            self.asked.push(Asked { check, demand, good, questions });
+            self.asked.push(CheckQuestions { check, demand, expected, questions });
         }
         self
     }
@@ -94,34 +95,39 @@ impl<'n> Checklist<'n> {
         self
     }
 
-    pub(in crate::analysis) fn decide(mut self, scheduler: &mut Scheduler<'_>, detail: Detail) -> Findings {
+    pub(in crate::analysis) fn decide(
+        mut self,
+        scheduler: &mut Scheduler<'_>,
+        detail: Detail,
+    ) -> CheckResults {
         let piles_up = self
             .is_refuted_by_piling_up()
             .then(|| self.agenda.ask(Question::PilesUp, Role::Refuting(Outcome::Holds)));
         scheduler.settle(&mut self.agenda);
-        let mut findings = self.findings(|id| self.agenda.outcome(id));
-        let reason = (!findings.is_complete()).then(|| scheduler.context.reason(None));
+        let mut results = self.results(|id| self.agenda.outcome(id));
+        let reason = (!results.is_complete()).then(|| scheduler.context.reason(None));
         if let Some(Evidence::Pair(pair)) = piles_up.map(|id| scheduler.evidence(&mut self.agenda, id)) {
-            findings.covering = Some(*pair);
+            results.covering = Some(*pair);
         }
         if detail != Detail::OutcomesOnly {
             // Some stages of the diagnosis have a budget of their own, so the whole gets several.
             let work = DIAGNOSIS_STAGES * scheduler.explanation_budget();
-            scheduler.optional(work, |scheduler| self.explain(scheduler, &mut findings, detail));
+            scheduler.optional(work, |scheduler| self.explain(scheduler, &mut results, detail));
         }
         if detail == Detail::AllFaults {
-            findings.dead = causes_of_death(scheduler, &findings.failing(Check::NoDeadTransitions));
+            results.dead = dead_causes(scheduler, &results.failing(Check::NoDeadTransitions));
         }
         if scheduler.context.is_compromised() {
-            return Findings {
+            return CheckResults {
                 reason: Some(scheduler.context.reason(None)),
-                ..self.findings(|_| Outcome::Unknown)
+                ..self.results(|_| Outcome::Unknown)
             };
         }
-        Findings { reason, ..findings }
+        CheckResults { reason, ..results }
     }
 
-    /// If the case with fewer tokens can finish, the other can do the same, and overshoots.
+    /// Whether two runs with equal values and strictly growing tokens prove the net unsound. Either the smaller marking is
+    /// stuck, or the steps that finish it also fire from the larger one and leave tokens behind.
     fn is_refuted_by_piling_up(&self) -> bool {
         let is_needed = |check: Check| {
             self.asked.iter().any(|asked| asked.check == check && asked.demand == Demand::Verdict)
@@ -132,36 +138,37 @@ impl<'n> Checklist<'n> {
             && self.net.finals.single().is_some_and(|end| !end.is_empty())
     }
 
-    fn findings(&self, outcome_of: impl Fn(QuestionId) -> Outcome) -> Findings {
-        let finding = |asked: &Asked| {
+    fn results(&self, outcome_of: impl Fn(QuestionId) -> Outcome) -> CheckResults {
+        let check_result = |asked: &CheckQuestions| {
             let outcomes = asked.questions.map(|&id| {
-                if asked.good == Outcome::Holds { outcome_of(id) } else { outcome_of(id).negated() }
+                if asked.expected == Outcome::Holds { outcome_of(id) } else { outcome_of(id).negated() }
             });
-            Finding { check: asked.check, outcomes, witness: None }
+            CheckResult { check: asked.check, outcomes, witness: None }
         };
-        Findings {
-            list: self.asked.iter().map(finding).collect(),
+        CheckResults {
+            list: self.asked.iter().map(check_result).collect(),
             precedes_stuck: self.precedes_stuck.iter().map(|&id| outcome_of(id)).collect(),
-            ..Findings::default()
+            ..CheckResults::default()
         }
     }
 
     fn explain(
         &mut self,
         scheduler: &mut Scheduler<'_>,
-        findings: &mut Findings,
+        results: &mut CheckResults,
         detail: Detail,
     ) -> Limited<()> {
-        for (asked, finding) in self.asked.iter().zip(&mut findings.list) {
+        for (asked, check_result) in self.asked.iter().zip(&mut results.list) {
             let Parts::Whole(id) = asked.questions else { continue };
             if asked.check != Check::NoDeadlock {
                 let evidence = scheduler.evidence(&mut self.agenda, id);
-                finding.witness = evidence.into_run(&mut scheduler.context.engine).expressible()?.flatten();
-            } else if finding.outcome() == Outcome::Fails {
+                check_result.witness =
+                    evidence.into_run(&mut scheduler.context.engine).expressible()?.flatten();
+            } else if check_result.outcome() == Outcome::Fails {
                 let evidence = scheduler.evidence(&mut self.agenda, id);
                 let most = if detail == Detail::AllFaults { diagnosis::MOST_DESCRIBED } else { 1 };
-                let result = diagnosis::diagnose(scheduler, evidence, most, &mut findings.stuck);
-                finding.witness = findings.stuck.described.first().map(|stuck| stuck.run.clone());
+                let result = diagnosis::diagnose(scheduler, evidence, most, &mut results.stuck);
+                check_result.witness = results.stuck.described.first().map(|stuck| stuck.run.clone());
                 result.expressible()?;
             }
         }
@@ -169,15 +176,16 @@ impl<'n> Checklist<'n> {
     }
 }
 
-fn causes_of_death(scheduler: &mut Scheduler<'_>, dead: &[TransitionId]) -> Vec<(TransitionId, DeadCause)> {
+fn dead_causes(scheduler: &mut Scheduler<'_>, dead: &[TransitionId]) -> Vec<(TransitionId, DeadCause)> {
     let net = scheduler.context.net;
     let mut agenda = Agenda::new();
     let mut questions = Vec::new();
     for &transition in dead {
-        let can_refuse = net.transition(transition).guard != Formula::TRUE
+        let guard_can_be_false = net.transition(transition).guard != Formula::TRUE
             || net.written_domains(transition) != Formula::TRUE;
-        questions
-            .push(can_refuse.then(|| agenda.ask(Question::Reaches(Goal::Enables(transition)), Role::Extra)));
+        questions.push(
+            guard_can_be_false.then(|| agenda.ask(Question::Reaches(Goal::Enables(transition)), Role::Extra)),
+        );
     }
     scheduler.settle(&mut agenda);
     let cause = |question: Option<QuestionId>| match question.map(|id| agenda.outcome(id)) {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::stuck::{Blocked, DeadEnd, Fate};
+use super::stuck::{Blocked, Continuation, DeadEnd};
 use crate::base::limits::{Expressible, Limited};
 use crate::checker::ReachableSets;
 use crate::explore::{Effort, Firings, Graph, Vertex};
@@ -12,7 +12,7 @@ use crate::sets::{Engine, Set};
 
 const MAX_STEPS_IN_LOOP: usize = 16;
 
-/// The transitions that have their tokens, unless one can fire. A graph that lacks edges can halt where the net does not.
+/// The guards that block at a deadlock of the graph. `None` if the net can go on, by an edge that a reduced graph left out.
 fn blocked_at(
     engine: &mut Engine<'_>,
     graph: &Graph,
@@ -21,9 +21,11 @@ fn blocked_at(
 ) -> Limited<Option<Vec<Blocked>>> {
     engine.budget.spend(engine.net.transitions.len() / 8)?;
     let enabled = graph.enabled(engine.net, vertex);
-    for &transition in enabled.iter().filter(|_| graph.firings != Firings::All) {
-        if engine.can_fire(transition, halted)? {
-            return Ok(None);
+    if graph.firings != Firings::All {
+        for &transition in &enabled {
+            if engine.can_fire(transition, halted)? {
+                return Ok(None);
+            }
         }
     }
     enabled
@@ -33,17 +35,17 @@ fn blocked_at(
         .map(Some)
 }
 
-/// Follows one run, out of each loop as soon as it can. That finds most deadlocks for far less than a search.
+/// Follows one run, and leaves each loop as early as it can. That finds most deadlocks at a fraction of the cost of a search.
 fn walk(
     engine: &mut Engine<'_>,
     reachability: &ReachableSets,
     mut vertex: Vertex,
     values: &[Value],
     within: &dyn Fn(Vertex) -> Set,
-) -> Limited<Option<Fate>> {
+) -> Limited<Option<Continuation>> {
     let graph = &reachability.graph;
     let mut values = values.to_vec();
-    let mut laps = 0;
+    let mut steps_in_loop = 0;
     'steps: for length in 0.. {
         engine.budget.spend(1 + values.len() / 8)?;
         let mut edges: Vec<_> = reachability
@@ -56,8 +58,8 @@ fn walk(
             if let Some(after) = engine.successor(step, &values, within(next))? {
                 vertex = next;
                 values = after;
-                laps = if stays { laps + 1 } else { 0 };
-                if laps > MAX_STEPS_IN_LOOP {
+                steps_in_loop = if stays { steps_in_loop + 1 } else { 0 };
+                if steps_in_loop > MAX_STEPS_IN_LOOP {
                     break 'steps;
                 }
                 continue 'steps;
@@ -65,18 +67,20 @@ fn walk(
         }
         let point = engine.point(&values, engine.net.variable_ids())?;
         let later = (length > 0).then(|| graph.marking(vertex));
-        return Ok(blocked_at(engine, graph, vertex, point)?.map(|blocked| Fate::halting(later, blocked)));
+        return Ok(
+            blocked_at(engine, graph, vertex, point)?.map(|blocked| Continuation::halting(later, blocked))
+        );
     }
     Ok(None)
 }
 
-/// `values` at `start` must be stuck.
+/// Finds out whether a case ends in a deadlock or a livelock, and which guards block it. `values` at `start` must be stuck.
 pub(super) fn examine(
     engine: &mut Engine<'_>,
     reachability: &ReachableSets,
     start: Vertex,
     values: &[Value],
-) -> Limited<Fate> {
+) -> Limited<Continuation> {
     if let Some(found) = walk(engine, reachability, start, values, &|_| Set::FULL)? {
         return Ok(found);
     }
@@ -98,7 +102,7 @@ pub(super) fn examine(
         if halted != Set::EMPTY {
             is_endless = false;
             if let Some(blocked) = blocked_at(engine, graph, vertex, halted)? {
-                return Ok(Fate::halting(Some(graph.marking(vertex)), blocked));
+                return Ok(Continuation::halting(Some(graph.marking(vertex)), blocked));
             }
         }
     }
@@ -117,41 +121,49 @@ pub(super) fn examine(
             }
         }
     }
-    let never = waiting
-        .into_iter()
-        .filter_map(|(transition, set)| Some((transition, set.filter(|_| after.obstacle.is_none())?)));
-    Ok(Fate {
+    if after.obstacle.is_some() {
+        // The search was cut short, so a transition that has not fired yet may still fire.
+        waiting.clear();
+    }
+    let never_firing = waiting.into_iter().filter_map(|(transition, set)| Some((transition, set?)));
+    Ok(Continuation {
         dead_end: if is_endless { DeadEnd::Livelock } else { DeadEnd::Undetermined },
         deadlock: None,
-        blocked: never.map(|(transition, set)| blocked(engine, transition, set)).collect::<Limited<_>>()?,
+        blocked: never_firing
+            .map(|(transition, set)| blocked(engine, transition, set))
+            .collect::<Limited<_>>()?,
     })
 }
 
 /// The same for a case that was found stuck without a graph.
-pub(super) fn of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Fate> {
+pub(super) fn of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Continuation> {
     let net = engine.net;
     let end = found.run.end();
     let Some(halt) = &found.halt else {
-        let Some(stuck_reason) = &found.stuck_reason else { return Ok(Fate::UNDETERMINED) };
+        let Some(stuck_reason) = &found.stuck_reason else { return Ok(Continuation::UNDETERMINED) };
         let fixed =
             engine.point(&end.values, net.variable_ids().filter(|id| !stuck_reason.changing.contains(id)))?;
         let refused = stuck_reason.refused.iter().map(|&transition| blocked(engine, transition, fixed));
         let dead_end = if found.is_endless { DeadEnd::Livelock } else { DeadEnd::Undetermined };
-        return Ok(Fate { blocked: refused.collect::<Limited<_>>()?, dead_end, deadlock: None });
+        return Ok(Continuation { blocked: refused.collect::<Limited<_>>()?, dead_end, deadlock: None });
     };
     let point = engine.point(&halt.values, net.variable_ids())?;
     let enabled = net.transition_ids().filter(|&id| net.has_tokens(&halt.marking, id));
     let blocked = enabled.map(|transition| blocked(engine, transition, point)).collect::<Limited<_>>()?;
-    Ok(Fate::halting((*halt != end).then(|| halt.marking.clone()), blocked))
+    Ok(Continuation::halting((*halt != end).then(|| halt.marking.clone()), blocked))
 }
 
 /// The conjuncts that fail on their own, or else the whole guard.
 fn blocked(engine: &mut Engine<'_>, transition: TransitionId, values: Set) -> Limited<Blocked> {
     let guard = &engine.net.transition(transition).guard;
     let mut failing = Vec::new();
-    for conjunct in guard.conjuncts().iter().filter(|_| guard.conjuncts().len() > 1) {
-        let set = engine.sets.satisfying(conjunct).expressible()?.unwrap_or(Set::FULL);
-        failing.extend((!engine.sets.meets(set, values)?).then(|| conjunct.clone()));
+    if let conjuncts @ [_, _, ..] = guard.conjuncts() {
+        for conjunct in conjuncts {
+            let set = engine.sets.satisfying(conjunct).expressible()?.unwrap_or(Set::FULL);
+            if !engine.sets.meets(set, values)? {
+                failing.push(conjunct.clone());
+            }
+        }
     }
     Ok(Blocked {
         transition,

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::slice::{self, Fault};
-use super::stuck::{Diagnosis, Fate, Stuck};
+use super::stuck::{Continuation, Diagnosis, Stuck};
 use super::{dead_end, parts};
 use crate::base::limits::{Expressible, Limited};
 use crate::checker::{Bounds, ReachableSets, SymbolicPath, outside};
@@ -13,7 +13,7 @@ use crate::scheduler::{Evidence, Scheduler, StuckRun, StuckSets};
 use crate::sets::{Direction, Engine, Set, without_remainders};
 
 pub(super) const MOST_DESCRIBED: usize = 100;
-/// A condition with more alternatives helps nobody.
+/// A condition with more alternatives is too long to read, and is left out.
 const MAX_ALTERNATIVES: usize = 64;
 /// In a reduced graph each description takes an exploration of its own.
 const MOST_EXAMPLES: usize = 5;
@@ -58,16 +58,16 @@ fn of_sets(
             entries.insert(vertex, first);
         }
     }
-    let are_all = !is_reduced && !entered.is_empty() && reachability.closed(engine)?.is_some();
-    diagnosis.count = are_all.then_some(entered.len());
-    let most = if are_all { most } else { most.min(MOST_EXAMPLES) };
-    // Without any, it was a backward search that found the fault.
+    let knows_all_entries = !is_reduced && !entered.is_empty() && reachability.closed(engine)?.is_some();
+    diagnosis.count = knows_all_entries.then_some(entered.len());
+    let most = if knows_all_entries { most } else { most.min(MOST_EXAMPLES) };
+    // If no first stuck marking is known, a backward search found the fault, and any stuck marking will do.
     let goals = if entered.is_empty() { &stuck } else { &entered };
     let search = reachability.search(Some(&can_finish.over));
     let paths =
         search.paths(engine, (Vertex::START, reachability.initial), goals, entered.len().clamp(1, most))?;
     let (always, allowed_work) =
-        if are_all { (ALWAYS_DESCRIBED, DESCRIBING_WORK) } else { (1, post_verdict_budget / 8) };
+        if knows_all_entries { (ALWAYS_DESCRIBED, DESCRIBING_WORK) } else { (1, post_verdict_budget / 8) };
     let end = budget.work() + allowed_work;
     let mut vertices = Vec::new();
     for (index, path) in paths.into_iter().enumerate() {
@@ -82,7 +82,7 @@ fn of_sets(
         }
         let engine = &mut scheduler.context.engine;
         if fault.is_none() {
-            fault = along(engine, sets, &path, entries.get(&path.end()).copied()).expressible()?;
+            fault = fault_at_end_of(engine, sets, &path, entries.get(&path.end()).copied()).expressible()?;
         }
         let Some(mut fault) = fault else { continue };
         let marking = fault.reachability.graph.marking(fault.vertex);
@@ -90,17 +90,18 @@ fn of_sets(
             continue;
         }
         let stuck = engine.sets.not(fault.can_finish)?;
-        let condition = condition(engine, stuck, fault.occurring)?;
-        if are_all {
+        let condition = condition(engine, stuck, fault.care_set)?;
+        if knows_all_entries {
             prefer_mentioned_strings(engine, &mut fault.run, stuck)?;
         }
         let values = fault.run.end().values;
         let examine = || dead_end::examine(engine, &fault.reachability, fault.vertex, &values);
-        let fate = budget.try_within(post_verdict_budget, examine)?.unwrap_or(Fate::UNDETERMINED);
-        diagnosis.described.push(Stuck::new(condition, fault.run, fate));
+        let continuation =
+            budget.try_within(post_verdict_budget, examine)?.unwrap_or(Continuation::UNDETERMINED);
+        diagnosis.described.push(Stuck::new(condition, fault.run, continuation));
         vertices.push(fault.vertex);
     }
-    if are_all && most > 1 {
+    if knows_all_entries && most > 1 {
         let engine = &mut scheduler.context.engine;
         let split = || {
             for (stuck, vertex) in diagnosis.described.iter_mut().zip(vertices) {
@@ -113,7 +114,7 @@ fn of_sets(
     Ok(())
 }
 
-/// Lets the last step write strings that guards mention, where it is `stuck` with those too.
+/// Makes the last step write strings that guards mention, if the case is still `stuck` with them.
 fn prefer_mentioned_strings(engine: &mut Engine<'_>, run: &mut Run, stuck: Set) -> Limited<()> {
     let net = engine.net;
     let Some((Segment::Step(last), earlier)) = run.segments.split_last_mut() else { return Ok(()) };
@@ -121,9 +122,11 @@ fn prefer_mentioned_strings(engine: &mut Engine<'_>, run: &mut Run, stuck: Set) 
     for &variable in
         net.transition(last.transition).writes.iter().filter(|&&id| net.variable(id).sort == Sort::String)
     {
-        let literals = net.transitions.iter().flat_map(|own| own.guard.string_literals());
-        let mentioned: Vec<Value> =
-            literals.filter(|own| own.0 == variable).map(|own| Value::String(own.1)).collect();
+        let literals = net.transitions.iter().flat_map(|transition| transition.guard.string_literals());
+        let mentioned: Vec<Value> = literals
+            .filter(|(compared, _)| *compared == variable)
+            .map(|(_, text)| Value::String(text))
+            .collect();
         if mentioned.contains(&last.after.values[variable.index()]) {
             continue;
         }
@@ -143,22 +146,22 @@ fn prefer_mentioned_strings(engine: &mut Engine<'_>, run: &mut Run, stuck: Set) 
 fn first_stuck(
     engine: &mut Engine<'_>,
     reachability: &ReachableSets,
-    good: &Bounds,
+    can_finish: &Bounds,
     vertex: Vertex,
 ) -> Limited<Set> {
     let mut arriving = if vertex == Vertex::START { reachability.initial } else { Set::EMPTY };
     for &(label, source) in reachability.flow.graph.neighbours(vertex, Direction::Backward) {
         engine.budget.spend(1)?;
-        let before = engine.sets.and(reachability.reach.at(source), good.over[source.index()])?;
+        let before = engine.sets.and(reachability.reach.at(source), can_finish.over[source.index()])?;
         let image = engine.image(reachability.flow.step(label), Direction::Forward, before)?;
         let image = reachability.tracked(engine, vertex, image)?;
         arriving = engine.sets.or(arriving, image)?;
     }
-    let first = engine.sets.minus(arriving, good.over[vertex.index()])?;
+    let first = engine.sets.minus(arriving, can_finish.over[vertex.index()])?;
     engine.sets.canonical_if_empty(first)
 }
 
-fn along(
+fn fault_at_end_of(
     engine: &mut Engine<'_>,
     sets: &StuckSets,
     path: &SymbolicPath,
@@ -168,24 +171,23 @@ fn along(
     let vertex = path.end();
     let can_finish = sets.can_finish.over[vertex.index()];
     let run = reachability.run_along(engine, path)?;
-    let occurring = match first {
+    let care_set = match first {
         _ if !reachability.reach.is_exact_at(vertex) => Set::FULL,
         Some(first) => {
-            let fine = engine.sets.and(reachability.reach.at(vertex), can_finish)?;
-            engine.sets.or(first, fine)?
+            let finishing = engine.sets.and(reachability.reach.at(vertex), can_finish)?;
+            engine.sets.or(first, finishing)?
         }
         None => reachability.reach.at(vertex),
     };
-    Ok(Fault { reachability, vertex, can_finish, occurring, run })
+    Ok(Fault { reachability, vertex, can_finish, care_set, run })
 }
 
-/// `stuck` in few words, which need to be right only for the values that are `occurring`.
-fn condition(engine: &mut Engine<'_>, stuck: Set, occurring: Set) -> Limited<Option<Formula>> {
-    let Some(found) = engine.sets.describe(stuck, occurring, MAX_ALTERNATIVES).expressible()?.flatten()
-    else {
+/// A short formula that agrees with `stuck` on the values of `care_set`.
+fn condition(engine: &mut Engine<'_>, stuck: Set, care_set: Set) -> Limited<Option<Formula>> {
+    let Some(found) = engine.sets.describe(stuck, care_set, MAX_ALTERNATIVES).expressible()?.flatten() else {
         return Ok(None);
     };
-    let plain = without_remainders(&mut *engine.sets, &found, occurring).expressible()?.flatten();
+    let plain = without_remainders(&mut *engine.sets, &found, care_set).expressible()?.flatten();
     Ok(Some(plain.filter(|plain| plain.atom_count() <= found.atom_count() + 1).unwrap_or(found)))
 }
 
@@ -195,18 +197,20 @@ fn of_run(scheduler: &mut Scheduler<'_>, found: StuckRun, diagnosis: &mut Diagno
     let details = engine.budget.clone().within(post_verdict_budget, || {
         let condition = match &found.condition {
             Some(known) => Some(known.clone()),
-            None => engine.budget.clone().find_within(DESCRIBING_WORK, || refusing(engine, &found))?,
+            None => {
+                engine.budget.clone().find_within(DESCRIBING_WORK, || condition_of_run(engine, &found))?
+            }
         };
         Ok((condition, dead_end::of_run(engine, &found)?))
     });
-    let (condition, fate) =
-        details.as_ref().ok().and_then(Option::as_ref).cloned().unwrap_or((None, Fate::UNDETERMINED));
-    diagnosis.described.push(Stuck::new(condition, found.run, fate));
+    let (condition, continuation) =
+        details.as_ref().ok().and_then(Option::as_ref).cloned().unwrap_or((None, Continuation::UNDETERMINED));
+    diagnosis.described.push(Stuck::new(condition, found.run, continuation));
     details.map(drop)
 }
 
-/// The case is stuck for all values with which the same guards stay false.
-fn refusing(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Option<Formula>> {
+/// Generalises one stuck run to all values for which the same guards stay false.
+fn condition_of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Option<Formula>> {
     let end = found.run.end();
     let (refused, changing) = match &found.stuck_reason {
         Some(stuck_reason) => (stuck_reason.refused.clone(), &stuck_reason.changing[..]),
@@ -220,10 +224,10 @@ fn refusing(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Option<Formula
     for transition in refused {
         let step = engine.transition_move(transition)?;
         let enabling = engine.image(step, Direction::Backward, Set::FULL)?;
-        let some_day = engine.exists(enabling, changing, Time::Old)?;
-        stuck = engine.sets.minus(stuck, some_day)?;
+        let eventually_enabling = engine.exists(enabling, changing, Time::Old)?;
+        stuck = engine.sets.minus(stuck, eventually_enabling)?;
     }
     let support = engine.sets.support(stuck);
-    let occurring = engine.in_domain_or_initial(support.iter().map(|slot| slot.variable))?;
-    condition(engine, stuck, occurring)
+    let care_set = engine.in_domain_or_initial(support.iter().map(|slot| slot.variable))?;
+    condition(engine, stuck, care_set)
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{
-    Cause, Check, Checklist, DeadCause, Demand, Detail, Findings, Notion, StuckMarking, Verdict, causes,
+    Cause, Check, CheckResults, Checklist, DeadCause, Demand, Detail, Notion, StuckMarking, Verdict, causes,
 };
 use crate::analysis::log::{self, LogReplay};
 use crate::analysis::{Advice, Verifier};
@@ -17,7 +17,7 @@ use crate::model::{Net, TransitionRef, Witness};
 pub struct Soundness<'n> {
     net: Cow<'n, Net>,
     notion: Notion,
-    pub(crate) findings: Findings,
+    pub(crate) checks: CheckResults,
     notes: Vec<Note>,
     pub(crate) log: Option<LogReplay>,
     without_unmentioned: Option<Verdict>,
@@ -42,30 +42,30 @@ impl<'n> Verifier<'n> {
             .collect();
         let checklist =
             Checklist::new(net).with(notion.checks(), Demand::Verdict).with(&others, Demand::IfCheap);
-        let (mut findings, without_unmentioned) = self.ask(|scheduler| {
-            let mut findings = checklist.decide(scheduler, Detail::AllFaults);
+        let (mut checks, without_unmentioned) = self.ask(|scheduler| {
+            let mut checks = checklist.decide(scheduler, Detail::AllFaults);
             let without = scheduler.optional(2 * scheduler.post_verdict_budget(), |scheduler| {
-                causes::without_unmentioned_strings(scheduler, &mut findings.stuck, notion)
+                causes::without_unmentioned_strings(scheduler, &mut checks.stuck, notion)
             });
-            Ok((findings, without.flatten()))
+            Ok((checks, without.flatten()))
         })?;
         let mut notes = self.notes();
         let known =
-            if net.has_assumed_values() { Outcome::Unknown } else { findings.outcome(Check::NoDeadlock) };
+            if net.has_assumed_values() { Outcome::Unknown } else { checks.outcome(Check::NoDeadlock) };
         let log = self
             .options
             .log
             .as_ref()
-            .map(|own| log::replay(net.as_drawn(), own, &self.options, known))
+            .map(|log| log::replay(net.as_drawn(), log, &self.options, known))
             .transpose()?;
         if let Some(log) = &log {
-            findings.stuck.count_cases(log);
+            checks.stuck.count_cases(log);
             notes.extend(log.notes.iter().cloned());
         }
         Ok(Soundness {
             net: Cow::Borrowed(net),
             notion,
-            findings,
+            checks,
             timeout: self.options.timeout,
             notes: Note::one_per_kind(notes),
             log,
@@ -86,7 +86,7 @@ impl Soundness<'_> {
         Soundness {
             net: Net::owned(self.net),
             notion: self.notion,
-            findings: self.findings,
+            checks: self.checks,
             notes: self.notes,
             log: self.log,
             advice: self.advice,
@@ -102,38 +102,38 @@ impl Soundness<'_> {
 
     /// Sound, unsound or unknown.
     pub fn verdict(&self) -> Verdict {
-        Verdict::of(self.findings.verdict(self.notion.checks()))
+        Verdict::of(self.checks.verdict(self.notion.checks()))
     }
 
     /// The outcome of one check; unknown if it was not asked for.
     pub fn outcome(&self, check: Check) -> Outcome {
-        self.findings.outcome(check)
+        self.checks.outcome(check)
     }
 
     /// The run that refutes a check, or that proves [`Check::FinalReachable`].
     pub fn witness(&self, check: Check) -> Option<Witness<'_>> {
-        Some(self.net.witness(self.findings.get(check)?.witness.as_ref()?))
+        Some(self.net.witness(self.checks.get(check)?.witness.as_ref()?))
     }
 
     /// The ids of the transitions for which a check fails.
     pub fn transitions(&self, check: Check) -> Vec<&str> {
-        let failing = self.findings.failing(check);
+        let failing = self.checks.failing(check);
         failing.into_iter().map(|id| self.net.transition(id).id.as_str()).collect()
     }
 
     /// The transitions that can never fire, each with its cause.
     pub fn dead_transitions(&self) -> Vec<(TransitionRef<'_>, DeadCause)> {
-        self.findings.dead_transitions(&self.net)
+        self.checks.dead_transitions(&self.net)
     }
 
     /// The markings where cases first get stuck, the nearest first. On a large net they are examples.
     pub fn stuck(&self) -> Vec<StuckMarking<'_>> {
-        self.findings.stuck_markings(&self.net)
+        self.checks.stuck_markings(&self.net)
     }
 
     /// The same markings, grouped by the decision whose guards leave a gap. Those that most cases of the log meet come first.
     pub fn causes(&self) -> Vec<Cause<'_>> {
-        self.findings.causes(&self.net)
+        self.checks.causes(&self.net)
     }
 
     /// If some fault takes a string that no guard mentions: the verdict without such strings.
@@ -148,12 +148,12 @@ impl Soundness<'_> {
 
     /// How many such markings there are, if they were counted. [`Self::stuck`] describes at most 100.
     pub fn stuck_count(&self) -> Option<usize> {
-        self.findings.stuck.count
+        self.checks.stuck.count
     }
 
     /// Why something is unknown.
     pub fn reason(&self) -> Option<&str> {
-        self.findings.reason.as_deref()
+        self.checks.reason.as_deref()
     }
 
     /// What was assumed, and what looks suspicious.

@@ -15,33 +15,35 @@ pub(super) struct Fault {
     pub(super) reachability: Reachability<CutOff>,
     pub(super) vertex: Vertex,
     pub(super) can_finish: Set,
-    /// No other values get there.
-    pub(super) occurring: Set,
+    /// Contains all values that can arrive there, so a condition has to be right only for these.
+    pub(super) care_set: Set,
     pub(super) run: Run,
 }
 
 /// The steps that supply tokens or values to the last one, or values to the goal. `None` if all do.
-fn causes(engine: &mut Engine<'_>, path: &SymbolicPath) -> Option<Vec<MoveId>> {
+fn needed_steps(engine: &mut Engine<'_>, path: &SymbolicPath) -> Option<Vec<MoveId>> {
     let mut variables: FxHashSet<VariableId> =
         engine.sets.support(path.stops.last()?.1).iter().map(|slot| slot.variable).collect();
-    let mut owed = FxHashMap::<PlaceId, u64>::default();
+    let mut needed_tokens = FxHashMap::<PlaceId, u64>::default();
     let mut kept = Vec::new();
     for link in path.links.iter().rev() {
         let Link::Step(id) = link else { return None };
         let step = engine.get(*id);
         let arcs = &engine.net.transition(*step.transitions.first()?).arcs;
         let supplies_tokens =
-            arcs.outputs.places().any(|place| owed.get(&place).is_some_and(|&tokens| tokens > 0));
+            arcs.outputs.places().any(|place| needed_tokens.get(&place).is_some_and(|&tokens| tokens > 0));
         if kept.is_empty()
             || supplies_tokens
             || step.writes.iter().any(|variable| variables.contains(variable))
         {
             for &(place, tokens) in arcs.outputs.entries() {
-                owed.entry(place).and_modify(|owed| *owed = owed.saturating_sub(tokens));
+                needed_tokens
+                    .entry(place)
+                    .and_modify(|needed_tokens| *needed_tokens = needed_tokens.saturating_sub(tokens));
             }
             for &(place, tokens) in arcs.inputs.entries() {
-                let owed = owed.entry(place).or_default();
-                *owed = owed.saturating_add(tokens);
+                let needed_tokens = needed_tokens.entry(place).or_default();
+                *needed_tokens = needed_tokens.saturating_add(tokens);
             }
             for variable in &step.writes {
                 variables.remove(variable);
@@ -63,7 +65,7 @@ pub(super) fn shortened(
     let engine = &mut context.engine;
     let mut markings = vec![context.graphs.start.clone()];
     let mut values = reachability.initial;
-    let Some(steps) = causes(engine, path) else { return Ok(None) };
+    let Some(steps) = needed_steps(engine, path) else { return Ok(None) };
     for (index, &step) in steps.iter().enumerate() {
         let Some(next) = engine.net.successors(&markings[index], engine.get(step).transitions[0])?.pop()
         else {
@@ -78,9 +80,9 @@ pub(super) fn shortened(
     };
     let onward = Reachability::starting(engine, &graph, values, reachability.effort, Tracking::Live(&[]))?
         .for_its_focus();
-    let good = can_finish(context, &onward)?.over[Vertex::START.index()];
+    let finishing = can_finish(context, &onward)?.over[Vertex::START.index()];
     let engine = &mut context.engine;
-    let stuck = engine.sets.not(good)?;
+    let stuck = engine.sets.not(finishing)?;
     if !engine.sets.meets(values, stuck)? {
         return Ok(None);
     }
@@ -89,12 +91,12 @@ pub(super) fn shortened(
     let path = SymbolicPath::along(engine, Vertex::START, &numbered, stuck)?;
     let run =
         concretise(engine, Origin::Initial(Set::FULL), &path, &|vertex| markings[vertex.index()].clone())?;
-    let occurring = onward.tracked(engine, Vertex::START, values)?;
+    let care_set = onward.tracked(engine, Vertex::START, values)?;
     Ok(Some(Fault {
         reachability: onward.as_cut_off(),
         vertex: Vertex::START,
-        can_finish: good,
-        occurring,
+        can_finish: finishing,
+        care_set,
         run,
     }))
 }

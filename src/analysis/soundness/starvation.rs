@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{DeadCause, Findings};
+use super::{CheckResults, DeadCause};
 use crate::model::{Net, PlaceId, TransitionId};
 
 /// A dead transition, and those that never get their tokens because it never fires.
@@ -11,7 +11,7 @@ pub(crate) struct DeadGroup {
     pub(crate) starved: Vec<TransitionId>,
 }
 
-impl Findings {
+impl CheckResults {
     /// Each dead transition is in one group.
     pub(crate) fn dead_groups(&self, net: &Net) -> Vec<DeadGroup> {
         let dead = self.failing(super::Check::NoDeadTransitions);

@@ -39,14 +39,14 @@ pub(super) struct Blocked {
 
 /// How a stuck case goes on.
 #[derive(Clone, Debug)]
-pub(super) struct Fate {
+pub(super) struct Continuation {
     pub(super) dead_end: DeadEnd,
     /// Where it can come to a halt later.
     pub(super) deadlock: Option<Marking>,
     pub(super) blocked: Vec<Blocked>,
 }
 
-impl Fate {
+impl Continuation {
     pub(super) const UNDETERMINED: Self =
         Self { dead_end: DeadEnd::Undetermined, deadlock: None, blocked: Vec::new() };
 
@@ -62,7 +62,7 @@ pub(super) struct Stuck {
     pub(super) marking: Marking,
     pub(super) condition: Option<Formula>,
     pub(super) run: Run,
-    pub(super) fate: Fate,
+    pub(super) continuation: Continuation,
     /// Those of an event log that got stuck here.
     pub(super) cases: Vec<String>,
     pub(super) needs_unmentioned_string: bool,
@@ -71,12 +71,12 @@ pub(super) struct Stuck {
 }
 
 impl Stuck {
-    pub(super) fn new(condition: Option<Formula>, run: Run, fate: Fate) -> Self {
+    pub(super) fn new(condition: Option<Formula>, run: Run, continuation: Continuation) -> Self {
         Self {
             marking: run.end().marking,
             condition,
             run,
-            fate,
+            continuation,
             cases: Vec::new(),
             needs_unmentioned_string: false,
             parts: Vec::new(),
@@ -125,12 +125,12 @@ impl<'r> StuckMarking<'r> {
 
     /// What happens to the witness from here on.
     pub fn dead_end(&self) -> DeadEnd {
-        self.stuck.fate.dead_end
+        self.stuck.continuation.dead_end
     }
 
     /// With [`DeadEnd::LeadsToDeadlock`], where it can come to a halt.
     pub fn deadlock(&self) -> Option<MarkingRef<'r>> {
-        Some(self.net.marking_ref(self.stuck.fate.deadlock.as_ref()?))
+        Some(self.net.marking_ref(self.stuck.continuation.deadlock.as_ref()?))
     }
 
     /// The cases of the event log that got stuck here.
@@ -149,7 +149,7 @@ impl<'r> StuckMarking<'r> {
             transition: self.net.transition_ref(blocked.transition),
             needs: &blocked.needs,
         };
-        self.stuck.fate.blocked.iter().map(view).collect()
+        self.stuck.continuation.blocked.iter().map(view).collect()
     }
 
     /// The blocked transitions whose guards read a variable of the condition, or all of them if none does.
@@ -159,7 +159,7 @@ impl<'r> StuckMarking<'r> {
         let reads_one = |id: &TransitionId| {
             self.net.transition(*id).reads.iter().any(|variable| variables.contains(variable))
         };
-        let blocked = self.stuck.fate.blocked.iter().map(|blocked| blocked.transition);
+        let blocked = self.stuck.continuation.blocked.iter().map(|blocked| blocked.transition);
         let (deciding, others): (Vec<_>, Vec<_>) = blocked.partition(reads_one);
         if deciding.is_empty() { others } else { deciding }
     }

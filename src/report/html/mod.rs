@@ -26,7 +26,7 @@ const MOST_SCENES_WITHOUT_RUN: usize = 50;
 impl Soundness<'_> {
     fn scenes(&self, findings: &[Diagnostic<'_>]) -> Vec<Scene> {
         let stories =
-            findings.iter().flat_map(Story::of_finding).chain(Story::of_finishing_run(&self.findings));
+            findings.iter().flat_map(Story::of_finding).chain(Story::of_finishing_run(&self.checks));
         let without_run = findings.iter().filter(|finding| finding.witness().is_none());
         stories
             .map(|story| Scene::of_story(self.net(), &story, &[]))
@@ -38,13 +38,15 @@ impl Soundness<'_> {
         let stuck_row = |stuck: StuckMarking<'_>| {
             (
                 stuck.marking().to_string(),
-                stuck.condition().map_or_else(|| "(too long to show)".to_owned(), |own| own.to_string()),
+                stuck
+                    .condition()
+                    .map_or_else(|| "(too long to show)".to_owned(), |condition| condition.to_string()),
             )
         };
         let dead = self
             .dead_transitions()
             .into_iter()
-            .map(|(own, cause)| (transition_name(self.net(), own.index), dead_cause(own, cause)));
+            .map(|(dead, cause)| (transition_name(self.net(), dead.index), dead_cause(dead, cause)));
         let mut cases: Vec<_> = self
             .log()
             .iter()
@@ -70,13 +72,9 @@ impl Soundness<'_> {
 
     pub(crate) fn viewer(&self) -> Viewer<'_> {
         let (net, findings) = (self.net(), self.findings());
-        let checks = self.findings.list.iter().map(|finding| {
-            let aside = if self.notion().checks().contains(&finding.check) { "" } else { " (not required)" };
-            (
-                finding.outcome(),
-                check_name(finding.check),
-                check_summary(net, &self.findings, finding) + aside,
-            )
+        let checks = self.checks.list.iter().map(|result| {
+            let aside = if self.notion().checks().contains(&result.check) { "" } else { " (not required)" };
+            (result.outcome(), check_name(result.check), check_summary(net, &self.checks, result) + aside)
         });
         Viewer {
             net,
@@ -157,12 +155,16 @@ impl Answer<'_> {
                 let formula = answer.name.as_ref().map(|_| answer.property.clone()).unwrap_or_default();
                 viewer.checks.push((answer.outcome(), answer.title().to_owned(), formula));
             }
-            let remark = answer.explanation.as_ref().and_then(|own| own.remark.as_ref());
+            let remark = answer.explanation.as_ref().and_then(|explanation| explanation.remark.as_ref());
             for mut story in answer_stories(answer) {
                 if !others.is_empty() {
                     story.title = format!("{}: {}", answer.title(), story.title);
                 }
-                viewer.scenes.push(Scene::of_story(net, &story, remark.map_or(&[], |own| &own.variables)));
+                viewer.scenes.push(Scene::of_story(
+                    net,
+                    &story,
+                    remark.map_or(&[], |remark| &remark.variables),
+                ));
             }
             let rows = answer.rows.iter().map(|row| {
                 (

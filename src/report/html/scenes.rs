@@ -107,7 +107,7 @@ impl Scene {
             scene.decisive = index;
             scene.frames[index].remark = Some(printable(remark).into_owned());
         }
-        scene.variables.extend(story.relevant(net).iter().chain(deciding).map(|id| id.index()));
+        scene.variables.extend(story.deciding_variables(net).iter().chain(deciding).map(|id| id.index()));
         scene
     }
 }

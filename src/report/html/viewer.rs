@@ -38,7 +38,7 @@ impl Viewer<'_> {
         include_str!("../../../web/viewer/viewer.js"),
     ];
 
-    /// What `mountViewer` of the script brings to life.
+    /// The HTML that the script's `mountViewer` makes interactive.
     pub(crate) fn markup(&self, arrangement: &mut Arrangement) -> String {
         let net = self.net;
         let drawing = Drawing::of_net(net).marked(&self.findings);

@@ -135,7 +135,7 @@ pub(in crate::report) fn answer<'r>(answer: &'r Answer<'_>, _: &Layout) -> Check
             after_steps: remark.position,
         }),
         rows: rows.collect(),
-        checks: (answer.findings.list.len() > 1).then(|| Check::by_name(net, &answer.findings, None)),
+        checks: (answer.checks.list.len() > 1).then(|| Check::by_name(net, &answer.checks, None)),
         map: answer.map.is_some().then(|| map.collect()),
         map_places: answer.map_places().map(|places| places.iter().map(PlaceRef::id).collect()),
         statistics: answer.statistics().map(|sizes| Statistics {

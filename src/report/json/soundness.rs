@@ -8,7 +8,7 @@ use super::diagnostics::{Finding, Note};
 use super::witness::{Marking, Witness};
 use super::words::{CaseClass, CertificateStatus, DeadCause, DeadEnd, Notion, Outcome, Verdict};
 use super::{SCHEMA_VERSION, transition_ids};
-use crate::analysis::{self, Findings, LogReplay, ReplayedCase, Soundness, StuckMarking};
+use crate::analysis::{self, CheckResults, LogReplay, ReplayedCase, Soundness, StuckMarking};
 use crate::base::outcome::Outcome::{Fails, Unknown};
 use crate::model::Net;
 use crate::report::Layout;
@@ -54,7 +54,7 @@ pub(in crate::report) struct SoundnessResult<'r> {
 
 pub(in crate::report) fn soundness<'r>(result: &'r Soundness<'_>, layout: &Layout) -> SoundnessResult<'r> {
     let net = result.net();
-    let covering = result.findings.covering.as_ref().map(|[smaller, larger]| Covering {
+    let covering = result.checks.covering.as_ref().map(|[smaller, larger]| Covering {
         smaller: net.witness(smaller).into(),
         larger: net.witness(larger).into(),
     });
@@ -65,7 +65,7 @@ pub(in crate::report) fn soundness<'r>(result: &'r Soundness<'_>, layout: &Layou
         verdict: result.verdict().into(),
         reason: if result.verdict() == analysis::Verdict::Unknown { result.reason() } else { None },
         assumptions: net.assumptions().to_vec(),
-        checks: Check::by_name(net, &result.findings, result.log()),
+        checks: Check::by_name(net, &result.checks, result.log()),
         covering,
         findings: result.findings().into_iter().map(Finding::from).collect(),
         verdict_with_mentioned_strings: result.verdict_with_mentioned_strings().map(Verdict::from),
@@ -119,7 +119,7 @@ pub(super) struct Check<'r> {
 impl<'r> Check<'r> {
     pub(super) fn by_name(
         net: &'r Net,
-        checks: &'r Findings,
+        checks: &'r CheckResults,
         log: Option<&LogReplay>,
     ) -> IndexMap<&'static str, Self> {
         checks
@@ -131,8 +131,8 @@ impl<'r> Check<'r> {
 
     fn new(
         net: &'r Net,
-        checks: &'r Findings,
-        result: &'r analysis::Finding,
+        checks: &'r CheckResults,
+        result: &'r analysis::CheckResult,
         log: Option<&LogReplay>,
     ) -> Self {
         let undecided = transition_ids(net, result.transitions(Unknown));
@@ -157,7 +157,7 @@ impl<'r> Check<'r> {
     }
 }
 
-fn starved_by<'r>(net: &'r Net, checks: &Findings) -> IndexMap<&'r str, &'r str> {
+fn starved_by<'r>(net: &'r Net, checks: &CheckResults) -> IndexMap<&'r str, &'r str> {
     let mut roots = IndexMap::new();
     for group in checks.dead_groups(net) {
         let root = net.transition(group.root).id.as_str();
@@ -193,7 +193,7 @@ struct Stuck<'r> {
 }
 
 impl<'r> Stuck<'r> {
-    fn list(net: &'r Net, checks: &'r Findings, log: Option<&LogReplay>) -> Vec<Self> {
+    fn list(net: &'r Net, checks: &'r CheckResults, log: Option<&LogReplay>) -> Vec<Self> {
         let causes = checks.causes(net);
         let entry = |stuck: StuckMarking<'r>| {
             let marking = stuck.marking().marking;

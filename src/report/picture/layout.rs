@@ -17,7 +17,7 @@ pub(super) const LINE_HEIGHT: f64 = 15.0;
 const CHARACTER_WIDTH: f64 = 7.2;
 pub(super) const GUARD_CHARACTER_WIDTH: f64 = 6.1;
 
-/// The layout library takes seconds from here on.
+/// With more edges, the layout library takes seconds.
 const MAX_EDGES_TO_ARRANGE: usize = 1200;
 const MAX_NODES: usize = 3000;
 const MAX_EDGES: usize = 10_000;
@@ -29,7 +29,7 @@ const STRETCHES: [f64; 10] = [1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0
 pub(crate) struct Arrangement {
     /// The coordinates of the file.
     given: Vec<Option<Point>>,
-    /// The room and the centre of each.
+    /// Per node, the room that it needs and its centre.
     nodes: Vec<(Point, Option<Point>)>,
     edges: Vec<Route>,
 }
@@ -131,12 +131,12 @@ impl Drawing {
             STRETCHES.iter().flat_map(|&x| STRETCHES.map(|y| Point { x, y })).collect();
         for (index, (a, a_room)) in boxes.iter().enumerate() {
             for (b, b_room) in &boxes[..index] {
-                let parts = |by: &Point| {
+                let separates = |by: &Point| {
                     (a.x - b.x).abs() * by.x >= (a_room.x + b_room.x) / 2.0 + 14.0
                         || (a.y - b.y).abs() * by.y >= (a_room.y + b_room.y) / 2.0 - 8.0
                 };
-                if !parts(&Point { x: 1.0, y: 1.0 }) {
-                    candidates.retain(parts);
+                if !separates(&Point { x: 1.0, y: 1.0 }) {
+                    candidates.retain(separates);
                 }
             }
         }
@@ -161,7 +161,7 @@ impl Drawing {
         3 * self.edges.iter().filter(runs_through_a_node).count() > self.edges.len()
     }
 
-    /// Laid out as the last drawing was, if that still fits, so that a picture keeps still while its guards are edited.
+    /// Laid out as the last drawing was, if that still fits, so that nodes do not move while its guards are edited.
     pub(in crate::report) fn laid_out_like(
         mut self,
         last: &mut Arrangement,
@@ -262,7 +262,7 @@ impl Drawing {
                 continue;
             };
             let inner = label.points.get(1..label.points.len().saturating_sub(1)).unwrap_or_default();
-            edge.via = inner.iter().filter_map(|own| point(Some(own.x), Some(own.y))).collect();
+            edge.via = inner.iter().filter_map(|bend| point(Some(bend.x), Some(bend.y))).collect();
             edge.label_at = point(label.x, label.y);
         }
     }

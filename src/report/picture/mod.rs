@@ -121,9 +121,9 @@ fn long_guards(net: &Net) -> Vec<String> {
 
 /// The guard in brief, and everything about the transition.
 fn inscription(net: &Net, id: TransitionId) -> (Vec<String>, String) {
-    let own = net.transition(id);
-    let guard = if own.guard == Formula::TRUE { String::new() } else { net.show(&own.guard) };
-    let writes: Vec<&str> = own
+    let transition = net.transition(id);
+    let guard = if transition.guard == Formula::TRUE { String::new() } else { net.show(&transition.guard) };
+    let writes: Vec<&str> = transition
         .writes
         .iter()
         .map(|&id| net.variable(id))
@@ -131,7 +131,7 @@ fn inscription(net: &Net, id: TransitionId) -> (Vec<String>, String) {
         .map(|variable| &variable.name[..])
         .collect();
     let lines = [
-        Some(format!("{}{}", own.name, if own.silent { " (silent)" } else { "" })),
+        Some(format!("{}{}", transition.name, if transition.silent { " (silent)" } else { "" })),
         (!guard.is_empty()).then(|| format!("guard: {guard}")),
         (!writes.is_empty()).then(|| format!("writes: {}", writes.join(", "))),
     ];
@@ -187,19 +187,23 @@ impl Drawing {
                 ..Node::place(Some(Element::Place(id)), &net.place(id).name, is_final, tokens)
             });
         }
-        for (id, own) in net.transition_ids().zip(&net.transitions) {
+        for (id, transition) in net.transition_ids().zip(&net.transitions) {
             if net.states().is_some() {
                 drawing.edges.extend(
-                    own.arcs.moves.iter().map(|(from, to)| Edge::firing(net, id, (from.index(), to.index()))),
+                    transition
+                        .arcs
+                        .moves
+                        .iter()
+                        .map(|(from, to)| Edge::firing(net, id, (from.index(), to.index()))),
                 );
                 continue;
             }
             let index = drawing.nodes.len();
             let (guard, tooltip) = inscription(net, id);
-            let (shape, name) = if own.silent {
-                (Shape::Silent, vec![printable(&shortened(&own.name, LINE_LENGTH)).into_owned()])
+            let (shape, name) = if transition.silent {
+                (Shape::Silent, vec![printable(&shortened(&transition.name, LINE_LENGTH)).into_owned()])
             } else {
-                (Shape::Transition, wrapped(&own.name))
+                (Shape::Transition, wrapped(&transition.name))
             };
             drawing.nodes.push(Node {
                 element: Some(Element::Transition(id)),
@@ -208,9 +212,9 @@ impl Drawing {
                 guard,
                 tooltip,
                 tokens: 0,
-                centre: own.position,
+                centre: transition.position,
             });
-            let arcs = &own.arcs;
+            let arcs = &transition.arcs;
             for (ends, head, leaves_place) in [
                 (&arcs.inputs, Head::Arrow, true),
                 (&arcs.outputs, Head::Arrow, false),
@@ -220,7 +224,7 @@ impl Drawing {
                 for &(place, weight) in ends.entries() {
                     let ends = if leaves_place { (place.index(), index) } else { (index, place.index()) };
                     let label = (weight > 1).then(|| weight.to_string());
-                    let via = own.bends_of(place, leaves_place).unwrap_or_default().to_vec();
+                    let via = transition.bends_of(place, leaves_place).unwrap_or_default().to_vec();
                     drawing.edges.push(Edge {
                         element: None,
                         ends,

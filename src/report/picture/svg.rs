@@ -1,4 +1,4 @@
-//! Drawings as SVG. A fault is told by a word and a kind of line, not by colour alone.
+//! Drawings as SVG. Faults have a badge and a line style, so that they do not depend on colour.
 
 use super::layout::{GUARD_CHARACTER_WIDTH, LINE_HEIGHT, RADIUS, text_size};
 use super::{Drawing, Edge, Head, Mark, Node, Shape};

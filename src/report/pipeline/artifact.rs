@@ -75,3 +75,17 @@ pub(super) fn encoding_on_disk(file: &str) -> Option<&'static str> {
     let decoded = if head.len() < HEAD_BYTES as usize { decode(head).ok() } else { None };
     decoded.map_or(Some(DEFAULT_ENCODING), |decoded| decoded.storage.text_encoding())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dots_are_removed_as_far_as_the_path_allows() {
+        for (path, plain) in
+            [("a/./b/../c", "a/c"), ("../../a", "../../a"), ("a/../../b", "../b"), ("/../a", "/a")]
+        {
+            assert_eq!(without_dots(Path::new(path)), Path::new(plain));
+        }
+    }
+}

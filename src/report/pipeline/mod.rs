@@ -50,18 +50,19 @@ impl From<&Soundness<'_>> for Record {
     fn from(result: &Soundness<'_>) -> Self {
         with_deep_stack(|| {
             let net = result.net();
-            let findings = &result.findings;
+            let checks = &result.checks;
             let needed = result.notion().checks();
             let errors: Vec<_> = result.findings().into_iter().filter(Diagnostic::is_error).collect();
-            let stories = stories_per_marking(net, findings, &errors);
+            let stories = stories_per_marking(net, checks, &errors);
             let positions = Positions::new(net);
             let mut issues: Vec<Issue> = errors.iter().map(|error| Issue::new(error, &positions)).collect();
             let mut cases = Vec::new();
-            for finding in findings.list.iter().filter(|finding| needed.contains(&finding.check)) {
-                let rule = Rule::Diagnostic(DiagnosticCode::Check(finding.check));
-                let message = match (finding.outcome(), result.reason()) {
+            for check_result in checks.list.iter().filter(|check_result| needed.contains(&check_result.check))
+            {
+                let rule = Rule::Diagnostic(DiagnosticCode::Check(check_result.check));
+                let message = match (check_result.outcome(), result.reason()) {
                     (Outcome::Unknown, Some(reason)) => reason.to_owned(),
-                    _ => check_summary(net, findings, finding),
+                    _ => check_summary(net, checks, check_result),
                 };
                 let details = issues
                     .iter()
@@ -69,8 +70,8 @@ impl From<&Soundness<'_>> for Record {
                     .map(|issue| issue.message.as_str())
                     .collect();
                 cases.push(Case {
-                    name: check_name(finding.check),
-                    outcome: Some(finding.outcome()),
+                    name: check_name(check_result.check),
+                    outcome: Some(check_result.outcome()),
                     message,
                     details,
                 });

@@ -35,7 +35,7 @@ pub(super) struct Positions(Vec<Region>);
 impl Positions {
     pub(super) fn new(net: &Net) -> Self {
         let mut offsets = Vec::new();
-        for (index, origin) in net.transitions.iter().map(|own| &own.origin).enumerate() {
+        for (index, origin) in net.transitions.iter().map(|transition| &transition.origin).enumerate() {
             let range = origin.guard.as_ref().filter(|guard| !guard.is_empty()).unwrap_or(&origin.element);
             offsets.extend([(range.start, 2 * index), (range.end, 2 * index + 1)]);
         }

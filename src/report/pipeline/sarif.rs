@@ -21,7 +21,7 @@ const MOST_ZIPPED_BYTES: usize = 9_500_000;
 const MOST_RELATED_LOCATIONS: usize = 100;
 const MOST_NAMED_FILES: usize = 10;
 
-/// An issue, with what tells it from all others.
+/// An issue with its file and its fingerprints.
 struct Entry<'r> {
     artifact: &'r Artifact,
     /// `None` if the file is no text, and so has no lines.
@@ -244,5 +244,24 @@ impl Record {
             invocation["properties"] = json!({"assumptions": assumptions});
         }
         log_within_limits(entries.iter().collect(), &invocation)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn issues_with_one_identity_are_numbered_in_order() {
+        let (artifact, mut fingerprints) = (Artifact::new("net.pnml"), Fingerprints::default());
+        let [first, other, second] =
+            ["p", "q", "p"].map(|subject| fingerprints.next(&artifact, Rule::Input, subject));
+        assert_eq!(first.strip_suffix(":1").unwrap(), second.strip_suffix(":2").unwrap());
+        assert!(other.ends_with(":1") && other != first);
+    }
+
+    #[test]
+    fn a_message_has_no_placeholders_and_no_links() {
+        assert_eq!(literal("in {p1} see [a](b)\n"), r"in {{p1}} see [a\](b)");
     }
 }

@@ -1,4 +1,4 @@
-//! The causes of getting stuck, each told once, and the cases of a log.
+//! The causes of getting stuck, each shown once, and the cases of a log.
 
 use super::{PLAIN, Page};
 use crate::analysis::{Cause, Diagnostic, LogReplay, Problem, Soundness, Verdict};
@@ -19,7 +19,7 @@ impl Page {
         result: &Soundness<'_>,
         findings: &[Diagnostic<'_>],
     ) -> Vec<TransitionId> {
-        let mut told = Vec::new();
+        let mut shown_fixes = Vec::new();
         let net = result.net();
         let causes: Vec<_> = findings
             .iter()
@@ -34,8 +34,8 @@ impl Page {
         {
             self.cause(net, cause);
             for change in fix {
-                if !told.contains(&change.transition.index) {
-                    told.push(change.transition.index);
+                if !shown_fixes.contains(&change.transition.index) {
+                    shown_fixes.push(change.transition.index);
                     self.fix(net, change);
                 }
             }
@@ -83,7 +83,7 @@ impl Page {
             self.gap();
             self.wrapped((PLAIN, ""), (PLAIN, &format!("{which} a string that no guard mentions. Without such strings (--strings mentioned), {verdict}.")), 0);
         }
-        told
+        shown_fixes
     }
 
     fn cause(&mut self, net: &Net, cause: &Cause<'_>) {

@@ -1,4 +1,4 @@
-//! Reports for a terminal. Every line passes through [`Page`], which keeps users' text from acting on it.
+//! Reports for a terminal. Every line passes through [`Page`], which escapes control characters in the model's names.
 
 mod causes;
 mod model;
@@ -51,7 +51,7 @@ impl Default for Layout {
     }
 }
 
-/// Of one kind of note.
+/// Without `--all`, a note shows at most this many of its clauses.
 const MOST_CLAUSES: usize = 5;
 
 pub(super) const PLAIN: Style = Style::new();

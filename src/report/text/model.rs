@@ -53,8 +53,8 @@ pub(in crate::report) fn info(info: &Info<'_>, layout: &Layout) -> String {
         (PLAIN, if net.states().is_some() { ": a DDSA" } else { ": a Data Petri net" }),
     ]);
     page.gap();
-    let guarded = net.transitions.iter().filter(|own| own.guard != Formula::TRUE).count();
-    let silent = net.transitions.iter().filter(|own| own.silent).count();
+    let guarded = net.transitions.iter().filter(|transition| transition.guard != Formula::TRUE).count();
+    let silent = net.transitions.iter().filter(|transition| transition.silent).count();
     let size = |size: &crate::scheduler::Size| {
         let plural = |count: &crate::base::number::Number| if count.is_one() { "" } else { "s" };
         format!(
@@ -79,7 +79,7 @@ pub(in crate::report) fn info(info: &Info<'_>, layout: &Layout) -> String {
         )),
         Some(("final marking", final_markings(net))),
         Some(("DDSA", info.ddsa.as_ref().map_or_else(|reason| format!("not counted: {reason}"), size))),
-        info.reachable.as_ref().map(|own| ("reachable with data", size(own))),
+        info.reachable.as_ref().map(|reachable| ("reachable with data", size(reachable))),
         Some(("class", info.class.sentence())),
     ];
     page.columns(

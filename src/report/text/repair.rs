@@ -109,7 +109,7 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
         page.story(net, &Story { arrow, ..Story::plain("A run that is added".to_owned(), run) });
     }
     page.alternatives(repair);
-    let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);
+    let has_guards = net.transitions.iter().any(|transition| transition.guard != Formula::TRUE);
     let removes_activities = edits.removed.iter().any(|&id| !net.transition(id).silent);
     if repair.strategy == Strategy::Tighten && has_guards && removes_activities {
         page.gap();
@@ -173,9 +173,9 @@ impl Page {
         let chosen = &alternatives[repair.pick];
         for (index, changes) in alternatives.iter().enumerate().filter(|entry| entry.0 != repair.pick) {
             let is_new = |change: &&GuardChange<'_>| {
-                chosen
-                    .iter()
-                    .all(|own| (own.transition.index, own.after) != (change.transition.index, change.after))
+                chosen.iter().all(|other| {
+                    (other.transition.index, other.after) != (change.transition.index, change.after)
+                })
             };
             let others: Vec<String> =
                 changes.iter().filter(is_new).map(|change| change_phrase(&repair.net, change)).collect();
@@ -192,12 +192,12 @@ impl Page {
         self.remark(&format!("Fix: {}", change_phrase(net, change)));
     }
 
-    /// `told` are the transitions whose fix stands under a cause.
-    pub(super) fn advice(&mut self, result: &Soundness<'_>, told: &[TransitionId]) {
+    /// `shown_fixes` are the transitions whose fix stands under a cause.
+    pub(super) fn advice(&mut self, result: &Soundness<'_>, shown_fixes: &[TransitionId]) {
         let net = result.net();
         let fix = result.fix();
         let others: Vec<&GuardChange<'_>> =
-            fix.iter().filter(|change| !told.contains(&change.transition.index)).collect();
+            fix.iter().filter(|change| !shown_fixes.contains(&change.transition.index)).collect();
         if !others.is_empty() {
             self.gap();
         }

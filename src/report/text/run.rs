@@ -10,7 +10,7 @@ use crate::report::wording::transition_name;
 /// Of a longer run, the middle is left out.
 const MAX_SEGMENTS: usize = 60;
 const MAX_VALUES: usize = 6;
-/// A run to a fault with more steps is abridged, unless all is asked for.
+/// Without `--all`, a longer run to a stuck marking is abridged.
 const BRIEF_STEPS: usize = 8;
 
 #[derive(Clone)]
@@ -22,7 +22,7 @@ struct Line {
     position: Option<usize>,
 }
 
-/// Those that matter come first, and are never cut off.
+/// `name = value` for each variable. If there are too many, the `relevant` ones come first and are all kept.
 fn assignments(
     net: &Net,
     mut variables: Vec<VariableId>,
@@ -48,16 +48,19 @@ fn assignments(
 /// If `is_brief`, only the relevant variables are shown.
 fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId], is_brief: bool) -> Vec<Line> {
     let relevant = &net.with_owners(relevant)[..];
-    let matters = |variables: &[VariableId]| {
+    let to_show = |variables: &[VariableId]| {
         variables.iter().copied().filter(|id| !is_brief || relevant.contains(id)).collect::<Vec<_>>()
     };
     let run = story.run;
-    let open = matters(
+    let free_at_start = to_show(
         &net.variable_ids().filter(|&id| net.variable(id).start.value().is_none()).collect::<Vec<_>>(),
     );
     let mut lines = Vec::new();
-    if !open.is_empty() || run.segments.is_empty() || story.arrow.as_ref().is_some_and(|arrow| arrow.0 == 0) {
-        let shown = if open.is_empty() { relevant.to_vec() } else { open };
+    if !free_at_start.is_empty()
+        || run.segments.is_empty()
+        || story.arrow.as_ref().is_some_and(|arrow| arrow.0 == 0)
+    {
+        let shown = if free_at_start.is_empty() { relevant.to_vec() } else { free_at_start };
         lines.push(Line {
             number: String::new(),
             name: "(start)".to_owned(),
@@ -67,7 +70,7 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId], is_brief: bool) 
     }
     let line = |number: String, indent: &str, step: &Step, position| {
         let values =
-            assignments(net, matters(&net.transition(step.transition).writes), &step.after.values, relevant);
+            assignments(net, to_show(&net.transition(step.transition).writes), &step.after.values, relevant);
         Line {
             number,
             name: format!("{indent}{}", abridged(&transition_name(net, step.transition), 60)),
@@ -91,9 +94,9 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId], is_brief: bool) 
             }
             Segment::Step(step) => lines.push(line(number, "", step, Some(index + 1))),
             Segment::Repeat { times, increments, steps } => {
-                let moving: Vec<VariableId> =
+                let incremented: Vec<VariableId> =
                     net.variable_ids().filter(|id| !increments[id.index()].is_zero()).collect();
-                let added: Vec<String> = moving
+                let added: Vec<String> = incremented
                     .iter()
                     .map(|&id| format!("{} to {}", increments[id.index()], net.variable(id).name))
                     .collect();
@@ -104,7 +107,7 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId], is_brief: bool) 
                     position: None,
                 });
                 lines.extend(steps.iter().map(|step| line(String::new(), "  ", step, None)));
-                let end = segment.end().map(|end| assignments(net, moving, &end.values, relevant));
+                let end = segment.end().map(|end| assignments(net, incremented, &end.values, relevant));
                 lines.push(remark(
                     "  (after the last round)".to_owned(),
                     end.unwrap_or_default(),
@@ -124,7 +127,7 @@ fn abridge(lines: &mut Vec<Line>) {
     let last = lines.split_off(lines.len() - 1);
     let mut kept = Vec::new();
     for stretch in std::mem::take(lines)
-        .chunk_by(|a, b| [a, b].iter().all(|own| own.values.is_empty() && !own.number.is_empty()))
+        .chunk_by(|a, b| [a, b].iter().all(|line| line.values.is_empty() && !line.number.is_empty()))
     {
         match stretch {
             [first, _, _, ..] => {
@@ -138,7 +141,7 @@ fn abridge(lines: &mut Vec<Line>) {
 
 impl Page {
     pub(in crate::report) fn story(&mut self, net: &Net, story: &Story<'_>) {
-        let relevant = story.relevant(net);
+        let relevant = story.deciding_variables(net);
         let is_brief = story.stuck.is_some() && !self.layout.all;
         let mut lines = lines(net, story, &relevant, is_brief);
         if is_brief {
@@ -179,5 +182,34 @@ impl Page {
         for line in &story.epilogue {
             self.remark(line);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Abridges a run whose steps write these values.
+    fn abridged_names(values: &[&str]) -> Vec<String> {
+        let line = |(index, values): (usize, &&str)| Line {
+            number: format!("{index}."),
+            name: format!("t{index}"),
+            values: (*values).to_owned(),
+            position: Some(index),
+        };
+        let mut lines = values.iter().enumerate().map(line).collect();
+        abridge(&mut lines);
+        lines.into_iter().map(|line| line.name).collect()
+    }
+
+    #[test]
+    fn three_or_more_steps_without_values_become_one_line_but_the_last_step_stays() {
+        let names = abridged_names(&["", "", "x = 1", "", "", "", "", "", ""]);
+        assert_eq!(names, ["t0", "t1", "t2", "… 5 steps", "t8"]);
+    }
+
+    #[test]
+    fn a_short_run_stays_whole() {
+        assert_eq!(abridged_names(&[""; BRIEF_STEPS]).len(), BRIEF_STEPS);
     }
 }

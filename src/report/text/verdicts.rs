@@ -1,7 +1,7 @@
 //! Soundness verdicts and answers to properties as text.
 
 use super::{FAINT, Layout, PLAIN, Page, STRONG, padded, sign, style_of};
-use crate::analysis::{Answer, Check, Diagnostic, Findings, Notion, Problem, Soundness};
+use crate::analysis::{Answer, Check, CheckResults, Diagnostic, Notion, Problem, Soundness};
 use crate::base::outcome::Outcome;
 use crate::base::text::{counted, listed};
 use crate::checker::Runs;
@@ -9,15 +9,15 @@ use crate::model::Net;
 use crate::report::story::{Story, answer_stories};
 use crate::report::wording::{check_name, check_summary, dead_cause, transition_name};
 
-/// Of the dead transitions that one causes, so many are named.
+/// At most this many transitions are named under the dead one that starves them.
 const MOST_STARVED: usize = 12;
-/// Of the properties that do not hold.
+/// The summary names at most this many properties that do not hold.
 #[cfg(feature = "cli")]
 const MOST_IN_SUMMARY: usize = 20;
 
 pub(in crate::report) fn soundness(result: &Soundness<'_>, layout: &Layout) -> String {
     let net = result.net();
-    let findings = &result.findings;
+    let checks = &result.checks;
     let mut page = Page::with(layout);
     let notion = if result.notion() == Notion::Classical {
         String::new()
@@ -32,28 +32,29 @@ pub(in crate::report) fn soundness(result: &Soundness<'_>, layout: &Layout) -> S
     ]);
     page.assumptions(net);
     page.gap();
-    page.checks(net, findings, result.notion().checks());
+    page.checks(net, checks, result.notion().checks());
     if let Some(log) = result.log() {
         page.log(log);
     }
-    // What the notion does not ask for gets its line above, and no more.
+    // A check that the notion does not require has its line above, and no details.
     let errors: Vec<_> = result.findings().into_iter().filter(Diagnostic::is_error).collect();
-    let told = if result.notion().checks().contains(&Check::NoDeadlock) {
+    let shown_fixes = if result.notion().checks().contains(&Check::NoDeadlock) {
         page.causes(result, &errors)
     } else {
         Vec::new()
     };
     let other_errors = errors.iter().filter(|error| !matches!(error.problem, Problem::Stuck(_)));
-    for story in Story::of_finishing_run(findings).into_iter().chain(other_errors.flat_map(Story::of_finding))
-    {
+    for story in Story::of_finishing_run(checks).into_iter().chain(other_errors.flat_map(Story::of_finding)) {
         page.story(net, &story);
     }
     if errors.iter().any(|error| matches!(error.problem, Problem::Dead { .. })) {
-        page.dead_transitions(net, findings);
+        page.dead_transitions(net, checks);
     }
     page.transitions_in_no_finishing_run(&errors);
-    page.advice(result, &told);
-    if let Some(log) = result.log().filter(|_| layout.cases) {
+    page.advice(result, &shown_fixes);
+    if layout.cases
+        && let Some(log) = result.log()
+    {
         page.cases(log);
     }
     page.reason(result.reason());
@@ -80,17 +81,17 @@ pub(in crate::report) fn answer(result: &Answer<'_>, layout: &Layout) -> String 
         page.gap();
         let columns = result.rows.iter().map(|row| super::width(&row.formula)).max().unwrap_or(0).min(100);
         for row in &result.rows {
-            let own = net.transition(row.transition);
+            let transition = net.transition(row.transition);
             page.line(&[
                 (style_of(row.outcome), &format!("  {} ", sign(row.outcome))),
                 (PLAIN, &padded(&row.formula, columns + 3)),
-                (PLAIN, if own.name == own.id { "" } else { &own.name }),
+                (PLAIN, if transition.name == transition.id { "" } else { &transition.name }),
             ]);
         }
     }
-    if result.findings.list.len() > 1 {
+    if result.checks.list.len() > 1 {
         page.gap();
-        page.checks(net, &result.findings, Notion::Weak.checks());
+        page.checks(net, &result.checks, Notion::Weak.checks());
     }
     for story in &answer_stories(result) {
         page.story(net, story);
@@ -134,12 +135,12 @@ impl Page {
         }
     }
 
-    fn dead_transitions(&mut self, net: &Net, findings: &Findings) {
+    fn dead_transitions(&mut self, net: &Net, checks: &CheckResults) {
         self.heading("Dead transitions");
         let most = if self.layout.all { usize::MAX } else { MOST_STARVED };
         let mut rows = Vec::new();
-        for group in findings.dead_groups(net) {
-            let cause = dead_cause(net.transition_ref(group.root), findings.dead_cause(group.root));
+        for group in checks.dead_groups(net) {
+            let cause = dead_cause(net.transition_ref(group.root), checks.dead_cause(group.root));
             rows.push((transition_name(net, group.root), cause));
             let names = listed(group.starved.iter().map(|&id| transition_name(net, id)), most);
             match group.starved.len() {
@@ -151,20 +152,19 @@ impl Page {
         self.wrapped_columns(&rows);
     }
 
-    fn checks(&mut self, net: &Net, findings: &Findings, needed: &[Check]) {
-        let columns =
-            findings.list.iter().map(|finding| check_name(finding.check).len()).max().unwrap_or(0) + 4;
-        for finding in &findings.list {
-            let is_needed = needed.contains(&finding.check);
+    fn checks(&mut self, net: &Net, checks: &CheckResults, needed: &[Check]) {
+        let columns = checks.list.iter().map(|result| check_name(result.check).len()).max().unwrap_or(0) + 4;
+        for result in &checks.list {
+            let is_needed = needed.contains(&result.check);
             let summary = [
-                check_summary(net, findings, finding),
+                check_summary(net, checks, result),
                 if is_needed { "" } else { "(not required)" }.to_owned(),
             ]
             .join(" ");
-            let (mark, rest) = if is_needed { (style_of(finding.outcome()), PLAIN) } else { (FAINT, FAINT) };
+            let (mark, rest) = if is_needed { (style_of(result.outcome()), PLAIN) } else { (FAINT, FAINT) };
             self.line(&[
-                (mark, &format!("  {} ", sign(finding.outcome()))),
-                (rest, &padded(&check_name(finding.check), columns)),
+                (mark, &format!("  {} ", sign(result.outcome()))),
+                (rest, &padded(&check_name(result.check), columns)),
                 (rest, summary.trim()),
             ]);
         }

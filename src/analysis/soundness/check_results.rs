@@ -28,7 +28,7 @@ impl DeadCause {
     }
 }
 
-/// One thing for the whole net, or one for each transition.
+/// A check has one question and outcome for the whole net, or one for each transition.
 #[derive(Debug)]
 pub(super) enum Parts<T> {
     Whole(T),
@@ -52,13 +52,13 @@ impl<T> Parts<T> {
 }
 
 #[derive(Debug)]
-pub(crate) struct Finding {
+pub(crate) struct CheckResult {
     pub(crate) check: Check,
     pub(super) outcomes: Parts<Outcome>,
     pub(crate) witness: Option<Run>,
 }
 
-impl Finding {
+impl CheckResult {
     pub(crate) fn outcome(&self) -> Outcome {
         Outcome::all(self.outcomes.as_slice().iter().copied())
     }
@@ -79,8 +79,8 @@ impl Finding {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Findings {
-    pub(crate) list: Vec<Finding>,
+pub(crate) struct CheckResults {
+    pub(crate) list: Vec<CheckResult>,
     pub(crate) stuck: Diagnosis,
     pub(super) dead: Vec<(TransitionId, DeadCause)>,
     /// If asked for: per transition, whether it can fire on a way to getting stuck that passes no final configuration.
@@ -90,18 +90,18 @@ pub(crate) struct Findings {
     pub(crate) reason: Option<String>,
 }
 
-impl Findings {
-    pub(crate) fn get(&self, check: Check) -> Option<&Finding> {
-        self.list.iter().find(|finding| finding.check == check)
+impl CheckResults {
+    pub(crate) fn get(&self, check: Check) -> Option<&CheckResult> {
+        self.list.iter().find(|result| result.check == check)
     }
 
     pub(in crate::analysis) fn outcome(&self, check: Check) -> Outcome {
-        self.get(check).map_or(Outcome::Unknown, Finding::outcome)
+        self.get(check).map_or(Outcome::Unknown, CheckResult::outcome)
     }
 
     /// The transitions for which a check fails.
     pub(crate) fn failing(&self, check: Check) -> Vec<TransitionId> {
-        self.get(check).map(|finding| finding.transitions(Outcome::Fails)).unwrap_or_default()
+        self.get(check).map(|result| result.transitions(Outcome::Fails)).unwrap_or_default()
     }
 
     pub(crate) fn dead_cause(&self, transition: TransitionId) -> DeadCause {
@@ -122,7 +122,7 @@ impl Findings {
 
     pub(super) fn is_complete(&self) -> bool {
         let mut outcomes =
-            self.list.iter().flat_map(|finding| finding.outcomes.as_slice()).chain(&self.precedes_stuck);
+            self.list.iter().flat_map(|result| result.outcomes.as_slice()).chain(&self.precedes_stuck);
         outcomes.all(|outcome| outcome.is_known())
     }
 
@@ -133,5 +133,36 @@ impl Findings {
             return Outcome::Fails;
         }
         Outcome::all(needed.iter().map(|&check| self.outcome(check)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn results(outcomes: [(Check, Outcome); 2]) -> CheckResults {
+        let result = |(check, outcome)| CheckResult { check, outcomes: Parts::Whole(outcome), witness: None };
+        CheckResults { list: outcomes.map(result).into(), ..CheckResults::default() }
+    }
+
+    #[test]
+    fn one_failing_check_decides_and_one_that_was_not_asked_is_unknown() {
+        let checks =
+            results([(Check::NoDeadlock, Outcome::Holds), (Check::ProperCompletion, Outcome::Fails)]);
+        assert_eq!(checks.verdict(&[Check::NoDeadlock]), Outcome::Holds);
+        assert_eq!(checks.verdict(&[Check::NoDeadlock, Check::FinalReachable]), Outcome::Unknown);
+        assert_eq!(checks.verdict(&[Check::FinalReachable, Check::ProperCompletion]), Outcome::Fails);
+    }
+
+    #[test]
+    fn tokens_that_pile_up_refute_two_checks_together_and_neither_alone() {
+        let initial = crate::model::Configuration { marking: Default::default(), values: Vec::new() };
+        let run = Run { initial, segments: Vec::new() };
+        let mut checks =
+            results([(Check::NoDeadlock, Outcome::Unknown), (Check::ProperCompletion, Outcome::Unknown)]);
+        checks.covering = Some([run.clone(), run]);
+        assert_eq!(checks.verdict(&[Check::NoDeadlock, Check::ProperCompletion]), Outcome::Fails);
+        assert_eq!(checks.verdict(&[Check::NoDeadlock]), Outcome::Unknown);
+        assert_eq!(checks.verdict(&[Check::ProperCompletion]), Outcome::Unknown);
     }
 }
