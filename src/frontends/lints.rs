@@ -5,13 +5,14 @@ use std::collections::VecDeque;
 use fixedbitset::FixedBitSet;
 
 use crate::base::limits::{Budget, Limited};
-use crate::base::note::{Note, NoteCode};
+use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::number::Number;
 use crate::model::{Formula, Marking, Net, Part, PlaceId, Start, Sum, Time, Transition, Value, VariableId};
 use crate::syntax::Relation;
 
 pub(super) fn lints(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
     let inputs = net.declared().iter().filter(|variable| variable.start == Start::Input);
+    let elements = inputs.clone().map(|variable| ElementName::Variable(variable.spelling.clone()));
     let inputs: Vec<String> = inputs.map(|variable| format!("`{}`", variable.name)).collect();
     let inputs = match &inputs[..] {
         [] => None,
@@ -21,7 +22,7 @@ pub(super) fn lints(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
             inputs.join(", ")
         )),
     };
-    let inputs = inputs.map(|message| Note::new(NoteCode::InputVariable, message));
+    let inputs = inputs.map(|message| Note::new(NoteCode::InputVariable, message).about(elements));
     let has_guards = net.transitions.iter().any(|transition| transition.guard != Formula::TRUE);
     let no_guards = (!has_guards).then(|| Note::new(NoteCode::NoGuards, "no transition has a guard, so no data was checked; if the model has guards, export it as a Data Petri net"));
     Ok(no_guards
@@ -48,22 +49,26 @@ fn null_inputs(net: &Net) -> impl Iterator<Item = Note> {
 fn isolated_nodes(net: &Net) -> Vec<Note> {
     let mut connected = vec![false; net.states().map_or(net.places.len(), |table| table.is_final.len())];
     let mut notes = Vec::new();
-    for Transition { arcs, name, .. } in &net.transitions {
+    for Transition { arcs, id, name, .. } in &net.transitions {
         let ends = [&arcs.inputs, &arcs.outputs, &arcs.inhibitors, &arcs.resets]
             .into_iter()
             .flat_map(Marking::places);
         let ends = ends.chain(arcs.moves.iter().flat_map(|&(from, to)| [from, to]));
         if ends.inspect(|place| connected[place.index()] = true).count() == 0 && net.states().is_none() {
-            notes.push(Note::new(
-                NoteCode::IsolatedNode,
-                format!("the transition `{name}` has no arcs, so it is always enabled"),
-            ));
+            notes.push(
+                Note::new(
+                    NoteCode::IsolatedNode,
+                    format!("the transition `{name}` has no arcs, so it is always enabled"),
+                )
+                .about([ElementName::Transition(id.clone())]),
+            );
         }
     }
     let kind = if net.states().is_some() { "state" } else { "place" };
     let places = net.places.iter().zip(connected).filter(|(_, connected)| !connected);
     notes.extend(places.map(|(place, _)| {
         Note::new(NoteCode::IsolatedNode, format!("the {kind} `{}` has no arcs", place.name))
+            .about([ElementName::Place(place.id.clone())])
     }));
     notes
 }
@@ -161,7 +166,9 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
             "`{}` can read `{}` before anything writes it; {consequence}",
             reader.name, variable.name
         );
-        Some(Note::new(NoteCode::ReadBeforeWrite, message))
+        let elements =
+            [ElementName::Transition(reader.id.clone()), ElementName::Variable(variable.spelling.clone())];
+        Some(Note::new(NoteCode::ReadBeforeWrite, message).about(elements))
     };
     Ok(net.variable_ids().zip(reader).filter_map(note).collect())
 }

@@ -2,7 +2,7 @@
 
 use super::ReadOptions;
 use crate::base::error::{Error, ErrorCode};
-use crate::base::note::{Note, NoteCode};
+use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::text::did_you_mean;
 use crate::model::{Control, Finals, Marking, Net};
 
@@ -25,7 +25,10 @@ pub(super) fn complete(net: &mut Net, options: &ReadOptions) -> Result<(), Error
             "the file has no initial marking; using one token on `{}`, the only source place",
             net.place(source).name
         );
-        net.notes.push(Note::new(NoteCode::InferredInitialMarking, message));
+        net.notes.push(
+            Note::new(NoteCode::InferredInitialMarking, message)
+                .about([ElementName::Place(net.place(source).id.clone())]),
+        );
     }
     if net.finals.is_missing()
         && let [sink] = net.sinks()[..]
@@ -35,7 +38,10 @@ pub(super) fn complete(net: &mut Net, options: &ReadOptions) -> Result<(), Error
             "the file has no final marking; using one token on `{}`, the only sink place",
             net.place(sink).name
         );
-        net.notes.push(Note::new(NoteCode::InferredFinalMarking, message));
+        net.notes.push(
+            Note::new(NoteCode::InferredFinalMarking, message)
+                .about([ElementName::Place(net.place(sink).id.clone())]),
+        );
     }
     let entries = net.initial.iter().flat_map(Marking::entries);
     match entries

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::base::note::{Note, NoteCode};
+use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::listed;
 use crate::model::{Formula, Net, Sort, Start, Time};
@@ -47,7 +47,11 @@ for id in atom.variables(Time::Old) { is_column[id.index()] &= is_at_a_half; }
             listed(columns.iter().map(|name| format!("`{name}`")), 4),
             names.join(" + ")
         );
-        notes.push(Note::new(NoteCode::OneHot, message));
+        let variables = net.declared().iter().filter(|variable| columns.contains(&variable.name.as_str()));
+        notes.push(
+            Note::new(NoteCode::OneHot, message)
+                .about(variables.map(|variable| ElementName::Variable(variable.spelling.clone()))),
+        );
     }
     notes
 }

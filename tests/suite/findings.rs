@@ -167,6 +167,18 @@ fn a_fault_that_the_notion_allows_is_a_warning() {
 }
 
 #[test]
+fn notes_on_the_file_name_their_elements() {
+    let result = crate::support::soundness(TWO_DECISIONS.replace("y' &gt;= 0", "z &gt;= 0"));
+    let elements_of = |code: &str| {
+        let note = result["notes"].as_array().unwrap().iter().find(|note| note["code"] == code).unwrap();
+        json!([note["element"], note["related"]])
+    };
+    assert_eq!(elements_of("inferred-initial-marking"), json!(["start", null]));
+    assert_eq!(elements_of("inferred-final-marking"), json!(["end", null]));
+    assert_eq!(elements_of("input-variable"), json!(["z", ["y"]]));
+}
+
+#[test]
 fn a_note_on_a_transition_points_at_its_guard() {
     let text = sample("order.pnml").replace("amount &gt; 1000", "amount &gt; 1000 &amp;&amp; amount &lt; 5");
     let net = load(text.as_str());

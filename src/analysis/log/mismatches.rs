@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use crate::base::note::{Note, NoteCode};
 use crate::base::text::{listed, nearest, shortened};
 use crate::logs::{Presence, Vocabulary, plain_label};
-use crate::model::{Net, VariableId};
+use crate::model::{Element, Net, TransitionId, VariableId};
 
 const MOST_NAMED: usize = 8;
 
@@ -54,6 +54,11 @@ pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
     let unused: Vec<&str> = with(Presence::OnCases).filter(is_written).map(name).collect();
     let starts = "the log has events that only start an activity, and each fires a transition; keep only the events that complete one";
     let attributes: Vec<&str> = vocabulary.attributes.iter().map(String::as_str).collect();
+    let variables = |ids: Vec<VariableId>| ids.into_iter().map(|id| Element::Variable(id).name(net));
+    let has_no_event = |&id: &TransitionId| {
+        let transition = net.transition(id);
+        !transition.silent && !vocabulary.activities.contains(&*plain_label(&transition.name))
+    };
     let found = [
         note(
             "the net has no transition for some activities of the log, so their cases deviate",
@@ -64,13 +69,13 @@ pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
             "the log has no event for some transitions",
             &unseen,
             if unknown.is_empty() { &activities } else { &unknown },
-        ),
-        note("the log has no value for some variables, so they take any", &unset, &attributes),
+        ).map(|note| note.about(net.transition_ids().filter(has_no_event).map(|id| Element::Transition(id).name(net)))),
+        note("the log has no value for some variables, so they take any", &unset, &attributes).map(|note| note.about(variables(with(Presence::Nowhere).collect()))),
         note(
             "transitions write some variables that the log has only as attributes of the case, so they write any value",
             &unused,
             &[],
-        ),
+        ).map(|note| note.about(variables(with(Presence::OnCases).filter(is_written).collect()))),
         vocabulary.has_starts.then(|| Note::new(NoteCode::LogLifecycle, starts)),
     ];
     vocabulary.notes.iter().cloned().chain(found.into_iter().flatten()).collect()

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Inscription, names, slot_named, target, without_suffix};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::MAX_VARIABLES;
-use crate::base::note::{Note, NoteCode};
+use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::number::Number;
 use crate::frontends::inference::Inference;
 use crate::model::lower::VariableIndex;
@@ -97,7 +97,10 @@ pub(super) fn declare(
                 variable.name,
                 variable.sort.as_str()
             );
-            net.notes.push(Note::new(NoteCode::InferredType, message));
+            net.notes.push(
+                Note::new(NoteCode::InferredType, message)
+                    .about([ElementName::Variable(variable.spelling.clone())]),
+            );
         }
         declaration.bound(variable)?;
     }

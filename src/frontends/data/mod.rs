@@ -13,7 +13,7 @@ use super::guards::{Escapes, Mention, Piece, Role, is_trivial};
 use super::{ReadOptions, Strings, UnprimedWrites};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
-use crate::base::note::{Note, NoteCode};
+use crate::base::note::{ElementName, Note, NoteCode};
 
 use crate::base::text::{did_you_mean, listed};
 use crate::model::lower::{Lowering, Meaning, Multiples, Scope, VariableIndex};
@@ -282,7 +282,14 @@ fn unprimed_write_warning(net: &Net) -> Option<Note> {
         "a guard names a variable that its transition writes ({ambiguous}); this is read as the old value, \
          and --unprimed-writes new reads it as the new one"
     );
-    Some(Note::new(NoteCode::UnprimedWrite, message))
+    let transitions = net
+        .transitions
+        .iter()
+        .filter(|transition| transition.reads.iter().any(|&variable| transition.writes(variable)));
+    Some(
+        Note::new(NoteCode::UnprimedWrite, message)
+            .about(transitions.map(|transition| ElementName::Transition(transition.id.clone()))),
+    )
 }
 
 struct GuardScope<'a> {

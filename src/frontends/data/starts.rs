@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::Declaration;
 use crate::base::error::{Error, ErrorCode};
-use crate::base::note::{Note, NoteCode};
+use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::text::did_you_mean;
 use crate::frontends::{Init, ReadOptions};
 use crate::model::lower::VariableIndex;
@@ -30,7 +30,10 @@ pub(super) fn choose(
             (Some(value), _) => {
                 if !variable.within_bounds(&value) {
                     let message = format!("`{}` starts as {value}, outside its bounds", variable.name);
-                    net.notes.push(Note::new(NoteCode::InitialOutOfBounds, message));
+                    net.notes.push(
+                        Note::new(NoteCode::InitialOutOfBounds, message)
+                            .about([ElementName::Variable(variable.spelling.clone())]),
+                    );
                 }
                 Start::Given(value)
             }
@@ -129,7 +132,10 @@ pub(super) fn narrow_strings(net: &mut Net, declarations: &[Declaration]) {
             // With no values left, nothing could ever write it.
             let message =
                 format!("no guard compares `{}` with a literal, so it keeps all its values", variable.name);
-            net.notes.push(Note::new(NoteCode::StringNotNarrowed, message));
+            net.notes.push(
+                Note::new(NoteCode::StringNotNarrowed, message)
+                    .about([ElementName::Variable(variable.spelling.clone())]),
+            );
         } else {
             variable.choices = Some(literals.into_iter().collect());
         }
