@@ -5,6 +5,7 @@
 
 mod collections;
 #[path = "../../tests/support/draft.rs"]
+#[allow(dead_code, reason = "shared with the tests")]
 mod draft;
 #[path = "../../tests/support/everyday.rs"]
 mod everyday;
