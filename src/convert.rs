@@ -5,7 +5,7 @@ use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::with_deep_stack;
 use crate::base::note::{Note, NoteCode};
 use crate::frontends::pnml::prom;
-use crate::frontends::{ddsa, pnml};
+use crate::frontends::{ReadOptions, ddsa, pnml, text};
 use crate::model::{Marking, Net, StateTable};
 use crate::report::picture::Drawing;
 
@@ -32,21 +32,26 @@ pub enum Format {
     Dot(Subject),
     /// A picture that is laid out already.
     Svg(Subject),
+    /// The text format.
+    Dpn,
 }
 
 impl Format {
     /// Warnings about what the model would lose in this format.
     pub fn losses(self, net: &Net) -> Vec<Note> {
-        if self != Self::Pnml {
+        if !matches!(self, Self::Pnml | Self::Dpn) {
             return Vec::new();
         }
         let is_lossy = net.states().is_some_and(|table| {
             net.places.len() > table.is_final.len()
                 || net.transitions.iter().any(|transition| transition.arcs.moves.len() != 1)
         });
-        let message = "PNML gets a place per state and a transition per edge, so verdicts can differ from the DDSA's; convert its net instead";
+        let message = "the net gets a place per state and a transition per edge, so verdicts can differ from the DDSA's; convert its net instead";
         let mut notes: Vec<Note> =
             is_lossy.then(|| Note::new(NoteCode::LossyConversion, message)).into_iter().collect();
+        if self == Self::Dpn {
+            return notes;
+        }
         with_deep_stack(|| {
             let guards = guards_without_remainders(net);
             notes.extend(prom::differences(net, &guards.iter().collect::<Vec<_>>()));
@@ -59,7 +64,7 @@ impl Format {
 impl Verifier<'_> {
     /// The model in another format, with all that was inferred or given by options written out.
     pub fn convert(&mut self, format: Format) -> Result<String, Error> {
-        if matches!(format, Format::Ddsa | Format::Pnml)
+        if matches!(format, Format::Ddsa | Format::Pnml | Format::Dpn)
             && let Some(written) = with_deep_stack(|| self.net.with_inputs_written())
         {
             if written.states().is_some() {
@@ -102,6 +107,11 @@ impl Verifier<'_> {
                 }
                 Ok(pnml::write::write(net, &guards_without_remainders(net), &finals))
             }
+            Format::Dpn if net.states().is_some() => {
+                let reading = ReadOptions { timeout: self.options.timeout, ..ReadOptions::default() };
+                Ok(text::write::write(&Net::from_bytes(net.file(), self.convert(Format::Pnml)?, &reading)?))
+            }
+            Format::Dpn => Ok(text::write::write(net)),
             Format::Dot(subject) | Format::Svg(subject) => {
                 let drawing = if subject == Subject::Ddsa && net.states().is_none() {
                     Drawing::of_graph(net, &*self.ddsa()?)?

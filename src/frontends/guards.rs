@@ -7,6 +7,7 @@ use crate::base::error::Error;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Escapes {
+    None,
     Xml,
     Json,
 }

@@ -1,4 +1,4 @@
-//! PNML, DDSA JSON, witnesses and property files: reading and writing.
+//! PNML, the text format, DDSA JSON, witnesses and property files: reading and writing.
 
 mod assumptions;
 mod builder;
@@ -16,6 +16,7 @@ mod options;
 pub(crate) mod pnml;
 mod property_file;
 pub(crate) mod recognition;
+pub(crate) mod text;
 pub(crate) mod unknown_strings;
 pub(crate) mod witness;
 
@@ -35,18 +36,18 @@ use crate::base::note::Note;
 use crate::model::Net;
 
 impl Net {
-    /// Reads a PNML or DDSA JSON file with the default options.
+    /// Reads a model's file with the default options.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::load_with(path, &ReadOptions::default())
     }
 
-    /// Reads a PNML or DDSA JSON file, or standard input for `-`.
+    /// Reads a model's file, or standard input for `-`.
     pub fn load_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
         let bytes = input::read_file_within(path.as_ref(), &options.budget())?;
         Self::from_bytes(&path.as_ref().display().to_string(), bytes, options)
     }
 
-    /// Reads PNML or DDSA JSON, told apart by content. `file` names the input in errors and reports.
+    /// Reads PNML, the text format or DDSA JSON, told apart by content. `file` names the input in errors and reports.
     pub fn from_bytes(file: &str, bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<Self, Error> {
         let budget = options.budget();
         with_deep_stack(|| Self::read(file, bytes.into(), options, &budget))
@@ -59,21 +60,24 @@ impl Net {
             Error::new(
                 ErrorCode::NotANet,
                 format!("the file is {what}"),
-                "give a PNML file or a DDSA in JSON",
+                "give a net in PNML or in the text format, or a DDSA in JSON",
             )
         };
-        let net = match text.trim_start().chars().next() {
-            Some('<') => pnml::read(&text, options, budget),
-            Some('{') => ddsa::read(&text, options, budget),
-            Some(_) if text.starts_with("PK") => Err(not_a_net("a ZIP archive")),
-            Some(_) => Err(not_a_net("neither XML nor a JSON object")),
-            None => Err(not_a_net("empty")),
+        let format = ModelFormat::of_model(file, &text);
+        let read = match format {
+            Some(ModelFormat::Pnml) => pnml::read,
+            Some(ModelFormat::Ddsa) => ddsa::read,
+            Some(ModelFormat::Dpn) => text::read,
+            _ if text.trim().is_empty() => return Err(not_a_net("empty")),
+            _ if text.starts_with("PK") => return Err(not_a_net("a ZIP archive")),
+            _ => return Err(not_a_net("neither XML, a net in the text format nor a JSON object")),
         };
         // A wrong guess at the encoding may be the real cause of a fault.
         let explained = |error: Error| {
             note.iter().fold(error.located_in(&text), |error, guess| error.context(&guess.message))
         };
-        let mut net = net.map_err(explained)?;
+        let mut net = read(&text, options, budget).map_err(explained)?;
+        net.source.extension = format.map_or("", ModelFormat::extension);
         net.source.file = file.to_owned();
         net.source.text = text;
         net.source.encoding = storage.text_encoding();

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use quick_xml::events::Event;
 
+use super::text;
+
 /// The root element or the `states` of a model stand well within this many bytes.
 const HEAD_BYTES: u64 = 16 << 20;
 
@@ -18,6 +20,8 @@ pub enum ModelFormat {
     Ddsa,
     /// BPMN, a process tree or a coloured net.
     Other,
+    /// A net in the text format.
+    Dpn,
 }
 
 impl ModelFormat {
@@ -32,14 +36,34 @@ impl ModelFormat {
         match head.trim_start().chars().next() {
             Some('<') => Self::of_xml(&head),
             Some('{') => Self::of_json(&head),
-            _ => None,
+            _ => text::is_net(&head).then_some(Self::Dpn),
         }
         .or_else(|| Self::of_name(path))
     }
 
-    fn of_name(path: &Path) -> Option<Self> {
+    /// The reader for a file that was given as a model, which may be faulty.
+    pub(crate) fn of_model(file: &str, text: &str) -> Option<Self> {
+        match text.trim_start().chars().next()? {
+            '<' => Some(Self::Pnml),
+            '{' => Some(Self::Ddsa),
+            _ if text::begins_like_a_net(text) => Some(Self::Dpn),
+            _ => Self::of_name(Path::new(file)).filter(|&format| format == Self::Dpn),
+        }
+    }
+
+    pub(super) fn extension(self) -> &'static str {
+        match self {
+            Self::Pnml => "pnml",
+            Self::Ddsa => "json",
+            Self::Other => "xml",
+            Self::Dpn => "dpn",
+        }
+    }
+
+    pub(crate) fn of_name(path: &Path) -> Option<Self> {
         match extension_of(path)?.as_str() {
             "pnml" | "apnml" | "pnmlx" => Some(Self::Pnml),
+            "dpn" => Some(Self::Dpn),
             "bpmn" | "ptml" | "cpn" => Some(Self::Other),
             _ => None,
         }

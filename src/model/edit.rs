@@ -1,8 +1,6 @@
-//! Changes to a model, and what a front end offers to write them into the model's file.
+//! Changes to a model, and how they get into its file.
 
-use std::fmt::Debug;
 use std::ops::Range;
-use std::panic::RefUnwindSafe;
 
 use super::{Formula, Net, PlaceId, TransitionId, VariableId};
 use crate::base::note::Note;
@@ -41,27 +39,6 @@ pub(crate) struct Replacement {
 
 /// Whether some values may satisfy a formula.
 pub(crate) type IsPossible<'a> = &'a mut dyn FnMut(&Formula) -> bool;
-
-/// The part of a front end that changes a file and leaves its other bytes alone. `net` is what it read from that file.
-pub(crate) trait Editor: Debug + Send + Sync + RefUnwindSafe {
-    /// The guard as the file spells it; empty if the transition has none.
-    fn guard_text(&self, net: &Net, transition: TransitionId) -> String;
-
-    /// The text of each new guard. They are spelled together, since one of them may rule out the file's dialect.
-    fn spell(&self, net: &Net, guards: &[NewGuard], is_possible: IsPossible<'_>) -> Vec<String>;
-
-    fn replacements(&self, net: &Net, edits: &[Edit]) -> Vec<Replacement>;
-
-    /// The text of the guard that allows everything.
-    fn trivial_guard(&self, _net: &Net) -> &'static str {
-        "true"
-    }
-
-    /// What other tools would read differently in this file.
-    fn warnings(&self, _net: &Net) -> Vec<Note> {
-        Vec::new()
-    }
-}
 
 /// These do nothing on a model whose front end has no editor.
 impl Net {

@@ -27,11 +27,16 @@ mod view;
 mod witness;
 mod zones;
 
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+
+use crate::base::note::Note;
+
 pub(crate) use census::Census;
 pub(crate) use counting::CountingReals;
 pub(crate) use definedness::PartialCondition;
 pub(crate) use derived::DerivedNet;
-pub(crate) use edit::{Edit, Editor, IsPossible, NewGuard, Replacement};
+pub(crate) use edit::{Edit, IsPossible, NewGuard, Replacement};
 pub(crate) use element::Element;
 pub(crate) use formula::{Firing, Formula, Part, Slot, Sum, Time, Valuation, VariableId};
 pub(crate) use marking::{Finals, Marking, PlaceId};
@@ -45,3 +50,24 @@ pub(crate) use variable::{Start, Variable};
 
 pub use view::{Condition, MarkingRef, PlaceRef, TransitionRef, VariableRef};
 pub use witness::{Witness, WitnessStep};
+
+/// The part of a front end that changes a file and leaves its other bytes alone. `net` is what it read from that file.
+pub(crate) trait Editor: Debug + Send + Sync + RefUnwindSafe {
+    /// The guard as the file spells it; empty if the transition has none.
+    fn guard_text(&self, net: &Net, transition: TransitionId) -> String;
+
+    /// The text of each new guard. They are spelled together, since one of them may rule out the file's dialect.
+    fn spell(&self, net: &Net, guards: &[NewGuard], is_possible: IsPossible<'_>) -> Vec<String>;
+
+    fn replacements(&self, net: &Net, edits: &[Edit]) -> Vec<Replacement>;
+
+    /// The text of the guard that allows everything.
+    fn trivial_guard(&self, _net: &Net) -> &'static str {
+        "true"
+    }
+
+    /// What other tools would read differently in this file.
+    fn warnings(&self, _net: &Net) -> Vec<Note> {
+        Vec::new()
+    }
+}

@@ -36,6 +36,8 @@ pub(crate) enum Spelling {
 pub(crate) struct Source {
     pub(crate) file: String,
     pub(crate) text: String,
+    /// The usual extension of files in its format.
+    pub(crate) extension: &'static str,
     /// The name of the file's encoding. `None` if it is gzipped, so that `text` does not stand in it.
     pub(crate) encoding: Option<&'static str>,
     pub(crate) spelling: Spelling,

@@ -13,7 +13,7 @@ pub(super) fn syntax_error(span: Range<usize>, message: impl Into<String>, remed
     Error::new(ErrorCode::Syntax, message, remedy).at(span)
 }
 
-fn is_name_char(c: char) -> bool {
+pub(crate) fn is_name_char(c: char) -> bool {
     let combining_accent = matches!(c, '\u{300}'..='\u{36f}');
     c.is_alphanumeric() || matches!(c, '$' | '_' | ':' | '#' | '@') || combining_accent
 }
@@ -189,6 +189,12 @@ impl<'t> Scanner<'t> {
 }
 
 /// Decodes through UTF-16, because Java writes a character beyond U+FFFF as two `\u` escapes.
+/// The string literal that `text` begins with, and its length in bytes. `None` if it never ends.
+pub(crate) fn string_at_start(text: &str) -> Option<(Cow<'_, str>, usize)> {
+    let mut scanner = Scanner::new(text);
+    Some((scanner.string().ok()?, scanner.previous_end))
+}
+
 fn unescape(body: &str) -> String {
     let mut units = Vec::<u16>::new();
     let mut chars = body.chars();

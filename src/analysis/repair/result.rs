@@ -11,7 +11,7 @@ use crate::frontends::ReadOptions;
 use crate::model::{Net, TransitionRef, Witness};
 use crate::scheduler::{Options, RunDifference};
 
-/// A sound version of a PNML file, or why there is none.
+/// A sound version of a net's file, or why there is none.
 #[derive(Debug)]
 pub struct Repair {
     pub(crate) net: Net,
@@ -24,7 +24,7 @@ pub struct Repair {
 }
 
 impl Repair {
-    /// Repairs the PNML in `bytes`, and verifies the result by reading it again. `file` names it in reports.
+    /// Repairs the net in `bytes`, and verifies the result by reading it again. `file` names it in reports.
     pub fn new(
         file: &str,
         bytes: &[u8],
@@ -44,10 +44,10 @@ impl Repair {
         wishes: &RepairOptions,
     ) -> Result<Self, Error> {
         let net = Net::from_bytes(file, bytes, reading)?;
-        if net.states().is_some() {
+        if net.source.editor.is_none() {
             return Err(Error::new(
                 ErrorCode::Unsupported,
-                "only PNML can be repaired",
+                "only a net can be repaired",
                 "convert the DDSA first, with `convert --to pnml`",
             )
             .in_file(file));

@@ -13,7 +13,7 @@ use crate::model::{Net, Sort, Variable, VariableId, null};
 use crate::syntax::{Tree, decode_name};
 
 /// A variable as its file declares it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::frontends) struct Declaration {
     pub(in crate::frontends) name: String,
     pub(in crate::frontends) sort: Option<String>,

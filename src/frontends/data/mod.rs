@@ -1,4 +1,4 @@
-//! The data perspective that both file formats share: variables, guards and writes.
+//! The data perspective that all front ends share: variables, guards and writes.
 
 mod declarations;
 pub(super) mod starts;
@@ -30,8 +30,17 @@ pub(super) struct Inscription<'a> {
     pub(super) writes: Vec<Mention<'a>>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Conventions {
+    /// Every variable is declared, and only a prime marks a new value.
+    Strict,
+    /// The guards show how their exporter marks new values, and imply the variables if the file declares none.
+    Detected,
+}
+
 pub(super) struct Data<'a> {
     pub(super) file: &'a str,
+    pub(super) conventions: Conventions,
     pub(super) declarations: Vec<Declaration>,
     /// One per transition of the net.
     pub(super) inscriptions: Vec<Inscription<'a>>,
@@ -78,7 +87,8 @@ impl Data<'_> {
                 self.file,
             )
         };
-        let rules = self.declarations.is_empty().then(|| decision_rules(&inscriptions, net)).flatten();
+        let infers_variables = self.conventions == Conventions::Detected && self.declarations.is_empty();
+        let rules = infers_variables.then(|| decision_rules(&inscriptions, net)).flatten();
         let has_rules = rules.is_some();
         let mut trees = rules.unwrap_or_default();
         for (index, Inscription { pieces, .. }) in inscriptions.iter().enumerate().skip(trees.len()) {
@@ -88,12 +98,14 @@ impl Data<'_> {
                 .map(|piece| parse_guard(piece.text()).map_err(|error| in_guard(net, index, piece, error)));
             trees.push(parsed.collect::<Result<Vec<_>, _>>()?);
         }
-        if self.declarations.is_empty() {
+        if infers_variables {
             self.declarations = undeclared(&inscriptions, &trees);
         }
         let index = declare(net, &self.declarations, &inscriptions, &trees)?;
         net.source.spelling = if has_rules {
             Spelling::DecisionRules
+        } else if self.conventions == Conventions::Strict {
+            Spelling::Primes
         } else {
             spelling(&index, &inscriptions, &trees, options)
         };
@@ -167,7 +179,8 @@ impl Data<'_> {
             .any(|piece| target(piece).is_some());
         let primed =
             || net.transitions.iter().any(|transition| !transition.guard.variables(Time::New).is_empty());
-        assigns || net.states().is_some() || net.source.spelling == Spelling::Suffixes || primed()
+        let has_one_spelling = self.conventions == Conventions::Strict || net.states().is_some();
+        assigns || has_one_spelling || net.source.spelling == Spelling::Suffixes || primed()
     }
 }
 

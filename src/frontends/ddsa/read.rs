@@ -10,7 +10,7 @@ use crate::base::limits::Budget;
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::did_you_mean;
-use crate::frontends::data::{Data, Declaration, Inscription};
+use crate::frontends::data::{Conventions, Data, Declaration, Inscription};
 use crate::frontends::guards::{Escapes, Mention, Piece, Role};
 use crate::frontends::json::{Object, parse, scalar, span};
 use crate::frontends::{ReadOptions, UnprimedWrites};
@@ -241,8 +241,12 @@ pub(in crate::frontends) fn read(text: &str, options: &ReadOptions, budget: &Bud
         choices: variable.values.filter(|values| !values.is_empty()),
         span: span(text, variable.name),
     });
-    let data =
-        Data { file: text, declarations: declarations.collect(), inscriptions: inscriptions.collect() };
+    let data = Data {
+        file: text,
+        conventions: Conventions::Detected,
+        declarations: declarations.collect(),
+        inscriptions: inscriptions.collect(),
+    };
     // In this format an unprimed name is always the old value.
     let options = ReadOptions { unprimed_writes: Some(UnprimedWrites::Old), ..options.clone() };
     data.install(&mut reader.net, &options, budget)?;

@@ -17,7 +17,7 @@ use roxmltree::Node;
 
 use self::xml::Element;
 use super::ReadOptions;
-use super::data::Data;
+use super::data::{Conventions, Data};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
 use crate::base::text::listed;
@@ -38,7 +38,8 @@ pub(super) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result
         let inscriptions = inscribed
             .map(|(element, transition)| annotations::inscription(element, transition))
             .collect::<Result<_, _>>()?;
-        Data { file: text, declarations, inscriptions }.install(&mut net, options, budget)?;
+        Data { file: text, conventions: Conventions::Detected, declarations, inscriptions }
+            .install(&mut net, options, budget)?;
         Ok(net)
     })
 }

@@ -1,0 +1,201 @@
+//! From statements to a net.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::parse::{Document, Tokens, TransitionStatement};
+use super::words::Word;
+use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::Budget;
+use crate::base::text::did_you_mean;
+use crate::frontends::ReadOptions;
+use crate::frontends::data::{Conventions, Data, Inscription};
+use crate::frontends::guards::{Escapes, Mention, Piece, Role};
+use crate::model::{Arcs, Control, Finals, Marking, Net, Place, PlaceId, Transition};
+
+fn fault(word: &Word, message: String, remedy: impl Into<String>) -> Error {
+    Error::new(ErrorCode::Structure, message, remedy).at(word.span.clone())
+}
+
+/// `code` is `text` without its comments.
+pub(super) fn net(
+    document: &Document,
+    text: &str,
+    code: &str,
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<Net, Error> {
+    let mut net = Net::empty(Control::Tokens);
+    net.title = document.title.as_ref().map(|title| title.text.clone()).unwrap_or_default();
+    let mut places = Places::declared(document)?;
+    for (statement, id) in document.transitions.iter().zip(transition_ids(&document.transitions)?) {
+        budget.spend(statement.span.len())?;
+        let mut transition = Transition::new(id, statement.label.text.clone());
+        transition.silent = statement.is_silent;
+        transition.arcs = places.arcs(statement)?;
+        transition.origin.element = statement.span.clone();
+        transition.origin.guard = statement.guard.as_ref().map(|guard| guard.condition.clone());
+        net.transitions.push(transition);
+    }
+    net.initial = document.initial.as_ref().map(|tokens| places.marking(tokens)).transpose()?;
+    let mut finals =
+        document.finals.iter().map(|tokens| places.marking(tokens)).collect::<Result<Vec<_>, _>>()?;
+    let mut seen = FxHashSet::default();
+    finals.retain(|marking| seen.insert(marking.clone()));
+    net.places = places.all;
+    if net.places.is_empty() {
+        let remedy = "add a transition, such as `Ship: start -> end`";
+        return Err(Error::new(ErrorCode::NotANet, "the net is empty: it has no places", remedy));
+    }
+    net.finals = match &document.final_sinks {
+        None => Finals::Listed(finals),
+        Some(_) if finals.is_empty() && !net.sinks().is_empty() => Finals::OnSinks(net.sinks()),
+        Some(span) => {
+            let message = "`final sinks` needs a sink place, and no other final marking";
+            return Err(
+                Error::new(ErrorCode::Structure, message, "list each final marking instead").at(span.clone())
+            );
+        }
+    };
+    let data = Data {
+        file: text,
+        conventions: Conventions::Strict,
+        declarations: document.variables.iter().map(|variable| variable.declaration.clone()).collect(),
+        inscriptions: document.transitions.iter().map(|statement| inscription(statement, code)).collect(),
+    };
+    data.install(&mut net, options, budget)?;
+    Ok(net)
+}
+
+fn inscription<'a>(statement: &'a TransitionStatement, code: &'a str) -> Inscription<'a> {
+    let guard = statement.guard.iter().map(|guard| &guard.condition);
+    let mention = |word: &'a Word| Mention { name: word.text.as_str().into(), span: word.span.clone() };
+    Inscription {
+        pieces: guard
+            .map(|span| Piece::new(&code[span.clone()], span.start, Escapes::None, Role::Condition))
+            .collect(),
+        writes: statement.writes.iter().map(mention).collect(),
+    }
+}
+
+/// Without `as`, a transition's id is its label. Where that is not unique, they are numbered: `Pay_1`, `Pay_2`.
+fn transition_ids(statements: &[TransitionStatement]) -> Result<Vec<String>, Error> {
+    let mut uses = FxHashMap::<&str, usize>::default();
+    for id in statements.iter().filter_map(|statement| statement.id.as_ref()) {
+        if uses.insert(&id.text, 1).is_some() {
+            return Err(fault(
+                id,
+                format!("two transitions have the id `{}`", id.text),
+                "give each its own id",
+            ));
+        }
+    }
+    for statement in statements.iter().filter(|statement| statement.id.is_none()) {
+        *uses.entry(&statement.label.text).or_default() += 1;
+    }
+    let mut last_numbers = FxHashMap::<&str, usize>::default();
+    let mut ids = Vec::new();
+    for TransitionStatement { id, label, .. } in statements {
+        let mut chosen = id.as_ref().unwrap_or(label).text.clone();
+        if id.is_none() && uses[label.text.as_str()] > 1 {
+            let number = last_numbers.entry(&label.text).or_default();
+            while uses.contains_key(chosen.as_str()) {
+                *number += 1;
+                chosen = format!("{}_{number}", label.text);
+            }
+        }
+        ids.push(chosen);
+    }
+    Ok(ids)
+}
+
+/// The declared places, and then those that arcs name.
+#[derive(Default)]
+struct Places<'d> {
+    all: Vec<Place>,
+    by_id: FxHashMap<&'d str, PlaceId>,
+    /// `None` for a name that several places have.
+    by_name: FxHashMap<&'d str, Option<PlaceId>>,
+}
+
+impl<'d> Places<'d> {
+    fn declared(document: &'d Document) -> Result<Self, Error> {
+        let mut places = Self::default();
+        for statement in &document.places {
+            let id = statement.id.as_ref().unwrap_or(&statement.name);
+            if places.by_id.contains_key(id.text.as_str()) {
+                return Err(fault(
+                    id,
+                    format!("the place `{}` is declared twice", id.text),
+                    "remove one, or give each its own id with `as`",
+                ));
+            }
+            let place = places.add(id, &statement.name);
+            places.all[place.index()].capacity = statement.capacity;
+        }
+        Ok(places)
+    }
+
+    fn add(&mut self, id: &'d Word, name: &'d Word) -> PlaceId {
+        let place = PlaceId::new(self.all.len());
+        self.all.push(Place { id: id.text.clone(), name: name.text.clone(), ..Place::default() });
+        self.by_id.insert(&id.text, place);
+        self.by_name.entry(&name.text).and_modify(|known| *known = None).or_insert(Some(place));
+        place
+    }
+
+    /// An id wins over a name.
+    fn find(&self, word: &Word) -> Result<Option<PlaceId>, Error> {
+        match (self.by_id.get(word.text.as_str()), self.by_name.get(word.text.as_str())) {
+            (Some(&place), _) | (None, Some(&Some(place))) => Ok(Some(place)),
+            (None, Some(None)) => {
+                Err(fault(word, format!("several places are named `{}`", word.text), "use the id of one"))
+            }
+            (None, None) => Ok(None),
+        }
+    }
+
+    fn find_or_add(&mut self, word: &'d Word) -> Result<PlaceId, Error> {
+        Ok(self.find(word)?.unwrap_or_else(|| self.add(word, word)))
+    }
+
+    fn arcs(&mut self, statement: &'d TransitionStatement) -> Result<Arcs, Error> {
+        let mut weights = |tokens: &'d Tokens| -> Result<Marking, Error> {
+            tokens.iter().map(|(word, count)| Ok((self.find_or_add(word)?, *count))).collect()
+        };
+        let (inputs, outputs, inhibitors) =
+            (weights(&statement.inputs)?, weights(&statement.outputs)?, weights(&statement.inhibitors)?);
+        if let Some((word, _)) = statement.inhibitors.get(inhibitors.entries().len()) {
+            return Err(fault(
+                word,
+                "`unless` names a place twice".to_owned(),
+                "keep the smaller number of tokens",
+            ));
+        }
+        let resets = statement
+            .resets
+            .iter()
+            .map(|word| self.find_or_add(word))
+            .collect::<Result<FxHashSet<_>, _>>()?;
+        Ok(Arcs {
+            inputs,
+            outputs,
+            inhibitors,
+            resets: resets.into_iter().map(|place| (place, 1)).collect(),
+            moves: Vec::new(),
+        })
+    }
+
+    /// A marking adds no place, so that a misspelled name is noticed.
+    fn marking(&self, tokens: &Tokens) -> Result<Marking, Error> {
+        let entry = |(word, count): &(Word, u64)| {
+            let place = self.find(word)?.ok_or_else(|| {
+                let names = self.all.iter().map(|place| place.name.as_str());
+                let remedy = did_you_mean(&word.text, names, "declare it with `place`");
+                Error::new(ErrorCode::UnknownName, format!("there is no place `{}`", word.text), remedy)
+                    .at(word.span.clone())
+            })?;
+            Ok((place, *count))
+        };
+        tokens.iter().map(entry).collect()
+    }
+}
