@@ -107,7 +107,7 @@ def convert(
     model: Model,
     /,
     *markings: Any,
-    to: Literal['pnml', 'ddsa', 'dot', 'svg'],
+    to: Literal['pnml', 'dpn', 'ddsa', 'dot', 'svg'],
     graph: Literal['net', 'ddsa'] = 'net',
     **flags: Unpack[Flags],
 ) -> str:

@@ -115,6 +115,7 @@ fn convert(
             &to,
             &[
                 ("pnml", Format::Pnml),
+                ("dpn", Format::Dpn),
                 ("ddsa", Format::Ddsa),
                 ("dot", Format::Dot(subject)),
                 ("svg", Format::Svg(subject)),

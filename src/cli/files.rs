@@ -25,7 +25,7 @@ pub struct Input {
 
 fn in_folder(path: PathBuf) -> Option<Input> {
     match extension_of(&path)?.as_str() {
-        "pnml" | "apnml" | "pnmlx" => Some(Input { path, may_be_other: false }),
+        "pnml" | "apnml" | "pnmlx" | "dpn" => Some(Input { path, may_be_other: false }),
         "xml" | "json" => Some(Input { path, may_be_other: true }),
         _ => None,
     }

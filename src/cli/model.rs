@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use crate::{DeadTransitions, Error, Format, ModelFormat, Repair, RepairOptions, RepairOutcome, Verifier};
+use crate::base::encoding;
+use crate::{
+    DeadTransitions, Error, ErrorCode, Format, ModelFormat, Repair, RepairOptions, RepairOutcome, Verifier,
+};
 
 use super::arguments::{self, Convert, Target};
 use super::console::{Console, Status};
@@ -23,6 +26,7 @@ pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> R
     files::protect_log(output, settings.log.as_deref())?;
     match arguments.to {
         Target::Pnml => files::protect_other_models(output, Some(ModelFormat::Pnml))?,
+        Target::Dpn => files::protect_other_models(output, Some(ModelFormat::Dpn))?,
         Target::Ddsa => files::protect_other_models(output, Some(ModelFormat::Ddsa))?,
         Target::Dot | Target::Svg => files::protect_from_reports(&[&arguments.file], &[&arguments.output])?,
     }
@@ -30,6 +34,7 @@ pub fn convert(arguments: &Convert, settings: &Settings, console: &Console) -> R
     let format = match arguments.to {
         Target::Ddsa => Format::Ddsa,
         Target::Pnml => Format::Pnml,
+        Target::Dpn => Format::Dpn,
         Target::Dot => Format::Dot(arguments.graph.into()),
         Target::Svg => Format::Svg(arguments.graph.into()),
     };
@@ -61,17 +66,18 @@ pub fn repair(
         pick: arguments.pick.get() - 1,
     };
     let output = if arguments.dry_run { None } else { arguments.output.as_deref() };
+    let bytes = settings.read(&arguments.file)?;
     if let Some(path) = output {
         files::protect_log(path, settings.log.as_deref())?;
-        files::protect_other_models(path, Some(ModelFormat::Pnml))?;
+        protect_from_repair(
+            path,
+            ModelFormat::of_model(
+                &file,
+                &encoding::decode(bytes.clone()).map_err(|error| error.in_file(&file))?.text,
+            ),
+        )?;
     }
-    let repair = Repair::with(
-        &file,
-        &settings.read(&arguments.file)?,
-        &settings.reading,
-        &settings.options,
-        &options,
-    )?;
+    let repair = Repair::with(&file, &bytes, &settings.reading, &settings.options, &options)?;
     console.err(&trace_lines(&settings.options, &file));
     console.err(&console.warnings(&file, &repair.notes()));
 
@@ -93,4 +99,17 @@ pub fn repair(
         RepairOutcome::Impossible => Status::Failure,
         _ => Status::Unknown,
     })
+}
+
+/// A repair is written in the format of its input.
+fn protect_from_repair(output: &Path, input_format: Option<ModelFormat>) -> Result<(), Error> {
+    if input_format != Some(ModelFormat::Dpn) {
+        return files::protect_other_models(output, Some(ModelFormat::Pnml));
+    }
+    if ModelFormat::of_name(output) == Some(ModelFormat::Pnml) {
+        let remedy = "name a .dpn file, and turn that into PNML with `convert --to pnml`";
+        return Err(Error::new(ErrorCode::Usage, "a repair keeps the text format of its input", remedy)
+            .in_file(&output.display().to_string()));
+    }
+    files::protect_other_models(output, input_format)
 }

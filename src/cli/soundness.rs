@@ -104,7 +104,7 @@ impl Job<'_> {
             self.print(entry, summary);
         }
         if !has_nets {
-            let remedy = "it should have files that end in .pnml, .apnml, .pnmlx, .xml or .json";
+            let remedy = "it should have files that end in .pnml, .apnml, .pnmlx, .dpn, .xml or .json";
             let error = usage("the folder has no nets", remedy).in_file(&path.display().to_string());
             self.print(self.failed(&error), summary);
         }

@@ -91,6 +91,8 @@ pub enum Target {
     Ddsa,
     /// A clean file in ProM's dialect
     Pnml,
+    /// The text format
+    Dpn,
     /// A picture for Graphviz
     Dot,
     /// A picture that needs no other tool
@@ -138,10 +140,10 @@ pub enum Command {
     /// Show what was read and assumed, the sizes, and whether verification is sure to end
     #[command(after_help = "Example:\n  dpn-verify info net.pnml")]
     Info {
-        /// PNML or DDSA JSON; - for standard input
+        /// PNML, the text format or DDSA JSON; - for standard input
         file: PathBuf,
     },
-    /// Write the DDSA, a clean PNML file or a picture
+    /// Write a clean PNML file, the text format, the DDSA or a picture
     #[command(
         after_help = "Examples:\n  dpn-verify convert net.pnml --to svg -o net.svg\n  dpn-verify convert net.pnml --to dot --graph ddsa"
     )]
@@ -151,7 +153,7 @@ pub enum Command {
         after_help = "Example:\n  dpn-verify soundness net.pnml --format json | dpn-verify replay net.pnml -"
     )]
     Replay {
-        /// PNML or DDSA JSON; - for standard input
+        /// PNML, the text format or DDSA JSON; - for standard input
         file: PathBuf,
         /// The output of --format json; - for standard input
         result: PathBuf,
@@ -216,7 +218,7 @@ impl Command {
 
 #[derive(Args)]
 pub struct Soundness {
-    /// PNML or DDSA JSON files, or folders of them; - for standard input
+    /// PNML, the text format or DDSA JSON, or folders of them; - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// What "sound" is to mean
@@ -260,7 +262,7 @@ pub struct Exports {
 #[derive(Args)]
 #[command(group(ArgGroup::new("question").required(true)), override_usage = "dpn-verify check [OPTIONS] <FILE> <PROPERTY | --template <NAME> | --properties <FILE>>")]
 pub struct Check {
-    /// PNML or DDSA JSON; - for standard input
+    /// PNML, the text format or DDSA JSON; - for standard input
     pub file: PathBuf,
     /// A CTL*_f formula, such as 'A G E F final'
     #[arg(group = "question", value_hint = ValueHint::Other)]
@@ -288,7 +290,7 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct Convert {
-    /// PNML or DDSA JSON; - for standard input
+    /// PNML, the text format or DDSA JSON; - for standard input
     pub file: PathBuf,
     /// The format to write
     #[arg(long, value_name = "FORMAT")]
@@ -303,7 +305,7 @@ pub struct Convert {
 
 #[derive(Args)]
 pub struct Repair {
-    /// A PNML file; - for standard input
+    /// PNML or the text format; - for standard input
     pub file: PathBuf,
     /// Where the sound net goes; - for standard output
     #[arg(short, long, value_name = "OUT", required_unless_present = "dry_run")]

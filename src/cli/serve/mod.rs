@@ -21,7 +21,7 @@ pub fn run(arguments: &Serve, settings: Settings, console: &Console) -> Result<S
     if let Some(file) = arguments.file.as_ref().filter(|file| !file.is_file()) {
         let error = usage(
             "this is no file that can be followed",
-            "name a PNML file, or none and drop one on the page",
+            "name a net's file, or none and drop one on the page",
         );
         return Err(error.in_file(&file.display().to_string()));
     }

@@ -237,7 +237,10 @@ impl Page {
         self.gap();
         self.line(&[(FAINT, sentence)]);
         if let Some(strategy) = strategy {
-            self.plain(&format!("  dpn-verify repair {file}{flags}{strategy} -o repaired.pnml"));
+            self.plain(&format!(
+                "  dpn-verify repair {file}{flags}{strategy} -o repaired.{}",
+                net.source.extension
+            ));
         }
     }
 }
