@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use dpn_verify::{Format, Net, Notion, Options, Palette, ReadOptions, Report, Verifier};
+use dpn_verify::{ErrorCode, Format, Net, Notion, Options, Palette, ReadOptions, Report, Verifier};
 
 pub fn verifier(net: &Net) -> Verifier<'_> {
     let mut options = Options::default();
@@ -28,6 +28,13 @@ pub fn model(bytes: &[u8]) {
         Ok(net) => {
             show(verifier(&net).soundness(Notion::Classical));
             _ = verifier(&net).convert(Format::Pnml);
+            if let Ok(text) = verifier(&net).convert(Format::Dpn) {
+                let error = Net::from_bytes("converted", text.as_str(), &reading).err();
+                assert!(
+                    error.as_ref().is_none_or(|error| error.code() != ErrorCode::Syntax),
+                    "{error:?} in {text}"
+                );
+            }
         }
     }
 }

@@ -100,6 +100,12 @@ fn soundness(corpus: &Path, row: &Json) {
         &run("soundness", stored(&output("convert", &file, &with(&["--to", "pnml"]))).path(), &[]),
         row,
     );
+    let text = stored(&output("convert", &file, &with(&["--to", "dpn"])));
+    assert_verdict(&run("soundness", text.path(), &[]), row);
+    assert_verdict(
+        &run("soundness", stored(&output("convert", text.path(), &["--to", "pnml"])).path(), &[]),
+        row,
+    );
     if !row["relaxed_sound"].is_null() {
         assert_eq!(
             run("soundness", &file, &with(&["--notion", "relaxed"]))["verdict"],

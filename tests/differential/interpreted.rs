@@ -95,7 +95,7 @@ pub fn assert_invariant(case: &Case, text: &str) -> Option<()> {
 
 pub fn assert_conversions(case: &Case) -> Option<()> {
     let net = case.net();
-    for format in [Format::Pnml, Format::Ddsa] {
+    for format in [Format::Pnml, Format::Dpn, Format::Ddsa] {
         let text = Verifier::new(&net).convert(format).unwrap_or_else(|error| panic!("{error}\n{case}"));
         assert_verdicts(&crate::model::load(&text), case);
         if format == Format::Pnml {

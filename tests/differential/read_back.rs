@@ -1,7 +1,8 @@
 //! Every condition in a map, a diagnosis or a repair parses again, and means what it was printed for.
 
 use dpn_verify::{
-    DeadTransitions, Init, Net, Notion, Options, Outcome, ReadOptions, Repair, Report, Strings, Verifier,
+    DeadTransitions, Format, Init, Net, Notion, Options, Outcome, ReadOptions, Repair, RepairOptions, Report,
+    Strategy, Strings, Verifier,
 };
 use fastrand::Rng;
 use serde_json::Value as Json;
@@ -12,7 +13,10 @@ use crate::oracle::Space;
 use crate::{cases, options, replayed};
 
 /// Names, as a guard spells them, that could be taken for an operator, a keyword, a place or a comment.
-const NAMES: [&str; 16] = [
+const NAMES: [&str; 19] = [
+    "writes",
+    "unless",
+    "a#b",
     "F",
     "AG",
     "U",
@@ -132,4 +136,52 @@ fn assert_is_a_guard(condition: &str, text: &str, reading: &ReadOptions) {
         // A free write can turn a real that only counts into one that does not.
         assert!(condition.contains('%') && error.message().contains('%'), "{error} in {text}");
     }
+}
+
+/// `text` with a numbered comment after each line, and with its guards broken over several lines.
+fn commented(text: &str) -> (String, usize) {
+    let text = text.replace(" && ", "\n    && ");
+    let lines = text.lines().enumerate().map(|(number, line)| format!("{line} # it's comment {number}.\n"));
+    (lines.collect(), text.lines().count())
+}
+
+#[test]
+fn a_net_is_repaired_alike_as_text_and_keeps_its_comments() {
+    cases(150, |random| {
+        let (_, pnml, mut reading) = awkward(random)?;
+        reading.init.clear();
+        let net = Net::from_bytes("random", pnml.as_str(), &reading).ok()?;
+        let (text, comment_count) = commented(&Verifier::new(&net).convert(Format::Dpn).unwrap());
+        let mut wishes = RepairOptions::default();
+        wishes.strategy = random.choice([Strategy::Tighten, Strategy::Loosen, Strategy::Best])?;
+        let repair = |text: &str| Repair::with("random", text.as_bytes(), &reading, &patient(), &wishes);
+        let (as_pnml, as_text) =
+            (repair(&pnml).ok()?, repair(&text).unwrap_or_else(|error| panic!("{error} in {text}")));
+        let reports =
+            [&as_pnml, &as_text].map(|repair| serde_json::from_str::<Json>(&repair.to_json()).unwrap());
+        if reports
+            .iter()
+            .any(|report| report["reason"].as_str().is_some_and(|reason| reason.contains("--timeout")))
+        {
+            return None;
+        }
+        assert!(
+            !reports[1]["reason"].as_str().unwrap_or("").contains("could not be verified"),
+            "{} in {text}",
+            reports[1]
+        );
+        if wishes.strategy == Strategy::Tighten {
+            assert_eq!(
+                [&reports[0]["result"], &reports[0]["removed"]],
+                [&reports[1]["result"], &reports[1]["removed"]],
+                "{text}"
+            );
+        }
+        if let Ok(bytes) = as_text.bytes() {
+            let repaired = String::from_utf8_lossy(bytes);
+            let is_kept = |number: usize| repaired.matches(&format!("# it's comment {number}.")).count() == 1;
+            assert!((0..comment_count).all(is_kept), "{repaired} from {text}");
+        }
+        Some(())
+    });
 }

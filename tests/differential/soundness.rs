@@ -196,7 +196,7 @@ fn template_rows_are_their_formulas() {
 fn converted_models_keep_their_verdicts() {
     cases(100, |random| {
         let (model, space) = listed_model(random, 3)?;
-        for format in [Format::Pnml, Format::Ddsa] {
+        for format in [Format::Pnml, Format::Dpn, Format::Ddsa] {
             let copy = load(&Verifier::new(&model.net()).convert(format).unwrap());
             let result = Verifier::new(&copy).soundness(Notion::Classical).unwrap();
             let mut dead = result.transitions(Check::NoDeadTransitions);

@@ -43,4 +43,5 @@ mod server;
 mod strategies;
 mod streams;
 mod support;
+mod text_format;
 mod witness_logs;
