@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::inclusion::Inclusion;
-use crate::base::limits::{Expressible, Limited};
+use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
 use crate::methods::side_scheduler;
 use crate::model::{DerivedNet, Formula, Net, Segment, Sort, Start, Time, TransitionId, Value, Variable};
@@ -58,7 +58,7 @@ fn searched(
         scheduler.settle(&mut agenda);
         scheduler.evidence(&mut agenda, id).into_run(&mut scheduler.context.engine)
     };
-    let run = context.budget.within(WORK, find).expressible()?.flatten().flatten();
+    let run = context.budget.find_within(WORK, find)?;
     let has_differed =
         |segment: &Segment| segment.end().is_some_and(|end| end.values[flag.index()] == Value::Boolean(true));
     if agenda.outcome(id) == Outcome::Holds

@@ -9,7 +9,7 @@ use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::number::Number;
 use crate::frontends::inference::Inference;
 use crate::model::lower::VariableIndex;
-use crate::model::{Net, Sort, Variable, VariableId, null};
+use crate::model::{Net, Sort, Variable, null};
 use crate::syntax::{Tree, decode_name};
 
 /// A variable as its file declares it.
@@ -87,8 +87,10 @@ pub(super) fn declare(
         inference.finish();
     }
     for (position, (variable, declaration)) in net.variables.iter_mut().zip(declarations).enumerate() {
-        if index.get(&variable.name) != Some(VariableId::new(position)) {
-            return Err(declaration.fault("is declared twice", "remove or rename one of the two"));
+        let found = index.get(&variable.name).map(|id| id.index());
+        if found != Some(position) {
+            let later = &declarations[found.unwrap_or(0).max(position)];
+            return Err(later.fault("is declared twice", "remove or rename one of the two"));
         }
         variable.sort = declared[position].or(sorts[position]).unwrap_or(Sort::Real);
         if declared[position].is_none() {
