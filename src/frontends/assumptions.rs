@@ -18,14 +18,14 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
     let mut at_the_start = Vec::new();
     let mut added = vec![Vec::new(); net.transitions.len()];
     let is_input = |id: &VariableId| {
-        drawn.variable(*id).start.value().is_none() && drawn.transitions.iter().all(|own| !own.writes(*id))
+        drawn.variable(*id).start.value().is_none() && drawn.transitions.iter().all(|transition| !transition.writes(*id))
     };
     for text in &options.assumptions {
         let (condition, variables) =
             Property::condition(net, text).map_err(|error| error.located_in(text).in_file("--assume"))?;
-        for (own, added) in net.transitions.iter().zip(&mut added) {
-            if variables.iter().any(|&id| own.writes(id)) {
-                added.push(condition.after_writing(&own.writes));
+        for (transition, added) in net.transitions.iter().zip(&mut added) {
+            if variables.iter().any(|&id| transition.writes(id)) {
+                added.push(condition.after_writing(&transition.writes));
             }
         }
         if variables.iter().all(is_input) {
@@ -40,8 +40,8 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
         let as_observed = |activity: Option<&str>, slot: Slot| {
             Formula::any([net.is_null(slot), observed.condition(activity, slot)])
         };
-        for (own, added) in net.transitions.iter().zip(&mut added).filter(|(own, _)| !own.silent) {
-            added.extend(own.writes.iter().map(|id| as_observed(Some(&own.name), id.at(Time::New))));
+        for (transition, added) in net.transitions.iter().zip(&mut added).filter(|(transition, _)| !transition.silent) {
+            added.extend(transition.writes.iter().map(|id| as_observed(Some(&transition.name), id.at(Time::New))));
         }
         let inputs = net
             .variable_ids()
@@ -50,8 +50,8 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
         texts.push(format!("only values that {} shows", log.name()));
     }
     let in_guards: Vec<Formula> = added.into_iter().map(Formula::all).collect();
-    for (own, added) in net.transitions.iter_mut().zip(&in_guards) {
-        own.set_guard(Formula::all([own.guard.clone(), added.clone()]));
+    for (transition, added) in net.transitions.iter_mut().zip(&in_guards) {
+        transition.set_guard(Formula::all([transition.guard.clone(), added.clone()]));
     }
     net.assumptions = Assumptions {
         texts,

@@ -244,8 +244,8 @@ impl NetBuilder {
                     write_final(xml, marking);
                 }
                 xml.element("variables", &[], |xml| {
-                    for own in &self.variables {
-                        variable(xml, &own.0, Domains::AsRead);
+                    for declared in &self.variables {
+                        variable(xml, &declared.0, Domains::AsRead);
                     }
                 });
             });

@@ -74,30 +74,30 @@ fn isolated_nodes(net: &Net) -> Vec<Note> {
 }
 
 /// One way for tokens to move: a transition of a net, or one edge of a DDSA.
-struct Passage<'n> {
+struct TokenMove<'n> {
     transition: &'n Transition,
     from: Vec<PlaceId>,
     to: Vec<PlaceId>,
 }
 
-fn passages(net: &Net) -> Vec<Passage<'_>> {
-    let mut passages = Vec::new();
+fn token_moves(net: &Net) -> Vec<TokenMove<'_>> {
+    let mut token_moves = Vec::new();
     for transition in &net.transitions {
         let arcs = &transition.arcs;
-        passages.extend(arcs.moves.iter().map(|&(from, to)| Passage {
+        token_moves.extend(arcs.moves.iter().map(|&(from, to)| TokenMove {
             transition,
             from: vec![from],
             to: vec![to],
         }));
         if net.states().is_none() {
-            passages.push(Passage {
+            token_moves.push(TokenMove {
                 transition,
                 from: arcs.inputs.places().collect(),
                 to: arcs.outputs.places().collect(),
             });
         }
     }
-    passages
+    token_moves
 }
 
 /// Follows tokens through the net with the variables that may still be unwritten. Guards are ignored.
@@ -108,10 +108,10 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
         .extend(read.filter(|&&v| matches!(net.variable(v).start, Start::Default(_))).map(|v| v.index()));
     let Some(initial) = net.initial.as_ref().filter(|_| !defaulted.is_clear()) else { return Ok(Vec::new()) };
 
-    let passages = passages(net);
+    let token_moves = token_moves(net);
     let mut leaving = vec![Vec::new(); net.places.len()];
-    for (index, passage) in passages.iter().enumerate() {
-        for place in &passage.from {
+    for (index, token_move) in token_moves.iter().enumerate() {
+        for place in &token_move.from {
             leaving[place.index()].push(index);
         }
     }
@@ -120,11 +120,11 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
         unwritten[place.index()] = defaulted.clone();
     }
     let mut reader: Vec<Option<&Transition>> = vec![None; net.variables.len()];
-    let mut queue = (0..passages.len()).collect::<VecDeque<_>>();
-    let mut queued = vec![true; passages.len()];
+    let mut queue = (0..token_moves.len()).collect::<VecDeque<_>>();
+    let mut queued = vec![true; token_moves.len()];
     while let Some(index) = queue.pop_front() {
         queued[index] = false;
-        let Passage { transition, from, to } = &passages[index];
+        let TokenMove { transition, from, to } = &token_moves[index];
         budget.spend(1 + (from.len() + to.len()) * defaulted.len() / 512)?;
         let mut open = defaulted.clone();
         for place in from {

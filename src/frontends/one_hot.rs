@@ -13,21 +13,21 @@ pub(super) fn notes(net: &Net) -> Vec<Note> {
     let mut is_column: Vec<bool> = net
         .variables
         .iter()
-        .map(|own| own.start == Start::Input && own.sort == Sort::Real && own.name.contains('_'))
+        .map(|variable| variable.start == Start::Input && variable.sort == Sort::Real && variable.name.contains('_'))
         .collect();
     if is_column.iter().filter(|&&is_column| is_column).count() < 2 {
         return Vec::new();
     }
-    for own in &net.transitions {
-        own.guard.visit_atoms(&mut |atom| {
+    for transition in &net.transitions {
+        transition.guard.visit_atoms(&mut |atom| {
 let is_at_a_half = matches!(atom, Formula::Compare(sum, _) if sum.parts.len() == 1 && (&sum.constant + &sum.constant).abs() == Number::ONE);
 for id in atom.variables(Time::Old) { is_column[id.index()] &= is_at_a_half; }
 });
     }
     let mut groups = IndexMap::<&str, Vec<&str>>::new();
-    for (own, _) in net.variables.iter().zip(is_column).filter(|entry| entry.1) {
-        for (at, _) in own.name.match_indices('_') {
-            groups.entry(&own.name[..at]).or_default().push(&own.name);
+    for (variable, _) in net.variables.iter().zip(is_column).filter(|entry| entry.1) {
+        for (at, _) in variable.name.match_indices('_') {
+            groups.entry(&variable.name[..at]).or_default().push(&variable.name);
         }
     }
     // A value may have underscores too, so the longest prefix that is shared counts.

@@ -34,7 +34,7 @@ pub(crate) fn notes<'a>(
     if unknown.is_empty() {
         return Vec::new();
     }
-    let mut known = literals(net.transitions.iter().map(|own| &own.guard));
+    let mut known = literals(net.transitions.iter().map(|transition| &transition.guard));
     for (id, variable) in net.variable_ids().zip(&net.variables) {
         known.extend(variable.start.value().and_then(|value| as_string(id, value)));
         known.extend(variable.choices.iter().flatten().map(|text| (id, text.clone())));
@@ -49,7 +49,7 @@ pub(crate) fn notes<'a>(
     let sources = if log.is_some() { "no guard or log" } else { "no guard" };
     let warning = |(variable, text): &(VariableId, Arc<str>)| {
         let shown = |text: &str| quoted(&shortened(text, 80));
-        let others = known.iter().filter(|own| own.0 == *variable && !own.1.is_empty()).map(|own| &*own.1);
+        let others = known.iter().filter(|(id, other)| id == variable && !other.is_empty()).map(|(_, other)| &**other);
         let hint =
             nearest(text, others).map(|near| format!("; did you mean {}?", shown(near))).unwrap_or_default();
         Note::new(NoteCode::UnknownString, format!("{sources} has the string {}{hint}", shown(text)))
@@ -59,6 +59,6 @@ pub(crate) fn notes<'a>(
 
 /// A string of another variable counts too, since guards may copy it.
 fn remove_known(unknown: &mut Strings, known: &Strings) {
-    let texts: IndexSet<&str> = known.iter().map(|own| &*own.1).collect();
-    unknown.retain(|own| !texts.contains(&*own.1));
+    let texts: IndexSet<&str> = known.iter().map(|(_, text)| &**text).collect();
+    unknown.retain(|(_, text)| !texts.contains(&**text));
 }

@@ -23,8 +23,8 @@ impl CountingReals {
             |id: VariableId| net.variable(id).sort == Sort::Real && net.variable(id).start.value().is_some();
         let is_discrete =
             net.variable_ids().map(|id| net.variable(id).sort.is_integer() || may_count(id)).collect();
-        let mut search = Search { net, is_discrete, scale: Number::ONE, computes: false };
-        let is_settled = (0..MAX_PASSES).any(|_| !search.has_reals() || !search.rule_out());
+        let mut search = CountingRealSearch { net, is_discrete, scale: Number::ONE, computes: false };
+        let is_settled = (0..MAX_PASSES).any(|_| !search.has_candidates() || !search.drop_candidates());
         search.computes &= is_settled;
         let variables: Vec<VariableId> =
             net.variable_ids().filter(|&id| search.computes && search.is_candidate(id)).collect();
@@ -42,24 +42,25 @@ impl CountingReals {
     }
 }
 
-struct Search<'n> {
+/// Finds the counting reals: it starts from all candidates, and drops those that may take other values.
+struct CountingRealSearch<'n> {
     net: &'n Net,
     is_discrete: Vec<bool>,
     scale: Number,
     computes: bool,
 }
 
-impl Search<'_> {
+impl CountingRealSearch<'_> {
     fn is_candidate(&self, id: VariableId) -> bool {
         self.is_discrete[id.index()] && self.net.variable(id).sort == Sort::Real
     }
 
-    fn has_reals(&self) -> bool {
+    fn has_candidates(&self) -> bool {
         self.net.variable_ids().any(|id| self.is_candidate(id))
     }
 
     /// One pass over the net. Returns whether a candidate was dropped.
-    fn rule_out(&mut self) -> bool {
+    fn drop_candidates(&mut self) -> bool {
         let before = self.is_discrete.clone();
         self.scale = Number::ONE;
         self.computes = false;
@@ -99,11 +100,11 @@ impl Search<'_> {
     fn assigns(&mut self, sum: &Sum, variable: VariableId) -> bool {
         let target = Part::Variable(variable.at(Time::New));
         let Some((factor, _)) = sum.parts.iter().find(|(_, part)| *part == target) else { return false };
-        let stays = |(coefficient, part): &(Number, Part)| {
+        let keeps_discrete = |(coefficient, part): &(Number, Part)| {
             let is_old_discrete_value = matches!(part, Part::Variable(slot) if slot.time == Time::Old && self.is_discrete[slot.variable.index()]);
             *part == target || (is_old_discrete_value && coefficient.over(factor).is_integer())
         };
-        let assigns = sum.parts.iter().all(stays);
+        let assigns = sum.parts.iter().all(keeps_discrete);
         if assigns {
             self.scale = self.scale.lcm(&sum.constant.over(factor).denominator());
             self.computes |= sum.parts.len() > 2 || (sum.parts.len() == 2 && !sum.constant.is_zero());

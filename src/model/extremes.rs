@@ -37,10 +37,10 @@ impl Extremes {
             Formula::And(operands) => each(operands).into_iter().reduce(Self::both).unwrap_or_default(),
             Formula::Or(operands) => each(operands).into_iter().reduce(Self::either).unwrap_or_default(),
             Formula::Compare(sum, relation) => {
-                let [(factor, Part::Variable(own))] = &sum.parts[..] else { return Self::default() };
+                let [(factor, Part::Variable(compared))] = &sum.parts[..] else { return Self::default() };
                 let bound = Some((-&sum.constant).over(factor));
                 match if factor.is_negative() { relation.mirrored() } else { *relation } {
-                    _ if *own != slot => Self::default(),
+                    _ if *compared != slot => Self::default(),
                     Relation::Equal => Self { least: bound.clone(), greatest: bound },
                     Relation::AtLeast | Relation::Greater => Self { least: bound, greatest: None },
                     Relation::AtMost | Relation::Less => Self { least: None, greatest: bound },
@@ -62,9 +62,9 @@ impl Extremes {
 impl Net {
     /// Of the values within the declared bounds, and the initial one.
     pub(crate) fn declared_extremes(&self, id: VariableId) -> Extremes {
-        let own = self.variable(id);
-        let declared = Extremes { least: own.min.clone(), greatest: own.max.clone() };
-        own.start
+        let variable = self.variable(id);
+        let declared = Extremes { least: variable.min.clone(), greatest: variable.max.clone() };
+        variable.start
             .value()
             .and_then(Value::number)
             .into_iter()
@@ -74,11 +74,11 @@ impl Net {
 
     /// Of the values that it is written, or has as an input.
     pub(crate) fn written_extremes(&self, id: VariableId) -> Extremes {
-        let writers = self.transitions.iter().filter(|own| own.writes(id));
-        let written = writers.map(|own| Extremes::of(&own.guard, id.at(Time::New))).reduce(Extremes::either);
-        let own = self.variable(id);
-        let declared = Extremes { least: own.min.clone(), greatest: own.max.clone() };
-        written.filter(|_| own.start.value().is_some()).unwrap_or_default().both(declared)
+        let writers = self.transitions.iter().filter(|transition| transition.writes(id));
+        let written = writers.map(|transition| Extremes::of(&transition.guard, id.at(Time::New))).reduce(Extremes::either);
+        let variable = self.variable(id);
+        let declared = Extremes { least: variable.min.clone(), greatest: variable.max.clone() };
+        written.filter(|_| variable.start.value().is_some()).unwrap_or_default().both(declared)
     }
 
     /// Of all reachable values.

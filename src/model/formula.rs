@@ -367,10 +367,10 @@ impl Formula {
             value.number().filter(|_| *part == Part::Variable(slot)).cloned().map(Sum::constant)
         };
         self.substituted(&number).map_atoms(&|atom| match atom {
-            Self::Flag(own) if *own == slot => Self::Constant(*value == Value::Boolean(true)),
-            Self::TextIs(own, text) if *own == slot => Self::Constant(*value == Value::String(text.clone())),
+            Self::Flag(tested) if *tested == slot => Self::Constant(*value == Value::Boolean(true)),
+            Self::TextIs(tested, text) if *tested == slot => Self::Constant(*value == Value::String(text.clone())),
             Self::SameText(a, b) if *a == slot && *b == slot => Self::TRUE,
-            Self::SameText(own, other) | Self::SameText(other, own) if *own == slot => {
+            Self::SameText(tested, other) | Self::SameText(other, tested) if *tested == slot => {
                 Self::has_value(*other, value)
             }
             other => other.clone(),

@@ -221,9 +221,9 @@ impl Net {
             let is_taken = |id: &String| {
                 self.places
                     .iter()
-                    .map(|own| &own.id)
-                    .chain(self.transitions.iter().map(|own| &own.id))
-                    .any(|own| own == id)
+                    .map(|place| &place.id)
+                    .chain(self.transitions.iter().map(|transition| &transition.id))
+                    .any(|taken| taken == id)
             };
             (0..)
                 .map(|number| format!("{stem}{}", "_".repeat(number)))
@@ -259,7 +259,7 @@ impl Net {
                 && self.assumptions.at_the_start == other.assumptions.at_the_start
         };
         let is_same_step =
-            |(own, theirs): (&Transition, &Transition)| own.id == theirs.id && own.guard == theirs.guard;
+            |(ours, theirs): (&Transition, &Transition)| ours.id == theirs.id && ours.guard == theirs.guard;
         std::ptr::eq(self, other)
             || (self.source.text == other.source.text
                 && is_same_start()
@@ -375,11 +375,11 @@ impl Net {
 
     /// Its nodes, arcs and comparisons together, by which allowances of work are scaled.
     pub(crate) fn size(&self) -> u64 {
-        let own = |transition: &Transition| {
+        let transition_size = |transition: &Transition| {
             let Arcs { inputs, outputs, moves, .. } = &transition.arcs;
             1 + inputs.entries().len() + outputs.entries().len() + moves.len() + transition.guard.atom_count()
         };
-        (self.places.len() + self.transitions.iter().map(own).sum::<usize>()) as u64
+        (self.places.len() + self.transitions.iter().map(transition_size).sum::<usize>()) as u64
     }
 
     /// Whether more tokens never disable a transition nor change what it does.

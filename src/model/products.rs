@@ -21,7 +21,7 @@ impl Sum {
             _ => {}
         }
         let [(left, left_constant), (right, right_constant)] =
-            [left, right].map(|own| (Self { parts: own.parts, constant: Number::ZERO }, own.constant));
+            [left, right].map(|factor| (Self { parts: factor.parts, constant: Number::ZERO }, factor.constant));
         Self::plain_product(left.clone(), right.clone())
             .plus(&right_constant, left)
             .plus(&left_constant, right)

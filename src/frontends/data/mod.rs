@@ -253,7 +253,7 @@ fn decision_rules<'a>(inscriptions: &[Inscription<'a>], net: &mut Net) -> Option
     let raw: IndexSet<&str> =
         names(&trees).map(|(name, _)| name).filter(|name| encode_name(name) != *name).collect();
     let has_empty_rule =
-        inscriptions.iter().flat_map(|own| &own.pieces).any(|piece| piece.text().trim() == "()");
+        inscriptions.iter().flat_map(|inscription| &inscription.pieces).any(|piece| piece.text().trim() == "()");
     if raw.is_empty() && !has_empty_rule {
         return None;
     }

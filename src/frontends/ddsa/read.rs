@@ -295,10 +295,10 @@ impl<'a> Reader<'a> {
             };
             object.iter().map(|(id, raw)| Ok((self.lookup(&places, id, raw)?, tokens(raw)?))).collect()
         };
-        let own = |(index, state): (usize, &State<'_>)| {
+        let marking_of_state = |(index, state): (usize, &State<'_>)| {
             state.marking.as_ref().map_or(Ok(Marking::single(PlaceId::new(index))), marking)
         };
-        let markings = file.states.iter().enumerate().map(own).collect::<Result<Vec<_>, _>>()?;
+        let markings = file.states.iter().enumerate().map(marking_of_state).collect::<Result<Vec<_>, _>>()?;
         let mut finals = file.final_markings.iter().map(marking).collect::<Result<Vec<_>, _>>()?;
         finals.extend(
             file.states

@@ -14,12 +14,12 @@ pub(crate) fn write(
     mut edges: Vec<(TransitionId, usize, usize)>,
     budget: &Budget,
 ) -> Limited<String> {
-    let own_states = net.states().map_or(0, |table| table.is_final.len());
-    let has_places = net.places.len() > own_states;
-    let own = |marking: &Marking| {
+    let state_count = net.states().map_or(0, |table| table.is_final.len());
+    let has_places = net.places.len() > state_count;
+    let control_state = |marking: &Marking| {
         marking.places().next().filter(|_| net.states().is_some()).map(|state| net.place(state))
     };
-    let id = |index: usize| own(&states[index]).map_or_else(|| format!("s{index}"), |state| state.id.clone());
+    let id = |index: usize| control_state(&states[index]).map_or_else(|| format!("s{index}"), |state| state.id.clone());
     let state = |(index, marking): (usize, &Marking)| {
         let mut state = json!({
             "id": id(index),
@@ -27,7 +27,7 @@ pub(crate) fn write(
             "initial": net.initial.as_ref() == Some(marking),
             "final": net.is_final(marking),
         });
-        if own(marking).is_none() || net.visible(marking) != marking {
+        if control_state(marking).is_none() || net.visible(marking) != marking {
             state["marking"] = marking_json(net, net.visible(marking));
         }
         state
@@ -46,7 +46,7 @@ pub(crate) fn write(
     };
     let of_net = finals
         .iter()
-        .filter(|marking| has_places && marking.places().all(|place| place.index() >= own_states));
+        .filter(|marking| has_places && marking.places().all(|place| place.index() >= state_count));
 
     let lists: [(&str, &mut dyn Iterator<Item = Json>); 6] = [
         ("variables", &mut net.declared().iter().map(variable)),
@@ -55,7 +55,7 @@ pub(crate) fn write(
         ("unused_transitions", &mut unused.map(|t| Json::Object(actions[t.index()].clone()))),
         (
             "places",
-            &mut net.places[own_states..].iter().map(|place| json!({"id": place.id, "name": place.name})),
+            &mut net.places[state_count..].iter().map(|place| json!({"id": place.id, "name": place.name})),
         ),
         ("final_markings", &mut of_net.map(|marking| marking_json(net, marking))),
     ];

@@ -70,7 +70,7 @@ fn inhibitor_inscription<'a, 'i>(arc: Node<'a, 'i>) -> Option<Node<'a, 'i>> {
 fn inhibitor_weight(inhibitor: Node<'_, '_>) -> Result<u64, Error> {
     let is_unconditional = inhibitor
         .all("condition")
-        .flat_map(|own| own.descendants())
+        .flat_map(|condition| condition.descendants())
         .filter(Node::is_element)
         .all(|part| part.own_text().is_none_or(|text| text == "True"));
     let annotation = inhibitor.child("annotation").unwrap_or(inhibitor);
@@ -188,9 +188,9 @@ impl ArcTable {
             );
             net.notes.push(Note::new(NoteCode::RepeatedArc, message));
         }
-        for own in self.arcs.chunk_by(|a, b| a.0 == b.0) {
+        for of_transition in self.arcs.chunk_by(|a, b| a.0 == b.0) {
             let of = |kind: Kind| {
-                own.iter().filter(|arc| arc.1 == kind).map(|arc| (arc.2, arc.3)).collect::<Marking>()
+                of_transition.iter().filter(|arc| arc.1 == kind).map(|arc| (arc.2, arc.3)).collect::<Marking>()
             };
             let (inputs, resets) = (of(Kind::Input), of(Kind::Reset));
             // A read arc takes the tokens that no input arc takes, and puts them back.
@@ -198,7 +198,7 @@ impl ArcTable {
             let returned = borrowed.entries().iter().filter(|(place, _)| resets.tokens(*place) == 0);
             let outputs = of(Kind::Output).entries().iter().chain(returned).copied().collect();
             let inputs = inputs.entries().iter().chain(borrowed.entries()).copied().collect();
-            net.transitions[own[0].0.index()].arcs =
+            net.transitions[of_transition[0].0.index()].arcs =
                 Arcs { inputs, outputs, inhibitors: of(Kind::Inhibitor), resets, moves: Vec::new() };
         }
     }

@@ -96,14 +96,14 @@ pub(crate) fn differences(net: &Net, guards: &[&Formula]) -> Vec<Note> {
             .iter()
             .zip(guards)
             .filter(move |(_, guard)| is_foreign(guard))
-            .map(|(own, _)| &own.name)
+            .map(|(transition, _)| &transition.name)
     };
     let with_arcs = |is_foreign: fn(&Transition) -> bool| {
-        net.transitions.iter().filter(move |own| is_foreign(own)).map(|own| &own.name)
+        net.transitions.iter().filter(move |transition| is_foreign(transition)).map(|transition| &transition.name)
     };
-    let given = net.declared().iter().filter(|own| matches!(own.start, Start::Given(_)));
+    let given = net.declared().iter().filter(|variable| matches!(variable.start, Start::Given(_)));
     let markings =
-        net.transitions.iter().flat_map(|own| [&own.arcs.inputs, &own.arcs.outputs]).chain(&net.initial);
+        net.transitions.iter().flat_map(|transition| [&transition.arcs.inputs, &transition.arcs.outputs]).chain(&net.initial);
     let crowded: BTreeSet<_> = markings
         .flat_map(Marking::entries)
         .filter(|(_, tokens)| i32::try_from(*tokens).is_err())
@@ -119,14 +119,14 @@ pub(crate) fn differences(net: &Net, guards: &[&Formula]) -> Vec<Note> {
         warning(with_guard(has_control_character), |names| {
             format!("ProM cannot open the file: a string in the guard of {names} has a control character")
         }),
-        warning(with_arcs(|own| !own.arcs.resets.is_empty()), |names| {
+        warning(with_arcs(|transition| !transition.arcs.resets.is_empty()), |names| {
             format!("ProM drops the reset arcs of {names}")
         }),
         warning(
-            with_arcs(|own| own.arcs.inhibitors.entries().iter().any(|&(_, weight)| weight > 1)),
+            with_arcs(|transition| transition.arcs.inhibitors.entries().iter().any(|&(_, weight)| weight > 1)),
             |names| format!("ProM drops the weights of the inhibitor arcs of {names}"),
         ),
-        warning(net.places.iter().filter(|own| own.capacity.is_some()).map(|own| &own.name), |names| {
+        warning(net.places.iter().filter(|place| place.capacity.is_some()).map(|place| &place.name), |names| {
             format!("ProM drops the capacity of {names}")
         }),
         warning(
@@ -137,7 +137,7 @@ pub(crate) fn differences(net: &Net, guards: &[&Formula]) -> Vec<Note> {
                 )
             },
         ),
-        warning(given.map(|own| &own.name), |names| {
+        warning(given.map(|variable| &variable.name), |names| {
             format!("ProM never reads initial values, so there {names} will start unset")
         }),
     ];
@@ -153,7 +153,7 @@ pub(crate) fn conversion_differences(net: &Net) -> Vec<Note> {
                 .is_some_and(|value| !matches!(bound.spelled(variable.sort, value), Spelled::Exact(_)))
         })
     };
-    let bounds = warning(net.declared().iter().filter(is_inexact).map(|own| &own.name), |names| {
+    let bounds = warning(net.declared().iter().filter(is_inexact).map(|variable| &variable.name), |names| {
         format!("ProM cannot read the exact bounds of {names}, so there they are wider")
     });
     let has_several_finals = match (&net.finals, net.states()) {

@@ -13,7 +13,7 @@ pub(super) fn refuse(
     is_node_id: impl Fn(&str) -> bool,
 ) -> Result<(), Error> {
     let is_among = |read: &[Node<'_, '_>], element: Node<'_, '_>| {
-        read.binary_search_by_key(&element.id().get(), |own| own.id().get()).is_ok()
+        read.binary_search_by_key(&element.id().get(), |node| node.id().get()).is_ok()
     };
     let is_subnet = net.ancestors().skip(1).any(|outer| outer.tag() == "net");
     let mut open = vec![if is_subnet { net } else { net.document().root_element() }];

@@ -94,7 +94,7 @@ pub(super) fn read<'a, 'i>(
     };
     net.finals = Finals::Listed(listed(&contents.final_markings, last.into_iter().collect())?);
     let own_data = element.all("toolspecific").find(|tool| tool.attr("tool") == Some(super::write::TOOL));
-    if own_data.is_some_and(|own| own.attr("final") == Some("sinks")) && !net.sinks().is_empty() {
+    if own_data.is_some_and(|tool| tool.attr("final") == Some("sinks")) && !net.sinks().is_empty() {
         net.finals = Finals::OnSinks(net.sinks());
     }
     let on_places: Marking = initial.into_iter().collect();

@@ -42,11 +42,11 @@ pub(crate) fn write(net: &Net, guards: &[Formula], finals: &[Marking]) -> String
                 for id in net.place_ids().take(places.len()) {
                     place(xml, net, id, finals);
                 }
-                for (id, own, _) in &transitions {
-                    transition(xml, net, id, net.transition(*own), &guards[own.index()]);
+                for (id, original, _) in &transitions {
+                    transition(xml, net, id, net.transition(*original), &guards[original.index()]);
                 }
-                for (id, own, own_arcs) in &transitions {
-                    arcs(xml, net, (id, net.transition(*own)), own_arcs, &mut ids);
+                for (id, original, plain_arcs) in &transitions {
+                    arcs(xml, net, (id, net.transition(*original)), plain_arcs, &mut ids);
                 }
             });
             xml.element("finalmarkings", &[], |xml| {
@@ -64,8 +64,8 @@ pub(crate) fn write(net: &Net, guards: &[Formula], finals: &[Marking]) -> String
                 xml.empty("toolspecific", &[("tool", TOOL), ("version", "1"), ("final", "sinks")]);
             }
             xml.element("variables", &[], |xml| {
-                for own in net.declared() {
-                    variable(xml, own, Domains::AsRead);
+                for declared in net.declared() {
+                    variable(xml, declared, Domains::AsRead);
                 }
             });
         });
@@ -76,15 +76,15 @@ pub(crate) fn write(net: &Net, guards: &[Formula], finals: &[Marking]) -> String
 /// A DDSA gets one transition per edge.
 fn plain_transitions<'n>(net: &'n Net, ids: &mut FreshIds) -> Vec<(String, TransitionId, Cow<'n, Arcs>)> {
     let mut plain = Vec::new();
-    for (own, transition) in net.transition_ids().zip(&net.transitions) {
+    for (original, transition) in net.transition_ids().zip(&net.transitions) {
         if net.states().is_none() {
-            plain.push((ids.like(&transition.id), own, Cow::Borrowed(&transition.arcs)));
+            plain.push((ids.like(&transition.id), original, Cow::Borrowed(&transition.arcs)));
         }
         for (index, &(from, to)) in transition.arcs.moves.iter().enumerate() {
             let id = if index == 0 { transition.id.clone() } else { format!("{}_{index}", transition.id) };
             let arcs =
                 Arcs { inputs: Marking::single(from), outputs: Marking::single(to), ..Arcs::default() };
-            plain.push((ids.like(&id), own, Cow::Owned(arcs)));
+            plain.push((ids.like(&id), original, Cow::Owned(arcs)));
         }
     }
     plain

@@ -136,9 +136,9 @@ impl Property {
             Node::Rule(rule, activities) => {
                 let mut steps = Vec::new();
                 for &(name, condition) in activities {
-                    let condition = condition.map(|own| self.lower(tree, own, scope)).transpose()?;
+                    let condition = condition.map(|node| self.lower(tree, node, scope)).transpose()?;
                     let end =
-                        condition.map_or(tree.span(name).end, |own| self.subformulas[own.index()].1.end);
+                        condition.map_or(tree.span(name).end, |lowered| self.subformulas[lowered.index()].1.end);
                     steps.push(rules::Activity {
                         transitions: scope.visible(tree, name)?,
                         condition,
@@ -265,7 +265,7 @@ impl Names<'_> {
 
     /// The remedy for naming a transition where a condition should stand.
     fn as_step(&self, name: &str) -> Option<String> {
-        self.net.transitions.iter().find(|own| own.name == name || own.id == name)?;
+        self.net.transitions.iter().find(|transition| transition.name == name || transition.id == name)?;
         let is_word =
             name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
         let name = if is_word { name.to_owned() } else { quoted(name) };
@@ -274,7 +274,7 @@ impl Names<'_> {
 
     fn visible(&self, tree: &Tree<'_>, id: NodeId) -> Result<Vec<TransitionId>, Error> {
         let mut found = self.transitions(tree, id)?;
-        found.retain(|&own| !self.net.transition(own).silent);
+        found.retain(|&transition| !self.net.transition(transition).silent);
         if found.is_empty() {
             return Err(tree.error(
                 id,

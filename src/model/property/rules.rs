@@ -66,16 +66,16 @@ impl Builder<'_> {
         self.add(Subformula::And(a, not_b))
     }
 
-    /// Right after each step that is `trigger`, `sequel` holds.
-    fn after_each(&mut self, trigger: SubformulaId, sequel: SubformulaId) -> SubformulaId {
-        let next = self.temporal(Temporal::Next, sequel);
+    /// Right after each step that is `trigger`, `consequence` holds.
+    fn after_each(&mut self, trigger: SubformulaId, consequence: SubformulaId) -> SubformulaId {
+        let next = self.temporal(Temporal::Next, consequence);
         let each = self.add(Subformula::Implies(trigger, next));
         self.temporal(Temporal::Globally, each)
     }
 
     /// The same for a trigger that is ours, so that no warning calls it a premise that is never met.
-    fn after_any(&mut self, trigger: SubformulaId, sequel: SubformulaId) -> SubformulaId {
-        let (other, next) = (self.not(trigger), self.temporal(Temporal::Next, sequel));
+    fn after_any(&mut self, trigger: SubformulaId, consequence: SubformulaId) -> SubformulaId {
+        let (other, next) = (self.not(trigger), self.temporal(Temporal::Next, consequence));
         let each = self.add(Subformula::Or(other, next));
         self.temporal(Temporal::Globally, each)
     }
@@ -119,7 +119,7 @@ impl Builder<'_> {
                 self.add(Subformula::Or(never_a, never_b))
             }
             Rule::Response(tie) => {
-                let sequel = match tie {
+                let consequence = match tie {
                     Tie::Eventually => self.temporal(Temporal::Finally, b),
                     Tie::Alternate => {
                         let not_a = self.not(a);
@@ -127,7 +127,7 @@ impl Builder<'_> {
                     }
                     Tie::Chain => self.comes_next(b),
                 };
-                self.after_each(a, sequel)
+                self.after_each(a, consequence)
             }
             Rule::Precedence(Tie::Eventually) => self.waits(a, b),
             Rule::Precedence(tie) => {
