@@ -106,7 +106,8 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
     let read = net.transitions.iter().flat_map(|transition| &transition.reads);
     defaulted
         .extend(read.filter(|&&v| matches!(net.variable(v).start, Start::Default(_))).map(|v| v.index()));
-    let Some(initial) = net.initial.as_ref().filter(|_| !defaulted.is_clear()) else { return Ok(Vec::new()) };
+    if defaulted.is_clear() { return Ok(Vec::new()); }
+    let Some(initial) = &net.initial else { return Ok(Vec::new()) };
 
     let token_moves = token_moves(net);
     let mut leaving = vec![Vec::new(); net.places.len()];

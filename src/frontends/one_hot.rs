@@ -20,12 +20,14 @@ pub(super) fn notes(net: &Net) -> Vec<Note> {
     }
     for transition in &net.transitions {
         transition.guard.visit_atoms(&mut |atom| {
-let is_at_a_half = matches!(atom, Formula::Compare(sum, _) if sum.parts.len() == 1 && (&sum.constant + &sum.constant).abs() == Number::ONE);
-for id in atom.variables(Time::Old) { is_column[id.index()] &= is_at_a_half; }
-});
+            let splits_at_half = compares_with_half(atom);
+            for id in atom.variables(Time::Old) {
+                is_column[id.index()] &= splits_at_half;
+            }
+        });
     }
     let mut groups = IndexMap::<&str, Vec<&str>>::new();
-    for (variable, _) in net.variables.iter().zip(is_column).filter(|entry| entry.1) {
+    for (variable, _) in net.variables.iter().zip(is_column).filter(|&(_, is_column)| is_column) {
         for (at, _) in variable.name.match_indices('_') {
             groups.entry(&variable.name[..at]).or_default().push(&variable.name);
         }
@@ -54,4 +56,10 @@ for id in atom.variables(Time::Old) { is_column[id.index()] &= is_at_a_half; }
         );
     }
     notes
+}
+
+/// A decision tree splits a column of zeros and ones at 0.5.
+fn compares_with_half(atom: &Formula) -> bool {
+    let Formula::Compare(sum, _) = atom else { return false };
+    sum.parts.len() == 1 && (&sum.constant + &sum.constant).abs() == Number::ONE
 }

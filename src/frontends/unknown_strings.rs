@@ -40,7 +40,7 @@ pub(crate) fn notes<'a>(
         known.extend(variable.choices.iter().flatten().map(|text| (id, text.clone())));
     }
     remove_known(&mut unknown, &known);
-    if let Some(log) = log.filter(|_| !unknown.is_empty()) {
+    if let Some(log) = log && !unknown.is_empty() {
         // A log that cannot be read may have any string.
         let Ok(observed) = log.observed(net.declared(), budget) else { return Vec::new() };
         known.extend(observed.listed_values().filter_map(|(id, value)| as_string(id, value)));

@@ -71,8 +71,11 @@ impl CountingRealSearch<'_> {
                 }
             }
         }
+        if !self.computes {
+            return false;
+        }
         // Next to a true real, a discrete variable is harder to project than a real one.
-        for transition in self.net.transitions.iter().filter(|_| self.computes) {
+        for transition in &self.net.transitions {
             transition.guard.visit_atoms(&mut |atom| {
                 let mut variables = Vec::new();
                 atom.visit_slots(&mut |slot| variables.push(slot.variable));
@@ -84,7 +87,7 @@ impl CountingRealSearch<'_> {
                 }
             });
         }
-        self.computes && before != self.is_discrete
+        before != self.is_discrete
     }
 
     /// Whether `guard` forces the new value of `variable` to a multiple of the unit.
@@ -101,7 +104,7 @@ impl CountingRealSearch<'_> {
         let target = Part::Variable(variable.at(Time::New));
         let Some((factor, _)) = sum.parts.iter().find(|(_, part)| *part == target) else { return false };
         let keeps_discrete = |(coefficient, part): &(Number, Part)| {
-            let is_old_discrete_value = matches!(part, Part::Variable(slot) if slot.time == Time::Old && self.is_discrete[slot.variable.index()]);
+            let is_old_discrete_value = match part { Part::Variable(slot) => slot.time == Time::Old && self.is_discrete[slot.variable.index()], _ => false };
             *part == target || (is_old_discrete_value && coefficient.over(factor).is_integer())
         };
         let assigns = sum.parts.iter().all(keeps_discrete);

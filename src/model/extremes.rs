@@ -64,12 +64,10 @@ impl Net {
     pub(crate) fn declared_extremes(&self, id: VariableId) -> Extremes {
         let variable = self.variable(id);
         let declared = Extremes { least: variable.min.clone(), greatest: variable.max.clone() };
-        variable.start
-            .value()
-            .and_then(Value::number)
-            .into_iter()
-            .map(Extremes::only)
-            .fold(declared, Extremes::either)
+        match variable.start.value().and_then(Value::number) {
+            Some(start) => declared.either(Extremes::only(start)),
+            None => declared,
+        }
     }
 
     /// Of the values that it is written, or has as an input.
@@ -78,12 +76,15 @@ impl Net {
         let written = writers.map(|transition| Extremes::of(&transition.guard, id.at(Time::New))).reduce(Extremes::either);
         let variable = self.variable(id);
         let declared = Extremes { least: variable.min.clone(), greatest: variable.max.clone() };
-        written.filter(|_| variable.start.value().is_some()).unwrap_or_default().both(declared)
+        if variable.start.value().is_some() { written.unwrap_or_default().both(declared) } else { declared }
     }
 
     /// Of all reachable values.
     pub(crate) fn reachable_extremes(&self, id: VariableId) -> Extremes {
-        let start = self.variable(id).start.value().and_then(Value::number);
-        start.into_iter().map(Extremes::only).fold(self.written_extremes(id), Extremes::either)
+        let written = self.written_extremes(id);
+        match self.variable(id).start.value().and_then(Value::number) {
+            Some(start) => written.either(Extremes::only(start)),
+            None => written,
+        }
     }
 }

@@ -364,7 +364,7 @@ impl Formula {
 
     pub(crate) fn with_value(&self, slot: Slot, value: &Value) -> Self {
         let number = |part: &Part| {
-            value.number().filter(|_| *part == Part::Variable(slot)).cloned().map(Sum::constant)
+            if *part == Part::Variable(slot) { value.number().cloned().map(Sum::constant) } else { None }
         };
         self.substituted(&number).map_atoms(&|atom| match atom {
             Self::Flag(tested) if *tested == slot => Self::Constant(*value == Value::Boolean(true)),

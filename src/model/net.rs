@@ -102,7 +102,7 @@ impl Transition {
                 [(a, Part::Variable(_)), (b, Part::Variable(_))] => *a == -b && sum.constant.is_zero(),
                 _ => false,
             };
-            found.extend(if is_plain { Vec::new() } else { atom.variables(Time::New) });
+            if !is_plain { found.extend(atom.variables(Time::New)); }
         });
         found
     }
@@ -219,11 +219,8 @@ impl Net {
         let condition = std::mem::replace(&mut net.assumptions.at_the_start, Formula::TRUE);
         let fresh = |stem: &str| {
             let is_taken = |id: &String| {
-                self.places
-                    .iter()
-                    .map(|place| &place.id)
-                    .chain(self.transitions.iter().map(|transition| &transition.id))
-                    .any(|taken| taken == id)
+                self.places.iter().any(|place| place.id == *id)
+                    || self.transitions.iter().any(|transition| transition.id == *id)
             };
             (0..)
                 .map(|number| format!("{stem}{}", "_".repeat(number)))

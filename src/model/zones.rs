@@ -125,7 +125,7 @@ fn written_offset(zone: &str) -> Option<i32> {
         _ => return None,
     };
     let (hours, minutes) =
-        digits.split_once(':').or_else(|| digits.split_at_checked(2).filter(|_| digits.len() == 4))?;
+        match digits.split_once(':') { Some(parts) => parts, None if digits.len() == 4 => digits.split_at_checked(2)?, None => return None };
     let hours = hours.parse::<u8>().ok().filter(|&hours| hours < 24)?;
     let minutes = minutes.parse::<u8>().ok().filter(|&minutes| minutes < 60)?;
     Some(sign * (3600 * i32::from(hours) + 60 * i32::from(minutes)))

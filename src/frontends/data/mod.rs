@@ -246,7 +246,7 @@ fn spelling(
 /// The guards as pm4py's decision rules, if all are such and the usual grammar would misread a name.
 fn decision_rules<'a>(inscriptions: &[Inscription<'a>], net: &mut Net) -> Option<Vec<Vec<Tree<'a>>>> {
     let parse = |piece: &Piece<'a>| {
-        parse_decision_rules(piece.text()).filter(|_| matches!(piece.role, Role::Condition))
+        if matches!(piece.role, Role::Condition) { parse_decision_rules(piece.text()) } else { None }
     };
     let trees = inscriptions.iter().map(|inscription| inscription.pieces.iter().map(parse).collect());
     let trees: Vec<Vec<Tree<'a>>> = trees.collect::<Option<_>>()?;
@@ -334,12 +334,10 @@ impl<'a> GuardScope<'a> {
         // From the tree and not the formula: a prime writes its variable even in `true || x' > 0`.
         let before = writes.len();
         let could_write = piece.text().contains('\'') || piece.text().contains("_w");
-        let written = tree
-            .nodes()
-            .filter(|_| could_write)
-            .filter_map(|node| self.slot(node))
-            .filter(|slot| slot.time == Time::New);
-        writes.extend(written.map(|slot| slot.variable));
+        if could_write {
+            let slots = tree.nodes().filter_map(|node| self.slot(node));
+            writes.extend(slots.filter(|slot| slot.time == Time::New).map(|slot| slot.variable));
+        }
 
         let assigned = target(piece).and_then(|mention| self.index.get(&mention.name));
         let mut lowering = Lowering::new(tree, self, budget);

@@ -17,7 +17,7 @@ pub(crate) fn write(
     let state_count = net.states().map_or(0, |table| table.is_final.len());
     let has_places = net.places.len() > state_count;
     let control_state = |marking: &Marking| {
-        marking.places().next().filter(|_| net.states().is_some()).map(|state| net.place(state))
+        if net.states().is_some() { marking.places().next().map(|state| net.place(state)) } else { None }
     };
     let id = |index: usize| control_state(&states[index]).map_or_else(|| format!("s{index}"), |state| state.id.clone());
     let state = |(index, marking): (usize, &Marking)| {

@@ -74,7 +74,7 @@ fn inhibitor_weight(inhibitor: Node<'_, '_>) -> Result<u64, Error> {
         .filter(Node::is_element)
         .all(|part| part.own_text().is_none_or(|text| text == "True"));
     let annotation = inhibitor.child("annotation").unwrap_or(inhibitor);
-    if let Some(weight) = annotation.child("text").and_then(Element::content).filter(|_| is_unconditional) {
+    if is_unconditional && let Some(weight) = annotation.child("text").and_then(Element::content) {
         return count(inhibitor, weight);
     }
     let leaves = || {
