@@ -21,6 +21,7 @@ mod repetition;
 mod run;
 mod source;
 mod token_condition;
+mod token_game;
 mod value;
 mod variable;
 mod view;
