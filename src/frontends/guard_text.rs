@@ -14,9 +14,9 @@ pub(super) fn with_condition(guard: &str, condition: &str) -> String {
 
 /// Where the text of a new guard's alternative goes.
 pub(super) enum Placement {
-    /// The old guard allows nothing more.
+    /// The alternative replaces the old guard, which allows nothing beyond it.
     Alone,
-    /// Where the old guard is undefined, the evaluation would never get to an alternative after it.
+    /// Before the old guard, because evaluation stops where that guard is undefined.
     First,
     Last,
 }

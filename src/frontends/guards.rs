@@ -1,4 +1,4 @@
-//! Guard texts as they stand in a file, and the way back from a fault in them to its line.
+//! The guard texts of a file, with their positions, so that errors can point to a line.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -152,7 +152,7 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
         let (reader, variable) = (reader?, net.variable(id));
         let value = variable.start.value()?;
         if variable.nullable {
-            // Null is a value like any other there, and the declaration asks for it.
+            // A nullable variable is declared to allow null, so reading it early is no mistake.
             return None;
         }
         if !net.source.blocks_unset_reads && counts_up_from_zero(net, id) {

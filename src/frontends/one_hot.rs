@@ -8,7 +8,7 @@ use crate::base::text::listed;
 use crate::model::{Formula, Net, Sort, Start, Time};
 use crate::syntax::encode_name;
 
-/// Per such attribute, the assumption that says what its columns are.
+/// One note per one-hot encoded attribute, suggesting an assumption that at most one of its columns is 1.
 pub(super) fn notes(net: &Net) -> Vec<Note> {
     let mut is_column: Vec<bool> = net
         .variables

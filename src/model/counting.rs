@@ -7,7 +7,7 @@ use super::{Formula, Net, Part, Sort, Sum, Time, Value, VariableId};
 use crate::base::number::Number;
 use crate::syntax::Relation;
 
-/// Only a long chain of copies takes more passes, and its reals then stay reals.
+/// Only a long chain of copies needs more passes. All reals are then treated as reals.
 const MAX_PASSES: usize = 64;
 
 /// The real variables that hold a multiple of 1/scale in every reachable configuration.
@@ -74,7 +74,7 @@ impl CountingRealSearch<'_> {
         if !self.computes {
             return false;
         }
-        // Next to a true real, a discrete variable is harder to project than a real one.
+        // Projection is harder if a comparison mixes discrete and real variables, so keep those real.
         for transition in &self.net.transitions {
             transition.guard.visit_atoms(&mut |atom| {
                 let mut variables = Vec::new();
@@ -90,7 +90,7 @@ impl CountingRealSearch<'_> {
         before != self.is_discrete
     }
 
-    /// Whether `guard` forces the new value of `variable` to a multiple of the unit.
+    /// Whether `guard` forces the new value of `variable` to a multiple of 1/scale.
     fn fixes(&mut self, guard: &Formula, variable: VariableId) -> bool {
         match guard {
             Formula::And(operands) => operands.iter().any(|operand| self.fixes(operand, variable)),

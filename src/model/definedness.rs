@@ -11,7 +11,7 @@ use crate::syntax::Relation;
 
 /// A condition that may be undefined for some values.
 pub(crate) struct PartialCondition {
-    /// Its truth. Outside `defined` this means nothing.
+    /// The truth of the condition. It is meaningful only where `defined` holds.
     pub(crate) value: Formula,
     pub(crate) defined: Formula,
 }

@@ -1,4 +1,4 @@
-//! Nets that are made from another, and that carry the way back for their runs.
+//! Nets derived from another net, each with a function that maps its runs back to the original.
 
 use super::{Configuration, Net, Run, Segment, Variable, VariableId};
 use crate::base::limits::{Budget, Limited};

@@ -16,9 +16,9 @@ pub(crate) struct NewGuard {
 pub(crate) enum Edit {
     /// The text is in the file's own guard language. A transition whose guard is removed keeps its writes.
     SetGuard(TransitionId, String),
-    /// With its arcs.
+    /// Removes the transition and its arcs.
     RemoveTransition(TransitionId),
-    /// The place has no arcs left.
+    /// Removes a place that has no arcs left.
     RemovePlace(PlaceId),
     /// Writes out the value that a declared variable starts with.
     StateInitialValue(VariableId),
@@ -68,7 +68,7 @@ impl Net {
     }
 }
 
-/// A replacement that begins inside an earlier one is left out: its text is gone.
+/// A replacement that begins inside an earlier one is skipped, because its text is already replaced.
 fn replaced(original: &str, mut replacements: Vec<Replacement>) -> String {
     replacements.sort_by_key(|replacement| (replacement.range.start, !replacement.range.is_empty()));
     let mut text = String::new();

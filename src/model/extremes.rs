@@ -4,7 +4,7 @@ use super::{Formula, Net, Part, Slot, Time, Value, VariableId};
 use crate::base::number::Number;
 use crate::syntax::Relation;
 
-/// Both ends are included, and `None` is no bound.
+/// An inclusive range. `None` means unbounded on that side.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Extremes {
     pub(crate) least: Option<Number>,
@@ -51,7 +51,7 @@ impl Extremes {
         }
     }
 
-    /// The integers between them, unless those are more than `most`.
+    /// The integers in the range, or `None` if there are more than `most`.
     pub(crate) fn integers(&self, most: i64) -> Option<Vec<Number>> {
         let (first, last) = (self.least.as_ref()?.ceil(), self.greatest.as_ref()?.floor());
         let span = (&last - &first).to_i64().filter(|&span| span < most)?;
@@ -60,7 +60,7 @@ impl Extremes {
 }
 
 impl Net {
-    /// Of the values within the declared bounds, and the initial one.
+    /// The declared bounds, widened to include the initial value.
     pub(crate) fn declared_extremes(&self, id: VariableId) -> Extremes {
         let variable = self.variable(id);
         let declared = Extremes { least: variable.min.clone(), greatest: variable.max.clone() };
@@ -70,7 +70,8 @@ impl Net {
         }
     }
 
-    /// Of the values that it is written, or has as an input.
+    /// Bounds on the values that transitions write. A variable that can start with any value gets its declared
+    /// bounds.
     pub(crate) fn written_extremes(&self, id: VariableId) -> Extremes {
         let writers = self.transitions.iter().filter(|transition| transition.writes(id));
         let written = writers.map(|transition| Extremes::of(&transition.guard, id.at(Time::New))).reduce(Extremes::either);
@@ -79,7 +80,7 @@ impl Net {
         if variable.start.value().is_some() { written.unwrap_or_default().both(declared) } else { declared }
     }
 
-    /// Of all reachable values.
+    /// Bounds on all reachable values.
     pub(crate) fn reachable_extremes(&self, id: VariableId) -> Extremes {
         let written = self.written_extremes(id);
         match self.variable(id).start.value().and_then(Value::number) {

@@ -4,7 +4,7 @@ use super::{Finals, Formula, Marking, Net, PlaceId, Sum};
 use crate::syntax::Relation;
 
 impl Formula {
-    /// The tokens on these distinct places together stand in this relation to a number.
+    /// Compares the total number of tokens on these distinct places with a number.
     pub(crate) fn token_count(
         places: impl IntoIterator<Item = PlaceId>,
         relation: Relation,

@@ -39,7 +39,7 @@ pub(crate) enum Part {
     Min(Box<[Sum; 2]>),
     Max(Box<[Sum; 2]>),
     Abs(Box<Sum>),
-    /// Of an integer by a positive constant; never negative.
+    /// The remainder of an integer divided by a positive constant. It is never negative.
     Remainder(Box<(Sum, Number)>),
     /// Neither factor is a constant.
     Product(Box<[Sum; 2]>),
@@ -86,7 +86,7 @@ impl Sum {
         Self::part(Part::Variable(slot))
     }
 
-    /// The tokens on these distinct places together.
+    /// The total number of tokens on these distinct places.
     pub(crate) fn tokens(places: impl IntoIterator<Item = PlaceId>) -> Self {
         Self {
             parts: places.into_iter().map(|place| (Number::ONE, Part::Tokens(place))).collect(),
@@ -210,7 +210,7 @@ impl Sum {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Formula {
     Constant(bool),
-    /// The sum stands in this relation to zero.
+    /// Compares the sum with zero.
     Compare(Sum, Relation),
     Flag(Slot),
     TextIs(Slot, Arc<str>),
@@ -343,7 +343,7 @@ impl Formula {
         })
     }
 
-    /// The same of the values after a step that writes these variables, which are in order.
+    /// This formula over the values after a step that writes `written`, which must be sorted.
     pub(crate) fn after_writing(&self, written: &[VariableId]) -> Self {
         self.renamed(&|slot| {
             if written.binary_search(&slot.variable).is_ok() { slot.variable.at(Time::New) } else { slot }

@@ -100,7 +100,8 @@ impl Finals {
         }
     }
 
-    /// Every marking that overshoots covers one of these. All cover an empty final marking, so that does not count.
+    /// Every marking that violates proper completion covers one of these. An empty final marking is left out,
+    /// because every marking covers it.
     pub(crate) fn overshoot_bounds(&self) -> Vec<Marking> {
         match self {
             Self::Listed(finals) => finals.iter().filter(|marking| !marking.is_empty()).cloned().collect(),

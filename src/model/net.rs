@@ -40,7 +40,7 @@ pub(crate) struct Arcs {
 }
 
 impl Arcs {
-    /// The places at their other ends, some perhaps twice.
+    /// The places that these arcs touch. A place may occur twice.
     pub(crate) fn places(&self) -> impl Iterator<Item = PlaceId> {
         [&self.inputs, &self.outputs, &self.inhibitors, &self.resets].into_iter().flat_map(Marking::places)
     }
@@ -145,13 +145,13 @@ pub struct Net {
 #[derive(Clone, Debug)]
 pub(crate) struct Assumptions {
     pub(crate) texts: Vec<String>,
-    /// Those that the user wrote.
+    /// The conditions that the user gave with `--assume`.
     pub(crate) conditions: Vec<Formula>,
-    /// About the inputs.
+    /// What is assumed of the inputs' initial values.
     pub(crate) at_the_start: Formula,
-    /// Per transition, what was added to its guard; or nothing.
+    /// The condition that was added to each transition's guard. May be empty.
     pub(crate) in_guards: Vec<Formula>,
-    /// The net without them, if there are any.
+    /// The net without the assumed values, or `None` if no values are assumed.
     pub(crate) drawn: Option<std::sync::Arc<Net>>,
 }
 
@@ -205,12 +205,13 @@ impl Net {
         self.assumptions.drawn.is_some()
     }
 
-    /// The net as its file has it.
+    /// The net without the restrictions of `--assume` and `--values observed`.
     pub(crate) fn as_drawn(&self) -> &Self {
         self.assumptions.drawn.as_deref().unwrap_or(self)
     }
 
-    /// A net that needs no assumption at the start: a silent step before all others writes the inputs. `None` if this one needs none.
+    /// Replaces the assumption on the inputs by a silent first step that writes them. Returns `None` if there is no
+    /// such assumption.
     pub(crate) fn with_inputs_written(&self) -> Option<Self> {
         if self.assumptions.at_the_start == Formula::TRUE {
             return None;
@@ -370,7 +371,7 @@ impl Net {
             .collect()
     }
 
-    /// Its nodes, arcs and comparisons together, by which allowances of work are scaled.
+    /// The number of nodes, arcs and comparisons. Work budgets scale with it.
     pub(crate) fn size(&self) -> u64 {
         let transition_size = |transition: &Transition| {
             let Arcs { inputs, outputs, moves, .. } = &transition.arcs;

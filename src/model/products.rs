@@ -11,7 +11,7 @@ impl Part {
 }
 
 impl Sum {
-    /// Constants move out of it and the factors are ordered, so that equal products are mostly equal parts.
+    /// Constants are factored out and the factors are sorted, so that equal products usually compare equal.
     pub(crate) fn product(left: Self, right: Self) -> Self {
         match (left.as_constant(), right.as_constant()) {
             (Some(factor), _) => return right.times(factor),

@@ -94,7 +94,7 @@ struct Stretch<'a> {
     firing: Firing<'a>,
     increments: &'a [Number],
     stride: &'a Number,
-    /// For how many more strides everything seen so far stays as it is.
+    /// For how many more strides all comparisons evaluated so far keep their truth.
     further: Number,
 }
 

@@ -191,7 +191,7 @@ impl Net {
             }
             if let Segment::Repeat { times, increments, .. } = segment {
                 let firing = Firing(&before.values, &step.after.values);
-                // The increments also move what stands behind a null, which no bound restricts.
+                // The increments also change the value stored for a null variable, to which no bound applies.
                 let not_null =
                     transition.writes.iter().filter(|&&id| *self.value_in(firing.1, id) != Value::Null);
                 let domains = Formula::all(not_null.map(|&id| self.variable(id).domain(id.at(Time::New))));

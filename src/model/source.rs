@@ -38,12 +38,13 @@ pub(crate) struct Source {
     pub(crate) text: String,
     /// The usual extension of files in its format.
     pub(crate) extension: &'static str,
-    /// The name of the file's encoding. `None` if it is gzipped, so that `text` does not stand in it.
+    /// The name of the file's encoding. `None` if the file is gzipped, since it then does not contain `text`
+    /// directly.
     pub(crate) encoding: Option<&'static str>,
     pub(crate) spelling: Spelling,
     /// Whether it was read with `--init unset`.
     pub(crate) blocks_unset_reads: bool,
-    /// The time for reading it, and again for reading a property or firing stored witnesses.
+    /// The time limit for reading the file. It applies again to reading a property or replaying witnesses.
     pub(crate) time_limit: Option<Duration>,
     /// `None` if the front end cannot change its files.
     pub(crate) editor: Option<Arc<dyn Editor>>,

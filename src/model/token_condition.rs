@@ -10,7 +10,7 @@ const MAX_MAGNITUDE: i64 = 1 << 40;
 /// The weighted tokens of some places add up to at least `least`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Inequality {
-    /// By place, and never zero.
+    /// Sorted by place. No coefficient is zero.
     pub(crate) weights: Vec<(PlaceId, i64)>,
     pub(crate) least: i64,
 }
@@ -74,13 +74,13 @@ impl Inequality {
     }
 }
 
-/// Negation stands inside the leaves only.
+/// In negation normal form: only the leaves are negated.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TokenCondition {
     All(Vec<Self>),
     Any(Vec<Self>),
     Tokens(Inequality),
-    /// About values, or about tokens in a way that is not linear.
+    /// A constraint on variables, or a nonlinear one on tokens.
     Other(Formula),
 }
 

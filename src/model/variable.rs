@@ -151,7 +151,7 @@ impl Variable {
         }
     }
 
-    /// The value of its domain that stands behind a null.
+    /// The value that is stored for the variable while it is null. It lies in the domain.
     pub(crate) fn placeholder(&self) -> Value {
         match self.choices.as_deref() {
             Some([first, ..]) if self.nullable => Value::String(first.clone()),

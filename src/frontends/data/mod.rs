@@ -200,7 +200,7 @@ impl Net {
             .ok()?
             .into_guard();
         let assumed = self.assumptions.in_guards.get(transition.index()).cloned();
-        // A guard that loses a prime may lose a write. One that is removed has its writes listed.
+        // Dropping a prime from a guard may drop a write. A removed guard has its writes listed explicitly.
         let listed = &self.transition(transition).origin.listed_writes;
         let is_kept = |id: &VariableId| {
             self.variable(*id).null_of.is_some()
@@ -310,7 +310,7 @@ struct GuardScope<'a> {
     variables: &'a mut Vec<Variable>,
     /// The variables whose unprimed names mean their new values.
     unprimed_new: &'a [VariableId],
-    /// Which reals only count is known once all guards are read, so these refusals wait until then.
+    /// These errors are deferred, because which reals are counters is known only after all guards are read.
     assumed_whole: Vec<(Multiples, Error)>,
     blocks_unset_reads: bool,
 }
@@ -331,7 +331,7 @@ impl<'a> GuardScope<'a> {
         writes: &mut Vec<VariableId>,
         budget: &Budget,
     ) -> Result<PartialCondition, Error> {
-        // From the tree and not the formula: a prime writes its variable even in `true || x' > 0`.
+        // Take the writes from the syntax tree, since simplification can drop a prime, as in `true || x' > 0`.
         let before = writes.len();
         let could_write = piece.text().contains('\'') || piece.text().contains("_w");
         if could_write {

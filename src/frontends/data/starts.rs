@@ -129,7 +129,7 @@ pub(super) fn narrow_strings(net: &mut Net, declarations: &[Declaration]) {
             continue;
         }
         if literals.is_empty() {
-            // With no values left, nothing could ever write it.
+            // With an empty domain, no transition could write the variable.
             let message =
                 format!("no guard compares `{}` with a literal, so it keeps all its values", variable.name);
             net.notes.push(

@@ -9,7 +9,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::model::{Arcs, Marking, Net, PlaceId, Point, TransitionId};
 
-/// Seen from the transition.
+/// The kind of an arc. Input and output are relative to the transition.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
     In,

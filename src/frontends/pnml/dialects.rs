@@ -23,7 +23,7 @@ pub(super) struct Speller<'n> {
 }
 
 impl<'n> Speller<'n> {
-    /// Keeps the file's spelling if it can say all of these guards.
+    /// Keeps the file's dialect if it can express all of these guards.
     pub(super) fn new(net: &'n Net, guards: &[NewGuard]) -> Self {
         let is_rule = |new: &NewGuard| {
             is_decision_rule(&new.also)
@@ -39,7 +39,7 @@ impl<'n> Speller<'n> {
 
     pub(super) fn spell(&self, new: &NewGuard, is_possible: IsPossible<'_>) -> String {
         let mut text = guard_text(self.net, new.transition);
-        // No alternative can stand beside YAPNE's `pre:` and `post:` together.
+        // A YAPNE guard with both `pre:` and `post:` cannot take a disjunct.
         let needs_infix = new.otherwise != Formula::FALSE && is_labelled(&text);
         if needs_infix || self.spelling != self.net.source.spelling {
             text = self.printer().formula(&self.net.as_drawn().transition(new.transition).guard);

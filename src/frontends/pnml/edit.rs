@@ -24,7 +24,7 @@ use crate::syntax::parse_decision_rules;
 pub(super) struct PnmlEditor {
     /// Where the `<net>` element has its end tag.
     pub(super) net_end: usize,
-    /// The arcs and the references that go when their transition is removed.
+    /// The arcs and references to delete when their transition is removed.
     pub(super) attachments: Vec<(TransitionId, Range<usize>)>,
     /// Per transition, how ProM finds it.
     pub(super) prom_keys: Vec<PromKey>,
@@ -107,13 +107,14 @@ impl Draft<'_> {
         self.replacements.push(Replacement { range, text });
     }
 
-    /// The indentation before an element goes with it.
+    /// The indentation before an element is removed with it.
     fn remove_element(&mut self, range: &Range<usize>) {
         let start = self.net.source.text[..range.start].trim_end_matches([' ', '\t', '\r', '\n']).len();
         self.replace(start..range.end, String::new());
     }
 
-    /// Raw column names are only read in a file that has nothing but decision rules. One other guard respells them all.
+    /// Raw column names are valid only if every guard is a decision rule, so one guard of another form means
+    /// respelling them all.
     fn set_guards(&mut self, guards: &[(TransitionId, &str)]) {
         let net = self.net;
         let is_rule = |text: &str| text.trim().is_empty() || parse_decision_rules(text).is_some();
@@ -278,7 +279,7 @@ impl Draft<'_> {
     }
 }
 
-/// `new` as the value of an attribute, which begins and ends as `raw` spells it for as far as both agree.
+/// `new` as an attribute value. The prefix and suffix that it shares with `raw` keep their original spelling.
 fn respelled(raw: &str, new: &str, quote: u8) -> String {
     let mut spellings = Vec::new();
     let mut rest = raw;

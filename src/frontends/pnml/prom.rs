@@ -19,7 +19,7 @@ pub(super) fn node_id(id: &str) -> String {
     Uuid::new_v5(&NAMESPACE, id.as_bytes()).to_string()
 }
 
-/// What ProM goes by when it gives a transition its guard and its writes.
+/// How ProM identifies a transition when it assigns guards and writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum PromKey {
     NodeId,
@@ -89,7 +89,7 @@ fn warning<'a>(names: impl Iterator<Item = &'a String>, message: impl Fn(&str) -
     (!names.is_empty()).then(|| Note::new(NoteCode::PromDiffers, message(&names)))
 }
 
-/// What ProM would drop from `net`, or stumble over, if it had these guards.
+/// Warnings about what ProM would drop from `net` or fail to read, if it had these guards.
 pub(crate) fn differences(net: &Net, guards: &[&Formula]) -> Vec<Note> {
     let with_guard = |is_foreign: fn(&Formula) -> bool| {
         net.transitions
@@ -144,7 +144,7 @@ pub(crate) fn differences(net: &Net, guards: &[&Formula]) -> Vec<Note> {
     warnings.into_iter().flatten().collect()
 }
 
-/// What ProM would lose besides in a file that we write from scratch.
+/// Further warnings about ProM that apply to a file that we write from scratch.
 pub(crate) fn conversion_differences(net: &Net) -> Vec<Note> {
     let is_inexact = |variable: &&Variable| {
         [Bound::Lower, Bound::Upper].into_iter().any(|bound| {

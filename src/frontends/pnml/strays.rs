@@ -1,11 +1,11 @@
-//! Places, transitions and arcs that stand where the reader does not look. None may be dropped in silence.
+//! Finds places, transitions and arcs in parts of the file that the reader skips, so that none is dropped silently.
 
 use roxmltree::Node;
 
 use super::xml::Element;
 use crate::base::error::{Error, ErrorCode};
 
-/// Fails if `net`, or what surrounds it, has others than these `nodes` and `arcs`, which are in document order.
+/// Fails if there are nodes or arcs in or around `net` besides `nodes` and `arcs`. Both must be in document order.
 pub(super) fn refuse(
     net: Node<'_, '_>,
     nodes: &[Node<'_, '_>],
@@ -23,7 +23,7 @@ pub(super) fn refuse(
             let is_stray = if element.attributes().len() == 0 {
                 false
             } else if tag.eq_ignore_ascii_case("place") || tag.eq_ignore_ascii_case("transition") {
-                // Tool data may speak about a node under its id.
+                // Tool-specific data may refer to a node by its id.
                 !is_among(nodes, element) && element.attr("id").is_some_and(|id| !is_node_id(id))
             } else {
                 element.has_attribute("source") && element.has_attribute("target") && !is_among(arcs, element)
@@ -33,7 +33,7 @@ pub(super) fn refuse(
                 let remedy = "write it as a <place>, <transition> or <arc> of the net's page, and an arc's kind as its <arctype>";
                 return Err(element.error(ErrorCode::Unsupported, message, remedy));
             }
-            // Other nets are read on their own, or not at all.
+            // Other nets are checked when they are read, so skip them here.
             let is_other_net =
                 tag == "net" && element != net && ["pnml", "module", "page"].contains(&parent.tag());
             if element.has_children() && !is_other_net {

@@ -1,4 +1,4 @@
-//! Numbers of plain tokens, and the refusal of all other kinds.
+//! Reads counts of plain tokens, and rejects all other kinds of token.
 
 use roxmltree::Node;
 

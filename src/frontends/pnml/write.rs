@@ -240,7 +240,7 @@ fn borrowed<'a>(attributes: &'a [(&'a str, String)]) -> Vec<(&'a str, &'a str)> 
     attributes.iter().map(|(name, value)| (*name, value.as_str())).collect()
 }
 
-/// What only we read about a variable: these attributes, and the values of a narrowed string.
+/// The data about a variable that only dpn-verify reads: these attributes, and the values of a narrowed string.
 pub(super) fn tool_data(xml: &mut Xml, attributes: Attributes<'_>, variable: &Variable) {
     xml.element("toolspecific", &[&[("tool", TOOL), ("version", "1")], attributes].concat(), |xml| {
         for choice in variable.choices.iter().flatten() {

@@ -72,7 +72,7 @@ enum Junction {
 }
 
 impl Junction {
-    /// The junction that has this truth as soon as one operand has.
+    /// The connective whose result is `truth` as soon as one operand is: `||` for true, `&&` for false.
     fn decided_by(truth: bool) -> Self {
         if truth { Self::Or } else { Self::And }
     }
@@ -110,7 +110,7 @@ impl NullTests<'_> {
 
     fn add(&mut self, formula: &Formula) -> Formula {
         let untested = self.untested(formula);
-        // One test will do for the whole formula if either of its outcomes decides it.
+        // A single test suffices if one of its outcomes decides the whole formula.
         for &slot in &untested {
             match self.net.null_cases(formula, slot) {
                 [Formula::Constant(truth), rest] => {

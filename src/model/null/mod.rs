@@ -98,7 +98,7 @@ impl Net {
         Some((flag, self.variable(flag).start.value()?))
     }
 
-    /// The variable that a null flag belongs to. Any other variable is its own owner.
+    /// The variable that a null flag belongs to, or `id` itself if it is not a flag.
     pub(super) fn owner(&self, id: VariableId) -> VariableId {
         self.variable(id).null_of.unwrap_or(id)
     }

@@ -1,4 +1,5 @@
-//! Between the values of a configuration, where null is a flag, and those of users, where it is [`Value::Null`].
+//! Converts between configurations, where null is a flag, and the values that users see, where it is
+//! [`Value::Null`].
 
 use crate::model::{Configuration, Net, Value, VariableId};
 
@@ -46,7 +47,7 @@ impl Net {
         })
     }
 
-    /// Whether `id` has the same value in both. What stands behind a null does not count.
+    /// Whether `id` has the same value in both. The value stored for a null variable is ignored.
     pub(crate) fn has_same_value(&self, id: VariableId, first: &[Value], second: &[Value]) -> bool {
         first[id.index()] == second[id.index()]
             || (self.variable(id).nullable && self.value_in(first, id) == self.value_in(second, id))

@@ -8,7 +8,7 @@ use crate::syntax::{Modality, Rule, Temporal, Tie};
 
 pub(super) struct Activity {
     pub(super) transitions: Vec<TransitionId>,
-    /// What must hold after its step.
+    /// What must hold after the activity fires.
     pub(super) condition: Option<SubformulaId>,
     pub(super) span: Range<usize>,
 }
@@ -73,7 +73,8 @@ impl Builder<'_> {
         self.temporal(Temporal::Globally, each)
     }
 
-    /// The same for a trigger that is ours, so that no warning calls it a premise that is never met.
+    /// Like `after_each`, for a trigger that the user did not write. It avoids `Implies`, so that no warning
+    /// reports a premise that is never met.
     fn after_any(&mut self, trigger: SubformulaId, consequence: SubformulaId) -> SubformulaId {
         let (other, next) = (self.not(trigger), self.temporal(Temporal::Next, consequence));
         let each = self.add(Subformula::Or(other, next));
