@@ -18,7 +18,8 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
     let mut at_the_start = Vec::new();
     let mut added = vec![Vec::new(); net.transitions.len()];
     let is_input = |id: &VariableId| {
-        drawn.variable(*id).start.value().is_none() && drawn.transitions.iter().all(|transition| !transition.writes(*id))
+        drawn.variable(*id).start.value().is_none()
+            && drawn.transitions.iter().all(|transition| !transition.writes(*id))
     };
     for text in &options.assumptions {
         let (condition, variables) =
@@ -40,8 +41,12 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
         let as_observed = |activity: Option<&str>, slot: Slot| {
             Formula::any([net.is_null(slot), observed.condition(activity, slot)])
         };
-        for (transition, added) in net.transitions.iter().zip(&mut added).filter(|(transition, _)| !transition.silent) {
-            added.extend(transition.writes.iter().map(|id| as_observed(Some(&transition.name), id.at(Time::New))));
+        for (transition, added) in
+            net.transitions.iter().zip(&mut added).filter(|(transition, _)| !transition.silent)
+        {
+            added.extend(
+                transition.writes.iter().map(|id| as_observed(Some(&transition.name), id.at(Time::New))),
+            );
         }
         let inputs = net
             .variable_ids()

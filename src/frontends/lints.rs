@@ -106,7 +106,9 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
     let read = net.transitions.iter().flat_map(|transition| &transition.reads);
     defaulted
         .extend(read.filter(|&&v| matches!(net.variable(v).start, Start::Default(_))).map(|v| v.index()));
-    if defaulted.is_clear() { return Ok(Vec::new()); }
+    if defaulted.is_clear() {
+        return Ok(Vec::new());
+    }
     let Some(initial) = &net.initial else { return Ok(Vec::new()) };
 
     let token_moves = token_moves(net);

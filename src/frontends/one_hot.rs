@@ -13,7 +13,9 @@ pub(super) fn notes(net: &Net) -> Vec<Note> {
     let mut is_column: Vec<bool> = net
         .variables
         .iter()
-        .map(|variable| variable.start == Start::Input && variable.sort == Sort::Real && variable.name.contains('_'))
+        .map(|variable| {
+            variable.start == Start::Input && variable.sort == Sort::Real && variable.name.contains('_')
+        })
         .collect();
     if is_column.iter().filter(|&&is_column| is_column).count() < 2 {
         return Vec::new();

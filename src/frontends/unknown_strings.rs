@@ -40,7 +40,9 @@ pub(crate) fn notes<'a>(
         known.extend(variable.choices.iter().flatten().map(|text| (id, text.clone())));
     }
     remove_known(&mut unknown, &known);
-    if let Some(log) = log && !unknown.is_empty() {
+    if let Some(log) = log
+        && !unknown.is_empty()
+    {
         // A log that cannot be read may have any string.
         let Ok(observed) = log.observed(net.declared(), budget) else { return Vec::new() };
         known.extend(observed.listed_values().filter_map(|(id, value)| as_string(id, value)));
@@ -49,7 +51,8 @@ pub(crate) fn notes<'a>(
     let sources = if log.is_some() { "no guard or log" } else { "no guard" };
     let warning = |(variable, text): &(VariableId, Arc<str>)| {
         let shown = |text: &str| quoted(&shortened(text, 80));
-        let others = known.iter().filter(|(id, other)| id == variable && !other.is_empty()).map(|(_, other)| &**other);
+        let others =
+            known.iter().filter(|(id, other)| id == variable && !other.is_empty()).map(|(_, other)| &**other);
         let hint =
             nearest(text, others).map(|near| format!("; did you mean {}?", shown(near))).unwrap_or_default();
         Note::new(NoteCode::UnknownString, format!("{sources} has the string {}{hint}", shown(text)))

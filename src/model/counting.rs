@@ -104,7 +104,10 @@ impl CountingRealSearch<'_> {
         let target = Part::Variable(variable.at(Time::New));
         let Some((factor, _)) = sum.parts.iter().find(|(_, part)| *part == target) else { return false };
         let keeps_discrete = |(coefficient, part): &(Number, Part)| {
-            let is_old_discrete_value = match part { Part::Variable(slot) => slot.time == Time::Old && self.is_discrete[slot.variable.index()], _ => false };
+            let is_old_discrete_value = match part {
+                Part::Variable(slot) => slot.time == Time::Old && self.is_discrete[slot.variable.index()],
+                _ => false,
+            };
             *part == target || (is_old_discrete_value && coefficient.over(factor).is_integer())
         };
         let assigns = sum.parts.iter().all(keeps_discrete);

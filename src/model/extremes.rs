@@ -74,7 +74,9 @@ impl Net {
     /// bounds.
     pub(crate) fn written_extremes(&self, id: VariableId) -> Extremes {
         let writers = self.transitions.iter().filter(|transition| transition.writes(id));
-        let written = writers.map(|transition| Extremes::of(&transition.guard, id.at(Time::New))).reduce(Extremes::either);
+        let written = writers
+            .map(|transition| Extremes::of(&transition.guard, id.at(Time::New)))
+            .reduce(Extremes::either);
         let variable = self.variable(id);
         let declared = Extremes { least: variable.min.clone(), greatest: variable.max.clone() };
         if variable.start.value().is_some() { written.unwrap_or_default().both(declared) } else { declared }

@@ -368,7 +368,9 @@ impl Formula {
         };
         self.substituted(&number).map_atoms(&|atom| match atom {
             Self::Flag(tested) if *tested == slot => Self::Constant(*value == Value::Boolean(true)),
-            Self::TextIs(tested, text) if *tested == slot => Self::Constant(*value == Value::String(text.clone())),
+            Self::TextIs(tested, text) if *tested == slot => {
+                Self::Constant(*value == Value::String(text.clone()))
+            }
             Self::SameText(a, b) if *a == slot && *b == slot => Self::TRUE,
             Self::SameText(tested, other) | Self::SameText(other, tested) if *tested == slot => {
                 Self::has_value(*other, value)

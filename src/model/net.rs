@@ -102,7 +102,9 @@ impl Transition {
                 [(a, Part::Variable(_)), (b, Part::Variable(_))] => *a == -b && sum.constant.is_zero(),
                 _ => false,
             };
-            if !is_plain { found.extend(atom.variables(Time::New)); }
+            if !is_plain {
+                found.extend(atom.variables(Time::New));
+            }
         });
         found
     }

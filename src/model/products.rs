@@ -20,8 +20,8 @@ impl Sum {
             _ if left.degree() > 1 || right.degree() > 1 => return Self::plain_product(left, right),
             _ => {}
         }
-        let [(left, left_constant), (right, right_constant)] =
-            [left, right].map(|factor| (Self { parts: factor.parts, constant: Number::ZERO }, factor.constant));
+        let [(left, left_constant), (right, right_constant)] = [left, right]
+            .map(|factor| (Self { parts: factor.parts, constant: Number::ZERO }, factor.constant));
         Self::plain_product(left.clone(), right.clone())
             .plus(&right_constant, left)
             .plus(&left_constant, right)

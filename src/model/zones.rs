@@ -124,8 +124,11 @@ fn written_offset(zone: &str) -> Option<i32> {
         ("-", digits) => (-1, digits),
         _ => return None,
     };
-    let (hours, minutes) =
-        match digits.split_once(':') { Some(parts) => parts, None if digits.len() == 4 => digits.split_at_checked(2)?, None => return None };
+    let (hours, minutes) = match digits.split_once(':') {
+        Some(parts) => parts,
+        None if digits.len() == 4 => digits.split_at_checked(2)?,
+        None => return None,
+    };
     let hours = hours.parse::<u8>().ok().filter(|&hours| hours < 24)?;
     let minutes = minutes.parse::<u8>().ok().filter(|&minutes| minutes < 60)?;
     Some(sign * (3600 * i32::from(hours) + 60 * i32::from(minutes)))

@@ -34,8 +34,10 @@ pub(in crate::frontends) struct Declaration {
 
 pub(super) fn undeclared(inscriptions: &[Inscription<'_>], trees: &[Vec<Tree<'_>>]) -> Vec<Declaration> {
     let all_suffixed = names(trees).all(|(name, _)| without_suffix(name).is_some());
-    let in_guards = names(trees)
-        .map(|(name, _)| match without_suffix(name) { Some((stem, _)) if all_suffixed => stem, _ => name });
+    let in_guards = names(trees).map(|(name, _)| match without_suffix(name) {
+        Some((stem, _)) if all_suffixed => stem,
+        _ => name,
+    });
     let written =
         inscriptions.iter().flat_map(|data| data.writes.iter().chain(data.pieces.iter().filter_map(target)));
     let mut seen = rustc_hash::FxHashSet::default();

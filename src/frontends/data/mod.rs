@@ -252,8 +252,10 @@ fn decision_rules<'a>(inscriptions: &[Inscription<'a>], net: &mut Net) -> Option
     let trees: Vec<Vec<Tree<'a>>> = trees.collect::<Option<_>>()?;
     let raw: IndexSet<&str> =
         names(&trees).map(|(name, _)| name).filter(|name| encode_name(name) != *name).collect();
-    let has_empty_rule =
-        inscriptions.iter().flat_map(|inscription| &inscription.pieces).any(|piece| piece.text().trim() == "()");
+    let has_empty_rule = inscriptions
+        .iter()
+        .flat_map(|inscription| &inscription.pieces)
+        .any(|piece| piece.text().trim() == "()");
     if raw.is_empty() && !has_empty_rule {
         return None;
     }

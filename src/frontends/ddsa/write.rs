@@ -19,7 +19,9 @@ pub(crate) fn write(
     let control_state = |marking: &Marking| {
         if net.states().is_some() { marking.places().next().map(|state| net.place(state)) } else { None }
     };
-    let id = |index: usize| control_state(&states[index]).map_or_else(|| format!("s{index}"), |state| state.id.clone());
+    let id = |index: usize| {
+        control_state(&states[index]).map_or_else(|| format!("s{index}"), |state| state.id.clone())
+    };
     let state = |(index, marking): (usize, &Marking)| {
         let mut state = json!({
             "id": id(index),

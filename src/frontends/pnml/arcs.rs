@@ -190,7 +190,11 @@ impl ArcTable {
         }
         for of_transition in self.arcs.chunk_by(|a, b| a.0 == b.0) {
             let of = |kind: Kind| {
-                of_transition.iter().filter(|arc| arc.1 == kind).map(|arc| (arc.2, arc.3)).collect::<Marking>()
+                of_transition
+                    .iter()
+                    .filter(|arc| arc.1 == kind)
+                    .map(|arc| (arc.2, arc.3))
+                    .collect::<Marking>()
             };
             let (inputs, resets) = (of(Kind::Input), of(Kind::Reset));
             // A read arc takes the tokens that no input arc takes, and puts them back.

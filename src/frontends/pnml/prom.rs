@@ -99,11 +99,17 @@ pub(crate) fn differences(net: &Net, guards: &[&Formula]) -> Vec<Note> {
             .map(|(transition, _)| &transition.name)
     };
     let with_arcs = |is_foreign: fn(&Transition) -> bool| {
-        net.transitions.iter().filter(move |transition| is_foreign(transition)).map(|transition| &transition.name)
+        net.transitions
+            .iter()
+            .filter(move |transition| is_foreign(transition))
+            .map(|transition| &transition.name)
     };
     let given = net.declared().iter().filter(|variable| matches!(variable.start, Start::Given(_)));
-    let markings =
-        net.transitions.iter().flat_map(|transition| [&transition.arcs.inputs, &transition.arcs.outputs]).chain(&net.initial);
+    let markings = net
+        .transitions
+        .iter()
+        .flat_map(|transition| [&transition.arcs.inputs, &transition.arcs.outputs])
+        .chain(&net.initial);
     let crowded: BTreeSet<_> = markings
         .flat_map(Marking::entries)
         .filter(|(_, tokens)| i32::try_from(*tokens).is_err())
@@ -123,12 +129,15 @@ pub(crate) fn differences(net: &Net, guards: &[&Formula]) -> Vec<Note> {
             format!("ProM drops the reset arcs of {names}")
         }),
         warning(
-            with_arcs(|transition| transition.arcs.inhibitors.entries().iter().any(|&(_, weight)| weight > 1)),
+            with_arcs(|transition| {
+                transition.arcs.inhibitors.entries().iter().any(|&(_, weight)| weight > 1)
+            }),
             |names| format!("ProM drops the weights of the inhibitor arcs of {names}"),
         ),
-        warning(net.places.iter().filter(|place| place.capacity.is_some()).map(|place| &place.name), |names| {
-            format!("ProM drops the capacity of {names}")
-        }),
+        warning(
+            net.places.iter().filter(|place| place.capacity.is_some()).map(|place| &place.name),
+            |names| format!("ProM drops the capacity of {names}"),
+        ),
         warning(
             net.declared().iter().filter(|variable| variable.nullable).map(|variable| &variable.name),
             |names| {

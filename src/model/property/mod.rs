@@ -137,8 +137,8 @@ impl Property {
                 let mut steps = Vec::new();
                 for &(name, condition) in activities {
                     let condition = condition.map(|node| self.lower(tree, node, scope)).transpose()?;
-                    let end =
-                        condition.map_or(tree.span(name).end, |lowered| self.subformulas[lowered.index()].1.end);
+                    let end = condition
+                        .map_or(tree.span(name).end, |lowered| self.subformulas[lowered.index()].1.end);
                     steps.push(rules::Activity {
                         transitions: scope.visible(tree, name)?,
                         condition,
