@@ -3,15 +3,15 @@
 use crate::frontends::guards::is_trivial;
 use crate::model::{Condition, Formula, Net, TransitionId, TransitionRef};
 
-/// What a new guard does to the firings that runs had.
+/// How a new guard compares with the old one, on the firings that occur in runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Direction {
-    /// It keeps them all, and allows more.
+    /// It allows every old firing, and some new ones.
     Loosened,
-    /// It allows no others, and not all of them.
+    /// It refuses some old firings, and allows no new ones.
     Tightened,
-    /// It allows others, and not all of them.
+    /// It refuses some old firings, and allows some new ones.
     Changed,
 }
 
@@ -53,7 +53,7 @@ pub struct GuardChange<'r> {
     pub before: &'r str,
     /// The guard as the repaired file spells it.
     pub after: &'r str,
-    /// What a firing must now satisfy besides.
+    /// The condition that was added to the old guard.
     pub added: Condition<'r>,
     /// Whether it allows more or less.
     pub direction: Direction,
@@ -85,7 +85,7 @@ pub(crate) enum Advice {
     /// These changes were verified, and are what `--strategy best` makes unless a log favours others.
     Fix(Vec<Change>),
     Possible,
-    /// Only dead transitions stand in the way.
+    /// Removing the dead transitions makes the net sound.
     Removal,
     Impossible,
 }

@@ -8,12 +8,12 @@ use crate::base::cost;
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::{Marking, PlaceId};
 
-/// How many earlier records a new one is compared with.
+/// How many earlier ones a new [`TokenRecord`] is compared with.
 const RECORDS_COMPARED: usize = 256;
-/// Later markings are compared only if none has had more tokens, which a loop that fills a place may take
-/// long to reach.
+/// Records among this many first markings are always compared with their ancestors. Later ones are compared only
+/// if no marking so far has had more tokens, which is cheaper but can delay noticing a loop that fills a place.
 const ALWAYS_COMPARED: usize = 256;
-/// After stubborn sets have omitted nothing at so many markings in a row, they are computed at only one in so many.
+/// Once stubborn sets have omitted nothing at N markings in a row, they are computed only at every Nth. This is N.
 const REDUCTION_PATIENCE: usize = 64;
 
 /// The work of packing and looking up one marking, apart from its size.

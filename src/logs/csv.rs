@@ -56,14 +56,15 @@ pub(super) fn read(
     visit: Visitor<'_>,
 ) -> Result<(), Error> {
     let header = Header::find(&first, given, reading.budget)?;
-    let has_commas = header.separator != b',';
-    let is_american = !has_commas && (first.head.contains(" AM") || first.head.contains(" PM"));
+    // Files with another separator often come from locales that write a decimal comma.
+    let may_have_decimal_commas = header.separator != b',';
+    let is_american = !may_have_decimal_commas && (first.head.contains(" AM") || first.head.contains(" PM"));
     let [order, other] = if is_american {
         [DateOrder::MonthFirst, DateOrder::DayFirst]
     } else {
         [DateOrder::DayFirst, DateOrder::MonthFirst]
     };
-    let mark = (!has_commas).then_some(DecimalMark::Point);
+    let mark = (!may_have_decimal_commas).then_some(DecimalMark::Point);
     let mut locale = Locale::new(mark, order);
     let mut columns = columns(&header, reading)?;
     reading.vocabulary.notes.extend(unused_time(&header, &columns));
@@ -149,12 +150,13 @@ fn columns(header: &Header, reading: &mut ReadContext<'_>) -> Result<Vec<Column>
     let mut columns = Vec::new();
     for (position, name) in header.names.iter().enumerate() {
         // Names match regardless of case, unless the column or the variable has an exact match.
-        let is_meant = |variable: &&Variable| {
+        let matches_ignoring_case = |variable: &&Variable| {
             variable.name.eq_ignore_ascii_case(name)
                 && !header.names.contains(&variable.name)
                 && !reading.by_name.contains_key(name.as_str())
         };
-        let name = reading.variables.iter().find(is_meant).map_or(name, |variable| &variable.name);
+        let name =
+            reading.variables.iter().find(matches_ignoring_case).map_or(name, |variable| &variable.name);
         let of_case = name.strip_prefix("case:").or_else(|| name.strip_prefix("(case) "));
         for (name, is_of_case) in [(name.as_str(), false)].into_iter().chain(of_case.map(|name| (name, true)))
         {

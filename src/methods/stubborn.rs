@@ -63,7 +63,9 @@ fn examine_finishing(context: &mut Context<'_>, agenda: &mut Agenda, turn: Turn)
     on_graph::reach_goals(context, agenda, &exact, &|goal| *goal == Goal::Final)?;
     on_graph::fire_then_reach(context, agenda, &exact, Sequel::Finishes)?;
     if finishing.map_or(context.facts.always_finishes, |id| agenda.outcome(id)) == Outcome::Holds {
-        // Every run is then the start of one that finishes, and a second token stays on its sink until then.
+        // Every run can then be extended to a final configuration, and this graph keeps a permutation of each such
+        // run. So it shows every transition that can fire. It also shows every overshoot, provided that no
+        // transition can take a surplus token off a final place.
         let shows_at_the_end = context.net.finals.are_sinks() || has_terminal_end(context.net);
         let is_kept = |goal: &Goal| match goal {
             Goal::Overshoot | Goal::EndMarkedTwice => shows_at_the_end,

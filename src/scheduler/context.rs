@@ -143,7 +143,8 @@ impl<'n> Context<'n> {
         self.graphs.found_so_far() <= TUNING.small_graph_markings
     }
 
-    /// Whether only the marking graph will do: it is the model, or the paper's procedure or its automata are asked for.
+    /// Whether only methods on the explicit graph apply: the model is a DDSA, or the user has asked for
+    /// `--algorithm product` or for the automata.
     pub(crate) fn needs_graph(&self) -> bool {
         self.needs_automata() || self.net.states().is_some()
     }

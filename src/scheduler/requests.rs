@@ -19,7 +19,7 @@ impl Scheduler<'_> {
         self.context.obstacle = None;
     }
 
-    /// The work that anything may take on which no verdict depends.
+    /// The allowance for a task on which no verdict depends.
     pub(crate) fn post_verdict_budget(&self) -> u64 {
         let may_be_small = self.context.may_have_small_graph() && !self.context.structure.has_feedback();
         let factor = if may_be_small {
@@ -75,7 +75,7 @@ impl Scheduler<'_> {
         agenda.post_verdict_limit = None;
     }
 
-    /// The outcome of a single question that gets the full effort, and its evidence.
+    /// Asks a single question, with efforts up to `most_effort`, and returns the evidence for its answer.
     pub(crate) fn request(&mut self, question: Question, most_effort: Effort) -> Evidence {
         let mut agenda = Agenda::new();
         agenda.most_effort = most_effort;
@@ -84,7 +84,7 @@ impl Scheduler<'_> {
         agenda.take_evidence(id)
     }
 
-    /// The evidence for an answer. On a small net, an example gives way to a shortest run if that is cheap.
+    /// The evidence for an answer. On a small net, an arbitrary witness is replaced by a shortest one if that is cheap.
     pub(crate) fn evidence(&mut self, agenda: &mut Agenda, id: QuestionId) -> Evidence {
         let evidence = agenda.take_evidence(id);
         // The guards may leave few of an unbounded net's markings.
@@ -95,7 +95,7 @@ impl Scheduler<'_> {
         let mut shortest = Agenda::new();
         shortest.needs_shortest_runs = true;
         let repeated = shortest.ask_for_run(agenda.question(id).clone(), Role::Extra);
-        // Where loops compute, an exact iteration that has not ended by now is unlikely to.
+        // An exact fixpoint may diverge on an unbounded net or on loops that compute, so it gets a separate allowance.
         let work = if may_be_small || self.context.structure.has_feedback() {
             TUNING.shortest_run_factor_if_diverging * self.first_allowance
         } else {

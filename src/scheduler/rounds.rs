@@ -229,7 +229,8 @@ impl<'n> Scheduler<'n> {
                 Question::AlwaysFinishes => &mut self.context.facts.always_finishes,
                 _ => continue,
             };
-            // An earlier request may have had the same question.
+            // An earlier request may have answered the same question. Passing that answer to the agenda as well
+            // lets it detect a contradiction.
             let earlier = std::mem::replace(fact, agenda.outcome(id));
             agenda.answer(id, earlier);
         }

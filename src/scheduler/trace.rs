@@ -48,7 +48,8 @@ methods! {
     StateEquation = "state-equation",
     /// Which places can be marked together, and the values of a few variables while each is marked.
     LocalInvariants = "local-invariants",
-    /// A sound control flow, and a way onward for all values at each decision.
+    /// Proves that every case can finish: the control flow is sound, and at each decision all values allow a step
+    /// towards the end.
     Progress = "progress",
     /// Markings and values together in decision diagrams.
     Saturation = "saturation",

@@ -15,7 +15,8 @@ use crate::syntax::Relation;
 
 id_type!(pub(crate) MoveId);
 
-/// A guard with more alternatives than this is tried one alternative at a time where that is enough.
+/// To test whether a guard with more disjuncts than this can fire, they are tried one by one, which avoids compiling
+/// the whole guard.
 const MANY_ALTERNATIVES: usize = 32;
 
 /// The sets of one net, with its transitions compiled into moves when they are first needed.

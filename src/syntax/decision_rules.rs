@@ -14,7 +14,7 @@ const MAX_DEPTH: usize = 64;
 pub(crate) fn parse_decision_rules(text: &str) -> Option<Tree<'_>> {
     let mut parser =
         RuleParser { tree: Tree { text, nodes: Vec::new(), has_division: false }, rest: text.trim_start() };
-    // A tree that is a single leaf has a rule without conditions.
+    // A decision tree that is a single leaf gives a rule without conditions.
     if matches!(text.trim(), "()" | "true") {
         parser.push(Node::Bool(true), 0..text.len());
         return Some(parser.tree);
@@ -48,7 +48,7 @@ fn first_comparison(text: &str) -> Option<(usize, Relation, &str)> {
     })
 }
 
-/// Whether the usual grammar sees a connective or a new value here, which no column name has.
+/// Whether `name` contains guard syntax, such as `&&` or the prime of `x'`, and so is not a column name.
 fn is_expression(name: &str) -> bool {
     let has_prime = name.split('\'').skip(1).any(|after| !after.starts_with(char::is_alphabetic));
     has_prime
@@ -92,7 +92,7 @@ impl<'t> RuleParser<'t> {
     fn operand(&mut self, depth: usize) -> Option<NodeId> {
         let (at, relation, threshold) = first_comparison(self.rest)?;
         let name = self.rest[..at].trim_end();
-        // A parenthesis that the name does not close opens a group.
+        // Column names can contain parentheses, so a leading `(` opens a group only if the name leaves one unclosed.
         let is_unclosed = name.matches('(').count() > name.matches(')').count();
         if name.starts_with('(') && is_unclosed && depth < MAX_DEPTH {
             self.eat("(");

@@ -14,7 +14,7 @@ use crate::scheduler::{Context, Evidence, Question, Scheduler};
 use crate::sets::{Replacement, Set};
 use crate::techniques::can_finish;
 
-/// The work for the whole graph, and for a reduced one from one marking.
+/// The allowance for each of: the whole graph, a reduced graph from one marking, and describing a set.
 const WORK: u64 = 4_000_000;
 const MAX_ALTERNATIVES: usize = 32;
 
@@ -22,11 +22,12 @@ const MAX_ALTERNATIVES: usize = 32;
 struct FinishingValues {
     sure: Set,
     possible: Set,
-    /// The same in a form that is quick to evaluate, if both agree, with its variables.
+    /// If the bounds are equal: the set as a formula, which is quicker to evaluate, and the variables in it.
     formula: Option<(Formula, Vec<VariableId>)>,
 }
 
 pub(super) struct Finishing {
+    /// Whether the net is known to let every case finish.
     always: Outcome,
     /// The sets on the whole graph. `None` until they are first needed, and `Some(None)` if they were too costly.
     listed: Option<Option<(Reachability<CutOff>, Bounds)>>,
@@ -113,6 +114,7 @@ fn on_reduced_graph(context: &mut Context<'_>, marking: &Marking) -> Limited<(Se
 }
 
 impl FinishingValues {
+    /// Whether some valuation of `ends` can finish.
     fn of(&self, context: &mut Context<'_>, ends: &Ends) -> Limited<Outcome> {
         if let Some((formula, variables)) = &self.formula
             && variables.iter().all(|id| ends.values[id.index()].is_some())

@@ -9,7 +9,7 @@ use crate::syntax::{Modality, Temporal};
 /// The limit on subformulas times positions. A larger table is not built, and the run gets no remark.
 const MOST_ENTRIES: usize = 20_000_000;
 
-/// A quantified formula has no truth on one run.
+/// Three-valued truth. `None` means that one run does not determine it, as for a formula under `A` or `E`.
 type Truth = Option<bool>;
 
 fn and(a: Truth, b: Truth) -> Truth {
@@ -31,11 +31,13 @@ struct TruthTable<'a> {
     truths: Vec<Vec<Truth>>,
 }
 
+/// The subformula that decides the result, with its truth and the position at which it does.
 #[derive(Clone, Copy)]
 struct Reason {
     position: usize,
     part: SubformulaId,
     truth: bool,
+    /// Whether that truth depends on the run ending where it does.
     needs_the_end: bool,
 }
 
@@ -124,7 +126,8 @@ impl TruthTable<'_> {
         truths
     }
 
-    /// The outermost quantifier is the one that the run is an example of.
+    /// Why the formula has `truth` at the start. Looks inside an outermost `A` or `E`, because the run is a witness
+    /// or counterexample for that quantifier's path formula.
     fn top_level_reason(&self, id: SubformulaId, truth: bool) -> Option<Reason> {
         match *self.property.subformula(id) {
             _ if self.truth(id, 0) == Some(truth) => self.reason(id, 0),
@@ -162,12 +165,12 @@ impl TruthTable<'_> {
         let truth = self.truth(id, at)?;
         let last = self.fired.len();
         let itself = |needs_the_end| Some(Reason { position: at, part: id, truth, needs_the_end });
-        let first = |part: SubformulaId, wanted: bool| {
+        let reason_at_first = |part: SubformulaId, wanted: bool| {
             (at..=last)
                 .find(|&later| self.truth(part, later) == Some(wanted))
                 .and_then(|later| self.reason(part, later))
         };
-        let with = |part: SubformulaId, wanted: bool| {
+        let reason_if = |part: SubformulaId, wanted: bool| {
             if self.truth(part, at) == Some(wanted) { self.reason(part, at) } else { None }
         };
         // Prefer a reason that needs the end of the run, then one that names variables, then the later one.
@@ -179,13 +182,19 @@ impl TruthTable<'_> {
         match *self.property.subformula(id) {
             Subformula::Constraint(_) | Subformula::Final => itself(false),
             Subformula::Not(a) => self.reason(a, at),
-            Subformula::And(a, b) | Subformula::Or(a, b) => more_informative(with(a, truth), with(b, truth)),
-            Subformula::Implies(a, b) => with(b, truth).or_else(|| with(a, !truth)),
-            Subformula::Until(_, b) | Subformula::Temporal(Temporal::Finally, b) if truth => first(b, true),
-            Subformula::Release(_, b) | Subformula::Temporal(Temporal::Globally, b) if !truth => {
-                first(b, false)
+            Subformula::And(a, b) | Subformula::Or(a, b) => {
+                more_informative(reason_if(a, truth), reason_if(b, truth))
             }
-            Subformula::Until(a, _) | Subformula::Release(a, _) => first(a, truth).or_else(|| itself(true)),
+            Subformula::Implies(a, b) => reason_if(b, truth).or_else(|| reason_if(a, !truth)),
+            Subformula::Until(_, b) | Subformula::Temporal(Temporal::Finally, b) if truth => {
+                reason_at_first(b, true)
+            }
+            Subformula::Release(_, b) | Subformula::Temporal(Temporal::Globally, b) if !truth => {
+                reason_at_first(b, false)
+            }
+            Subformula::Until(a, _) | Subformula::Release(a, _) => {
+                reason_at_first(a, truth).or_else(|| itself(true))
+            }
             Subformula::Temporal(Temporal::Finally | Temporal::Globally, _) => itself(true),
             Subformula::Temporal(..) | Subformula::Action(..) if at == last => itself(true),
             Subformula::Action(_, ref listed, _)

@@ -13,7 +13,7 @@ pub enum DeadCause {
     Tokens,
     /// It gets its tokens, but its guard is never true there.
     Guard,
-    /// It never has both, and telling more was too costly.
+    /// It never has its tokens and a true guard at once. Finding out which is lacking was too costly.
     Undetermined,
 }
 
@@ -87,6 +87,7 @@ pub(crate) struct CheckResults {
     pub(in crate::analysis) precedes_stuck: Vec<Outcome>,
     /// Two runs that end with the same values, the second with strictly more tokens.
     pub(crate) covering: Option<[Run; 2]>,
+    /// Why some outcomes are unknown.
     pub(crate) reason: Option<String>,
 }
 
@@ -128,8 +129,9 @@ impl CheckResults {
 
     /// Whether all these checks hold.
     pub(in crate::analysis) fn verdict(&self, needed: &[Check]) -> Outcome {
-        let is_weak = needed.contains(&Check::NoDeadlock) && needed.contains(&Check::ProperCompletion);
-        if is_weak && self.covering.is_some() {
+        // A covering pair shows that one of these two checks fails, but not which.
+        let needs_both = needed.contains(&Check::NoDeadlock) && needed.contains(&Check::ProperCompletion);
+        if needs_both && self.covering.is_some() {
             return Outcome::Fails;
         }
         Outcome::all(needed.iter().map(|&check| self.outcome(check)))

@@ -22,7 +22,7 @@ pub struct Soundness<'n> {
     pub(crate) log: Option<LogReplay>,
     without_unmentioned: Option<Verdict>,
     pub(crate) advice: Advice,
-    /// The time limit, which holds again for a page or a picture.
+    /// The time limit, which applies afresh to rendering the result as a page or a picture.
     pub(crate) timeout: Option<std::time::Duration>,
 }
 
@@ -131,12 +131,13 @@ impl Soundness<'_> {
         self.checks.stuck_markings(&self.net)
     }
 
-    /// The same markings, grouped by the decision whose guards leave a gap. Those that most cases of the log meet come first.
+    /// The markings of [`Self::stuck`], grouped by the decision whose guards all block. The causes that affect most
+    /// cases of the log come first.
     pub fn causes(&self) -> Vec<Cause<'_>> {
         self.checks.causes(&self.net)
     }
 
-    /// If some fault takes a string that no guard mentions: the verdict without such strings.
+    /// If some fault needs a string value that no guard mentions: the verdict when such values are ruled out.
     pub fn verdict_with_mentioned_strings(&self) -> Option<Verdict> {
         self.without_unmentioned
     }
@@ -146,7 +147,7 @@ impl Soundness<'_> {
         self.log.as_ref()
     }
 
-    /// How many such markings there are, if they were counted. [`Self::stuck`] describes at most 100.
+    /// At how many markings cases first get stuck, if they were counted. [`Self::stuck`] describes at most 100.
     pub fn stuck_count(&self) -> Option<usize> {
         self.checks.stuck.count
     }

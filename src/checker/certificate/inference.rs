@@ -34,9 +34,9 @@ pub(crate) struct Descent {
     pub(crate) rank: Sum,
     /// The least amount by which the rank falls in a round. It must not shrink, so that the rank cannot fall for ever.
     pub(crate) fall: Sum,
-    /// Stand for the highest rank, and the least fall, with which a case may return.
+    /// Two auxiliary variables, which hold the highest `rank` and the least `fall` allowed after a round.
     pub(crate) parameters: [VariableId; 2],
-    /// The part of `set` that is within the parameters.
+    /// The part of `set` whose rank and fall respect the bounds in `parameters`.
     pub(crate) target: Set,
     /// Shows which valuations can reach the goal or `target`.
     pub(crate) proof: Vec<Inference>,
@@ -54,7 +54,7 @@ impl Descent {
         Formula::all([self.can_fall(), self.is_within(Sum::default())])
     }
 
-    /// That the rank and the fall are no worse than when the case set out.
+    /// The condition that the rank is no higher, and the fall no smaller, than at the start of the round.
     pub(crate) fn has_not_risen(&self) -> Formula {
         self.is_within(self.fall.clone())
     }

@@ -10,7 +10,8 @@ use crate::model::{Formula, Sum, Time, VariableId};
 use crate::sets::{MoveId, Set};
 use crate::syntax::Relation;
 
-/// At one marking: a predicate for the ranks so far, and a set that is inside them.
+/// The configurations at one marking that already have a rank: the name of an SMT predicate that holds for them, and
+/// a set of valuations for which it holds.
 #[derive(Clone)]
 struct LowerRanks {
     predicate: Option<String>,
@@ -119,7 +120,7 @@ impl Script<'_, '_> {
         Ok(format!("(=> {at_start_of_round} {returns})"))
     }
 
-    /// That the values in `set` can take the step into the `lower` ranks, or at all.
+    /// The claim that the valuations in `set` can take the step, and arrive in `lower` if that is given.
     fn step_claim(
         &mut self,
         graph: &Graph,
@@ -130,7 +131,7 @@ impl Script<'_, '_> {
         let taken = self.engine.get(taken).clone();
         let now =
             |id: VariableId| symbol(id.at(if taken.writes.contains(&id) { Time::New } else { Time::Old }));
-        // The tokens are named, so that the step and the rank speak of one marking.
+        // Bind the new token counts with `let`, so that the step and the rank predicate refer to the same marking.
         let mut tokens = self.encoder.tokens(&graph.marking(cause));
         for &(place, counter) in &self.extension.counters {
             tokens[place.index()] = now(counter);

@@ -1,4 +1,4 @@
-//! The claim that a run is one of the net.
+//! The part of a certificate which claims that the net can fire a given run.
 //!
 //! Each value is written once, under a name that the next step uses too, and the end of a loop is
 //! computed from its start. So even in an edited script, each step starts where the one before ended.
@@ -89,7 +89,7 @@ impl Script<'_, '_> {
         Ok(NamedConfiguration { configuration: start.configuration.shifted(increments, times), terms })
     }
 
-    /// Names the tokens and values that differ from those `before`.
+    /// Defines an SMT constant for each token count and value, but reuses those of `before` where nothing changed.
     fn named(
         &mut self,
         configuration: &Configuration,

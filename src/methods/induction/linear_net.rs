@@ -1,7 +1,8 @@
-//! A net with linear guards and finitely many markings that stands for the user's.
+//! A net with linear guards and finitely many markings that abstracts the user's net.
 //!
-//! The tokens of a place that can get many are an integer variable, which changes nothing. A product is a variable
-//! too. It gets a new value whenever a factor does, and that value is only known to obey [`super::laws`].
+//! A place that can get many tokens is replaced by an integer variable, its *counter*, which is exact. A product is
+//! replaced by a variable too, which over-approximates: it gets a new value whenever a factor does, and that value
+//! is only known to obey [`super::laws`].
 
 use std::cell::RefCell;
 
@@ -16,14 +17,14 @@ use crate::model::{
 };
 use crate::syntax::Relation;
 
-/// Loops inside one another that can each have a ranking function.
+/// The deepest nesting of loops for which ranking functions are sought.
 pub(super) const MOST_NESTED: usize = 5;
 
 struct Product {
     variable: VariableId,
     /// Over old values, unless it is local.
     term: Part,
-    /// A product of old and new values means something in one transition only.
+    /// Set if the product mixes old and new values, and so is defined only during this transition.
     local_to: Option<TransitionId>,
     /// Whether only an invariant needs it.
     is_auxiliary: bool,
@@ -43,20 +44,21 @@ impl Product {
 }
 
 pub(super) struct LinearNet {
-    /// With products, a lifted run may be none of the user's net.
+    /// If there are products, a lifted run may be spurious: the user's net may be unable to fire it.
     pub(super) derived: DerivedNet<'static>,
     original_variables: usize,
     counters: Vec<(PlaceId, VariableId)>,
     products: Vec<Product>,
-    /// Per transition, who picks which new values, in order. Those that are not listed are chosen last.
+    /// Per transition, the order in which new values are picked, each with its [`Mover`]. Written variables that
+    /// are not listed come last.
     pub(super) movers: Vec<Vec<Mover>>,
     pub(super) initial_laws: Formula,
-    /// Per level of nesting, two integers and two reals that no transition touches.
+    /// Variables for ranking proofs, which no transition touches: two integers and two reals per level of nesting.
     parameters: Vec<VariableId>,
 }
 
 impl LinearNet {
-    /// `asked` has the constraints that [`Self::translated`] will be given.
+    /// The places in `counted` become counters. `asked` has the constraints that [`Self::translated`] will be given.
     pub(super) fn new(original: &Net, counted: &[PlaceId], asked: &[Formula], effort: Effort) -> Self {
         let mut linear = Self {
             derived: DerivedNet::copy_of(original),
@@ -68,7 +70,7 @@ impl LinearNet {
             parameters: Vec::new(),
         };
         for &place in counted {
-            linear.count(place);
+            linear.replace_by_counter(place);
         }
         let mut constraints = Vec::new();
         for formula in asked {
@@ -137,7 +139,7 @@ impl LinearNet {
         (0..self.original_variables).map(VariableId::new).chain(self.counters()).chain(of_states)
     }
 
-    fn count(&mut self, place: PlaceId) {
+    fn replace_by_counter(&mut self, place: PlaceId) {
         let tokens = self.derived.net.initial.as_ref().map_or(0, |start| start.tokens(place));
         let counter = self.add_variable(Sort::Integer, Start::Given(Value::Number(tokens.into())));
         self.counters.push((place, counter));
@@ -185,7 +187,7 @@ impl LinearNet {
         })
     }
 
-    /// A constraint on the user's net, as one on this. A product that was not announced stays.
+    /// A constraint on the user's net, as one on this. Products that have no variable here are left as they are.
     pub(super) fn translated(&self, formula: &Formula) -> Formula {
         self.with_counters(formula).substituted(&|part| {
             // The old value of a local product is left over from an earlier step, and says nothing here.
@@ -219,7 +221,8 @@ impl LinearNet {
         (linear, state.into_inner().1)
     }
 
-    /// `None` if it multiplies the tokens of a place that is no counter.
+    /// The slot that stands for the product `part`, added if it is new. `None` if a factor counts the tokens of a
+    /// place that has no counter.
     fn variable_for(&mut self, part: &Part, owner: Option<TransitionId>) -> Option<Slot> {
         let whole = Sum::part(part.clone());
         if Formula::Compare(whole.clone(), Relation::Equal).counts_tokens() {
@@ -252,7 +255,8 @@ impl LinearNet {
         Some(variable.at(time))
     }
 
-    /// Lets the transition write the products whose factors it writes. Those that its guard has `named` come first.
+    /// Lets the transition write the products whose factors it writes. Those in `named`, which occur in its
+    /// guard, come first.
     fn rewrite_products(&mut self, original: &Net, id: TransitionId, named: &[Slot], effort: Effort) {
         let mut written: Vec<&Product> =
             self.products.iter().filter(|product| self.is_written(product.variable, id)).collect();
@@ -279,7 +283,7 @@ impl LinearNet {
             let slot = product.variable.at(Time::New);
             let laws = Formula::all([
                 product.laws(original, Time::New, &term, effort),
-                self.update(id, slot, &term),
+                self.exact_update(id, slot, &term),
             ]);
             all_laws.push(laws.clone());
             movers.push(Mover::Arithmetic { slot, term, laws });
@@ -293,8 +297,10 @@ impl LinearNet {
         self.movers.push(movers);
     }
 
-    /// Where the factors get values that keep a product linear in the old ones, as `(n + 1) * rate` is, it is just that.
-    fn update(&self, transition: TransitionId, result: Slot, term: &Part) -> Formula {
+    /// An exact equation for the new value `result` of a product, if the guard's assignments make it linear in the
+    /// old variables and products. With `n' == n + 1`, the new `n * rate` is the old one plus `rate`. The equation
+    /// is conditional on those assignments, and the formula is `true` if there is no such equation.
+    fn exact_update(&self, transition: TransitionId, result: Slot, term: &Part) -> Formula {
         let term = Sum::part(term.clone());
         let mut assigned: Vec<(Slot, Sum)> = Vec::new();
         for slot in term.slots().into_iter().filter(|slot| slot.time == Time::New) {
@@ -316,7 +322,8 @@ impl LinearNet {
         Formula::any(otherwise.chain([equation]))
     }
 
-    fn meaning(&self, part: &Part) -> Option<Sum> {
+    /// The tokens or the product that a variable of this net stands for.
+    fn original_term(&self, part: &Part) -> Option<Sum> {
         let Part::Variable(slot) = part else { return None };
         if let Some((place, _)) = self.counters.iter().find(|entry| entry.1 == slot.variable) {
             return Some(Sum::tokens([*place]));
@@ -325,12 +332,12 @@ impl LinearNet {
             .products
             .iter()
             .find(|product| product.variable == slot.variable && product.local_to.is_none())?;
-        Some(Sum::part(product.term.clone()).substituted(&|inner| self.meaning(inner)))
+        Some(Sum::part(product.term.clone()).substituted(&|inner| self.original_term(inner)))
     }
 
-    /// A constraint on this net, as one on the user's, if it is.
+    /// Translates a constraint on this net back to the user's. `None` if it uses a variable with no counterpart there.
     pub(super) fn restored(&self, formula: &Formula) -> Option<Formula> {
-        let restored = formula.substituted(&|part| self.meaning(part));
+        let restored = formula.substituted(&|part| self.original_term(part));
         restored
             .variables(Time::Old)
             .iter()
@@ -338,7 +345,7 @@ impl LinearNet {
             .then_some(restored)
     }
 
-    /// That the tokens are those of `marking`, on the places that are no counters.
+    /// The condition that each place without a counter has as many tokens as in `marking`.
     pub(super) fn is_at(&self, marking: &Marking) -> Formula {
         let places =
             self.net().place_ids().filter(|&place| self.counters.iter().all(|entry| entry.0 != place));

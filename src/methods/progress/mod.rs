@@ -18,7 +18,8 @@ use crate::techniques::implications::has_terminal_end;
 use crate::techniques::local_values::Values;
 use std::sync::Arc;
 
-/// A gap between guards with more alternatives is not passed to the walks.
+/// A *gap* is a set of values for which all guards of a decision block. It becomes a hint for the walks only if a
+/// formula with at most this many disjuncts describes it.
 const MAX_ALTERNATIVES: usize = 256;
 
 pub(super) const PROFILE: Profile = Profile {
@@ -43,7 +44,8 @@ impl<'n> Procedure<'n> for Progress {
             return Ok(Prospect::Exhausted);
         }
         let Some(control_flow) = context.graphs.sound_control_flow()? else { return Ok(Prospect::Exhausted) };
-        // A token too many would stay until the end, which the graph keeps.
+        // A surplus token on a final place could never be removed, so an overshoot would still show at the end of a
+        // run. The reduced graph preserves those ends.
         if has_terminal_end(net)
             || (net.finals.are_sinks() && control_flow.overshooting(net, &context.budget)?.is_empty())
         {

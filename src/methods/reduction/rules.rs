@@ -1,4 +1,7 @@
-//! Slicing and fusing (after Berthelot, 1986). More tokens on a place that the goal does not name never hurt.
+//! Slicing and fusing (after Berthelot, 1986).
+//!
+//! A *step* is a transition, or a sequence of fused ones. A place is *named* if the goal mentions it. The rules rely
+//! on monotonicity: extra tokens on other places never make the goal unreachable.
 //!
 //! - A step can be left out of any run if it changes no named place, writes no variable that matters, and gives no
 //!   tokens to a step that stays.
@@ -18,7 +21,7 @@ use crate::model::{
 use crate::scheduler::Goal;
 use crate::techniques::simulation::{Choice, Walk};
 
-/// Fusing may add this many steps at one place.
+/// Fusing around one place may increase the number of steps by at most this much.
 const MOST_GROWTH: usize = 2;
 /// The most transitions that a step may stand for and still be fused.
 const MAX_SEQUENCE: usize = 10_000;
@@ -35,7 +38,7 @@ struct Step {
     inputs: Marking,
     outputs: Marking,
     sequence: Vec<TransitionId>,
-    /// The only one in the sequence that has a guard or writes.
+    /// The only transition in the sequence that has a guard or writes.
     with_data: Option<TransitionId>,
 }
 
@@ -63,14 +66,14 @@ struct Reducer<'a> {
 }
 
 impl<'n> SmallerNet<'n> {
-    /// `None` if hardly anything can go.
+    /// `None` if the net would hardly shrink. `fires` says per transition whether it is known to fire or to be dead.
     pub(super) fn new(
         net: &'n Net,
         goal: &Goal,
         fires: &[Outcome],
         budget: &Budget,
     ) -> Limited<Option<Self>> {
-        // A firing is watched by a place of its own.
+        // The goal of firing a transition becomes the goal of marking an extra output place of it.
         let watcher = PlaceId::new(net.places.len());
         let formula = if let Goal::Fires(_) = goal {
             Inequality::at_least([watcher], 1).to_formula()
@@ -162,7 +165,8 @@ impl<'n> Reducer<'n> {
         }
     }
 
-    /// Fuses the steps around as many places as have no step in common. Returns whether there were any.
+    /// One pass that removes places by fusing each producer with each consumer. A step is fused at one place at
+    /// most per pass. Returns whether anything was fused.
     fn fuse(&mut self) -> bool {
         let (mut before, mut after) =
             (vec![Vec::new(); self.is_named.len()], vec![Vec::new(); self.is_named.len()]);
@@ -223,7 +227,7 @@ impl<'n> Reducer<'n> {
         is_passage && (all(after, &can_fire_at_once) || all(before, &can_wait))
     }
 
-    /// Numbers the places that are left.
+    /// Builds the smaller net, with the remaining places renumbered.
     fn finish(self, goal: &Goal, formula: &Formula) -> SmallerNet<'n> {
         let used = self.steps.iter().flat_map(|step| step.inputs.places().chain(step.outputs.places()));
         let mut places: Vec<PlaceId> = used.chain(formula.places()).chain(self.start.places()).collect();

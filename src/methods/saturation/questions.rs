@@ -46,7 +46,7 @@ pub(super) fn answer(context: &mut Context<'_>, agenda: &mut Agenda, space: &mut
     }
     for sequel in [Sequel::Finishes, Sequel::MarksEnd, Sequel::GetsStuck] {
         let open = agenda.open_sequels(sequel);
-        fire_into(agenda, space, &open, |space| around(space, sequel))?;
+        fire_into(agenda, space, &open, |space| sources_and_targets(space, sequel))?;
     }
     Ok(())
 }
@@ -70,8 +70,8 @@ fn fire_into(
     Ok(())
 }
 
-/// Where a firing may start and must end, for the run to go on in this way.
-fn around(space: &mut Space<'_>, sequel: Sequel) -> Limited<(Set, Set)> {
+/// The sets that a firing must lead from and into, so that the run can continue as `sequel` says.
+fn sources_and_targets(space: &mut Space<'_>, sequel: Sequel) -> Limited<(Set, Set)> {
     let reachable = space.reachable()?;
     let (goal, within) = match sequel {
         Sequel::Finishes => (space.meeting(&Goal::Final)?, reachable),
@@ -84,8 +84,11 @@ fn around(space: &mut Space<'_>, sequel: Sequel) -> Limited<(Set, Set)> {
     Ok((within, space.leading_to(goal, within)?))
 }
 
-/// The answer is known, so its witness must not be lost to the end of the allowance.
-fn traced(context: &Context<'_>, find: impl FnOnce() -> Limited<Option<Walk>>) -> Limited<Option<Walk>> {
+/// Runs `find` even past the end of the turn: the answer is already known, and should not be left without a witness.
+fn find_witness(
+    context: &Context<'_>,
+    find: impl FnOnce() -> Limited<Option<Walk>>,
+) -> Limited<Option<Walk>> {
     Ok(context.budget.beyond_ceiling(find).expressible()?.flatten())
 }
 
@@ -100,7 +103,8 @@ fn reaches(
         return Ok((Outcome::Fails, Evidence::None));
     }
     let last = if let Goal::Fires(transition) = goal { Some(*transition) } else { None };
-    let walk = if wants_run { traced(context, || space.walk_to(meeting, last).map(Some))? } else { None };
+    let walk =
+        if wants_run { find_witness(context, || space.walk_to(meeting, last).map(Some))? } else { None };
     Ok((Outcome::Holds, walk.map_or(Ok(Evidence::None), |walk| simulation::reaching(context, walk, goal))?))
 }
 
@@ -114,7 +118,7 @@ fn always_finishes(
     if space.engine.sets.is_empty(stuck)? {
         return Ok((Outcome::Holds, Evidence::None));
     }
-    let walk = if wants_run { traced(context, || space.walk_to(stuck, None).map(Some))? } else { None };
+    let walk = if wants_run { find_witness(context, || space.walk_to(stuck, None).map(Some))? } else { None };
     let Some(walk) = walk else { return Ok((Outcome::Fails, Evidence::None)) };
     let budget = context.budget.clone();
     budget.beyond_ceiling(|| {
@@ -157,7 +161,7 @@ fn holds(
     })
 }
 
-/// As many as a `usize` can count.
+/// The number of reachable markings, or `usize::MAX` if that is too large.
 fn reachable_markings(space: &mut Space<'_>) -> Limited<usize> {
     let reachable = space.reachable()?;
     let count = space.count_markings(reachable)?;
@@ -200,7 +204,8 @@ fn size_with_guards(space: &mut Space<'_>) -> Limited<Size> {
 /// A map with more markings is summarised, unless the user has raised the limit on markings.
 const MOST_ROWS: usize = 200_000;
 
-/// Whether the map may still get one row per marking, of which there are `at_least` so many.
+/// Whether the map may be small enough to list with one row per marking. `at_least` is a lower bound on the number
+/// of markings.
 pub(super) fn may_list_map(context: &Context<'_>, at_least: usize) -> bool {
     let most = MOST_ROWS.max(context.options.max_markings.unwrap_or(0));
     context.options.allows(Method::Listing) && context.graphs.found_so_far().max(at_least) <= most

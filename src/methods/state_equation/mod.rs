@@ -23,7 +23,7 @@ use crate::scheduler::{
 use crate::techniques::marking_equation::primal::Solution;
 use crate::techniques::marking_equation::{dual, primal};
 
-/// Splits on a number of tokens that is not whole, inside one another.
+/// The greatest depth of branching on fractional token counts.
 const MOST_SPLITS: usize = 4;
 
 pub(super) const PROFILE: Profile =
@@ -31,9 +31,9 @@ pub(super) const PROFILE: Profile =
 
 #[derive(Default)]
 struct StateEquation {
-    /// No firings at all.
+    /// The solution in which nothing fires, from which every search starts.
     start: Option<Solution>,
-    /// The questions of this request for which it can do no more.
+    /// The questions of this request that were tried already.
     tried: FxHashSet<QuestionId>,
 }
 
@@ -91,7 +91,7 @@ impl<'n> Procedure<'n> for StateEquation {
 
 enum Finding {
     Refuted,
-    /// They solve the equation, but need not be those of a run.
+    /// Firing counts that solve the equation, but need not be those of a run.
     Counts(Vec<u32>),
     /// The solver failed, or its answer did not pass the exact check.
     Nothing,

@@ -10,10 +10,11 @@ use crate::model::{Firing, Formula, Net, Part, Sort, Sum, Time, TransitionId, Va
 use crate::sets::Engine;
 use crate::techniques::simulation::walker::Writing;
 
-/// Guesses for one variable, before the sets are asked.
+/// How many values are guessed for one variable, before falling back on solving the guard with sets.
 const GUESSES: usize = 10;
 const MAX_CONSTANTS: usize = 256;
-/// Squaring doubles the digits, so a run ends before one step could outlast the time limit.
+/// The most memory for the numbers that one step writes. Repeated squaring doubles their length each time, so
+/// without a limit a single step could outlast the time limit.
 const MAX_BYTES: usize = 4096;
 
 /// Per variable, the value that is tried first.
@@ -30,7 +31,7 @@ pub(super) enum Pick {
 /// A guard's conjuncts, sorted by when they can be evaluated.
 struct Plan<'n> {
     without_new_values: Vec<&'n Formula>,
-    /// Per written variable, those in which it is the last.
+    /// Per written variable, the conjuncts that can be evaluated once it and the variables before it have new values.
     ending_with: Vec<Vec<&'n Formula>>,
     /// Per written variable, the sums that it is a summand of.
     sums: Vec<Vec<&'n Sum>>,
@@ -101,7 +102,7 @@ impl<'n> ValuePicker<'n> {
         picker
     }
 
-    /// Takes in the constants of a formula, and which variables it compares.
+    /// Records the constants and the variables that the formula compares each variable with, as sources of guesses.
     pub(super) fn learn(&mut self, formula: &Formula) {
         formula.visit_atoms(&mut |atom| {
             let mut variables = SmallVec::<[VariableId; 2]>::new();
@@ -148,7 +149,8 @@ impl<'n> ValuePicker<'n> {
         values
     }
 
-    /// Values with which `transition` can fire from `old`. The answer is exact, as the sets decide where guesses fail.
+    /// Values with which `transition` can fire from `old`. Guesses first, and solves the guard with sets if
+    /// that fails, so [`Pick::Impossible`] is a proof.
     pub(super) fn written_values(
         &mut self,
         engine: &mut Engine<'_>,
@@ -168,14 +170,15 @@ impl<'n> ValuePicker<'n> {
         } else {
             None
         };
-        let digits: usize = guessed.iter().flatten().filter_map(Value::number).map(Number::heap_bytes).sum();
-        let cost = plan.cost + 4 * definition.writes.len() + digits / 8;
+        let number_bytes: usize =
+            guessed.iter().flatten().filter_map(Value::number).map(Number::heap_bytes).sum();
+        let cost = plan.cost + 4 * definition.writes.len() + number_bytes / 8;
         self.plans[transition.index()] = Some(plan);
         engine.budget.spend(cost)?;
         if !is_possible {
             return Ok(Pick::Impossible);
         }
-        if digits > MAX_BYTES {
+        if number_bytes > MAX_BYTES {
             return Ok(Pick::Undecided);
         }
         if let Some(values) = guessed {
@@ -236,7 +239,8 @@ impl<'n> ValuePicker<'n> {
         }
     }
 
-    /// `number` or, if it may differ, one of its neighbours.
+    /// `number`, rounded down unless the variable is real. If `may_differ`, adds a random offset: 0, 1, -1, or for a
+    /// real also 1/2.
     fn near(&self, variable: VariableId, number: Number, may_differ: bool, random: &mut Rng) -> Value {
         let is_real = self.net.variable(variable).sort == Sort::Real;
         let offset = match if may_differ { random.u8(..if is_real { 9 } else { 8 }) } else { 0 } {
@@ -249,7 +253,7 @@ impl<'n> ValuePicker<'n> {
     }
 }
 
-/// The new value of `variable` that makes `sum` zero, if it stands there as a plain summand only.
+/// The new value of `variable` that makes `sum` zero, provided that it occurs only linearly in `sum`.
 fn root(sum: &Sum, variable: VariableId, writing: &Writing<'_>) -> Number {
     let unknown = Part::Variable(variable.at(Time::New));
     let factor =

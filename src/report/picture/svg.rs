@@ -8,7 +8,8 @@ use crate::model::{Element, Point};
 const MARGIN: f64 = 24.0;
 const LEAST_LEGEND_WIDTH: f64 = 500.0;
 
-fn n(value: f64) -> String {
+/// Formats a coordinate or length, rounded to one decimal.
+fn rounded(value: f64) -> String {
     ((value * 10.0).round() / 10.0).to_string()
 }
 
@@ -60,7 +61,11 @@ fn lines<'t>(xml: &mut Xml, top: Point, lines: impl Iterator<Item = (&'t str, &'
     for (index, (class, line)) in lines.filter(|(_, line)| !line.is_empty()).enumerate() {
         xml.text(
             "text",
-            &[("class", class), ("x", &n(top.x)), ("y", &n(top.y + LINE_HEIGHT * (index as f64 + 0.77)))],
+            &[
+                ("class", class),
+                ("x", &rounded(top.x)),
+                ("y", &rounded(top.y + LINE_HEIGHT * (index as f64 + 0.77))),
+            ],
             line,
         );
     }
@@ -71,10 +76,10 @@ fn rectangle(xml: &mut Xml, class: &str, centre: Point, size: Point) {
         "rect",
         &[
             ("class", class),
-            ("x", &n(centre.x - size.x / 2.0)),
-            ("y", &n(centre.y - size.y / 2.0)),
-            ("width", &n(size.x)),
-            ("height", &n(size.y)),
+            ("x", &rounded(centre.x - size.x / 2.0)),
+            ("y", &rounded(centre.y - size.y / 2.0)),
+            ("width", &rounded(size.x)),
+            ("height", &rounded(size.y)),
             ("rx", "3"),
         ],
     );
@@ -88,7 +93,11 @@ fn badge(xml: &mut Xml, mark: Option<Mark>, above: Point) {
             Point { y: above.y - 8.0, ..above },
             Point { x: 6.6 * word.len() as f64 + 10.0, y: 15.0 },
         );
-        xml.text("text", &[("class", "word"), ("x", &n(above.x)), ("y", &n(above.y - 4.2))], word);
+        xml.text(
+            "text",
+            &[("class", "word"), ("x", &rounded(above.x)), ("y", &rounded(above.y - 4.2))],
+            word,
+        );
     }
 }
 
@@ -106,7 +115,12 @@ impl Drawing {
             let mut circle = |class: &str, radius: f64| {
                 xml.empty(
                     "circle",
-                    &[("class", class), ("cx", &n(centre.x)), ("cy", &n(centre.y)), ("r", &n(radius))],
+                    &[
+                        ("class", class),
+                        ("cx", &rounded(centre.x)),
+                        ("cy", &rounded(centre.y)),
+                        ("r", &rounded(radius)),
+                    ],
                 )
             };
             if let Shape::Place | Shape::FinalPlace = node.shape {
@@ -117,7 +131,7 @@ impl Drawing {
                 circle(if node.tokens == 1 { "token" } else { "token none" }, 6.5);
                 xml.text(
                     "text",
-                    &[("class", "count"), ("x", &n(centre.x)), ("y", &n(centre.y + 4.5))],
+                    &[("class", "count"), ("x", &rounded(centre.x)), ("y", &rounded(centre.y + 4.5))],
                     &if node.tokens > 1 { node.tokens.to_string() } else { String::new() },
                 );
             } else {
@@ -140,7 +154,8 @@ impl Drawing {
         });
     }
 
-    /// The corners of an edge. Without any given, a loop and one of two opposite arcs bend aside.
+    /// The points of an edge's polyline. If it has no bend points, some are added for a self-loop, and for an edge
+    /// that would coincide with its reverse.
     fn corners(&self, edge: &Edge) -> Vec<Point> {
         let (from, to) = (&self.nodes[edge.ends.0], &self.nodes[edge.ends.1]);
         let a = from.at();
@@ -171,7 +186,7 @@ impl Drawing {
 
     fn edge(&self, xml: &mut Xml, edge: &Edge) {
         let corners = self.corners(edge);
-        let at = |point: Point| format!("{} {}", n(point.x), n(point.y));
+        let at = |point: Point| format!("{} {}", rounded(point.x), rounded(point.y));
         let mut path = format!("M{}", at(corners[0]));
         for three in corners.windows(3) {
             let near = |other: Point| {
@@ -229,7 +244,7 @@ impl Drawing {
             long_guards.iter().flat_map(|guard| textwrap::wrap(guard, &wrapping)).map(Into::into).collect();
         let legend_top = Point { x: left + MARGIN, y: top + height - MARGIN / 2.0 };
         let height = height + LINE_HEIGHT * legend.len() as f64;
-        let view = [left, top, width, height].map(n);
+        let view = [left, top, width, height].map(rounded);
         let attributes = [
             ("xmlns", "http://www.w3.org/2000/svg"),
             ("class", "net"),

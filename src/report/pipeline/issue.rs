@@ -21,7 +21,7 @@ pub(super) struct Issue {
     pub(super) rule: Rule,
     pub(super) level: Level,
     pub(super) message: String,
-    /// That of the first element that has one.
+    /// The position of the first of `elements` that has one.
     pub(super) position: Option<Region>,
     /// The ids of the element at fault and of the related ones, with their positions.
     pub(super) elements: Vec<(String, Option<Region>)>,
@@ -68,7 +68,7 @@ impl Issue {
     }
 }
 
-/// Its runs in full, or else its one line.
+/// The diagnostic's witnesses written out in full, or its one-line message if it has none.
 fn message(diagnostic: &Diagnostic<'_>) -> String {
     let stories = Story::of_finding(diagnostic);
     if stories.is_empty() {
@@ -81,7 +81,8 @@ fn message(diagnostic: &Diagnostic<'_>) -> String {
     page.text
 }
 
-/// Code hosts match alerts by a hash of this, so a change here reopens them.
+/// See [`Issue::subject`]. Hosts such as GitHub recognise an alert by a hash of this text, so changing how it is
+/// computed would reopen dismissed alerts.
 fn subject(diagnostic: &Diagnostic<'_>) -> String {
     let net = diagnostic.net;
     let run = match diagnostic.problem {

@@ -41,7 +41,7 @@ impl Concurrency {
         }
     }
 
-    /// Lets `tokens` be there together with any one of `others`. Returns whether the relation grew.
+    /// Makes the places of `tokens` concurrent with each other and with each of `others`. Returns whether the relation grew.
     fn add(&mut self, tokens: &Marking, others: FixedBitSet, budget: &Budget) -> Limited<bool> {
         let mut all = others.clone();
         all.extend(tokens.places().map(PlaceId::index));
@@ -61,7 +61,7 @@ impl Concurrency {
         Ok(has_grown)
     }
 
-    /// If not, no reachable marking covers `tokens`.
+    /// Whether a reachable marking may cover `tokens`. Only `false` is certain.
     pub(crate) fn allows(&self, tokens: &Marking) -> bool {
         tokens.entries().iter().all(|&(place, count)| {
             let fits = |other: PlaceId| (other == place && count == 1) || self.are_concurrent(place, other);

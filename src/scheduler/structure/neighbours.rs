@@ -37,7 +37,8 @@ impl Neighbours {
     }
 }
 
-/// The transitions whose input places can be marked at all without the dead ones, each after those that mark them.
+/// The transitions whose input places can each be marked, ordered so that every input place is marked at the start
+/// or by an earlier transition. Those that `fires` says are dead are listed, but mark nothing.
 pub(crate) fn in_causal_order(net: &Net, start: &Marking, fires: &[Outcome]) -> Vec<TransitionId> {
     let mut waiting = vec![smallvec::SmallVec::<[TransitionId; 4]>::new(); net.places.len()];
     let mut missing = vec![0_usize; net.transitions.len()];

@@ -16,7 +16,7 @@ use crate::model::{Formula, Part, Slot, Sum};
 use crate::sets::{Set, Sets};
 use crate::syntax::Relation;
 
-/// Equal pieces are merged only to keep their number down, so only the latest few are compared.
+/// A new piece is merged with an equal one among this many latest pieces. Missing a merge only costs size.
 const PIECES_COMPARED: usize = 64;
 const ORDERINGS: [Ordering; 3] = [Ordering::Less, Ordering::Equal, Ordering::Greater];
 
@@ -178,7 +178,8 @@ impl Diagrams {
         }
     }
 
-    /// One case for each of the few values of `factor`. Other values never occur, and get zero.
+    /// Makes a product or quotient linear by one case per value of `factor`, which must depend on a single variable
+    /// with few possible values. A last case gives zero for all other values, which never occur.
     fn by_values_of(&mut self, factor: &Sum, with_value: impl Fn(&Number) -> Sum) -> Limited<Pieces> {
         let universe = self.universe.clone();
         let [(coefficient, Part::Variable(slot))] = &factor.parts[..] else { return Err(Stop::not_linear()) };

@@ -172,7 +172,8 @@ impl Diagrams {
             if lower.is_empty() || upper.is_empty() {
                 return Ok(Set::FULL);
             }
-            // Between constants, the values of x cover an arc of remainders, which must meet the wanted arc.
+            // As x ranges between two constants, the remainder ranges over a cyclic interval. That interval must
+            // intersect `first..=last`.
             if let Some((low, high)) = constant(lower).zip(constant(upper)) {
                 let reach = &(&only.last - &only.first) + &(&high - &low);
                 let offset = only.rest.clone().shifted(&(&high - &only.first));
@@ -184,7 +185,8 @@ impl Diagrams {
                 );
             }
         }
-        // Write x as period * x + offset. That removes one congruence if it can be solved for x, and else all.
+        // Write x as period * x + offset. With a unit coefficient, that removes x from that one congruence.
+        // Otherwise the period is common to all congruences, and x drops out of them all.
         let (period, count, start) = match unit {
             Some(unit) => {
                 (unit.modulus.clone(), unit.width(), Linear::constant(unit.first).minus(&unit.rest))

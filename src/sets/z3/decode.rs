@@ -14,7 +14,7 @@ use crate::syntax::Relation;
 const QUOTED_CHARACTERS: usize = 80;
 const WORK_PER_TERM: usize = 4;
 
-/// A value under each of some conditions that exclude each other.
+/// A piecewise linear value: mutually exclusive conditions, each with the value under it.
 type Pieces = Vec<(Formula, Sum)>;
 
 fn unsupported(term: &Dynamic) -> Stop {
@@ -92,7 +92,8 @@ fn text_equation(symbols: &Symbols, variable: &Dynamic, other: &Dynamic) -> Opti
     symbols.slot(other).map(|other| Formula::SameText(slot, other)).or_else(literal)
 }
 
-/// `None` if `join` refuses a pair.
+/// Folds `join` over the values of `terms`, for every combination of their pieces. `None` if `join` fails on one,
+/// or if there are no terms.
 fn folded(
     symbols: &Symbols,
     terms: &[Dynamic],

@@ -1,7 +1,7 @@
 //! The values that some variables can have while a place is marked (after Owicki and Gries, 1976).
 //!
 //! A firing takes the values that all its input places allow to its output places. If it writes one of the
-//! variables, it also changes the values at every place that can be marked beside its inputs.
+//! variables, it also changes the values at every place that can be marked together with its inputs.
 
 use super::Ranges;
 use std::collections::hash_map::Entry;
@@ -20,11 +20,12 @@ use crate::sets::{Direction, Engine, Move, MoveId, Set};
 /// A set that still grows after so many passes over the net becomes the set of all values.
 const PASSES: usize = 12;
 
+/// An over-approximation of the values of one *slice*, which is a sorted subset of the variables.
 pub(crate) struct Solution {
     pub(crate) at_places: Vec<Set>,
-    /// Whatever the tokens are.
+    /// The values that are possible in any marking.
     pub(crate) anywhere: Set,
-    /// How many transitions were known to be dead.
+    /// How many writers of the slice were known to be dead. The solution is recomputed when that changes.
     dead: usize,
 }
 
@@ -32,7 +33,7 @@ pub(crate) struct Solution {
 pub(crate) struct Values {
     pub(crate) ranges: Ranges,
     solutions: FxHashMap<Vec<VariableId>, Rc<Solution>>,
-    /// A transition's move on these of its variables.
+    /// Per transition and subset of its variables, its move projected onto that subset.
     moves: FxHashMap<(TransitionId, Vec<VariableId>), MoveId>,
 }
 
@@ -45,7 +46,8 @@ impl Solution {
 }
 
 impl Values {
-    /// A slice which shows that no reachable configuration has these tokens and such values, or else what more effort could bring.
+    /// Tries to prove that no reachable configuration covers `tokens` with a valuation in `values`, on ever larger
+    /// slices. Returns the slice that proves it, or else whether more effort could help.
     pub(crate) fn excluding(
         &mut self,
         context: &mut Context<'_>,
@@ -140,7 +142,8 @@ impl Values {
         Ok(self.solutions.entry(slice.to_vec()).insert_entry(Rc::new(solution)).get().clone())
     }
 
-    /// What the transition does to the slice, whatever the other variables are. `None` if it has none of them.
+    /// The transition's move with the variables outside `slice` projected away. `None` if it neither reads nor
+    /// writes a variable of the slice.
     fn sliced(
         &mut self,
         engine: &mut Engine<'_>,

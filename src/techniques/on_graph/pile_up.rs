@@ -1,4 +1,5 @@
-//! Looking for tokens that pile up, in the beginning of a graph that has no end in sight.
+//! Searches the explored part of a cut-off graph for a sign of unboundedness: a configuration that has the same
+//! values as one at an ancestor marking, and strictly more tokens.
 
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
@@ -8,7 +9,7 @@ use crate::model::Run;
 use crate::scheduler::{Agenda, Context, Evidence, Question};
 use crate::sets::Engine;
 
-/// How far back on its path a marking is compared.
+/// Each marking is compared with at most this many of its nearest ancestors.
 const ANCESTORS_COMPARED: usize = 1024;
 
 pub(super) fn find(

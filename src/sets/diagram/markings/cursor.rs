@@ -16,14 +16,14 @@ use crate::sets::{Direction, Set, Sets};
 
 /// A longer witness would help nobody.
 const MAX_STEPS: usize = 100_000;
-/// Substituting so many values counts as one unit of work.
+/// Substituting this many values counts as one unit of work.
 const BINDINGS_PER_WORK: usize = 2;
 
 /// A concrete configuration, and the steps that led to it.
 pub(crate) struct Cursor {
     /// The value of each variable and the tokens on each place, by their [`rank`].
     numbers: Vec<Number>,
-    /// Each with the values that it writes.
+    /// The transitions fired so far, each with the values that it wrote.
     pub(crate) steps: Vec<(TransitionId, SmallVec<[Value; 1]>)>,
 }
 
@@ -49,7 +49,7 @@ impl Diagrams {
         Cursor { numbers, steps: Vec::new() }
     }
 
-    /// The part of `set` that the tests above `position` lead to.
+    /// Follows the cursor's values down the diagram of `set`, to the first node at or below `position`.
     fn part_at(&self, mut set: Set, position: u64, cursor: &Cursor) -> Limited<Set> {
         let mut tests = 0;
         while self.node(set).position < position {
@@ -65,7 +65,8 @@ impl Diagrams {
         Ok(self.part_at(set, u64::MAX, cursor)? == Set::FULL)
     }
 
-    /// Moves the cursor into `goal` by steps inside `within`. It must lie in the backward saturation of `goal`.
+    /// Moves the cursor into `goal` by steps inside `within`. The cursor must start in the backward saturation of
+    /// `goal`.
     pub(crate) fn lead_into(
         &mut self,
         events: EventsId,
@@ -103,7 +104,8 @@ impl Diagrams {
             self.saturate_level(closure, level, goal, within, &mut |addition| additions.push(addition))?;
         }
         while !self.has(without_this_level, cursor)? {
-            // The earliest addition that contains the cursor has a step into earlier ones, so this terminates.
+            // `additions` lists the sets by which saturation grew, in order. From the earliest one that contains the
+            // cursor, a path leads into what was reached before it, so this terminates.
             let mut first = 0;
             while !self.has(additions.get(first).ok_or_else(no_next_step)?.added, cursor)? {
                 first += 1;
@@ -111,7 +113,7 @@ impl Diagrams {
             let addition = additions.swap_remove(first);
             additions.truncate(first);
             self.lead_from_level(closure, level + 1, addition.seeds, within, cursor)?;
-            if !self.take(&this_level.events[addition.event], addition.source, cursor)? {
+            if !self.try_fire(&this_level.events[addition.event], addition.source, cursor)? {
                 return Err(no_next_step());
             }
         }
@@ -121,7 +123,7 @@ impl Diagrams {
     /// Takes one step into `goal`, which must be possible.
     pub(crate) fn step_into(&mut self, events: EventsId, goal: Set, cursor: &mut Cursor) -> Limited<()> {
         for event in self.events.levels[events.index()].clone().iter().flat_map(|level| &level.events) {
-            if self.take(event, goal, cursor)? {
+            if self.try_fire(event, goal, cursor)? {
                 return Ok(());
             }
         }
@@ -129,7 +131,7 @@ impl Diagrams {
     }
 
     /// Fires the event with plain values, if it can lead into `goal`.
-    fn take(&mut self, event: &Event, goal: Set, cursor: &mut Cursor) -> Limited<bool> {
+    fn try_fire(&mut self, event: &Event, goal: Set, cursor: &mut Cursor) -> Limited<bool> {
         self.budget.spend(1)?;
         let effects = &self.events.effects[event.effects[Direction::Forward as usize].clone()];
         if !effects.iter().all(|effect| effect.needs.contains(&cursor.numbers[rank(effect.dim)])) {
@@ -145,7 +147,7 @@ impl Diagrams {
         let written = if event.step.writes.is_empty() {
             (self.has(event.step.relation, cursor)? && self.has(goal, &after)?).then(Vec::new)
         } else {
-            self.written(event, goal, &after)?
+            self.pick_written_values(event, goal, &after)?
         };
         let Some(written) = written else { return Ok(false) };
         for (variable, value) in event.step.writes.iter().zip(&written) {
@@ -159,7 +161,12 @@ impl Diagrams {
 
     /// Picks values for what the event writes, with which it arrives in `goal`. `between` has the tokens after the
     /// firing and the values before it.
-    fn written(&mut self, event: &Event, goal: Set, between: &Cursor) -> Limited<Option<Vec<Value>>> {
+    fn pick_written_values(
+        &mut self,
+        event: &Event,
+        goal: Set,
+        between: &Cursor,
+    ) -> Limited<Option<Vec<Value>>> {
         let writes = &event.step.writes;
         self.budget.spend(between.numbers.len() / BINDINGS_PER_WORK)?;
         let mut bindings = Vec::with_capacity(between.numbers.len());
