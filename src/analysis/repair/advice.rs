@@ -26,7 +26,7 @@ impl Soundness<'_> {
         let options = Options { trace: None, ..options.clone() };
         let found =
             |scheduler: &mut Scheduler<'_>| Ok(advice(scheduler, net, &self.checks, reading, &options));
-        let has_guards = net.transitions.iter().any(|own| own.guard != Formula::TRUE);
+        let has_guards = net.transitions.iter().any(|transition| transition.guard != Formula::TRUE);
         let advice =
             has_guards.then(|| Verifier::with_options(net, options.clone()).ask(found).unwrap_or_default());
         self.advice = match advice.unwrap_or_default() {
@@ -54,8 +54,8 @@ fn advice(
     options: &Options,
 ) -> Advice {
     let source = Source { net, bytes: &[], reading, options, dead: DeadTransitions::Remove };
-    let wishes = RepairOptions { strategy: Strategy::Best, ..RepairOptions::default() };
-    let job = Job { source: &source, wishes: &wishes, before };
+    let request = RepairOptions { strategy: Strategy::Best, ..RepairOptions::default() };
+    let job = Job { source: &source, request: &request, before };
     let work = if scheduler.context.has_arithmetic() { WORK_WITH_ARITHMETIC } else { WORK };
     let mut search = job.search(&[], work);
     search.most = 1;
@@ -65,7 +65,7 @@ fn advice(
     let is_final = found.is_complete && search.needed.len() == net.transitions.len();
     // Only a fix that loosens is sure to lose no case of a log.
     let suits_the_log = |best: &Proposal| {
-        options.log.is_none() || best.rewrites.iter().all(|own| own.direction == Direction::Loosened)
+        options.log.is_none() || best.rewrites.iter().all(|rewrite| rewrite.direction == Direction::Loosened)
     };
     let is_hopeless = |id: &TransitionId| !search.needed.contains(id);
     let only_removal_helps = before.verdict(Notion::Weak.checks()) == Outcome::Holds

@@ -10,8 +10,7 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::explore::Effort;
 use crate::methods::side_scheduler;
-use crate::model::NewGuard;
-use crate::model::{Formula, Net, Time, TransitionId};
+use crate::model::{Formula, Net, NewGuard, Time, TransitionId};
 use crate::scheduler::Context;
 use crate::sets::{Engine, Set};
 use crate::techniques::synthesis::{Freedom, Supervisor};
@@ -24,16 +23,17 @@ const MOST_REFINED: usize = 2;
 const EDITS_PER_GUARD: usize = 2;
 const WORK_PER_GUARD: u64 = 300_000;
 
-pub(super) struct Search<'a> {
+pub(super) struct GuardSearch<'a> {
     pub(super) source: &'a Source<'a>,
     pub(super) freedom: Freedom,
     pub(super) changeable: Vec<TransitionId>,
     /// The guards that the diagnosis points to, for where the supervisor cannot tell.
     pub(super) suspects: Vec<TransitionId>,
-    /// The transitions that must not be dead, and whether those that no guard can revive may be.
+    /// The transitions that must not be dead.
     pub(super) needed: Vec<TransitionId>,
+    /// Whether a needed transition may be removed if no guard can revive it.
     pub(super) may_give_up: bool,
-    /// Those that are never given up.
+    /// The transitions of `--keep`, which are never removed.
     pub(super) kept: Vec<TransitionId>,
     pub(super) work: u64,
     /// How many proposals are wanted.
@@ -53,7 +53,7 @@ pub(super) struct Found {
     pub(super) is_complete: bool,
 }
 
-impl Search<'_> {
+impl GuardSearch<'_> {
     pub(super) fn run(&mut self, context: &mut Context<'_>) -> Limited<Found> {
         let budget = context.budget.clone();
         let share = self.work / STAGES;
@@ -82,7 +82,7 @@ impl Search<'_> {
             }
             self.needed = fewer;
         }
-        if let Some((_, outcome @ Outcome::Fails)) = prepared.as_mut().filter(|_| is_narrow) {
+        if is_narrow && let Some((_, outcome @ Outcome::Fails)) = &mut prepared {
             *outcome = Outcome::Unknown;
         }
         let engine = &mut context.engine;
@@ -181,18 +181,19 @@ impl Search<'_> {
             let literals = Literals::new(engine.net, [].into_iter());
             for transition in singles {
                 let rewrites = self.small(engine, supervisor, &literals, (&[], transition), usize::MAX)?;
-                proposals.extend(rewrites.into_iter().map(|own| Proposal { rewrites: vec![own] }));
+                proposals.extend(rewrites.into_iter().map(|rewrite| Proposal { rewrites: vec![rewrite] }));
             }
         }
         // A general condition can only beat a small edit by loosening, or by keeping the branches of a decision apart.
-        let is_unbeaten = |own: &Proposal| {
-            own.rewrites[0].overlap != Overlap::Begun
-                && (self.freedom != Freedom::Both || own.rewrites[0].direction == Direction::Loosened)
+        let is_unbeaten = |proposal: &Proposal| {
+            proposal.rewrites[0].overlap != Overlap::Begun
+                && (self.freedom != Freedom::Both || proposal.rewrites[0].direction == Direction::Loosened)
         };
 
-        let Some(supervisor) = supervisor.filter(|_| !proposals.iter().any(is_unbeaten)) else {
+        let Some(supervisor) = supervisor else { return Ok(()) };
+        if proposals.iter().any(is_unbeaten) {
             return Ok(());
-        };
+        }
         let mut general = Vec::new();
         // A guard cannot see the marking, so the fewest may not do after all.
         for set in sets.iter().chain([&self.changeable]) {
@@ -204,9 +205,9 @@ impl Search<'_> {
             if let Some(net) = self.assembled(engine, &rewrites)?
                 && self.is_sound(engine, &net)?
             {
-                for own in &mut rewrites {
-                    let firings = engine.sets.satisfying(&net.transition(own.transition).guard)?;
-                    own.overlap = overlap(engine, own.transition, firings)?;
+                for rewrite in &mut rewrites {
+                    let firings = engine.sets.satisfying(&net.transition(rewrite.transition).guard)?;
+                    rewrite.overlap = overlap(engine, rewrite.transition, firings)?;
                 }
                 general.push((proposals.len(), guards));
                 proposals.push(Proposal { rewrites });
@@ -216,7 +217,7 @@ impl Search<'_> {
         for (index, guards) in general.into_iter().take(MOST_REFINED) {
             let mut rewrites = proposals[index].rewrites.clone();
             let literals =
-                Literals::new(engine.net, guards.iter().flat_map(|own| [&own.also, &own.otherwise]));
+                Literals::new(engine.net, guards.iter().flat_map(|new| [&new.also, &new.otherwise]));
             let mut variants = Vec::new();
             for position in 0..rewrites.len() {
                 let mut others = rewrites.clone();
@@ -226,7 +227,8 @@ impl Search<'_> {
                 };
                 let mut small =
                     engine.budget.clone().within(WORK_PER_GUARD, || find(engine))?.into_iter().flatten();
-                let Some(best) = small.next().filter(|own| own.size() < rewrites[position].size()) else {
+                let Some(best) = small.next().filter(|rewrite| rewrite.size() < rewrites[position].size())
+                else {
                     continue;
                 };
                 variants = small
@@ -279,7 +281,7 @@ impl Search<'_> {
         };
         let Some(old) = relation(engine, &net.transition(transition).guard)? else { return Ok(Vec::new()) };
         let Some(mut edited) = self.assembled(engine, others)? else { return Ok(Vec::new()) };
-        let used = supervisor.map_or(old, |own| own.used[transition.index()]);
+        let used = supervisor.map_or(old, |supervisor| supervisor.used[transition.index()]);
         let mut tried = vec![old];
         let mut inclusion = Inclusion::new(net, &engine.budget);
         let mut found: Vec<Rewrite> = Vec::new();
@@ -324,15 +326,17 @@ impl Search<'_> {
         Ok(found)
     }
 
-    /// The net with these guards. It spares reading the file where it can, so [`Self::confirmed`] does that in the end.
+    /// The net with these guards. Where it can, it does not read the edited file; [`Self::confirmed`] does that later.
     fn assembled(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
         let net = self.source.net;
-        let guards: Option<Vec<Formula>> =
-            rewrites.iter().map(|own| net.guard_of(own.transition, &own.text, &engine.budget)).collect();
+        let guards: Option<Vec<Formula>> = rewrites
+            .iter()
+            .map(|rewrite| net.guard_of(rewrite.transition, &rewrite.text, &engine.budget))
+            .collect();
         let Some(guards) = guards else { return self.read(engine, rewrites) };
         let mut edited = net.clone();
-        for (own, guard) in rewrites.iter().zip(guards) {
-            edited.transitions[own.transition.index()].set_guard(guard);
+        for (rewrite, guard) in rewrites.iter().zip(guards) {
+            edited.transitions[rewrite.transition.index()].set_guard(guard);
         }
         Ok(Some(edited))
     }
@@ -408,11 +412,11 @@ fn overlap(engine: &mut Engine<'_>, transition: TransitionId, new: Set) -> Limit
 /// Whether, with these firings, two branches of the transition's decision can be open at once.
 fn overlaps(engine: &mut Engine<'_>, transition: TransitionId, firings: Set) -> Limited<bool> {
     let net = engine.net;
-    let own = net.transition(transition);
-    let mut taken = engine.exists(firings, &own.writes, Time::New)?;
+    let changed = net.transition(transition);
+    let mut taken = engine.exists(firings, &changed.writes, Time::New)?;
     let is_rival = |id: &TransitionId| {
         *id != transition
-            && net.transition(*id).arcs.inputs == own.arcs.inputs
+            && net.transition(*id).arcs.inputs == changed.arcs.inputs
             && !net.transition(*id).reads.is_empty()
     };
     for rival in net.transition_ids().filter(is_rival) {

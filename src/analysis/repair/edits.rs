@@ -108,7 +108,7 @@ pub(super) struct Proposal {
 
 impl Proposal {
     pub(super) fn transitions(&self) -> Vec<TransitionId> {
-        self.rewrites.iter().map(|own| own.transition).collect()
+        self.rewrites.iter().map(|rewrite| rewrite.transition).collect()
     }
 
     pub(super) fn is_same_as(&self, other: &Self) -> bool {
@@ -126,7 +126,7 @@ impl Proposal {
     pub(super) fn size(&self) -> (usize, [usize; 5]) {
         (
             self.rewrites.len(),
-            std::array::from_fn(|index| self.rewrites.iter().map(|own| own.size()[index]).sum()),
+            std::array::from_fn(|index| self.rewrites.iter().map(|rewrite| rewrite.size()[index]).sum()),
         )
     }
 }

@@ -104,7 +104,10 @@ impl<'a> Fewest<'a> {
             set.sort_unstable();
             return Ok((!known.contains(&set)).then_some(set));
         };
-        for &id in first.iter().filter(|_| chosen.len() + apart.len() <= self.size).collect::<Vec<_>>() {
+        if chosen.len() + apart.len() > self.size {
+            return Ok(None);
+        }
+        for &id in first.iter() {
             chosen.push(id);
             let found = self.meeting(chosen, known, budget)?;
             chosen.pop();

@@ -35,7 +35,9 @@ impl Promises<'_> {
             Ok(Some(broken)) => return Ok(Err(Failure::unverified(broken))),
             Err(stop) => return Ok(Err(Failure::unverified(&stop.to_string()))),
         }
-        if let Some(cases) = self.cases.filter(|_| !edits.is_empty()) {
+        if let Some(cases) = self.cases
+            && !edits.is_empty()
+        {
             let balance = balance(cases, &net, &context.options)?;
             if balance.lost > 0 {
                 return Ok(Err(Failure::losing_cases(balance.lost)));

@@ -35,13 +35,13 @@ impl Repair {
         Self::with(file, bytes, reading, options, &RepairOptions { dead, ..RepairOptions::default() })
     }
 
-    /// Like [`Self::new`], with a strategy and other wishes.
+    /// Like [`Self::new`], with a strategy and the other options of a repair.
     pub fn with(
         file: &str,
         bytes: &[u8],
         reading: &ReadOptions,
         options: &Options,
-        wishes: &RepairOptions,
+        request: &RepairOptions,
     ) -> Result<Self, Error> {
         let net = Net::from_bytes(file, bytes, reading)?;
         if net.source.editor.is_none() {
@@ -54,21 +54,21 @@ impl Repair {
         }
         net.initial_marking()?;
         net.require_final_marking()?;
-        let source = Source { net: &net, bytes, reading, options, dead: wishes.dead };
+        let source = Source { net: &net, bytes, reading, options, dead: request.dead };
         let (was_dead, result) = Verifier::with_options(&net, options.clone()).ask(|scheduler| {
             let detail =
-                if wishes.strategy == Strategy::Tighten { Detail::OutcomesOnly } else { Detail::AllFaults };
+                if request.strategy == Strategy::Tighten { Detail::OutcomesOnly } else { Detail::AllFaults };
             let checklist = Checklist::new(&net)
                 .with(Notion::Weak.checks(), Demand::Verdict)
                 .with(&[Check::NoDeadTransitions], Demand::IfCheap);
             let before = checklist.decide(scheduler, detail);
-            let mut result = Job { source: &source, wishes, before: &before }.run(scheduler)?;
+            let mut result = Job { source: &source, request, before: &before }.run(scheduler)?;
             if scheduler.context.is_compromised() {
                 result = Err(Failure::Unknown(scheduler.context.reason(None)));
             }
             Ok((dead_in(&before), result))
         })?;
-        Ok(Self { net, strategy: wishes.strategy, pick: wishes.pick, dead: wishes.dead, was_dead, result })
+        Ok(Self { net, strategy: request.strategy, pick: request.pick, dead: request.dead, was_dead, result })
     }
 
     /// The guards that were rewritten.

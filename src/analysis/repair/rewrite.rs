@@ -40,7 +40,7 @@ impl Source<'_> {
     pub(super) fn rewritten(
         &self,
         engine: &mut Engine<'_>,
-        mut prescription: GuardStrengthening,
+        mut strengthening: GuardStrengthening,
         rewrites: &[Rewrite],
     ) -> Result<Result<Written, Failure>, Error> {
         let unknown = |reason: &str| Ok(Err(Failure::unverified(reason)));
@@ -49,7 +49,7 @@ impl Source<'_> {
         let mut declares = false;
         loop {
             let mut edits =
-                self.edited(engine, (&prescription, rewrites), dead, (&pinned_strings, declares))?;
+                self.edited(engine, (&strengthening, rewrites), dead, (&pinned_strings, declares))?;
             let repaired = Net::from_bytes(self.net.file(), edits.bytes.clone(), self.reading);
             let narrowed_anew =
                 repaired.as_ref().map(|repaired| self.narrowed_differently(repaired)).unwrap_or_default();
@@ -103,12 +103,12 @@ impl Source<'_> {
             let survivors = self.net.transition_ids().filter(|id| !edits.removed.contains(id));
             let overlooked: Vec<TransitionId> = survivors
                 .zip(dead_in(&after))
-                .filter(|&(id, is_dead)| is_dead && !prescription.is_dead[id.index()])
+                .filter(|&(id, is_dead)| is_dead && !strengthening.is_dead[id.index()])
                 .map(|(id, _)| id)
                 .collect();
             if overlooked.is_empty() {
-                let planned = rewrites.is_empty().then(|| self.planned(&prescription, &edits.removed));
-                edits.loss = prescription.loss;
+                let planned = rewrites.is_empty().then(|| self.planned(&strengthening, &edits.removed));
+                edits.loss = strengthening.loss;
                 if !edits.is_empty() {
                     edits.notes = repaired.warnings_about_other_tools();
                 }
@@ -116,14 +116,14 @@ impl Source<'_> {
                 return Ok(Ok(Written { edits, net: repaired, planned }));
             }
             for id in &overlooked {
-                prescription.is_dead[id.index()] = true;
+                strengthening.is_dead[id.index()] = true;
             }
         }
     }
 
-    fn planned(&self, prescription: &GuardStrengthening, removed: &[TransitionId]) -> Net {
+    fn planned(&self, strengthening: &GuardStrengthening, removed: &[TransitionId]) -> Net {
         let mut net = self.net.clone();
-        for (transition, condition) in net.transitions.iter_mut().zip(&prescription.conditions) {
+        for (transition, condition) in net.transitions.iter_mut().zip(&strengthening.conditions) {
             if *condition != Formula::TRUE {
                 transition.set_guard(Formula::all([transition.guard.clone(), condition.clone()]));
             }
@@ -155,23 +155,21 @@ impl Source<'_> {
     }
 
     pub(super) fn changes(&self, rewrites: &[Rewrite]) -> Vec<Change> {
-        let edited = rewrites
-            .iter()
-            .any(|own| own.direction != Direction::Loosened)
-            .then(|| self.with_rewrites(rewrites))
-            .flatten();
-        let change = |own: &Rewrite| {
-            let guard = edited
-                .as_ref()
-                .filter(|_| own.direction != Direction::Loosened)
-                .map(|net| net.as_drawn().transition(own.transition).guard.clone());
-            let before = self.net.guard_text(own.transition);
+        let only_loosens = rewrites.iter().all(|rewrite| rewrite.direction == Direction::Loosened);
+        let edited = if only_loosens { None } else { self.with_rewrites(rewrites) };
+        let change = |&Rewrite { transition, direction, ref text, .. }: &Rewrite| {
+            let condition = match &edited {
+                Some(net) if direction != Direction::Loosened => {
+                    net.as_drawn().transition(transition).guard.clone()
+                }
+                _ => Formula::TRUE,
+            };
             Change {
-                transition: own.transition,
-                direction: own.direction,
-                condition: guard.unwrap_or(Formula::TRUE),
-                before,
-                after: own.text.clone(),
+                transition,
+                direction,
+                condition,
+                before: self.net.guard_text(transition),
+                after: text.clone(),
             }
         };
         rewrites.iter().map(change).collect()
@@ -198,18 +196,19 @@ impl Source<'_> {
     fn edited(
         &self,
         engine: &mut Engine<'_>,
-        (prescription, rewrites): (&GuardStrengthening, &[Rewrite]),
+        (strengthening, rewrites): (&GuardStrengthening, &[Rewrite]),
         dead: DeadTransitions,
         (pinned_strings, declares): (&[VariableId], bool),
     ) -> Result<Edits, Error> {
         let net = self.net;
-        let stays =
-            |own: &&Rewrite| dead == DeadTransitions::Keep || !prescription.is_dead[own.transition.index()];
+        let stays = |rewrite: &&Rewrite| {
+            dead == DeadTransitions::Keep || !strengthening.is_dead[rewrite.transition.index()]
+        };
         let rewrites: Vec<Rewrite> = rewrites.iter().filter(stays).cloned().collect();
         let mut edits = Edits { changes: self.changes(&rewrites), ..Edits::default() };
         let mut tightened = Vec::new();
         for ((transition, condition), &is_dead) in
-            net.transition_ids().zip(&prescription.conditions).zip(&prescription.is_dead)
+            net.transition_ids().zip(&strengthening.conditions).zip(&strengthening.is_dead)
         {
             if is_dead && dead == DeadTransitions::Remove {
                 edits.removed.push(transition);
@@ -242,12 +241,10 @@ impl Source<'_> {
             matches!(net.variable(id).start, Start::Default(_))
                 && !survivors().any(|transition| transition.writes(id))
         };
-        edits.pinned = net
-            .variable_ids()
-            .filter(|_| !edits.removed.is_empty())
-            .filter(is_orphan)
-            .filter(|&id| net.variable(id).origin.is_some())
-            .collect();
+        if !edits.removed.is_empty() {
+            let orphans = net.variable_ids().filter(is_orphan);
+            edits.pinned = orphans.filter(|&id| net.variable(id).origin.is_some()).collect();
+        }
         edits.pinned_strings = pinned_strings.to_vec();
         edits.bytes = if edits.is_empty() {
             self.bytes.to_vec()
@@ -283,7 +280,7 @@ impl Source<'_> {
                 Finals::Listed(finals) => finals.clone(),
                 Finals::OnSinks(sinks) => sinks
                     .iter()
-                    .filter(|&&sink| repaired.places.iter().any(|own| own.id == net.place(sink).id))
+                    .filter(|&&sink| repaired.places.iter().any(|place| place.id == net.place(sink).id))
                     .map(|&sink| Marking::single(sink))
                     .collect(),
             };
@@ -312,7 +309,7 @@ impl Source<'_> {
                 .get(id.index())
                 .filter(|flag| flag.is_unwritten_flag())
                 .and_then(|flag| flag.null_of)
-                .is_some_and(|own| edits.pinned.contains(&own))
+                .is_some_and(|owner| edits.pinned.contains(&owner))
         };
         read.chain(added).any(is_lost_flag)
     }
@@ -354,8 +351,8 @@ fn edits_of_file(repair: &Edits, declares_variables: bool) -> Vec<Edit> {
 }
 
 fn removal_warning(net: &Net, edits: &Edits) -> Option<Note> {
-    let visible = edits.removed.iter().map(|&id| net.transition(id)).filter(|own| !own.silent);
-    let names = listed(visible.map(|own| format!("`{}`", own.name)), 8);
+    let visible = edits.removed.iter().map(|&id| net.transition(id)).filter(|transition| !transition.silent);
+    let names = listed(visible.map(|transition| format!("`{}`", transition.name)), 8);
     (!names.is_empty())
         .then(|| Note::new(NoteCode::ActivityRemoved, format!("the repair removes {names} from the process")))
 }

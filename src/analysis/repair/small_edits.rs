@@ -6,7 +6,9 @@ use indexmap::IndexSet;
 
 use crate::base::number::Number;
 use crate::model::{Formula, Net, Part, Sort, VariableId, dates};
-use crate::syntax::{Binary, Node, NodeId, Relation, Tree, parse_decision_rules, parse_guard, quoted};
+use crate::syntax::{
+    Binary, Node, NodeId, Relation, Tree, decode_name, parse_decision_rules, parse_guard, quoted,
+};
 
 /// Per constant or string, the nearest so many others are tried.
 const NEAREST: usize = 6;
@@ -36,7 +38,7 @@ impl Literals {
             numbers: vec![IndexSet::new(); net.variables.len()],
             strings: vec![IndexSet::new(); net.variables.len()],
         };
-        for formula in net.transitions.iter().map(|own| &own.guard).chain(more) {
+        for formula in net.transitions.iter().map(|transition| &transition.guard).chain(more) {
             formula.visit_atoms(&mut |atom| match atom {
                 Formula::TextIs(slot, text) => {
                     _ = literals.strings[slot.variable.index()].insert(text.clone())
@@ -108,14 +110,21 @@ impl Editing<'_> {
         use Relation::{AtLeast, AtMost, Equal, Greater, Less, NotEqual};
         let whole = self.tree.span(id);
         let inside =
-            (0..id.index()).map(NodeId::new).filter(|&own| whole.contains(&self.tree.span(own).start));
+            (0..id.index()).map(NodeId::new).filter(|&node| whole.contains(&self.tree.span(node).start));
         let inside: Vec<NodeId> = inside.collect();
+        let names = inside.iter().filter_map(|&node| match self.tree.node(node) {
+            Node::Name(name) | Node::Primed(name) => Some(*name),
+            _ => None,
+        });
+        let without_suffix = |name: &str| name.trim_end_matches("_r").trim_end_matches("_w").to_owned();
+        let names: Vec<String> =
+            names.map(decode_name).flat_map(|name| [without_suffix(&name), name.into_owned()]).collect();
         let is_named = |variable: &VariableId| {
-            let own = self.net.variable(*variable);
-            inside.iter().any(|&node| matches!(self.tree.node(node), Node::Name(name) | Node::Primed(name) if [*name, name.trim_end_matches("_r").trim_end_matches("_w")].contains(&own.spelling.as_str())))
+            let variable = self.net.variable(*variable);
+            variable.null_of.is_none() && names.contains(&variable.name)
         };
         let variables: Vec<VariableId> = self.net.variable_ids().filter(is_named).collect();
-        let is_ordered = variables.iter().all(|&own| self.net.variable(own).sort.is_numeric());
+        let is_ordered = variables.iter().all(|&id| self.net.variable(id).sort.is_numeric());
         if let Some(span) = self.operator(left, right, &['<', '>', '=', '!']) {
             for other in [Less, AtMost, Greater, AtLeast, Equal, NotEqual]
                 .into_iter()
@@ -148,18 +157,18 @@ impl Editing<'_> {
                     &if is_capital { word[..1].to_uppercase() + &word[1..] } else { word },
                 );
             }
-            Node::Text(own) if variables.iter().any(|&id| self.net.variable(id).sort == Sort::Date) => {
-                self.date(span, own, variables)
+            Node::Text(text) if variables.iter().any(|&id| self.net.variable(id).sort == Sort::Date) => {
+                self.date(span, text, variables)
             }
-            Node::Text(own) => {
+            Node::Text(text) => {
                 let mut others: Vec<_> = variables
                     .iter()
                     .flat_map(|id| &self.literals.strings[id.index()])
-                    .filter(|other| ***other != **own)
+                    .filter(|other| ***other != **text)
                     .collect();
                 others.sort_by_cached_key(|other| {
                     strsim::damerau_levenshtein(
-                        &crate::base::text::shortened(own, 100),
+                        &crate::base::text::shortened(text, 100),
                         &crate::base::text::shortened(other, 100),
                     )
                 });
@@ -167,7 +176,7 @@ impl Editing<'_> {
                     self.replace(Slip::Spelling, span.clone(), &quoted(other));
                 }
             }
-            Node::Number(own) => {
+            Node::Number(number) => {
                 let is_negated =
                     self.tree.nodes().any(|outer| matches!(outer, Node::Negate(inner) if *inner == node));
                 let mut others: Vec<Number> = variables
@@ -177,7 +186,7 @@ impl Editing<'_> {
                     .collect();
                 others
                     .retain(|other| other.decimal_places().is_some() && !(is_negated && other.is_negative()));
-                others.sort_by_cached_key(|other| (other - own).abs());
+                others.sort_by_cached_key(|other| (other - number).abs());
                 others.dedup();
                 others.truncate(NEAREST + 1);
                 if variables.iter().all(|&id| self.net.variable(id).sort.is_integer()) {
@@ -189,7 +198,7 @@ impl Editing<'_> {
                             .flat_map(|other| [other + &Number::ONE, other - &Number::ONE]),
                     );
                 }
-                for other in others.into_iter().filter(|other| other != own) {
+                for other in others.into_iter().filter(|other| other != number) {
                     self.replace(Slip::Constant, span.clone(), &other.to_string());
                 }
             }
@@ -197,15 +206,15 @@ impl Editing<'_> {
         }
     }
 
-    fn date(&mut self, span: Range<usize>, own: &str, variables: &[VariableId]) {
-        let Some(instant) = dates::milliseconds(own) else { return };
+    fn date(&mut self, span: Range<usize>, text: &str, variables: &[VariableId]) {
+        let Some(instant) = dates::milliseconds(text) else { return };
         let mut others: Vec<&Number> = variables
             .iter()
             .flat_map(|id| &self.literals.numbers[id.index()])
             .filter(|&other| *other != instant)
             .collect();
         others.sort_by_cached_key(|&other| (other - &instant).abs());
-        let spell = if own.starts_with(char::is_alphabetic) { dates::java_text } else { dates::text };
+        let spell = if text.starts_with(char::is_alphabetic) { dates::java_text } else { dates::text };
         let texts: Vec<String> = others.into_iter().take(NEAREST).filter_map(spell).collect();
         for text in texts {
             self.replace(Slip::Constant, span.clone(), &quoted(&text));
@@ -216,7 +225,7 @@ impl Editing<'_> {
         let Some(sign) = self.operator(left, right, &['&', '|']) else { return };
         let whole = self.tree.span(id);
         // Nobody means `… || true`.
-        if [left, right].iter().all(|&own| !matches!(self.tree.node(own), Node::Bool(_))) {
+        if [left, right].iter().all(|&operand| !matches!(self.tree.node(operand), Node::Bool(_))) {
             self.replace(Slip::Connective, sign.clone(), if operator == Binary::And { "||" } else { "&&" });
         }
         for kept in [whole.start..sign.start, sign.end..whole.end] {

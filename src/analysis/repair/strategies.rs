@@ -1,6 +1,6 @@
 //! From a strategy to a repair.
 
-use super::candidates::{Found, Search};
+use super::candidates::{Found, GuardSearch};
 use super::cases::balance;
 use super::edits::{DeadTransitions, Edits, Failure, Proposal, RepairOptions, Rewrite, Strategy};
 use super::promises::Promises;
@@ -20,17 +20,21 @@ const WORK: u64 = 48_000_000;
 const MOST_ALTERNATIVES: usize = 5;
 /// With a log, so many of the best are replayed.
 const MOST_REPLAYED: usize = 12;
+/// In a net with at most this many guards, each is tried, whether or not the diagnosis points to it.
+const FEW_GUARDS: usize = 16;
+/// The guards of this many steps near the end of a witness are tried.
+const SUSPECTED_STEPS: usize = 4;
 
 pub(super) type Attempt = Result<Edits, Failure>;
 
 pub(super) struct Job<'a> {
     pub(super) source: &'a Source<'a>,
-    pub(super) wishes: &'a RepairOptions,
+    pub(super) request: &'a RepairOptions,
     /// What is known of the net as it is.
     pub(super) before: &'a CheckResults,
 }
 
-fn nothing(net: &Net, is_dead: Vec<bool>) -> GuardStrengthening {
+fn no_strengthening(net: &Net, is_dead: Vec<bool>) -> GuardStrengthening {
     GuardStrengthening {
         conditions: vec![Formula::TRUE; net.transitions.len()],
         is_dead,
@@ -42,7 +46,7 @@ impl Job<'_> {
     fn kept(&self) -> Result<Vec<TransitionId>, Error> {
         let net = self.source.net;
         let mut kept = Vec::new();
-        for name in &self.wishes.keep {
+        for name in &self.request.keep {
             let known = kept.len();
             kept.extend(net.transition_with_id(name).ok());
             if kept.len() == known {
@@ -51,7 +55,7 @@ impl Job<'_> {
             if kept.len() == known {
                 let remedy = did_you_mean(
                     name,
-                    net.transitions.iter().map(|own| own.name.as_str()),
+                    net.transitions.iter().map(|transition| transition.name.as_str()),
                     "the model has no transitions",
                 );
                 return Err(Error::new(
@@ -71,34 +75,35 @@ impl Job<'_> {
         let was_dead = dead_in(self.before);
         let is_weakly_sound = self.before.verdict(Notion::Weak.checks()) == Outcome::Holds;
         let revives =
-            self.wishes.strategy != Strategy::Tighten && self.wishes.dead == DeadTransitions::Remove;
+            self.request.strategy != Strategy::Tighten && self.request.dead == DeadTransitions::Remove;
         let cases = options
             .log
             .as_ref()
-            .map(|own| log::replay(net.as_drawn(), own, options, Outcome::Unknown))
+            .map(|events| log::replay(net.as_drawn(), events, options, Outcome::Unknown))
             .transpose()?;
         let attempt = if is_weakly_sound && !(revives && was_dead.contains(&true)) {
-            let mut attempt = self.applied(scheduler, nothing(net, was_dead), &[], cases.as_ref())?;
+            let mut attempt =
+                self.applied(scheduler, no_strengthening(net, was_dead), &[], cases.as_ref())?;
             // No guard changes, and nothing that the strategy may do revives a dead transition.
             attempt.iter_mut().for_each(|edits| edits.is_least = true);
             attempt
-        } else if self.wishes.strategy == Strategy::Tighten {
+        } else if self.request.strategy == Strategy::Tighten {
             self.tightened(scheduler, &kept, cases.as_ref())?
         } else {
             match self.searched(scheduler, &kept, cases.as_ref())? {
-                Err(failure @ Failure::Unknown(_)) if self.wishes.strategy == Strategy::Best => {
+                Err(failure @ Failure::Unknown(_)) if self.request.strategy == Strategy::Best => {
                     self.tightened(scheduler, &kept, cases.as_ref())?.or(Err(failure))
                 }
                 attempt => attempt,
             }
         };
-        let attempt = attempt.and_then(|edits| self.sparing(edits, &kept));
+        let attempt = attempt.and_then(|edits| self.refuse_removal_of_kept(edits, &kept));
         let choices = attempt.as_ref().map_or(usize::MAX, |edits| edits.alternatives.len().max(1));
-        if self.wishes.pick >= choices {
+        if self.request.pick >= choices {
             return Err(Error::new(
                 ErrorCode::Usage,
-                format!("there is no repair number {}", self.wishes.pick + 1),
-                if self.wishes.strategy == Strategy::Tighten && choices == 1 {
+                format!("there is no repair number {}", self.request.pick + 1),
+                if self.request.strategy == Strategy::Tighten && choices == 1 {
                     "there is only one; --strategy best lists others".to_owned()
                 } else {
                     format!("pick one from 1 to {choices}")
@@ -110,10 +115,10 @@ impl Job<'_> {
     }
 
     /// Fails if the repair removes a transition that is to be kept.
-    fn sparing(&self, edits: Edits, kept: &[TransitionId]) -> Attempt {
+    fn refuse_removal_of_kept(&self, edits: Edits, kept: &[TransitionId]) -> Attempt {
         let Some(&lost) = kept.iter().find(|id| edits.removed.contains(id)) else { return Ok(edits) };
         let name = &self.source.net.transition(lost).name;
-        if self.wishes.strategy == Strategy::Tighten && dead_in(self.before)[lost.index()] {
+        if self.request.strategy == Strategy::Tighten && dead_in(self.before)[lost.index()] {
             let reason = format!(
                 "`{name}` is to be kept, and can never fire; tighter guards cannot change that, but --strategy best may"
             );
@@ -129,34 +134,35 @@ impl Job<'_> {
         kept: &[TransitionId],
         cases: Option<&LogReplay>,
     ) -> Result<Attempt, Error> {
-        let prescription = match self.prescription(scheduler) {
-            Ok(prescription) => prescription,
+        let strengthening = match self.strengthening(scheduler) {
+            Ok(strengthening) => strengthening,
             Err(failure) => return Ok(Err(failure)),
         };
         let was_dead = dead_in(self.before);
         let is_touched = |id: &TransitionId| {
-            let is_removed = prescription.is_dead[id.index()] && self.wishes.dead == DeadTransitions::Remove;
-            (is_removed || prescription.conditions[id.index()] != Formula::TRUE) && !was_dead[id.index()]
+            let is_removed =
+                strengthening.is_dead[id.index()] && self.request.dead == DeadTransitions::Remove;
+            (is_removed || strengthening.conditions[id.index()] != Formula::TRUE) && !was_dead[id.index()]
         };
-        if self.wishes.strategy == Strategy::Tighten && kept.iter().any(is_touched) {
+        if self.request.strategy == Strategy::Tighten && kept.iter().any(is_touched) {
             return self.searched(scheduler, kept, cases);
         }
         if kept.iter().any(is_touched) {
             return Ok(Err(Failure::Unknown(String::new())));
         }
-        let mut attempt = self.applied(scheduler, prescription, &[], cases)?;
+        let mut attempt = self.applied(scheduler, strengthening, &[], cases)?;
         if let Ok(edits) = &mut attempt {
             // What no finishing run fires is dead under any tighter guards. Looser ones might keep it.
-            edits.is_least = self.wishes.strategy == Strategy::Tighten
+            edits.is_least = self.request.strategy == Strategy::Tighten
                 && edits.changes.is_empty()
                 && matches!(edits.loss, RunDifference::None);
         }
         Ok(attempt)
     }
 
-    fn prescription(&self, scheduler: &mut Scheduler<'_>) -> Result<GuardStrengthening, Failure> {
+    fn strengthening(&self, scheduler: &mut Scheduler<'_>) -> Result<GuardStrengthening, Failure> {
         let context = &mut scheduler.context;
-        if let Some(reason) = hopeless_beginning(context) {
+        if let Some(reason) = impossible_on_prefix(context) {
             return Err(Failure::Impossible(reason));
         }
         if self.before.covering.is_some()
@@ -167,15 +173,15 @@ impl Job<'_> {
         }
         scheduler.forget_limits();
         match scheduler.request(Question::Repair, Effort::GENEROUS) {
-            Evidence::Repair(prescription) => Ok(prescription),
+            Evidence::Repair(strengthening) => Ok(strengthening),
             Evidence::NoRepair(reason) => Err(Failure::Impossible(reason)),
             _ => Err(Failure::Unknown(scheduler.context.reason(None))),
         }
     }
 
-    pub(super) fn search<'s>(&'s self, kept: &[TransitionId], work: u64) -> Search<'s> {
+    pub(super) fn search<'s>(&'s self, kept: &[TransitionId], work: u64) -> GuardSearch<'s> {
         let net = self.source.net;
-        let freedom = match self.wishes.strategy {
+        let freedom = match self.request.strategy {
             Strategy::Tighten => Freedom::Tighten,
             Strategy::Loosen => Freedom::Loosen,
             Strategy::Best => Freedom::Both,
@@ -185,7 +191,7 @@ impl Job<'_> {
             net.transition_ids().filter(|&id| !kept.contains(&id) && net.has_plain_guard(id)).collect();
         let mut suspects = indexmap::IndexSet::new();
         for stuck in self.before.causes(net).iter().flat_map(|cause| cause.markings()) {
-            suspects.extend(stuck.blocked().iter().map(|own| own.transition.index));
+            suspects.extend(stuck.blocked().iter().map(|blocked| blocked.transition.index));
             suspects.extend(
                 stuck
                     .witness()
@@ -193,19 +199,21 @@ impl Job<'_> {
                     .segments
                     .iter()
                     .rev()
-                    .flat_map(|own| own.steps())
+                    .flat_map(|segment| segment.steps())
                     .map(|step| step.transition)
-                    .take(4),
+                    .take(SUSPECTED_STEPS),
             );
         }
         suspects.extend(self.before.failing(Check::NoDeadTransitions));
-        suspects.extend(changeable.iter().copied().filter(|_| changeable.len() <= 16));
+        if changeable.len() <= FEW_GUARDS {
+            suspects.extend(&changeable);
+        }
         suspects.retain(|id| changeable.contains(id));
         let was_dead = dead_in(self.before);
         let is_needed =
-            |id: &TransitionId| self.wishes.dead == DeadTransitions::Remove || !was_dead[id.index()];
+            |id: &TransitionId| self.request.dead == DeadTransitions::Remove || !was_dead[id.index()];
         let needed = net.transition_ids().filter(is_needed).collect();
-        Search {
+        GuardSearch {
             source: self.source,
             freedom,
             changeable,
@@ -242,8 +250,8 @@ impl Job<'_> {
             }
         }
         proposals.truncate(MOST_ALTERNATIVES);
-        let picked = &proposals[self.wishes.pick.min(proposals.len() - 1)];
-        let unchanged = nothing(net, vec![false; net.transitions.len()]);
+        let picked = &proposals[self.request.pick.min(proposals.len() - 1)];
+        let unchanged = no_strengthening(net, vec![false; net.transitions.len()]);
         let mut attempt = self.applied(scheduler, unchanged, &picked.rewrites, cases)?;
         if let Ok(edits) = &mut attempt {
             edits.is_least = has_all_guards
@@ -277,7 +285,7 @@ impl Job<'_> {
     }
 
     fn failure(&self, is_proved: bool, kept: &[TransitionId]) -> Failure {
-        let guards = match self.wishes.strategy {
+        let guards = match self.request.strategy {
             Strategy::Tighten => "tighter guards",
             Strategy::Loosen => "looser guards",
             Strategy::Best => "guards",
@@ -296,12 +304,12 @@ impl Job<'_> {
     fn applied(
         &self,
         scheduler: &mut Scheduler<'_>,
-        prescription: GuardStrengthening,
+        strengthening: GuardStrengthening,
         rewrites: &[Rewrite],
         cases: Option<&LogReplay>,
     ) -> Result<Attempt, Error> {
-        let promises = Promises { strategy: self.wishes.strategy, was_dead: &dead_in(self.before), cases };
-        match self.source.rewritten(&mut scheduler.context.engine, prescription, rewrites)? {
+        let promises = Promises { strategy: self.request.strategy, was_dead: &dead_in(self.before), cases };
+        match self.source.rewritten(&mut scheduler.context.engine, strengthening, rewrites)? {
             Ok(written) => promises.verify(&scheduler.context, written),
             Err(failure) => Ok(Err(failure)),
         }
@@ -309,7 +317,7 @@ impl Job<'_> {
 }
 
 /// Why an unbounded net cannot be repaired, if a finite part of it shows that.
-fn hopeless_beginning(context: &mut Context<'_>) -> Option<String> {
+fn impossible_on_prefix(context: &mut Context<'_>) -> Option<String> {
     context.graphs.obstacle()?;
     let all: Vec<TransitionId> = context.net.transition_ids().collect();
     let decide = |context: &mut Context<'_>| {
