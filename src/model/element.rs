@@ -1,5 +1,7 @@
 //! The parts of a net that a diagnostic can point at.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::{Net, PlaceId, TransitionId, VariableId};
@@ -22,6 +24,31 @@ impl Element {
         }
     }
 
+    /// Its bytes in the file. For a transition those of its guard, if it has one.
+    pub(crate) fn span(self, net: &Net) -> Option<Range<usize>> {
+        match self {
+            Self::Place(place) => net.place(place).origin.clone(),
+            Self::Transition(transition) => {
+                let origin = &net.transition(transition).origin;
+                Some(
+                    origin
+                        .guard
+                        .as_ref()
+                        .filter(|guard| !guard.is_empty())
+                        .unwrap_or(&origin.element)
+                        .clone(),
+                )
+            }
+            Self::Variable(variable) => net.variable(variable).origin.clone(),
+        }
+    }
+
+    pub(crate) fn all(net: &Net) -> impl Iterator<Item = Self> {
+        let places = net.place_ids().map(Self::Place);
+        let transitions = net.transition_ids().map(Self::Transition);
+        places.chain(transitions).chain(net.variable_ids().take(net.declared().len()).map(Self::Variable))
+    }
+
     pub(crate) fn name(self, net: &Net) -> ElementName {
         let id = self.id(net).to_owned();
         match self {
@@ -33,9 +60,6 @@ impl Element {
 
     /// Every element of the net, for looking up those that notes name.
     pub(crate) fn by_name(net: &Net) -> FxHashMap<ElementName, Self> {
-        let places = net.place_ids().map(Self::Place);
-        let transitions = net.transition_ids().map(Self::Transition);
-        let variables = net.variable_ids().take(net.declared().len()).map(Self::Variable);
-        places.chain(transitions).chain(variables).map(|element| (element.name(net), element)).collect()
+        Self::all(net).map(|element| (element.name(net), element)).collect()
     }
 }

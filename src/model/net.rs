@@ -24,6 +24,8 @@ pub(crate) struct Place {
     pub(crate) capacity: Option<u64>,
     pub(crate) position: Option<Point>,
     pub(crate) size: Option<Point>,
+    /// The bytes of the file that declare it, or else first name it.
+    pub(crate) origin: Option<std::ops::Range<usize>>,
 }
 
 /// The arcs of one transition, by kind, with their weights.

@@ -48,8 +48,8 @@ pub(crate) struct Variable {
     pub(crate) starts_null: bool,
     /// Set on a null flag, the hidden boolean that stands for `x == null`. These come after all other variables.
     pub(crate) null_of: Option<VariableId>,
-    /// Where its declaration starts in the file's text, if it has one.
-    pub(crate) origin: Option<usize>,
+    /// The bytes of the file that declare it, if any do.
+    pub(crate) origin: Option<std::ops::Range<usize>>,
 }
 
 impl Variable {

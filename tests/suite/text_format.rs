@@ -167,3 +167,17 @@ fn a_folder_includes_text_and_no_output_replaces_it_with_another_format() {
     assert_eq!(std::fs::read_to_string(path("net.dpn")).unwrap(), net);
     assert_eq!(run(&["repair", &path("net.dpn"), "-o", &path("net.dpn")]).code, 0);
 }
+
+#[test]
+fn sarif_points_at_the_guard_and_at_the_place() {
+    let output = pipe(sample("voucher.dpn"), &["soundness", "-", "--format", "sarif"]).json();
+    let result = &output["runs"][0]["results"][0];
+    let start = |location: &serde_json::Value| {
+        let region = &location["physicalLocation"]["region"];
+        (region["startLine"].as_u64().unwrap(), region["startColumn"].as_u64().unwrap())
+    };
+    let mut starts: Vec<_> = result["relatedLocations"].as_array().unwrap().iter().map(start).collect();
+    starts.sort_unstable();
+    assert_eq!(start(&result["locations"][0]), (9, 44));
+    assert!(starts.contains(&(8, 29)) && starts.contains(&(10, 44)), "{starts:?}");
+}

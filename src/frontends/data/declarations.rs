@@ -62,7 +62,7 @@ pub(super) fn declare(
     net.variables = declarations
         .iter()
         .map(|declaration| Variable {
-            origin: (!declaration.span.is_empty()).then_some(declaration.span.start),
+            origin: (!declaration.span.is_empty()).then(|| declaration.span.clone()),
             nullable: declaration.nullable,
             ..Variable::new(&declaration.name, Sort::Real)
         })

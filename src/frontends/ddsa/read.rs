@@ -271,6 +271,7 @@ impl<'a> Reader<'a> {
             self.net.places.push(Place {
                 name: name.map_or_else(|| id.clone(), word),
                 id,
+                origin: Some(span(self.text, raw)),
                 ..Place::default()
             });
         }

@@ -229,7 +229,7 @@ impl Draft<'_> {
 
     fn state_strings(&mut self, variable: VariableId) {
         let variable = self.net.variable(variable);
-        let Some(element) = variable.origin else { return };
+        let Some(Range { start: element, .. }) = variable.origin else { return };
         let mut xml = Xml::fragment();
         let any = variable.choices.is_none().then_some(("strings", "any"));
         write::tool_data(&mut xml, any.as_slice(), variable);
@@ -238,7 +238,7 @@ impl Draft<'_> {
 
     fn state_initial_value(&mut self, variable: VariableId) {
         let variable = self.net.variable(variable);
-        let Some(element) = variable.origin else { return };
+        let Some(Range { start: element, .. }) = variable.origin else { return };
         if variable.nullable && variable.starts_null {
             let mut xml = Xml::fragment();
             write::tool_data(&mut xml, &[("start", "null")], variable);

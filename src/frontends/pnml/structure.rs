@@ -348,6 +348,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             capacity,
             position: graphics("position"),
             size: graphics("dimension"),
+            origin: Some(element.start_tag()),
         });
         Ok(Target::Place(place))
     }

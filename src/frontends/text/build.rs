@@ -137,7 +137,12 @@ impl<'d> Places<'d> {
 
     fn add(&mut self, id: &'d Word, name: &'d Word) -> PlaceId {
         let place = PlaceId::new(self.all.len());
-        self.all.push(Place { id: id.text.clone(), name: name.text.clone(), ..Place::default() });
+        self.all.push(Place {
+            id: id.text.clone(),
+            name: name.text.clone(),
+            origin: Some(name.span.clone()),
+            ..Place::default()
+        });
         self.by_id.insert(&id.text, place);
         self.by_name.entry(&name.text).and_modify(|known| *known = None).or_insert(Some(place));
         place

@@ -1,4 +1,6 @@
-//! Lines and columns of the transitions in a file.
+//! Lines and columns of a net's elements in a file.
+
+use rustc_hash::FxHashMap;
 
 use crate::base::error::Location;
 use crate::model::{Element, Net};
@@ -29,16 +31,15 @@ impl Region {
     }
 }
 
-/// Per transition, its guard, or else its element. One pass over the text finds them all.
-pub(super) struct Positions(Vec<Region>);
+/// The region of each element. One pass over the text finds them all.
+pub(super) struct Positions(FxHashMap<Element, Region>);
 
 impl Positions {
     pub(super) fn new(net: &Net) -> Self {
-        let mut offsets = Vec::new();
-        for (index, origin) in net.transitions.iter().map(|transition| &transition.origin).enumerate() {
-            let range = origin.guard.as_ref().filter(|guard| !guard.is_empty()).unwrap_or(&origin.element);
-            offsets.extend([(range.start, 2 * index), (range.end, 2 * index + 1)]);
-        }
+        let (elements, spans): (Vec<Element>, Vec<_>) =
+            Element::all(net).filter_map(|element| Some((element, element.span(net)?))).unzip();
+        let mut offsets: Vec<(usize, usize)> =
+            spans.iter().flat_map(|span| [span.start, span.end]).zip(0..).collect();
         offsets.sort_unstable();
         let text = &net.source.text;
         let mut found = vec![Region::START.start; offsets.len()];
@@ -56,15 +57,13 @@ impl Positions {
             passed = offset;
             found[index] = current;
         }
-        Self(found.chunks(2).map(|ends| Region { start: ends[0], end: ends[1] }).collect())
+        let regions = found.chunks(2).map(|ends| Region { start: ends[0], end: ends[1] });
+        Self(elements.into_iter().zip(regions).collect())
     }
 
     /// `None` if the reader kept no position for it.
     pub(super) fn of(&self, element: Element) -> Option<Region> {
-        match element {
-            Element::Transition(transition) => Some(self.0[transition.index()]),
-            Element::Place(_) | Element::Variable(_) => None,
-        }
+        self.0.get(&element).copied()
     }
 }
 
