@@ -91,3 +91,17 @@ fn a_run_is_a_shortest_one_where_only_the_guards_keep_a_net_small() {
     let result = crate::support::soundness(draft.pnml());
     assert_eq!(result["checks"]["no_deadlock"]["witness"]["steps"], serde_json::json!([]));
 }
+
+#[test]
+fn faults_in_parallel_branches_each_get_their_own_condition() {
+    let net = "var score: integer\nvar ok: boolean\nSplit: start -> a, b\nScore: a -> a2 writes score\n\
+        Check: b -> b2 writes ok\nPass: b2 -> b3 if ok\nYes: a2, b3 -> end if score > 60\nNo: a2, b3 -> end if score < 60";
+    let result = crate::support::soundness(net);
+    let findings =
+        result["findings"].as_array().unwrap().iter().filter(|finding| finding["severity"] == "error");
+    let mut blamed: Vec<_> = findings
+        .map(|finding| [&finding["element"], &finding["condition"]].map(|text| text.as_str().unwrap()))
+        .collect();
+    blamed.sort_unstable();
+    assert_eq!(blamed, [["Pass", "!ok"], ["Yes", "score == 60"]]);
+}

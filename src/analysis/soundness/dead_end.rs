@@ -2,15 +2,18 @@
 
 use indexmap::IndexMap;
 
-use super::stuck::{Blocked, Continuation, DeadEnd};
+use super::stuck::{Blocked, Continuation, DeadEnd, Stuck};
 use crate::base::limits::{Expressible, Limited};
 use crate::checker::ReachableSets;
 use crate::explore::{Effort, Firings, Graph, Vertex};
-use crate::model::{TransitionId, Value};
-use crate::scheduler::StuckRun;
-use crate::sets::{Engine, Set};
+use crate::model::{Time, TransitionId, Value};
+use crate::scheduler::{StuckRun, StuckSets};
+use crate::sets::{Engine, MoveId, Set};
 
 const MAX_STEPS_IN_LOOP: usize = 16;
+
+/// Chooses the values after an edge, if it can fire.
+type Successor<'a> = &'a dyn Fn(&mut Engine<'_>, (MoveId, Vertex), &[Value]) -> Limited<Option<Vec<Value>>>;
 
 /// The guards that block at a deadlock of the graph. `None` if the net can go on, by an edge that a reduced graph left out.
 fn blocked_at(
@@ -41,7 +44,7 @@ fn walk(
     reachability: &ReachableSets,
     mut vertex: Vertex,
     values: &[Value],
-    within: &dyn Fn(Vertex) -> Set,
+    successor: Successor<'_>,
 ) -> Limited<Option<Continuation>> {
     let graph = &reachability.graph;
     let mut values = values.to_vec();
@@ -55,7 +58,7 @@ fn walk(
             .collect();
         edges.sort_by_key(|&(stays, ..)| stays);
         for (stays, step, next) in edges {
-            if let Some(after) = engine.successor(step, &values, within(next))? {
+            if let Some(after) = successor(engine, (step, next), &values)? {
                 vertex = next;
                 values = after;
                 steps_in_loop = if stays { steps_in_loop + 1 } else { 0 };
@@ -81,12 +84,16 @@ pub(super) fn examine(
     start: Vertex,
     values: &[Value],
 ) -> Limited<Continuation> {
-    if let Some(found) = walk(engine, reachability, start, values, &|_| Set::FULL)? {
+    if let Some(found) = walk(engine, reachability, start, values, &|engine, (step, _), values| {
+        engine.successor(step, values, Set::FULL)
+    })? {
         return Ok(found);
     }
     let can_halt = reachability.leading_to_a_halt(engine)?;
     if engine.contains(can_halt[start.index()], values)?
-        && let Some(found) = walk(engine, reachability, start, values, &|vertex| can_halt[vertex.index()])?
+        && let Some(found) = walk(engine, reachability, start, values, &|engine, (step, next), values| {
+            engine.successor(step, values, can_halt[next.index()])
+        })?
     {
         return Ok(found);
     }
@@ -135,7 +142,41 @@ pub(super) fn examine(
     })
 }
 
-/// The same for a case that was found stuck without a graph.
+/// A walk may write values that get stuck behind another guard, in a parallel branch. If none of the guards that were found
+/// reads a variable of the condition, this walks again, and writes values that could finish but for those variables.
+pub(super) fn match_condition(
+    engine: &mut Engine<'_>,
+    sets: &StuckSets,
+    start: Vertex,
+    stuck: &mut Stuck,
+) -> Limited<()> {
+    let net = engine.net;
+    let variables =
+        stuck.condition.as_ref().map(|condition| condition.variables(Time::Old)).unwrap_or_default();
+    let reads_one =
+        |blocked: &Blocked| net.transition(blocked.transition).reads.iter().any(|id| variables.contains(id));
+    if variables.is_empty()
+        || stuck.continuation.deadlock.is_none()
+        || stuck.continuation.blocked.iter().any(reads_one)
+    {
+        return Ok(());
+    }
+    let successor: Successor<'_> = &|engine, (step, next), values| {
+        let harmless = engine.exists(sets.can_finish.over[next.index()], &variables, Time::Old)?;
+        match engine.successor(step, values, harmless)? {
+            None => engine.successor(step, values, Set::FULL),
+            found => Ok(found),
+        }
+    };
+    if let Some(continuation) = walk(engine, &sets.reachability, start, &stuck.run.end().values, successor)?
+        && continuation.blocked.iter().any(reads_one)
+    {
+        stuck.continuation = continuation;
+    }
+    Ok(())
+}
+
+/// Like [`examine`], for a case that was found stuck without a graph.
 pub(super) fn of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Continuation> {
     let net = engine.net;
     let end = found.run.end();

@@ -104,12 +104,26 @@ fn of_sets(
     if knows_all_entries && most > 1 {
         let engine = &mut scheduler.context.engine;
         let split = || {
-            for (stuck, vertex) in diagnosis.described.iter_mut().zip(vertices) {
+            for (stuck, vertex) in diagnosis.described.iter_mut().zip(vertices.iter().copied()) {
                 stuck.parts = parts::by_decision(engine, sets, (vertex, entries[&vertex]), stuck)?;
             }
             Ok(())
         };
         budget.try_within(DESCRIBING_WORK / 2, split)?;
+    }
+    // The vertices of a reduced graph's faults belong to graphs of their own.
+    if !is_reduced {
+        let engine = &mut scheduler.context.engine;
+        let match_conditions = || {
+            for (stuck, vertex) in diagnosis.described.iter_mut().zip(vertices) {
+                dead_end::match_condition(engine, sets, vertex, stuck)?;
+                for part in &mut stuck.parts {
+                    dead_end::match_condition(engine, sets, vertex, part)?;
+                }
+            }
+            Ok(())
+        };
+        budget.try_within(DESCRIBING_WORK / 2, match_conditions)?;
     }
     Ok(())
 }
