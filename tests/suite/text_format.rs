@@ -89,6 +89,14 @@ fn a_fault_has_its_line_its_column_and_a_remedy() {
         ("t: a -> b if s == \"open", 19, "closing quote"),
         ("t: 0*a -> b", 4, "from 1"),
         ("t as t1: a -> b", 6, "its own id"),
+        ("t: a -> b unless strat", 18, "did you mean `start`"),
+        ("t: a -> b resets amount", 18, "`place`"),
+        ("t: a -> b if amount > 2024-06-30", 23, "\"2024-06-30\""),
+        ("t: a -> b if \"amount\" != \"high\"", 14, "write amount"),
+        ("t: a -> b [amount > 1]", 11, "follows `if`"),
+        ("t: a -> b // note", 11, "`#`"),
+        ("if amount > 1", 1, "indent"),
+        ("amount < 5", 8, "indent"),
         ("inital start", 8, "did you mean `initial`"),
         ("initial strat", 9, "did you mean `start`"),
         ("var x: number[]", 14, "after the type"),
@@ -140,6 +148,12 @@ fn a_removal_keeps_comments_ids_and_initial_values() {
 fn a_removal_keeps_a_place_that_only_a_final_marking_still_names() {
     let net = "initial s\nfinal e\nfinal other\nt: s -> e\nu: s -> other if false\n";
     assert_eq!(repaired(net, Strategy::Tighten), "initial s\nfinal e\nfinal other\nt: s -> e\nplace other\n");
+}
+
+#[test]
+fn a_removal_keeps_a_place_that_only_an_inhibitor_arc_still_names() {
+    let net = "initial s\nfinal e\nt: s -> e unless alarm\nu: s -> alarm if false\n";
+    assert_eq!(repaired(net, Strategy::Tighten), "initial s\nfinal e\nt: s -> e unless alarm\nplace alarm\n");
 }
 
 #[test]

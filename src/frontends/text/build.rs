@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parse::{Document, Tokens, TransitionStatement};
+use super::slips;
 use super::words::Word;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
@@ -26,7 +27,7 @@ pub(super) fn net(
 ) -> Result<Net, Error> {
     let mut net = Net::empty(Control::Tokens);
     net.title = document.title.as_ref().map(|title| title.text.clone()).unwrap_or_default();
-    let mut places = Places::declared(document)?;
+    let places = Places::of(document)?;
     for (statement, id) in document.transitions.iter().zip(transition_ids(&document.transitions)?) {
         budget.spend(statement.span.len())?;
         let mut transition = Transition::new(id, statement.label.text.clone());
@@ -56,6 +57,7 @@ pub(super) fn net(
             );
         }
     };
+    slips::refuse(document, code, budget)?;
     let data = Data {
         file: text,
         conventions: Conventions::Strict,
@@ -108,7 +110,8 @@ fn transition_ids(statements: &[TransitionStatement]) -> Result<Vec<String>, Err
     Ok(ids)
 }
 
-/// The declared places, and then those that arcs name.
+/// The declared places, and then the inputs and outputs of transitions. Nothing else adds a place, so that a
+/// misspelled name is noticed.
 #[derive(Default)]
 struct Places<'d> {
     all: Vec<Place>,
@@ -118,7 +121,7 @@ struct Places<'d> {
 }
 
 impl<'d> Places<'d> {
-    fn declared(document: &'d Document) -> Result<Self, Error> {
+    fn of(document: &'d Document) -> Result<Self, Error> {
         let mut places = Self::default();
         for statement in &document.places {
             let id = statement.id.as_ref().unwrap_or(&statement.name);
@@ -131,6 +134,13 @@ impl<'d> Places<'d> {
             }
             let place = places.add(id, &statement.name);
             places.all[place.index()].capacity = statement.capacity;
+        }
+        for statement in &document.transitions {
+            for (word, _) in statement.inputs.iter().chain(&statement.outputs) {
+                if places.find(word)?.is_none() {
+                    places.add(word, word);
+                }
+            }
         }
         Ok(places)
     }
@@ -159,16 +169,9 @@ impl<'d> Places<'d> {
         }
     }
 
-    fn find_or_add(&mut self, word: &'d Word) -> Result<PlaceId, Error> {
-        Ok(self.find(word)?.unwrap_or_else(|| self.add(word, word)))
-    }
-
-    fn arcs(&mut self, statement: &'d TransitionStatement) -> Result<Arcs, Error> {
-        let mut weights = |tokens: &'d Tokens| -> Result<Marking, Error> {
-            tokens.iter().map(|(word, count)| Ok((self.find_or_add(word)?, *count))).collect()
-        };
-        let (inputs, outputs, inhibitors) =
-            (weights(&statement.inputs)?, weights(&statement.outputs)?, weights(&statement.inhibitors)?);
+    fn arcs(&self, statement: &TransitionStatement) -> Result<Arcs, Error> {
+        let (inputs, outputs) = (self.marking(&statement.inputs)?, self.marking(&statement.outputs)?);
+        let inhibitors = self.marking(&statement.inhibitors)?;
         if let Some((word, _)) = statement.inhibitors.get(inhibitors.entries().len()) {
             return Err(fault(
                 word,
@@ -176,11 +179,8 @@ impl<'d> Places<'d> {
                 "keep the smaller number of tokens",
             ));
         }
-        let resets = statement
-            .resets
-            .iter()
-            .map(|word| self.find_or_add(word))
-            .collect::<Result<FxHashSet<_>, _>>()?;
+        let resets =
+            statement.resets.iter().map(|word| self.known(word)).collect::<Result<FxHashSet<_>, _>>()?;
         Ok(Arcs {
             inputs,
             outputs,
@@ -190,17 +190,17 @@ impl<'d> Places<'d> {
         })
     }
 
-    /// A marking adds no place, so that a misspelled name is noticed.
+    fn known(&self, word: &Word) -> Result<PlaceId, Error> {
+        self.find(word)?.ok_or_else(|| {
+            let names = self.all.iter().map(|place| place.name.as_str());
+            let nearest = did_you_mean(&word.text, names, "there are none.");
+            let remedy = format!("{nearest} A place that is no input or output needs a `place` statement");
+            Error::new(ErrorCode::UnknownName, format!("there is no place `{}`", word.text), remedy)
+                .at(word.span.clone())
+        })
+    }
+
     fn marking(&self, tokens: &Tokens) -> Result<Marking, Error> {
-        let entry = |(word, count): &(Word, u64)| {
-            let place = self.find(word)?.ok_or_else(|| {
-                let names = self.all.iter().map(|place| place.name.as_str());
-                let remedy = did_you_mean(&word.text, names, "declare it with `place`");
-                Error::new(ErrorCode::UnknownName, format!("there is no place `{}`", word.text), remedy)
-                    .at(word.span.clone())
-            })?;
-            Ok((place, *count))
-        };
-        tokens.iter().map(entry).collect()
+        tokens.iter().map(|(word, count)| Ok((self.known(word)?, *count))).collect()
     }
 }

@@ -8,7 +8,9 @@ use super::words::{lines, protected, spelled};
 use super::write;
 use crate::frontends::guard_text::{Placement, with_condition};
 use crate::frontends::guards::is_trivial;
-use crate::model::{Edit, Editor, Formula, IsPossible, Net, NewGuard, PlaceId, Replacement, TransitionId};
+use crate::model::{
+    Arcs, Edit, Editor, Formula, IsPossible, Net, NewGuard, PlaceId, Replacement, TransitionId,
+};
 
 const LINE_BREAKS: [char; 2] = ['\n', '\r'];
 
@@ -77,7 +79,7 @@ impl Editor for TextEditor {
         }
         if !removed.is_empty() {
             draft.keep_numbered_ids(&removed);
-            draft.keep_marked_places(&removed);
+            draft.keep_named_places(&removed);
         }
         draft.replacements
     }
@@ -200,18 +202,20 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Declares each place that a marking names and that only the `removed` transitions had brought into the net.
-    fn keep_marked_places(&mut self, removed: &BTreeSet<TransitionId>) {
-        let net = self.net;
-        let staying = net.transition_ids().filter(|id| !removed.contains(id));
-        let mut named: BTreeSet<PlaceId> = staying.flat_map(|id| net.transition(id).arcs.places()).collect();
-        let document = &self.file.document;
-        let in_markings = document.initial.iter().chain(&document.finals).flatten();
-        let in_markings: BTreeSet<&str> = in_markings.map(|(word, _)| word.text.as_str()).collect();
+    /// Declares each place that is still named, and that only the `removed` transitions had brought into the net.
+    fn keep_named_places(&mut self, removed: &BTreeSet<TransitionId>) {
+        let (net, document) = (self.net, &self.file.document);
+        let staying =
+            net.transition_ids().filter(|id| !removed.contains(id)).map(|id| &net.transition(id).arcs);
+        let mut present: BTreeSet<PlaceId> = staying.clone().flat_map(write::flow_places).collect();
+        let in_markings =
+            document.initial.iter().chain(&document.finals).flatten().map(|(word, _)| word.text.as_str());
+        let in_arcs = staying.flat_map(Arcs::places).map(|place| net.place(place).id.as_str());
+        let named: BTreeSet<&str> = in_markings.chain(in_arcs).collect();
         for &transition in removed {
-            for place in net.transition(transition).arcs.places() {
+            for place in write::flow_places(&net.transition(transition).arcs) {
                 let id = net.place(place).id.as_str();
-                if in_markings.contains(id) && place.index() >= document.places.len() && named.insert(place) {
+                if named.contains(id) && place.index() >= document.places.len() && present.insert(place) {
                     self.insert_line(&self.statement(transition).span, &format!("place {}", spelled(id)));
                 }
             }

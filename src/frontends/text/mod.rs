@@ -3,6 +3,7 @@
 mod build;
 mod edit;
 mod parse;
+mod slips;
 mod words;
 pub(crate) mod write;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::words::{Cursor, Word, lines, statements, syntax_error};
+use super::words::{CLAUSES_AFTER_GUARD, Cursor, Word, lines, statements, syntax_error};
 use crate::base::error::Error;
 use crate::base::limits::Budget;
 use crate::base::text::did_you_mean;
@@ -263,12 +263,22 @@ fn marking(cursor: &mut Cursor<'_>) -> Result<Tokens, Error> {
 }
 
 fn transition(mut cursor: Cursor<'_>, span: Range<usize>) -> Result<TransitionStatement, Error> {
+    if CLAUSES_AFTER_GUARD.contains(&cursor.word())
+        || cursor.word() == "if"
+        || cursor.rest().starts_with(['&', '|'])
+    {
+        let remedy =
+            "indent a line that continues a transition; a label that is a keyword goes in double quotes";
+        return Err(cursor.expected("a statement", remedy));
+    }
     let is_silent = cursor.eat("silent");
     let label = cursor.expect_name("a statement, or the label of a transition")?;
     let id = id(&mut cursor)?;
     if !cursor.eat(":") {
         let remedy = if label.is_quoted || is_silent || cursor.rest().contains("->") {
             format!("{TRANSITION_SHAPE}, and a label with spaces in double quotes")
+        } else if cursor.rest().starts_with(['<', '>', '=', '!', '\'']) {
+            "indent a line that continues a transition".to_owned()
         } else {
             did_you_mean(&label.text, STATEMENTS, TRANSITION_SHAPE)
         };
@@ -309,8 +319,20 @@ fn transition(mut cursor: Cursor<'_>, span: Range<usize>) -> Result<TransitionSt
         } else if statement.resets.is_empty() && cursor.eat("resets") {
             statement.resets = list(&mut cursor, |cursor| cursor.expect_name("a place"))?;
         } else {
-            let remedy = "put commas between names; after the places come only `if`, `writes`, `unless` and `resets`, each once";
-            return cursor.expect_end(remedy).map(|()| statement);
+            return cursor.expect_end(remedy_after_places(cursor.rest())).map(|()| statement);
+        }
+    }
+}
+
+fn remedy_after_places(rest: &str) -> &'static str {
+    match rest.chars().next() {
+        Some('[' | '(') => "a guard follows `if`, as in `if amount > 0`",
+        Some('/' | ';' | '%') => "a comment begins with `#`",
+        Some('\'') => "`writes` names its variables without primes",
+        Some('-' | '.') => "put a name with punctuation in double quotes",
+        _ if rest.contains(['<', '>', '=']) => "a guard follows `if`, as in `if amount > 0`",
+        _ => {
+            "put commas between names; after the places come only `if`, `writes`, `unless` and `resets`, each once"
         }
     }
 }

@@ -3,7 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::words::{protected, spelled};
-use crate::model::{Finals, Formula, Marking, Net, PlaceId, Sort, Start, Transition, Value, Variable, dates};
+use crate::model::{
+    Arcs, Finals, Formula, Marking, Net, PlaceId, Sort, Start, Transition, Value, Variable, dates,
+};
 use crate::syntax::{decode_name, encode_name, quoted};
 
 /// Columns are aligned up to this width, so that one long label does not push all lines apart.
@@ -45,7 +47,7 @@ pub(super) fn variable_name(variable: &Variable) -> String {
 }
 
 pub(super) fn value(variable: &Variable, value: &Value) -> String {
-    let date = value.number().filter(|_| variable.sort == Sort::Date).and_then(dates::text);
+    let date = if variable.sort == Sort::Date { value.number().and_then(dates::text) } else { None };
     date.map_or_else(|| value.to_string(), |date| quoted(&date))
 }
 
@@ -77,10 +79,15 @@ fn variable(variable: &Variable) -> String {
     line
 }
 
+/// The places that a transition brings into the net by naming them.
+pub(super) fn flow_places(arcs: &Arcs) -> impl Iterator<Item = PlaceId> {
+    arcs.inputs.places().chain(arcs.outputs.places())
+}
+
 /// The places that arcs alone cannot describe.
 fn places(net: &Net) -> Vec<String> {
     let with_arcs: FxHashSet<PlaceId> =
-        net.transitions.iter().flat_map(|transition| transition.arcs.places()).collect();
+        net.transitions.iter().flat_map(|transition| flow_places(&transition.arcs)).collect();
     // A name in an arc would find such a place and not make a new one.
     let other_names: FxHashSet<&str> =
         net.places.iter().filter(|place| place.id != place.name).map(|place| place.name.as_str()).collect();
