@@ -1,5 +1,6 @@
 //! New guards for some transitions: as near to the old ones as the safe sets allow.
 
+use super::safe::Safety;
 use super::split::{Split, safe_when_unset};
 use super::supervisor::{Supervisor, with_relation};
 use crate::base::limits::Limited;
@@ -24,7 +25,7 @@ impl Supervisor {
         engine: &mut Engine<'_>,
         free: &[TransitionId],
     ) -> Limited<Option<Vec<NewGuard>>> {
-        let Ok(safe) = self.safe(engine, free, &[])? else { return Ok(None) };
+        let Safety::Sets(safe) = self.safe(engine, free, &[])? else { return Ok(None) };
         let mut draft = Draft {
             supervisor: self,
             free,
@@ -38,7 +39,7 @@ impl Supervisor {
             if draft.refuse_harm(engine, &reach)? {
                 continue;
             }
-            let Some(finishing) = self.finishing(engine, &draft.moves, &draft.safe, &[])? else { break };
+            let Some(finishing) = self.finishing(engine, &draft.moves, &draft.safe)? else { break };
             let stuck: Vec<Set> = reach
                 .iter()
                 .zip(&finishing)

@@ -1,9 +1,10 @@
 //! Conditions that make each transition refuse the firings after which a case cannot finish properly.
 //!
-//! They only ever strengthen guards. The caller verifies the changed net, so no verdict rests on this.
+//! `plan` strengthens any guards, and `guards` changes only some, in either direction. The caller verifies the changed net, so no verdict rests on this.
 
 mod guards;
 mod plan;
+mod safe;
 mod split;
 mod supervisor;
 
@@ -73,7 +74,7 @@ fn why_not(engine: &mut Engine<'_>, no_plan: NoPlan) -> Limited<String> {
     }
 }
 
-/// Why nothing helps a case that starts with these values.
+/// Says why no guards can make a case finish that starts with these values.
 pub(crate) fn no_start(engine: &mut Engine<'_>, values: Set) -> Limited<String> {
     let initial = engine.initial(engine.net.variable_ids())?;
     let condition = match engine.sets.describe(values, initial, 16)? {

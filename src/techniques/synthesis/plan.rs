@@ -1,11 +1,12 @@
 //! The firings that each transition must give up so that every case can finish properly.
 //!
 //! A guard cannot see the marking. Where one firing is needed at one marking and harmful at another,
-//! either the firing goes, or the way to the harmful place does; both are tried.
+//! either the firing is refused everywhere, or the configurations where it harms are avoided. Both are tried.
 
 use rustc_hash::FxHashMap;
 
 use super::Split;
+use super::safe::{Control, ControlProblem, Safety};
 use crate::base::limits::{Limited, Stop};
 use crate::checker::{FixpointProblem, FlowGraph, Reachability};
 use crate::explore::{Adjacency, CutOff, Vertex};
@@ -14,7 +15,7 @@ use crate::sets::{Direction, Engine, Set};
 
 /// How many ways to settle conflicts are tried.
 const MAX_ATTEMPTS: usize = 256;
-/// Within so many attempts, a conflict that neither way settles is split, and tried for one valuation.
+/// Up to this attempt, a conflict that neither choice settles is tried again for just one of its valuations.
 const ATTEMPTS_FOR_PARTS: usize = 32;
 
 /// The firings and configurations that have been ruled out so far.
@@ -77,17 +78,23 @@ impl<'a, 'n> Synthesis<'a, 'n> {
 
     fn attempt(&mut self, restrictions: &Restrictions) -> Limited<Result<Plan, NoPlan>> {
         self.attempts += 1;
-        let Some((safe, reach)) = self.safe_and_reached(restrictions)? else {
-            return Ok(Err(NoPlan::Undecided));
+        let (flow, ends) = self.restricted_flow(restrictions)?;
+        let (initial, effort) = (self.reachability.initial, self.reachability.effort);
+        let reachable = &self.reachability.reach;
+        let problem = ControlProblem {
+            possible: &flow,
+            control: Control::Full { reachable },
+            initial,
+            ends: &ends,
+            effort,
         };
-        let unsafe_starts = self.engine.sets.minus(self.reachability.initial, safe[Vertex::START.index()])?;
-        if !self.engine.sets.is_empty(unsafe_starts)? {
-            return Ok(Err(if self.is_closed || (self.horizon == Horizon::Last && self.attempts > 1) {
-                NoPlan::Start(unsafe_starts)
-            } else {
-                NoPlan::Undecided
-            }));
-        }
+        let is_decisive = self.is_closed || (self.horizon == Horizon::Last && self.attempts > 1);
+        let safe = match problem.solve(self.engine)? {
+            Safety::Sets(safe) => safe,
+            Safety::UnsafeStart(values) if is_decisive => return Ok(Err(NoPlan::Start(values))),
+            Safety::UnsafeStart(_) | Safety::Unknown => return Ok(Err(NoPlan::Undecided)),
+        };
+        let reach = self.reached_within(&flow, &safe)?;
         let mut splits = vec![
             Split { kept: Set::EMPTY, refused: Set::EMPTY, wanted: Set::FULL };
             restrictions.allowed.len()
@@ -177,8 +184,8 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         Ok((!sets.includes(point, set)?).then_some(point))
     }
 
-    /// Where a case can still finish properly, and what it reaches if it stays there.
-    fn safe_and_reached(&mut self, restrictions: &Restrictions) -> Limited<Option<(Vec<Set>, Vec<Set>)>> {
+    /// The firings that `restrictions` leave, and the configurations where a case finishes properly.
+    fn restricted_flow(&mut self, restrictions: &Restrictions) -> Limited<(FlowGraph, Vec<(Vertex, Set)>)> {
         let engine = &mut *self.engine;
         let graph = &self.reachability.graph;
         let mut edges = Adjacency::default();
@@ -208,21 +215,15 @@ impl<'a, 'n> Synthesis<'a, 'n> {
             }
             edges.end_vertex();
         }
-        let flow = FlowGraph::of_moves(edges);
-        let (safe, _) = FixpointProblem::new(&flow, Direction::Backward, self.reachability.effort)
-            .solve_or_restrict(engine, &ends, |_| Ok(self.reachability.reach.over_approximation()))?;
-        if safe.obstacle.is_some() {
-            return Ok(None);
-        }
-        let mut forward = FixpointProblem::new(&flow, Direction::Forward, self.reachability.effort);
-        forward.within = Some(&safe.sets);
+        Ok((FlowGraph::of_moves(edges), ends))
+    }
+
+    /// Includes all that a case reaches if it stays within `safe`.
+    fn reached_within(&mut self, flow: &FlowGraph, safe: &[Set]) -> Limited<Vec<Set>> {
+        let mut forward = FixpointProblem::new(flow, Direction::Forward, self.reachability.effort);
+        forward.within = Some(safe);
         let reach =
-            forward.solve(engine, &[(Vertex::START, self.reachability.initial)])?.over_approximation();
-        let reach = reach
-            .into_iter()
-            .zip(&safe.sets)
-            .map(|(reach, &safe)| engine.sets.and(reach, safe))
-            .collect::<Limited<_>>()?;
-        Ok(Some((safe.sets, reach)))
+            forward.solve(self.engine, &[(Vertex::START, self.reachability.initial)])?.over_approximation();
+        reach.into_iter().zip(safe).map(|(reach, &safe)| self.engine.sets.and(reach, safe)).collect()
     }
 }

@@ -1,23 +1,22 @@
-//! Whether a net can be made sound by changing only some guards (after Ramadge and Wonham, 1987).
+//! Whether a net can be made sound by changing only some guards.
 //!
-//! The firings of those transitions can be allowed or refused at will, and all others cannot be refused. The safe
-//! configurations are the most from which a case can finish properly, and which no firing that cannot be refused leaves.
-//! A guard cannot see the marking, so it can do no more than that. If the start is not safe, no such guards exist.
+//! A supervisor may allow or refuse the firings of those transitions at will, and must accept all others. A guard cannot
+//! see the marking, so it can do no more than a supervisor. If the start is not safe, no such guards exist.
 
-use crate::techniques::marking_equation::without_excluded_by_invariants;
 use std::rc::Rc;
 
+use super::safe::{Control, ControlProblem, Safety};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
-use crate::checker::{FixpointProblem, FlowGraph, Liveness, everything_at, outside};
+use crate::checker::{FixpointProblem, FlowGraph, Liveness, everything_at};
 use crate::explore::{Effort, Graph, Vertex};
 use crate::model::{Formula, Time, TransitionId};
 use crate::scheduler::Context;
 use crate::sets::{Direction, Engine, Move, MoveId, Set};
 use crate::techniques::frontier_that_may_finish;
+use crate::techniques::marking_equation::without_excluded_by_invariants;
 
 const MOST_MARKINGS: usize = 20_000;
-const MOST_ROUNDS: usize = 24;
 
 /// How a guard may change.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +29,7 @@ pub(crate) enum Freedom {
 pub(crate) struct Supervisor {
     pub(super) graph: Rc<Graph>,
     pub(super) initial: Set,
-    /// Per transition: its move, the most that it may come to allow, and the least.
+    /// Per transition: its move now, the move of its loosest possible guard, and that of its tightest.
     pub(super) current: Vec<MoveId>,
     pub(super) widest: Vec<MoveId>,
     narrowest: Vec<MoveId>,
@@ -70,7 +69,7 @@ impl Supervisor {
             liveness,
             needed: Vec::new(),
         };
-        // What is only assumed not to happen is still part of the net.
+        // Firings that only an assumption excludes must not be lost, so with assumptions all firings count as used.
         if !net.has_assumed_values()
             && supervisor.graph.frontier.is_empty()
             && let Some(reach) = supervisor.reached(engine, &supervisor.current, None)?
@@ -95,7 +94,7 @@ impl Supervisor {
         Ok(supervisor)
     }
 
-    /// Whether its graph is whole, and not just a beginning.
+    /// Whether its graph has all markings, and not just a prefix.
     pub(crate) fn has_all_markings(&self) -> bool {
         self.graph.frontier.is_empty()
     }
@@ -155,19 +154,14 @@ impl Supervisor {
         self.solved(engine, (moves, Direction::Forward), within, &[(Vertex::START, self.initial)])
     }
 
+    /// Where a case can finish by `moves` without leaving `within`. `None` if the iteration does not end.
     pub(super) fn finishing(
         &self,
         engine: &mut Engine<'_>,
         moves: &[MoveId],
         within: &[Set],
-        beyond: &[Vertex],
     ) -> Limited<Option<Vec<Set>>> {
-        self.solved(
-            engine,
-            (moves, Direction::Backward),
-            Some(within),
-            &everything_at(self.graph.finals().chain(beyond.iter().copied())),
-        )
+        self.solved(engine, (moves, Direction::Backward), Some(within), &everything_at(self.graph.finals()))
     }
 
     fn moves(&self, free: &[TransitionId], of_free: &[MoveId]) -> Vec<MoveId> {
@@ -178,38 +172,26 @@ impl Supervisor {
         moves
     }
 
-    /// The safe sets if a case can finish from the vertices `beyond`, or else whether the start is known not to be safe.
+    /// The safe sets if the guards of `free` may change, and a case that gets to a vertex in `beyond` counts as finished.
     pub(super) fn safe(
         &self,
         engine: &mut Engine<'_>,
         free: &[TransitionId],
         beyond: &[Vertex],
-    ) -> Limited<Result<Vec<Set>, Outcome>> {
-        let (possible, unavoidable) = (self.moves(free, &self.widest), self.moves(free, &self.narrowest));
-        let mut safe = vec![Set::FULL; self.graph.len()];
+    ) -> Limited<Safety> {
+        let flow = |of_free: &[MoveId]| FlowGraph::with_moves(&self.graph, self.moves(free, of_free));
+        let mut permitted = vec![Set::FULL; self.graph.len()];
         for vertex in self.graph.overshooting(engine.net, &engine.budget)? {
-            safe[vertex.index()] = Set::EMPTY;
+            permitted[vertex.index()] = Set::EMPTY;
         }
-        for _ in 0..MOST_ROUNDS {
-            let Some(finishing) = self.finishing(engine, &possible, &safe, beyond)? else { break };
-            let faults = outside(engine, &finishing)?;
-            let Some(doomed) = self.solved(engine, (&unavoidable, Direction::Backward), None, &faults)?
-            else {
-                break;
-            };
-            if engine.sets.meets(doomed[Vertex::START.index()], self.initial)? {
-                return Ok(Err(Outcome::Fails));
-            }
-            let mut is_stable = true;
-            for (index, (&finishing, &doomed)) in finishing.iter().zip(&doomed).enumerate() {
-                is_stable = is_stable && !engine.sets.meets(finishing, doomed)?;
-                safe[index] = engine.sets.not(doomed)?;
-            }
-            if is_stable {
-                return Ok(Ok(safe));
-            }
-        }
-        Ok(Err(Outcome::Unknown))
+        let problem = ControlProblem {
+            possible: &flow(&self.widest),
+            control: Control::Partial { unavoidable: &flow(&self.narrowest), permitted },
+            initial: self.initial,
+            ends: &everything_at(self.graph.finals().chain(beyond.iter().copied())),
+            effort: Effort::LEAST,
+        };
+        problem.solve(engine)
     }
 
     /// The transitions that fire by these moves from `reach` into `safe`.
@@ -234,7 +216,7 @@ impl Supervisor {
 
     /// The transitions that can fire in the widest safe net, if that is known.
     pub(crate) fn live(&self, engine: &mut Engine<'_>, free: &[TransitionId]) -> Limited<Option<Vec<bool>>> {
-        let Ok(safe) = self.safe(engine, free, &[])? else { return Ok(None) };
+        let Safety::Sets(safe) = self.safe(engine, free, &[])? else { return Ok(None) };
         self.live_in(engine, free, &safe)
     }
 
@@ -253,11 +235,12 @@ impl Supervisor {
     pub(crate) fn may_suffice(&self, engine: &mut Engine<'_>, free: &[TransitionId]) -> Limited<Outcome> {
         let mut decide = || {
             let outcome = match self.safe(engine, free, &[])? {
-                Ok(_) if self.needed.is_empty() => Outcome::Holds,
-                Ok(safe) => self.live_in(engine, free, &safe)?.map_or(Outcome::Unknown, |fires| {
+                Safety::Sets(_) if self.needed.is_empty() => Outcome::Holds,
+                Safety::Sets(safe) => self.live_in(engine, free, &safe)?.map_or(Outcome::Unknown, |fires| {
                     Outcome::of(self.needed.iter().all(|id| fires[id.index()]))
                 }),
-                Err(outcome) => outcome,
+                Safety::UnsafeStart(_) => Outcome::Fails,
+                Safety::Unknown => Outcome::Unknown,
             };
             if outcome != Outcome::Fails || self.graph.frontier.is_empty() {
                 return Ok(outcome);
@@ -268,7 +251,8 @@ impl Supervisor {
                 frontier_that_may_finish(engine.net, &self.graph),
                 &engine.budget,
             )?;
-            Ok(self.safe(engine, free, &beyond)?.err().unwrap_or(Outcome::Unknown))
+            let is_unsafe = matches!(self.safe(engine, free, &beyond)?, Safety::UnsafeStart(_));
+            Ok(if is_unsafe { Outcome::Fails } else { Outcome::Unknown })
         };
         Ok(decide().expressible()?.unwrap_or(Outcome::Unknown))
     }
