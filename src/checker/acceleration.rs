@@ -21,7 +21,7 @@ const MAX_LOOPS: usize = 12;
 /// How often one round of a loop may pass its vertex.
 const MAX_PASSES: usize = 4;
 
-/// A cycle that can never be repeated so often is not worth a shortcut.
+/// A cycle gets a shortcut only if some valuation can repeat it at least this many times.
 const MIN_ROUNDS: i64 = 4;
 
 /// A path from the loop's vertex. `relation` relates the values of `written` at its start, as [`Time::Spare`], to
@@ -150,7 +150,7 @@ fn accelerate(
         at_least(index, 0),
         Formula::compare(Sum::of(index), Relation::Less, Sum::of(rounds)),
     ]))?;
-    // So many rounds are impossible if any one of them is.
+    // A number of rounds is impossible if any one of those rounds cannot add the increments.
     let failing = engine.sets.minus(earlier_rounds, allowed)?;
     let failing = engine.sets.exists(failing, &[index])?;
     let sums = counters.iter().map(|&id| {

@@ -11,9 +11,9 @@ use crate::explore::Graph;
 use crate::model::{Net, TransitionId};
 use crate::sets::{Engine, Set};
 
-/// Alternatives of the longest history constraint that is spelled out.
+/// A history constraint with more alternatives than this is shown as an ellipsis.
 const MAX_ALTERNATIVES: usize = 32;
-/// Transitions that are named in the label of one edge.
+/// The most transitions that the label of one edge names.
 const MAX_NAMES: usize = 4;
 
 /// A labelled graph whose first node is the initial one.
@@ -25,7 +25,7 @@ pub(crate) struct AutomatonDrawing {
     pub(crate) edges: Vec<(usize, String, usize)>,
 }
 
-/// A quantified formula goes by the name of its own automaton.
+/// The name of a quantified formula in labels. The title of its automaton uses the same name.
 fn name(id: StateId) -> String {
     format!("K{}", id.index())
 }

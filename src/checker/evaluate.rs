@@ -54,7 +54,7 @@ pub(crate) struct Checker {
     pub(crate) logic: Logic,
     pub(super) maps: FxHashMap<StateId, Map>,
     pub(crate) graph: Rc<Graph>,
-    /// The graph again, unless it is cut off.
+    /// `graph` with its precision as a type, or `None` if it is cut off.
     exact_graph: Option<MarkingGraph<Exact>>,
     effort: Effort,
     algorithm: Algorithm,

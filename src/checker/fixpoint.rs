@@ -20,7 +20,7 @@ use crate::sets::{Direction, Engine, MoveId, Set};
 const VISITS_BEFORE_ACCELERATION: u32 = 8;
 /// The work that a component gets for each of its edges, besides [`Effort::work`].
 const WORK_PER_EDGE: u64 = 256;
-/// Transitions or variables that a message names.
+/// The most transitions, and the most variables, that a message names.
 const MAX_NAMES: usize = 6;
 
 /// Why a fixpoint is inexact.
@@ -199,7 +199,7 @@ impl<'a> FixpointProblem<'a> {
 struct Solver<'a> {
     problem: FixpointProblem<'a>,
     result: Fixpoint,
-    /// Per vertex of the current component, what is still to be passed on.
+    /// Per vertex of the current component, the valuations whose images are still to be added.
     pending: Vec<Set>,
     visits: Vec<u32>,
     queue: VecDeque<Vertex>,

@@ -17,7 +17,7 @@ pub(crate) struct Loop {
     /// One round: each step, and the vertex that it leads to.
     pub(super) cycle: Vec<(MoveId, Vertex)>,
     pub(super) written: Vec<VariableId>,
-    /// Per variable of the net.
+    /// Per variable of the net, what one round adds to it.
     pub(super) increments: Vec<Number>,
 }
 

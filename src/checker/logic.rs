@@ -165,7 +165,7 @@ impl Logic {
         self.add_state(State::Not(can_finish))
     }
 
-    /// Where one of these runs may end.
+    /// The state formula that holds where a run of this kind may end.
     pub(super) fn end(&mut self, runs: Runs) -> StateId {
         let is_final = self.add_state(State::Final);
         if runs == Runs::Final {

@@ -41,7 +41,8 @@ pub(crate) struct SymbolicPath {
 }
 
 impl SymbolicPath {
-    /// Along these steps from `start` into `goal`. The first stop is empty if that cannot be done.
+    /// The path that takes `steps` from `start` into `goal`. Its first set is empty if no valuation can do
+    /// so.
     pub(crate) fn along(
         engine: &mut Engine<'_>,
         start: Vertex,

@@ -35,8 +35,8 @@ impl Product {
         Self::starting_at(engine, graph, nfa, conditions, graph.len())
     }
 
-    /// For runs that begin at one of the first `starts` markings. If that leaves any out, no rule may lead back to the
-    /// initial state.
+    /// The product for runs that begin at one of the first `starts` markings. If the graph has more markings,
+    /// no rule may lead back to the initial state.
     pub(super) fn starting_at(
         engine: &mut Engine<'_>,
         graph: &Graph,

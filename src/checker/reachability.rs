@@ -28,7 +28,7 @@ use crate::sets::{Direction, Engine, MoveId, Set};
 /// Which variables the reachable sets speak about.
 #[derive(Clone, Copy)]
 pub(crate) enum Tracking<'a> {
-    /// Those that a guard can still read, and in any case the listed ones.
+    /// The variables that a guard can still read, and in any case the listed ones.
     Live(&'a [VariableId]),
     All,
 }
@@ -294,7 +294,7 @@ impl ReachableSets {
         Ok(if backward.is_exact_at(Vertex::START) { Outcome::Fails } else { Outcome::Unknown })
     }
 
-    /// Why some answer was missing.
+    /// Why a fixpoint on this graph was inexact, if any was.
     pub(crate) fn obstacle(&self) -> Option<Obstacle> {
         self.obstacle.borrow().clone()
     }
@@ -304,7 +304,7 @@ impl ReachableSets {
         self.liveness.as_ref().map_or(Ok(set), |liveness| liveness.project(engine, vertex, set))
     }
 
-    /// All that these configurations lead to.
+    /// The forward fixpoint from `seed`: the configurations that are reachable from it.
     pub(crate) fn after(
         &self,
         engine: &mut Engine<'_>,

@@ -198,7 +198,8 @@ impl Digraph {
         self.components.get_or_init(|| Components::of(&self.forward))
     }
 
-    /// Computes what the fixpoints will need, on two cores if the graph is large.
+    /// If the graph is large, computes its components and its reversed edges in parallel. Otherwise each is
+    /// computed when it is first needed.
     pub(crate) fn prepare(&self) {
         if self.edge_count() > PARALLEL_EDGES && self.backward.get().is_none() {
             let forward = &self.forward;

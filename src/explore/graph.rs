@@ -14,11 +14,11 @@ use crate::sets::Direction;
 /// Which firings leave a marking that is not on the frontier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Firings {
-    /// All that the tokens allow.
+    /// All firings that the tokens allow.
     All,
-    /// Those whose guards some reachable valuation may satisfy.
+    /// The firings whose guards some reachable valuation may satisfy.
     OfReachableValues,
-    /// Those of a stubborn set.
+    /// The firings of the enabled members of a stubborn set.
     Stubborn,
 }
 

@@ -8,7 +8,7 @@ use crate::base::cost;
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::model::{Marking, PlaceId};
 
-/// How many earlier ones a new [`TokenRecord`] is compared with.
+/// The most earlier records that a new [`TokenRecord`] is compared with.
 const RECORDS_COMPARED: usize = 256;
 /// Records among this many first markings are always compared with their ancestors. Later ones are compared only
 /// if no marking so far has had more tokens, which is cheaper but can delay noticing a loop that fills a place.
@@ -184,7 +184,8 @@ impl Exploration {
     }
 }
 
-/// Every firing that the tokens allow in the first `size` markings. The others are the frontier.
+/// The graph of all firings that the tokens allow in the first `size` markings, in breadth-first order. Later
+/// markings that enable a transition form the frontier.
 pub(super) fn prefix(
     game: &mut TokenGame<'_>,
     start: &Marking,

@@ -15,7 +15,7 @@ use crate::base::cost;
 use crate::base::limits::{Budget, Limited};
 use crate::model::{Marking, Net, PlaceId, Time, TokenCondition, TransitionId, VariableId};
 
-/// Entries that the cached distances may have together.
+/// The cache of distances is cleared once it has more entries than this in total.
 const MAX_DISTANCES: usize = 1 << 24;
 
 /// What a reduced graph must keep reachable.

@@ -1,8 +1,8 @@
 //! What follows from the answers so far, and from the arcs alone.
 //!
-//! A transition is dead if one of its input places can only be marked by dead ones. And where every case
-//! can finish, whatever fires is part of a run that finishes, and a token that nothing can take away
-//! would have made its case stuck.
+//! A transition is dead if one of its input places can only be marked by dead transitions. If every case can
+//! finish, then every transition that fires does so in a run that finishes. If also no transition consumes
+//! the tokens of the final marking, no run overshoots, since such a run would be stuck.
 
 use crate::base::limits::Limited;
 use crate::base::outcome::Outcome;
@@ -69,14 +69,15 @@ pub(crate) fn has_terminal_end(net: &Net) -> bool {
     net.finals.single().is_some_and(leaves_alone)
 }
 
-/// Under `--final sinks` a case may finish with no token at all, and so mark no end.
+/// Whether a case might finish with no token at all, and so mark no end. `--final sinks` allows that.
 fn can_vanish(net: &Net) -> bool {
     let starts_empty = net.initial.as_ref().is_none_or(Marking::is_empty);
     net.finals.are_sinks()
         && (starts_empty || net.transitions.iter().any(|transition| transition.arcs.outputs.is_empty()))
 }
 
-/// What only a dead transition would feed is dead too, and needs no proof of its own.
+/// Records that `dead` never fires and draws the conclusions, such as that a transition is dead too if only
+/// `dead` could mark one of its input places.
 pub(crate) fn record_dead(context: &mut Context<'_>, agenda: &mut Agenda, dead: TransitionId) -> Limited<()> {
     context.facts.fires[dead.index()] = Outcome::Fails;
     conclude(context, agenda)

@@ -6,7 +6,7 @@ use crate::explore::Effort;
 use crate::model::{Formula, Net, Part, Sum, Time};
 use crate::syntax::Relation;
 
-/// The values that a factor is given, the likeliest first.
+/// The default values to try for a factor, the likeliest first.
 const USUAL_VALUES: [i64; 8] = [1, 2, 0, 10, -1, 3, 100, 1000];
 /// No further cases are added to a formula of this size.
 const MAX_ATOMS: usize = 2000;
@@ -41,7 +41,8 @@ pub(crate) fn pinned(net: &Net, formula: &Formula, effort: Effort, budget: &Budg
     Ok(Formula::any(cases))
 }
 
-/// A factor that guards compute, or that is a real, is less likely to have a plain value.
+/// Ranks a factor as a candidate for pinning, where lower is better. A factor that guards compute, or that is
+/// a real, is less likely to have a plain value.
 fn pinning_cost(net: &Net, factor: &Sum) -> (bool, bool) {
     let slots = factor.slots();
     let is_computed = net

@@ -27,7 +27,7 @@ pub(super) enum Term {
     Sum(Sum),
 }
 
-/// Each term fits wherever its set holds, and the sets cover all cases.
+/// Terms, each with the set in which it is an allowed value. The sets together cover all cases.
 pub(super) type Choice = Vec<(Set, Term)>;
 
 /// How to choose `slot` so that `allowed` holds, wherever some value makes it hold.
@@ -51,7 +51,7 @@ pub(super) fn choose(engine: &mut Engine<'_>, allowed: Set, slot: Slot) -> Limit
 struct TermSearch {
     allowed: Set,
     slot: Slot,
-    /// Where no term so far fits.
+    /// The valuations for which no term found so far is an allowed value.
     uncovered: Set,
     choice: Choice,
 }

@@ -9,14 +9,14 @@ use crate::syntax::Relation;
 /// Why a set of valuations can reach the goal, given the earlier inferences.
 #[derive(Clone)]
 pub(crate) enum Inference {
-    /// They have a step to valuations at `cause` that are already known to reach it.
+    /// The valuations in `set` have a step to valuations at `cause` that are known to reach the goal.
     Step {
         vertex: Vertex,
         set: Set,
         step: MoveId,
         cause: Vertex,
     },
-    /// They can take the step that is the goal.
+    /// The valuations in `set` can take `step`, and taking that step is the goal.
     Firing {
         vertex: Vertex,
         set: Set,

@@ -96,7 +96,7 @@ impl Script<'_, '_> {
         Ok(())
     }
 
-    /// That a case gets to a lower rank, or back into `rank` with a measure that has fallen.
+    /// The claim that a case gets to a lower rank, or back into `rank` with a measure that has fallen.
     fn descent_claim(
         &mut self,
         graph: &Graph,

@@ -198,7 +198,8 @@ impl Script<'_, '_> {
         )
     }
 
-    /// That the old configuration has this marking, counters aside, and values in `set`.
+    /// A term that says that the old configuration has values in `set`, and has this marking on all places
+    /// that are not counters.
     pub(super) fn is_in(&mut self, marking: &Marking, set: Set) -> Limited<String> {
         let mut parts = Vec::new();
         for place in self.encoder.places() {

@@ -71,7 +71,7 @@ pub(super) fn symbol(slot: Slot) -> String {
 
 pub(super) struct Encoder<'n> {
     pub(super) net: &'n Net,
-    /// Those of the net, and then any that a proof adds.
+    /// The variables of the net, followed by any that a proof adds.
     variables: &'n [Variable],
     strings: IndexSet<Arc<str>>,
 }
@@ -309,7 +309,7 @@ impl<'n> Encoder<'n> {
         ));
         text += &define("initial", &one_configuration, all([start, values]));
         if net.states().is_some() {
-            // The test for each control state names every other.
+            // The text is quadratic in size, since the test for one control state mentions all of them.
             budget.hold(TOKEN_TEST_BYTES * net.places.len() * net.places.len())?;
         }
         let states = |wanted: &dyn Fn(&Marking) -> bool| {

@@ -27,7 +27,7 @@ impl Ranges {
         context.engine.sets.canonical_if_empty(values)
     }
 
-    /// The ranges that were looked at.
+    /// The ranges computed so far, in the order of their variables.
     pub(crate) fn known(&self) -> Vec<Set> {
         let mut all: Vec<_> = self.0.iter().map(|(&variable, &range)| (variable, range)).collect();
         all.sort_unstable();

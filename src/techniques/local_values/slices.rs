@@ -1,11 +1,12 @@
-//! Which variables to follow next, where those so far did not rule a goal out.
+//! Which variables to add to a slice that was too small to prove a goal unreachable.
 
 use crate::base::limits::Limited;
 use crate::model::{Marking, TransitionId, VariableId};
 use crate::scheduler::Context;
 
-/// `slice` with the variables of the guards that come before `tokens` and speak of it. If that adds none,
-/// also with those that decide what its writers write, and whether they fire.
+/// Extends `slice` by the variables that its writers read, and by those of the guards that come before
+/// `tokens` and read a variable of the slice. If that adds nothing, the guards before the writers count too.
+/// As a last resort, so do the earlier guards that read no variable of the slice.
 pub(crate) fn widened(
     context: &mut Context<'_>,
     tokens: &Marking,
@@ -22,13 +23,13 @@ pub(crate) fn widened(
         wider
     };
     let before = landmarks.listed_before(tokens);
-    let mut telling = before.clone();
-    telling.retain(|&id| net.transition(id).reads.iter().any(is_followed));
+    let mut relevant = before.clone();
+    relevant.retain(|&id| net.transition(id).reads.iter().any(is_followed));
     let neighbours = context.structure.neighbours();
     let writers: Vec<TransitionId> =
         slice.iter().flat_map(|variable| &neighbours.writers[variable.index()]).copied().collect();
-    telling.extend(&writers);
-    let mut wider = with_reads_of(&telling);
+    relevant.extend(&writers);
+    let mut wider = with_reads_of(&relevant);
     if wider.len() == slice.len() {
         context.budget.spend(writers.len() * net.transitions.len() / 64)?;
         let all: Vec<TransitionId> = writers
@@ -36,9 +37,9 @@ pub(crate) fn widened(
             .flat_map(|&id| landmarks.listed_before(&net.transition(id).arcs.inputs))
             .chain(before)
             .collect();
-        telling = all.clone();
-        telling.retain(|&id| net.transition(id).reads.iter().any(is_followed));
-        wider = with_reads_of(&telling);
+        relevant = all.clone();
+        relevant.retain(|&id| net.transition(id).reads.iter().any(is_followed));
+        wider = with_reads_of(&relevant);
         if wider.len() == slice.len() {
             wider = with_reads_of(&all);
         }

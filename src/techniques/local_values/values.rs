@@ -17,7 +17,7 @@ use crate::model::{Marking, TransitionId, VariableId};
 use crate::scheduler::{Context, Prospect};
 use crate::sets::{Direction, Engine, Move, MoveId, Set};
 
-/// A set that still grows after so many passes over the net becomes the set of all values.
+/// A set that still grows after this many passes over the net is widened to all values.
 const PASSES: usize = 12;
 
 /// An over-approximation of the values of one *slice*, which is a sorted subset of the variables.

@@ -7,7 +7,7 @@ use crate::base::limits::{Budget, Limited};
 use crate::model::{Inequality, Marking, Net};
 
 const MAX_DENOMINATOR: u32 = 100_000;
-/// No product with a number of tokens can then overflow.
+/// The largest weight in an invariant, so that its product with a number of tokens cannot overflow.
 const MAX_WEIGHT: f64 = 1e12;
 
 /// An inductive invariant that no marking satisfies together with all that is `assumed`.
@@ -17,7 +17,7 @@ pub(crate) fn invariant_against(
     assumed: &[Inequality],
     budget: &Budget,
 ) -> Limited<Option<Inequality>> {
-    // That token counts are not negative is a premise like the others.
+    // The first premises say that no place has a negative number of tokens.
     let premises: Vec<Inequality> = net
         .place_ids()
         .map(|place| Inequality::at_least([place], 0))
@@ -74,7 +74,8 @@ fn whole_multiples(factors: &[f64]) -> Option<Vec<u64>> {
     Some(factors.iter().map(|factor| (factor * scale).round() as u64).collect())
 }
 
-/// The premises add up to a sum of tokens that the start falls short of. If no transition raises it, that stays so.
+/// Adds up the premises, each times its factor, to one inequality `sum >= least`. If `start` violates it and
+/// no transition raises the sum, its negation is an inductive invariant, which is returned.
 fn checked(net: &Net, start: &Marking, premises: &[Inequality], factors: &[u64]) -> Option<Inequality> {
     let mut weights = vec![0_i64; net.places.len()];
     let mut least = 0_i64;

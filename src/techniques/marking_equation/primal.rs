@@ -15,7 +15,7 @@ struct Unknowns {
     counts: Vec<Variable>,
 }
 
-/// One with the fewest firings.
+/// A solution of the marking equation that minimises the total number of firings.
 #[derive(Clone)]
 pub(crate) struct Solution {
     unknowns: Rc<Unknowns>,
@@ -40,10 +40,10 @@ pub(crate) fn solve(
         problem.set_time_limit(time);
     }
     budget.spend(24 * size)?;
-    paid_for(problem.solve(), size, budget)
+    charged(problem.solve(), size, budget)
 }
 
-fn paid_for(
+fn charged(
     outcome: Result<SolveOutcome, microlp::Error>,
     size: usize,
     budget: &Budget,
@@ -79,7 +79,8 @@ impl Solution {
         Ok(found.map(|found| Self { unknowns: Rc::new(Unknowns { tokens, counts }), found }))
     }
 
-    /// `None` if there seems to be none.
+    /// Solves again with `inequality` added. `None` if the solver finds no solution, which is no proof that
+    /// there is none.
     pub(crate) fn with(self, inequality: &Inequality, budget: &Budget) -> Limited<Option<Self>> {
         let Self { unknowns, found } = self;
         let size = unknowns.tokens.len() + unknowns.counts.len();
@@ -90,7 +91,7 @@ impl Solution {
             .map(|&(place, weight)| (unknowns.tokens[place.index()], weight as f64))
             .collect();
         let found =
-            paid_for(found.add_constraint(row, ComparisonOp::Ge, inequality.least as f64), size, budget)?;
+            charged(found.add_constraint(row, ComparisonOp::Ge, inequality.least as f64), size, budget)?;
         Ok(found.map(|found| Self { unknowns, found }))
     }
 
@@ -98,7 +99,7 @@ impl Solution {
         self.unknowns.tokens.iter().map(|&unknown| self.found.var_value(unknown)).collect()
     }
 
-    /// Rounded up.
+    /// The firing count of each transition, rounded up.
     pub(crate) fn counts(&self) -> Vec<u32> {
         self.unknowns
             .counts
@@ -121,7 +122,8 @@ pub(crate) fn may_hold(condition: &TokenCondition, tokens: &[f64]) -> bool {
     }
 }
 
-/// An inequality that `tokens` violate together with its negation, if they are not whole.
+/// An inequality to branch on, if some token count is fractional: `tokens` satisfies neither the inequality
+/// nor its negation over the integers.
 pub(crate) fn split(tokens: &[f64]) -> Option<Inequality> {
     let index = tokens.iter().position(|count| (count - count.round()).abs() > 100.0 * TOLERANCE)?;
     Some(Inequality::at_least([PlaceId::new(index)], tokens[index].ceil() as i64))

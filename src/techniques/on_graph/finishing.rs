@@ -26,7 +26,8 @@ pub(crate) fn always_finishes<P: ExactUpToFrontier>(
     Ok(())
 }
 
-/// May narrow `good` to prove that some configuration is stuck.
+/// Whether no reachable configuration is stuck, given the bounds `good` on those that can finish. If a
+/// forward search finds stuck configurations, they are removed from the upper bound.
 fn never_stuck<P: ExactUpToFrontier>(
     engine: &mut Engine<'_>,
     reachability: &Reachability<P>,

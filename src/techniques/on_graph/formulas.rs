@@ -13,7 +13,7 @@ use crate::model::Formula;
 use crate::scheduler::{Agenda, ConfigurationMap, Context, Evidence, MapRow, Prospect, Question, QuestionId};
 use crate::sets::Set;
 
-/// What a row of a map takes once more, while its report is written.
+/// The extra memory that one row of a map needs while the report is written.
 const REPORT_BYTES_PER_ROW: usize = 400;
 
 pub(super) fn decide<P: ExactUpToFrontier>(
@@ -61,7 +61,8 @@ pub(super) fn map_exactly(
     Ok(prospect)
 }
 
-/// Runs that leave a cut-off graph can come back with any values, so this map is for all of them.
+/// Attaches a partial map for the markings nearest to the start. It covers all valuations and not just
+/// reachable ones, since runs that leave a cut-off graph can come back with any values.
 pub(super) fn map_nearest(context: &mut Context<'_>, agenda: &mut Agenda) -> Limited<()> {
     let Some((id, formula)) = open_map(agenda).filter(|&(id, _)| !agenda.has_evidence(id)) else {
         return Ok(());

@@ -7,7 +7,7 @@ use crate::explore::{Precision, Vertex};
 use crate::model::TransitionId;
 use crate::scheduler::{Agenda, Context, Evidence, Goal, Question, QuestionId, Sequel};
 
-/// Answers for the open goals that the graph is `fit` for.
+/// Answers the open questions about reaching a goal, for the goals that `is_fit` accepts.
 pub(crate) fn reach_goals<P: Precision>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,
@@ -31,7 +31,7 @@ pub(crate) fn reach_goals<P: Precision>(
     Ok(())
 }
 
-/// Answers for the runs that finish, or mark the end, after a firing.
+/// Answers the open questions whether a run can finish, or mark the end, after firing a given transition.
 pub(crate) fn fire_then_reach<P: Precision>(
     context: &mut Context<'_>,
     agenda: &mut Agenda,

@@ -16,7 +16,7 @@ use crate::explore::{CutOff, Effort, Exact, ExactUpToFrontier, MarkingGraph};
 use crate::model::VariableId;
 use crate::scheduler::{Agenda, Context, Evidence, Prospect, Question, Sequel};
 
-/// Keeps what stood in a fixpoint's way, and says whether more effort could help.
+/// Records a fixpoint's obstacle in the context. More effort can help only if the fixpoint diverged.
 pub(crate) fn prospect(context: &mut Context<'_>, obstacle: Option<Obstacle>) -> Prospect {
     let diverges = matches!(obstacle, Some(Obstacle::Diverges { .. }));
     if obstacle.is_some() {

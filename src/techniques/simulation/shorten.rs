@@ -8,10 +8,11 @@ use super::walker::{Choice, Walk, Walker};
 use crate::base::limits::Limited;
 use crate::sets::Engine;
 
-/// Whether the walker is where the run has to end. Once true, it should mostly stay so.
+/// Whether the walker has reached the goal of the run. The tail is cut by binary search, which works best if
+/// the test stays true on later steps.
 pub(crate) type IsEnough<'a, 'n> = &'a dyn Fn(&mut Engine<'_>, &Walker<'n>) -> Limited<bool>;
 
-/// `walk` is always a run that ends well, also when the work is interrupted.
+/// Removes steps from `walk`. It remains a run that satisfies `is_enough`, even if the budget runs out.
 pub(crate) fn shorten<'n>(
     engine: &mut Engine<'_>,
     walker: &mut Walker<'n>,
@@ -38,7 +39,8 @@ struct Shortening<'a, 'e, 'n> {
 }
 
 impl Shortening<'_, '_, '_> {
-    /// Fires those of the steps at `kept` that still can, and keeps them if they are enough.
+    /// Replays the steps at the indices `kept`, skipping any that cannot fire. If the result satisfies
+    /// `is_enough`, it replaces the walk. Returns whether it did.
     fn attempt(&mut self, kept: impl Iterator<Item = usize>) -> Limited<bool> {
         self.walker.restart(&self.walk.initial, &self.engine.budget)?;
         for choice in kept.map(|index| &self.walk.choices[index]) {
@@ -85,7 +87,8 @@ impl Shortening<'_, '_, '_> {
         Ok(())
     }
 
-    /// Tries to do without each stretch of `size` steps, and so without all that needs them.
+    /// Tries to remove each stretch of `size` steps, together with the later steps that then cannot fire.
+    /// Returns whether the walk got shorter.
     fn cut_stretches(&mut self, size: usize) -> Limited<bool> {
         let before = self.walk.choices.len();
         let mut end = before;

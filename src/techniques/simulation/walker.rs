@@ -16,7 +16,7 @@ pub(crate) struct Choice {
 }
 
 impl Choice {
-    /// The firing of `transition` that writes what its variables are in `values`.
+    /// The firing of `transition` that gives each written variable its value in `values`.
     pub(crate) fn writing(net: &Net, transition: TransitionId, values: &[Value]) -> Self {
         let written = net.transition(transition).writes.iter().map(|id| values[id.index()].clone());
         Self { transition, written: written.collect() }
@@ -46,7 +46,7 @@ impl Valuation for Writing<'_> {
     }
 }
 
-/// An arc that a place's tokens satisfy from `weight` on, or only below it.
+/// An arc from a place. An input arc is satisfied by at least `weight` tokens, and an inhibitor arc by fewer.
 #[derive(Clone, Copy)]
 struct Watch {
     transition: TransitionId,
@@ -57,9 +57,9 @@ struct Watch {
 #[derive(Clone)]
 struct Tokens {
     counts: Vec<u64>,
-    /// Per transition, its arcs that are not satisfied.
+    /// Per transition, the number of its input and inhibitor arcs that are not satisfied.
     lacking: Vec<u32>,
-    /// Older ones tend to come first.
+    /// The transitions whose arcs are all satisfied, roughly in the order in which they became enabled.
     enabled: Vec<TransitionId>,
     position: Vec<u32>,
 }
@@ -71,7 +71,8 @@ pub(crate) struct Walker<'n> {
     tokens: Tokens,
     pub(crate) values: Vec<Value>,
     pub(crate) walk: Walk,
-    /// Constraints that follow the tokens, each with whether it must be looked at again.
+    /// Constraints whose token counts are updated at each step. Each has a flag that says that its counts or
+    /// the values may have changed, so that it must be evaluated again.
     pub(crate) censuses: Vec<(Census, bool)>,
 }
 
@@ -131,7 +132,7 @@ impl<'n> Walker<'n> {
         &self.tokens.counts
     }
 
-    /// Capacities aside, which [`Self::has_tokens`] checks.
+    /// The transitions that the tokens enable, ignoring capacities. [`Self::has_tokens`] checks those too.
     pub(crate) fn enabled(&self) -> &[TransitionId] {
         &self.tokens.enabled
     }
@@ -240,7 +241,7 @@ impl Walk {
         Self { initial: run.initial.values.clone(), choices }
     }
 
-    /// The walk with all its configurations. It is fired once more, by the model alone.
+    /// The walk as a run with all its configurations, checked by firing it on the net.
     pub(crate) fn to_run(&self, net: &Net, start: &Marking, budget: &Budget) -> Limited<Run> {
         let run = self.to_unchecked_run(net, start, budget)?;
         net.confirm(&run, budget)?;

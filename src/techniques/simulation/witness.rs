@@ -17,7 +17,7 @@ pub(crate) fn reaching(context: &mut Context<'_>, walk: Walk, goal: &Goal) -> Li
     context.budget.clone().beyond_ceiling(|| {
         let mut walker = Walker::new(context.net, context.graphs.start);
         walker.censuses.push((Census::new(&goal.formula(context.net)), true));
-        let is_there = |_: &mut Engine<'_>, walker: &Walker<'_>| {
+        let is_at_goal = |_: &mut Engine<'_>, walker: &Walker<'_>| {
             Ok(match goal {
                 Goal::Fires(transition) => {
                     walker.walk.choices.last().is_some_and(|last| last.transition == *transition)
@@ -25,7 +25,7 @@ pub(crate) fn reaching(context: &mut Context<'_>, walk: Walk, goal: &Goal) -> Li
                 _ => walker.censuses[0].0.holds(&walker.values),
             })
         };
-        let walk = shortened(context, &mut walker, walk, &is_there)?;
+        let walk = shortened(context, &mut walker, walk, &is_at_goal)?;
         Ok(Evidence::Run(walk.to_run(context.net, context.graphs.start, &context.budget)?))
     })
 }
@@ -61,7 +61,8 @@ fn shortened<'n>(
     Ok(walk)
 }
 
-/// Goes on with the transitions that have fired least, in the hope that the case comes to a halt.
+/// Continues the walk for a bounded number of steps, preferring the transitions that have fired least.
+/// Returns the configuration in which nothing can fire, if it reaches one.
 fn halt_ahead(context: &mut Context<'_>, walker: &mut Walker<'_>) -> Limited<Option<Configuration>> {
     let mut firings = vec![0_u32; context.net.transitions.len()];
     'steps: for _ in 0..4 * firings.len() + 16 {

@@ -19,7 +19,8 @@ struct Draft<'a> {
 }
 
 impl Supervisor {
-    /// `None` if none were found. The caller verifies them.
+    /// New guards for the `free` transitions, or `None` if the search finds none. The caller must verify the
+    /// net with these guards.
     pub(crate) fn guards(
         &self,
         engine: &mut Engine<'_>,
@@ -48,7 +49,8 @@ impl Supervisor {
                 })
                 .collect::<Limited<_>>()?;
             if stuck.iter().any(|&set| set != Set::EMPTY) {
-                // The way out may need two new firings, of which the second is not reached yet.
+                // Finishing may need two new firings in a row, and the source of the second is not reachable
+                // yet. So the fallback is to widen from all safe valuations that cannot finish.
                 let others = draft
                     .safe
                     .iter()
@@ -110,7 +112,8 @@ impl Draft<'_> {
         Ok(has_changed)
     }
 
-    /// Lets these transitions lead from `sources` into `targets`, each value by one only. Returns whether that is new.
+    /// Adds firings to `transitions` that lead from `sources` into `targets`. A source valuation gets new
+    /// firings along one edge only. Returns whether any firing was added.
     fn widen(
         &mut self,
         engine: &mut Engine<'_>,
@@ -142,7 +145,8 @@ impl Draft<'_> {
                 if engine.sets.includes(relation, firings)? {
                     continue;
                 }
-                // What the guard says of the new values stays, if that helps as many.
+                // Keep the guard's conditions on the written values, if every source valuation that gets a
+                // firing without them also gets one with them.
                 let usual = engine.sets.and(firings, usual_writes)?;
                 let (helped, usually_helped) = (
                     engine.exists(firings, &definition.writes, Time::New)?,
@@ -193,7 +197,8 @@ impl Draft<'_> {
     }
 }
 
-/// A condition for the `added` firings. Under assumptions, it names the strings that occur, and lets no others through.
+/// A condition that admits the `added` firings and none of the `refused` ones. If the net has assumed values,
+/// the condition also restricts the strings that the transition reads to their values in `added`.
 fn alternative(
     engine: &mut Engine<'_>,
     transition: TransitionId,

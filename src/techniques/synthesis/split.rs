@@ -9,12 +9,14 @@ use crate::sets::{Engine, Set, without_remainders};
 pub(crate) struct Split {
     pub(crate) kept: Set,
     pub(crate) refused: Set,
-    /// What the markings after a refused firing ask for. Its tests make the most natural condition.
+    /// The firings that the target markings of the refused firings accept. The condition is derived from this
+    /// set if possible, since its tests read most naturally.
     pub(super) wanted: Set,
 }
 
 impl Split {
-    /// As far as a guard in the file's dialect can tell these firings apart.
+    /// If the file's dialect cannot refer to the old value of a written variable, those old values are
+    /// projected away from both sets.
     pub(crate) fn new(
         engine: &mut Engine<'_>,
         transition: TransitionId,
@@ -29,7 +31,7 @@ impl Split {
         Ok(Self { kept, refused, wanted: engine.sets.not(refused)? })
     }
 
-    /// What to add after the guard, so that the kept firings meet both and the refused ones do not.
+    /// The condition to conjoin to the guard: the kept firings satisfy it, and the refused ones do not.
     pub(crate) fn condition(&self, engine: &mut Engine<'_>, transition: TransitionId) -> Limited<Formula> {
         let separating = self.separating(engine, transition)?;
         Ok(safe_when_unset(engine.net, &engine.net.transition(transition).guard, separating))
