@@ -104,12 +104,13 @@ pub(crate) fn declared_label(bytes: &[u8]) -> Option<&str> {
 }
 
 impl Storage {
-    /// The name of the encoding, unless the file is gzipped and so no text.
+    /// The name of the encoding, or `None` if the file is gzipped.
     pub(crate) fn text_encoding(self) -> Option<&'static str> {
         (!self.is_gzipped).then(|| self.encoding.name())
     }
 
-    /// Characters that the encoding lacks become XML character references.
+    /// Stores `text` as the original was stored. Characters that the encoding lacks become XML character
+    /// references.
     pub(crate) fn encode(self, text: &str) -> Result<Vec<u8>, Error> {
         let text = if self.has_bom { format!("\u{feff}{text}") } else { text.to_owned() };
         let bytes = match self.encoding {

@@ -16,7 +16,7 @@ use super::text::printable;
 pub enum ErrorCode {
     /// A file could not be opened, read or written.
     Io,
-    /// The bytes are no text in a known encoding.
+    /// The bytes are not text in any known encoding.
     Encoding,
     /// The XML or JSON is ill-formed.
     Malformed,
@@ -127,7 +127,8 @@ impl Error {
         self
     }
 
-    /// For a fault in `inner`, a text that is embedded in `outer`: shows the former, and counts lines in the latter.
+    /// Locates a fault in `inner`, a text that is embedded in `outer`. The excerpt comes from `inner`, and
+    /// the line and column from `outer`. `offset_of` maps an offset in `inner` to one in `outer`.
     pub(crate) fn embedded(
         mut self,
         inner: &str,
@@ -142,7 +143,7 @@ impl Error {
         self
     }
 
-    /// For a fault in a text that is too large to keep: `excerpt` stands in this line.
+    /// Locates a fault by its line and an excerpt, for a text that is too large to keep in memory.
     pub(crate) fn in_line(self, line: usize, excerpt: &str) -> Self {
         self.at_line_and_column(line, 1, excerpt)
     }

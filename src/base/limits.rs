@@ -34,7 +34,7 @@ pub(crate) const MAX_VARIABLES: usize = 100_000;
 /// Cases that one step of integer reasoning may enumerate.
 pub(crate) const MAX_CASES: i64 = 100_000;
 
-/// The time that drawing gets however short the time limit is. It is enough for a net of usual size.
+/// The time allowed for drawing a net, however short the time limit is. It is enough for a net of usual size.
 pub(crate) const LEAST_TIME: Duration = Duration::from_millis(500);
 /// Work between two checks of the clock. It is small because one unit can be a pass over a huge net.
 const WORK_BETWEEN_CHECKS: u64 = 256;
@@ -64,7 +64,7 @@ pub(crate) enum Stop {
     SystemMemory(usize),
     #[error("a place would hold more than 2^63 tokens")]
     Tokens,
-    /// With the name of a place.
+    /// Holds the name of the place that appears to be unbounded.
     #[error("tokens can pile up without end on `{0}`, and the guards were not found to stop that")]
     Unbounded(String),
     #[error("the caller cancelled it")]
@@ -72,7 +72,8 @@ pub(crate) enum Stop {
     /// Never reaches the user: the caller that set the allowance catches it.
     #[error("an allowance of work ran out")]
     Allowance,
-    /// The exact result is beyond the arithmetic. Another way to the answer may still work.
+    /// Linear arithmetic with remainders cannot state the exact result. Another method may still find the
+    /// answer.
     #[error("{0}")]
     Inexpressible(String),
     /// A cross-check of our own work failed, so the result is withheld.
@@ -102,7 +103,7 @@ impl Stop {
 pub(crate) type Limited<T> = Result<T, Stop>;
 
 pub(crate) trait Expressible<T> {
-    /// `None` for a result that is beyond the arithmetic, where the caller can go on without it.
+    /// Turns `Stop::Inexpressible` into `Ok(None)`, for a caller that can go on without the result.
     fn expressible(self) -> Limited<Option<T>>;
 }
 
@@ -130,7 +131,7 @@ impl Progress {
         self.markings.load(Ordering::Relaxed)
     }
 
-    /// While an event log is being read: the bytes so far, and all of them.
+    /// While an event log is being read: the bytes read so far, and the size of the log in bytes.
     pub fn log(&self) -> Option<(u64, u64)> {
         let (read, size) = (self.log_read.load(Ordering::Relaxed), self.log_size.load(Ordering::Relaxed));
         (read < size).then_some((read, size))
@@ -242,7 +243,7 @@ impl Budget {
         }
     }
 
-    /// Like [`Self::within`], and also `None` if the result is beyond the arithmetic.
+    /// Like [`Self::within`], but also returns `None` if the result is inexpressible.
     pub(crate) fn try_within<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
         Ok(self.within(work, task).expressible()?.flatten())
     }
@@ -266,7 +267,8 @@ impl Budget {
         result
     }
 
-    /// Runs a task that has a bound of its own, whatever the ceiling is.
+    /// Runs `task` with the ceiling suspended, so the task must bound its own work. That work still counts
+    /// against the ceiling afterwards.
     pub(crate) fn beyond_ceiling<T>(&self, task: impl FnOnce() -> Limited<T>) -> Limited<T> {
         let ceiling = self.ceiling.replace(u64::MAX);
         let result = task();
@@ -334,7 +336,7 @@ impl Budget {
         if bytes >> 20 >= self.megabytes { Err(Stop::Memory(self.megabytes)) } else { Ok(()) }
     }
 
-    /// Tells the next memory check that a table may allocate so many bytes at once.
+    /// Tells the next memory check that a table may allocate `bytes` bytes at once.
     #[inline]
     pub(crate) fn expect_growth(&self, bytes: usize) {
         self.memory.expect_growth(bytes);

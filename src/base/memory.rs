@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 /// Address space for a further thread, with its deep stack and its heap.
 const RESERVED_ADDRESS_SPACE: usize = 320 << 20;
-/// The process stops at least one part in so many below a limit on resident memory.
+/// The process stops at least `limit / HEADROOM_PARTS` bytes below a limit on resident memory.
 const HEADROOM_PARTS: usize = 16;
 /// A table that doubles has its old and its new allocation mapped at once.
 const MAPPED_PER_GROWN_BYTE: usize = 3;
@@ -22,14 +22,14 @@ pub(super) enum ExceededLimit {
     System { megabytes: usize },
 }
 
-/// In bytes.
+/// The memory that the process uses, in bytes.
 #[derive(Clone, Copy, Debug)]
 struct Usage {
     resident: usize,
     mapped: usize,
 }
 
-/// In bytes.
+/// The limits that the system sets on the process, in bytes.
 #[derive(Clone, Copy, Debug, Default)]
 struct SystemLimits {
     resident: Option<usize>,
@@ -55,7 +55,8 @@ fn address_space_limit() -> Option<usize> {
 
 #[derive(Debug, Default)]
 pub(super) struct MemoryWatch {
-    /// Bytes. A library shares its process with the caller's data, so only the command sets this.
+    /// The limit of `--max-memory`, in bytes. Only the command sets it, because a library shares its process
+    /// with the caller's data.
     requested: Option<usize>,
     system: Cell<Option<SystemLimits>>,
     /// The most that was resident at any check.

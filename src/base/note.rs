@@ -179,13 +179,13 @@ impl Note {
         Self { code, clauses: vec![message.clone()], message, elements: Vec::new() }
     }
 
-    /// Names the elements that it speaks of. The first gives it its location.
+    /// Sets the elements that the note is about. The first of them gives the note its location.
     pub(crate) fn about(mut self, elements: impl IntoIterator<Item = ElementName>) -> Self {
         self.elements = Vec::from_iter(IndexSet::<_>::from_iter(elements));
         self
     }
 
-    /// The ids of the places, transitions and variables that it speaks of.
+    /// The ids of the places, transitions and variables that the note is about.
     pub fn elements(&self) -> Vec<&str> {
         self.elements.iter().map(ElementName::id).collect()
     }
@@ -199,7 +199,7 @@ impl Note {
         &self.clauses
     }
 
-    /// What it says beyond the `known` notes, if anything.
+    /// This note without the clauses that the `known` notes already have, or `None` if no clause is left.
     #[cfg(feature = "cli")]
     pub(crate) fn without(&self, known: &[Self]) -> Option<Self> {
         let is_known = |clause: &String| {

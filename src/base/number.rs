@@ -11,7 +11,7 @@ use dashu_ratio::RBig;
 
 use super::limits::MAX_DIGITS;
 
-/// A decimal with at most so many digits on each side of the point is read in 64-bit arithmetic.
+/// A decimal with at most this many digits on each side of the point is read in 64-bit arithmetic.
 const SHORT_DECIMAL_DIGITS: usize = 9;
 /// The allocation of a large number, apart from its digits.
 const BIG_OVERHEAD_BYTES: usize = 64;

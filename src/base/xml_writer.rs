@@ -1,4 +1,4 @@
-//! Indented XML in which any text stays text.
+//! Writes indented XML, and escapes all text and attribute values.
 
 use std::borrow::Cow;
 
@@ -9,7 +9,7 @@ pub(crate) struct Xml(Writer<Vec<u8>>);
 
 pub(crate) type Attributes<'a> = &'a [(&'a str, &'a str)];
 
-/// XML 1.0 has no way to write most control characters.
+/// Replaces control characters by visible escapes if `text` has one that XML 1.0 cannot represent.
 pub(crate) fn representable(text: &str) -> Cow<'_, str> {
     let forbidden =
         |c: char| (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}');

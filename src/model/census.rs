@@ -9,9 +9,10 @@ use smallvec::SmallVec;
 use super::{Formula, Part, PlaceId, Slot, Sum, Valuation, Value};
 use crate::base::number::Number;
 
-/// A formula in which each sum of places with one coefficient is a single count.
+/// A formula together with the token counts that it depends on. Places that have the same coefficient in a
+/// comparison form a group, and only the total of each group is kept.
 pub(crate) struct Census {
-    /// Its token counts refer to the groups, by number.
+    /// In this formula, `Part::Tokens` holds the index of a group and not of a place.
     formula: Formula,
     groups_of: FxHashMap<PlaceId, SmallVec<[u32; 2]>>,
     counts: Vec<u128>,
@@ -73,7 +74,7 @@ impl Census {
         self.counts.fill(0);
     }
 
-    /// Notes that the tokens on `place` have changed. Returns whether that can matter.
+    /// Records that the tokens on `place` have changed. Returns whether the formula counts that place.
     #[inline]
     pub(crate) fn update(&mut self, place: PlaceId, before: u64, after: u64) -> bool {
         let Some(groups) = self.groups_of.get(&place) else { return false };
@@ -88,7 +89,7 @@ impl Census {
         self.formula.holds(&Counted(&self.counts, values))
     }
 
-    /// What the formula asks of the values, given the tokens.
+    /// The condition on the variables that remains when the current token counts are substituted.
     pub(crate) fn condition_on_values(&self) -> Formula {
         self.formula.substituted(&|part| match part {
             Part::Tokens(group) => Some(Sum::constant(Number::of_count(self.counts[group.index()]))),

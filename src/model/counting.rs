@@ -1,18 +1,20 @@
 //! Real variables that only ever count.
 //!
-//! ProM declares most numbers as doubles. The values {0, 1, 2, …} of such a counter are no linear
-//! set over the reals, but they are one over the integers.
+//! ProM declares most numbers as doubles. Linear constraints over the reals cannot describe the values {0, 1,
+//! 2, …} of such a counter, but constraints over the integers can.
 
 use super::{Formula, Net, Part, Sort, Sum, Time, Value, VariableId};
 use crate::base::number::Number;
 use crate::syntax::Relation;
 
-/// Only a long chain of copies needs more passes. All reals are then treated as reals.
+/// The most passes of the search. Only a long chain of variables that copy each other needs more, and then no
+/// real is treated as discrete.
 const MAX_PASSES: usize = 64;
 
 /// The real variables that hold a multiple of 1/scale in every reachable configuration.
 pub(crate) struct CountingReals {
-    /// Empty unless one of them is computed from others, since nothing is gained otherwise.
+    /// Empty unless some guard computes such a variable by arithmetic, as in `x' == x + 1`. Treating them as
+    /// discrete gains nothing otherwise.
     pub(crate) variables: Vec<VariableId>,
     pub(crate) scale: Number,
 }

@@ -31,7 +31,8 @@ pub(crate) fn text(milliseconds: &Number) -> Option<String> {
     (!text.starts_with('-')).then(|| text.trim_end_matches("T00:00:00Z").to_owned())
 }
 
-/// The whole second of an instant as Java's `Date` reads it, for the years of the Gregorian calendar.
+/// An instant, to the second, in the format of Java's `Date`. `None` before 1583, where Java does not use the
+/// Gregorian calendar throughout.
 pub(crate) fn java_text(milliseconds: &Number) -> Option<String> {
     let time = TimeZone::UTC.to_datetime(Timestamp::from_millisecond(milliseconds.to_i64()?).ok()?);
     (time.year() > 1582).then(|| time.strftime("%a %b %d %H:%M:%S GMT %Y").to_string())

@@ -22,7 +22,8 @@ impl PartialCondition {
         if self.defined == Formula::TRUE { self.value } else { Formula::all([self.defined, self.value]) }
     }
 
-    /// Where a chain of `operands` is defined, if its evaluation stops at the first whose truth is `decisive`.
+    /// The condition under which a chain of `operands` is defined. Evaluation stops at the first operand that
+    /// evaluates to `decisive`, which is true for `||` and false for `&&`.
     pub(super) fn chain_defined(operands: &[Self], decisive: bool) -> Formula {
         if let [only] = operands {
             return only.defined.clone();
@@ -69,7 +70,7 @@ impl Requirements {
         Formula::all(self.needed.drain(count..))
     }
 
-    /// Notes that the evaluation goes on only if `operand` has this truth.
+    /// Records that the evaluation goes on only if `operand` evaluates to `truth`.
     pub(super) fn assume(&mut self, operand: &Formula, truth: bool) {
         for literal in if truth { operand.conjuncts() } else { operand.disjuncts() } {
             if !matches!(literal, Formula::Compare(..) | Formula::Flag(_) | Formula::Not(_)) {

@@ -44,7 +44,8 @@ impl<'o> DerivedNet<'o> {
         });
     }
 
-    /// What a run of this net stands for in the original, or `None` if it cannot be written there.
+    /// The run of the original that corresponds to `run`, or `None` if it cannot be expressed in the
+    /// original.
     ///
     /// A derived net may have more behaviour than its original, so the result must be fired before it is trusted.
     pub(crate) fn lift(&self, run: Run, budget: &Budget) -> Limited<Option<Run>> {

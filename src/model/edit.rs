@@ -40,7 +40,7 @@ pub(crate) struct Replacement {
 /// Whether some values may satisfy a formula.
 pub(crate) type IsPossible<'a> = &'a mut dyn FnMut(&Formula) -> bool;
 
-/// These do nothing on a model whose front end has no editor.
+/// These methods delegate to the front end's editor. Without one, they return defaults and change nothing.
 impl Net {
     pub(crate) fn guard_text(&self, transition: TransitionId) -> String {
         self.source.editor.as_ref().map(|editor| editor.guard_text(self, transition)).unwrap_or_default()

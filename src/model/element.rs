@@ -24,7 +24,7 @@ impl Element {
         }
     }
 
-    /// Its bytes in the file. For a transition those of its guard, if it has one.
+    /// The element's byte range in the file. For a transition with a guard, this is the range of the guard.
     pub(crate) fn span(self, net: &Net) -> Option<Range<usize>> {
         match self {
             Self::Place(place) => net.place(place).origin.clone(),
@@ -58,7 +58,7 @@ impl Element {
         }
     }
 
-    /// Every element of the net, for looking up those that notes name.
+    /// Every element of the net by its name, for finding the elements that a note refers to.
     pub(crate) fn by_name(net: &Net) -> FxHashMap<ElementName, Self> {
         Self::all(net).map(|element| (element.name(net), element)).collect()
     }

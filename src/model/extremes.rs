@@ -1,4 +1,5 @@
-//! The least and greatest value of a variable, as far as its declaration and its writers' guards state them outright.
+//! Bounds on a variable that can be read directly from its declaration and from the guards of the transitions
+//! that write it.
 
 use super::{Formula, Net, Part, Slot, Time, Value, VariableId};
 use crate::base::number::Number;

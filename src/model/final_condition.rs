@@ -21,7 +21,7 @@ impl Net {
             return Formula::token_count(states, Relation::Greater, 0);
         }
         match &self.finals {
-            Finals::Listed(finals) => Formula::any(finals.iter().map(|end| self.has_just(end))),
+            Finals::Listed(finals) => Formula::any(finals.iter().map(|end| self.is_exactly(end))),
             Finals::OnSinks(sinks) => {
                 let others = self.place_ids().filter(|place| sinks.binary_search(place).is_err());
                 Formula::token_count(others, Relation::AtMost, 0)
@@ -29,7 +29,7 @@ impl Net {
         }
     }
 
-    fn has_just(&self, marking: &Marking) -> Formula {
+    fn is_exactly(&self, marking: &Marking) -> Formula {
         let entries = marking.entries().iter();
         let marked = entries.map(|&(place, tokens)| Formula::token_count([place], Relation::Equal, tokens));
         let others = self.place_ids().filter(|&place| marking.tokens(place) == 0);

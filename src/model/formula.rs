@@ -43,7 +43,8 @@ pub(crate) enum Part {
     Remainder(Box<(Sum, Number)>),
     /// Neither factor is a constant.
     Product(Box<[Sum; 2]>),
-    /// The divisor is no constant. Where it is zero the quotient counts as zero, and the guard around it is false.
+    /// The divisor is not a constant. Where it is zero, the quotient evaluates to zero. Lowering makes a
+    /// guard false wherever it would divide by zero.
     Quotient(Box<[Sum; 2]>),
 }
 
@@ -379,7 +380,7 @@ impl Formula {
         })
     }
 
-    /// The variables that stand left of a `%`, in order.
+    /// The slots that occur in the left operand of a `%`, sorted.
     pub(crate) fn dividend_slots(&self) -> Vec<Slot> {
         let mut slots = Vec::new();
         self.visit_atoms(&mut |atom| {
@@ -399,7 +400,7 @@ impl Formula {
         slots
     }
 
-    /// The places whose tokens it counts, in order.
+    /// The places whose tokens the formula counts, sorted.
     pub(crate) fn places(&self) -> Vec<PlaceId> {
         let mut places = Vec::new();
         self.visit_atoms(&mut |atom| {
@@ -439,7 +440,7 @@ impl Formula {
         });
     }
 
-    /// The variables that occur at `time`, in order.
+    /// The variables that occur at `time`, sorted.
     pub(crate) fn variables(&self, time: Time) -> Vec<VariableId> {
         let mut found = Vec::new();
         self.visit_slots(&mut |slot| found.extend((slot.time == time).then_some(slot.variable)));

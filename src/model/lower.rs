@@ -124,8 +124,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
         Ok(PartialCondition { value, defined: self.requirements.take_after(earlier) })
     }
 
-    /// A short-circuit `&&` or `||`, whose evaluation stops at the first operand with the truth `decisive`.
-    /// An operand that comes with `false` is negated.
+    /// Lowers a short-circuit `&&` or `||`, whose evaluation stops at the first operand that evaluates to
+    /// `decisive`. An operand that is paired with `false` is negated.
     fn chain(
         &mut self,
         operands: impl IntoIterator<Item = (NodeId, bool)>,
@@ -243,7 +243,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
         Some(Formula::Flag(self.scope.null_flag(slot.variable)?.at(slot.time)))
     }
 
-    /// One side of `==` or `!=`, and the condition that it is null. Only a bare variable can be.
+    /// One side of `==` or `!=`, and the condition that it is null. Only a bare variable can be null.
     fn equality_operand(&mut self, id: NodeId) -> Result<(Typed, Formula), Error> {
         if self.may_be_undefined
             && matches!(self.tree.node(id), Node::Name(_) | Node::Primed(_))
@@ -368,7 +368,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
         Ok(result)
     }
 
-    /// A real that only takes whole values is accepted too, since the conditions that we print about one use `%`.
+    /// Fails unless `sum`, the left operand of `%`, is always an integer. A counting real is accepted too,
+    /// because the conditions that we print about such a variable use `%` and must read back.
     fn require_integer(&mut self, id: NodeId, sum: &Sum) -> Result<(), Error> {
         let mut others = Sum::constant(sum.constant.clone());
         let mut reals = Multiples::new();

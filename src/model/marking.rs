@@ -78,9 +78,9 @@ impl FromIterator<(PlaceId, u64)> for Marking {
 /// Which markings are final.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Finals {
-    /// These and no others. Empty if the file has none and none can be inferred.
+    /// Exactly these markings are final. The list is empty if the file has none and none can be inferred.
     Listed(Vec<Marking>),
-    /// Those whose tokens all lie on these sorted places.
+    /// A marking is final if all its tokens lie on these places, which are sorted.
     OnSinks(Vec<PlaceId>),
 }
 

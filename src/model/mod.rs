@@ -57,7 +57,8 @@ pub(crate) trait Editor: Debug + Send + Sync + RefUnwindSafe {
     /// The guard as the file spells it; empty if the transition has none.
     fn guard_text(&self, net: &Net, transition: TransitionId) -> String;
 
-    /// The text of each new guard. They are spelled together, since one of them may rule out the file's dialect.
+    /// The text of each new guard. The guards are spelled together, because the file's dialect may be unable
+    /// to express one of them.
     fn spell(&self, net: &Net, guards: &[NewGuard], is_possible: IsPossible<'_>) -> Vec<String>;
 
     fn replacements(&self, net: &Net, edits: &[Edit]) -> Vec<Replacement>;

@@ -19,7 +19,7 @@ pub(crate) struct Point {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Place {
     pub(crate) id: String,
-    /// The id if the file gives no name.
+    /// The name in the file, or the id if the file gives no name.
     pub(crate) name: String,
     pub(crate) capacity: Option<u64>,
     pub(crate) position: Option<Point>,
@@ -51,13 +51,13 @@ impl Arcs {
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {
     pub(crate) id: String,
-    /// The id if the file gives no name.
+    /// The name in the file, or the id if the file gives no name.
     pub(crate) name: String,
     pub(crate) silent: bool,
     pub(crate) guard: Formula,
-    /// The variables whose old values the guard names, in order.
+    /// The variables whose old values the guard names, sorted.
     pub(crate) reads: Vec<VariableId>,
-    /// Declared and primed writes, in order.
+    /// The variables that the transition is declared to write or that its guard primes, sorted.
     pub(crate) writes: Vec<VariableId>,
     pub(crate) arcs: Arcs,
     pub(crate) position: Option<Point>,
@@ -120,7 +120,8 @@ impl Transition {
 #[derive(Clone, Debug)]
 pub(crate) struct StateTable {
     pub(crate) is_final: Vec<bool>,
-    /// What each state stands for: a marking of the further places if the DDSA came from a net, else itself.
+    /// The marking that each state stands for. If the DDSA came from a net, it marks that net's places, which
+    /// follow the control states. Otherwise it is one token on the state itself.
     pub(crate) markings: Vec<Marking>,
 }
 
@@ -145,7 +146,7 @@ pub struct Net {
     pub(crate) assumptions: Assumptions,
 }
 
-/// What is assumed of the values, besides what the file says. The guards include it.
+/// What is assumed of the values, besides what the file says. The guards already include these assumptions.
 #[derive(Clone, Debug)]
 pub(crate) struct Assumptions {
     pub(crate) texts: Vec<String>,
@@ -199,7 +200,8 @@ impl Net {
         &self.notes
     }
 
-    /// What every verdict about it rests on besides the file: assumed values, and the starts, strings and markings that options chose.
+    /// What every verdict about the net depends on besides the file: assumed values, and the initial values,
+    /// string domains and markings that were chosen by options.
     pub fn assumptions(&self) -> &[String] {
         &self.assumptions.texts
     }
@@ -391,7 +393,7 @@ impl Net {
         )
     }
 
-    /// `p1, 2·p2`, by name.
+    /// A marking as text with the names of its places, such as `p1, 2·p2`.
     pub(crate) fn marking_name(&self, marking: &Marking) -> String {
         let name = |&(place, tokens): &(PlaceId, u64)| match tokens {
             1 => self.place(place).name.clone(),

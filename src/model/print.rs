@@ -59,10 +59,11 @@ pub(crate) fn is_decision_rule(formula: &Formula) -> bool {
 
 impl Printer<'_> {
     pub(crate) fn formula(&self, formula: &Formula) -> String {
-        self.as_it_stands(&self.net.with_null_tests(formula))
+        self.verbatim(&self.net.with_null_tests(formula))
     }
 
-    fn as_it_stands(&self, formula: &Formula) -> String {
+    /// Prints `formula` without adding tests against null.
+    fn verbatim(&self, formula: &Formula) -> String {
         let join = |operands: &[Formula], separator: &str| {
             operands.iter().map(|operand| self.operand(operand, formula)).collect::<Vec<_>>().join(separator)
         };
@@ -78,8 +79,8 @@ impl Printer<'_> {
         // DPN Verifier's guards have no parentheses, and `&&` binds tighter anyway.
         let bare = matches!(parent, Formula::Or(_)) && self.reader == Reader::Pnml(Spelling::Suffixes);
         match operand {
-            Formula::And(_) | Formula::Or(_) if !bare => format!("({})", self.as_it_stands(operand)),
-            _ => self.as_it_stands(operand),
+            Formula::And(_) | Formula::Or(_) if !bare => format!("({})", self.verbatim(operand)),
+            _ => self.verbatim(operand),
         }
     }
 
@@ -100,16 +101,16 @@ impl Printer<'_> {
             Formula::TextIs(slot, text) => format!("{} {symbol} {}", self.slot(*slot), self.string(text)),
             Formula::SameText(left, right) => format!("{} {symbol} {}", self.slot(*left), self.slot(*right)),
             Formula::Iff(pair) => {
-                format!("({}) {symbol} ({})", self.as_it_stands(&pair[0]), self.as_it_stands(&pair[1]))
+                format!("({}) {symbol} ({})", self.verbatim(&pair[0]), self.verbatim(&pair[1]))
             }
-            compound => format!("{}({})", if positive { "" } else { "!" }, self.as_it_stands(compound)),
+            compound => format!("{}({})", if positive { "" } else { "!" }, self.verbatim(compound)),
         }
     }
 
     fn slot(&self, slot: Slot) -> String {
         let variable = self.net.variable(slot.variable);
         let (name, spelling) = match self.reader {
-            // In a property the word is an atom.
+            // `final` is a keyword in properties, so its first letter is escaped.
             Reader::Person if variable.name == "final" => ("$66inal".into(), Spelling::Primes),
             Reader::Person => (encode_name(&variable.name), Spelling::Primes),
             Reader::Ddsa => (spelled(&variable.spelling), Spelling::Primes),
@@ -194,7 +195,7 @@ impl Printer<'_> {
         literal + "\""
     }
 
-    /// `size` is not negative.
+    /// Prints `size`, which must not be negative.
     fn number(&self, size: &Number) -> String {
         if !self.is_for_prom()
             || size.decimal_places().is_some_and(|places| places > 0)
@@ -211,7 +212,8 @@ impl Printer<'_> {
         format!("{}.{}E{}", &digits[..1], decimals.unwrap_or("0"), digits.len() - 1)
     }
 
-    /// ProM's grammar takes no operator in an argument, and its evaluator no bare variable.
+    /// Prints an argument of a function. For ProM, an argument with an operator needs parentheses, and a bare
+    /// variable becomes `(x + 0)` because ProM's evaluator rejects it.
     fn argument(&self, sum: &Sum) -> String {
         let text = self.sum(sum);
         match sum.as_part() {

@@ -42,7 +42,8 @@ impl Sum {
         }
     }
 
-    /// A factor, and what is left: its coefficients are coprime integers, and the first is positive.
+    /// Splits the sum into a constant factor and a sum whose coefficients are coprime integers, the first of
+    /// them positive.
     pub(crate) fn normalised(mut self) -> (Number, Self) {
         self.parts.sort_by_key(|(_, part)| if let Part::Variable(slot) = part { Some(*slot) } else { None });
         let Some((first, _)) = self.parts.first() else { return (Number::ONE, self) };
@@ -77,7 +78,7 @@ impl Sum {
 }
 
 impl Formula {
-    /// Its products and quotients, each before those inside it.
+    /// The products and quotients in the formula. An outer one comes before those nested in it.
     pub(crate) fn products(&self) -> Vec<Part> {
         let mut found = Vec::new();
         self.visit_atoms(&mut |atom| {

@@ -1,7 +1,8 @@
 //! Whether a guard holds in every round of a folded loop, without going through the rounds.
 //!
-//! Values grow linearly with the round, so a guard keeps its truth over long stretches. It is
-//! evaluated once per stretch. Rounds are taken in strides that keep every remainder constant.
+//! Values grow linearly with the round, so a guard keeps its truth over long stretches of rounds, and is
+//! evaluated once per stretch. To keep remainders constant, only every k-th round is taken at a time, once
+//! for each offset. This stride k is the least common multiple of the moduli, as far as `MAX_STRIDE` allows.
 
 use super::{Firing, Formula, Part, Slot, Sum, Time, Valuation, Value};
 use crate::base::limits::{Budget, Stop};
@@ -103,6 +104,7 @@ impl Stretch<'_> {
         self.further = strides.min(self.further.clone());
     }
 
+    /// Shortens the stretch so that the sign of this line does not change within it.
     fn keep_sign(&mut self, Line { value, slope }: &Line) {
         if !slope.is_zero() && !(value * slope).is_positive() {
             self.limit((&value.over(slope).abs().ceil() - &Number::ONE).max(Number::ZERO));

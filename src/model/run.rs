@@ -24,7 +24,7 @@ impl Configuration {
         }
     }
 
-    /// By how much each variable has grown since `earlier`; zero for those that are no numbers.
+    /// By how much each variable has grown since `earlier`; zero for variables that are not numeric.
     pub(crate) fn growth_since(&self, earlier: &Self) -> Vec<Number> {
         let growth = |(now, then): (&Value, &Value)| {
             now.number().zip(then.number()).map_or(Number::ZERO, |(a, b)| a - b)

@@ -14,7 +14,7 @@ pub(crate) struct Origin {
     pub(crate) guard: Option<Range<usize>>,
     /// Whether evaluating that text can divide by zero, or read a variable that has no value.
     pub(crate) may_be_undefined: bool,
-    /// The variables that it writes whether or not its guard primes them.
+    /// The variables that the transition writes whether or not its guard primes them.
     pub(crate) listed_writes: Vec<VariableId>,
 }
 

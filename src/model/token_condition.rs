@@ -16,7 +16,7 @@ pub(crate) struct Inequality {
 }
 
 impl Inequality {
-    /// The places hold at least `least` tokens together. They must be in order.
+    /// The places hold at least `least` tokens together. `places` must be sorted.
     pub(crate) fn at_least(places: impl IntoIterator<Item = PlaceId>, least: i64) -> Self {
         Self { weights: places.into_iter().map(|place| (place, 1)).collect(), least }
     }

@@ -11,7 +11,8 @@ impl Net {
             && self.transitions.iter().all(|t| t.arcs.inhibitors.is_empty() && t.arcs.resets.is_empty())
     }
 
-    /// The marking that properties and proper completion speak about.
+    /// The marking that properties and proper completion refer to: in a DDSA, the marking that the control
+    /// state stands for, and otherwise `marking` itself.
     pub(crate) fn visible<'m>(&'m self, marking: &'m Marking) -> &'m Marking {
         match (self.states(), marking.places().next()) {
             (Some(table), Some(state)) => table.markings.get(state.index()).unwrap_or(marking),

@@ -40,11 +40,11 @@ pub(crate) struct Variable {
     pub(crate) max: Option<Number>,
     /// For a string with a finite domain, its values.
     pub(crate) choices: Option<Vec<Arc<str>>>,
-    /// Null is one more of its values. This is set on its null flag too.
+    /// Whether the variable can be null. This is set on its null flag too.
     pub(crate) nullable: bool,
     /// A front end may give [`Value::Null`] here. Adding the null flags turns that into `starts_null`.
     pub(crate) start: Start,
-    /// It is null at first, and `start` holds the placeholder.
+    /// Whether the variable starts as null. `start` then holds the placeholder.
     pub(crate) starts_null: bool,
     /// Set on a null flag, the hidden boolean that stands for `x == null`. These come after all other variables.
     pub(crate) null_of: Option<VariableId>,
@@ -159,7 +159,7 @@ impl Variable {
         }
     }
 
-    /// 0 moved to the nearest bound, `false` or `""`.
+    /// The default value: `false`, `""`, or the number within the bounds that is nearest to 0.
     pub(crate) fn zero(&self) -> Value {
         match (self.sort, &self.min, &self.max) {
             (Sort::Boolean, ..) => Value::Boolean(false),

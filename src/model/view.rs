@@ -74,7 +74,7 @@ impl<'n> TransitionRef<'n> {
         self.net.marking_ref(&self.net.transition(self.index).arcs.outputs)
     }
 
-    /// Per place, the tokens from which it cannot fire.
+    /// The weights of its inhibitor arcs. It cannot fire while a place holds at least that many tokens.
     pub fn inhibitors(&self) -> MarkingRef<'n> {
         self.net.marking_ref(&self.net.transition(self.index).arcs.inhibitors)
     }
@@ -172,7 +172,7 @@ pub struct Condition<'n> {
 }
 
 impl<'n> Condition<'n> {
-    /// `true` or `false`, if that is all it says.
+    /// The condition's value, if it is the constant `true` or `false`.
     pub fn as_constant(&self) -> Option<bool> {
         if let Formula::Constant(truth) = self.formula { Some(*truth) } else { None }
     }
@@ -247,7 +247,7 @@ impl Net {
         TransitionRef { net: self, index }
     }
 
-    /// Without the hidden variables.
+    /// The public views of these variables, without the hidden null flags.
     pub(super) fn variable_refs(&self, ids: &[VariableId]) -> Vec<VariableRef<'_>> {
         ids.iter()
             .filter(|&&id| self.variable(id).null_of.is_none())

@@ -8,7 +8,7 @@ use super::tree::{Binary, Function, Modality, Node, NodeId, Relation, Temporal, 
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{MAX_GUARD_SIZE, MAX_OPERATOR_DEPTH, MAX_PARENTHESES, MAX_PROPERTY_SIZE};
 
-/// A Declare rule expands into at most so many nested operators, which count towards the depth limit.
+/// A Declare rule expands into at most this many nested operators, which count towards the depth limit.
 const RULE_HEIGHT: u32 = 16;
 
 /// Parses a guard in ProM's grammar. Errors carry a span of `text`.
@@ -56,7 +56,7 @@ fn precedences(operator: Binary) -> (Precedence, Precedence) {
     }
 }
 
-/// The operators that a word such as `AG` runs together, if it is made of nothing else.
+/// Splits a word such as `AG` into temporal operators. Returns `None` if the word contains anything else.
 fn temporal_operators(mut word: &str) -> Option<Vec<Temporal>> {
     use Temporal::{All, Exists, Finally, Globally, Next, WeakNext};
     let spellings =

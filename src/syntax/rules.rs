@@ -7,7 +7,7 @@ pub(crate) enum Tie {
     Eventually,
     /// The activity that triggers the rule may not occur again between them.
     Alternate,
-    /// One directly follows the other.
+    /// One activity directly follows the other.
     Chain,
 }
 

@@ -1,4 +1,4 @@
-//! The words of guards and properties: names, numbers and strings.
+//! The tokens of guards and properties: names, numbers and strings.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -91,12 +91,12 @@ pub(crate) fn quoted(text: &str) -> String {
     literal + "\""
 }
 
-/// A position in the text. It always rests on the start of a word or at the end.
+/// A position in the text. It skips whitespace, so it is always at the start of a token or at the end.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'t> {
     text: &'t str,
     pub(super) at: usize,
-    /// Where the last word that was taken ends.
+    /// The end of the last token that was consumed.
     pub(super) previous_end: usize,
 }
 
@@ -188,13 +188,13 @@ impl<'t> Scanner<'t> {
     }
 }
 
-/// Decodes through UTF-16, because Java writes a character beyond U+FFFF as two `\u` escapes.
 /// The string literal that `text` begins with, and its length in bytes. `None` if it never ends.
 pub(crate) fn string_at_start(text: &str) -> Option<(Cow<'_, str>, usize)> {
     let mut scanner = Scanner::new(text);
     Some((scanner.string().ok()?, scanner.previous_end))
 }
 
+/// Decodes through UTF-16, because Java writes a character beyond U+FFFF as two `\u` escapes.
 fn unescape(body: &str) -> String {
     let mut units = Vec::<u16>::new();
     let mut chars = body.chars();

@@ -191,7 +191,7 @@ impl<'t> Tree<'t> {
         self.text.contains('\\')
     }
 
-    /// The value of each string, and its literal.
+    /// For each string literal, its value and its text in the source.
     pub(crate) fn strings(&self) -> impl Iterator<Item = (&str, &'t str)> {
         (0..self.nodes.len()).map(NodeId::new).filter_map(|id| match self.node(id) {
             Node::Text(value) => Some((&**value, self.source(id))),

@@ -1,6 +1,6 @@
 use super::{Budget, Cancellation, Limited, Stop};
 
-/// Large enough that the limits are checked after each.
+/// An amount of work that is large enough for the limits to be checked each time it is spent.
 const CHUNK: u64 = super::WORK_BETWEEN_CHECKS;
 
 fn spend_chunks(budget: &Budget, chunks: u64) -> Limited<()> {

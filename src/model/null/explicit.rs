@@ -1,8 +1,9 @@
 //! Formulas as they must be written, so that they read back with the same meaning where a variable is null.
 //!
-//! In a [`Formula`], `x < 5` speaks of the placeholder while `x` is null. In a text it is undefined then. So each use of
-//! a nullable variable gets a test against null before it, unless the use is an equality that implies the test. The
-//! result is defined for every null, and can be negated or joined with other texts.
+//! While `x` is null, `x < 5` in a [`Formula`] compares the placeholder value, but the same comparison in a
+//! guard's text is undefined. So each use of a nullable variable gets a test against null before it, unless
+//! the use is an equality that implies the test. The result is defined whichever variables are null, and can
+//! be negated or joined with other texts.
 
 use std::borrow::Cow;
 
@@ -25,7 +26,8 @@ impl Net {
 
     /// The `failing` conjuncts of `guard` as one formula, with the guard's tests that their variables are not null.
     ///
-    /// Where such a test fails itself, the conjuncts about the value are left out: they failed on the placeholder.
+    /// If such a test is itself failing, the other conjuncts about that variable are left out, because they
+    /// were evaluated on its placeholder.
     pub(crate) fn excerpt(&self, guard: &Formula, failing: Vec<Formula>) -> Formula {
         let is_about_a_placeholder = |conjunct: &Formula| {
             let mut tests =

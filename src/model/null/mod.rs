@@ -1,11 +1,11 @@
 //! Null, kept as a hidden boolean beside its variable, so that no method needs to know of it.
 //!
-//! The flag of a nullable variable is written together with it, and may be set. The flag of any other variable means
-//! "not written yet", and every write clears it.
+//! The flag of a nullable variable is written together with the variable, and a write may set or clear it.
+//! The flag of any other variable means "not written yet", and every write clears it.
 //!
-//! While a nullable variable is null, no guard or property depends on the value behind the flag. Configurations that
-//! differ only there have the same steps and satisfy the same formulas, and the one with the variable's placeholder
-//! stands for them all.
+//! While a nullable variable is null, no guard or property depends on its stored value. Configurations that
+//! differ only in that value have the same steps and satisfy the same formulas, so the one that stores the
+//! variable's placeholder represents them all.
 
 mod explicit;
 mod values;
@@ -56,7 +56,8 @@ pub(super) fn equality([left_is_null, right_is_null]: [Formula; 2], same_value: 
 }
 
 impl Net {
-    /// Gives the flags their initial values, and has each written with its variable. Starts and domains must be settled.
+    /// Gives the null flags their initial values, and makes each transition that writes a variable write its
+    /// flag too. The variables' initial values and domains must already be final.
     pub(crate) fn complete_null_flags(&mut self) {
         let mut flag_of = vec![None; self.variables.len()];
         for flag in self.variable_ids().skip(self.declared().len()) {
@@ -109,7 +110,8 @@ impl Net {
         owners.collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
 
-    /// These variables in order, each nullable one together with its flag, and without any other flag.
+    /// These variables, sorted, with each nullable variable accompanied by its flag. Flags that only mean
+    /// "not written yet" are dropped.
     pub(super) fn with_nullable_pairs(&self, variables: &[VariableId]) -> Vec<VariableId> {
         let mut paired = Vec::new();
         for &id in variables.iter().filter(|&&id| !self.variable(id).is_unwritten_flag()) {

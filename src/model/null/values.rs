@@ -7,7 +7,8 @@ impl Net {
     /// The value of `id` in `values`, as users see it.
     pub(crate) fn value_in<'v>(&self, values: &'v [Value], id: VariableId) -> &'v Value {
         let variable = self.variable(id);
-        // An input of a PNML file is never written, yet guards read its value.
+        // An input can have a "not written yet" flag that stays set. It is not shown as null, because guards
+        // read its value.
         let can_be_null = variable.nullable || variable.starts_null;
         let is_set = |flag: VariableId| values[flag.index()] == Value::Boolean(true);
         if can_be_null && self.null_flag(id).is_some_and(is_set) { &Value::Null } else { &values[id.index()] }
@@ -30,7 +31,8 @@ impl Net {
         values[id.index()] = if is_null { variable.placeholder() } else { value };
     }
 
-    /// What a write leaves in `id`, which may be a null flag, if `shown` has the values of the declared variables.
+    /// The value that a write stores in `id`, which may be a null flag. `shown` gives the value of each
+    /// declared variable as users see it.
     pub(crate) fn stored_value<'v>(
         &self,
         id: VariableId,

@@ -227,7 +227,8 @@ impl Property {
 }
 
 impl Net {
-    /// The places with this name, else the one with this id. A DDSA's control states come after the places of its net.
+    /// The places with this name, or else the one with this id. In a DDSA that came from a net, that net's
+    /// places are searched before the control states.
     pub(crate) fn places_named(&self, name: &str) -> Vec<PlaceId> {
         let states = self.states().map_or(0, |table| table.is_final.len());
         let lookup = |range: Range<usize>| {

@@ -19,7 +19,7 @@ struct Builder<'a> {
     span: Range<usize>,
 }
 
-/// Adds the formula that `rule` stands for, as the property's last.
+/// Adds the formula that `rule` stands for, as the property's last subformula.
 pub(super) fn expand(
     property: &mut Property,
     net: &Net,
@@ -66,7 +66,7 @@ impl Builder<'_> {
         self.add(Subformula::And(a, not_b))
     }
 
-    /// Right after each step that is `trigger`, `consequence` holds.
+    /// `G (trigger -> X consequence)`: `consequence` holds right after each step that satisfies `trigger`.
     fn after_each(&mut self, trigger: SubformulaId, consequence: SubformulaId) -> SubformulaId {
         let next = self.temporal(Temporal::Next, consequence);
         let each = self.add(Subformula::Implies(trigger, next));
