@@ -76,7 +76,7 @@ impl Proof {
 }
 
 impl CertificateReport {
-    /// Adds itself to a rendered result, or to standard error where the format has no room for it.
+    /// Appends this report to the rendered result in `out`, or to `err` if the format has no place for it.
     pub fn add_to(&self, format: Format, out: &mut String, err: &mut String) {
         match format {
             // The object is extended as text, since parsing a list of cases takes many times its size.

@@ -17,7 +17,7 @@ struct Session<'a, 'n> {
     console: &'a Console,
     verifier: Verifier<'n>,
     answers: Vec<Answer<'n>>,
-    /// The notes that earlier answers had.
+    /// The notes that were already reported with earlier answers.
     reported_notes: Vec<Note>,
     exports: Vec<(PathBuf, String)>,
     status: Status,

@@ -88,7 +88,7 @@ pub struct Console {
     layout: Layout,
     display: Option<Arc<ProgressDisplay>>,
     has_failed: AtomicBool,
-    /// Cancelled once standard output takes nothing more.
+    /// Cancelled once standard output is closed or a write to it fails.
     closed: Cancellation,
     /// Whether results go nowhere but to standard output.
     is_only_output: bool,
@@ -101,7 +101,8 @@ fn palette(stream: impl RawStream) -> Palette {
     if shows_colour { Palette::Ansi } else { Palette::Plain }
 }
 
-/// Notices a closed pipe at once. The next write would too, but that can be a whole verification away.
+/// Cancels `closed` as soon as the reader of standard output closes the pipe. Otherwise only the next write
+/// would notice, which may come after a whole verification.
 #[cfg(unix)]
 fn watch_standard_output(closed: Cancellation) {
     use rustix::event::{PollFd, PollFlags, poll};
@@ -109,7 +110,7 @@ fn watch_standard_output(closed: Cancellation) {
     // Without a thread, the next write still notices.
     _ = std::thread::Builder::new().spawn(move || {
         let stdout = std::io::stdout();
-        // Errors and hang-ups are reported without being asked for.
+        // `poll` reports errors and hang-ups even if no events are requested.
         let mut watched = [PollFd::new(&stdout, PollFlags::empty())];
         if rustix::io::retry_on_intr(|| poll(&mut watched, None)).is_ok()
             && watched[0].revents().intersects(PollFlags::ERR | PollFlags::HUP)
@@ -156,7 +157,7 @@ impl Console {
 
     /// Whether to skip the remaining work, because nobody would get its results.
     ///
-    /// Ask only while work remains: after a `true`, the exit code is never 0.
+    /// Call this only while work remains: once it has returned `true`, the exit code cannot be 0.
     pub fn should_stop(&self) -> bool {
         let should_stop = self.is_only_output && self.closed.is_cancelled();
         self.was_cut_short.fetch_or(should_stop, Ordering::Relaxed);
@@ -215,7 +216,7 @@ impl Console {
         Note::warnings(file, notes, palette(std::io::stderr()))
     }
 
-    /// Empty in the formats that gather all results into one document.
+    /// The report in the chosen format. It is empty in the formats that gather all results into one document.
     pub fn rendered(&self, report: &impl Report) -> String {
         match self.format {
             Format::Text => report.to_text_with(&self.layout),

@@ -19,7 +19,8 @@ const INTERRUPTED: i32 = 130;
 
 pub struct Input {
     pub path: PathBuf,
-    /// Found in a folder, under an extension that other kinds of files have too.
+    /// Whether the file was found in a folder and ends in `.xml` or `.json`. It is then skipped if it is not
+    /// a net.
     pub may_be_other: bool,
 }
 
@@ -31,7 +32,7 @@ fn in_folder(path: PathBuf) -> Option<Input> {
     }
 }
 
-/// A file itself, or the nets in a folder and those below it, by name.
+/// The file at `path`, or for a folder the possible nets in it and its subfolders, sorted by name.
 pub fn inputs(path: &Path) -> Vec<Result<Input, Error>> {
     if !path.is_dir() {
         return vec![Ok(Input { path: path.to_owned(), may_be_other: false })];
@@ -70,7 +71,8 @@ pub fn protect_from_reports(inputs: &[&Path], reports: &[&Option<PathBuf>]) -> R
     Ok(())
 }
 
-/// Refuses an output that would replace an event log, or a model unless it is itself a model in that `format`.
+/// Refuses to overwrite an event log or a model. `format` is that of the output if the output is a model, and
+/// an existing model in the same format may be overwritten.
 pub fn protect_other_models(output: &Path, format: Option<ModelFormat>) -> Result<(), Error> {
     if output == Path::new("-") {
         return Ok(());
@@ -93,7 +95,8 @@ pub fn protect_log(output: &Path, log: Option<&Path>) -> Result<(), Error> {
     Ok(())
 }
 
-/// Refuses a read-only output. Replacing a file takes only the right to write to its folder.
+/// Refuses a read-only output file. Replacing it by a rename would succeed, since that needs only write
+/// permission on its folder.
 pub fn protect_read_only(output: &Path) -> Result<(), Error> {
     let Some(existing) = std::fs::metadata(output).ok().filter(Metadata::is_file) else { return Ok(()) };
     let is_denied = || {
@@ -142,7 +145,7 @@ pub fn unzipped_unless_gz<'b>(path: &Path, bytes: &'b [u8]) -> Cow<'b, [u8]> {
     }
 }
 
-/// `-` is standard output.
+/// Writes `bytes` to `path`, or to standard output for `-`. A regular file is replaced atomically.
 pub fn write(path: &Path, bytes: &[u8], console: &Console) -> Result<(), Error> {
     if path == Path::new("-") {
         console.out(bytes);

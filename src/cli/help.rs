@@ -55,7 +55,7 @@ pub fn completions(shell: Shell) -> Vec<u8> {
     script
 }
 
-/// One page. It describes the shared flags once, and each command's section names those that apply.
+/// The manual page. It describes the shared flags once, and each command's section names those that apply.
 pub fn manual() -> std::io::Result<Vec<u8>> {
     let program = Arguments::command().disable_help_subcommand(true);
     let flags = shared_flags(&program);

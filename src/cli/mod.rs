@@ -20,7 +20,7 @@ use clap::FromArgMatches;
 use self::arguments::{Arguments, Command};
 use self::console::{Console, Status};
 
-/// Runs the command with these words, of which the first is its name. Returns the exit code.
+/// Runs the command line `words`, whose first word is the program's name, and returns the exit code.
 pub fn main(words: Vec<OsString>) -> u8 {
     let arguments = Arguments::from_arg_matches(&help::parser().get_matches_from(&words))
         .unwrap_or_else(|error| error.exit());

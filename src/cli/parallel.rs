@@ -1,10 +1,11 @@
-//! Work in parallel whose results are used in order, each as soon as those before it are there.
+//! Processes items in parallel, and delivers each result as soon as all earlier ones have been delivered.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::sync::mpsc::channel;
 
-/// Gives `consume` the results of `work` in the order of `items`. Once it returns, no more work is started.
+/// Gives `consume` the results of `work` in the order of `items`. Once `consume` returns, each worker stops
+/// after its current item.
 ///
 /// The items are started in order too. With a work-stealing pool, an early result could be among the last to finish.
 pub fn in_order<T: Send, U: Send, V>(

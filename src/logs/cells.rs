@@ -31,7 +31,8 @@ struct MarksSeen {
 /// How one file spells numbers and dates.
 #[derive(Clone, Copy)]
 pub(super) struct Locale {
-    /// The decimal mark where a number does not show it. With `None`, both `1,234` and `1.234` are a little over one.
+    /// The decimal mark to assume for ambiguous numbers. With `None`, both `1,234` and `1.234` are read as
+    /// 1.234.
     pub(super) decimal_mark: Option<DecimalMark>,
     marks_seen: MarksSeen,
     pub(super) order: DateOrder,
@@ -83,7 +84,8 @@ impl Locale {
         }
     }
 
-    /// `None` for a cell without a value.
+    /// Parses a cell as a value of `variable`. `None` if the cell is empty or marks a missing value, as `n/a`
+    /// does.
     pub(super) fn value(&mut self, variable: &Variable, text: &str) -> Result<Option<Value>, Error> {
         let trimmed = text.trim();
         let is = |words: &[&str]| words.iter().any(|word| trimmed.eq_ignore_ascii_case(word));
@@ -154,7 +156,8 @@ impl Locale {
         self.instant(text).is_some() || self.needs_other_order
     }
 
-    /// Microseconds since 1970. pandas writes them, and they may be all that orders two events.
+    /// A timestamp in microseconds since 1970. pandas writes microseconds, and two events may differ only in
+    /// those.
     pub(super) fn precise_instant(&mut self, text: &str) -> Option<i64> {
         let fraction = text.bytes().skip_while(|&byte| byte != b':').skip_while(|&byte| byte != b'.').skip(1);
         let digits = fraction.take_while(u8::is_ascii_digit).map(|digit| i64::from(digit - b'0'));
@@ -203,7 +206,7 @@ impl Locale {
     }
 }
 
-/// `8 Jan 2024 09:00` or `January 8, 2024 09:00`, as `8-Jan-2024 09:00`.
+/// Rewrites `8 Jan 2024 09:00` or `January 8, 2024 09:00` as `8-Jan-2024 09:00`.
 fn with_dashes(text: &str) -> Option<String> {
     let mut words = text.splitn(4, ' ').map(|word| word.trim_end_matches([',', '.']));
     let (first, second, year) = (words.next()?, words.next()?, words.next()?);

@@ -47,7 +47,7 @@ pub(super) struct Header {
     pub(super) line: usize,
     pub(super) separator: u8,
     pub(super) names: Vec<String>,
-    /// Empty if there is none, or if it is faulty.
+    /// The cells of the row after the header. Empty if that row is missing or malformed.
     pub(super) first_row: Vec<String>,
     pub(super) case: usize,
     pub(super) activity: usize,
@@ -67,7 +67,7 @@ fn position(names: &[String], given: Option<&str>, usual: &[&str]) -> Option<usi
     }
 }
 
-/// The names that a line with faulty quotes was meant to have.
+/// The column names of a line with faulty quotes, found by splitting it and dropping all quotes.
 fn names_without_quotes(line: &str, separator: u8) -> Vec<String> {
     line.split(char::from(separator)).map(|name| name.replace('"', "").trim().to_owned()).collect()
 }

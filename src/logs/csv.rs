@@ -23,7 +23,7 @@ struct Row {
     case: u32,
     activity: u32,
     time: i64,
-    /// Its range in [`Table::cells`].
+    /// The range of this row's cells in [`Table::cells`].
     cells: std::ops::Range<u32>,
 }
 
@@ -200,7 +200,7 @@ impl Table {
         size_of_val(self.rows.as_slice()) + size_of_val(self.cells.as_slice()) + self.text_bytes
     }
 
-    /// The number of the case with this id.
+    /// The index of the case with this id, which is added if it is new.
     fn case(&mut self, id: &str) -> usize {
         let previous = self.rows.last().map(|row| row.case as usize).filter(|&case| *self.cases[case] == *id);
         previous.or_else(|| self.cases.get_index_of(id)).unwrap_or_else(|| {

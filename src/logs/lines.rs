@@ -5,7 +5,7 @@ use std::io::{self, BufRead};
 #[derive(Clone, Copy, Default)]
 pub(super) struct LineCounter {
     ended: usize,
-    /// A CRLF may be split between two calls.
+    /// Whether the last byte was a CR. It is remembered because a CRLF may be split between two calls.
     is_after_return: bool,
 }
 
@@ -14,7 +14,7 @@ pub(super) fn is_line_end(byte: u8) -> bool {
 }
 
 impl LineCounter {
-    /// The line that comes next, from 1.
+    /// The number of the line that the next byte is in, counted from 1.
     pub(super) fn line(self) -> usize {
         self.ended + 1
     }
@@ -35,7 +35,7 @@ impl LineCounter {
     }
 }
 
-/// Consumes the leading bytes that are `skipped` without keeping them, and shows them to `visit`.
+/// Consumes the leading bytes for which `skipped` is true, and passes them to `visit` in chunks.
 pub(super) fn skip_while(
     text: &mut impl BufRead,
     skipped: impl Fn(u8) -> bool,

@@ -31,12 +31,12 @@ impl Case {
     }
 }
 
-/// Refuses one case that has grown to `bytes`.
+/// Fails if a case of this size exceeds the limit for one part of a log, or the memory budget.
 pub(super) fn hold_case(bytes: usize, budget: &Budget) -> Result<(), Error> {
     hold(bytes, budget, "the events of one case", "check that the log tells its cases apart")
 }
 
-/// Refuses a vocabulary that has grown to `bytes`.
+/// Fails if names of this total size exceed the limit for one part of a log, or the memory budget.
 pub(super) fn hold_names(bytes: usize, budget: &Budget) -> Result<(), Error> {
     let what = "the names of the log's activities and attributes";
     hold(bytes, budget, what, "check that they are names, and not values or ids")

@@ -69,7 +69,7 @@ pub(crate) struct Case {
     pub(crate) id: String,
     pub(crate) values: Vec<(VariableId, Value)>,
     pub(crate) events: Vec<Event>,
-    /// Per event, if the case is one of our witnesses.
+    /// If the case is a witness that dpn-verify wrote, the `dpn:` attributes of each event.
     pub(crate) recorded: Option<Vec<witnesses::RecordedStep>>,
 }
 
@@ -86,7 +86,7 @@ pub(crate) enum Presence {
 pub(crate) struct Vocabulary {
     pub(crate) activities: IndexSet<Arc<str>, FxBuildHasher>,
     pub(crate) attributes: IndexSet<String, FxBuildHasher>,
-    /// Per variable.
+    /// For each variable, where the log has values for it.
     pub(crate) presence: Vec<Presence>,
     /// Whether some event is only the start of its activity.
     pub(crate) has_starts: bool,
@@ -105,7 +105,8 @@ struct ReadContext<'a> {
 
 type Visitor<'a> = &'a mut dyn FnMut(Case) -> Result<(), Error>;
 
-/// An activity or a label, as the two are compared. Spreadsheets insert no-break spaces.
+/// Normalises an activity or a transition's label for comparison: trims it, and replaces the no-break spaces
+/// that spreadsheets insert.
 pub(crate) fn plain_label(name: &str) -> Cow<'_, str> {
     if name.contains('\u{a0}') { name.trim().replace('\u{a0}', " ").into() } else { name.trim().into() }
 }

@@ -24,7 +24,7 @@ pub(crate) struct Observed {
     anywhere: FxHashMap<VariableId, ObservedValues>,
 }
 
-/// Returns about how many bytes `all` has grown by.
+/// Records `values` in `all`, and returns about how many bytes `all` has grown by.
 fn add(all: &mut FxHashMap<VariableId, ObservedValues>, values: &[(VariableId, Value)]) -> usize {
     let (variables_before, mut added_bytes) = (all.len(), 0);
     for (variable, value) in values.iter().filter(|(_, value)| *value != Value::Null) {

@@ -1,4 +1,5 @@
-//! The faults in a CSV record's quotes that make cells or rows disappear. The parser accepts any quoting.
+//! Finds quoting mistakes in a CSV record that would make cells or rows disappear. The CSV parser itself
+//! accepts any quoting.
 
 use memchr::{memchr, memchr3};
 
@@ -10,7 +11,8 @@ pub(super) enum QuoteFault {
     NeverClosed {
         opening: usize,
     },
-    /// The quote that ends it stands inside a later cell, so it most likely opens that cell.
+    /// The closing quote is in the middle of a cell. Most likely it was meant to open that cell, and the
+    /// first quote was never closed.
     ClosedInsideCell {
         opening: usize,
         closing: usize,
@@ -50,7 +52,8 @@ pub(super) fn find_fault(record: &[u8], separator: u8) -> Option<QuoteFault> {
 
 /// Whether a record of several lines begins and ends with a line that is a whole row by itself.
 ///
-/// That is what a stray quote leaves if a later cell of its column ends in a quote, which is valid CSV.
+/// Such a record arises when a stray opening quote is closed by a quote at the end of a later row's cell in
+/// the same column. The result is valid CSV, but the rows between them become the text of one cell.
 pub(super) fn may_hide_rows(record: &[u8], separator: u8, columns: usize) -> bool {
     let record = &record[..record.iter().rposition(|&byte| !is_line_end(byte)).map_or(0, |last| last + 1)];
     let is_row = |line: &[u8]| memchr::memchr_iter(separator, line).count() + 1 == columns;

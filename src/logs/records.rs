@@ -18,7 +18,7 @@ pub(super) struct Records<R> {
     text: R,
     parser: csv_core::Reader,
     separator: u8,
-    /// Counts up to the start of `record`.
+    /// The line count up to the start of `record`.
     lines: LineCounter,
     record: Record,
 }
@@ -27,7 +27,7 @@ pub(super) struct Records<R> {
 pub(super) struct Record {
     /// The line in which it begins.
     pub(super) line: usize,
-    /// As the file spells it, with its line end.
+    /// The record's bytes as they are in the file, including the line end.
     pub(super) raw: Vec<u8>,
     /// The cells without their quotes, one after another.
     content: Vec<u8>,

@@ -26,11 +26,11 @@ pub(super) enum Source {
 
 /// The text from its first line that is not blank.
 pub(super) struct Text<'a> {
-    /// Its beginning, which is also the beginning of `all`.
+    /// A copy of the first bytes of `all`, from which the format and the header are detected.
     pub(super) head: String,
     /// UTF-8, except that invalid bytes may follow the head, from which the encoding was detected.
     pub(super) all: BufReader<Box<dyn Read + 'a>>,
-    /// Has counted the blank lines before it.
+    /// The count of the blank lines that were skipped before the text.
     pub(super) lines: LineCounter,
     /// Whether it is read as Windows-1252 only because it is not valid UTF-8.
     pub(super) is_encoding_guessed: bool,
@@ -39,7 +39,7 @@ pub(super) struct Text<'a> {
 /// Opens the same text once more.
 pub(super) type Reopen<'a> = &'a dyn Fn() -> Result<Text<'a>, Error>;
 
-/// The limit that has ended a stream, if that is what `error` is.
+/// If `error` wraps a `Stop` from the budget, that stop as an `Error`.
 pub(super) fn reached_limit(error: &io::Error) -> Option<Error> {
     error.get_ref()?.downcast_ref::<Stop>().cloned().map(Error::from)
 }
@@ -115,7 +115,7 @@ fn head_after_blank_lines(reader: &mut impl Read, lines: &mut LineCounter) -> Re
 }
 
 impl Source {
-    /// A pipe can be read only once, so it is kept.
+    /// Opens the log at `path`. A pipe can be read only once, so its bytes are kept in memory.
     pub(super) fn open(path: &Path, budget: &Budget) -> Result<Self, Error> {
         if is_regular_file(path) {
             std::fs::File::open(path).map_err(unreadable)?;
@@ -184,12 +184,12 @@ fn encoding(head: &[u8]) -> &'static Encoding {
         .and_then(|label| Encoding::for_label(label.as_bytes()))
         .map(Encoding::output_encoding);
     // The head may end in the middle of a character.
-    let is_whole = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
+    let is_valid = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
     let balance = |chunk: std::str::Utf8Chunk<'_>| {
         chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - chunk.invalid().len() as isize
     };
     // A few invalid bytes among more valid non-ASCII characters still count as UTF-8.
-    let is_utf8 = is_whole || head.utf8_chunks().map(balance).sum::<isize>() > 0;
+    let is_utf8 = is_valid || head.utf8_chunks().map(balance).sum::<isize>() > 0;
     match head {
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,

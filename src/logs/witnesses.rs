@@ -40,7 +40,7 @@ pub(crate) struct RecordedStep {
     pub(crate) is_silent: Option<bool>,
     /// In a DDSA, the id of the state that it leads to.
     pub(crate) state: Option<Box<str>>,
-    /// If it is in the first round of a folded loop, the number of rounds.
+    /// If the step is in a loop of which only the first round is written out, the number of rounds.
     pub(crate) rounds: Option<Number>,
     /// Tells apart two folded loops that follow each other.
     pub(crate) loop_number: Option<u64>,
@@ -56,7 +56,7 @@ pub(crate) fn key_of(variable: &Variable) -> String {
     if is_reserved(&name) { format!("dpn:variable:{name}") } else { name.into_owned() }
 }
 
-/// `None` for an element that lacks one of them, or is ill-formed.
+/// The `key` and `value` attributes of an element. `None` if either is missing or ill-formed.
 fn key_and_value(tag: &BytesStart<'_>) -> Option<[String; 2]> {
     let text = |name: &str| {
         let attribute = tag.try_get_attribute(name).ok()??;
@@ -69,7 +69,8 @@ fn value_of(variable: &Variable, text: &str, is_exact: bool) -> Result<Option<Va
     if is_exact && variable.sort == Sort::String {
         return Ok(Some(Value::String(percent_decode_str(text).decode_utf8_lossy().into())));
     }
-    // Our own spelling is tried first, since the rules for other logs read the milliseconds 20240101 as a day.
+    // Try the format that witnesses are written in first: the parser for other logs would read 20240101
+    // milliseconds as a calendar date.
     match variable.sort.value(text) {
         None => Locale::new(Some(DecimalMark::Point), DateOrder::DayFirst).value(variable, text),
         value => Ok(value),
@@ -88,7 +89,7 @@ impl WitnessReader {
         (key_and_value(tag)? == [NAME, WITNESS_LOG]).then(|| Self { by_key: keys.collect() })
     }
 
-    /// An attribute of `case`, or of its open `event`.
+    /// Reads `tag` as an attribute of `event` if an event is open, and else of `case`.
     pub(super) fn attribute(
         &self,
         tag: &BytesStart<'_>,

@@ -1,4 +1,4 @@
-//! XES, as a stream. Only the attributes right inside a trace or an event count.
+//! Reads XES as a stream. Only attributes that are direct children of a trace or an event give values.
 
 use std::borrow::Cow;
 use std::io::{BufRead, Read, Take};
@@ -92,12 +92,13 @@ pub(super) fn read(
     }
 }
 
-/// The parser keeps a whole tag, text or comment, so it may read only so many bytes for each.
+/// The most bytes that one tag, text or comment may have. The XML parser buffers each of them whole.
 fn token_limit(budget: &Budget) -> usize {
     MAX_LOG_TOKEN_BYTES.min(budget.max_bytes())
 }
 
-/// Skips white space, of which any amount is fine, and renews the limit. Returns where the token begins.
+/// Skips any amount of white space, resets the byte limit for the next token, and returns that token's
+/// offset.
 fn begin_token(reader: &mut quick_xml::Reader<Take<impl BufRead>>, budget: &Budget) -> Result<u64, Error> {
     reader.get_mut().set_limit(u64::MAX);
     skip_while(&mut reader.stream(), |byte| byte.is_ascii_whitespace(), |_| {}).map_err(unreadable)?;

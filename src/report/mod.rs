@@ -25,12 +25,12 @@ mod sealed {
 
 /// A result that can be shown.
 pub trait Report: sealed::Sealed {
-    /// For people. Warnings are left out, since they belong on standard error.
+    /// The result as text for people. Warnings are left out, since they belong on standard error.
     fn to_text(&self, palette: Palette) -> String {
         self.to_text_with(&Layout { palette, ..Layout::default() })
     }
 
-    /// The same with another width, or with more detail.
+    /// Like `to_text`, with the width and the amount of detail that `layout` gives.
     fn to_text_with(&self, layout: &Layout) -> String;
 
     /// One JSON object on one line.
@@ -38,7 +38,7 @@ pub trait Report: sealed::Sealed {
         self.to_json_with(&Layout::default())
     }
 
-    /// The same, with each case of an event log if the layout asks for that.
+    /// Like `to_json`, and also lists each case of an event log if `layout.cases` is set.
     fn to_json_with(&self, layout: &Layout) -> String;
 }
 

@@ -30,7 +30,7 @@ fn blocked_phrase(blocked: &BlockedGuard<'_>) -> String {
     }
 }
 
-/// A run to show, with what it shows.
+/// A run with the title and the remarks that explain it.
 pub(super) struct Story<'r> {
     pub(super) title: String,
     pub(super) run: &'r Run,
@@ -104,7 +104,8 @@ impl<'r> Story<'r> {
         }
     }
 
-    /// The variables that decide that its case is stuck.
+    /// The variables that explain why the case is stuck: those in the stuck condition, or if it has none,
+    /// those that the blocked guards read. Empty if the story is not about a stuck case.
     pub(super) fn deciding_variables(&self, net: &Net) -> Vec<VariableId> {
         let Some(stuck) = self.stuck else { return Vec::new() };
         let named: Vec<VariableId> = stuck

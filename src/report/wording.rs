@@ -138,7 +138,7 @@ pub(super) fn log_sentence(log: &LogReplay) -> String {
     format!("{}: {}, of which {}", log.name, counted(log.cases().len(), "case"), counts.join(", "))
 }
 
-/// Its name, and what became of it at which event.
+/// A table row with the id of a case, and with its class and the event that decided the class.
 pub(super) fn case_row(case: &ReplayedCase) -> (String, String) {
     let place = match &case.activity {
         None => "at the start".to_owned(),
@@ -148,7 +148,8 @@ pub(super) fn case_row(case: &ReplayedCase) -> (String, String) {
     (case.id.clone(), format!("{:9}  {place}", case.class.as_str()))
 }
 
-/// Where else a cause shows, beyond the first markings that are `shown`, and which cases meet it.
+/// Sentences that name the markings of a cause after the first `shown`, and the cases of the log that it
+/// blocks.
 pub(super) fn cause_remarks(cause: &Cause<'_>, shown: usize) -> Vec<String> {
     let others: Vec<String> =
         cause.markings()[shown..].iter().map(|stuck| format!("{{{}}}", stuck.marking())).collect();
@@ -168,7 +169,8 @@ pub(super) fn dead_cause(dead: TransitionRef<'_>, cause: DeadCause) -> String {
     }
 }
 
-/// Where the tokens are that `larger` ends with beyond `smaller`, and which steps put them there.
+/// A sentence that names the places on which `larger` ends with more tokens than `smaller`, and the
+/// transitions that put them there.
 fn pile_up_sentence(net: &Net, smaller: &Run, larger: &Run) -> String {
     let (before, after) = (smaller.end().marking, larger.end().marking);
     let extra = after.beyond(&before);

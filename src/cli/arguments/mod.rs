@@ -178,7 +178,7 @@ pub enum Command {
 }
 
 impl Command {
-    /// The model that it is about, if there is just one.
+    /// The model file that the command reads, if there is exactly one.
     pub fn file(&self) -> Option<&Path> {
         match self {
             Self::Check(Check { file, .. })
@@ -191,7 +191,7 @@ impl Command {
         }
     }
 
-    /// The files that it is asked to write. Standard output is none of them.
+    /// The files that the command is asked to write, without standard output (`-`).
     pub fn output_files(&self) -> Vec<&Path> {
         let paths = match self {
             Self::Soundness(Soundness { exports, proof, svg: drawing, .. })
@@ -206,7 +206,7 @@ impl Command {
         paths.into_iter().filter_map(Option::as_deref).filter(|&path| path != Path::new("-")).collect()
     }
 
-    /// Whether it may give a series of results, of which a reader may want only the first.
+    /// Whether the command may print several results, so that its output may be closed early, as by `head`.
     pub fn is_batch(&self) -> bool {
         match self {
             Self::Soundness(soundness) => soundness.is_batch(),

@@ -45,7 +45,7 @@ impl Reply {
     }
 }
 
-/// What the page's fields add to a draft.
+/// The parameters of a request besides its `Draft`. Each topic uses only some of them.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Details {
@@ -96,7 +96,8 @@ fn soundness<'n>(model: &Model, net: &'n Net, details: &Details) -> Result<Sound
     Ok(result)
 }
 
-/// The error, with the transition whose edit is at fault if one is.
+/// The reply for an edited net that cannot be read. It names the transition if one edit alone causes an
+/// error.
 fn failure(model: &Model, edits: &Edits, error: &Error) -> Result<Reply, Error> {
     let error_of_edit = |(id, guard): (&String, &String)| {
         Some((id.clone(), model.net(&Edits::from([(id.clone(), guard.clone())])).err()?))
@@ -134,7 +135,8 @@ impl Workbench {
         })
     }
 
-    /// The layout works on a copy of the arrangement, so that a slow one does not block newer questions.
+    /// The viewer's HTML. The layout runs on a copy of the arrangement, so that a slow layout does not hold
+    /// the lock and block newer requests.
     fn markup(&self, model: &Model, viewer: &Viewer<'_>) -> Result<String, Error> {
         model.options.budget().time_left()?;
         let mut arrangement = locked(&self.arrangement).clone();
@@ -169,7 +171,8 @@ impl Workbench {
         Ok(PropertyReply { outcome: answer.outcome().into(), view: self.markup(model, &answer.viewer(&[]))? })
     }
 
-    /// A repair that does more than change guards becomes an upload of its own.
+    /// Repairs the edited net. If the repair changes more than guards, the repaired file is stored as a new
+    /// upload.
     fn repair(&self, model: &Model, edits: &Edits, details: &Details) -> Result<RepairReply, Error> {
         let strategy = [Strategy::Tighten, Strategy::Loosen]
             .into_iter()

@@ -18,7 +18,8 @@ pub struct UploadId(u64);
 /// The bytes, and what has been read from them.
 pub struct Upload {
     pub bytes: Arc<Vec<u8>>,
-    /// With the id that chose it among the file's nets.
+    /// The net that was last read from the bytes, with the id (`--net`) that selected it among the file's
+    /// nets.
     pub net: Mutex<Option<(Option<String>, Arc<Net>)>>,
     pub log: Mutex<Option<(LogColumns, EventLog)>>,
 }

@@ -52,7 +52,8 @@ fn assign(net: &Net, values: &mut [Value], typed: &Values) -> Result<(), String>
     Ok(())
 }
 
-/// Simple values for all variables after `transition`, if its guard allows any.
+/// The valuation after `transition`, with plain values for the variables that it writes. `None` if its guard
+/// allows no values, or if they are inexpressible.
 fn suggested_values(
     engine: &mut Engine<'_>,
     transition: TransitionId,
@@ -87,7 +88,7 @@ fn fire(
     Ok(step.and_then(|step| net.check_step(before, &step).map(|()| step)))
 }
 
-/// Plays for as long as the net allows, and says what can happen next.
+/// Fires the game's steps until the net refuses one, and lists the transitions that then have their tokens.
 pub fn play(net: &Net, options: &Options, game: &Game) -> Result<GameState, Error> {
     let budget = Rc::new(options.budget());
     let mut engine = new_engine(net, Scope::Reachable, options, &budget)?;

@@ -75,7 +75,8 @@ pub struct Draft {
 pub struct Model {
     pub name: String,
     upload: Arc<Upload>,
-    /// Without assumptions and the markings of the page, so that guards can be edited even if those are faulty.
+    /// The options for reading the unedited net. They leave out all assumptions and the markings entered on
+    /// the page, so that guards can be edited even if those are faulty.
     base_reading: ReadOptions,
     pub reading: ReadOptions,
     pub options: Options,
@@ -166,7 +167,8 @@ impl Model {
         Ok(net)
     }
 
-    /// The file with these guards, and all else byte for byte. An edit of a transition that is gone is left out.
+    /// The file with the edited guards, and otherwise unchanged. Edits of transitions that it no longer has
+    /// are ignored.
     pub fn bytes(&self, edits: &Edits) -> Result<Vec<u8>, Error> {
         if edits.is_empty() {
             return Ok(self.upload.bytes.to_vec());

@@ -80,11 +80,12 @@ impl Scene {
         Self::new(&title, &[format!("It is dead: {cause}.")], &finding.blame)
     }
 
-    /// `deciding` are the variables that matter, besides those that keep its case stuck.
+    /// The scene for a story. The variables in `deciding` are highlighted, along with the story's own
+    /// deciding variables.
     pub(super) fn of_story(net: &Net, story: &Story<'_>, deciding: &[VariableId]) -> Self {
         let mut scene = Self::new(&story.title, &story.epilogue, &story.blame);
         scene.frames.push(frame(net, "Start", None, &story.run.initial));
-        // Per number of segments, the frame after them.
+        // `ends[k]` is the index of the frame after the first `k` segments.
         let mut ends = vec![0];
         for segment in &story.run.segments {
             for step in segment.steps() {

@@ -12,7 +12,7 @@ use crate::scheduler::Options;
 
 const MAX_ROWS: usize = 2000;
 const ROWS_PER_PAGE: usize = 15;
-/// The time for all maps of a page that were not asked for.
+/// The total time that a page may spend on configuration maps that the user did not request.
 const MAP_TIME: Duration = Duration::from_secs(2);
 
 pub(super) fn escaped(text: &str) -> String {
@@ -78,7 +78,7 @@ pub(super) fn map_table(title: &str, answer: &Answer<'_>) -> String {
     )
 }
 
-/// A map that was not asked for, if it is cheap.
+/// Computes a configuration map that the user did not request, within what is left of `time`, and renders it.
 pub(super) fn computed_map(title: &str, net: &Net, (property, runs): (&str, Runs), time: &Budget) -> String {
     let timeout = Some(time.time_left().ok().flatten().unwrap_or_default());
     let options = Options { map: true, runs, max_markings: Some(MAX_ROWS), timeout, ..Options::default() };

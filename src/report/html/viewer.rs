@@ -20,7 +20,7 @@ pub(crate) struct Viewer<'a> {
     pub(super) outcome: Outcome,
     pub(super) word: &'a str,
     pub(super) subject: String,
-    /// An outcome, its name, and a few words on it.
+    /// For each check or property: its outcome, its name and a short summary.
     pub(super) checks: Vec<(Outcome, String, String)>,
     pub(super) remarks: Vec<String>,
     pub(super) findings: Vec<Diagnostic<'a>>,

@@ -209,7 +209,7 @@ impl<'r> Stuck<'r> {
                 deadlock: stuck.deadlock().map(|deadlock| Marking::new(net, deadlock.marking)),
                 blocked: blocked.collect(),
                 witness: stuck.witness().into(),
-                // The causes are these markings in groups, so one of them has it.
+                // The causes partition the stuck markings, so the search always succeeds.
                 cause: causes
                     .iter()
                     .position(|cause| cause.markings().iter().any(is_here))

@@ -4,7 +4,7 @@ use super::{Drawing, Head, Shape};
 use crate::base::text::printable;
 use crate::checker::AutomatonDrawing;
 
-/// A string in which nothing is an escape or an entity, with these lines.
+/// Joins `lines` into a quoted DOT string, escaped so that Graphviz shows them literally.
 fn quoted<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> String {
     let escaped = |line: T| {
         printable(line.as_ref())

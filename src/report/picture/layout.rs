@@ -45,7 +45,7 @@ pub(super) fn text_size(lines: &[String]) -> Point {
 }
 
 impl Node {
-    /// The circle or box itself.
+    /// The width and height of the node's circle or box.
     pub(super) fn body(&self) -> Point {
         match self.shape {
             Shape::Place | Shape::FinalPlace => Point { x: 2.0 * RADIUS, y: 2.0 * RADIUS },
@@ -66,7 +66,7 @@ impl Node {
         }
     }
 
-    /// The room that it needs around its centre, with a label below and a badge above.
+    /// The width and height that the node needs around its centre, including a label below and a badge above.
     pub(super) fn room(&self) -> Point {
         let (body, text) = (self.body(), self.text());
         if self.shape == Shape::Transition {
@@ -143,7 +143,8 @@ impl Drawing {
         candidates.into_iter().min_by(|a, b| (a.x * a.x + a.y * a.y).total_cmp(&(b.x * b.x + b.y * b.y)))
     }
 
-    /// Some tools put all nodes on a line or a grid, in the order of the file. Many arcs then run through other nodes.
+    /// Whether over a third of the edges run through other nodes. That happens when a tool has put all nodes
+    /// on a line or a grid in the order of the file.
     fn has_placeholder_coordinates(&self, by: Point) -> bool {
         let centres: Vec<Point> =
             self.nodes.iter().map(|node| Point { x: node.at().x * by.x, y: node.at().y * by.y }).collect();
@@ -161,7 +162,8 @@ impl Drawing {
         3 * self.edges.iter().filter(runs_through_a_node).count() > self.edges.len()
     }
 
-    /// Laid out as the last drawing was, if that still fits, so that nodes do not move while its guards are edited.
+    /// Reuses the `last` arrangement if the drawing still fits it, so that nodes do not move while guards are
+    /// edited. Otherwise lays the drawing out anew, and updates `last`.
     pub(in crate::report) fn laid_out_like(
         mut self,
         last: &mut Arrangement,
@@ -197,7 +199,8 @@ impl Drawing {
         Ok(self)
     }
 
-    /// The library cannot be interrupted, so it gets a thread that is left to finish alone.
+    /// Runs dagre with a time limit. It cannot be interrupted, so it runs on a thread that is abandoned on
+    /// timeout.
     fn arranged_within(mut self, timeout: Duration) -> Limited<Self> {
         let (sender, receiver) = mpsc::channel();
         let layout = move || {
@@ -229,7 +232,7 @@ impl Drawing {
         for index in self.edges_in_flow_order() {
             let edge = &self.edges[index];
             let size = text_size(&self.edges[index].label);
-            // A transition stays near the place that decides on it, and its way out may be long.
+            // Arcs that leave a place weigh more, which keeps a transition near its input places.
             let weight =
                 if matches!(self.nodes[edge.ends.0].shape, Shape::Place | Shape::FinalPlace) { 3 } else { 1 };
             let label = EdgeLabel { weight, width: size.x, height: size.y, ..EdgeLabel::default() };

@@ -4,9 +4,9 @@ use crate::analysis::Role;
 
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
-    /// In the style sheet.
+    /// The CSS class, as defined in `net.css`.
     pub(super) class: &'static str,
-    /// On the badge.
+    /// The text on the badge.
     pub(super) label: &'static str,
 }
 

@@ -19,11 +19,11 @@ use crate::base::text::{printable, shortened};
 use crate::explore::Graph;
 use crate::model::{Element, Formula, Net, Point, TransitionId};
 
-/// Beyond this not even Graphviz gives a picture that anyone can read.
+/// With more edges, not even Graphviz gives a readable picture.
 const MAX_DDSA_EDGES: usize = 20_000;
 const LINE_LENGTH: usize = 18;
 const GUARD_LENGTH: usize = 24;
-/// A guard that needs more is shown whole below the picture.
+/// The most lines of a guard in a node. A longer guard is shown whole below the picture.
 const GUARD_LINES: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,7 +75,7 @@ fn too_large(what: &str, remedy: &str) -> Error {
     Error::new(ErrorCode::TooLarge, format!("the graph is too large to draw: it has {what}"), remedy)
 }
 
-/// At most three short lines.
+/// Wraps a name into at most three short lines.
 fn wrapped(text: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in printable(&shortened(text, 200)).split_inclusive([' ', '_', '+']) {
@@ -119,7 +119,7 @@ fn long_guards(net: &Net) -> Vec<String> {
     net.transition_ids().filter_map(entry).collect()
 }
 
-/// The guard in brief, and everything about the transition.
+/// The first lines of a transition's guard, and a tooltip with its name, whole guard and written variables.
 fn inscription(net: &Net, id: TransitionId) -> (Vec<String>, String) {
     let transition = net.transition(id);
     let guard = if transition.guard == Formula::TRUE { String::new() } else { net.show(&transition.guard) };

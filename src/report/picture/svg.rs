@@ -298,7 +298,8 @@ impl Drawing {
         xml.finish()
     }
 
-    /// For the viewer, which shows a whole guard on demand.
+    /// The SVG element for the viewer. It has no legend of long guards, since the viewer shows them on
+    /// demand.
     pub(in crate::report) fn svg_element(&self) -> String {
         let mut xml = Xml::fragment();
         self.write(&mut xml, &[]);

@@ -13,7 +13,7 @@ const HEAD_BYTES: u64 = 16 << 20;
 pub(super) const DEFAULT_ENCODING: &str = "UTF-8";
 
 pub(super) struct Artifact {
-    /// From the working directory if the file is in or below it, and else absolute.
+    /// The path relative to the working directory if the file is in or below it, and else the absolute path.
     pub(super) path: String,
     pub(super) uri: String,
 }
@@ -42,7 +42,8 @@ fn resolved(file: &Path) -> PathBuf {
         Some(without_dots(&existing.canonicalize().ok()?.join(given.strip_prefix(existing).ok()?)))
     });
     let real = real.unwrap_or_else(|| without_dots(&given));
-    // A link that leads out of the directory has no other name within it.
+    // If a symbolic link leads out of the working directory, keep the path through the link, which is
+    // relative.
     let spelt = without_dots(&given);
     let alias = (spelt.canonicalize().ok().as_ref() == Some(&real)).then_some(&spelt);
     let within = [Some(&real), alias].into_iter().find_map(|path| path?.strip_prefix(&directory).ok());
@@ -61,7 +62,7 @@ fn without_dots(path: &Path) -> PathBuf {
     plain
 }
 
-/// For a file that could not be read as a model, so that no net tells how it is stored. `None` if it is gzipped.
+/// Detects the encoding of a file that could not be read as a model. `None` if the file is gzipped.
 pub(super) fn encoding_on_disk(file: &str) -> Option<&'static str> {
     let mut head = Vec::new();
     // Reading a pipe or a device would take its data away.

@@ -25,7 +25,7 @@ pub(super) struct Issue {
     pub(super) position: Option<Region>,
     /// The ids of the element at fault and of the related ones, with their positions.
     pub(super) elements: Vec<(String, Option<Region>)>,
-    /// What it is about, in words that stay the same when the file is edited elsewhere.
+    /// Identifies what the issue is about, in words that stay the same when the file is edited elsewhere.
     pub(super) subject: String,
     /// Stretches of the file with their new texts, which together make the net sound.
     pub(super) fix: Vec<(Region, String)>,

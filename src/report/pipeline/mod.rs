@@ -32,11 +32,11 @@ struct Case {
     details: String,
 }
 
-/// What documents about many results keep of one. It does not borrow the net.
+/// The part of one result that the table, JUnit, SARIF and XES need. It does not borrow the net.
 #[derive(Debug)]
 pub struct Record {
     file: String,
-    /// Of the file; `None` if it is gzipped.
+    /// The encoding of the file; `None` if it is gzipped.
     encoding: Option<&'static str>,
     assumptions: Vec<String>,
     word: &'static str,
@@ -221,7 +221,7 @@ impl Record {
         page.text
     }
 
-    /// What any of the records rests on, each once.
+    /// The assumptions of all records, without duplicates.
     fn assumptions(records: &[Self]) -> Vec<&str> {
         let all = records.iter().flat_map(|record| &record.assumptions).map(String::as_str);
         Vec::from_iter(all.collect::<indexmap::IndexSet<_>>())

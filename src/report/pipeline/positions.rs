@@ -20,7 +20,7 @@ pub(super) struct Region {
 }
 
 impl Region {
-    /// For what concerns a whole file.
+    /// The first character, where issues about a whole file are placed.
     pub(super) const START: Self =
         Self { start: Position { line: 1, column: 1 }, end: Position { line: 1, column: 2 } };
 

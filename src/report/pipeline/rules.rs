@@ -21,7 +21,8 @@ impl Rule {
         }
     }
 
-    /// A file has one such issue, whose message gives lines, counts or examples that change with any edit.
+    /// Whether a file has at most one issue of this rule. The message of such an issue gives lines, counts or
+    /// examples that change with any edit, so the line fingerprint leaves it out.
     pub(super) fn is_about_whole_file(self) -> bool {
         use NoteCode::{ColumnName, LogIncomplete, UnprimedWrite};
         matches!(self, Self::Input | Self::Diagnostic(Code::Note(ColumnName | LogIncomplete | UnprimedWrite)))

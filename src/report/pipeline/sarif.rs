@@ -13,11 +13,12 @@ use super::artifact::{Artifact, DEFAULT_ENCODING};
 use super::{Issue, Level, Record, Region, Rule};
 use crate::base::text::{counted, listed};
 
-/// GitHub rejects a run with more, and several runs of one category.
+/// GitHub rejects a SARIF run with more results. Splitting is no way out: it also rejects several runs of one
+/// category.
 const MOST_RESULTS: usize = 25_000;
-/// GitHub rejects more than 10 MB after gzip. The margin is for another compressor.
+/// GitHub rejects more than 10 MB after gzip. The margin allows for an uploader that compresses less well.
 const MOST_ZIPPED_BYTES: usize = 9_500_000;
-/// GitHub shows no more for one result.
+/// GitHub shows at most this many related locations for one result.
 const MOST_RELATED_LOCATIONS: usize = 100;
 const MOST_NAMED_FILES: usize = 10;
 
@@ -45,7 +46,7 @@ impl Fingerprints {
     }
 }
 
-/// Braces would be placeholders, and `[text](target)` a link.
+/// Escapes a message, since SARIF reads braces as placeholders and `[text](target)` as a link.
 fn literal(text: &str) -> String {
     text.trim_end().replace('{', "{{").replace('}', "}}").replace("](", "\\](")
 }
@@ -157,7 +158,7 @@ fn log(entries: &[&Entry<'_>], invocation: &Json) -> String {
     format!("{log:#}\n")
 }
 
-/// `left_out` is ordered by level.
+/// The message that says which results were left out. `left_out` must be sorted by level.
 fn omission(left_out: &[&Entry<'_>]) -> String {
     let counts = left_out.chunk_by(|first, second| first.issue.level == second.issue.level);
     let counts = counts.map(|alike| counted(alike.len(), level(alike[0].issue.level)));

@@ -11,7 +11,8 @@ use crate::logs::witnesses::WITNESS_LOG;
 use crate::model::{Net, Segment, Sort, Value, VariableId};
 use crate::report::story::Story;
 
-/// Tools sort events by time, so they get one second each from the start of the year 2000.
+/// The time of a trace's first event, the start of the year 2000. Tools sort events by time, so each later
+/// event is one second after the one before.
 const FIRST_SECOND: i64 = 946_684_800;
 const EXTENSIONS: [(&str, &str); 3] = [("Concept", "concept"), ("Lifecycle", "lifecycle"), ("Time", "time")];
 
@@ -27,7 +28,8 @@ impl Attribute {
         Self { tag, key: key.to_owned(), value: value.to_string() }
     }
 
-    /// A value that XES would round or mangle comes with its exact form.
+    /// The attributes for one variable. A value that XES cannot hold exactly gets a second attribute with its
+    /// exact form.
     fn of_variable(net: &Net, id: VariableId, values: &[Value]) -> Vec<Self> {
         let variable = net.variable(id);
         let key = witnesses::key_of(variable);

@@ -9,11 +9,11 @@ use crate::report::wording::{case_row, cause_remarks, log_sentence, stuck_title}
 
 /// Once the report has this many lines, further causes get a title and no run.
 const LINES_FOR_RUNS: usize = 28;
-/// Once it has this many, further causes are only counted.
+/// Once the report has this many lines, further causes are only counted.
 const LINES_FOR_TITLES: usize = 46;
 
 impl Page {
-    /// Returns the transitions whose fix it has shown.
+    /// Writes the causes of getting stuck, and returns the transitions whose fix was shown under a cause.
     pub(super) fn causes(
         &mut self,
         result: &Soundness<'_>,

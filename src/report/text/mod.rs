@@ -97,7 +97,8 @@ impl Page {
         Self { layout: layout.clone(), text: String::new() }
     }
 
-    /// `text` after `head`, in as many lines as it needs. Those after the first start at `indent`.
+    /// Writes `head` and then `text`, wrapped to the page's width. Continuation lines are indented by
+    /// `indent`.
     fn wrapped(&mut self, head: (Style, &str), (style, text): (Style, &str), indent: usize) {
         let (first, others) = (" ".repeat(width(head.1)), " ".repeat(indent));
         let options = textwrap::Options::new(self.layout.width.max(first.len() + 20))
@@ -178,7 +179,7 @@ impl Page {
             let clauses = shown_clauses(note, self.layout.all);
             for (index, clause) in clauses.iter().enumerate() {
                 let head = if index == 0 { &head } else { "  " };
-                // A flag to paste must stay in one piece.
+                // This note contains a flag for the user to paste, so it must not be wrapped.
                 if note.code == NoteCode::OneHot {
                     self.line(&[(FAINT, head), (PLAIN, clause)]);
                 } else {

@@ -120,7 +120,7 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
 }
 
 impl Page {
-    /// What the repair costs, in a few lines.
+    /// Writes how many guards and transitions the repair changes, and whether runs are lost or added.
     fn costs(&mut self, repair: &Repair) {
         let Ok(edits) = &repair.result else { return };
         let amount =
@@ -192,7 +192,8 @@ impl Page {
         self.remark(&format!("Fix: {}", change_phrase(net, change)));
     }
 
-    /// `shown_fixes` are the transitions whose fix stands under a cause.
+    /// Writes the remaining fixes and how to repair the net. The fixes of `shown_fixes` were already written
+    /// under a cause.
     pub(super) fn advice(&mut self, result: &Soundness<'_>, shown_fixes: &[TransitionId]) {
         let net = result.net();
         let fix = result.fix();

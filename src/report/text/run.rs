@@ -7,7 +7,7 @@ use crate::model::{Net, Segment, Step, Value, VariableId};
 use crate::report::story::Story;
 use crate::report::wording::transition_name;
 
-/// Of a longer run, the middle is left out.
+/// If a run has more segments, those in its middle are left out.
 const MAX_SEGMENTS: usize = 60;
 const MAX_VALUES: usize = 6;
 /// Without `--all`, a longer run to a stuck marking is abridged.
@@ -18,7 +18,7 @@ struct Line {
     number: String,
     name: String,
     values: String,
-    /// How many segments are done after it.
+    /// How many segments of the run are complete after this line. `None` if the line ends no segment.
     position: Option<usize>,
 }
 
@@ -119,7 +119,8 @@ fn lines(net: &Net, story: &Story<'_>, relevant: &[VariableId], is_brief: bool) 
     lines
 }
 
-/// Leaves out stretches of steps that write nothing of interest.
+/// In a long run, replaces three or more consecutive steps that show no values by one line. The last line
+/// stays.
 fn abridge(lines: &mut Vec<Line>) {
     if lines.len() <= BRIEF_STEPS {
         return;

@@ -9,7 +9,7 @@ use crate::model::Net;
 use crate::report::story::{Story, answer_stories};
 use crate::report::wording::{check_name, check_summary, dead_cause, transition_name};
 
-/// At most this many transitions are named under the dead one that starves them.
+/// Under a dead transition, at most this many others are named that are dead because it gives them no tokens.
 const MOST_STARVED: usize = 12;
 /// The summary names at most this many properties that do not hold.
 #[cfg(feature = "cli")]
