@@ -15,8 +15,8 @@ use crate::syntax::Relation;
 
 id_type!(pub(crate) MoveId);
 
-/// To test whether a guard with more disjuncts than this can fire, they are tried one by one, which avoids compiling
-/// the whole guard.
+/// If a guard has more disjuncts than this, the test of whether it can fire tries them one by one, which
+/// avoids compiling the whole guard.
 const MANY_ALTERNATIVES: usize = 32;
 
 /// The sets of one net, with its transitions compiled into moves when they are first needed.
@@ -56,7 +56,8 @@ impl<'n> Engine<'n> {
         Self::new(net, Box::new(Diagrams::new(universe.clone(), budget.clone())), universe, budget)
     }
 
-    /// Lets the alternatives of one decision act as one move. Their guards together are often far simpler than each.
+    /// Bundles the guarded transitions that have the same arcs and written variables, so that they act as one
+    /// move. The union of their guards is often far simpler than each guard alone.
     pub(crate) fn bundle_alternatives(&mut self) {
         let mut groups = FxHashMap::<_, Vec<TransitionId>>::default();
         for (id, transition) in self.net.transition_ids().zip(&self.net.transitions) {
@@ -216,7 +217,7 @@ impl<'n> Engine<'n> {
         self.exists(all, &others, Time::Old)
     }
 
-    /// The values that these variables can have at all: inside their domains, or still initial.
+    /// The valuations in which each of these variables is inside its domain or has a possible initial value.
     pub(crate) fn in_domain_or_initial(
         &mut self,
         variables: impl IntoIterator<Item = VariableId>,
@@ -262,8 +263,8 @@ impl<'n> Engine<'n> {
         self.sets.pick(choices, &[first, &slots(&step.writes, Time::New)].concat())
     }
 
-    /// Picks values for the variables that `transition` writes, with which it fires from `values`. In a guard with
-    /// products, the old values are substituted first, which makes most of them linear.
+    /// Picks values for the variables that `transition` writes, with which it fires from `values`. In a guard
+    /// with products, the old values are substituted first, which makes most products linear.
     pub(crate) fn written_values(
         &mut self,
         transition: TransitionId,
@@ -296,7 +297,7 @@ impl<'n> Engine<'n> {
         Ok(Some(values))
     }
 
-    /// `set` with these values put in for the old ones.
+    /// `set` with `values` substituted for the old slots.
     pub(crate) fn at_values(&mut self, set: Set, values: &[Value]) -> Limited<Set> {
         let support = self.sets.support(set);
         let known = support

@@ -46,7 +46,7 @@ impl Set {
 pub(crate) enum Replacement {
     Slot(Slot),
     Value(Value),
-    /// Linear in variables. It must be an integer if the variable is.
+    /// A linear sum of variables. Its value must be whole if the replaced variable is an integer.
     Sum(Sum),
 }
 
@@ -102,7 +102,8 @@ pub(crate) trait Sets {
     /// the support.
     fn pick(&mut self, set: Set, slots: &[Slot]) -> Limited<Option<Vec<Value>>>;
 
-    /// A short formula that agrees with `set` inside `care`, unless it needs more than `most` alternatives.
+    /// A short formula that agrees with `set` inside `care`, or `None` if that needs more than `most`
+    /// alternatives.
     fn describe(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>>;
 
     /// Splits a non-constant set into simpler sets, each under a condition. Unlike one formula for the whole set, this
@@ -113,7 +114,7 @@ pub(crate) trait Sets {
         self.satisfying_any(&[formula])
     }
 
-    /// The memory of its tables, if that is known. They never shrink.
+    /// The memory that the back end's tables use, or 0 if that is not known.
     fn bytes(&self) -> usize {
         0
     }

@@ -13,11 +13,12 @@ pub(crate) enum Direction {
 /// A relation between old and new values. Variables that it does not write keep theirs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Move {
-    /// Over old values, the new values of `writes`, and for a loop its number of rounds.
+    /// A set over the old values, the new values of `writes`, and, for an accelerated loop, the number of
+    /// rounds.
     pub(crate) relation: Set,
     pub(crate) reads: Vec<VariableId>,
     pub(crate) writes: Vec<VariableId>,
-    /// The transitions of which it fires one. Empty if it stands for several steps.
+    /// The move fires any one of these transitions. The list is empty if the move stands for several steps.
     pub(crate) transitions: Vec<TransitionId>,
 }
 

@@ -18,7 +18,8 @@ pub(super) fn other_strings() -> impl Iterator<Item = Arc<str>> {
     (1u64..).map(|number| if number == 1 { "other".into() } else { format!("other{number}").into() })
 }
 
-/// The value nearest to zero that a non-empty set allows for `slot`, a multiple of `unit`.
+/// The value nearest to zero that a non-empty set allows for `slot`. All values of the slot must be multiples
+/// of `unit`.
 pub(super) fn nearest_to_zero(sets: &mut dyn Sets, set: Set, slot: Slot, unit: &Number) -> Limited<Number> {
     let mut allows = |low: &Number, high: &Number| {
         let bound =
@@ -27,7 +28,7 @@ pub(super) fn nearest_to_zero(sets: &mut dyn Sets, set: Set, slot: Slot, unit: &
             sets.satisfying(&Formula::all([bound(Relation::AtLeast, low), bound(Relation::AtMost, high)]))?;
         sets.meets(set, range)
     };
-    // Double the distance from zero until it takes in a value, and then bisect.
+    // Double the distance from zero until the range contains an allowed value, and then bisect.
     let two = Number::from(2_i64);
     let (mut too_small, mut enough) = (Number::MINUS_ONE, Number::ZERO);
     while !allows(&-&enough, &enough)? {

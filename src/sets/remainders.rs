@@ -1,4 +1,4 @@
-//! Conditions without `%`, which ProM lacks and which few people want to read.
+//! Rewrites conditions without `%`, which ProM does not support and which is hard to read.
 
 use super::{Replacement, Set, Sets};
 use crate::base::limits::Limited;
@@ -9,7 +9,9 @@ const MAX_VALUES: usize = 64;
 /// Each value may come with a few alternatives for the other variables.
 const MAX_ALTERNATIVES: usize = 4 * MAX_VALUES;
 
-/// A formula without remainders that agrees with `formula` inside `care`, if its values can be listed.
+/// A formula without remainders that agrees with `formula` inside `care`. It lists the values of the
+/// dividends' variables that satisfy `formula`, or else those that violate it. `None` if both lists are too
+/// long.
 pub(crate) fn without_remainders(
     sets: &mut dyn Sets,
     formula: &Formula,
@@ -32,8 +34,8 @@ pub(crate) fn without_remainders(
     Ok(plain.filter(|plain| plain.dividend_slots().is_empty()))
 }
 
-/// A set that agrees with `set` inside `care`, and has one case for each value of `slots`. `None` if those
-/// are too many.
+/// A set that agrees with `set` inside `care`, and has one case for each valuation of `slots`. `None` if
+/// there are more than `MAX_VALUES` such valuations.
 fn split_by_value(sets: &mut dyn Sets, set: Set, care: Set, slots: &[Slot]) -> Limited<Option<Set>> {
     let relevant = sets.and(set, care)?;
     let others: Vec<Slot> =

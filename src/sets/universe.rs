@@ -16,11 +16,11 @@ pub(crate) enum Kind {
     Discrete(Number),
     Real,
     Boolean,
-    /// With the literal to show when any value will do.
+    /// A string. The literal, if there is one, is the preferred value for witnesses.
     Text(Option<Arc<str>>),
 }
 
-/// A product is split by a factor with at most so many values.
+/// A product is made linear by one case per value of a factor, if that factor has at most this many values.
 const FEW_VALUES: i64 = 64;
 /// [`Universe::rounds`] and [`Universe::round`], which come last in the numbering and first in the order.
 const LOOP_COUNTERS: usize = 2;
@@ -29,8 +29,8 @@ const LOOP_COUNTERS: usize = 2;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
     AllValuations,
-    /// This allows two shortcuts: a real that only ever counts is treated as discrete, and a factor of a product is
-    /// taken to have only the values that the net can give it.
+    /// Only the reachable valuations. This allows two shortcuts: a counting real is treated as discrete, and
+    /// a factor of a product is taken to have only the values that the net can give it.
     Reachable,
 }
 
@@ -39,7 +39,7 @@ pub(crate) enum Scope {
 #[derive(Debug)]
 pub(crate) struct Universe {
     pub(crate) kinds: Vec<Kind>,
-    /// From the top of a diagram to its bottom.
+    /// The variables in order, from the top of a diagram to its bottom.
     pub(super) order: Vec<VariableId>,
     assumes_reachable: bool,
     /// The possible values of each integer that occurs in a product and has few of them.
@@ -118,10 +118,11 @@ impl Universe {
         order.sort_by_cached_key(|id| {
             let index = id.index();
             (
-                // A counter on its own goes on top, since the other variables often differ from round to round.
+                // A counter that is related to no other variable goes on top, since the other variables often
+                // differ from round to round.
                 !is_counter[index],
-                // Related variables stay together. Those used late go higher, so that the earlier part of a
-                // run is shared.
+                // Related variables stay together. Groups that are first used late in the net go higher, so
+                // that the nodes for the earlier part of a run are shared.
                 Reverse(group_use[related.find(index)]),
                 // Reals go below integers. They are then projected first, which always has a linear result.
                 kinds[index] == Kind::Real,
@@ -140,8 +141,8 @@ impl Universe {
         }
     }
 
-    /// Adds the places, in this order from the top. Each group of variables goes right above the places
-    /// around which it is used.
+    /// Adds a token variable for each place, in the given order from the top. Each group of variables goes
+    /// right above the topmost place of the transitions that use the group.
     pub(crate) fn with_places(mut self, net: &Net, places: &[PlaceId]) -> Self {
         let mut positions = vec![0; places.len()];
         for (position, place) in places.iter().enumerate() {
@@ -156,7 +157,8 @@ impl Universe {
                 tops[group] = tops[group].min(top);
             }
         }
-        // Places get odd keys, so that a variable with the even key before sorts right above its topmost place.
+        // The place at position p gets the key 2p + 1. A variable whose topmost place is at p gets the key
+        // 2p, and so sorts right above that place.
         let of_variables =
             self.order[LOOP_COUNTERS..].iter().map(|&id| (2 * tops[self.groups[id.index()]], id));
         let of_places =
@@ -176,7 +178,7 @@ impl Universe {
         VariableId::new(self.variables + place.index())
     }
 
-    /// Whether its sets are right for reachable valuations only.
+    /// Whether sets over this universe are right for reachable valuations only.
     pub(crate) fn assumes_reachable(&self) -> bool {
         self.assumes_reachable
     }
@@ -189,7 +191,7 @@ impl Universe {
         &self.kinds[variable.index()]
     }
 
-    /// How often a loop is taken.
+    /// The integer variable that counts how often a loop is taken.
     pub(crate) fn rounds(&self) -> VariableId {
         VariableId::new(self.kinds.len() - LOOP_COUNTERS)
     }
@@ -200,7 +202,7 @@ impl Universe {
     }
 }
 
-/// The integers that stand in a product or quotient.
+/// The integer variables that occur in a product or quotient.
 fn factors(net: &Net) -> Vec<VariableId> {
     let guards = net.transitions.iter().map(|transition| &transition.guard);
     let products: Vec<_> =

@@ -12,7 +12,7 @@ use crate::sets::{Kind, Set};
 const LINEAR_TEST_WORK: usize = 2;
 const REMAINDER_TEST_WORK: usize = 8;
 
-/// The children of a node that is true just inside `interval`.
+/// The children of a node that is true exactly inside `interval`.
 fn indicator(interval: Interval) -> (Set, Edges) {
     let lowest = Set::constant(interval.low.is_none());
     let edges = [interval.low.map(|cut| (cut, Set::FULL)), interval.high.map(|cut| (cut, Set::EMPTY))];
@@ -105,7 +105,8 @@ impl Diagrams {
         }
         coefficients.retain(|(_, coefficient)| !coefficient.is_zero());
 
-        // The sum without its constant lies on an arc of the circle of remainders, from `start` to `end`.
+        // Divided by `common`, the sum without its constant must have a remainder in the cyclic interval (the
+        // arc) from `start` to `end`.
         let common =
             coefficients.iter().fold(modulus.clone(), |common, (_, coefficient)| common.gcd(coefficient));
         let arc_end = |remainder: &Number| (&(remainder * &scale) - &constant).over(&common);
@@ -145,7 +146,7 @@ impl Diagrams {
         self.remainder_test(&linear.times(&denominator), &denominator, &Number::ZERO, &Number::ZERO)
     }
 
-    /// Two strings are equal, given as the difference of their variables or codes.
+    /// The set in which two strings are equal. `difference` is the difference of their variables or codes.
     pub(super) fn same_text(&mut self, difference: Linear) -> Limited<Set> {
         let [(first, _), (second, _)] = difference.coefficients[..] else {
             return self.test(difference, Interval::point(Number::ZERO));

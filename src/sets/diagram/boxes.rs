@@ -1,8 +1,8 @@
-//! The order in which to unite the rules of a large disjunction.
+//! The order in which to unite the disjuncts, here called rules, of a large disjunction.
 //!
-//! Mined guards list the leaves of a decision tree. United in file order, their diagram grows
-//! much faster than their number. United along the tree, neighbours merge at once. The tree is
-//! found again by looking for cuts that no rule straddles.
+//! Mined guards list the leaves of a decision tree. If the rules are united in file order, the intermediate
+//! diagrams grow much faster than the number of rules. If they are united along the tree, neighbouring leaves
+//! merge at once. The tree is reconstructed by looking for cuts such that each rule lies wholly on one side.
 
 use smallvec::SmallVec;
 
@@ -18,7 +18,7 @@ const FEW_RULES: usize = 8;
 
 struct Rule {
     set: Set,
-    /// The intervals that all its valuations lie in.
+    /// For some terms, an interval in which the term lies for every valuation of the rule.
     bounds: SmallVec<[(TermId, Interval); 3]>,
 }
 
@@ -52,7 +52,8 @@ impl Diagrams {
     }
 
     fn unite(&mut self, rules: &mut [&Rule]) -> Limited<Set> {
-        // A term that separates the rules is bounded in each of them, so only those of the first rule need trying.
+        // A term that separates the rules is bounded in each of them, so it is enough to try the terms of the
+        // first rule.
         let candidates = match *rules {
             [first, _, _, ..] => &first.bounds[..],
             _ => &[],

@@ -16,7 +16,8 @@ use crate::model::{Formula, Part, Slot, Sum};
 use crate::sets::{Set, Sets};
 use crate::syntax::Relation;
 
-/// A new piece is merged with an equal one among this many latest pieces. Missing a merge only costs size.
+/// A new piece is merged with a piece of equal value among this many most recent ones. A missed merge only
+/// makes the list longer.
 const PIECES_COMPARED: usize = 64;
 const ORDERINGS: [Ordering; 3] = [Ordering::Less, Ordering::Equal, Ordering::Greater];
 
@@ -95,7 +96,8 @@ impl Diagrams {
         self.union_of_cases(cases)
     }
 
-    /// `a % m < 3` and `a % m == b % m` need no case per remainder.
+    /// Compiles comparisons such as `a % m < 3` and `a % m == b % m` directly, without a case per remainder.
+    /// `None` if the comparison has another form.
     fn compare_remainders(&mut self, sum: &Sum, relation: Relation) -> Limited<Option<Set>> {
         let (dividend, modulus, factor) = match &sum.parts[..] {
             [(factor, Part::Remainder(only))] => (self.linear(&only.0), &only.1, factor),
@@ -110,7 +112,8 @@ impl Diagrams {
         let root = (-&sum.constant).over(factor);
         let one = &Number::ONE;
         let relation = if factor.is_negative() { relation.mirrored() } else { relation };
-        // The remainders below the root, at it, and above it.
+        // `root` is the remainder for which the sum is zero. These are the ranges below it, at it, and above
+        // it.
         let ranges = [
             (Number::ZERO, &root.ceil() - one),
             (root.ceil(), root.floor()),
@@ -215,8 +218,8 @@ impl Diagrams {
             }
             for (case, value) in join(self, a, b)? {
                 let condition = self.and(both, case)?;
-                let mut latest = (0..pieces.len()).rev().take(PIECES_COMPARED);
-                match latest.find(|&index| pieces[index].1 == value) {
+                let mut recent = (0..pieces.len()).rev().take(PIECES_COMPARED);
+                match recent.find(|&index| pieces[index].1 == value) {
                     Some(index) => pieces[index].0 = self.or(pieces[index].0, condition)?,
                     None if condition != Set::EMPTY => pieces.push((condition, value)),
                     None => {}

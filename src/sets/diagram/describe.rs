@@ -9,14 +9,15 @@ use crate::base::limits::{Budget, Limited};
 use crate::model::Formula;
 use crate::sets::{Kind, Set, Sets};
 
-/// The limit on the size of a cover starts here, and grows by this factor.
+/// The first limit on the number of cubes in a cover, and the factor by which that limit grows.
 const FIRST_MAX_CUBES: usize = 8;
 const MAX_CUBES_GROWTH: usize = 4;
 
 /// A conjunction of diagrams that have one node each.
 type Cube = Vec<Set>;
 
-/// A formula must include `wanted` and be disjoint from `banned`. Its tests come from `guide`, a set that does both.
+/// What a cover must achieve: it includes `wanted` and is disjoint from `banned`. Its tests are taken from
+/// `guide`, a set that meets both conditions.
 #[derive(Clone, Copy)]
 struct Goal {
     wanted: Set,
@@ -37,7 +38,8 @@ impl Diagrams {
         let guide = self.tidy(set)?;
         let direct = Goal { wanted: inside, banned: outside, guide };
         let opposite = Goal { wanted: outside, banned: inside, guide: self.not(guide)? };
-        // One of the two covers can be exponentially larger, so both are tried with a growing limit.
+        // The cover of the set can be exponentially larger than the cover of its complement, or the reverse,
+        // so both are tried with a growing limit.
         let mut max_cubes = FIRST_MAX_CUBES;
         loop {
             let positive = self.cover(direct, max_cubes.min(most))?;
@@ -130,8 +132,8 @@ impl Diagrams {
         Ok([given(&right, left)?, right].concat())
     }
 
-    /// Widens one literal of a cube as far as it can go while the cube, with its `others`, still excludes
-    /// what is banned.
+    /// Widens one literal of a cube as far as possible, such that its conjunction with the `others` stays
+    /// disjoint from `goal.banned`.
     fn widened(&mut self, literal: Set, others: Set, goal: Goal) -> Limited<Set> {
         let node = self.node(literal);
         let banned = self.and(goal.banned, others)?;
@@ -167,7 +169,8 @@ impl Diagrams {
         Ok(if is_equation && !self.meets(gained, wanted)? { literal } else { wider })
     }
 
-    /// The last of `current`, `further` and no bound at all for which `clashes` is false.
+    /// The widest bound for which `clashes` is false. From narrowest to widest, the candidates are `current`,
+    /// the cuts in `further`, and no bound (`None`).
     fn furthest(
         &mut self,
         current: Option<Cut>,
@@ -190,8 +193,8 @@ impl Diagrams {
         Ok(if furthest_safe == 0 { current } else { Some(further[furthest_safe - 1].clone()) })
     }
 
-    /// A widened test on a string: a list of the literals that it may be, or of those that it may not, whichever is
-    /// possible and shorter.
+    /// A widened test on a string. It lists either the allowed string literals or the excluded ones,
+    /// whichever meets the goal and is shorter.
     fn widened_text(&mut self, dim: Dim, goal: Goal) -> Limited<Set> {
         let mut codes: Vec<_> = [goal.guide, goal.wanted, goal.banned]
             .into_iter()

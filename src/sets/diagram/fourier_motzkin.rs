@@ -1,4 +1,5 @@
-//! Eliminating one number from a conjunction: Fourier–Motzkin for reals, and its exact integer form.
+//! Eliminating one numeric variable from a conjunction: Fourier–Motzkin for reals, and its exact integer
+//! form.
 
 use super::Diagrams;
 use super::interval::{Interval, Side};
@@ -9,7 +10,7 @@ use crate::base::limits::{Limited, MAX_CASES, Stop};
 use crate::base::number::Number;
 use crate::sets::{Kind, Set};
 
-/// The numbers from zero to `count` less one, unless they are too many.
+/// The integers from 0 to `count - 1`. Fails if there are more than `MAX_CASES`.
 pub(super) fn cases_up_to(count: &Number) -> Limited<impl Iterator<Item = Number> + use<>> {
     let too_many = || {
         Stop::Inexpressible(format!(
@@ -20,11 +21,11 @@ pub(super) fn cases_up_to(count: &Number) -> Limited<impl Iterator<Item = Number
     Ok((0..count).map(Number::from))
 }
 
-/// The eliminated variable lies above, or below, this value.
+/// A lower or an upper bound on the eliminated variable.
 struct Bound {
     value: Linear,
     is_strict: bool,
-    /// Whether the value is over integers only. Such a bound is never strict.
+    /// Whether the value depends on integer variables only. Such a bound is never strict.
     is_integral: bool,
 }
 
@@ -46,7 +47,8 @@ impl Congruence {
         &(&self.last - &self.first) + &Number::ONE
     }
 
-    /// The same condition with the coefficient 1, if it is 1 or -1.
+    /// An equivalent congruence with the coefficient 1. `None` unless the coefficient is 1 or -1 modulo the
+    /// modulus.
     fn with_unit_coefficient(&self) -> Option<Self> {
         let (modulus, top) = (self.modulus.clone(), &self.modulus - &Number::ONE);
         let (rest, first, last) = match &self.coefficient {
@@ -94,7 +96,8 @@ impl Diagrams {
         if !is_real_valued && !congruences.is_empty() {
             return self.eliminate_periodic(cube, dim, &congruences, (&lower, &upper), rounding);
         }
-        // Pair by pair is exact for integers too: the greatest lower bound and the least upper one are a pair.
+        // Checking each pair of bounds is exact for integers too: an integer lies within all bounds if it
+        // lies between the greatest lower and the least upper bound, and those two form one of the pairs.
         let pairs = lower.iter().flat_map(|low| upper.iter().map(move |high| (low, high)));
         let conditions = pairs.map(|(low, high)| {
             if is_real_valued { self.in_order(low, high) } else { self.integer_between(low, high, rounding) }
@@ -123,8 +126,8 @@ impl Diagrams {
             Interval::from_zero(low.is_strict && high.is_strict),
         )?;
         let in_order = self.in_order(low, high)?;
-        // The next integer is never farther from a bound over integers than this. A gap that wide always has an
-        // integer in it, as in the dark shadow of the Omega test.
+        // A bound over integers is at most `slack` away from the next integer. So a gap at least that wide
+        // always contains an integer, as in the dark shadow of the Omega test.
         let slack = |bound: &Bound| &Number::ONE - &Number::ONE.over(&bound.value.denominator());
         let always_has_integer = gap
             .as_constant()
@@ -133,7 +136,8 @@ impl Diagrams {
         match (rounded_side, rounding) {
             _ if always_has_integer => Ok(Set::FULL),
             _ if gap_at_least_one == in_order => Ok(gap_at_least_one),
-            // One case for each distance from that bound to the next integer inwards.
+            // One case for each possible distance from the bound over integers to the next integer towards
+            // the other bound.
             (Some((bound, inwards)), _) => {
                 let denominator = bound.value.denominator();
                 let mut cases = Vec::new();
@@ -185,8 +189,9 @@ impl Diagrams {
                 );
             }
         }
-        // Write x as period * x + offset. With a unit coefficient, that removes x from that one congruence.
-        // Otherwise the period is common to all congruences, and x drops out of them all.
+        // Substitute `period * x + start + offset` for x, with one case per offset. If a congruence has a
+        // unit coefficient, the period is its modulus, and x drops out of that congruence. Otherwise the
+        // period is common to all congruences, and x drops out of them all.
         let (period, count, start) = match unit {
             Some(unit) => {
                 (unit.modulus.clone(), unit.width(), Linear::constant(unit.first).minus(&unit.rest))

@@ -29,7 +29,7 @@ impl Cut {
         self.value < *value || (self.side == Side::Below && self.value == *value)
     }
 
-    /// The cut that separates the same integers, placed just below one.
+    /// The cut that separates the same integers as this one, and lies just below an integer.
     pub(super) fn between_integers(&self) -> Self {
         Self::below(if self.side == Side::Below {
             self.value.ceil()
@@ -38,7 +38,7 @@ impl Cut {
         })
     }
 
-    /// Where `t` is when `factor * t + offset` is at this cut.
+    /// The cut on `t` that corresponds to this cut on `factor * t + offset`.
     pub(super) fn solved(&self, factor: &Number, offset: &Number) -> Self {
         let side = if (self.side == Side::Below) == factor.is_positive() { Side::Below } else { Side::Above };
         Self { value: (&self.value - offset).over(factor), side }
@@ -83,7 +83,7 @@ impl Interval {
         self.high.as_ref().map(|high| &high.between_integers().value - &Number::ONE)
     }
 
-    /// The first and last remainder of a division by `modulus` inside.
+    /// The least and the greatest remainder modulo `modulus` that lie in the interval.
     pub(super) fn remainders(&self, modulus: &Number) -> (Number, Number) {
         (self.first().unwrap_or(Number::ZERO), self.last().unwrap_or_else(|| modulus - &Number::ONE))
     }
@@ -98,7 +98,8 @@ impl Interval {
         }
     }
 
-    /// The number of a non-empty interval that has the fewest decimal places, and of those the nearest to zero.
+    /// The number in a non-empty interval that has the fewest decimal places. Ties go to the number nearest
+    /// to zero.
     pub(super) fn plainest(&self) -> Number {
         if let Some(only) = self.only_value(false) {
             return only;

@@ -50,8 +50,8 @@ pub(crate) struct Diagrams {
     strings: IndexSet<Arc<str>, FxBuildHasher>,
     memo: Memo,
     events: markings::EventTable,
-    /// Whether some term has a real above an integer, so that projecting from the bottom up may be inexact. The order
-    /// of variables avoids that only for the terms that occur in guards.
+    /// Whether some term has a real above an integer, so that projecting from the bottom up may fail as
+    /// inexpressible. The order of variables avoids such terms only among those that occur in guards.
     ties_real_to_lower_integer: bool,
 }
 
@@ -108,7 +108,8 @@ impl Diagrams {
         self.universe.kind(self.slot(dim).variable)
     }
 
-    /// A dimension holds its variable's value times this.
+    /// The factor by which a variable's value is multiplied in its dimension. It makes the values of a
+    /// counting real whole, and is 1 for other variables.
     fn scale(&self, dim: Dim) -> Number {
         if let Kind::Discrete(scale) = self.kind(dim) { scale.clone() } else { Number::ONE }
     }

@@ -253,7 +253,7 @@ impl Diagrams {
         Ok((lowest, edges))
     }
 
-    /// The same test with `change` applied to each child.
+    /// A diagram with the top test of `set`, and with `change` applied to each child.
     pub(super) fn rebuild(
         &mut self,
         set: Set,
@@ -263,7 +263,7 @@ impl Diagrams {
         self.branch(self.node(set).term, lowest, edges)
     }
 
-    /// The values of a node's term that lead to `child`.
+    /// The literal that holds for those values of the node's term that lead to `child`.
     pub(super) fn leading_to(&mut self, set: Set, child: Set) -> Limited<Set> {
         self.rebuild(set, |_, other| Ok(Set::constant(other == child)))
     }
@@ -329,7 +329,7 @@ impl Diagrams {
         Ok((top.term, lowest, edges))
     }
 
-    /// Folds in halves, which keeps the intermediate diagrams small.
+    /// Combines `sets` with `operation` in a balanced tree, which keeps the intermediate diagrams small.
     pub(super) fn fold(&mut self, operation: Operation, sets: &[Set]) -> Limited<Set> {
         match sets {
             [] => Ok(Set::constant(operation == Operation::And)),

@@ -26,7 +26,8 @@ impl Point {
 }
 
 impl Diagrams {
-    /// `dims` must include all that the set tests.
+    /// Plain values for `dims` that lie in `set`, or `None` if the set is empty. `dims` must include every
+    /// dimension that the set tests.
     pub(super) fn plain_point(&mut self, mut set: Set, mut dims: Vec<Dim>) -> Limited<Option<Point>> {
         if self.is_empty(set)? {
             return Ok(None);
@@ -48,17 +49,18 @@ impl Diagrams {
         Ok(Some(Point(point)))
     }
 
-    /// Takes one of the `open` dimensions, and tells which values `set` allows for it.
+    /// Removes one dimension from `open`, and returns it with the values that `set` allows for it.
     fn next_to_choose(&mut self, set: Set, open: &mut VecDeque<Dim>) -> Limited<Option<(Dim, Set)>> {
         let Some(&top) = open.front() else { return Ok(None) };
         // The dimensions above have been assigned, so projecting those below leaves a test on this one alone.
-        let refusal = match self.truncate(set, Dim::new(top.index() + 1)) {
-            Err(refusal @ Stop::Inexpressible(_)) => refusal,
+        let failure = match self.truncate(set, Dim::new(top.index() + 1)) {
+            Err(failure @ Stop::Inexpressible(_)) => failure,
             allowed => return Ok(open.pop_front().zip(Some(allowed?))),
         };
-        // A real that is tied to an integer may have no linear set of values. The integer has one, so it goes first.
+        // If a real shares a term with an integer, its allowed values may not be expressible. Those of an
+        // integer are, so an integer is chosen first.
         let position = open.iter().position(|&dim| matches!(self.kind(dim), Kind::Discrete(_)));
-        let integer = position.and_then(|position| open.remove(position)).ok_or(refusal)?;
+        let integer = position.and_then(|position| open.remove(position)).ok_or(failure)?;
         Ok(Some((integer, self.project_all(set, open.iter().copied().collect())?)))
     }
 
@@ -75,7 +77,7 @@ impl Diagrams {
                 .unwrap_or_default());
         };
         let allows_others = self.node(allowed).lowest != Set::EMPTY;
-        // Of more names than there are known strings, one is certainly new.
+        // Trying one more name than there are known strings is certain to find a new string.
         let names_to_try = if allows_others { self.strings.len() + 1 } else { 0 };
         for text in hint.into_iter().chain(other_strings().take(names_to_try)) {
             let code = self.code(&text);

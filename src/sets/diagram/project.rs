@@ -1,7 +1,8 @@
 //! Existential quantification.
 //!
-//! A walk down the diagram collects the tests on the variable. Below the last one, the variable is
-//! eliminated from that conjunction; an equality on the way is substituted at once.
+//! A walk down the diagram collects the tests on the variable into a conjunction. Below the last such test,
+//! the variable is eliminated from that conjunction. If a test on the way is an equation, it is solved for
+//! the variable, and the solution is substituted at once.
 
 use rustc_hash::FxHashMap;
 
@@ -13,7 +14,7 @@ use crate::base::limits::{Limited, MAX_CASES, Stop};
 use crate::base::number::Number;
 use crate::sets::{Kind, Set, Sets};
 
-/// An integer with up to this many values is tried value by value where it meets reals.
+/// An integer that lies between real bounds is projected value by value if it has at most this many values.
 const FEW_VALUES: i64 = 64;
 
 /// What to do about an integer between two real bounds, for which no linear condition is exact.
@@ -117,9 +118,11 @@ impl Diagrams {
         Ok(result)
     }
 
-    /// Projects all dimensions from the bottom up, but reals before the integers that they are tied to.
+    /// Whether `set` is empty. Projects all dimensions from the bottom up, except that reals go first if a
+    /// term has a real above an integer.
     ///
-    /// That always has an exact answer. Projecting such an integer first would itself ask for emptiness.
+    /// With the reals first, every projection is linear. Projecting an integer between real bounds first
+    /// would need an emptiness test itself.
     pub(super) fn decide_emptiness(&mut self, set: Set) -> Limited<bool> {
         let top = Dim::new(0);
         if !self.ties_real_to_lower_integer || self.node(set).is_univariate {
@@ -139,7 +142,8 @@ impl Diagrams {
         Ok(rest == Set::EMPTY)
     }
 
-    /// Whether a branch is feasible because nothing below it shares a variable with its test.
+    /// A quick sufficient test for satisfiability: some child is non-empty, is univariate, and shares no
+    /// dimension with the node's term.
     fn is_evidently_satisfiable(&self, set: Set) -> bool {
         let tested = self.terms.facts(self.node(set).term).footprint;
         self.children(set).any(|child| {
@@ -151,15 +155,15 @@ impl Diagrams {
 
     /// Projects one dimension exactly. Where an integer lies between reals, that needs a case for each of its values.
     pub(super) fn project(&mut self, set: Set, dim: Dim) -> Limited<Set> {
-        let refusal = match self.eliminate(set, dim, Set::FULL, Rounding::Refuse) {
-            Err(refusal @ Stop::Inexpressible(_)) => refusal,
+        let failure = match self.eliminate(set, dim, Set::FULL, Rounding::Refuse) {
+            Err(failure @ Stop::Inexpressible(_)) => failure,
             exact => return exact,
         };
         let hull = self.hull(set, dim, &mut FxHashMap::default())?;
         if let Some(parts) = self.at_each_value(set, dim, hull, FEW_VALUES)? {
             return self.fold(Operation::Or, &parts);
         }
-        // The roundings often agree, or differ only where the integer has few values.
+        // The under- and over-approximation often agree, or differ only where the integer has few values.
         let certain = self.eliminate(set, dim, Set::FULL, Rounding::Under)?;
         let possible = self.eliminate(set, dim, Set::FULL, Rounding::Over)?;
         let undecided = self.minus(possible, certain)?;
@@ -172,11 +176,11 @@ impl Diagrams {
         for other in others.into_iter().rev() {
             doubtful = self.eliminate(doubtful, other, Set::FULL, Rounding::Relaxed)?;
         }
-        let parts = self.at_each_value(set, dim, doubtful, MAX_CASES)?.ok_or(refusal)?;
+        let parts = self.at_each_value(set, dim, doubtful, MAX_CASES)?.ok_or(failure)?;
         self.fold(Operation::Or, &[&[certain], &parts[..]].concat())
     }
 
-    /// The values of `dim` that its own tests allow on some path.
+    /// An over-approximation of the values of `dim` in `set`, which uses only the tests on `dim` alone.
     fn hull(&mut self, set: Set, dim: Dim, done: &mut FxHashMap<Set, Set>) -> Limited<Set> {
         if !self.mentions(set, dim) {
             return Ok(Set::constant(set != Set::EMPTY));
@@ -196,7 +200,8 @@ impl Diagrams {
         Ok(hull)
     }
 
-    /// `set` with each integer of `values` put in for `dim`, unless they are more than `most`.
+    /// For each integer in `values`, `set` with that integer substituted for `dim`. `None` if there are more
+    /// than `most`, or if `values` is not a list of bounded intervals.
     fn at_each_value(&mut self, set: Set, dim: Dim, values: Set, most: i64) -> Limited<Option<Vec<Set>>> {
         if values.is_constant() || !self.node(values).is_univariate {
             return Ok(None);
@@ -273,7 +278,8 @@ impl Diagrams {
         self.fold(Operation::Or, &parts)
     }
 
-    /// A string equals one of the literals or variables that it is compared with, or none of them.
+    /// Projects a string by case distinction: it equals one of the literals or variables that it is compared
+    /// with, or none of them.
     fn eliminate_text(&mut self, set: Set, dim: Dim) -> Limited<Set> {
         let footprint = Footprint::of([dim]);
         let terms = self

@@ -73,7 +73,8 @@ impl Diagrams {
         }
     }
 
-    /// Forgets the variables that `set` does not test, so that different paths share their work.
+    /// Weakens `context` by projecting the variables that `set` does not test, so that different paths to
+    /// `set` share memoised results.
     fn relevant_to(&mut self, set: Set, context: Set) -> Limited<Set> {
         if !self.node(context).footprint.overlaps(self.node(set).footprint) {
             return Ok(Set::FULL);

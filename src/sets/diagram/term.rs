@@ -21,7 +21,7 @@ const TERM_BYTES: usize = 160;
 const COMPOUND_SHIFT: u32 = u32::BITS;
 const DIM_SHIFT: u32 = COMPOUND_SHIFT + 1;
 
-/// The position that no term whose last dimension is `dim` comes before.
+/// A lower bound on the positions of all terms whose last dimension is `dim`.
 pub(super) fn first_position(dim: Dim) -> u64 {
     (dim.index() as u64) << DIM_SHIFT
 }
@@ -35,7 +35,7 @@ pub(super) type Coefficients = SmallVec<[(Dim, Number); 2]>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Linear {
-    /// By dimension, and never zero.
+    /// Sorted by dimension. No coefficient is zero.
     pub(super) coefficients: Coefficients,
     pub(super) constant: Number,
 }
@@ -99,7 +99,7 @@ impl Linear {
 pub(super) enum Shape {
     /// The sum itself. Its coefficients are coprime integers, and the last is positive.
     Sum,
-    /// The remainder of the sum, from 0 to the modulus less one.
+    /// The remainder of the sum, from 0 to `modulus - 1`.
     Remainder(Number),
     /// 1 if two strings are equal, else 0.
     SameText,

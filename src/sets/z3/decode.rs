@@ -27,12 +27,12 @@ fn unsupported(term: &Dynamic) -> Stop {
 /// Z3 prints numbers as `7`, `(- 7.0)` or `(- (/ 1.0 2.0))`.
 pub(super) fn numeral(term: &Dynamic) -> Option<Number> {
     let text = (term.kind() == AstKind::Numeral).then(|| term.to_string())?;
-    let mut sizes = text
+    let mut numbers = text
         .split(|c: char| !c.is_ascii_digit() && c != '.')
         .filter(|word| !word.is_empty())
         .map(Number::parse);
-    let size = sizes.next()??.checked_div(&sizes.next().unwrap_or(Some(Number::ONE))?)?;
-    Some(if text.contains('-') { -&size } else { size })
+    let magnitude = numbers.next()??.checked_div(&numbers.next().unwrap_or(Some(Number::ONE))?)?;
+    Some(if text.contains('-') { -&magnitude } else { magnitude })
 }
 
 pub(super) fn formula(symbols: &Symbols, term: &Dynamic, budget: &Budget) -> Limited<Formula> {

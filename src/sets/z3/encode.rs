@@ -20,14 +20,15 @@ pub(super) struct Symbols {
     flags: IndexSet<Dynamic>,
 }
 
-/// A term, kept over the integers for as long as it can be.
+/// A numeric term. It keeps the integer sort until it is combined with a real.
 #[derive(Clone)]
 enum Term {
     Int(Int),
     Real(Real),
 }
 
-/// Applies one of Z3's operations, which both sorts have under one name.
+/// Applies a binary operation that Z3 has for both sorts: on integers if both operands are integers, and
+/// otherwise on reals. `$int` or `$real` wraps the result.
 macro_rules! either {
     ($pair:expr, |$a:ident, $b:ident| $operation:expr, $int:expr, $real:expr) => {
         match $pair {

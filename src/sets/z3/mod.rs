@@ -1,4 +1,5 @@
-//! Sets as formulas of the Z3 solver: slow, and independent of the diagrams for every decision.
+//! Sets as formulas of the Z3 solver. This back end is slow, but decides everything without the diagrams, so
+//! it serves as a cross-check.
 
 mod decode;
 mod encode;
@@ -34,7 +35,7 @@ pub(super) struct Formulas {
     supports: FxHashMap<Set, Rc<[Slot]>>,
 }
 
-/// Z3 counts milliseconds in 32 bits, and takes none for no limit.
+/// A timeout for Z3, in milliseconds. It is at least 1, and `u32::MAX` stands for no limit.
 fn milliseconds(time: Option<Duration>) -> u32 {
     time.and_then(|time| u32::try_from(time.as_millis() + 1).ok()).unwrap_or(u32::MAX)
 }
@@ -71,7 +72,7 @@ pub(crate) fn proves(script: &str, timeout: Option<Duration>) -> Outcome {
     Outcome::Holds
 }
 
-/// Every subterm once.
+/// The distinct subterms of a formula, including the formula itself.
 fn subterms(formula: &Bool) -> FxHashSet<Dynamic> {
     let mut seen = FxHashSet::default();
     let mut open = vec![Dynamic::from(formula.clone())];
@@ -169,7 +170,8 @@ impl Formulas {
             &self.formula(set),
         );
         let has_integers = support.iter().any(|slot| matches!(self.symbols.kind(*slot), Kind::Discrete(_)));
-        // `qe2` is the faster one, but says `true` of any satisfiable formula whose quantifier simplifies away.
+        // `qe2` is faster than `qe`, but wrongly returns `true` for any satisfiable formula whose quantifier
+        // simplifies away. So that result is computed again with `qe`.
         let quick = if has_integers {
             None
         } else {
@@ -179,8 +181,9 @@ impl Formulas {
         self.intern(&result)
     }
 
-    /// Projects by trying the few values that stand for all. Z3's own elimination would compare the codes of strings
-    /// by order, which means nothing.
+    /// Projects by substituting representative values: both truth values for a boolean, and for a string each
+    /// term that it is compared with, and a value that differs from all of them. Z3's own elimination would
+    /// compare the codes of strings by order, which means nothing.
     fn project_boolean_or_string(&mut self, set: Set, slot: Slot) -> Limited<Set> {
         let support = self.support(set);
         let formula = self.formula(set);
@@ -269,7 +272,8 @@ impl Sets for Formulas {
             slots.iter().partition(|&&slot| matches!(self.symbols.kind(slot), Kind::Boolean | Kind::Text(_)));
         let set =
             symbolic.into_iter().try_fold(set, |set, slot| self.project_boolean_or_string(set, slot))?;
-        // Z3 would rewrite the equations between strings as well, so it gets to see them as booleans.
+        // Z3's elimination would also rewrite the equations between strings, so boolean constants replace
+        // them during the projection.
         let texts: Vec<Dynamic> = subterms(&self.formula(set))
             .into_iter()
             .filter(|term| self.symbols.compares_strings(term))
@@ -334,7 +338,8 @@ impl Sets for Formulas {
         Ok(Some(values))
     }
 
-    /// Converts the sets to diagrams, which can find a short formula. No decision depends on that.
+    /// Converts the sets to diagrams, which can find a short formula. The formula only describes a result, so
+    /// the cross-check stays independent of the diagrams.
     fn describe(&mut self, set: Set, care: Set, most: usize) -> Limited<Option<Formula>> {
         let mut diagrams = Diagrams::new(self.symbols.universe.clone(), self.budget.clone());
         let mut converted = |set: Set| {

@@ -25,7 +25,7 @@ struct TokenComparison {
 }
 
 impl Diagrams {
-    /// The configurations with just these tokens.
+    /// The configurations with exactly this marking, and any valuation.
     pub(crate) fn marked(&mut self, net: &Net, marking: &Marking) -> Limited<Set> {
         let mut counts: Vec<(Dim, Number)> =
             net.place_ids().map(|place| (self.place_dim(place), marking.tokens(place).into())).collect();

@@ -43,7 +43,8 @@ impl Diagrams {
         Ok(count)
     }
 
-    /// The pairs of a marking and an event that it enables. No event may depend on a variable.
+    /// The number of pairs of a marking in `set` and an event that it enables. No event may depend on a
+    /// variable.
     pub(crate) fn count_firings(&mut self, events: EventsId, set: Set) -> Limited<Number> {
         let levels = self.events.levels[events.index()].clone();
         self.firings_in(&levels, set, &mut Counted::default(), &mut FxHashMap::default())

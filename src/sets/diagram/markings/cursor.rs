@@ -14,7 +14,7 @@ use crate::sets::diagram::{COPIES, Diagrams};
 use crate::sets::moves::slots;
 use crate::sets::{Direction, Set, Sets};
 
-/// A longer witness would help nobody.
+/// The most steps that a witness may have. A longer one would be too long to read.
 const MAX_STEPS: usize = 100_000;
 /// Substituting this many values counts as one unit of work.
 const BINDINGS_PER_WORK: usize = 2;
@@ -104,8 +104,9 @@ impl Diagrams {
             self.saturate_level(closure, level, goal, within, &mut |addition| additions.push(addition))?;
         }
         while !self.has(without_this_level, cursor)? {
-            // `additions` lists the sets by which saturation grew, in order. From the earliest one that contains the
-            // cursor, a path leads into what was reached before it, so this terminates.
+            // `additions` lists the sets by which saturation grew, in order. From the earliest addition that
+            // contains the cursor, a path leads into the set that was reached before that addition. Each
+            // iteration thus moves to an earlier addition, so the loop terminates.
             let mut first = 0;
             while !self.has(additions.get(first).ok_or_else(no_next_step)?.added, cursor)? {
                 first += 1;

@@ -20,7 +20,8 @@ use crate::sets::diagram::term::{Dim, Shape, Term, TermId, first_position};
 use crate::sets::{Direction, Move, Set};
 
 id_type!(
-    /// Some transitions, each perhaps under a further condition.
+    /// Identifies a group of events. An event is a transition with its move, which may be restricted by a
+    /// further condition.
     pub(crate) EventsId
 );
 
@@ -50,7 +51,7 @@ pub(super) enum Change {
     Become(Counts),
 }
 
-/// What an event needs of one place, and does to it.
+/// The token counts that an event requires on one place, and how it changes the count.
 #[derive(Clone)]
 pub(super) struct Effect {
     pub(super) dim: Dim,

@@ -1,6 +1,7 @@
-//! Sets of whole configurations: the tokens on each place are one more dimension of the diagrams.
+//! Sets of whole configurations: the token count of each place is one more dimension of the diagrams.
 //!
-//! No term ties tokens to anything else, so a firing only has to cut and shift the intervals at its places.
+//! No term combines a token count with another dimension, so a firing only has to restrict and shift the
+//! intervals at its places.
 
 mod constraints;
 mod counting;

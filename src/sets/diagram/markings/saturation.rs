@@ -1,8 +1,9 @@
 //! Closing a set under events, the lowest first (Ciardo, Lüttgen and Siminiceanu, 2001).
 //!
-//! An event changes nothing that is tested above its topmost place or variable, so it can be fired on each part of
-//! a diagram at that level on its own. Parts are shared, and so is the work on them. Closing them from the bottom
-//! up keeps the diagrams near their final size, where a breadth-first search would pass through huge ones.
+//! An event changes nothing that is tested above its topmost place or variable, so it can be fired separately
+//! on each subdiagram, or part, at that level. A part that several paths share is processed once. Closing the
+//! parts from the bottom up keeps the diagrams near their final size, whereas a breadth-first search would
+//! build huge intermediate diagrams.
 
 use rustc_hash::FxHashSet;
 
@@ -21,8 +22,8 @@ pub(super) struct Closure<'a> {
     pub(super) direction: Direction,
 }
 
-/// One growth of a set: the event with this index in its level led from `source` to `seeds`, and saturating those
-/// under the lower levels gave `added`.
+/// One step in which a set grew: firing `event`, an index into the events of its level, led from `source` to
+/// `seeds`, and saturating `seeds` under the lower levels gave `added`.
 pub(super) struct Addition {
     pub(super) event: usize,
     pub(super) source: Set,
@@ -94,7 +95,7 @@ impl Diagrams {
     ) -> Limited<Set> {
         let events = &closure.levels[level].events;
         let mut reached = self.saturated(closure, level + 1, set, within)?;
-        // The events in a row that have added nothing.
+        // The number of consecutive events that have added nothing.
         let mut idle = 0;
         for index in (0..events.len()).cycle() {
             if idle == events.len() {
@@ -134,7 +135,7 @@ impl Diagrams {
         }
     }
 
-    /// What leads to `set` in one step.
+    /// The configurations from which one of the events leads into `set` in one step.
     pub(crate) fn predecessors(&mut self, events: EventsId, set: Set) -> Limited<Set> {
         self.stepped(events, &self.events.levels[events.index()].clone(), 0, set)
     }
@@ -180,7 +181,8 @@ impl Diagrams {
                     }
                     Ok(false)
                 };
-                // With relations between variables, the tests above a part may rule out what it allows.
+                // With relational terms, the tests above a part can rule out valuations that the part allows,
+                // so the result is confirmed on the whole sets.
                 if connects(&parts)? && (are_univariate || connects(&[(from, to)])?) {
                     found.push(event.transition);
                 }
@@ -190,7 +192,8 @@ impl Diagrams {
         Ok(found)
     }
 
-    /// The pairs of parts that the same tests above `position` lead to.
+    /// Descends both diagrams of each pair in step, and returns the pairs of non-empty subdiagrams that are
+    /// reached at or below `position`.
     fn parts_at(&mut self, mut open: Vec<(Set, Set)>, position: u64) -> Limited<Vec<(Set, Set)>> {
         let mut seen = FxHashSet::default();
         let mut parts = Vec::new();
