@@ -77,7 +77,7 @@ impl Change {
     }
 }
 
-/// What `repair` can do for a net.
+/// What `repair` can do for an unsound net, as far as a brief search can tell.
 #[derive(Debug, Default)]
 pub(crate) enum Advice {
     #[default]

@@ -11,7 +11,7 @@ use crate::model::Net;
 use crate::scheduler::{Class, Evidence, Guards, Options, Question, Scheduler, Size, new_engine};
 use crate::sets::{Scope, Set};
 
-/// More markings are counted without a list.
+/// The default limit on listed markings. Beyond it, markings are counted without being listed.
 const DEFAULT_MARKINGS: usize = 20_000;
 /// Keeps `info` quick, unless the user has set a limit on markings.
 const COUNTING_WORK: u64 = 60_000_000;
@@ -22,7 +22,7 @@ pub struct Info<'n> {
     pub(crate) net: &'n Net,
     /// The DDSA, or why it was not counted.
     pub(crate) ddsa: Result<Size, String>,
-    /// With the data taken into account.
+    /// The size of the part of the DDSA that is reachable when guards are taken into account.
     pub(crate) reachable: Option<Size>,
     pub(crate) class: Class,
     notes: Vec<Note>,

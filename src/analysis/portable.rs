@@ -7,7 +7,7 @@ use crate::model::{Formula, Net, TransitionId};
 use crate::scheduler::{Options, new_engine};
 use crate::sets::{Engine, Scope, without_remainders};
 
-/// The work that all guards together may take. The rest keep their `%`.
+/// The work that all guards together may take. Guards that are not rewritten within it keep their `%`.
 const WORK: u64 = 2_000_000;
 
 /// Each guard, or an equivalent one without `%` where its variables have few enough values.

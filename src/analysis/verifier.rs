@@ -23,9 +23,10 @@ pub struct Verifier<'n> {
     notes: Option<Vec<Note>>,
 }
 
-/// Sets of more bytes are not kept for the next request.
+/// If the sets take more bytes than this, the scheduler is not reused for the next request.
 const MOST_BYTES_KEPT: usize = 64 << 20;
-/// The work for finding out whether one guard can be true, and for all of them besides a share for each part of the net.
+/// The work for finding out whether one guard can be true. All guards together get `WORK_FOR_GUARDS`, plus
+/// `WORK_PER_SIZE` times the size of the net.
 const WORK_PER_GUARD: u64 = 200_000;
 const WORK_FOR_GUARDS: u64 = 2_000_000;
 const WORK_PER_SIZE: u64 = 200;
@@ -34,7 +35,7 @@ const WORK_PER_SIZE: u64 = 200;
 pub(super) fn notes(engine: &mut Engine<'_>) -> Vec<Note> {
     let (net, budget) = (engine.net, engine.budget.clone());
     let mut notes = net.notes.clone();
-    // A limit only costs a note here. The request has met it too, and reports it.
+    // Reaching a limit here only loses notes, so the error is ignored. The request reports its own limits.
     _ = budget.within(WORK_FOR_GUARDS + WORK_PER_SIZE * net.size(), || {
         for id in net.transition_ids().filter(|&id| net.transition(id).guard != Formula::TRUE) {
             let transition = net.transition(id);
@@ -88,7 +89,8 @@ impl<'n> Verifier<'n> {
         self.ask_in_remaining_time(request)
     }
 
-    /// Like [`Self::ask`]. What earlier requests left may have taken the memory, so a request that lacks it starts afresh.
+    /// Like [`Self::ask`], with one retry. Data kept from earlier requests may have used up the memory, so a
+    /// request that ran out of memory with a result that fails `is_enough` is repeated on a new scheduler.
     pub(super) fn ask_until<T>(
         &mut self,
         request: impl Fn(&mut Scheduler<'n>) -> Result<T, Error>,
@@ -125,7 +127,8 @@ impl<'n> Verifier<'n> {
         })
     }
 
-    /// To be called after a request, in the time that it left over.
+    /// The notes about the net. To be called after a request, since it uses the time that the request left
+    /// over.
     pub(super) fn notes(&mut self) -> Vec<Note> {
         let Some(scheduler) = &mut self.scheduler else { return self.net.notes.clone() };
         let (net, log) = (self.net, self.options.log.as_ref());

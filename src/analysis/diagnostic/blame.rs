@@ -109,7 +109,8 @@ impl Blame {
     }
 }
 
-/// The tokens at the end of `run` beyond the final marking that it covers, or the sinks that have several.
+/// The surplus tokens at the end of `run`: those beyond the final marking that it covers or, if the final
+/// markings are defined by sinks, those on sinks that hold more than one.
 pub(crate) fn surplus(net: &Net, run: &Run) -> Marking {
     let end = net.visible(&run.end().marking).clone();
     match &net.finals {

@@ -6,7 +6,7 @@ use crate::analysis::{Check, CheckResults};
 use crate::base::outcome::Outcome;
 use crate::model::Net;
 
-/// Each failing check has at least one. Those that a run shows come first.
+/// Returns at least one problem for each failing check. Problems that have a witness come first.
 pub(super) fn problems<'r>(net: &'r Net, checks: &'r CheckResults) -> Vec<(Problem<'r>, Blame)> {
     let mut problems = Vec::new();
     for cause in checks.causes(net) {
@@ -42,7 +42,8 @@ pub(super) fn problems<'r>(net: &'r Net, checks: &'r CheckResults) -> Vec<(Probl
     problems
 }
 
-/// A transition that is dead only for lack of another dead one's tokens has that one as its related element.
+/// One problem per dead transition. If a transition lacks tokens only because another one is dead, the root
+/// of its group is its related element.
 fn dead_transitions<'r>(net: &Net, checks: &CheckResults) -> Vec<(Problem<'r>, Blame)> {
     let mut dead_with_roots = Vec::new();
     for group in checks.dead_groups(net) {

@@ -172,13 +172,15 @@ impl<'r> Diagnostic<'r> {
 }
 
 impl Soundness<'_> {
-    /// The faults, each with the elements to blame: one per cause of getting stuck, per run that overshoots the end, and
-    /// per transition that fails a check. Some are errors exactly if the net is unsound.
+    /// The faults, each with the elements to blame: one per cause of getting stuck, per run that overshoots
+    /// the end, and per transition that fails a check. At least one is an error exactly if the net is
+    /// unsound.
     pub fn findings(&self) -> Vec<Diagnostic<'_>> {
         let (net, fix) = (self.net(), self.fix());
         let finding = |(problem, blame)| {
             let mut finding = Diagnostic::error(net, problem, blame);
-            // Every notion that requires proper completion also rules out deadlocks, and so rules out unbounded nets.
+            // Unboundedness shows that a case gets stuck or overshoots the end. Every notion that requires
+            // proper completion forbids both, so that check decides the severity.
             let check = if let DiagnosticCode::Check(check) = finding.code() {
                 check
             } else {

@@ -17,7 +17,7 @@ use crate::scheduler::{Context, Evidence, Goal, Options, Question, Scheduler};
 use crate::sets::{Direction, Engine, Scope, Set};
 use crate::techniques::can_finish;
 
-/// A script grows with markings times places.
+/// The limit on listed markings, since the size of a script grows with markings times places.
 const MAX_MARKINGS: usize = 20_000;
 const CHEAP_WORK: u64 = 100_000;
 
@@ -53,7 +53,7 @@ impl<'n> Verifier<'n> {
         self.prove(|scheduler| script(scheduler, soundness))
     }
 
-    /// The same for a property of the form `A G condition` or `E F condition`.
+    /// A proof of the answer to a property of the form `A G condition` or `E F condition`.
     pub fn certificate_of_answer(&mut self, answer: &Answer<'n>) -> Result<Certificate, Error> {
         self.prove(|scheduler| of_answer(scheduler, answer))
     }
@@ -110,7 +110,8 @@ fn script(scheduler: &mut Scheduler<'_>, soundness: &Soundness<'_>) -> Limited<S
     inductive::sound(scheduler, notion)?.map_or_else(|| sound_by_listing(scheduler, notion), Ok)
 }
 
-/// Induction can take long over what an exact iteration shows at once, such as remainders.
+/// Tries `script` with a small allowance, on nets with arithmetic only. There induction is tried next, and it
+/// can be slow on what an exact fixpoint proves at once, such as facts about remainders.
 fn if_cheap(
     scheduler: &mut Scheduler<'_>,
     script: impl FnOnce(&mut Scheduler<'_>) -> Limited<String>,
@@ -153,7 +154,7 @@ fn stuck_by_listing(scheduler: &mut Scheduler<'_>, run: &Run) -> Limited<String>
     Ok(script.finish("a case can get stuck"))
 }
 
-/// A set that has the end of `run`, that no step leaves, and that has nothing final.
+/// Per vertex, a closed set that contains the last configuration of `run` and no final configuration.
 fn closed_set_without_end(
     context: &mut Context<'_>,
     reachability: &Reachability<CutOff>,

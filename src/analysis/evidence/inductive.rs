@@ -6,10 +6,12 @@ use crate::methods::{Claim, certificate_by_induction, side_scheduler};
 use crate::model::{Run, TransitionId};
 use crate::scheduler::{Agenda, Context, Method, Question, Role, Scheduler};
 
-/// The work for finding a run that fires each transition. A ranking function stands in for the rest.
+/// The work for finding a run that fires each transition. For transitions that get no run, the proof uses a
+/// ranking function instead.
 const WALKING_WORK: u64 = 400_000;
 
-/// A scheduler in which only walks answer, and reals that count are discrete. A script says so in its closed set.
+/// A scheduler that runs only walks and treats counting reals as discrete. The script states that assumption
+/// as part of its closed set, so the solver checks it.
 fn walking_scheduler<'n>(context: &Context<'n>) -> Option<Scheduler<'n>> {
     side_scheduler(context.net, &context.options.with_methods(&[Method::Walks]), &context.budget).ok()
 }

@@ -22,7 +22,8 @@ pub(super) fn reached(context: &mut Context<'_>, goal: &Goal, run: &Run) -> Limi
     Ok(script.finish(&goal.describe(net)))
 }
 
-/// By invariants if there are any, and else by the list of what is reachable.
+/// A script that proves all `goals` unreachable. It uses invariants if some are found, else induction, and
+/// else the reachable sets of every marking.
 pub(super) fn out_of_reach(scheduler: &mut Scheduler<'_>, goals: &[Goal], claim: &str) -> Limited<String> {
     let net = scheduler.context.net;
     let constraints = invariants(&scheduler.context, goals)?;
@@ -74,7 +75,7 @@ fn listed(scheduler: &mut Scheduler<'_>, goals: &[Goal]) -> Limited<Reachability
 fn invariants(context: &Context<'_>, goals: &[Goal]) -> Limited<Option<Vec<Formula>>> {
     let mut constraints = indexmap::IndexSet::new();
     let mut open = goals.to_vec();
-    // The linear ones are far shorter.
+    // The state equation comes first, because its linear invariants are far shorter.
     for method in [Method::StateEquation, Method::LocalInvariants] {
         let options = context.options.with_methods(&[method]);
         let Ok(mut scheduler) = new_scheduler(context.net, Scope::AllValuations, &options, &context.budget)

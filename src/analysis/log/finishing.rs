@@ -39,7 +39,7 @@ impl Finishing {
         Self { always, listed: None, known: FxHashMap::default() }
     }
 
-    /// Whether any of the runs can still finish.
+    /// Whether any of the matching `runs` can still reach a final configuration.
     pub(super) fn can_finish(
         &mut self,
         scheduler: &mut Scheduler<'_>,

@@ -1,6 +1,7 @@
 //! All runs that match the events of a case so far.
 //!
-//! Values that the log gives are concrete, and guards over them are simply evaluated. The others are a set.
+//! Values that the log gives are concrete, and guards over them are simply evaluated. The possible values of
+//! the other variables are kept as a set.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -17,7 +18,8 @@ use crate::sets::{Engine, Set};
 const MOST_RUNS: usize = 20_000;
 const REMEMBERED_STEPS: usize = 1 << 16;
 
-/// The ends of some matching runs.
+/// The configurations in which some matching runs end: one marking, the known values, and a set for the
+/// unknown ones.
 #[derive(Clone, PartialEq)]
 pub(super) struct Ends {
     pub(super) marking: usize,
@@ -47,7 +49,7 @@ pub(super) struct Matcher<'n> {
     recorded: RecordedRuns<'n>,
 }
 
-/// Old and new values, of which all that are asked for are known.
+/// The values before and after a step. The caller ensures that every value that is looked up is known.
 pub(super) struct Known<'a>(pub(super) &'a [Option<Value>], pub(super) &'a [Option<Value>]);
 
 impl Valuation for Known<'_> {
@@ -185,7 +187,7 @@ impl<'n> Matcher<'n> {
         Ok(self.firings[marking].insert(Rc::new(firings)).clone())
     }
 
-    /// Adds all that silent steps lead to.
+    /// Extends `runs` with all configurations that silent steps lead to.
     fn close(&mut self, engine: &mut Engine<'_>, runs: &mut Runs) -> Limited<()> {
         let mut index = 0;
         while let Some(ends) = runs.get(index).cloned() {
@@ -235,7 +237,8 @@ impl<'n> Matcher<'n> {
         Ok((others != Set::EMPTY).then_some(Ends { marking, values: after, others }))
     }
 
-    /// What the values that are not known can be after the step. `is_met` says that the guard is known to hold.
+    /// The possible values of the unknown variables after the step. `is_met` says that the guard is known to
+    /// hold.
     fn symbolic_step(
         &mut self,
         engine: &mut Engine<'_>,

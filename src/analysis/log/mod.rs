@@ -1,4 +1,4 @@
-//! The cases of an event log, replayed on the net as it is drawn.
+//! Replays the cases of an event log on the net as its file gives it, without assumed values.
 
 mod finishing;
 mod matching;
@@ -63,20 +63,22 @@ pub struct ReplayedCase {
     pub id: String,
     /// What became of it.
     pub class: CaseClass,
-    /// The number of the event that decided that, from 1; 0 if the start did.
+    /// The number of the event that decided the class, from 1; 0 if the initial configuration did.
     pub event: usize,
     /// False if the case is stuck after that event, and it is not known whether it was stuck earlier.
     pub is_event_exact: bool,
     /// The activity of that event.
     pub activity: Option<std::sync::Arc<str>>,
-    /// If it is stuck: where the matching runs are or can silently get, the nearest first.
+    /// If the case is stuck: the markings that the matching runs are in or reach by silent steps, the nearest
+    /// first.
     pub(crate) markings: Vec<Marking>,
     /// If it is stuck: the values that are known in the first of those runs.
     values: Vec<Option<Value>>,
 }
 
 impl ReplayedCase {
-    /// Whether it got stuck with such values, if they are known.
+    /// Whether the values with which the case got stuck satisfy `condition`. `None` if one of them is
+    /// unknown.
     pub(crate) fn satisfies(&self, condition: &Formula) -> Option<bool> {
         let is_known = |id: &VariableId| self.values.get(id.index()).is_some_and(Option::is_some);
         condition
@@ -101,7 +103,7 @@ impl LogReplay {
         &self.cases
     }
 
-    /// For reports, which mention undecided cases only if there are any.
+    /// The number of cases per class, for reports. The undecided class is left out if it is empty.
     pub(crate) fn counts(&self) -> Vec<(CaseClass, usize)> {
         let counts = CaseClass::ALL.into_iter().map(|class| (class, self.count(class)));
         counts.filter(|&(class, count)| class != CaseClass::Undecided || count > 0).collect()
@@ -113,7 +115,8 @@ impl LogReplay {
     }
 }
 
-/// `always_finishes` is what is known of `net` already. It is an error if the log is bad.
+/// Replays `log` on `net`. `always_finishes` says whether every case of `net` is already known to be able to
+/// finish. An invalid log is an error, while a limit only adds a note.
 pub(super) fn replay(
     net: &Net,
     log: &EventLog,
@@ -215,7 +218,7 @@ fn classify(
     case: &Case,
 ) -> Limited<Classified> {
     let engine = &mut scheduler.context.engine;
-    // After each number of events, for as long as some run matches.
+    // Entry `i` holds the runs that match the first `i` events. The list ends when no run matches.
     let mut history: Vec<Runs> = Vec::with_capacity(case.events.len() + 1);
     let work = WORK_PER_CASE + WORK_PER_EVENT * case.events.len() as u64;
     let is_followed = match engine.budget.clone().within(work, || matcher.follow(engine, case, &mut history))
@@ -229,7 +232,8 @@ fn classify(
     if is_whole && history.last().is_some_and(|runs| matcher.has_final(runs)) {
         return Ok(Classified::at(matched, CaseClass::Finished));
     }
-    // A case that is stuck stays so. `doubtful` is the last event before `first_stuck` after which it may already have been stuck.
+    // A stuck case stays stuck, so search backward for the first event after which it is. `doubtful` is the
+    // last event before `first_stuck` after which the case may already have been stuck.
     let (mut first_stuck, mut doubtful) = (None, None);
     for (event, runs) in history.iter().enumerate().rev() {
         match finishing.can_finish(scheduler, matcher, runs)? {

@@ -1,4 +1,5 @@
-//! Our own witnesses in a log. Each names its transitions, so it is fired as one run and needs no search.
+//! Cases that this tool exported from its witnesses. Such a case names its transitions, so it is fired as one
+//! run and needs no search.
 
 use std::borrow::Cow;
 
@@ -12,7 +13,7 @@ use crate::model::{Configuration, Marking, Net, Run, Segment, Step, TransitionId
 
 pub(super) struct RecordedRuns<'n> {
     net: &'n Net,
-    /// By their ids, as XML can spell them.
+    /// The transitions by id, with each id in the form that is written to XML.
     transitions: FxHashMap<Cow<'n, str>, TransitionId>,
 }
 
@@ -69,7 +70,8 @@ impl<'n> RecordedRuns<'n> {
         self.net.variable(id).start.value().cloned().or_else(|| self.value(id, &case.values))
     }
 
-    /// `None` if the log has none, or a fraction for an integer.
+    /// The value of variable `id` in `shown`. `None` if it is missing, or is a fraction for an integer
+    /// variable.
     fn value(&self, id: VariableId, shown: &[(VariableId, Value)]) -> Option<Value> {
         let variable = self.net.variable(id);
         let value = self.net.stored_value(id, |declared| value_among(shown, declared))?;
@@ -92,7 +94,8 @@ impl<'n> RecordedRuns<'n> {
         Some(Step { transition: id, after: Configuration { marking, values } })
     }
 
-    /// An action of a DDSA can lead to several states.
+    /// The marking after `id` fires. An action of a DDSA can lead to several states, and then `state` picks
+    /// one.
     fn marking_after(&self, before: &Marking, id: TransitionId, state: Option<&str>) -> Option<Marking> {
         let mut successors = self.net.successors(before, id).ok()?;
         if successors.len() > 1 {

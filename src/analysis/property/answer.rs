@@ -30,14 +30,14 @@ pub struct Answer<'n> {
     pub(super) reason: Option<String>,
     pub(crate) explanation: Option<Explanation>,
     pub(crate) rows: Vec<Row>,
-    /// The checks of soundness, where those decided.
+    /// The results of soundness checks, if the property was decided by such checks.
     pub(crate) checks: CheckResults,
     pub(crate) map: Option<Vec<MapRow>>,
     pub(super) map_places: Option<Vec<PlaceId>>,
     pub(super) statistics: Option<Statistics>,
     pub(crate) drawings: Vec<AutomatonDrawing>,
     pub(crate) notes: Vec<Note>,
-    /// The time limit, which holds again for a page.
+    /// The time limit, which applies afresh to rendering the result as a page.
     pub(crate) timeout: Option<std::time::Duration>,
 }
 
@@ -153,8 +153,8 @@ impl<'n> Answer<'n> {
         .collect()
     }
 
-    /// If the markings were too many to list: the places that matter. Each row then stands for all reachable markings
-    /// that have just its tokens on these places.
+    /// If the markings were too many to list: the places on which the map depends. Each row then stands for
+    /// all reachable markings that agree with the row on these places.
     pub fn map_places(&self) -> Option<Vec<PlaceRef<'_>>> {
         Some(self.map_places.as_ref()?.iter().map(|&id| self.net.place_ref(id)).collect())
     }
@@ -181,7 +181,7 @@ impl<'n> Answer<'n> {
         &self.notes
     }
 
-    /// For a report that gives the `known` notes elsewhere. Returns all that it had.
+    /// Removes the `known` notes, which the report gives elsewhere. Returns the notes as they were before.
     #[cfg(feature = "cli")]
     pub(crate) fn remove_notes(&mut self, known: &[Note]) -> Vec<Note> {
         let others = self.notes.iter().filter_map(|note| note.without(known)).collect();

@@ -30,7 +30,8 @@ impl<'n> Verifier<'n> {
         Ok(answer)
     }
 
-    /// Runs a request, and adds what every answer has.
+    /// Runs a request, and adds the time limit and the file's notes to its answer. The outcome is withheld if
+    /// an internal check has failed.
     pub(super) fn answer(
         &mut self,
         request: impl Fn(&mut Scheduler<'n>) -> Result<Answer<'n>, Error>,
@@ -127,7 +128,7 @@ fn ask(context: &Context<'_>, agenda: &mut Agenda, formula: StateId, initially: 
     agenda.ask_for_run(Question::Holds(formula, initially), Role::Required(Outcome::Holds))
 }
 
-/// Also adds the sizes and the automata of this formula to `answer`.
+/// Decides whether `formula` holds initially, and adds its statistics and automata to `answer`.
 pub(super) fn decide(
     scheduler: &mut Scheduler<'_>,
     formula: StateId,

@@ -24,7 +24,7 @@ fn or(a: Truth, b: Truth) -> Truth {
     not(and(not(a), not(b)))
 }
 
-/// Per subformula, its truth at each position. A folded loop counts as one step, of no transition.
+/// Per subformula, its truth at each position. A folded loop counts as one step, which has no transition.
 struct TruthTable<'a> {
     property: &'a Property,
     fired: Vec<Option<TransitionId>>,
@@ -150,7 +150,7 @@ impl TruthTable<'_> {
         if !self.property.is_rule(id) {
             return Some(inner);
         }
-        // A rule speaks of steps, so its remark goes after the deciding step and not before it.
+        // A Declare rule is about steps, so its remark goes after the deciding step and not before it.
         let is_step =
             matches!(self.property.subformula(inner.part), Subformula::Action(..)) && !inner.needs_the_end;
         Some(Reason {

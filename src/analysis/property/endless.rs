@@ -38,7 +38,7 @@ pub(super) fn note(scheduler: &mut Scheduler<'_>, property: &Property) -> Option
     Some(Note::new(NoteCode::EndlessLoop, message).about(steps))
 }
 
-/// The first `φ` of an `F φ` that all runs must meet, where `φ` speaks of one configuration.
+/// The first `φ` of an `F φ` or `ψ U φ` that all runs must satisfy, if `φ` has no temporal operators.
 fn awaited(net: &Net, property: &Property, id: SubformulaId, truth: bool) -> Option<(SubformulaId, Formula)> {
     let within = |part: SubformulaId, truth: bool| awaited(net, property, part, truth);
     match *property.subformula(id) {
@@ -76,7 +76,8 @@ fn graph(context: &mut Context<'_>) -> Limited<std::rc::Rc<Graph>> {
     })
 }
 
-/// `Some` if a case can go on for ever without meeting `goal`: with the steps of its loop, if those were found.
+/// `Some` if a case can go on for ever without meeting `goal`. The list holds the transitions of the loop,
+/// and is empty if no repeating configuration was found.
 fn endless_run(engine: &mut Engine<'_>, graph: &Graph, goal: &Formula) -> Limited<Option<Vec<TransitionId>>> {
     if !graph.edges.has_cycle() {
         return Ok(None);
@@ -108,7 +109,8 @@ fn endless_run(engine: &mut Engine<'_>, graph: &Graph, goal: &Formula) -> Limite
     Ok(Some(Vec::new()))
 }
 
-/// The greatest subsets of `sets` from which some step always leads back into them.
+/// The greatest subsets of `sets`, one per vertex, in which every configuration has a successor that is also
+/// in them.
 fn never_halting(engine: &mut Engine<'_>, flow: &FlowGraph, mut sets: Vec<Set>) -> Limited<Vec<Set>> {
     flow.graph.prepare();
     let mut queue: VecDeque<Vertex> = flow.graph.vertices().collect();

@@ -8,7 +8,8 @@ use crate::checker::{Explanation, Initially, Logic, State, StateId, Translation}
 use crate::explore::Vertex;
 use crate::scheduler::{Agenda, Context, Evidence, Question, Role, Scheduler};
 
-/// `answer` has its outcome, and `evidence` came with that.
+/// Adds to `answer` a run that shows its outcome, or a note if such a run was expected but not found.
+/// `evidence` is what came with the outcome.
 pub(super) fn add_explanation(
     scheduler: &mut Scheduler<'_>,
     translation: &Translation,
@@ -20,7 +21,7 @@ pub(super) fn add_explanation(
     if has_run && matches!(evidence, Evidence::None | Evidence::Unshown) {
         evidence = asked_again(scheduler, translation.root, outcome);
     }
-    // The maps of all subformulas give a run wherever there is one.
+    // With the maps of all subformulas the search is complete: if it finds no run, there is none.
     let is_exhaustive = matches!(evidence, Evidence::Maps);
     let found = scheduler.optional(scheduler.explanation_budget(), |scheduler| {
         explanation(&mut scheduler.context, translation, outcome, evidence).expressible()
@@ -43,7 +44,8 @@ fn may_have_run(logic: &Logic, formula: StateId, truth: bool) -> bool {
     }
 }
 
-/// The outcome may have come from a simpler question, or from a method that has no runs to give.
+/// Asks for the whole formula again to get a run. The outcome may have come from a simpler question, or from
+/// a method that gives no runs.
 fn asked_again(scheduler: &mut Scheduler<'_>, formula: StateId, outcome: Outcome) -> Evidence {
     let mut agenda = Agenda::new();
     let id = agenda.ask_for_run(Question::Holds(formula, Initially::All), Role::Extra);

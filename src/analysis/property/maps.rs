@@ -60,11 +60,12 @@ fn is_known(map: &ConfigurationMap) -> bool {
     map.rows.iter().all(|row| row.condition.is_some())
 }
 
-/// What is known of the map when the work ends.
+/// Computes the map within a limited amount of work. Rows that are still unknown then have no condition.
 fn map(scheduler: &mut Scheduler<'_>, property: &Property, verdict_work: u64) -> Option<ConfigurationMap> {
     let Context { options, checker, graphs, .. } = &mut scheduler.context;
     let formula = checker.logic.translate(property, options.runs).root;
-    // The work depends on whether the net is unbounded, which the verdict may not have needed to know.
+    // Explore the markings first: the detail budget depends on whether the net is unbounded, and the verdict
+    // may have been reached without finding that out.
     _ = graphs.whole(Effort::LEAST.markings());
     let work = scheduler.detail_budget().saturating_add(2 * verdict_work);
     let request =

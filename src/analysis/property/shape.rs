@@ -49,7 +49,7 @@ pub(super) fn has_fixed_initial_values(net: &Net, goal: &Goal) -> bool {
     read.chain(goal.variables()).all(|id| net.variable(id).start.value().is_some())
 }
 
-/// The goal that decides a property, and the outcome that it has if the goal is reached.
+/// The goal whose reachability decides a property, and the outcome of the property if the goal is reached.
 pub(in crate::analysis) fn reachability_question(
     context: &mut Context<'_>,
     property: &Property,

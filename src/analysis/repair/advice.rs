@@ -10,7 +10,7 @@ use crate::model::{Formula, Net, TransitionId};
 use crate::scheduler::{Options, Scheduler};
 
 const WORK: u64 = 1_200_000;
-/// Where guards compute, an operation takes several times as long.
+/// With arithmetic in the guards, a unit of work takes several times as long.
 const WORK_WITH_ARITHMETIC: u64 = WORK / 3;
 
 impl Soundness<'_> {

@@ -1,4 +1,5 @@
-//! Repairs that change as few guards as can be found, each by as little. Every one is verified.
+//! The search for repairs that change few guards, and each guard as little as possible. Every proposal is
+//! verified.
 
 use super::edits::{Direction, Overlap, Proposal, Rewrite};
 use super::fewest::Fewest;
@@ -15,11 +16,12 @@ use crate::scheduler::Context;
 use crate::sets::{Engine, Set};
 use crate::techniques::synthesis::{Freedom, Supervisor};
 
-/// The share of the work that each stage gets.
+/// The work is divided into this many shares, and each stage of the search gets one or two.
 const STAGES: u64 = 4;
-/// Of the repairs with general conditions, so many are searched for small edits.
+/// How many repairs with synthesised conditions are refined, by trying small edits in place of the
+/// conditions.
 const MOST_REFINED: usize = 2;
-/// Of the small edits of one guard in a larger repair, so many are looked for.
+/// How many small edits are looked for per guard when a repair is refined.
 const EDITS_PER_GUARD: usize = 2;
 const WORK_PER_GUARD: u64 = 300_000;
 
@@ -27,7 +29,7 @@ pub(super) struct GuardSearch<'a> {
     pub(super) source: &'a Source<'a>,
     pub(super) freedom: Freedom,
     pub(super) changeable: Vec<TransitionId>,
-    /// The guards that the diagnosis points to, for where the supervisor cannot tell.
+    /// The guards that the diagnosis points to. They are tried when the supervisor yields no candidates.
     pub(super) suspects: Vec<TransitionId>,
     /// The transitions that must not be dead.
     pub(super) needed: Vec<TransitionId>,
@@ -43,13 +45,13 @@ pub(super) struct GuardSearch<'a> {
 pub(super) struct Found {
     /// The best first.
     pub(super) proposals: Vec<Proposal>,
-    /// Whether any change of the changeable guards may do.
+    /// Whether some change of the changeable guards may make the net sound.
     pub(super) is_possible: Outcome,
     /// No repair changes fewer guards.
     pub(super) lower_bound: usize,
     /// The transitions that are proved to be dead in every repair.
     pub(super) hopeless: Vec<TransitionId>,
-    /// Whether no stage ran out of work, so that more would find the same.
+    /// Whether no stage ran out of work, so that a search with more work would find the same.
     pub(super) is_complete: bool,
 }
 
@@ -113,7 +115,7 @@ impl GuardSearch<'_> {
         Ok(found)
     }
 
-    /// The smallest first, and then the likeliest.
+    /// The confirmed proposals: first the smallest, then the others by how likely the author meant them.
     fn ranked(&self, engine: &Engine<'_>, mut proposals: Vec<Proposal>) -> Limited<Vec<Proposal>> {
         let staying =
             |proposal: &Proposal| proposal.transitions().iter().filter(|id| self.needed.contains(id)).count();
@@ -143,7 +145,8 @@ impl GuardSearch<'_> {
         }
     }
 
-    /// Removing a whole guard comes last, since it says least about what the author meant.
+    /// Adds verified repairs to `proposals`. Removing a whole guard is tried last, since it keeps least of
+    /// what the author meant.
     fn propose(
         &self,
         engine: &mut Engine<'_>,
@@ -184,7 +187,8 @@ impl GuardSearch<'_> {
                 proposals.extend(rewrites.into_iter().map(|rewrite| Proposal { rewrites: vec![rewrite] }));
             }
         }
-        // A general condition can only beat a small edit by loosening, or by keeping the branches of a decision apart.
+        // A synthesised condition can rank above a small edit only if the edit does more than loosen, or
+        // makes the branches of a decision overlap.
         let is_unbeaten = |proposal: &Proposal| {
             proposal.rewrites[0].overlap != Overlap::Begun
                 && (self.freedom != Freedom::Both || proposal.rewrites[0].direction == Direction::Loosened)
@@ -195,7 +199,8 @@ impl GuardSearch<'_> {
             return Ok(());
         }
         let mut general = Vec::new();
-        // A guard cannot see the marking, so the fewest may not do after all.
+        // A guard cannot depend on the marking, so the smallest sets may fail after all. Changing all
+        // changeable guards is the fallback.
         for set in sets.iter().chain([&self.changeable]) {
             if set == &self.changeable && !proposals.is_empty() {
                 break;
@@ -326,7 +331,8 @@ impl GuardSearch<'_> {
         Ok(found)
     }
 
-    /// The net with these guards. Where it can, it does not read the edited file; [`Self::confirmed`] does that later.
+    /// The net with the rewritten guards. If the guards can be parsed on their own, the edited file is not
+    /// read here; [`Self::confirmed`] does that later.
     fn assembled(&self, engine: &Engine<'_>, rewrites: &[Rewrite]) -> Limited<Option<Net>> {
         let net = self.source.net;
         let guards: Option<Vec<Formula>> = rewrites

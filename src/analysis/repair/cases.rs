@@ -8,10 +8,11 @@ use crate::scheduler::Options;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Balance {
-    /// Those that were finished or open, and now are less.
+    /// The cases that were finished and no longer are, or were open and are now neither open nor finished.
     pub(super) lost: usize,
-    /// Those that were stuck and now deviate, and those that are now finished or open.
+    /// The cases that were stuck and now deviate.
     pub(super) refused: usize,
+    /// The cases that were stuck and are now finished or open.
     pub(super) freed: usize,
 }
 

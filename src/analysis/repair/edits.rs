@@ -11,7 +11,7 @@ use crate::scheduler::RunDifference;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DeadTransitions {
-    /// They go, with their arcs, and the result is classically sound.
+    /// They are removed with their arcs, and the result is classically sound.
     #[default]
     Remove,
     /// They stay, and the result is weakly sound.
@@ -27,7 +27,7 @@ pub enum Strategy {
     Tighten,
     /// Every run of the input is a run of the result, and no transition is removed.
     Loosen,
-    /// Either way. The smallest change wins, and loosening wins a tie.
+    /// Guards may be tightened or loosened. The smallest change wins, and loosening wins a tie.
     Best,
 }
 
@@ -56,7 +56,8 @@ pub struct RepairOptions {
     pub pick: usize,
 }
 
-/// What a new guard does to whether two branches of its decision can be open at once. Most are meant to be exclusive.
+/// How a new guard affects whether two branches of its decision can be enabled at once. Most decisions are
+/// meant to be exclusive, so ending an overlap ranks best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Overlap {
     Ended,
@@ -69,10 +70,10 @@ pub(super) enum Overlap {
 pub(super) struct Rewrite {
     pub(super) transition: TransitionId,
     pub(super) text: String,
-    /// What a general condition has added to the text.
+    /// The synthesised condition that was added to the guard. It is `true` for a small edit or a removal.
     pub(super) added: Formula,
     pub(super) direction: Direction,
-    /// What a small edit mends.
+    /// For a small edit, the kind of mistake that it corrects.
     pub(super) slip: Option<Slip>,
     pub(super) overlap: Overlap,
 }
@@ -89,7 +90,9 @@ impl Rewrite {
         }
     }
 
-    /// Comparisons; whether it does more than loosen, overlaps, or is a general condition; and how unlikely its slip is.
+    /// A sort key, in which smaller is better. In order: the number of added comparisons (at least 1),
+    /// whether the rewrite does more than loosen, its effect on overlaps, whether it is not a small edit, and
+    /// how unlikely its slip is.
     pub(super) fn size(&self) -> [usize; 5] {
         [
             self.added.atom_count().max(1),
@@ -116,13 +119,14 @@ impl Proposal {
             && self.rewrites.iter().zip(&other.rewrites).all(|(a, b)| a.text == b.text)
     }
 
-    /// Like [`Self::size`], but by how likely it is to be what the author meant, whichever way it changes a guard.
+    /// A sort key for how unlikely it is that the author meant this. It is [`Self::size`] with the direction
+    /// of the change moved to the last position.
     pub(super) fn surprise(&self) -> impl Ord + use<> {
         let (guards, [comparisons, others, overlaps, general, slips]) = self.size();
         (guards, comparisons, overlaps, general, slips, others)
     }
 
-    /// Its guards, and the sum of their sizes.
+    /// A sort key: the number of rewritten guards, then the componentwise sum of their sizes.
     pub(super) fn size(&self) -> (usize, [usize; 5]) {
         (
             self.rewrites.len(),
@@ -173,13 +177,13 @@ pub(crate) struct Edits {
     pub(crate) gain: RunDifference,
     /// The places that lost their last arc.
     pub(crate) removed_places: Vec<PlaceId>,
-    /// The changes of each repair that is as good, this one included.
+    /// The changes of the best few repairs, including this one.
     pub(crate) alternatives: Vec<Vec<Change>>,
     /// Whether it is proved that no repair within the strategy removes fewer transitions, or as many and changes fewer guards.
     pub(crate) is_least: bool,
     /// With a log: its stuck cases, and those of them that the repair frees.
     pub(crate) freed: Option<(usize, usize)>,
-    /// About the file that is written.
+    /// Notes about the file that is written.
     pub(crate) notes: Vec<Note>,
     pub(super) bytes: Vec<u8>,
 }
@@ -195,7 +199,7 @@ impl Edits {
 pub(crate) enum Failure {
     /// It is proved that none exists within the strategy.
     Impossible(String),
-    /// The search came to its end without one. That is no proof.
+    /// The search ended without finding a repair, which does not prove that none exists.
     NotFound(String),
     Unknown(String),
 }

@@ -1,7 +1,8 @@
 //! The smallest sets of guards whose change may be enough.
 //!
-//! More freedom never hurts. So once a set is not enough, and cannot grow without becoming so, every repair changes a
-//! guard outside it. The smallest sets that meet all such demands are tried next (Reiter, 1987).
+//! If changing a set of guards is enough, so is changing any superset. Hence, if a set is not enough, every
+//! repair changes a guard outside it. Such a set is grown until it is maximal, and its complement is recorded
+//! as a *demand*. The smallest hitting sets of all demands are tried next (Reiter, 1987).
 
 use crate::base::limits::{Budget, Limited};
 use crate::base::outcome::Outcome;
@@ -14,9 +15,10 @@ const MOST_SETS: usize = 8;
 pub(super) struct Fewest<'a> {
     supervisor: &'a Supervisor,
     changeable: &'a [TransitionId],
-    /// Every repair changes one guard of each.
+    /// Every repair changes at least one guard of each of these sets.
     demands: Vec<Vec<TransitionId>>,
-    /// Whether no demand rests on a doubt.
+    /// Whether the supervisor has decided every set so far. An undecided set is treated as not enough, which
+    /// can yield a wrong demand.
     is_certain: bool,
     size: usize,
 }
@@ -64,7 +66,8 @@ impl<'a> Fewest<'a> {
         Ok(())
     }
 
-    /// Adds as many of `more` as leave `set` not enough. All of them together are known to be enough.
+    /// Adds as many guards of `more` to `set` as it can while `set` stays insufficient. `set` with all of
+    /// `more` is known to be enough.
     fn grow(
         &mut self,
         engine: &mut Engine<'_>,
@@ -93,18 +96,18 @@ impl<'a> Fewest<'a> {
         budget: &Budget,
     ) -> Limited<Option<Vec<TransitionId>>> {
         budget.spend(1 + self.demands.len())?;
-        let mut apart: Vec<&Vec<TransitionId>> = Vec::new();
+        let mut disjoint: Vec<&Vec<TransitionId>> = Vec::new();
         for demand in self.demands.iter().filter(|demand| !demand.iter().any(|id| chosen.contains(id))) {
-            if apart.iter().all(|other| !other.iter().any(|id| demand.contains(id))) {
-                apart.push(demand);
+            if disjoint.iter().all(|other| !other.iter().any(|id| demand.contains(id))) {
+                disjoint.push(demand);
             }
         }
-        let Some(first) = apart.first() else {
+        let Some(first) = disjoint.first() else {
             let mut set = chosen.clone();
             set.sort_unstable();
             return Ok((!known.contains(&set)).then_some(set));
         };
-        if chosen.len() + apart.len() > self.size {
+        if chosen.len() + disjoint.len() > self.size {
             return Ok(None);
         }
         for &id in first.iter() {

@@ -53,7 +53,8 @@ impl<'n> Inclusion<'n> {
     }
 }
 
-/// Parts that are not linear are left out in the direction that can only prevent a proof.
+/// Whether `premise` implies `conclusion`. Inexpressible parts count as true in the premise and as false in
+/// the conclusion, which can prevent a proof but never yield a wrong one.
 fn implies(
     engine: &mut Engine<'_>,
     transition: TransitionId,

@@ -7,7 +7,8 @@ use crate::model::{Formula, Net, TransitionId, Variable, VariableId};
 
 /// `original` with the guards of `edited`, and a false one for each transition that was `removed`.
 ///
-/// `None` if the two differ in anything else that guards decide: the type, the start or the writers of a variable.
+/// `None` if editing the guards has changed anything that is inferred from them: the type, the initial value
+/// or the writers of a variable.
 pub(super) fn with_guards_of(original: &Net, edited: &Net, removed: &[TransitionId]) -> Option<Net> {
     let ids = counterparts(original, edited)?;
     let is_same_numbering = ids.iter().enumerate().all(|(index, id)| id.index() == index);
@@ -41,7 +42,8 @@ pub(super) fn with_guards_of(original: &Net, edited: &Net, removed: &[Transition
     Some(net)
 }
 
-/// Per variable of `edited`, the same one in `original`. Those that only guards name come and go with the guards.
+/// Per variable of `edited`, its id in `original`. The ids can differ, because an undeclared variable exists
+/// only while some guard names it.
 fn counterparts(original: &Net, edited: &Net) -> Option<Vec<VariableId>> {
     let index = VariableIndex::new(&original.variables);
     let is_read = |id: VariableId| edited.transitions.iter().any(|transition| transition.reads.contains(&id));

@@ -27,12 +27,13 @@ pub(super) struct Source<'a> {
     pub(super) dead: DeadTransitions,
 }
 
-/// A file that is known to be sound. Its other promises are still to be verified.
+/// A repaired file that is verified to be sound. The promises of the strategy are still to be verified.
 pub(super) struct Written {
     pub(super) edits: Edits,
-    /// As it is read from the file.
+    /// The net that was read back from the file.
     pub(super) net: Net,
-    /// The original with the conditions for which `edits.loss` was found, if it was.
+    /// The original net with the strengthened guards for which `edits.loss` was computed. `None` if it was
+    /// not computed.
     pub(super) planned: Option<Net>,
 }
 
@@ -148,7 +149,8 @@ impl Source<'_> {
         read(false).or_else(|| if self.can_declare() { read(true) } else { None })
     }
 
-    /// Variables that only guards name come and go with those guards, unless the file is made to declare them.
+    /// Whether the net has variables and the file declares none of them. Such a variable disappears with the
+    /// last guard that names it, unless declarations are added.
     fn can_declare(&self) -> bool {
         let declared = self.net.declared();
         !declared.is_empty() && declared.iter().all(|variable| variable.origin.is_none())
@@ -231,7 +233,7 @@ impl Source<'_> {
             });
         }
         edits.removed_places = self.isolated(&edits.removed);
-        // A variable that nothing writes would become an input.
+        // A variable that loses its last writer would become an input, so its initial value is written out.
         let survivors = || {
             net.transition_ids()
                 .filter(|id| edits.removed.binary_search(id).is_err())
@@ -295,7 +297,8 @@ impl Source<'_> {
             && repaired.declared().iter().all(is_alike)
     }
 
-    /// Whether a guard that stays can tell that a variable, whose initial value is now written out, was unset.
+    /// Whether a remaining guard tests if a pinned variable is still unset. Writing out the initial value of
+    /// that variable would change the result of the test.
     fn sets_an_unset_variable(&self, edits: &Edits, rewrites: &[Rewrite]) -> bool {
         if edits.pinned.is_empty() {
             return false;

@@ -11,7 +11,8 @@ use crate::scheduler::{Agenda, Context, Goal, Question, Role, RunDifference};
 
 const WORK: u64 = 3_000_000;
 
-/// Whether a run of `net` has a step that `other` refuses, and then meets `end`. The `dead` transitions fire in none.
+/// Whether some run of `net` takes a step that `other` refuses, and then satisfies `end`. Transitions marked
+/// in `dead` are known never to fire, and are skipped.
 pub(super) fn difference(
     context: &Context<'_>,
     (net, other): (&Net, &Net),

@@ -10,11 +10,11 @@ use crate::syntax::{
     Binary, Node, NodeId, Relation, Tree, decode_name, parse_decision_rules, parse_guard, quoted,
 };
 
-/// Per constant or string, the nearest so many others are tried.
+/// How many of the nearest other literals are tried in place of each constant or string.
 const NEAREST: usize = 6;
 const MAX_NODES: usize = 400;
 
-/// From the likeliest slip to the least likely.
+/// The kind of mistake that a small edit corrects, from the likeliest to the least likely.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Slip {
     Strictness,
@@ -69,7 +69,7 @@ struct Editing<'a> {
     found: Vec<(Slip, String)>,
 }
 
-/// Each as the whole new text, the likeliest first.
+/// The small edits of the guard `text`, each as the whole new text, the likeliest first.
 pub(super) fn small_edits(net: &Net, literals: &Literals, text: &str) -> Vec<(Slip, String)> {
     let Some(tree) = parse_guard(text)
         .ok()
@@ -99,7 +99,7 @@ impl Editing<'_> {
         self.found.push((slip, format!("{}{with}{}", &self.text[..span.start], &self.text[span.end..])));
     }
 
-    /// Where the signs among `symbols` stand between two operands.
+    /// The span of the operator between two operands, which is made of characters in `symbols`.
     fn operator(&self, left: NodeId, right: NodeId, symbols: &[char]) -> Option<Range<usize>> {
         let start = self.tree.span(left).end;
         let between = self.text.get(start..self.tree.span(right).start)?;
@@ -224,7 +224,7 @@ impl Editing<'_> {
     fn connective(&mut self, id: NodeId, (left, operator, right): (NodeId, Binary, NodeId)) {
         let Some(sign) = self.operator(left, right, &['&', '|']) else { return };
         let whole = self.tree.span(id);
-        // Nobody means `… || true`.
+        // Keep the connective beside a boolean literal: nobody means to write `… || true`.
         if [left, right].iter().all(|&operand| !matches!(self.tree.node(operand), Node::Bool(_))) {
             self.replace(Slip::Connective, sign.clone(), if operator == Binary::And { "||" } else { "&&" });
         }

@@ -18,7 +18,7 @@ use crate::techniques::synthesis::{Freedom, Supervisor, within_beginning};
 /// The work for a search, which ends sooner on most nets.
 const WORK: u64 = 48_000_000;
 const MOST_ALTERNATIVES: usize = 5;
-/// With a log, so many of the best are replayed.
+/// With a log, its cases are replayed on this many of the best proposals.
 const MOST_REPLAYED: usize = 12;
 /// In a net with at most this many guards, each is tried, whether or not the diagnosis points to it.
 const FEW_GUARDS: usize = 16;
@@ -127,7 +127,8 @@ impl Job<'_> {
         Err(Failure::Unknown(format!("no repair was found in which `{name}` stays and can fire")))
     }
 
-    /// Refuses just the firings after which a case cannot finish, unless that takes a guard that is to be kept.
+    /// Tightens guards to refuse just the firings after which a case cannot finish. If that would touch a
+    /// `kept` transition, `tighten` searches for another repair, and `best` gives up.
     fn tightened(
         &self,
         scheduler: &mut Scheduler<'_>,
@@ -152,7 +153,8 @@ impl Job<'_> {
         }
         let mut attempt = self.applied(scheduler, strengthening, &[], cases)?;
         if let Ok(edits) = &mut attempt {
-            // What no finishing run fires is dead under any tighter guards. Looser ones might keep it.
+            // A transition that fires in no finishing run is dead in every repair that tightens, so removing
+            // it is unavoidable. Looser guards might keep it.
             edits.is_least = self.request.strategy == Strategy::Tighten
                 && edits.changes.is_empty()
                 && matches!(edits.loss, RunDifference::None);
@@ -186,7 +188,8 @@ impl Job<'_> {
             Strategy::Loosen => Freedom::Loosen,
             Strategy::Best => Freedom::Both,
         };
-        // Even `loosen` may give a transition its first guard, to refuse what only other looser guards bring.
+        // Even `loosen` may give a transition its first guard, to refuse firings that only become possible by
+        // loosening other guards.
         let changeable: Vec<TransitionId> =
             net.transition_ids().filter(|&id| !kept.contains(&id) && net.has_plain_guard(id)).collect();
         let mut suspects = indexmap::IndexSet::new();
@@ -263,7 +266,8 @@ impl Job<'_> {
         Ok(attempt)
     }
 
-    /// Those that lose no case, with the one first that frees the most. Never empty.
+    /// The proposals that lose no case of the log, ordered by how many stuck cases they free. The list is
+    /// never empty: if no proposal qualifies, the result is a `Failure`.
     fn ranked_by_cases(
         &self,
         proposals: Vec<Proposal>,

@@ -17,7 +17,7 @@ pub struct Cause<'r> {
 }
 
 impl<'r> Cause<'r> {
-    /// The nearest marking where it shows, with its condition and its run.
+    /// The first marking of this cause, with its condition and its run.
     pub fn example(&self) -> StuckMarking<'r> {
         self.markings[0]
     }
@@ -27,7 +27,7 @@ impl<'r> Cause<'r> {
         &self.markings
     }
 
-    /// The cases of the event log that meet it.
+    /// The cases of the event log that got stuck for this cause.
     pub fn cases(&self) -> Vec<&'r str> {
         self.markings.iter().flat_map(StuckMarking::cases).collect()
     }
@@ -40,7 +40,7 @@ impl<'r> Cause<'r> {
         })
     }
 
-    /// Whether it takes a string that no guard mentions.
+    /// Whether this cause occurs only with a string value that no guard mentions.
     pub fn needs_unmentioned_string(&self) -> bool {
         self.markings.iter().all(StuckMarking::needs_unmentioned_string)
     }
@@ -68,7 +68,8 @@ impl Decision {
 }
 
 impl CheckResults {
-    /// Those that most cases meet come first, and those that take an unmentioned string last.
+    /// Groups the stuck markings by cause. Causes that affect more cases of the log come first. Among equals,
+    /// those that need an unmentioned string come last.
     pub(crate) fn causes<'r>(&'r self, net: &'r Net) -> Vec<Cause<'r>> {
         let mut groups = indexmap::IndexMap::<_, Vec<StuckMarking<'r>>>::new();
         for stuck in self.stuck.described.iter().flat_map(Stuck::by_decision) {
@@ -87,7 +88,8 @@ impl CheckResults {
 }
 
 impl Diagnosis {
-    /// Gives each stuck case of the log to the marking where it got stuck, and orders the markings by that.
+    /// Assigns each stuck case of the log to the marking where it got stuck, and puts the markings with most
+    /// cases first.
     pub(super) fn count_cases(&mut self, log: &LogReplay) {
         for case in log.cases.iter().filter(|case| case.class == CaseClass::Stuck) {
             let at = |marking: &Marking| self.described.iter().position(|stuck| stuck.marking == *marking);
@@ -108,7 +110,8 @@ impl Diagnosis {
     }
 }
 
-/// Marks the faults that take a string which no guard mentions. If there are any, returns the verdict without such strings.
+/// Marks the faults that need a string value which no guard mentions. If there are any, returns the verdict
+/// for the net without such values.
 pub(super) fn without_unmentioned_strings(
     scheduler: &mut Scheduler<'_>,
     diagnosis: &mut Diagnosis,

@@ -83,7 +83,8 @@ pub(crate) struct CheckResults {
     pub(crate) list: Vec<CheckResult>,
     pub(crate) stuck: Diagnosis,
     pub(super) dead: Vec<(TransitionId, DeadCause)>,
-    /// If asked for: per transition, whether it can fire on a way to getting stuck that passes no final configuration.
+    /// If asked for: per transition, whether it fires in a run that gets stuck without passing a final
+    /// configuration.
     pub(in crate::analysis) precedes_stuck: Vec<Outcome>,
     /// Two runs that end with the same values, the second with strictly more tokens.
     pub(crate) covering: Option<[Run; 2]>,

@@ -9,7 +9,7 @@ use crate::scheduler::{Agenda, Evidence, Goal, Question, QuestionId, Role, Sched
 
 const DIAGNOSIS_STAGES: u64 = 4;
 
-/// How much a check matters to whoever asks.
+/// How much the caller needs the outcome of a check.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::analysis) enum Demand {
     /// The verdict needs it, unless another check fails.
@@ -20,7 +20,7 @@ pub(in crate::analysis) enum Demand {
     IfCheap,
 }
 
-/// How much is said about what fails.
+/// How much diagnosis is computed for the checks that fail.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::analysis) enum Detail {
     OutcomesOnly,

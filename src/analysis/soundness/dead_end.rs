@@ -142,8 +142,10 @@ pub(super) fn examine(
     })
 }
 
-/// A walk may write values that get stuck behind another guard, in a parallel branch. If none of the guards that were found
-/// reads a variable of the condition, this walks again, and writes values that could finish but for those variables.
+/// Tries to make the blocked guards of `stuck` match its condition. The first walk may have written values
+/// that get stuck at an unrelated guard, in a parallel branch. So if no blocked guard reads a variable of the
+/// condition, this walks again, and prefers values with which the case could finish if the variables of the
+/// condition had other values.
 pub(super) fn match_condition(
     engine: &mut Engine<'_>,
     sets: &StuckSets,
@@ -194,7 +196,8 @@ pub(super) fn of_run(engine: &mut Engine<'_>, found: &StuckRun) -> Limited<Conti
     Ok(Continuation::halting((*halt != end).then(|| halt.marking.clone()), blocked))
 }
 
-/// The conjuncts that fail on their own, or else the whole guard.
+/// Describes why `transition` is blocked for `values`: by the conjuncts of its guard that fail on their own,
+/// or else by the whole guard.
 fn blocked(engine: &mut Engine<'_>, transition: TransitionId, values: Set) -> Limited<Blocked> {
     let guard = &engine.net.transition(transition).guard;
     let mut failing = Vec::new();

@@ -15,9 +15,11 @@ use crate::sets::{Direction, Engine, Set, without_remainders};
 pub(super) const MOST_DESCRIBED: usize = 100;
 /// A condition with more alternatives is too long to read, and is left out.
 const MAX_ALTERNATIVES: usize = 64;
-/// In a reduced graph each description takes an exploration of its own.
+/// The limit on described markings if not all first stuck markings are known. In a reduced graph, each
+/// description needs an exploration of its own.
 const MOST_EXAMPLES: usize = 5;
-/// In a whole graph, further markings are described for as long as the work on all of them stays small.
+/// If all first stuck markings are known, this many are always described, and more while the total work stays
+/// within `DESCRIBING_WORK`.
 const ALWAYS_DESCRIBED: usize = 10;
 const DESCRIBING_WORK: u64 = 600_000;
 
@@ -111,7 +113,8 @@ fn of_sets(
         };
         budget.try_within(DESCRIBING_WORK / 2, split)?;
     }
-    // The vertices of a reduced graph's faults belong to graphs of their own.
+    // A fault of a reduced graph may have been shortened, and then its vertex belongs to another graph than
+    // that of `sets`.
     if !is_reduced {
         let engine = &mut scheduler.context.engine;
         let match_conditions = || {
@@ -156,7 +159,7 @@ fn prefer_mentioned_strings(engine: &mut Engine<'_>, run: &mut Run, stuck: Set) 
     Ok(())
 }
 
-/// The stuck valuations at `vertex` that are initial, or that follow ones that can finish.
+/// The stuck valuations at `vertex` that are initial, or are successors of configurations that can finish.
 fn first_stuck(
     engine: &mut Engine<'_>,
     reachability: &ReachableSets,

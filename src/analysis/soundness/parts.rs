@@ -1,4 +1,5 @@
-//! One marking can be the first stuck one for several decisions that lie ahead. Each gets its own condition and run.
+//! Splits a stuck marking by decision. Cases can first get stuck at one marking because of several later
+//! decisions, and each decision gets its own condition and run.
 
 use super::dead_end;
 use super::stuck::{Continuation, Stuck};
@@ -45,7 +46,9 @@ pub(super) fn by_decision(
     }
 }
 
-/// Takes the alternatives under which a decision of `fate` has no way out, and one that holds at the end of `run`.
+/// Removes from `unexplained`, and returns, the alternatives under which all blocked branches of some
+/// decision in `continuation` are disabled. If none of them holds at the end of `run`, one that does is taken
+/// too.
 fn take_explained(
     engine: &mut Engine<'_>,
     unexplained: &mut Vec<Formula>,

@@ -56,7 +56,8 @@ fn needed_steps(engine: &mut Engine<'_>, path: &SymbolicPath) -> Option<Vec<Move
     (kept.len() < path.links.len()).then_some(kept)
 }
 
-/// The fault at the end of `path`, if it also shows without the steps of other branches.
+/// The fault at the end of `path`, if it still occurs when the steps that the last one does not depend on are
+/// left out.
 pub(super) fn shortened(
     context: &mut Context<'_>,
     reachability: &ReachableSets,

@@ -29,7 +29,8 @@ impl CheckResults {
                 is_starved[id.index()] = true;
             }
         }
-        // In a cycle that nothing enters, each is starved by another, and the first stands for all.
+        // In a cycle of dead transitions that no token enters, each is starved by another. Starved
+        // transitions are therefore tried as roots too, after the true roots.
         let (starved, roots): (Vec<TransitionId>, Vec<_>) =
             dead.iter().partition(|id| is_starved[id.index()]);
         let mut is_listed = vec![false; net.transitions.len()];
@@ -59,7 +60,7 @@ impl CheckResults {
 /// Per place, where its tokens could come from.
 struct Feeders {
     has_dead: Vec<bool>,
-    /// The initial marking, or a transition that is not known to be dead.
+    /// Whether the place is marked initially, or is fed by a transition that is not known to be dead.
     has_other: Vec<bool>,
 }
 

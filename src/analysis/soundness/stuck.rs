@@ -10,11 +10,11 @@ use crate::model::{
 pub enum DeadEnd {
     /// Nothing can fire.
     Deadlock,
-    /// The case can go on, and can come to a halt.
+    /// The case can still fire transitions, and can reach a deadlock.
     LeadsToDeadlock,
     /// Something can always fire.
     Livelock,
-    /// The case can go on, and telling more was too costly.
+    /// The case can still fire transitions. Deciding between deadlock and livelock was too costly.
     Undetermined,
 }
 
@@ -33,7 +33,8 @@ impl DeadEnd {
 #[derive(Clone, Debug)]
 pub(super) struct Blocked {
     pub(super) transition: TransitionId,
-    /// As text, because a guard can nest too deeply to be dropped on the caller's stack.
+    /// The failing part of the guard. It is kept as text, because a formula can nest too deeply to be dropped
+    /// on the caller's stack.
     pub(super) needs: String,
 }
 
@@ -41,7 +42,7 @@ pub(super) struct Blocked {
 #[derive(Clone, Debug)]
 pub(super) struct Continuation {
     pub(super) dead_end: DeadEnd,
-    /// Where it can come to a halt later.
+    /// The marking of a deadlock that the case can reach later.
     pub(super) deadlock: Option<Marking>,
     pub(super) blocked: Vec<Blocked>,
 }
@@ -63,10 +64,10 @@ pub(super) struct Stuck {
     pub(super) condition: Option<Formula>,
     pub(super) run: Run,
     pub(super) continuation: Continuation,
-    /// Those of an event log that got stuck here.
+    /// The ids of the log's cases that got stuck here.
     pub(super) cases: Vec<String>,
     pub(super) needs_unmentioned_string: bool,
-    /// The same for each decision, if there are several behind its condition.
+    /// One entry per decision, if the condition is due to several decisions. Empty otherwise.
     pub(super) parts: Vec<Stuck>,
 }
 
@@ -92,7 +93,7 @@ impl Stuck {
 pub(crate) struct Diagnosis {
     /// The nearest of the markings where cases first get stuck.
     pub(super) described: Vec<Stuck>,
-    /// How many there are. `None` if the graph was reduced or cut off, or if there was none.
+    /// The number of such markings. `None` if the graph was reduced or cut off, or if no graph was built.
     pub(crate) count: Option<usize>,
 }
 
@@ -113,7 +114,8 @@ impl<'r> StuckMarking<'r> {
         self.net.marking_ref(&self.stuck.marking)
     }
 
-    /// A case that arrives here with such values is stuck. `None` if saying that takes too many words.
+    /// A case that arrives here with values that satisfy this condition is stuck. `None` if no short
+    /// condition was found.
     pub fn condition(&self) -> Option<Condition<'r>> {
         Some(self.net.condition(self.stuck.condition.as_ref()?))
     }
@@ -138,12 +140,12 @@ impl<'r> StuckMarking<'r> {
         self.stuck.cases.iter().map(String::as_str).collect()
     }
 
-    /// Whether getting stuck here takes a string that no guard mentions.
+    /// Whether getting stuck here needs a string value that no guard mentions.
     pub fn needs_unmentioned_string(&self) -> bool {
         self.stuck.needs_unmentioned_string
     }
 
-    /// The guards that keep it from going on.
+    /// The guards that keep the case from going on.
     pub fn blocked(&self) -> Vec<BlockedGuard<'r>> {
         let view = |blocked: &'r Blocked| BlockedGuard {
             transition: self.net.transition_ref(blocked.transition),
