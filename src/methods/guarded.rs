@@ -24,7 +24,8 @@ impl<'n> Procedure<'n> for GuardedListing {
         if !is_useful || context.graphs.known_whole().is_some() || context.net.states().is_some() {
             return Ok(Prospect::Exhausted);
         }
-        // The DDSA of a net ignores the guards wherever that gives a graph at all.
+        // A request for the graph is answered with guards ignored if possible, so leave it to `listing` until
+        // that fails.
         let is_last_resort = context.graphs.obstacle().is_some() || !context.options.allows(Method::Listing);
         if !is_last_resort && !agenda.has_open(|question| *question != Question::Graph) {
             return Ok(Prospect::Unfinished);

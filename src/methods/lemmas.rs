@@ -16,7 +16,7 @@ use crate::scheduler::{
 };
 use crate::sets::Set;
 
-/// A formula that needs more is left to the other methods.
+/// The most lemmas to ask for in one turn. A formula that needs more is left to the other methods.
 const MOST_LEMMAS: usize = 64;
 
 pub(super) const PROFILE: Profile = Profile::new(Method::Lemmas, |_| Box::new(Lemmas));
@@ -100,7 +100,8 @@ impl Reasoning<'_, '_> {
         Some((id, self.agenda.outcome(id)))
     }
 
-    /// A constant, if the constraint is known to keep the truth that it starts with.
+    /// Replaces the constraint by `true` or `false` if it is known to keep its initial truth value in every
+    /// run.
     fn simplified(&mut self, constraint: Formula) -> Formula {
         if let Formula::Constant(_) = constraint {
             return constraint;

@@ -16,13 +16,13 @@ id_type!(pub(crate) QuestionId);
 pub(crate) enum Role {
     /// The verdict holds only if the question has this outcome.
     Required(Outcome),
-    /// The verdict fails if the question has this outcome. Nobody waits for it.
+    /// The verdict fails if the question has this outcome. The agenda can be complete while it is open.
     Refuting(Outcome),
     /// The request is about it, so it gets the full effort whatever the verdict is.
     Requested,
     /// The verdict does not depend on it. Once the verdict is settled, it gets a bounded effort.
     Extra,
-    /// A method asked it, for the sake of another question. Nobody waits for it.
+    /// A method asked it, for the sake of another question. The agenda can be complete while it is open.
     Lemma,
 }
 
@@ -36,7 +36,7 @@ struct Entry {
 
 pub(crate) struct Agenda {
     entries: Vec<Entry>,
-    /// The most that any method may try.
+    /// The highest effort that any method may use.
     pub(crate) most_effort: Effort,
     /// Whether only methods that find shortest runs may answer.
     pub(super) needs_shortest_runs: bool,
@@ -44,6 +44,7 @@ pub(crate) struct Agenda {
     pub(crate) wants_invariant: bool,
     /// Whether the user has asked for the extra questions, which then get more work.
     pub(crate) wants_details: bool,
+    /// This field and the next two count the open questions of each role.
     required: usize,
     requested: usize,
     extra: usize,
@@ -111,7 +112,7 @@ impl Agenda {
         QuestionId::new(self.entries.len() - 1)
     }
 
-    /// Like [`Self::ask`], where a goal that is reached should come with its run.
+    /// Like [`Self::ask`], but also requests a witness run with the answer.
     pub(crate) fn ask_for_run(&mut self, question: Question, role: Role) -> QuestionId {
         let id = self.ask(question, role);
         self.entries[id.index()].wants_run = true;
@@ -179,7 +180,7 @@ impl Agenda {
         }
     }
 
-    /// Whether the user is still waiting for something.
+    /// Whether the verdict or a requested question is still open.
     pub(crate) fn is_user_waiting(&self) -> bool {
         !self.verdict().is_known() || self.requested > 0
     }
@@ -192,7 +193,7 @@ impl Agenda {
         self.required + self.requested + self.extra == 0
     }
 
-    /// The question, asked now if it was not before.
+    /// The id of the question, which is added as a lemma unless it is on the agenda already.
     pub(crate) fn lemma(&mut self, question: Question) -> QuestionId {
         let known = self.entries.iter().position(|entry| entry.question == question);
         known.map_or_else(|| self.ask_for_run(question, Role::Lemma), QuestionId::new)
@@ -208,7 +209,7 @@ impl Agenda {
         self.entries.iter().any(|entry| !entry.outcome.is_known() && is_selected(&entry.question))
     }
 
-    /// The question, if it was asked and is open.
+    /// The id of the question, if it was asked and is still open.
     pub(crate) fn find(&self, question: &Question) -> Option<QuestionId> {
         self.entries
             .iter()
@@ -230,7 +231,8 @@ impl Agenda {
         })
     }
 
-    /// An unknown outcome changes nothing. One that contradicts an earlier answer withholds them all.
+    /// Records an answer. An unknown outcome changes nothing. If the outcome contradicts an earlier answer,
+    /// all answers are withheld.
     pub(crate) fn answer(&mut self, id: QuestionId, outcome: Outcome) {
         let was_user_waiting = self.is_user_waiting();
         let entry = &mut self.entries[id.index()];
@@ -258,7 +260,7 @@ impl Agenda {
         }
     }
 
-    /// Keeps evidence with a question: for its answer, or as the best there is without one.
+    /// Stores evidence for a question's answer, or a partial result for a question that stays open.
     pub(crate) fn attach(&mut self, id: QuestionId, evidence: Evidence) {
         self.entries[id.index()].evidence = evidence;
     }

@@ -153,7 +153,7 @@ impl<'n> Context<'n> {
         self.options.algorithm == Algorithm::Product || self.options.automata
     }
 
-    /// Notes a limit that ended the work, so that the reason can name it.
+    /// Records a limit that ended some work, so that `reason` can name it.
     pub(crate) fn met(&mut self, stop: Stop) {
         if !self.stops.contains(&stop) {
             self.stops.push(stop);

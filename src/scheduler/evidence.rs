@@ -11,7 +11,7 @@ use crate::sets::{Engine, Set};
 pub(crate) enum Evidence {
     #[default]
     None,
-    /// The answer was proved without the run that could show it.
+    /// The answer was proved, but no witness run was built.
     Unshown,
     /// A run that was fired. It need not be a shortest one.
     Run(Run),
@@ -55,7 +55,7 @@ impl Evidence {
     }
 }
 
-/// Some configuration that is reachable lies outside `can_finish`.
+/// Evidence that a case can get stuck: some reachable configuration lies outside `can_finish`.
 pub(crate) struct StuckSets {
     pub(crate) reachability: Reachability<CutOff>,
     pub(crate) can_finish: Bounds,
@@ -64,11 +64,11 @@ pub(crate) struct StuckSets {
 /// A run after which no final configuration can be reached.
 pub(crate) struct StuckRun {
     pub(crate) run: Run,
-    /// Why, if the quick test can tell.
+    /// Why the case is stuck, if that is known.
     pub(crate) stuck_reason: Option<StuckReason>,
-    /// A configuration from there on in which nothing can fire.
+    /// A deadlock that is reachable from the end of the run.
     pub(crate) halt: Option<Configuration>,
-    /// Whether it is known that there is none.
+    /// Whether it is proved that no deadlock is reachable from the end of the run.
     pub(crate) is_endless: bool,
     /// For which values a case is stuck at the last marking, if that is known exactly.
     pub(crate) condition: Option<Formula>,
@@ -94,7 +94,7 @@ pub(crate) struct ConfigurationMap {
 pub(crate) struct GuardStrengthening {
     pub(crate) conditions: Vec<Formula>,
     pub(crate) is_dead: Vec<bool>,
-    /// The runs that could finish before.
+    /// Whether the new guards refuse runs that could finish before.
     pub(crate) loss: RunDifference,
 }
 
@@ -109,7 +109,7 @@ pub(crate) enum RunDifference {
     Shown(Run, usize),
 }
 
-/// What holds at the start, and what no step breaks.
+/// An inductive invariant: it holds at the start, and every step preserves it.
 pub(crate) enum Invariant {
     Linear(Vec<Inequality>),
     /// Constraints on tokens and values.

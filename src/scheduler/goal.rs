@@ -35,7 +35,7 @@ fn covers(marking: &Marking) -> Formula {
     )
 }
 
-/// Each final place, and the tokens from which it has too many.
+/// Each final place, with the least number of tokens that is too many for it.
 fn final_places(net: &Net) -> Vec<(PlaceId, u64)> {
     let limit = |place: PlaceId| {
         let most = net.finals.most_tokens(place);
@@ -47,7 +47,7 @@ fn final_places(net: &Net) -> Vec<(PlaceId, u64)> {
 impl Goal {
     /// The goal as a constraint. For a firing, what the tokens must satisfy before it.
     ///
-    /// Of the goals of a DDSA, only `Final` and conditions have one.
+    /// For a DDSA, only `Final` and `Condition` can be stated as a constraint.
     pub(crate) fn formula(&self, net: &Net) -> Formula {
         match (self, &net.finals) {
             (Self::Condition(formula), _) => Formula::clone(formula),
@@ -86,12 +86,13 @@ impl Goal {
         Formula::all([covers(&arcs.inputs)].into_iter().chain(inhibitors).chain(has_room))
     }
 
-    /// The variables that it speaks about.
+    /// The variables that the goal mentions.
     pub(crate) fn variables(&self) -> Vec<VariableId> {
         if let Self::Condition(formula) = self { formula.variables(Time::Old) } else { Vec::new() }
     }
 
-    /// The configurations of `graph` that meet the goal. For a firing, those that have its tokens.
+    /// The configurations of `graph` that meet the goal. For a firing, the configurations whose tokens enable
+    /// the transition.
     pub(crate) fn in_graph(&self, engine: &mut Engine<'_>, graph: &Graph) -> Limited<Vec<(Vertex, Set)>> {
         let net = engine.net;
         engine.budget.spend(graph.len() / 4)?;

@@ -13,7 +13,8 @@ use crate::sets::Backend;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reduction {
-    /// On graphs of more than 1,000 markings. Smaller ones give shortest runs, and every place to get stuck.
+    /// On graphs of more than 1,000 markings. Smaller graphs are listed in full, which gives shortest runs
+    /// and every marking where a case gets stuck.
     #[default]
     WhenLarge,
     /// Wherever the net allows it.
@@ -54,7 +55,8 @@ pub struct Options {
     pub trace: Option<Arc<Trace>>,
     /// Cases to replay beside a soundness verdict, and for a repair to keep. They never change a verdict.
     pub log: Option<EventLog>,
-    /// Whether `max_megabytes` also bounds the whole process, which only the command can know to be ours.
+    /// Whether `max_megabytes` also bounds the whole process. Only the command sets this, because a library
+    /// shares its process with the caller.
     pub(crate) owns_process: bool,
 }
 

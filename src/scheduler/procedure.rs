@@ -7,7 +7,7 @@ use crate::explore::Effort;
 use crate::model::Run;
 use crate::sets::Backend;
 
-/// What a further turn could bring. Of several, the greatest counts.
+/// What a further turn could bring. Where several prospects are combined, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Prospect {
     /// Nothing, for these questions.
@@ -35,7 +35,7 @@ pub(crate) trait Procedure<'n> {
     /// Answers what it can of the open questions. It may be interrupted at any point, and then gets another turn.
     fn attempt(&mut self, context: &mut Context<'n>, agenda: &mut Agenda, turn: Turn) -> Limited<Prospect>;
 
-    /// Its share of the work, from [`TUNING`].
+    /// The method's share of the work, from [`TUNING`].
     fn weight(&self, _context: &Context<'n>, _agenda: &Agenda) -> u64 {
         TUNING.weights.standard
     }
@@ -49,10 +49,10 @@ pub(crate) trait Solver: Sync {
 
 pub(crate) type NewProcedure = for<'n> fn(&Context<'n>) -> Box<dyn Procedure<'n> + 'n>;
 
-/// The requests that a method can serve. Each includes those before it.
+/// The requests that a method can serve. Each variant includes the variants before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Supports {
-    /// It reasons about places and arcs.
+    /// Only Petri nets, because the method reasons about places and arcs.
     Nets,
     /// Also a DDSA, whose states are the marking graph.
     Ddsas,

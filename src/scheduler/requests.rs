@@ -64,7 +64,7 @@ impl Scheduler<'_> {
         self.post_verdict_budget().max(if agenda.wants_details { self.detail_budget() } else { 0 })
     }
 
-    /// Answers as many questions as can be. The context keeps the reason for those that stay open.
+    /// Answers as many questions as possible. The context records why the others stay open.
     pub(crate) fn settle(&mut self, agenda: &mut Agenda) {
         if let Err(stop) = std::thread::scope(|threads| self.rounds(agenda, Some(threads))) {
             self.context.met(stop);

@@ -63,7 +63,8 @@ impl SecondCore {
             let Ok(mut context) = Context::new(net, values, &options, &budget) else { return };
             let mut procedure = new_procedure(&context);
             for assignment in inbox {
-                // Nobody listens once the agenda is complete.
+                // Sending fails if the agenda is complete and the receiver has been dropped, which is
+                // harmless.
                 _ = outbox.send(carry_out(assignment, profile, procedure.as_mut(), &mut context));
             }
         };
@@ -73,7 +74,7 @@ impl SecondCore {
 
     pub(super) fn assign(&self, context: &Context<'_>, agenda: &Agenda, turn: Turn) {
         let (fires, hints) = (context.facts.fires.clone(), context.facts.hints.clone());
-        // If the thread is gone, waiting for its report says so.
+        // If the thread has ended, `collect` reports the error.
         _ = self.assignments.send(Assignment { agenda: agenda.snapshot(), fires, hints, turn });
     }
 

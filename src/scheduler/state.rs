@@ -16,7 +16,7 @@ impl MethodState {
     pub(super) const INITIAL: Self =
         Self { effort: Effort::LEAST, prospect: Prospect::Promising, answered_in: None };
 
-    /// Its `share`, or a part of that if only other methods have been answering.
+    /// The method's `share`, reduced if it has answered nothing while another method is productive.
     pub(super) fn allowance(&self, share: u64, round: usize, all: &[Self]) -> u64 {
         let is_productive = |state: &Self| {
             state.prospect != Prospect::Exhausted
@@ -37,7 +37,8 @@ pub(super) struct RequestState {
     pub(super) allowance: u64,
     /// The work that was done before the request.
     pub(super) started: u64,
-    /// The work at which the other questions are given up, once the verdict is settled.
+    /// The total work at which the remaining questions are given up. It is set once the user no longer waits
+    /// for an answer.
     pub(super) work_limit: Option<u64>,
 }
 
@@ -50,7 +51,8 @@ impl RequestState {
         }
     }
 
-    /// Whether interrupting this method would only make it start again.
+    /// Whether all other methods are exhausted and this one is not speculative. Interrupting it would then
+    /// only make it start again.
     pub(super) fn is_alone(&self, index: usize) -> bool {
         let mut others = self.methods.iter().enumerate().filter(|&(other, _)| other != index);
         self.methods[index].prospect != Prospect::Speculative

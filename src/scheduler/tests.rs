@@ -12,7 +12,8 @@ use crate::base::outcome::Outcome;
 use crate::model::{Control, Marking, Net};
 use crate::sets::Scope;
 
-/// Spends one operation per turn, so that the trace counts its turns. It answers in the given one.
+/// Spends one operation per turn, so that the trace counts its turns. The field counts down the turns until
+/// it answers.
 struct AnswersInTurn(usize);
 
 impl<'n> Procedure<'n> for AnswersInTurn {

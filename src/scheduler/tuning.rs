@@ -11,7 +11,7 @@ pub(crate) struct Tuning {
 
     /// The allowance of the first round, for a net without any nodes.
     pub(super) first_allowance: u64,
-    /// What each unit of the net's size adds to that.
+    /// What each unit of the net's size adds to `first_allowance`.
     pub(super) first_allowance_per_size: u64,
     /// The factor by which the allowance grows from round to round.
     pub(super) allowance_growth: u64,
@@ -26,29 +26,30 @@ pub(crate) struct Tuning {
 
     /// The work for the other questions once the verdict is settled, in first allowances.
     pub(super) post_verdict_factor: ByData,
-    /// The same on a small graph, where users expect every answer.
+    /// Replaces `post_verdict_factor` on a small graph, where users expect every answer.
     pub(super) post_verdict_factor_if_small: u64,
     /// The work for replacing a witness by a shortest one is the post-verdict budget divided by this.
     pub(super) shortest_run_divisor: u64,
-    /// That work where the exact iteration may never end, in first allowances.
+    /// The work for finding a shortest witness where the exact iteration may never end, in first allowances.
     pub(super) shortest_run_factor_if_diverging: u64,
     /// The work for explaining a verdict, in multiples of what the verdict took.
     pub(super) explanation_factor: u64,
 
     /// The work for a map, or for the rows of a template.
     pub(super) detail_work: u64,
-    /// The same on an unbounded net, where more rarely helps.
+    /// Replaces `detail_work` on an unbounded net, where more work rarely helps.
     pub(super) detail_work_if_unbounded: u64,
-    /// The same where guards compute, and an iteration may never end.
+    /// Replaces `detail_work` where guards compute values, so that an iteration may never end.
     pub(super) detail_work_with_arithmetic: u64,
-    /// What each marking that the user has allowed adds to that.
+    /// The further work on details for each marking that `Options::max_markings` allows.
     pub(super) detail_work_per_marking: u64,
 
     pub(crate) weights: Weights,
     pub(crate) shares: Shares,
 }
 
-/// Each method's allowance, relative to that of the round. A weight of `standard` gets just that.
+/// Each method's allowance, relative to that of the round. A weight of `standard` gets exactly the round's
+/// allowance.
 ///
 /// *Feedback* means that a value is computed from a computed one, so that an exact iteration may never end.
 pub(crate) struct Weights {
@@ -58,9 +59,9 @@ pub(crate) struct Weights {
     /// On a small graph, the other methods would mostly give worse witnesses for the same work.
     pub(crate) listing_if_small: u64,
     pub(crate) listing_if_small_with_feedback: u64,
-    /// While the whole graph may still be listed.
+    /// Applies while the whole marking graph may still be listed.
     pub(crate) guarded_listing: u64,
-    /// Once it cannot.
+    /// Applies once listing the whole marking graph has failed.
     pub(crate) guarded_listing_as_fallback: u64,
     pub(crate) guarded_listing_as_fallback_with_feedback: u64,
     pub(crate) progress: u64,
@@ -85,7 +86,7 @@ pub(crate) struct Shares {
     pub(crate) local_invariants_per_goal: Fraction,
     /// For the graph that decides whether every case can finish.
     pub(crate) stubborn_finishing: Fraction,
-    /// The markings of each other reduced graph.
+    /// The limit on the markings of each other reduced graph, as a fraction of the allowance.
     pub(crate) stubborn_markings_per_goal: Fraction,
     /// For walking. The rest is for shortening the witnesses.
     pub(crate) walking: Fraction,

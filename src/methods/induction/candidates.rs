@@ -9,7 +9,7 @@ use crate::model::{Formula, Net, Sort, Sum, Time, VariableId};
 use crate::sets::{Engine, Kind};
 use crate::syntax::Relation;
 
-/// Where no guard says how far a rank falls, one part in so many is tried.
+/// Where no guard says by how much a rank falls, the reciprocal of this number is tried.
 const SMALL_FALL: i64 = 1_000_000_000;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -42,7 +42,8 @@ pub(super) fn trend(net: &Net, cycle: &Cycle, rank: &Sum) -> Trend {
     }
 }
 
-/// The ranks that the loop's own tests keep above zero come first.
+/// The sums to try as ranks, oriented so that the loop's tests keep them above zero, followed by their
+/// negations.
 fn ranks(net: &Net, component: &Loop, effort: Effort) -> IndexSet<Sum> {
     let mut tests: Vec<Formula> = component.tests.iter().cloned().collect();
     if effort > Effort::LEAST {
@@ -65,7 +66,8 @@ fn ranks(net: &Net, component: &Loop, effort: Effort) -> IndexSet<Sum> {
     ranks.into_iter().chain(opposites).collect()
 }
 
-/// The likeliest first. With products, the decrease may be known only as a fraction of a variable.
+/// The ranks and falls to try, the likeliest first. With products, the decrease may be known only as a
+/// fraction of a variable.
 pub(super) fn candidates(
     engine: &Engine<'_>,
     component: &Loop,

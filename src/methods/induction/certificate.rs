@@ -1,4 +1,4 @@
-//! The same proofs again, written down for a solver.
+//! Repeats a proof by induction, and writes it as a certificate that an SMT solver can check.
 
 use super::prover::{Prover, prepared};
 use crate::base::limits::Limited;
@@ -21,7 +21,7 @@ pub(crate) enum Claim<'a> {
     Reached(&'a Goal),
 }
 
-/// `None` if induction does not show it.
+/// An SMT-LIB script that proves the claim, or `None` if induction finds no proof.
 pub(crate) fn certificate(context: &Context<'_>, claim: Claim<'_>, title: &str) -> Limited<Option<String>> {
     let goals = match claim {
         Claim::OutOfReach(goals) => goals,

@@ -1,4 +1,5 @@
-//! Sets that include all that some seeds lead to, or all that leads to them, and that no step in that direction leaves.
+//! An *enclosure* is a closed superset of the configurations that are reachable from some seeds, going either
+//! forward or backward.
 //!
 //! Whatever the widening guesses, the iteration ends only once every step stays inside.
 
@@ -68,7 +69,7 @@ impl Enclosure<'_> {
 
     fn close(&self, engine: &mut Engine<'_>, component: &Loop, sets: &mut [Set]) -> Limited<()> {
         let graph = &self.flow.graph;
-        // What leads to a goal is seldom convex.
+        // The set that leads to a goal is seldom convex, so going backward uses more cells.
         let level = self.effort.level().min(3) + u32::from(self.direction == Direction::Backward);
         let mut widening = None;
         let mut heads = FxHashMap::default();

@@ -15,7 +15,7 @@ pub(super) struct Evaluation<'a, 'd> {
     pub(super) prover: &'a mut Prover<'d>,
     pub(super) logic: &'a mut Logic,
     known: FxHashMap<StateId, Bounds>,
-    /// Per `E` formula: its automaton, and where the conditions of that surely hold.
+    /// Per `E` formula: its automaton, and a lower bound on where each condition of the automaton holds.
     pub(super) automata: FxHashMap<StateId, (Rc<Nfa>, Conditions)>,
 }
 
@@ -70,7 +70,8 @@ impl<'a, 'd> Evaluation<'a, 'd> {
         Ok(Bounds { under: under[..markings].into(), over: over[..markings].into() })
     }
 
-    /// With the invariant and the accepted values at each of its vertices.
+    /// The product of the marking graph and `nfa`, with the invariant and the accepted values at each of its
+    /// vertices.
     fn product(&mut self, nfa: &Rc<Nfa>, conditions: &Conditions) -> Limited<(Product, Vec<Set>, Vec<Set>)> {
         let product = Product::new(&mut self.prover.engine, &self.prover.graph, nfa.clone(), conditions)?;
         let within: Vec<Set> = product

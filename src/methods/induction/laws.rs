@@ -9,10 +9,11 @@ use crate::explore::Effort;
 use crate::model::{Formula, Net, Part, Slot, Sum, Time, VariableId};
 use crate::syntax::Relation;
 
-/// Each law multiplies the cases of a guard by five.
+/// The thresholds are limited because each adds a law, which multiplies the cases of a guard by five.
 const MOST_THRESHOLDS: usize = 4;
 
-/// What holds if `result` is `term`, and is compared with `thresholds`. More effort brings more constants.
+/// Linear constraints that hold if `result` equals the product or quotient `term`. `thresholds` are the
+/// constants that `result` is compared with. A higher effort uses more constants.
 pub(super) fn laws(net: &Net, result: Slot, term: &Part, thresholds: &[Number], effort: Effort) -> Formula {
     let result = Sum::of(result);
     match term {
@@ -143,7 +144,8 @@ pub(super) fn accumulations(net: &Net, asked: &[Formula], effort: Effort) -> Vec
     products
 }
 
-/// What a product is where an integer factor equals a constant that a guard compares it with.
+/// Linear equations for `result` in the cases where a factor that the net updates from its old value equals
+/// zero, or a constant that a guard compares it with.
 pub(super) fn at_constants(net: &Net, result: Slot, term: &Part) -> Formula {
     let Part::Product(pair) = term else { return Formula::TRUE };
     let mut all = indexmap::IndexSet::from([Formula::TRUE]);

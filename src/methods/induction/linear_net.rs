@@ -22,7 +22,7 @@ pub(super) const MOST_NESTED: usize = 5;
 
 struct Product {
     variable: VariableId,
-    /// Over old values, unless it is local.
+    /// The product. Its factors use old values, unless `local_to` is set.
     term: Part,
     /// Set if the product mixes old and new values, and so is defined only during this transition.
     local_to: Option<TransitionId>,
@@ -117,7 +117,7 @@ impl LinearNet {
         self.derived.add_variable(Variable { start, ..Variable::new(&name, sort) })
     }
 
-    /// Two variables for this level of nesting.
+    /// The variables that hold the old rank and the old fall at this level of nesting.
     pub(super) fn parameters(&self, level: usize, sort: Sort) -> [VariableId; 2] {
         let first = 4 * level + if sort == Sort::Real { 2 } else { 0 };
         [self.parameters[first], self.parameters[first + 1]]
@@ -187,7 +187,8 @@ impl LinearNet {
         })
     }
 
-    /// A constraint on the user's net, as one on this. Products that have no variable here are left as they are.
+    /// Translates a constraint on the user's net into one on this net. Products that have no variable here
+    /// are left as they are.
     pub(super) fn translated(&self, formula: &Formula) -> Formula {
         self.with_counters(formula).substituted(&|part| {
             // The old value of a local product is left over from an earlier step, and says nothing here.
@@ -358,7 +359,8 @@ impl LinearNet {
         }))
     }
 
-    /// The same configuration here, with the true products.
+    /// Translates a configuration of the user's net into one of this net, with the exact value of each
+    /// product.
     pub(super) fn configuration(&self, original: &Configuration) -> Configuration {
         let mut extended = original.clone();
         extended.values.resize(self.derived.net.variables.len(), Value::Number(Number::ZERO));

@@ -18,11 +18,11 @@ pub(super) struct Loop {
     /// Every cycle passes one of these.
     pub(super) heads: Vec<Vertex>,
     pub(super) transitions: Vec<TransitionId>,
-    /// The numbers that it computes, or copies from those.
+    /// The numeric variables that the loop computes, or writes from other changing variables.
     pub(super) changing: Vec<VariableId>,
-    /// The atoms that decide whether it goes on or is left.
+    /// The atoms without new values in the guards that continue or leave the loop.
     pub(super) tests: IndexSet<Formula>,
-    /// Some cycles, by their heads.
+    /// A sample of the loop's cycles, sorted by head.
     pub(super) cycles: Vec<Cycle>,
 }
 
@@ -117,7 +117,8 @@ impl Loop {
         sum.slots().iter().any(|slot| self.changing.contains(&slot.variable))
     }
 
-    /// What `sum` may be after one round of a cycle, less what it was. Only where the guards assign its variables.
+    /// The amounts by which one round of the cycle may change `sum`. They are right only where the guards
+    /// assign its variables by equations.
     pub(super) fn growths(net: &Net, cycle: &Cycle, sum: &Sum) -> Vec<Sum> {
         let mut after = vec![sum.clone()];
         for transition in cycle.transitions.iter().rev().map(|&id| net.transition(id)) {
@@ -134,7 +135,8 @@ impl Loop {
         after.into_iter().map(|after| after.plus(&Number::MINUS_ONE, sum.clone())).collect()
     }
 
-    /// If the growth of `sum` shrinks by a factor in each round: the value that it approaches, and one less that factor.
+    /// If the growth of `sum` is multiplied by a constant `q` in each round, returns the value that `sum`
+    /// approaches, and `1 - q`.
     pub(super) fn limit(net: &Net, cycle: &Cycle, sum: &Sum) -> Option<(Sum, Number)> {
         let growth = Self::growths(net, cycle, sum).pop()?;
         let change = Self::growths(net, cycle, &growth).pop()?;
@@ -179,7 +181,8 @@ pub(super) fn assignment(guard: &Formula, variable: VariableId) -> Option<Sum> {
     found
 }
 
-/// The linear sums that `min`, `max` and `abs` can come to, or some of them.
+/// The linear sums that `sum` can equal once each `min`, `max` and `abs` is resolved, up to `MOST_BRANCHES`
+/// of them.
 pub(super) fn branches(sum: &Sum) -> Vec<Sum> {
     let mut all = vec![Sum::constant(sum.constant.clone())];
     for (coefficient, part) in &sum.parts {
@@ -201,7 +204,8 @@ pub(super) fn branches(sum: &Sum) -> Vec<Sum> {
     all
 }
 
-/// The sums that an atom compares with zero, with old values for new ones. For an update, that is where it changes nothing.
+/// The sums that an atom compares with zero, with old values for new ones. For an update, such a sum is zero
+/// where the update changes nothing.
 pub(super) fn compared(atom: &Formula) -> Vec<Sum> {
     let Formula::Compare(sum, _) = atom else { return Vec::new() };
     branches(sum)
@@ -211,7 +215,7 @@ pub(super) fn compared(atom: &Formula) -> Vec<Sum> {
         .collect()
 }
 
-/// `sum` with new values in place of old ones, or the other way round.
+/// `sum` with the slots at time `from` moved to time `to`, for the variables that `is_meant` selects.
 pub(super) fn moved(sum: &Sum, from: Time, to: Time, is_meant: impl Fn(VariableId) -> bool) -> Sum {
     sum.substituted(&|part| match part {
         Part::Variable(slot) if slot.time == from && is_meant(slot.variable) => {

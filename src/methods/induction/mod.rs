@@ -1,8 +1,9 @@
 //! Proofs for loops and products on which no exact iteration ends.
 //!
-//! An inductive invariant includes all that is reachable. Inside it, what leads to a goal has two bounds: ranking
-//! functions give values that surely do, and a backward enclosure gives all that may. A goal is reached if the start is
-//! in the first, and out of reach if it is outside the second. The net is a [`linear_net`] that stands for the user's.
+//! An inductive invariant includes all reachable configurations. Inside it, the set that leads to a goal has
+//! two bounds: ranking functions give a lower bound, and a backward enclosure gives an upper bound. A goal is
+//! reached if the start is in the first, and out of reach if it is outside the second. The net is a
+//! [`linear_net`] that stands for the user's.
 
 mod candidates;
 mod certificate;
@@ -78,7 +79,7 @@ impl<'n> Procedure<'n> for Induction {
         if open.is_empty() || !is_needed || turn.effort > MOST_EFFORT {
             return Ok(Prospect::Exhausted);
         }
-        // The finite part of an unbounded net shows more of its faults, so that goes first.
+        // Skip the first round on an unbounded net: exploring a finite part of it shows more of its faults.
         if turn.is_first && context.graphs.shape() == Some(Shape::Unbounded) {
             return Ok(Prospect::Unfinished);
         }

@@ -21,14 +21,15 @@ pub(super) struct Prover<'d> {
     pub(super) original: &'d Net,
     pub(super) linear: &'d LinearNet,
     pub(super) engine: Engine<'d>,
-    /// With [`Firings::Stubborn`], it lacks some runs, and keeps whether every case can finish.
+    /// The marking graph of the linear net. With [`Firings::Stubborn`] it lacks some runs, but preserves
+    /// whether every case can finish.
     pub(super) graph: Rc<Graph>,
     pub(super) flow: Rc<FlowGraph>,
     pub(super) effort: Effort,
     thresholds: Thresholds,
-    /// With every value for the products that their laws allow.
+    /// The initial valuations, in which each product has any value that its laws allow.
     pub(super) initial: Set,
-    /// Per vertex.
+    /// Per vertex, a superset of the reachable values.
     pub(super) invariant: Rc<[Set]>,
 }
 
@@ -138,7 +139,8 @@ impl<'d> Prover<'d> {
         Ok(sets)
     }
 
-    /// Per vertex, the values that may meet any goal. For a firing, those before it.
+    /// Like `meeting`, but also accepts a firing as the goal, for which it gives a superset of the values
+    /// that enable it.
     pub(super) fn perhaps_meeting(&mut self, goal: &Goal) -> Limited<Vec<Set>> {
         let Goal::Fires(transition) = goal else { return self.meeting(goal) };
         let step = self.engine.transition_move(*transition)?;
@@ -152,7 +154,7 @@ impl<'d> Prover<'d> {
             .collect())
     }
 
-    /// Values that can get to the goal.
+    /// Per vertex, values from which the goal can certainly be reached.
     pub(super) fn attractor(&mut self, goal: &Goal) -> Limited<Attractor> {
         let mut attractor = Attractor { sets: vec![Set::EMPTY; self.graph.len()], proof: Vec::new() };
         if let Goal::Fires(transition) = goal {
@@ -222,7 +224,7 @@ impl<'d> Prover<'d> {
         self.engine.sets.includes(sets[Vertex::START.index()], self.initial)
     }
 
-    /// Whether some initial configuration is in `set`, whatever its products come to.
+    /// Whether some initial configuration is in `set`, with the exact values of its products.
     pub(super) fn may_start_in(&mut self, set: Set) -> Limited<bool> {
         if self.linear.is_exact() {
             self.engine.sets.meets(set, self.initial)
@@ -231,7 +233,8 @@ impl<'d> Prover<'d> {
         }
     }
 
-    /// A run without steps that starts in `set`, if the plainest values do.
+    /// A run without steps that starts in `set`. Only one choice of plain values is tried, so `None` proves
+    /// nothing.
     pub(super) fn start_in(&mut self, set: Set) -> Limited<Option<Run>> {
         let mut sets = vec![Set::EMPTY; self.graph.len()];
         sets[Vertex::START.index()] = set;

@@ -1,10 +1,11 @@
 //! Values from which a case can surely get to a goal, however many rounds of a loop that takes.
 //!
-//! Take a set Y at the head of a loop, a rank f and a fall d. Suppose that from each value in Y a case can get to the
-//! goal, or back into Y with f lower by at least d but not negative, and d positive and no smaller. The second cannot
-//! go on for ever, so all of Y can get to the goal (after Podelski and Rybalchenko, 2004). Getting back is a goal like
-//! any other, with the old rank and fall as parameters, so loops inside loops are ranked in the same way. A step
-//! counts only if it can be taken whatever values the products have.
+//! Take a set Y at the head of a loop, a ranking function f (the *rank*) and its least decrease d (the
+//! *fall*). Suppose that from each value in Y a case can get to the goal, or back into Y with f lower by at
+//! least d but not negative, and d positive and no smaller. The return into Y cannot go on for ever, so all
+//! of Y can get to the goal (after Podelski and Rybalchenko, 2004). Getting back is a goal like any other,
+//! with the old rank and fall as parameters, so loops inside loops are ranked in the same way. A step counts
+//! only if it can be taken whatever values the products have.
 
 use super::candidates::{Candidate, Trend, candidates, moving, trend};
 use super::enclosure::union;
@@ -18,10 +19,10 @@ use crate::explore::{Effort, Vertex};
 use crate::model::{Sort, Sum, Time};
 use crate::sets::{Direction, Engine, MoveId, Replacement, Set};
 
-/// Passes over a loop that computes nothing.
+/// The most passes over a loop that computes no values.
 const MOST_PASSES: usize = 64;
 
-/// Per vertex, values that can get to the goal, and why.
+/// Per vertex, values from which the goal can certainly be reached, with the inferences that prove it.
 #[derive(Clone)]
 pub(super) struct Attractor {
     pub(super) sets: Vec<Set>,
@@ -36,7 +37,7 @@ pub(super) struct Ranking<'a> {
     pub(super) effort: Effort,
 }
 
-/// The values from which `step` can lead into `target`, whatever the products come to.
+/// The values from which `step` can lead into `target`, for all values of the products that their laws allow.
 pub(super) fn surely_before(
     engine: &mut Engine<'_>,
     linear: &LinearNet,
@@ -62,7 +63,7 @@ struct Nesting<'c> {
     level: usize,
     /// The values with which no outer rank has risen.
     region: Set,
-    /// Those that no outer rank lowers.
+    /// The cycles that are left to rank, because no outer rank lowers them.
     cycles: &'c [&'c Cycle],
 }
 
@@ -94,7 +95,8 @@ impl Ranking<'_> {
         Ok(())
     }
 
-    /// Adds what one step leads into the attractor from each of these vertices. Returns whether there was any.
+    /// At each of the `members`, adds the values from which one step leads into the attractor. Returns
+    /// whether any were added.
     fn pass(&self, engine: &mut Engine<'_>, members: &[Vertex], attractor: &mut Attractor) -> Limited<bool> {
         let known = attractor.proof.len();
         for &vertex in members.iter().rev().filter(|vertex| self.within[vertex.index()] != Set::EMPTY) {
@@ -125,7 +127,7 @@ impl Ranking<'_> {
         Ok(())
     }
 
-    /// Returns whether nothing more can be added.
+    /// Repeats `pass` up to `most` times. Returns whether a fixpoint was reached.
     fn passes(
         &self,
         engine: &mut Engine<'_>,
@@ -141,7 +143,7 @@ impl Ranking<'_> {
         Ok(false)
     }
 
-    /// Looks at each head for ranks that cover all of the region, one inside the other.
+    /// At each loop head, searches for nested ranking functions that cover the whole region.
     fn rank_all(
         &self,
         engine: &mut Engine<'_>,

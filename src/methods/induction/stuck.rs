@@ -1,4 +1,4 @@
-//! A concrete run into a set that no step leaves and that has nothing final (Gupta and others, 2008).
+//! Explains a concrete run into a closed set that contains no final configuration (Gupta and others, 2008).
 
 use super::prover::Prover;
 use crate::base::limits::{Expressible, Limited};
@@ -7,11 +7,12 @@ use crate::model::{Formula, Part, Run, Sum};
 use crate::scheduler::{Goal, StuckReason, StuckRun};
 use crate::sets::{Direction, Set};
 
-/// A condition with more alternatives helps nobody.
+/// A condition with more disjuncts than this is too long to be useful, and is left out.
 const MAX_ALTERNATIVES: usize = 64;
 
 impl Prover<'_> {
-    /// These sets as a goal for the user's net, or a part of them.
+    /// Turns one set per vertex into a goal for the user's net. A set that cannot be stated on that net is
+    /// left out.
     pub(super) fn as_goal(&mut self, sets: &[Set]) -> Limited<Goal> {
         let mut cases = Vec::new();
         for (vertex, &set) in self.graph.vertices().zip(sets).filter(|entry| *entry.1 != Set::EMPTY) {
@@ -28,14 +29,15 @@ impl Prover<'_> {
         Ok(described.and_then(|formula| self.linear.restored(&formula)))
     }
 
-    /// All that can follow these values at `vertex` inside the closed sets, and perhaps more.
+    /// Per vertex, a superset of the values that are reachable inside the `closed` sets from `values` at
+    /// `vertex`.
     pub(super) fn future(&mut self, (vertex, values): (Vertex, Set), closed: &[Set]) -> Limited<Vec<Set>> {
         let mut seeds = vec![Set::EMPTY; closed.len()];
         seeds[vertex.index()] = values;
         self.enclosure(&self.flow.clone(), Direction::Forward, closed, seeds)
     }
 
-    /// `None` unless the run ends in the `stuck` sets.
+    /// Adds to the run why it is stuck. Returns `None` unless it ends in the `stuck` sets.
     pub(super) fn explained(&mut self, run: Run, stuck: &[Set]) -> Limited<Option<StuckRun>> {
         let Some((vertex, point)) = self.end_in(&run, stuck)? else { return Ok(None) };
         let end = run.end();
@@ -79,7 +81,8 @@ impl Prover<'_> {
         self.engine.sets.and(all, self.invariant[vertex.index()])
     }
 
-    /// Which guards stay false, and whether something can always fire.
+    /// Records in `found` which guards stay false, which variables may still change, and whether some
+    /// transition can always fire.
     fn describe_future(&mut self, found: &mut StuckRun, start: (Vertex, Set), stuck: &[Set]) -> Limited<()> {
         let future = self.future(start, stuck)?;
         let (mut waiting, mut firing) = (Vec::new(), Vec::new());

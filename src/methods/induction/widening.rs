@@ -56,7 +56,7 @@ impl Thresholds {
     }
 }
 
-/// What is the same for all heads of one loop.
+/// The thresholds and cells with which the sets at all heads of one loop are widened.
 pub(super) struct Widening<'a> {
     component: &'a Loop,
     thresholds: Thresholds,
@@ -66,11 +66,11 @@ pub(super) struct Widening<'a> {
 /// All that is known of the values in one cell.
 #[derive(Clone)]
 pub(super) struct Shape {
-    /// Of the variables that do not change.
+    /// The values of the variables that the loop does not change.
     stable: Set,
-    /// Each sum is zero.
+    /// The affine hull of the values, as sums that are all zero.
     equations: Vec<Sum>,
-    /// Of each list the last holds, and the others are weaker.
+    /// Lists of constraints that all values so far satisfy. Each list is ordered from weakest to strongest.
     candidates: Vec<Vec<Formula>>,
 }
 
@@ -121,7 +121,7 @@ impl<'a> Widening<'a> {
         vec![None; self.cells.len()]
     }
 
-    /// Takes `values` into the shapes, and returns all that those allow.
+    /// Extends the shape of each cell to include `values`, and returns the union of the shapes.
     pub(super) fn widened(
         &self,
         engine: &mut Engine<'_>,
@@ -202,7 +202,8 @@ impl<'a> Widening<'a> {
         Shape { stable: Set::EMPTY, equations, candidates }
     }
 
-    /// What all steps of an integer term are multiples of, if that says anything and a test asks for equality.
+    /// The greatest common divisor of the constants that cycles add to an integer term. `None` unless it
+    /// exceeds 1 and the loop tests one of the term's variables for equality or disequality.
     fn period(&self, net: &Net, term: &Sum) -> Option<Number> {
         let is_exact = |test: &Formula| matches!(test, Formula::Compare(sum, relation) if !relation.is_order() && sum.slots().iter().any(|slot| term.slots().contains(slot)));
         if !self.component.tests.iter().any(is_exact)
@@ -251,7 +252,8 @@ impl<'a> Widening<'a> {
 }
 
 impl Shape {
-    /// Gives up what `point` breaks. Equations that it keeps stay in their places.
+    /// Weakens the shape so that it includes `point`. The equations before the first violated one keep their
+    /// indices.
     fn admit(&mut self, point: &[Value]) {
         let point = Firing(point, &[]);
         for list in &mut self.candidates {

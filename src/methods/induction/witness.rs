@@ -17,7 +17,8 @@ use crate::sets::Set;
 use crate::syntax::Relation;
 use crate::techniques::pinning::pinned;
 
-/// The searches for one run. Those with an effort pin one factor of each product to a few values, which makes it exact.
+/// The searches that are tried in turn for a witness. A search with an effort restricts one factor of each
+/// product to a few values, so that the product is linear and exact.
 const SEARCHES: [Option<Effort>; 4] =
     [None, Some(Effort::LEAST), Some(Effort::MODEST), Some(Effort::GENEROUS)];
 const WORK_PER_SEARCH: u64 = 16 * SEARCH_WORK;
@@ -39,7 +40,7 @@ impl Evaluation<'_, '_> {
         }
         match *self.logic.state(formula) {
             State::Not(inner) => self.witness_from(inner, !truth, initial),
-            // The conclusion of an implication comes first.
+            // Try `b` first: in an implication it is the conclusion, which makes the more telling witness.
             State::And(a, b) | State::Or(a, b) => match self.witness_from(b, truth, initial)? {
                 None => self.witness_from(a, truth, initial),
                 found => Ok(found),

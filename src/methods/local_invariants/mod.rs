@@ -27,7 +27,7 @@ struct LocalInvariants {
     values: Values,
 }
 
-/// One way to meet a goal needs at least these tokens, and such values.
+/// One way to meet a goal: a marking that covers `tokens`, with values that satisfy all `constraints`.
 #[derive(Clone)]
 struct Case {
     tokens: Marking,
@@ -51,7 +51,8 @@ impl<'n> Procedure<'n> for LocalInvariants {
             _ => FixedBitSet::new(),
         };
         open.sort_by_cached_key(|(_, goal)| earlier(goal).count_ones(..));
-        // What comes after a transition that may well be dead waits until that is known.
+        // The transitions that may yet be proved dead. A goal that needs one of them to fire first is
+        // postponed.
         let mut doubtful = FixedBitSet::with_capacity(net.transitions.len());
         let mut prospect = Prospect::Exhausted;
         for (id, goal) in open {

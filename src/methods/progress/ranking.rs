@@ -1,8 +1,9 @@
 //! Ranking places from the end backwards, as far as all values allow a step towards it.
 //!
-//! A decision is the transitions that need the same tokens. It is *settled* once, for all values, one of them leads
-//! to ranked places only, alone or with one more that its own tokens enable. A place gets the next rank once all
-//! decisions that need it are settled. So each such step replaces a token by tokens of lower rank.
+//! A *decision* is a set of transitions that need the same tokens. It is *settled* once, for all values, one
+//! of them leads to ranked places only, alone or followed by a second transition that its output tokens
+//! enable. A place gets the next rank once all decisions that need it are settled. So each such step replaces
+//! a token by tokens of lower rank.
 
 use crate::techniques::local_values::Ranges;
 use indexmap::IndexMap;
@@ -123,7 +124,7 @@ impl Ranking {
     }
 }
 
-/// `covered`, and the values with which one of the strides can be taken.
+/// The union of `covered` and the values with which one of the strides can be taken.
 fn enabling(context: &mut Context<'_>, mut covered: Set, strides: &[Stride]) -> Limited<Set> {
     let engine = &mut context.engine;
     for &(first, second) in strides {
@@ -144,9 +145,11 @@ fn enabling(context: &mut Context<'_>, mut covered: Set, strides: &[Stride]) -> 
 struct Queue {
     /// Each with its decision, and the number of places that it waits for.
     strides: Vec<(usize, Stride, usize)>,
-    /// Per place.
+    /// Per place, the indices of the strides that wait for it.
     waiting: Vec<Vec<usize>>,
+    /// Per place, the decisions that need a token on it.
     needed_by: Vec<Vec<usize>>,
+    /// Per place, how many of the decisions that need it are not settled. At zero, the place is ranked.
     unsettled: Vec<usize>,
     ready: Vec<(usize, Stride)>,
     touched: indexmap::IndexSet<usize>,
@@ -176,7 +179,7 @@ impl Queue {
             for &first in &decision.members {
                 let outputs = &net.transition(first).arcs.outputs;
                 queue.add(index, (first, None), tokens, outputs);
-                // Without a write, the second step is no more under control than on its own.
+                // If the first step writes nothing, it cannot help to satisfy the guard of a second step.
                 if net.transition(first).writes.is_empty() {
                     continue;
                 }
@@ -216,7 +219,8 @@ impl Queue {
         }
     }
 
-    /// Also settles the decisions that need more tokens, since this one can go on wherever they could.
+    /// Settles a decision, and every decision that needs at least its tokens: wherever such a decision has
+    /// its tokens, this one can take its step.
     fn settle(
         &mut self,
         context: &Context<'_>,

@@ -30,7 +30,8 @@ struct Reductions {
     attempts: usize,
 }
 
-/// `None` if the net does not get smaller.
+/// Decides the goal on a smaller net. `None` if the net hardly shrinks, or if the smaller net gives no usable
+/// answer.
 fn settle(context: &mut Context<'_>, goal: &Goal, turn: Turn) -> Limited<Option<(Outcome, Evidence)>> {
     let Some(smaller) = SmallerNet::new(context.net, goal, &context.facts.fires, &context.budget)? else {
         return Ok(None);

@@ -7,16 +7,19 @@ use crate::scheduler::{Goal, Guards};
 use crate::sets::{Cursor, Direction, EventsId, Set};
 use crate::techniques::simulation::Walk;
 
-/// Configurations from which a state accepts by one rule, and then also those that get there by staying in it.
+/// One step of the fixpoint for a state of the automaton. From `seeds`, the state accepts by one rule.
+/// `closed` adds the configurations that reach `seeds` by the state's self-loops, and those of all earlier
+/// layers.
 struct Layer {
     seeds: Set,
     within: Set,
     closed: Set,
-    /// The events of the rule, its target, and what was known of that state. `None` if the rule accepts.
+    /// The events of the rule, its target state, and the configurations from which that state was known to
+    /// accept. `None` if the rule itself accepts.
     onward: Option<(EventsId, usize, Set)>,
 }
 
-/// Per state, in the order in which they were found.
+/// Per state of the automaton, its layers in the order in which they were found.
 type Layers = Vec<Vec<Layer>>;
 
 impl Space<'_> {

@@ -47,7 +47,8 @@ impl<'n> Procedure<'n> for Saturation<'n> {
             }
         };
         questions::answer(context, agenda, space)?;
-        // A map that may be small enough to list waits for that.
+        // If the map may be small enough, it is left to `listing`. Keep taking turns in case it proves too
+        // large.
         let is_waiting = agenda.has_open(|question| matches!(question, Question::Map(_)))
             && questions::may_list_map(context, 0);
         Ok(if is_waiting { Prospect::Unfinished } else { Prospect::Exhausted })

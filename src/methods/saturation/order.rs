@@ -13,7 +13,8 @@ struct Arcs {
     neighbours: Vec<Vec<usize>>,
 }
 
-/// The places from the top, in that one of several orders whose transitions span the fewest levels.
+/// Tries several orders of the places, and returns the one in which the transitions span the fewest levels,
+/// top level first.
 pub(super) fn best(net: &Net, start: &Marking, budget: &Budget) -> Limited<Vec<PlaceId>> {
     let arcs = Arcs::new(net);
     budget.spend(12 * net.size() as usize)?;
@@ -33,7 +34,8 @@ pub(super) fn best(net: &Net, start: &Marking, budget: &Budget) -> Limited<Vec<P
     Ok(best.into_iter().map(PlaceId::new).collect())
 }
 
-/// Depth first, so that each branch stays in one piece. What follows a join waits for all that leads to it.
+/// Orders the places depth first, so that each branch stays contiguous. The outputs of a join come after all
+/// its inputs.
 fn along_the_flow(net: &Net, start: &Marking) -> Vec<usize> {
     let mut consumers = vec![Vec::new(); net.places.len()];
     let mut missing: Vec<usize> =

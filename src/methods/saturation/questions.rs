@@ -10,7 +10,7 @@ use crate::scheduler::{Agenda, Context, Evidence, Goal, Guards, Method, Question
 use crate::sets::{Direction, Set};
 use crate::techniques::simulation::{self, Walk};
 
-/// A condition with more alternatives helps nobody.
+/// A condition with more disjuncts than this is too long to be useful, and is left out.
 const MAX_ALTERNATIVES: usize = 64;
 
 pub(super) fn answer(context: &mut Context<'_>, agenda: &mut Agenda, space: &mut Space<'_>) -> Limited<()> {

@@ -1,7 +1,7 @@
 //! The conditions of a repair, without a list of the markings.
 //!
 //! Each transition refuses what leaves the configurations that can finish properly. Where a guard cannot tell such a
-//! firing from one that is needed at another marking, both go, and the sets are computed again.
+//! firing from one that is needed at another marking, both are refused, and the sets are computed again.
 
 use super::space::Space;
 use crate::base::limits::Limited;
@@ -13,7 +13,8 @@ use crate::techniques::synthesis::{Split, no_start};
 const MOST_ROUNDS: usize = 16;
 
 impl Space<'_> {
-    /// [`Evidence::None`] if giving up firings left a case without a way to finish.
+    /// Computes the conditions to add to the guards. Returns [`Evidence::None`] if refusing firings left a
+    /// case without a way to finish, or if the rounds ran out.
     pub(super) fn strengthen_guards(&mut self) -> Limited<Evidence> {
         let net = self.net;
         let (reachable, overshooting) = (self.reachable()?, self.meeting(&Goal::Overshoot)?);
@@ -83,7 +84,8 @@ impl Space<'_> {
         Ok(!self.engine.diagrams()?.connecting(events, kept, improper)?.is_empty())
     }
 
-    /// The firings from `kept` that `step` allows and that stay `safe`, and the others, as a guard would see them.
+    /// Splits the firings of `transition` from `kept` into those that `step` allows and that end in `safe`,
+    /// and the rest. The tokens are projected away, since a guard cannot read them.
     fn split(&mut self, transition: TransitionId, step: MoveId, kept: Set, safe: Set) -> Limited<Split> {
         let definition = self.net.transition(transition);
         let tokens_only = self.events_of(vec![transition], crate::scheduler::Guards::Ignored)?;

@@ -16,7 +16,7 @@ pub(super) struct Space<'n> {
     pub(super) engine: Engine<'n>,
     pub(super) net: &'n Net,
     pub(super) start: &'n Marking,
-    /// Per choice of transitions.
+    /// A cache of the events for each list of transitions, with guards applied or ignored.
     events: FxHashMap<(Vec<TransitionId>, Guards), EventsId>,
     pub(super) initial: Set,
     /// Where each formula holds, among the reachable configurations.
@@ -73,7 +73,8 @@ impl<'n> Space<'n> {
         self.engine.diagrams()?.saturate(events, Direction::Backward, goal, within)
     }
 
-    /// The reachable configurations that meet the goal. For a firing, those that can make it.
+    /// The reachable configurations that meet the goal. For a firing, the configurations in which the
+    /// transition can fire.
     pub(super) fn meeting(&mut self, goal: &Goal) -> Limited<Set> {
         let reachable = self.reachable()?;
         if let Goal::Fires(transition) = goal {
@@ -90,7 +91,7 @@ impl<'n> Space<'n> {
         self.leading_to(finals, reachable)
     }
 
-    /// The markings that `set` has with some values.
+    /// The number of distinct markings among the configurations of `set`.
     pub(super) fn count_markings(&mut self, set: Set) -> Limited<Number> {
         let variables: Vec<_> = self.net.variable_ids().collect();
         let markings = self.engine.exists(set, &variables, Time::Old)?;

@@ -10,7 +10,7 @@ use crate::sets::Set;
 
 const MOST_ROWS: usize = 1000;
 
-/// Two sets that have nothing in common.
+/// The disjoint sets of configurations in which a formula holds and in which it fails.
 #[derive(Clone, Copy)]
 struct Sides {
     holds: Set,
@@ -55,7 +55,8 @@ impl Space<'_> {
         })
     }
 
-    /// Projects as many of the `candidates` as leaves the sides apart, and adds the others to `needed`.
+    /// Projects away as many of the `candidates` as possible while the two sides stay disjoint, and adds the
+    /// other candidates to `needed`.
     fn keep_needed(
         &mut self,
         sides: &mut Sides,

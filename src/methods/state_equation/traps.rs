@@ -1,11 +1,12 @@
-//! Sets of places that every transition which takes from them also gives to.
+//! Traps: sets of places such that every transition that takes a token from the set also puts one into it.
 
 use crate::base::limits::{Budget, Limited};
 use crate::model::{Inequality, Marking, Net, PlaceId};
 use crate::scheduler::structure::Neighbours;
 use crate::techniques::marking_equation::primal::TOLERANCE;
 
-/// That some trap stays marked, if `tokens` leave one empty that the start marks.
+/// Finds a trap that is marked at the start but empty in `tokens`, and returns the inequality that it holds a
+/// token.
 pub(super) fn emptied(
     net: &Net,
     start: &Marking,
@@ -20,7 +21,7 @@ pub(super) fn emptied(
     }
     shrink_to_trap(net, &mut is_inside);
     let Some(seed) = start.places().find(|place| is_inside[place.index()]) else { return Ok(None) };
-    // A small trap cuts off more, so only what the seed needs is kept.
+    // A smaller trap excludes more solutions, so keep only the places that a trap around `seed` needs.
     let mut is_kept = vec![false; is_inside.len()];
     is_kept[seed.index()] = true;
     let mut open = vec![seed];

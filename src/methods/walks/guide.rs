@@ -8,13 +8,15 @@ use crate::base::limits::{Expressible, Limited};
 use crate::model::{Formula, Inequality, Net, Time, TokenCondition, TransitionId, Value};
 use crate::sets::Engine;
 
-/// Of a longer conjunction, a random part is steered for.
+/// A run is steered towards at most this many inequalities, chosen at random.
 const MAX_AIMS: usize = 12;
 /// The distance of a transition that cannot help.
 pub(super) const FAR: u32 = 1 << 16;
 
 /// An inequality that the run is to satisfy.
 struct Aim {
+    /// By how much the current marking exceeds the inequality's bound. It is negative while the inequality is
+    /// violated.
     slack: i128,
     /// Per transition, what it adds to the slack.
     gains: Vec<i128>,
@@ -29,7 +31,7 @@ pub(super) struct Guide {
 }
 
 impl Guide {
-    /// Picks one of the alternatives of `condition`. `on_values` is asked of the values besides.
+    /// Picks one of the alternatives of `condition`. `on_values` is a further constraint on the values.
     pub(super) fn new(
         engine: &mut Engine<'_>,
         producers: &[Vec<TransitionId>],
@@ -64,7 +66,8 @@ impl Guide {
         self.aims.len()
     }
 
-    /// Lower is better: near to what is missing, and harmless to what is there.
+    /// Lower is better. The score is the distance to a firing that helps a violated inequality, plus `FAR`
+    /// for each inequality whose slack the transition lowers to below zero.
     pub(super) fn score(&self, transition: TransitionId) -> u32 {
         let mut nearest = FAR;
         let mut harm = 0;

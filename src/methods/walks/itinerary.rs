@@ -14,7 +14,8 @@ use crate::scheduler::Context;
 use crate::scheduler::structure::Landmarks;
 use crate::sets::{Direction, Engine, Move, MoveId, Replacement, Set};
 
-/// Writers that one itinerary may add.
+/// The most *helpers* in one itinerary. A helper is a transition that is added to write a variable on which
+/// guards conflict.
 const MOST_HELPERS: usize = 4;
 /// Of a guard with more alternatives, a random few are tried.
 const ALTERNATIVES_TRIED: usize = 8;
@@ -36,14 +37,15 @@ pub(super) struct Itinerary {
 struct Waypoint {
     transition: TransitionId,
     earlier: FixedBitSet,
-    /// Whether only a helper needs it.
+    /// Whether it was added as a helper, or as a transition that must precede one.
     is_detour: bool,
 }
 
 /// The values that the rest of an itinerary needs.
 struct Need {
     values: Set,
-    /// All that later steps read, also where `values` leaves them free: a new value may be compared with them.
+    /// The variables that later steps read, even if `values` leaves them free: a new value may be compared
+    /// with them.
     variables: Vec<VariableId>,
 }
 
@@ -114,7 +116,7 @@ fn ordered(
     engine.budget.spend(waypoints.len() * (4 + waypoints.len() / 8))?;
     let mut open: Vec<&Waypoint> = waypoints.iter().collect();
     random.shuffle(&mut open);
-    // A detour is taken as early as it can be, so that it is not behind a token that has moved on.
+    // Take a detour as early in the run as possible, before other steps consume the tokens that it needs.
     open.sort_by_key(|waypoint| waypoint.is_detour);
     let precedes = |first: &Waypoint, second: &Waypoint| second.earlier.contains(first.transition.index());
     let mut later: Vec<usize> =
@@ -214,7 +216,7 @@ fn step_back(
 
 fn with_values(engine: &mut Engine<'_>, start: Need, steps: Vec<PlannedStep>) -> Limited<Option<Itinerary>> {
     let mut preferred_values = vec![None; engine.net.variables.len()];
-    if !wish_for(
+    if !pick_preferred(
         engine,
         start.values,
         start.variables.iter().map(|id| id.at(Time::Old)),
@@ -236,11 +238,11 @@ fn with_values(engine: &mut Engine<'_>, start: Need, steps: Vec<PlannedStep>) ->
         });
         let choices = engine.sets.substitute(pairs, &known.collect::<Vec<_>>())?;
         let kept = &needed.variables;
-        for (index, wish) in preferred_values.iter_mut().enumerate() {
+        for (index, preferred) in preferred_values.iter_mut().enumerate() {
             let id = VariableId::new(index);
-            wish.take_if(|_| step.writes.contains(&id) || !kept.contains(&id));
+            preferred.take_if(|_| step.writes.contains(&id) || !kept.contains(&id));
         }
-        if !wish_for(
+        if !pick_preferred(
             engine,
             choices,
             step.writes.iter().filter(|id| kept.contains(id)).map(|id| id.at(Time::New)),
@@ -253,8 +255,9 @@ fn with_values(engine: &mut Engine<'_>, start: Need, steps: Vec<PlannedStep>) ->
     Ok(Some(Itinerary { stages, first, last: preferred_values }))
 }
 
-/// Adds plain values from `set` to the preferred values, for what it names and for `more`, unless it is empty.
-fn wish_for(
+/// Picks plain values from `set` for its support and for `more`, and stores them as preferred. Returns
+/// `false` if `set` is empty.
+fn pick_preferred(
     engine: &mut Engine<'_>,
     set: Set,
     more: impl Iterator<Item = Slot>,

@@ -30,9 +30,9 @@ use crate::techniques::simulation::walker::Walker;
 const SEED: u64 = 2022;
 /// How many initial values are guessed before the sets are asked for some that meet the assumptions.
 const GUESSED_STARTS: usize = 16;
-/// A longer witness would help nobody.
+/// The most steps in one run. A longer witness would be too long to read.
 const MAX_LENGTH: usize = 10_000;
-/// Of more enabled transitions, a random sample is compared.
+/// If more transitions are enabled, only a random sample of this size is scored.
 const MAX_COMPARED: usize = 24;
 /// After so many repeated runs in a row, the walks give up.
 const MAX_REPEATED_RUNS: usize = 64;
@@ -43,7 +43,7 @@ const LENGTH_PER_TRANSITION: usize = 2;
 const MAX_LENGTH_DOUBLINGS: u32 = 10;
 /// One step in so many ignores the policy.
 const RANDOM_STEP_PERIOD: u8 = 16;
-/// One guided run in so many has no such steps.
+/// One guided run in so many has no random steps.
 const STRICT_RUN_PERIOD: usize = 4;
 /// What each firing in this run adds to a transition's score, so that a guided run leaves its loops.
 const REPETITION_PENALTY: u32 = 4;
@@ -229,7 +229,7 @@ impl<'n> State<'n> {
         let mut ending = Ending::Halted;
         let wanted = steering.and_then(Steering::wanted);
         let is_strict = steering.is_some_and(Steering::is_strict);
-        // Filled only once a transition has refused.
+        // The transitions that are still to be tried. It is `None` until one of them has failed to fire.
         let mut others: Option<Vec<TransitionId>> = None;
         loop {
             let candidates = others.as_deref().unwrap_or(self.walker.enabled());

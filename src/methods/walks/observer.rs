@@ -31,7 +31,7 @@ struct Finding {
 struct Interest {
     enables: Option<QuestionId>,
     fires: Option<QuestionId>,
-    /// By sequel.
+    /// The `FiresThen` questions, indexed by `Sequel`.
     then: [Option<QuestionId>; 3],
 }
 
@@ -42,7 +42,8 @@ pub(super) struct Observer {
     watches_tokens: bool,
     finishing: Option<QuestionId>,
     stuck_test: Option<StuckTest>,
-    /// Per sequel, the steps of this run that it has been credited to, or that it cannot follow.
+    /// Per sequel, how many leading steps of this run need no further look: their `FiresThen` questions are
+    /// answered, or the sequel cannot follow them.
     credited: [usize; 3],
     is_final: bool,
     findings: Vec<Finding>,
@@ -154,7 +155,8 @@ impl Observer {
             }
             context.budget.spend(1 + census.counts().len() / 2)?;
             let holds = census.holds(&walker.values);
-            // A goal that holds is looked at after every step, since each can be credited with it.
+            // Check a goal that holds again after the next step, since that step may answer a `FiresThen`
+            // question.
             *is_stale = holds;
             if self.goals[index].0 == Goal::Final {
                 self.is_final = holds;
@@ -179,7 +181,8 @@ impl Observer {
         match self.goals[index].0 {
             Goal::Final => {
                 self.credit(agenda, walker, Sequel::Finishes);
-                // The step that leaves a final configuration does not count either.
+                // `GetsStuck` excludes every step so far, and also the step that leaves this final
+                // configuration.
                 self.credited[Sequel::GetsStuck as usize] = walker.walk.choices.len() + 1;
             }
             Goal::EndMarked => self.credit(agenda, walker, Sequel::MarksEnd),
@@ -187,6 +190,8 @@ impl Observer {
         }
     }
 
+    /// Answers the `FiresThen` questions with this sequel for the steps of the run that were not yet
+    /// considered.
     fn credit(&mut self, agenda: &mut Agenda, walker: &Walker<'_>, sequel: Sequel) {
         let first = std::mem::replace(&mut self.credited[sequel as usize], walker.walk.choices.len());
         for choice in walker.walk.choices.iter().skip(first) {

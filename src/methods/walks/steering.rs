@@ -31,16 +31,16 @@ pub(super) struct GoalChooser {
 }
 
 enum Route {
-    /// Towards tokens that raise some sums.
+    /// Steers towards markings that satisfy the inequalities of the goal.
     Guided(Guide),
-    /// By the firing counts that are left.
+    /// Prefers the transitions that have firings left in a solution of the state equation.
     Counted(Vec<u32>, Guide),
-    /// From stage to stage; the last is the target.
+    /// Follows an itinerary stage by stage. The last stage is the target.
     Planned { itinerary: Itinerary, distances: Vec<Rc<[u32]>>, stage: usize },
 }
 
 pub(super) struct Steering {
-    /// `None` for a run into a gap between guards.
+    /// `None` for a run that follows a `Hint::GuardGap`.
     pub(super) question: Option<QuestionId>,
     firing: Option<TransitionId>,
     route: Route,
@@ -123,7 +123,8 @@ impl GoalChooser {
         Ok(Some(Steering { question: Some(question), firing, route }))
     }
 
-    /// A transition whose input places nothing has marked yet is less likely to be reached.
+    /// Samples a few open goals, and prefers one whose input places are all known to get tokens, as it is
+    /// likelier to be reached.
     fn nearest_of_few(
         &self,
         context: &Context<'_>,
@@ -187,7 +188,7 @@ impl Steering {
         }
     }
 
-    /// Whether a step at random would spoil more than it could find.
+    /// Whether the route must be followed without random steps, which would probably ruin it.
     pub(super) fn is_strict(&self) -> bool {
         !matches!(self.route, Route::Guided(_))
     }

@@ -11,7 +11,8 @@ use crate::model::{Marking, Net, PlaceId};
 
 pub(crate) struct Concurrency {
     can_be_marked: FixedBitSet,
-    /// A place is in its own row if it may hold two tokens.
+    /// Per place, the places that may be marked together with it. A place is in its own row if it may hold
+    /// two tokens.
     rows: Vec<FixedBitSet>,
 }
 

@@ -7,7 +7,8 @@ use crate::base::limits::{Budget, Limited};
 use crate::model::{Marking, Net, TransitionId};
 
 pub(crate) struct Landmarks {
-    /// Per place, what every way to mark it fires; `None` if there is no way.
+    /// Per place, the transitions that every run fires before it marks the place. `None` if no run can mark
+    /// it.
     of_places: Vec<Option<FixedBitSet>>,
     transitions: usize,
 }
@@ -40,7 +41,7 @@ impl Landmarks {
         Ok(landmarks)
     }
 
-    /// What every run fires before it has these tokens.
+    /// Transitions that every run fires before it has marked all places of `tokens`.
     pub(crate) fn before(&self, tokens: &Marking) -> FixedBitSet {
         let mut all = FixedBitSet::with_capacity(self.transitions);
         for of_place in tokens.places().filter_map(|place| self.of_places[place.index()].as_ref()) {

@@ -6,9 +6,9 @@ use crate::model::{Marking, Net, TransitionId};
 pub(crate) struct Neighbours {
     /// Per place, the transitions that need tokens on it.
     pub(crate) consumers: Vec<Vec<TransitionId>>,
-    /// Per place, those that leave more tokens on it than they take.
+    /// Per place, the transitions that leave more tokens on it than they take.
     pub(crate) producers: Vec<Vec<TransitionId>>,
-    /// Per variable.
+    /// Per variable, the transitions that write it.
     pub(crate) writers: Vec<Vec<TransitionId>>,
     /// See [`in_causal_order`].
     pub(crate) causal_order: Vec<TransitionId>,
