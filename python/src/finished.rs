@@ -140,7 +140,9 @@ impl Finished {
             let labels: Json = net
                 .transitions()
                 .iter()
-                .map(|transition| (transition.id(), json!((!transition.is_silent()).then(|| transition.name()))))
+                .map(|transition| {
+                    (transition.id(), json!((!transition.is_silent()).then(|| transition.name())))
+                })
                 .collect();
             let variables: Json = net
                 .variables()

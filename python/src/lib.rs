@@ -85,17 +85,23 @@ fn repair(
     keep_dead: bool,
 ) -> PyResult<Finished> {
     run(request, tick, move |job| {
-        let mut wishes = RepairOptions::default();
-        wishes.strategy = choice(
+        let mut repair_options = RepairOptions::default();
+        repair_options.strategy = choice(
             "strategy",
             &strategy,
-            &[Strategy::Tighten, Strategy::Loosen, Strategy::Best].map(|strategy| (strategy.as_str(), strategy)),
+            &[Strategy::Tighten, Strategy::Loosen, Strategy::Best]
+                .map(|strategy| (strategy.as_str(), strategy)),
         )?;
-        wishes.dead = if keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
-        wishes.keep = keep;
-        wishes.pick = pick;
-        let repair =
-            Repair::with(&job.model.name(), &job.model.bytes()?, &job.reading, &job.options, &wishes)?;
+        repair_options.dead = if keep_dead { DeadTransitions::Keep } else { DeadTransitions::Remove };
+        repair_options.keep = keep;
+        repair_options.pick = pick;
+        let repair = Repair::with(
+            &job.model.name(),
+            &job.model.bytes()?,
+            &job.reading,
+            &job.options,
+            &repair_options,
+        )?;
         Ok(Finished::new(Content::Repair(Box::new(repair))))
     })
 }

@@ -126,7 +126,8 @@ impl Soundness<'_> {
         self.checks.dead_transitions(&self.net)
     }
 
-    /// The markings where cases first get stuck, the nearest first. On a large net they are examples.
+    /// The markings where cases first get stuck, the nearest first, or with a log those with the most cases. On a large
+    /// net they are examples.
     pub fn stuck(&self) -> Vec<StuckMarking<'_>> {
         self.checks.stuck_markings(&self.net)
     }

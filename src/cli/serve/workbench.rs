@@ -181,7 +181,7 @@ impl Model {
                 let remedy = "convert the model first, with `convert --to pnml`";
                 return Err(Error::new(
                     ErrorCode::Unsupported,
-                    "this guard is no attribute of a PNML file",
+                    "this guard cannot be edited in its file",
                     remedy,
                 ));
             }
