@@ -17,7 +17,7 @@ pub struct CertificateReport {
     state: CertificateState,
     sentence: String,
     pub is_rejected: bool,
-    /// Where to write it, and the script.
+    /// The file to write, and the script that goes into it.
     pub export: Option<(PathBuf, String)>,
 }
 
@@ -79,7 +79,7 @@ impl CertificateReport {
     /// Appends this report to the rendered result in `out`, or to `err` if the format has no place for it.
     pub fn add_to(&self, format: Format, out: &mut String, err: &mut String) {
         match format {
-            // The object is extended as text, since parsing a list of cases takes many times its size.
+            // Append the field as text: parsing the JSON again would need many times its size in memory.
             Format::Json if out.ends_with("}\n") => {
                 out.truncate(out.len() - "}\n".len());
                 let report = json!(CertificateStatus { state: self.state, message: self.sentence.clone() });

@@ -1,4 +1,4 @@
-//! Certificates by induction, for nets whose guards compute.
+//! Certificates by induction, mainly for nets whose guards compute new values or multiply variables.
 
 use crate::analysis::soundness::Notion;
 use crate::base::limits::{Expressible, Limited};
@@ -10,8 +10,8 @@ use crate::scheduler::{Agenda, Context, Method, Question, Role, Scheduler};
 /// ranking function instead.
 const WALKING_WORK: u64 = 400_000;
 
-/// A scheduler that runs only walks and treats counting reals as discrete. The script states that assumption
-/// as part of its closed set, so the solver checks it.
+/// A scheduler that runs only walks and treats counting reals as discrete. The certificate's closed set
+/// states that those reals are discrete, so the solver checks this assumption.
 fn walking_scheduler<'n>(context: &Context<'n>) -> Option<Scheduler<'n>> {
     side_scheduler(context.net, &context.options.with_methods(&[Method::Walks]), &context.budget).ok()
 }

@@ -1,7 +1,7 @@
 //! An *enclosure* is a closed superset of the configurations that are reachable from some seeds, going either
 //! forward or backward.
 //!
-//! Whatever the widening guesses, the iteration ends only once every step stays inside.
+//! The result is closed however the widening generalises, since the iteration ends only when no step adds a value.
 
 use std::collections::BTreeSet;
 
@@ -14,14 +14,15 @@ use crate::checker::{FlowGraph, Liveness};
 use crate::explore::{Effort, Vertex};
 use crate::sets::{Direction, Engine, MoveId, Set};
 
-/// How often the set at a loop head grows exactly before it is widened, and in all before it becomes full.
+/// How many updates of the set at a loop head are exact before widening starts. Higher efforts allow more.
 const EXACT_UPDATES: u32 = 2;
+/// After this many updates, the set at a loop head is widened to all values. Higher efforts allow more.
 const MOST_UPDATES: u32 = 48;
 
 pub(super) struct Enclosure<'a> {
     pub(super) flow: &'a FlowGraph,
     pub(super) direction: Direction,
-    /// Per vertex, the values that matter. No step may leave them.
+    /// Per vertex, the values to which the enclosure is restricted. Values outside them are dropped.
     pub(super) within: &'a [Set],
     pub(super) liveness: Option<&'a Liveness>,
     pub(super) thresholds: &'a Thresholds,
@@ -85,7 +86,8 @@ impl Enclosure<'_> {
             {
                 let image = self.image(engine, sets[vertex.index()], self.flow.step(label), next)?;
                 let known = sets[next.index()];
-                // Forgetting a variable can add values that do not matter, and that `known` will never have.
+                // Projecting away dead variables can add values outside `within`. `known` never gets those, so
+                // leave them out of the test for convergence.
                 let admitted = engine.sets.and(image, self.within[next.index()])?;
                 if engine.sets.includes(known, admitted)? {
                     continue;

@@ -1,8 +1,8 @@
 //! Generalising the values at the head of a loop, so that an iteration ends.
 //!
-//! The values are split into cells by the loop's own tests. In each cell, what is kept of the changing variables is
-//! their affine hull (Karr, 1976), and those bounds and remainders that the guards suggest and that no value has broken
-//! (Flanagan and Leino, 2001). The result always includes all values that were given.
+//! The values are split into cells by the loop's own tests. In each cell, the variables that the loop changes are
+//! abstracted to their affine hull (Karr, 1976), and to those candidate bounds and remainders, taken from the guards,
+//! that all values so far satisfy (Flanagan and Leino, 2001). The result always includes all values that were given.
 
 use std::collections::BTreeSet;
 
@@ -96,7 +96,7 @@ impl<'a> Widening<'a> {
         for (term, constants) in all.0.iter().filter(|(term, _)| component.changes(term)) {
             thresholds.0.entry(term.clone()).or_default().extend(constants.iter().cloned());
         }
-        // The amount that a step adds can decide whether the loop ends, as a rate of zero does.
+        // Also bound the amount that an update adds: with `x' == x + rate`, the loop may never end if `rate` is zero.
         for sum in component
             .transitions
             .iter()
@@ -117,6 +117,7 @@ impl<'a> Widening<'a> {
         Ok(Self { component, thresholds, cells: cells(engine, component, most_cells)? })
     }
 
+    /// The state before any values were added: no cell has a shape yet.
     pub(super) fn nothing(&self) -> Vec<Option<Shape>> {
         vec![None; self.cells.len()]
     }
@@ -132,7 +133,7 @@ impl<'a> Widening<'a> {
         for (&cell, shape) in self.cells.iter().zip(shapes) {
             let part = engine.sets.and(values, cell)?;
             if let Some(point) = example(engine, part)? {
-                let shape = shape.get_or_insert_with(|| self.around(engine, part, &point));
+                let shape = shape.get_or_insert_with(|| self.initial_shape(engine, part, &point));
                 self.extend(engine, shape, part, point)?;
             }
             if let Some(shape) = shape {
@@ -149,11 +150,12 @@ impl<'a> Widening<'a> {
         engine.sets.tidy(all)
     }
 
-    /// The tightest shape around one of the `values`.
-    fn around(&self, engine: &mut Engine<'_>, values: Set, point: &[Value]) -> Shape {
+    /// The initial shape for `point`, one of the `values`: the equations that fix it, and all candidates. `extend` then
+    /// drops the candidates that are violated.
+    fn initial_shape(&self, engine: &mut Engine<'_>, values: Set, point: &[Value]) -> Shape {
         let net = engine.net;
         let support = engine.sets.support(values);
-        let less_its_value = |sum: &Sum| {
+        let minus_value_at_point = |sum: &Sum| {
             sum.clone().plus(&Number::MINUS_ONE, Sum::constant(sum.evaluate(&Firing(point, &[]))))
         };
         let is_used = |slot: &&Slot| {
@@ -166,7 +168,7 @@ impl<'a> Widening<'a> {
             .iter()
             .filter(is_used)
             .take(MOST_DIMENSIONS)
-            .map(|&slot| less_its_value(&Sum::of(slot)))
+            .map(|&slot| minus_value_at_point(&Sum::of(slot)))
             .collect();
         let mut candidates = Vec::new();
         for (term, constants) in self
@@ -194,7 +196,7 @@ impl<'a> Widening<'a> {
             );
             if let Some(period) = self.period(net, term) {
                 candidates.push(vec![Formula::Compare(
-                    Sum::remainder(less_its_value(term), period),
+                    Sum::remainder(minus_value_at_point(term), period),
                     Relation::Equal,
                 )]);
             }
@@ -205,8 +207,8 @@ impl<'a> Widening<'a> {
     /// The greatest common divisor of the constants that cycles add to an integer term. `None` unless it
     /// exceeds 1 and the loop tests one of the term's variables for equality or disequality.
     fn period(&self, net: &Net, term: &Sum) -> Option<Number> {
-        let is_exact = |test: &Formula| matches!(test, Formula::Compare(sum, relation) if !relation.is_order() && sum.slots().iter().any(|slot| term.slots().contains(slot)));
-        if !self.component.tests.iter().any(is_exact)
+        let tests_equality = |test: &Formula| matches!(test, Formula::Compare(sum, relation) if !relation.is_order() && sum.slots().iter().any(|slot| term.slots().contains(slot)));
+        if !self.component.tests.iter().any(tests_equality)
             || !term.slots().iter().all(|slot| net.variable(slot.variable).sort.is_integer())
         {
             return None;
@@ -234,14 +236,14 @@ impl<'a> Widening<'a> {
         shape.admit(&first);
         let mut index = 0;
         while let Some(equation) = shape.equations.get(index) {
-            match breaking(engine, values, &Formula::Compare(equation.clone(), Relation::Equal))? {
+            match violating_point(engine, values, &Formula::Compare(equation.clone(), Relation::Equal))? {
                 Some(point) => shape.admit(&point),
                 None => index += 1,
             }
         }
         for index in 0..shape.candidates.len() {
             while let Some(candidate) = shape.candidates[index].last()
-                && let Some(point) = breaking(engine, values, candidate)?
+                && let Some(point) = violating_point(engine, values, candidate)?
             {
                 shape.candidates[index].pop();
                 shape.admit(&point);
@@ -271,7 +273,7 @@ impl Shape {
     }
 }
 
-/// Values for all variables, of which only the numbers in the set's support mean anything.
+/// One valuation in `set`. Variables outside the set's support get zero as a placeholder.
 fn example(engine: &mut Engine<'_>, set: Set) -> Limited<Option<Vec<Value>>> {
     let slots = engine.sets.support(set);
     let Some(picked) = engine.sets.pick(set, &slots)? else { return Ok(None) };
@@ -282,13 +284,15 @@ fn example(engine: &mut Engine<'_>, set: Set) -> Limited<Option<Vec<Value>>> {
     Ok(Some(point))
 }
 
-fn breaking(engine: &mut Engine<'_>, values: Set, candidate: &Formula) -> Limited<Option<Vec<Value>>> {
+/// One of the `values` that violates `candidate`, if there is any.
+fn violating_point(engine: &mut Engine<'_>, values: Set, candidate: &Formula) -> Limited<Option<Vec<Value>>> {
     let holding = engine.sets.satisfying(candidate)?;
     let others = engine.sets.minus(values, holding)?;
     example(engine, others)
 }
 
-/// Sets that cover all values, and in each of which some of the loop's tests have one result.
+/// Partitions all values by the results of the loop's tests. Stops at the first test that could make more than `most`
+/// cells.
 fn cells(engine: &mut Engine<'_>, component: &Loop, most: usize) -> Limited<Vec<Set>> {
     let mut cells = vec![Set::FULL];
     for test in &component.tests {

@@ -1,7 +1,8 @@
-//! The conditions of a repair, without a list of the markings.
+//! Computes the guard conditions of a repair on decision diagrams, without listing the markings.
 //!
-//! Each transition refuses what leaves the configurations that can finish properly. Where a guard cannot tell such a
-//! firing from one that is needed at another marking, both are refused, and the sets are computed again.
+//! A configuration is safe if it can finish properly. Each guard is strengthened to refuse the firings that lead from a
+//! safe configuration to an unsafe one. Guards cannot read tokens, so if the same values are safe at one marking and
+//! unsafe at another, they are refused at both, and the safe set is computed again.
 
 use super::space::Space;
 use crate::base::limits::Limited;
@@ -78,6 +79,7 @@ impl Space<'_> {
         Ok(Evidence::None)
     }
 
+    /// Whether some firing leads from `kept` to a configuration in `outside` from which the original net can finish.
     fn refuses_a_finish(&mut self, events: EventsId, kept: Set, outside: Set) -> Limited<bool> {
         let can_finish = self.can_finish()?;
         let improper = self.engine.sets.and(outside, can_finish)?;

@@ -1,4 +1,5 @@
-//! A configuration map by the places that matter, where the markings are too many to list.
+//! A configuration map for nets with too many markings to list. Its rows give the tokens only of those places on which
+//! the formula's truth depends.
 
 use super::space::Space;
 use crate::base::limits::{Expressible, Limited};

@@ -39,12 +39,14 @@ pub(super) fn emptied(
     Ok(Some(Inequality::at_least(net.place_ids().filter(|place| is_kept[place.index()]), 1)))
 }
 
+/// Shrinks the set of places `is_inside` to the largest trap in it. A leak is a transition with no output place in the
+/// set, so its input places must be removed.
 fn shrink_to_trap(net: &Net, is_inside: &mut [bool]) {
-    let mut givers = vec![Vec::new(); is_inside.len()];
+    let mut producers = vec![Vec::new(); is_inside.len()];
     let mut outputs_inside = vec![0_usize; net.transitions.len()];
     for (index, transition) in net.transitions.iter().enumerate() {
         for place in transition.arcs.outputs.places().filter(|place| is_inside[place.index()]) {
-            givers[place.index()].push(index);
+            producers[place.index()].push(index);
             outputs_inside[index] += 1;
         }
     }
@@ -53,10 +55,10 @@ fn shrink_to_trap(net: &Net, is_inside: &mut [bool]) {
     while let Some(leak) = leaks.pop() {
         for place in net.transitions[leak].arcs.inputs.places().map(PlaceId::index) {
             is_inside[place] = false;
-            for giver in std::mem::take(&mut givers[place]) {
-                outputs_inside[giver] -= 1;
-                if outputs_inside[giver] == 0 {
-                    leaks.push(giver);
+            for producer in std::mem::take(&mut producers[place]) {
+                outputs_inside[producer] -= 1;
+                if outputs_inside[producer] == 0 {
+                    leaks.push(producer);
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! Conditions that make each transition refuse the firings after which a case cannot finish properly.
 //!
-//! `plan` strengthens any guards, and `guards` changes only some, in either direction. The caller verifies the changed net, so no verdict rests on this.
+//! The module `plan` may strengthen every guard. The module `guards` changes only chosen ones, and can tighten or
+//! loosen them. The caller verifies the changed net, so no verdict depends on the synthesis being right.
 
 mod guards;
 mod plan;
@@ -35,7 +36,7 @@ pub(crate) fn strengthen_guards<P: ExactUpToFrontier>(
             Evidence::Repair(strengthening(context, &reachability, &plan)?),
         ),
         Err(NoPlan::Undecided) => {}
-        // With data there are more ways to settle a conflict than are tried.
+        // With data, the search does not try every way to resolve a conflict, so a repair may still exist.
         Err(no_plan @ NoPlan::Conflict(_)) if !context.net.variables.is_empty() => {
             return Err(Stop::Inexpressible(why_not(&mut context.engine, no_plan)?));
         }
@@ -46,7 +47,8 @@ pub(crate) fn strengthen_guards<P: ExactUpToFrontier>(
     Ok(())
 }
 
-/// For a net whose tokens are known to pile up: a repair that keeps it within its first markings, or why none was found there.
+/// For a net that is known to be unbounded: a repair that keeps it within a finite prefix of its marking graph, or why
+/// none was found in that prefix. `None` if the search was undecided.
 pub(crate) fn within_beginning(
     context: &mut Context<'_>,
 ) -> Limited<Option<Result<GuardStrengthening, String>>> {
@@ -74,7 +76,7 @@ fn why_not(engine: &mut Engine<'_>, no_plan: NoPlan) -> Limited<String> {
     }
 }
 
-/// Says why no guards can make a case finish that starts with these values.
+/// The message that no repair exists because a case that starts with `values` cannot finish properly.
 pub(crate) fn no_start(engine: &mut Engine<'_>, values: Set) -> Limited<String> {
     let initial = engine.initial(engine.net.variable_ids())?;
     let condition = match engine.sets.describe(values, initial, 16)? {
@@ -104,7 +106,8 @@ fn strengthening(
     })
 }
 
-/// A lost run follows the repaired net up to a refused firing, and can finish after it.
+/// Whether the repair removes a run that finishes in the original net. Looks for a firing that the new `conditions`
+/// refuse, and after which the original net can still finish.
 fn loss(
     context: &mut Context<'_>,
     reachability: &Reachability<CutOff>,
