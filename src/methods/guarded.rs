@@ -1,4 +1,4 @@
-//! Listing only the markings that the guards allow, or the nearest of them.
+//! Lists only the markings that the guards allow. If those are too many, it lists the ones nearest to the start.
 //!
 //! The exploration carries a superset of the values along, so it omits only firings that cannot happen. If no
 //! run gets to its frontier, the graph is exact. If one does, every run in the graph is still a run of the

@@ -34,7 +34,7 @@ pub(super) fn add_explanation(
     }
 }
 
-/// Whether the formula can have this truth because some run exists.
+/// Whether a single run could show that `formula` evaluates to `truth`. That needs an `E` subformula which is true.
 fn may_have_run(logic: &Logic, formula: StateId, truth: bool) -> bool {
     match *logic.state(formula) {
         State::Not(inner) => may_have_run(logic, inner, !truth),

@@ -62,17 +62,19 @@ fn advice(
     let Some(found) = scheduler.optional(2 * work, |scheduler| search.run(&mut scheduler.context)) else {
         return Advice::None;
     };
-    let is_final = found.is_complete && search.needed.len() == net.transitions.len();
+    let is_complete_fix = found.is_complete && search.needed.len() == net.transitions.len();
     // Only a fix that loosens is sure to lose no case of a log.
     let suits_the_log = |best: &Proposal| {
         options.log.is_none() || best.rewrites.iter().all(|rewrite| rewrite.direction == Direction::Loosened)
     };
-    let is_hopeless = |id: &TransitionId| !search.needed.contains(id);
+    let cannot_be_revived = |id: &TransitionId| !search.needed.contains(id);
     let only_removal_helps = before.verdict(Notion::Weak.checks()) == Outcome::Holds
-        && before.failing(Check::NoDeadTransitions).iter().all(is_hopeless);
+        && before.failing(Check::NoDeadTransitions).iter().all(cannot_be_revived);
     match (found.proposals.first(), found.is_possible) {
         _ if only_removal_helps => Advice::Removal,
-        (Some(best), _) if is_final && suits_the_log(best) => Advice::Fix(source.changes(&best.rewrites)),
+        (Some(best), _) if is_complete_fix && suits_the_log(best) => {
+            Advice::Fix(source.changes(&best.rewrites))
+        }
         (Some(_), _) => Advice::Possible,
         (None, Outcome::Holds)
             if !found.is_complete && before.outcome(Check::NoDeadlock) == Outcome::Fails =>

@@ -26,7 +26,7 @@ struct Product {
     term: Part,
     /// Set if the product mixes old and new values, and so is defined only during this transition.
     local_to: Option<TransitionId>,
-    /// Whether only an invariant needs it.
+    /// Whether it occurs in no guard or property, and was added only so that invariants can mention it.
     is_auxiliary: bool,
     /// The constants that guards and properties compare it with.
     thresholds: Vec<Number>,
@@ -117,7 +117,8 @@ impl LinearNet {
         self.derived.add_variable(Variable { start, ..Variable::new(&name, sort) })
     }
 
-    /// The variables that hold the old rank and the old fall at this level of nesting.
+    /// The variables that hold the earlier values of the ranking function and of its least decrease (its *fall*), at
+    /// this level of nesting.
     pub(super) fn parameters(&self, level: usize, sort: Sort) -> [VariableId; 2] {
         let first = 4 * level + if sort == Sort::Real { 2 } else { 0 };
         [self.parameters[first], self.parameters[first + 1]]

@@ -24,7 +24,8 @@ pub(super) fn best(net: &Net, start: &Marking, budget: &Budget) -> Limited<Vec<P
         orders.push(arcs.force(orders[index].clone()));
     }
     for order in &mut orders {
-        // The lower the events start, the more of their work is shared.
+        // Reversing keeps the span. Prefer the direction in which the transitions' top levels are lower, since
+        // saturation shares more work on the lower levels of a diagram.
         let reversed: Vec<usize> = order.iter().rev().copied().collect();
         if arcs.sum_of_tops(&reversed) > arcs.sum_of_tops(order) {
             *order = reversed;

@@ -1,7 +1,8 @@
 //! Whether a net can be made sound by changing only some guards.
 //!
-//! A supervisor may allow or refuse the firings of those transitions at will, and must accept all others. A guard cannot
-//! see the marking, so it can do no more than a supervisor. If the start is not safe, no such guards exist.
+//! This is posed as supervisory control. A supervisor may allow or refuse each firing of the `free` transitions, whose
+//! guards may change, and must accept all other firings. It sees the marking, which a guard does not, so it can do all
+//! that guards can. Hence if an initial configuration is not safe (see `safe.rs`), changing those guards is not enough.
 
 use std::rc::Rc;
 
@@ -33,7 +34,7 @@ pub(crate) struct Supervisor {
     pub(super) current: Vec<MoveId>,
     pub(super) widest: Vec<MoveId>,
     narrowest: Vec<MoveId>,
-    /// Per transition, the firings that runs of the net may have.
+    /// Per transition, a superset of the firings that occur in runs of the net.
     pub(crate) used: Vec<Set>,
     pub(super) liveness: Liveness,
     /// The transitions that must not be dead.
@@ -46,7 +47,7 @@ pub(super) fn with_relation(engine: &mut Engine<'_>, step: MoveId, relation: Set
 }
 
 impl Supervisor {
-    /// On the marking graph with guards ignored, or on as much of it as the effort allows.
+    /// Builds the supervisor on the whole marking graph or, if that is too large, on as much of it as the effort allows.
     pub(crate) fn new(context: &mut Context<'_>, freedom: Freedom, effort: Effort) -> Limited<Self> {
         let graph = match context.graphs.whole(MOST_MARKINGS) {
             Err(stop) if stop.is_about_size() => context.graphs.prefix(effort)?.untyped(),
@@ -69,7 +70,8 @@ impl Supervisor {
             liveness,
             needed: Vec::new(),
         };
-        // Firings that only an assumption excludes must not be lost, so with assumptions all firings count as used.
+        // If values were assumed, a firing may be unreachable only because of that assumption. A repair must keep such
+        // firings, so then all count as used.
         if !net.has_assumed_values()
             && supervisor.graph.frontier.is_empty()
             && let Some(reach) = supervisor.reached(engine, &supervisor.current, None)?
@@ -144,7 +146,7 @@ impl Supervisor {
         Ok(found.obstacle.is_none().then_some(found.sets))
     }
 
-    /// `None` if the iteration does not end.
+    /// The values that `moves` reach at each vertex without leaving `within`. `None` if the iteration does not end.
     pub(super) fn reached(
         &self,
         engine: &mut Engine<'_>,
@@ -214,7 +216,8 @@ impl Supervisor {
         Ok(fires)
     }
 
-    /// The transitions that can fire in the widest safe net, if that is known.
+    /// Per transition, whether it can fire if the guards of `free` are as loose as possible and runs stay in the safe
+    /// sets. `None` if an initial configuration is unsafe, or a fixpoint does not converge.
     pub(crate) fn live(&self, engine: &mut Engine<'_>, free: &[TransitionId]) -> Limited<Option<Vec<bool>>> {
         let Safety::Sets(safe) = self.safe(engine, free, &[])? else { return Ok(None) };
         self.live_in(engine, free, &safe)
@@ -231,7 +234,8 @@ impl Supervisor {
         self.firing(engine, &moves, &reach, safe).map(Some)
     }
 
-    /// Whether changing these guards may be enough. It fails only if no such change is.
+    /// Whether changing the guards of `free` may make the net sound. `Fails` proves that no such change does, whereas
+    /// `Holds` shows only that a supervisor could.
     pub(crate) fn may_suffice(&self, engine: &mut Engine<'_>, free: &[TransitionId]) -> Limited<Outcome> {
         let mut decide = || {
             let outcome = match self.safe(engine, free, &[])? {
