@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Inscription, names, slot_named, target, without_suffix};
+use super::inscription::{Inscription, names, slot_named, target, without_suffix};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::MAX_VARIABLES;
 use crate::base::note::{ElementName, Note, NoteCode};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::Declaration;
+use super::declarations::Declaration;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::text::did_you_mean;
