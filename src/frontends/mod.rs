@@ -4,6 +4,7 @@ mod assumptions;
 mod builder;
 mod data;
 pub(crate) mod ddsa;
+mod draft;
 mod guard_edit;
 mod guard_text;
 pub(crate) mod guards;

@@ -16,22 +16,55 @@ use crate::syntax::{Tree, decode_name};
 #[derive(Clone, Debug, Default)]
 pub(in crate::frontends) struct Declaration {
     pub(in crate::frontends) name: String,
-    pub(in crate::frontends) sort: Option<String>,
+    /// `None` if the type is to be inferred from the guards.
+    pub(in crate::frontends) sort: Option<Sort>,
     pub(in crate::frontends) min: Option<String>,
     pub(in crate::frontends) max: Option<String>,
-    pub(in crate::frontends) initial: Option<String>,
     pub(in crate::frontends) nullable: bool,
-    /// The file says that it starts as null.
-    pub(in crate::frontends) starts_null: bool,
-    /// The file says that it starts with any value.
-    pub(in crate::frontends) is_free: bool,
-    /// The file says that it is a string that is never narrowed.
-    pub(in crate::frontends) is_any_string: bool,
-    /// The file says that it is a string with these values only.
-    pub(in crate::frontends) choices: Option<Vec<String>>,
+    pub(in crate::frontends) start: DeclaredStart,
+    pub(in crate::frontends) strings: StringDomain,
     pub(in crate::frontends) span: Range<usize>,
 }
 
+/// What a file says of a variable's initial value.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(in crate::frontends) enum DeclaredStart {
+    #[default]
+    Unstated,
+    Any,
+    /// Only for a nullable variable.
+    Null,
+    /// The text of a value, parsed once the type is known. Except for strings, a blank text counts as `Unstated`.
+    Value(String),
+    /// Like `Value`, but a blank text counts as `Any`.
+    ValueOrAny(String),
+}
+
+impl DeclaredStart {
+    /// For formats that can state several starts at once. Null takes precedence over a value, and a value over any.
+    pub(in crate::frontends) fn of(is_null: bool, value: Option<String>, is_any: bool) -> Self {
+        match (value, is_any) {
+            _ if is_null => Self::Null,
+            (Some(text), false) => Self::Value(text),
+            (Some(text), true) => Self::ValueOrAny(text),
+            (None, true) => Self::Any,
+            (None, false) => Self::Unstated,
+        }
+    }
+}
+
+/// What a file says of the values of a string variable. Ignored for other types.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(in crate::frontends) enum StringDomain {
+    /// Every string, unless `--strings mentioned` narrows the variable.
+    #[default]
+    Unstated,
+    /// Every string, even with `--strings mentioned`.
+    Any,
+    Choices(Vec<String>),
+}
+
+/// Declarations for the variables that guards and writes name, in a file that declares none.
 pub(super) fn undeclared(inscriptions: &[Inscription<'_>], trees: &[Vec<Tree<'_>>]) -> Vec<Declaration> {
     let all_suffixed = names(trees).all(|(name, _)| without_suffix(name).is_some());
     let in_guards = names(trees).map(|(name, _)| match without_suffix(name) {
@@ -49,6 +82,7 @@ pub(super) fn undeclared(inscriptions: &[Inscription<'_>], trees: &[Vec<Tree<'_>
 pub(super) fn declare(
     net: &mut Net,
     declarations: &[Declaration],
+    unknown_type: Option<Error>,
     inscriptions: &[Inscription<'_>],
     trees: &[Vec<Tree<'_>>],
 ) -> Result<VariableIndex, Error> {
@@ -59,6 +93,9 @@ pub(super) fn declare(
             "remove those that no guard reads",
         ));
     }
+    if let Some(error) = unknown_type {
+        return Err(error);
+    }
     net.variables = declarations
         .iter()
         .map(|declaration| Variable {
@@ -68,8 +105,7 @@ pub(super) fn declare(
         })
         .collect();
     let index = VariableIndex::new(&net.variables);
-    let declared = declarations.iter().map(Declaration::declared_sort).collect::<Result<Vec<_>, _>>()?;
-    let mut sorts = declared.clone();
+    let mut sorts: Vec<_> = declarations.iter().map(|declaration| declaration.sort).collect();
     if sorts.contains(&None) {
         let variable_named = |name: &str| slot_named(&index, name).map(|slot| slot.variable);
         let mut inference = Inference {
@@ -94,8 +130,8 @@ pub(super) fn declare(
             let later = &declarations[found.unwrap_or(0).max(position)];
             return Err(later.fault("is declared twice", "remove or rename one of the two"));
         }
-        variable.sort = declared[position].or(sorts[position]).unwrap_or(Sort::Real);
-        if declared[position].is_none() {
+        variable.sort = declaration.sort.or(sorts[position]).unwrap_or(Sort::Real);
+        if declaration.sort.is_none() {
             let message = format!(
                 "`{}` has no declared type and is taken to be: {}",
                 variable.name,
@@ -118,20 +154,16 @@ impl Declaration {
             .at(self.span.clone())
     }
 
-    fn declared_sort(&self) -> Result<Option<Sort>, Error> {
+    pub(in crate::frontends) fn set_sort(&mut self, type_name: &str) -> Result<(), Error> {
         let remedy = "use java.lang.Long, java.lang.Double, java.lang.Boolean, java.lang.String or java.util.Date; in JSON int, rat, bool or string";
-        let sort = |name: &String| {
-            Sort::named(name).ok_or_else(|| self.fault(&format!("has the unknown type `{name}`"), remedy))
-        };
-        self.sort.as_ref().map(sort).transpose()
+        let unknown = || self.fault(&format!("has the unknown type `{type_name}`"), remedy);
+        self.sort = Some(Sort::named(type_name).ok_or_else(unknown)?);
+        Ok(())
     }
 
     fn bound(&self, variable: &mut Variable) -> Result<(), Error> {
-        if variable.sort == Sort::String {
-            variable.choices = self
-                .choices
-                .as_ref()
-                .map(|choices| choices.iter().map(|text| text.as_str().into()).collect());
+        if let (Sort::String, StringDomain::Choices(choices)) = (variable.sort, &self.strings) {
+            variable.choices = Some(choices.iter().map(|text| text.as_str().into()).collect());
         }
         if !variable.sort.is_numeric() {
             return Ok(());

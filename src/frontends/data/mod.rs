@@ -6,7 +6,7 @@ mod scope;
 mod spelling;
 pub(super) mod starts;
 
-pub(super) use self::declarations::Declaration;
+pub(super) use self::declarations::{Declaration, DeclaredStart, StringDomain};
 use self::declarations::{declare, undeclared};
 pub(super) use self::inscription::Inscription;
 use self::inscription::{target, unknown_variable};
@@ -33,6 +33,8 @@ pub(super) struct Data<'a> {
     pub(super) file: &'a str,
     pub(super) conventions: Conventions,
     pub(super) declarations: Vec<Declaration>,
+    /// The error for the first declaration whose type has an unknown name.
+    pub(super) unknown_type: Option<Error>,
     /// One per transition of the net.
     pub(super) inscriptions: Vec<Inscription<'a>>,
 }
@@ -66,7 +68,7 @@ impl Data<'_> {
         if infers_variables {
             self.declarations = undeclared(&inscriptions, &trees);
         }
-        let index = declare(net, &self.declarations, &inscriptions, &trees)?;
+        let index = declare(net, &self.declarations, self.unknown_type.take(), &inscriptions, &trees)?;
         net.source.spelling = if has_rules {
             Spelling::DecisionRules
         } else if self.conventions == Conventions::Strict {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::declarations::Declaration;
+use super::declarations::{Declaration, DeclaredStart, StringDomain};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::text::did_you_mean;
@@ -39,7 +39,11 @@ pub(super) fn choose(
             }
             (None, Some(Init::Zero)) => Start::Given(variable.zero()),
             (None, Some(_)) => Start::Free,
-            (None, None) if declaration.is_free => Start::Free,
+            (None, None)
+                if matches!(declaration.start, DeclaredStart::Any | DeclaredStart::ValueOrAny(_)) =>
+            {
+                Start::Free
+            }
             (None, None) if written[position] && variable.nullable => Start::Default(Value::Null),
             (None, None) if written[position] => Start::Default(variable.zero()),
             (None, None) => Start::Input,
@@ -65,17 +69,20 @@ fn usage(message: String, remedy: impl Into<String>) -> Error {
 }
 
 fn declared_value(variable: &Variable, declaration: &Declaration) -> Result<Option<Value>, Error> {
-    let spells_null =
-        variable.sort != Sort::String && declaration.initial.as_deref().map(str::trim) == Some("null");
-    if variable.nullable && (declaration.starts_null || spells_null) {
-        return Ok(Some(Value::Null));
-    }
-    let is_blank = |text: &str| variable.sort != Sort::String && ["", "null"].contains(&text.trim());
-    let read = |text: &str| {
-        let fault = format!("has the initial value `{text}`, which is no {}", variable.sort.as_str());
-        variable.sort.value(text).ok_or_else(|| declaration.fault(&fault, "correct or remove it"))
+    let text = match &declaration.start {
+        DeclaredStart::Unstated | DeclaredStart::Any => return Ok(None),
+        DeclaredStart::Null => return Ok(Some(Value::Null)),
+        DeclaredStart::Value(text) | DeclaredStart::ValueOrAny(text) => text,
     };
-    declaration.initial.as_deref().filter(|text| !is_blank(text)).map(read).transpose()
+    if variable.sort != Sort::String {
+        match text.trim() {
+            "null" if variable.nullable => return Ok(Some(Value::Null)),
+            "" | "null" => return Ok(None),
+            _ => {}
+        }
+    }
+    let fault = format!("has the initial value `{text}`, which is no {}", variable.sort.as_str());
+    variable.sort.value(text).map(Some).ok_or_else(|| declaration.fault(&fault, "correct or remove it"))
 }
 
 fn requested_value(variable: &Variable, text: &str) -> Result<Value, Error> {
@@ -125,7 +132,7 @@ pub(crate) fn with_mentioned_strings(net: &Net) -> Net {
 pub(super) fn narrow_strings(net: &mut Net, declarations: &[Declaration]) {
     let literals = literals(net);
     for ((variable, literals), declaration) in net.variables.iter_mut().zip(literals).zip(declarations) {
-        if variable.sort != Sort::String || declaration.is_any_string || variable.choices.is_some() {
+        if variable.sort != Sort::String || declaration.strings != StringDomain::Unstated {
             continue;
         }
         if literals.is_empty() {

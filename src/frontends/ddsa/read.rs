@@ -1,7 +1,6 @@
 //! A DDSA becomes a net whose first places are its control states.
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
@@ -10,11 +9,12 @@ use crate::base::limits::Budget;
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::did_you_mean;
-use crate::frontends::data::{Conventions, Data, Declaration, Inscription};
+use crate::frontends::data::{Conventions, Declaration, DeclaredStart, StringDomain};
+use crate::frontends::draft::NetDraft;
 use crate::frontends::guards::{Escapes, Mention, Piece, Role};
 use crate::frontends::json::{Object, parse, scalar, span};
 use crate::frontends::{ReadOptions, UnprimedWrites};
-use crate::model::{Control, Finals, Marking, Net, Place, PlaceId, StateTable, Transition};
+use crate::model::{Finals, Marking, Net, Place, PlaceId, StateTable, Transition, TransitionId};
 
 const WHAT: &str = "a DDSA with `states`, `transitions` and `variables`";
 
@@ -200,57 +200,53 @@ fn word(value: &RawValue) -> String {
 
 struct Reader<'a> {
     text: &'a str,
-    net: Net,
+    draft: NetDraft<'a>,
     states: IndexMap<String, PlaceId>,
 }
 
 pub(in crate::frontends) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result<Net, Error> {
     let notes = check_fields(text)?;
     let file: File<'_> = parse(text, text, WHAT)?;
-    let mut reader = Reader { text, net: Net::empty(Control::Tokens), states: IndexMap::new() };
-    reader.net.title = file.name.clone().unwrap_or_default();
-    reader.net.notes = notes;
+    let mut draft = NetDraft::new(text, file.name.clone().unwrap_or_default(), Conventions::Detected);
+    for note in notes {
+        draft.add_note(note);
+    }
+    let mut reader = Reader { text, draft, states: IndexMap::new() };
     reader.control_states(&file)?;
     let edges = reader.transitions(&file, budget)?;
 
-    let guards: Vec<String> = edges.iter().map(|edge| edge.guard.map(scalar).unwrap_or_default()).collect();
-    let inscriptions = edges.iter().zip(&guards).map(|(edge, guard)| Inscription {
-        pieces: Piece::new(
-            guard,
-            edge.guard.map_or(0, |raw| span(text, raw).start + 1),
-            Escapes::Json,
-            Role::Condition,
-        )
-        .split(),
-        writes: edge
-            .writes
-            .iter()
-            .map(|raw| Mention { name: word(raw).into(), span: span(text, raw) })
-            .collect(),
-    });
-    let declarations = file.variables.into_iter().map(|variable| Declaration {
-        name: word(variable.name),
-        sort: variable.sort,
-        min: variable.min.map(scalar),
-        max: variable.max.map(scalar),
-        initial: variable.initial.filter(|raw| raw.get() != "null").map(scalar),
-        nullable: variable.nullable,
-        starts_null: variable.initial.is_some_and(|raw| raw.get() == "null"),
-        is_free: variable.free,
-        is_any_string: false,
-        choices: variable.values.filter(|values| !values.is_empty()),
-        span: span(text, variable.name),
-    });
-    let data = Data {
-        file: text,
-        conventions: Conventions::Detected,
-        declarations: declarations.collect(),
-        inscriptions: inscriptions.collect(),
-    };
+    let guards: Vec<String> =
+        edges.values().map(|(_, edge)| edge.guard.map(scalar).unwrap_or_default()).collect();
+    let mut draft = reader.draft;
+    for ((transition, edge), guard) in edges.values().zip(&guards) {
+        let start = edge.guard.map_or(0, |raw| span(text, raw).start + 1);
+        draft.add_guard(*transition, Piece::new(guard, start, Escapes::Json, Role::Condition).split());
+        for raw in &edge.writes {
+            draft.add_write(*transition, Mention { name: word(raw).into(), span: span(text, raw) });
+        }
+    }
+    for variable in &file.variables {
+        draft.add_variable_of_type(declaration(text, variable), variable.sort.as_deref());
+    }
     // In this format an unprimed name is always the old value.
     let options = ReadOptions { unprimed_writes: Some(UnprimedWrites::Old), ..options.clone() };
-    data.install(&mut reader.net, &options, budget)?;
-    Ok(reader.net)
+    draft.finish(&options, budget)
+}
+
+fn declaration(text: &str, variable: &Variable<'_>) -> Declaration {
+    let is_null = variable.nullable && variable.initial.is_some_and(|raw| raw.get() == "null");
+    let value = variable.initial.filter(|raw| raw.get() != "null").map(scalar);
+    let choices = variable.values.clone().filter(|values| !values.is_empty());
+    Declaration {
+        name: word(variable.name),
+        sort: None,
+        min: variable.min.map(scalar),
+        max: variable.max.map(scalar),
+        nullable: variable.nullable,
+        start: DeclaredStart::of(is_null, value, variable.free),
+        strings: choices.map_or(StringDomain::Unstated, StringDomain::Choices),
+        span: span(text, variable.name),
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -265,15 +261,16 @@ impl<'a> Reader<'a> {
         let mut ids = IndexMap::new();
         for (raw, name) in entries {
             let id = word(raw);
-            if ids.insert(id.clone(), PlaceId::new(self.net.places.len())).is_some() {
+            if ids.contains_key(&id) {
                 return Err(self.faulty(raw, format!("the id `{id}` is used twice"), "give each its own id"));
             }
-            self.net.places.push(Place {
+            let place = self.draft.add_place(Place {
                 name: name.map_or_else(|| id.clone(), word),
-                id,
+                id: id.clone(),
                 origin: Some(span(self.text, raw)),
                 ..Place::default()
             });
+            ids.insert(id, place);
         }
         Ok(ids)
     }
@@ -297,7 +294,7 @@ impl<'a> Reader<'a> {
             object.iter().map(|(id, raw)| Ok((self.lookup(&places, id, raw)?, tokens(raw)?))).collect()
         };
         let marking_of_state = |(index, state): (usize, &State<'_>)| {
-            state.marking.as_ref().map_or(Ok(Marking::single(PlaceId::new(index))), marking)
+            state.marking.as_ref().map_or(Ok(Marking::single(self.states[index])), marking)
         };
         let markings = file.states.iter().enumerate().map(marking_of_state).collect::<Result<Vec<_>, _>>()?;
         let mut finals = file.final_markings.iter().map(marking).collect::<Result<Vec<_>, _>>()?;
@@ -312,7 +309,7 @@ impl<'a> Reader<'a> {
         finals.dedup();
 
         let mut initial = file.states.iter().enumerate().filter(|(_, state)| state.initial);
-        self.net.initial = initial.next().map(|(index, _)| Marking::single(PlaceId::new(index)));
+        self.draft.set_initial(initial.next().map(|(index, _)| Marking::single(self.states[index])));
         if let Some((_, second)) = initial.next() {
             return Err(self.faulty(
                 second.id,
@@ -323,24 +320,27 @@ impl<'a> Reader<'a> {
         let sinks = file.sinks.iter().map(|raw| self.lookup(&places, &word(raw), raw));
         let mut sinks = sinks.collect::<Result<Vec<_>, _>>()?;
         sinks.sort_unstable();
-        self.net.finals = if sinks.is_empty() { Finals::Listed(finals) } else { Finals::OnSinks(sinks) };
-        self.net.control = Control::States(StateTable {
+        self.draft.set_finals(if sinks.is_empty() { Finals::Listed(finals) } else { Finals::OnSinks(sinks) });
+        self.draft.set_states(StateTable {
             is_final: file.states.iter().map(|state| state.is_final).collect(),
             markings,
         });
         Ok(())
     }
 
-    /// Entries with one id are edges of one transition. Returns the first entry of each.
-    fn transitions(&mut self, file: &File<'a>, budget: &Budget) -> Result<Vec<Edge<'a>>, Error> {
+    /// Entries with one id are edges of one transition. Returns each transition with its first entry, by id.
+    fn transitions(
+        &mut self,
+        file: &File<'a>,
+        budget: &Budget,
+    ) -> Result<IndexMap<String, (TransitionId, Edge<'a>)>, Error> {
         let entries = file.transitions.iter().chain(&file.unused_transitions);
         let edges = entries
             .map(|raw| Ok((*raw, parse::<Edge<'a>>(self.text, raw.get(), WHAT)?)))
             .collect::<Result<Vec<_>, Error>>()?;
         let given: rustc_hash::FxHashSet<String> =
             edges.iter().filter_map(|(_, edge)| edge.id.map(word)).collect();
-        let mut firsts = Vec::<Edge<'a>>::new();
-        let mut positions = FxHashMap::default();
+        let mut firsts = IndexMap::<String, (TransitionId, Edge<'a>)>::new();
         for (index, (raw, edge)) in edges.into_iter().enumerate() {
             budget.spend(16)?;
             let mut id = edge.id.map_or_else(|| format!("#{}", index + 1), word);
@@ -361,29 +361,30 @@ impl<'a> Reader<'a> {
                     ));
                 }
             };
-            let position = *positions.entry(id.clone()).or_insert(firsts.len());
             let data = |edge: &Edge<'_>| {
                 (edge.guard.map(word), edge.writes.iter().map(|raw| word(raw)).collect::<Vec<_>>())
             };
-            match firsts.get(position) {
-                Some(first) if data(first) != data(&edge) => {
+            let transition = match firsts.get(&id) {
+                Some((_, first)) if data(first) != data(&edge) => {
                     return Err(self.faulty(
                         raw,
                         format!("the edges of the transition `{id}` differ in their guards or writes"),
                         "give this one its own id",
                     ));
                 }
-                Some(_) => {}
+                Some((transition, _)) => *transition,
                 None => {
-                    let mut transition = Transition::new(id.clone(), edge.name.map_or(id, word));
+                    let mut transition =
+                        Transition::new(id.clone(), edge.name.map_or_else(|| id.clone(), word));
                     transition.silent = edge.silent;
                     transition.origin.element = span(self.text, raw);
                     transition.origin.guard = edge.guard.map(|guard| span(self.text, guard));
-                    self.net.transitions.push(transition);
-                    firsts.push(edge);
+                    let transition = self.draft.add_transition(transition);
+                    firsts.insert(id, (transition, edge));
+                    transition
                 }
-            }
-            self.net.transitions[position].arcs.moves.extend(ends);
+            };
+            self.draft.transition_mut(transition).arcs.moves.extend(ends);
         }
         Ok(firsts)
     }

@@ -5,9 +5,10 @@ use roxmltree::Node;
 use super::tokens::coloured;
 use super::xml::Element;
 use crate::base::error::{Error, ErrorCode};
-use crate::frontends::data::{Declaration, Inscription};
+use crate::frontends::data::{Declaration, DeclaredStart, StringDomain};
+use crate::frontends::draft::NetDraft;
 use crate::frontends::guards::{Escapes, Mention, Piece, Role};
-use crate::model::Transition;
+use crate::model::TransitionId;
 
 pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {
     let name = element
@@ -29,33 +30,36 @@ pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {
     });
     // The usual attributes hold what ProM can read, which may be rounded.
     let exact = |bound: &str| our_attribute(bound).map(str::to_owned);
+    let initial =
+        initial.map(|attribute| attribute.value().to_owned()).or_else(|| first(&["initialValue", "initial"]));
+    let (nullable, start) = (our_attribute("nullable") == Some("true"), our_attribute("start"));
+    let strings = match choices {
+        Some(choices) if !choices.is_empty() => StringDomain::Choices(choices),
+        _ if our_attribute("strings") == Some("any") => StringDomain::Any,
+        _ => StringDomain::Unstated,
+    };
     Ok(Declaration {
         name: name.to_owned(),
-        sort: first(&["type"]),
+        sort: None,
         min: exact("min").or_else(|| first(&["minValue", "min"])),
         max: exact("max").or_else(|| first(&["maxValue", "max"])),
-        is_any_string: our_attribute("strings") == Some("any"),
-        initial: initial
-            .map(|attribute| attribute.value().to_owned())
-            .or_else(|| first(&["initialValue", "initial"])),
-        nullable: our_attribute("nullable") == Some("true"),
-        starts_null: our_attribute("start") == Some("null"),
-        is_free: our_attribute("start") == Some("any"),
-        choices: choices.filter(|choices| !choices.is_empty()),
+        nullable,
+        start: DeclaredStart::of(nullable && start == Some("null"), initial, start == Some("any")),
+        strings,
         span: element.start_tag(),
     })
 }
 
-pub(super) fn inscription<'a>(
+pub(super) fn read_guard_and_writes<'a>(
     element: Node<'a, '_>,
-    transition: &mut Transition,
-) -> Result<Inscription<'a>, Error> {
-    let mut inscription = Inscription::default();
+    transition: TransitionId,
+    draft: &mut NetDraft<'a>,
+) -> Result<(), Error> {
     if let Some(guard) = element.attributes().find(|attribute| attribute.name().eq_ignore_ascii_case("guard"))
     {
-        transition.origin.guard = Some(guard.range_value());
-        inscription.pieces =
-            Piece::new(guard.value(), guard.range_value().start, Escapes::Xml, Role::Condition).split();
+        draft.transition_mut(transition).origin.guard = Some(guard.range_value());
+        let piece = Piece::new(guard.value(), guard.range_value().start, Escapes::Xml, Role::Condition);
+        draft.add_guard(transition, piece.split());
     }
     let nested = element.all("toolspecific").flat_map(|tool| tool.descendants().filter(Node::is_element));
     for child in element.elements().chain(nested) {
@@ -78,7 +82,7 @@ pub(super) fn inscription<'a>(
         };
         let role = match child.tag().to_ascii_lowercase().as_str() {
             "writevariable" => {
-                inscription.writes.push(mention(child.content().or(child.attr("name")))?);
+                draft.add_write(transition, mention(child.content().or(child.attr("name")))?);
                 continue;
             }
             "condition" if child.child("structure").is_some() => return Err(coloured(child)),
@@ -98,7 +102,8 @@ pub(super) fn inscription<'a>(
             .descendants()
             .filter(|node| node.is_text() && node.text().is_some_and(|text| !text.trim().is_empty()));
         match (texts.next(), texts.next()) {
-            (Some(text), None) => inscription.pieces.extend(
+            (Some(text), None) => draft.add_guard(
+                transition,
                 Piece::new(text.text().unwrap_or(""), text.range().start, Escapes::Xml, role).split(),
             ),
             (None, _)
@@ -108,5 +113,5 @@ pub(super) fn inscription<'a>(
             _ => return Err(unsupported(&format!("a <{}> that is not one plain expression", child.tag()))),
         }
     }
-    Ok(inscription)
+    Ok(())
 }

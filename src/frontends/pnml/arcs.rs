@@ -7,7 +7,8 @@ use super::xml::Element;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
-use crate::model::{Arcs, Marking, Net, PlaceId, Point, TransitionId};
+use crate::frontends::draft::NetDraft;
+use crate::model::{Arcs, Marking, PlaceId, Point, TransitionId};
 
 /// The kind of an arc. Input and output are relative to the transition.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -110,7 +111,7 @@ pub(super) fn require_plain(arc: Node<'_, '_>) -> Result<(), Error> {
 impl ArcTable {
     pub(super) fn add(
         &mut self,
-        net: &mut Net,
+        draft: &mut NetDraft<'_>,
         arc: Node<'_, '_>,
         place: PlaceId,
         transition: TransitionId,
@@ -159,7 +160,7 @@ impl ArcTable {
         }
         self.arcs.push((transition, kind, place, weight));
 
-        let owner = &mut net.transitions[transition.index()];
+        let owner = draft.transition_mut(transition);
         self.elements.push((transition, arc.range()));
         let bends: Vec<Point> = arc
             .all("graphics")
@@ -172,21 +173,21 @@ impl ArcTable {
         Ok(())
     }
 
-    pub(super) fn install(mut self, net: &mut Net) {
+    pub(super) fn install(mut self, draft: &mut NetDraft<'_>) {
         if self.has_intervals {
-            net.notes.push(Note::new(NoteCode::TimingIgnored, "arcs have time intervals, which are ignored"));
+            draft.add_note(Note::new(NoteCode::TimingIgnored, "arcs have time intervals, which are ignored"));
         }
         self.arcs.sort_unstable();
         for same in
             self.arcs.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)).filter(|same| same.len() > 1)
         {
-            let transition = &net.transition(same[0].0).name;
-            let place = &net.place(same[0].2).name;
+            let transition = &draft.net().transition(same[0].0).name;
+            let place = &draft.net().place(same[0].2).name;
             let message = format!(
                 "{} arcs of one kind join `{place}` and `{transition}`; their weights are added up",
                 same.len()
             );
-            net.notes.push(Note::new(NoteCode::RepeatedArc, message));
+            draft.add_note(Note::new(NoteCode::RepeatedArc, message));
         }
         for of_transition in self.arcs.chunk_by(|a, b| a.0 == b.0) {
             let of = |kind: Kind| {
@@ -202,7 +203,7 @@ impl ArcTable {
             let returned = borrowed.entries().iter().filter(|(place, _)| resets.tokens(*place) == 0);
             let outputs = of(Kind::Output).entries().iter().chain(returned).copied().collect();
             let inputs = inputs.entries().iter().chain(borrowed.entries()).copied().collect();
-            net.transitions[of_transition[0].0.index()].arcs =
+            draft.transition_mut(of_transition[0].0).arcs =
                 Arcs { inputs, outputs, inhibitors: of(Kind::Inhibitor), resets, moves: Vec::new() };
         }
     }

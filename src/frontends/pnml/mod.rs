@@ -17,30 +17,29 @@ use roxmltree::Node;
 
 use self::xml::Element;
 use super::ReadOptions;
-use super::data::{Conventions, Data};
+use super::data::Conventions;
+use super::draft::NetDraft;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
 use crate::base::text::listed;
-use crate::model::{Control, Net};
+use crate::model::Net;
 
 pub(super) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result<Net, Error> {
     xml::with_document(text, |document| {
         let element = chosen_net(document.root_element(), options.net.as_deref())?;
-        let mut net = Net::empty(Control::Tokens);
-        net.title = element.label("name").or(element.attr("id")).unwrap_or("").to_owned();
-        let mut structure = structure::read(element, &mut net, budget)?;
+        let title = element.label("name").or(element.attr("id")).unwrap_or("");
+        let mut draft = NetDraft::new(text, title.to_owned(), Conventions::Detected);
+        let mut structure = structure::read(element, &mut draft, budget)?;
         structure.editor.net_end = text[..element.range().end].rfind("</").unwrap_or(0);
         structure.editor.prom_opens = element.attr("id").and(element.attr("type")).is_some();
-        net.source.editor = Some(Arc::new(structure.editor));
-        let declarations =
-            structure.variables.into_iter().map(annotations::declaration).collect::<Result<_, _>>()?;
-        let inscribed = structure.transitions.into_iter().zip(&mut net.transitions);
-        let inscriptions = inscribed
-            .map(|(element, transition)| annotations::inscription(element, transition))
-            .collect::<Result<_, _>>()?;
-        Data { file: text, conventions: Conventions::Detected, declarations, inscriptions }
-            .install(&mut net, options, budget)?;
-        Ok(net)
+        draft.set_editor(Arc::new(structure.editor));
+        for element in structure.variables {
+            draft.add_variable_of_type(annotations::declaration(element)?, element.label("type"));
+        }
+        for (transition, element) in structure.transitions {
+            annotations::read_guard_and_writes(element, transition, &mut draft)?;
+        }
+        draft.finish(options, budget)
     })
 }
 

@@ -12,15 +12,14 @@ use super::xml::Element;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
 use crate::base::note::{Note, NoteCode};
-
 use crate::base::text::did_you_mean;
-use crate::model::{Finals, Marking, Net, Place, PlaceId, Transition, TransitionId};
+use crate::frontends::draft::NetDraft;
+use crate::model::{Finals, Marking, Place, PlaceId, Transition, TransitionId};
 
 /// The elements whose data is still to be read.
 #[derive(Default)]
 pub(super) struct Structure<'a, 'i> {
-    /// One per transition of the net.
-    pub(super) transitions: Vec<Node<'a, 'i>>,
+    pub(super) transitions: Vec<(TransitionId, Node<'a, 'i>)>,
     pub(super) variables: Vec<Node<'a, 'i>>,
     pub(super) editor: PnmlEditor,
 }
@@ -48,7 +47,7 @@ struct Contents<'a, 'i> {
 }
 
 struct Reader<'a, 'i, 'n> {
-    net: &'n mut Net,
+    draft: &'n mut NetDraft<'a>,
     budget: &'n Budget,
     structure: Structure<'a, 'i>,
     arcs: ArcTable,
@@ -64,24 +63,24 @@ fn faulty(element: Node<'_, '_>, message: impl Into<String>, remedy: impl Into<S
 
 pub(super) fn read<'a, 'i>(
     element: Node<'a, 'i>,
-    net: &mut Net,
+    draft: &mut NetDraft<'a>,
     budget: &Budget,
 ) -> Result<Structure<'a, 'i>, Error> {
     let (structure, arcs, initial, last, taken) = Default::default();
-    let mut reader = Reader { net, budget, structure, arcs, initial, last, taken };
+    let mut reader = Reader { draft, budget, structure, arcs, initial, last, taken };
     reader.arcs.names_are_labels =
         element.attr("type").is_some_and(|kind| kind.rsplit('/').next() == Some("ptnet"));
     let (contents, ids) = reader.net(element, "", Ids::default())?;
-    let Reader { net, mut structure, mut arcs, initial, last, .. } = reader;
+    let Reader { draft, mut structure, mut arcs, initial, last, .. } = reader;
     structure.editor.attachments.append(&mut arcs.elements);
-    if net.places.is_empty() {
+    if draft.net().places.is_empty() {
         return Err(element.error(
             ErrorCode::NotANet,
             "the net is empty: it has no places",
             "export the model again",
         ));
     }
-    arcs.install(net);
+    arcs.install(draft);
 
     let listed = |elements: &[Node<'a, 'i>], fallback: Marking| -> Result<Vec<Marking>, Error> {
         let markings =
@@ -92,10 +91,10 @@ pub(super) fn read<'a, 'i>(
         markings.extend((markings.is_empty() && !fallback.is_empty()).then_some(fallback));
         Ok(markings)
     };
-    net.finals = Finals::Listed(listed(&contents.final_markings, last.into_iter().collect())?);
+    draft.set_finals(Finals::Listed(listed(&contents.final_markings, last.into_iter().collect())?));
     let own_data = element.all("toolspecific").find(|tool| tool.attr("tool") == Some(super::write::TOOL));
-    if own_data.is_some_and(|tool| tool.attr("final") == Some("sinks")) && !net.sinks().is_empty() {
-        net.finals = Finals::OnSinks(net.sinks());
+    if own_data.is_some_and(|tool| tool.attr("final") == Some("sinks")) && !draft.net().sinks().is_empty() {
+        draft.set_finals(Finals::OnSinks(draft.net().sinks()));
     }
     let on_places: Marking = initial.into_iter().collect();
     let initial = listed(&contents.initial_markings, on_places.clone())?;
@@ -107,11 +106,11 @@ pub(super) fn read<'a, 'i>(
             "keep one, and try the others with --initial",
         ));
     }
-    net.initial = initial.into_iter().next();
+    draft.set_initial(initial.into_iter().next());
 
     let priority = |element: &Node<'a, 'i>| element.label("priority").unwrap_or("1");
-    if structure.transitions.windows(2).any(|pair| priority(&pair[0]) != priority(&pair[1])) {
-        net.notes.push(Note::new(
+    if structure.transitions.windows(2).any(|pair| priority(&pair[0].1) != priority(&pair[1].1)) {
+        draft.add_note(Note::new(
             NoteCode::PrioritiesIgnored,
             "transitions have different priorities, which are ignored",
         ));
@@ -268,10 +267,10 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             self.budget.spend(16)?;
             match (resolve(&ids, arc, "source")?, resolve(&ids, arc, "target")?) {
                 (Target::Place(place), Target::Transition(t)) => {
-                    self.arcs.add(self.net, arc, place, t, arcs::Direction::In)?
+                    self.arcs.add(self.draft, arc, place, t, arcs::Direction::In)?
                 }
                 (Target::Transition(t), Target::Place(place)) => {
-                    self.arcs.add(self.net, arc, place, t, arcs::Direction::Out)?
+                    self.arcs.add(self.draft, arc, place, t, arcs::Direction::Out)?
                 }
                 (place @ Target::Place(_), Target::Subprocess(index)) => {
                     arcs::require_plain(arc)?;
@@ -312,7 +311,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             ));
         }
         let name = element.label("name").or(element.attr("id")).unwrap_or("");
-        self.net.notes.push(Note::new(
+        self.draft.add_note(Note::new(
             NoteCode::Subprocess,
             format!("the transition `{name}` is replaced by its subnet"),
         ));
@@ -329,20 +328,15 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         if has_colour_set || element.label("objectType").or(element.label("object_type")).is_some() {
             return Err(object_centric(element));
         }
-        let place = PlaceId::new(self.net.places.len());
         let number = |name: &str| {
             element.label(name).map_or(Ok(0), |text| count(element.child(name).unwrap_or(element), text))
         };
-        self.initial.extend(Some((place, number("initialMarking")?)).filter(|(_, tokens)| *tokens > 0));
-        self.last.extend(Some((place, number("finalMarking")?)).filter(|(_, tokens)| *tokens > 0));
-        if self.last.last().is_some_and(|(marked, _)| *marked == place) {
-            self.structure.editor.prom_sees_final_marking = prom::key_of(element) == PromKey::NodeId;
-        }
+        let (initial_tokens, final_tokens) = (number("initialMarking")?, number("finalMarking")?);
         // PIPE writes 0 for no limit.
         let capacity = Some(number("capacity")?).filter(|&capacity| capacity > 0);
         let name = element.label("name").unwrap_or(&id).to_owned();
         let graphics = |tag| element.child("graphics")?.child(tag)?.point();
-        self.net.places.push(Place {
+        let place = self.draft.add_place(Place {
             id,
             name,
             capacity,
@@ -350,6 +344,13 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             size: graphics("dimension"),
             origin: Some(element.start_tag()),
         });
+        if initial_tokens > 0 {
+            self.initial.push((place, initial_tokens));
+        }
+        if final_tokens > 0 {
+            self.last.push((place, final_tokens));
+            self.structure.editor.prom_sees_final_marking = prom::key_of(element) == PromKey::NodeId;
+        }
         Ok(Target::Place(place))
     }
 
@@ -373,8 +374,8 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         (transition.position, transition.size) = (graphics("position"), graphics("dimension"));
         transition.origin.element = element.range();
         self.structure.editor.prom_keys.push(prom::key_of(element));
-        self.net.transitions.push(transition);
-        self.structure.transitions.push(element);
-        Target::Transition(TransitionId::new(self.net.transitions.len() - 1))
+        let transition = self.draft.add_transition(transition);
+        self.structure.transitions.push((transition, element));
+        Target::Transition(transition)
     }
 }

@@ -8,26 +8,25 @@ use super::words::Word;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
 use crate::base::text::did_you_mean;
-use crate::frontends::ReadOptions;
-use crate::frontends::data::{Conventions, Data, Inscription};
+use crate::frontends::data::Conventions;
+use crate::frontends::draft::NetDraft;
 use crate::frontends::guards::{Escapes, Mention, Piece, Role};
-use crate::model::{Arcs, Control, Finals, Marking, Net, Place, PlaceId, Transition};
+use crate::model::{Arcs, Finals, Marking, Place, PlaceId, Transition};
 
 fn fault(word: &Word, message: String, remedy: impl Into<String>) -> Error {
     Error::new(ErrorCode::Structure, message, remedy).at(word.span.clone())
 }
 
 /// `code` is `text` without its comments.
-pub(super) fn net(
-    document: &Document,
-    text: &str,
-    code: &str,
-    options: &ReadOptions,
+pub(super) fn draft<'a>(
+    document: &'a Document,
+    text: &'a str,
+    code: &'a str,
     budget: &Budget,
-) -> Result<Net, Error> {
-    let mut net = Net::empty(Control::Tokens);
-    net.title = document.title.as_ref().map(|title| title.text.clone()).unwrap_or_default();
-    let places = Places::of(document)?;
+) -> Result<NetDraft<'a>, Error> {
+    let title = document.title.as_ref().map(|title| title.text.clone()).unwrap_or_default();
+    let mut draft = NetDraft::new(text, title, Conventions::Strict);
+    let places = Places::of(document, &mut draft)?;
     for (statement, id) in document.transitions.iter().zip(transition_ids(&document.transitions)?) {
         budget.spend(statement.span.len())?;
         let mut transition = Transition::new(id, statement.label.text.clone());
@@ -35,19 +34,29 @@ pub(super) fn net(
         transition.arcs = places.arcs(statement)?;
         transition.origin.element = statement.span.clone();
         transition.origin.guard = statement.guard.as_ref().map(|guard| guard.condition.clone());
-        net.transitions.push(transition);
+        let transition = draft.add_transition(transition);
+        if let Some(guard) = &statement.guard {
+            let span = &guard.condition;
+            draft.add_guard(
+                transition,
+                [Piece::new(&code[span.clone()], span.start, Escapes::None, Role::Condition)],
+            );
+        }
+        for word in &statement.writes {
+            draft.add_write(transition, Mention { name: word.text.as_str().into(), span: word.span.clone() });
+        }
     }
-    net.initial = document.initial.as_ref().map(|tokens| places.marking(tokens)).transpose()?;
+    draft.set_initial(document.initial.as_ref().map(|tokens| places.marking(tokens)).transpose()?);
     let mut finals =
         document.finals.iter().map(|tokens| places.marking(tokens)).collect::<Result<Vec<_>, _>>()?;
     let mut seen = FxHashSet::default();
     finals.retain(|marking| seen.insert(marking.clone()));
-    net.places = places.all;
+    let net = draft.net();
     if net.places.is_empty() {
         let remedy = "add a transition, such as `Ship: start -> end`";
         return Err(Error::new(ErrorCode::NotANet, "the net is empty: it has no places", remedy));
     }
-    net.finals = match &document.final_sinks {
+    let finals = match &document.final_sinks {
         None => Finals::Listed(finals),
         Some(_) if finals.is_empty() && !net.sinks().is_empty() => Finals::OnSinks(net.sinks()),
         Some(span) => {
@@ -57,26 +66,12 @@ pub(super) fn net(
             );
         }
     };
+    draft.set_finals(finals);
     slips::refuse(document, code, budget)?;
-    let data = Data {
-        file: text,
-        conventions: Conventions::Strict,
-        declarations: document.variables.iter().map(|variable| variable.declaration.clone()).collect(),
-        inscriptions: document.transitions.iter().map(|statement| inscription(statement, code)).collect(),
-    };
-    data.install(&mut net, options, budget)?;
-    Ok(net)
-}
-
-fn inscription<'a>(statement: &'a TransitionStatement, code: &'a str) -> Inscription<'a> {
-    let guard = statement.guard.iter().map(|guard| &guard.condition);
-    let mention = |word: &'a Word| Mention { name: word.text.as_str().into(), span: word.span.clone() };
-    Inscription {
-        pieces: guard
-            .map(|span| Piece::new(&code[span.clone()], span.start, Escapes::None, Role::Condition))
-            .collect(),
-        writes: statement.writes.iter().map(mention).collect(),
+    for variable in &document.variables {
+        draft.add_variable(variable.declaration.clone());
     }
+    Ok(draft)
 }
 
 /// Without `as`, a transition's id is its label. Where that is not unique, they are numbered: `Pay_1`, `Pay_2`.
@@ -114,14 +109,14 @@ fn transition_ids(statements: &[TransitionStatement]) -> Result<Vec<String>, Err
 /// misspelled name is noticed.
 #[derive(Default)]
 struct Places<'d> {
-    all: Vec<Place>,
+    names: Vec<&'d str>,
     by_id: FxHashMap<&'d str, PlaceId>,
     /// `None` for a name that several places have.
     by_name: FxHashMap<&'d str, Option<PlaceId>>,
 }
 
 impl<'d> Places<'d> {
-    fn of(document: &'d Document) -> Result<Self, Error> {
+    fn of(document: &'d Document, draft: &mut NetDraft<'_>) -> Result<Self, Error> {
         let mut places = Self::default();
         for statement in &document.places {
             let id = statement.id.as_ref().unwrap_or(&statement.name);
@@ -132,30 +127,29 @@ impl<'d> Places<'d> {
                     "remove one, or give each its own id with `as`",
                 ));
             }
-            let place = places.add(id, &statement.name);
-            places.all[place.index()].capacity = statement.capacity;
+            places.add(draft, id, &statement.name, statement.capacity);
         }
         for statement in &document.transitions {
             for (word, _) in statement.inputs.iter().chain(&statement.outputs) {
                 if places.find(word)?.is_none() {
-                    places.add(word, word);
+                    places.add(draft, word, word, None);
                 }
             }
         }
         Ok(places)
     }
 
-    fn add(&mut self, id: &'d Word, name: &'d Word) -> PlaceId {
-        let place = PlaceId::new(self.all.len());
-        self.all.push(Place {
+    fn add(&mut self, draft: &mut NetDraft<'_>, id: &'d Word, name: &'d Word, capacity: Option<u64>) {
+        let place = draft.add_place(Place {
             id: id.text.clone(),
             name: name.text.clone(),
+            capacity,
             origin: Some(name.span.clone()),
             ..Place::default()
         });
+        self.names.push(&name.text);
         self.by_id.insert(&id.text, place);
         self.by_name.entry(&name.text).and_modify(|known| *known = None).or_insert(Some(place));
-        place
     }
 
     /// An id wins over a name.
@@ -192,8 +186,7 @@ impl<'d> Places<'d> {
 
     fn known(&self, word: &Word) -> Result<PlaceId, Error> {
         self.find(word)?.ok_or_else(|| {
-            let names = self.all.iter().map(|place| place.name.as_str());
-            let nearest = did_you_mean(&word.text, names, "there are none.");
+            let nearest = did_you_mean(&word.text, self.names.iter().copied(), "there are none.");
             let remedy = format!("{nearest} A place that is no input or output needs a `place` statement");
             Error::new(ErrorCode::UnknownName, format!("there is no place `{}`", word.text), remedy)
                 .at(word.span.clone())

@@ -20,9 +20,10 @@ pub(super) use self::parse::begins_like_a_net;
 pub(super) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result<Net, Error> {
     let (code, comments) = words::without_comments(text)?;
     let document = parse::document(&code, budget)?;
-    let mut net = build::net(&document, text, &code, options, budget)?;
-    net.source.editor = Some(Arc::new(TextEditor { code, comments, document }));
-    Ok(net)
+    let editor = Arc::new(TextEditor { code, comments, document });
+    let mut draft = build::draft(&editor.document, text, &editor.code, budget)?;
+    draft.set_editor(editor.clone());
+    draft.finish(options, budget)
 }
 
 /// Whether a file of any name is a net in this format. A line of a property file can look like a transition.

@@ -6,7 +6,7 @@ use super::words::{CLAUSES_AFTER_GUARD, Cursor, Word, lines, statements, syntax_
 use crate::base::error::Error;
 use crate::base::limits::Budget;
 use crate::base::text::did_you_mean;
-use crate::frontends::data::Declaration;
+use crate::frontends::data::{Declaration, DeclaredStart, StringDomain};
 use crate::model::{Marking, Sort};
 
 const STATEMENTS: [&str; 5] = ["net", "var", "place", "initial", "final"];
@@ -140,12 +140,11 @@ fn variable(cursor: &mut Cursor<'_>) -> Result<Declaration, Error> {
     cursor.eat(type_name);
     let mut declaration = Declaration {
         name: name.text,
-        sort: Some(type_name.to_owned()),
+        sort: Some(sort),
         nullable: cursor.eat("?"),
         span: name.span,
         ..Declaration::default()
     };
-    let (mut has_start, mut has_choices) = (false, false);
     loop {
         let start = cursor.at;
         let is_allowed = if declaration.min.is_none() && cursor.eat(">=") {
@@ -154,16 +153,12 @@ fn variable(cursor: &mut Cursor<'_>) -> Result<Declaration, Error> {
         } else if declaration.max.is_none() && cursor.eat("<=") {
             declaration.max = Some(cursor.value()?.text);
             sort.is_numeric()
-        } else if !has_choices && cursor.eat("in") {
-            has_choices = true;
-            declaration.is_any_string = cursor.eat("any");
-            if !declaration.is_any_string {
-                declaration.choices = Some(choices(cursor)?);
-            }
+        } else if declaration.strings == StringDomain::Unstated && cursor.eat("in") {
+            declaration.strings =
+                if cursor.eat("any") { StringDomain::Any } else { StringDomain::Choices(choices(cursor)?) };
             sort == Sort::String
-        } else if !has_start && cursor.eat("=") {
-            has_start = true;
-            set_start(&mut declaration, sort, cursor.value()?)?;
+        } else if declaration.start == DeclaredStart::Unstated && cursor.eat("=") {
+            declaration.start = declared_start(sort, declaration.nullable, cursor.value()?)?;
             true
         } else {
             return Ok(declaration);
@@ -195,27 +190,24 @@ fn choices(cursor: &mut Cursor<'_>) -> Result<Vec<String>, Error> {
     }
 }
 
-fn set_start(declaration: &mut Declaration, sort: Sort, value: Word) -> Result<(), Error> {
+fn declared_start(sort: Sort, is_nullable: bool, value: Word) -> Result<DeclaredStart, Error> {
     match (value.is_quoted, value.text.as_str()) {
-        (false, "any") => declaration.is_free = true,
-        (false, "null") if declaration.nullable => declaration.starts_null = true,
+        (false, "any") => Ok(DeclaredStart::Any),
+        (false, "null") if is_nullable => Ok(DeclaredStart::Null),
         (false, "null") => {
             let remedy = format!("write the type as `{}?`", sort.as_str());
-            return Err(syntax_error(value.span, "this variable cannot be null", remedy));
+            Err(syntax_error(value.span, "this variable cannot be null", remedy))
         }
         (false, text) if sort == Sort::String => {
-            return Err(syntax_error(value.span, "expected a string", format!("write \"{text}\"")));
+            Err(syntax_error(value.span, "expected a string", format!("write \"{text}\"")))
         }
-        (_, text) if sort.value(text).is_none() => {
-            return Err(syntax_error(
-                value.span,
-                format!("this is no {}", sort.as_str()),
-                "give a value of the variable's type, or `any`",
-            ));
-        }
-        _ => declaration.initial = Some(value.text),
+        (_, text) if sort.value(text).is_none() => Err(syntax_error(
+            value.span,
+            format!("this is no {}", sort.as_str()),
+            "give a value of the variable's type, or `any`",
+        )),
+        _ => Ok(DeclaredStart::Value(value.text)),
     }
-    Ok(())
 }
 
 fn place(cursor: &mut Cursor<'_>, span: Range<usize>) -> Result<PlaceStatement, Error> {
