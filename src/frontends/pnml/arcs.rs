@@ -5,7 +5,7 @@ use roxmltree::Node;
 use super::tokens::{coloured, count, object_centric};
 use super::xml::Element;
 use crate::base::error::{Error, ErrorCode};
-use crate::base::note::{Note, NoteCode};
+use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::number::Number;
 use crate::frontends::draft::NetDraft;
 use crate::model::{Arcs, Marking, PlaceId, Point, TransitionId};
@@ -181,13 +181,14 @@ impl ArcTable {
         for same in
             self.arcs.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)).filter(|same| same.len() > 1)
         {
-            let transition = &draft.net().transition(same[0].0).name;
-            let place = &draft.net().place(same[0].2).name;
+            let (transition, place) = (draft.net().transition(same[0].0), draft.net().place(same[0].2));
+            let ends = [ElementName::Place(place.id.clone()), ElementName::Transition(transition.id.clone())];
+            let (transition, place) = (&transition.name, &place.name);
             let message = format!(
                 "{} arcs of one kind join `{place}` and `{transition}`; their weights are added up",
                 same.len()
             );
-            draft.add_note(Note::new(NoteCode::RepeatedArc, message));
+            draft.add_note(Note::new(NoteCode::RepeatedArc, message).about(ends));
         }
         for of_transition in self.arcs.chunk_by(|a, b| a.0 == b.0) {
             let of = |kind: Kind| {
