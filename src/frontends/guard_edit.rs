@@ -12,7 +12,8 @@ impl Net {
             && (origin.guard.is_some() || *guard == Formula::TRUE)
     }
 
-    /// The variables that only a prime in its guard makes `transition` write. They must be listed when the guard goes.
+    /// The variables that `transition` writes only because its guard primes them. Removing the guard must list
+    /// them as writes.
     pub(super) fn unlisted_writes(&self, transition: TransitionId) -> impl Iterator<Item = &Variable> {
         let transition = self.transition(transition);
         let unlisted = transition.writes.iter().filter(|id| !transition.origin.listed_writes.contains(id));

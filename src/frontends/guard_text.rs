@@ -1,4 +1,4 @@
-//! Adding a condition or an alternative to the text of a guard, with as few parentheses as keep its meaning.
+//! Adding a condition or an alternative to the text of a guard, with only the parentheses that its meaning needs.
 
 use super::guards::is_trivial;
 use crate::model::{Formula, IsPossible, Net, NewGuard, Time};
@@ -25,7 +25,7 @@ impl Placement {
     /// `text` is the guard so far.
     pub(super) fn of(net: &Net, new: &NewGuard, text: &str, is_possible: IsPossible<'_>) -> Self {
         let old = &net.as_drawn().transition(new.transition).guard;
-        // A prime writes its variable, so a guard with one must stay.
+        // A prime writes its variable, so a guard that contains a prime cannot be dropped.
         let is_subsumed = (*old == Formula::FALSE && !text.contains('\''))
             || (old.variables(Time::New).is_empty()
                 && !is_possible(&Formula::all([old.clone(), new.otherwise.clone().negated()])));

@@ -22,7 +22,7 @@ pub(super) struct Mention<'a> {
 #[derive(Clone, Debug)]
 pub(super) enum Role<'a> {
     Condition,
-    /// A condition that must name a new value, or it could be an assignment in disguise.
+    /// A condition that must name a new value. Without one, its author may have meant an assignment.
     Postcondition,
     /// An expression for the new value of this variable.
     Assignment(Mention<'a>),

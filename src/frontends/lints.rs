@@ -34,7 +34,7 @@ pub(super) fn lints(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
         .collect())
 }
 
-/// An input has a value, and yet counts as `null`, since nothing has written it.
+/// Warns of inputs tested against `null`: an input has a value, but counts as `null` since nothing writes it.
 fn null_inputs(net: &Net) -> impl Iterator<Item = Note> {
     let flags = net.variables.iter().filter(|flag| flag.is_unwritten_flag());
     let tested = flags.filter_map(|flag| flag.null_of).map(|id| net.variable(id));
@@ -177,7 +177,7 @@ fn early_reads(net: &Net, budget: &Budget) -> Limited<Vec<Note>> {
 }
 
 /// Whether some transition adds to the variable, and the others that write it change it likewise or set it to zero.
-/// Its author then means it to start as zero.
+/// Such a variable is a counter, which is meant to start as zero.
 fn counts_up_from_zero(net: &Net, id: VariableId) -> bool {
     let zero = Value::Number(Number::ZERO);
     let reset = Formula::has_value(id.at(Time::New), &zero);

@@ -28,7 +28,7 @@ impl ModelFormat {
     /// The format of an existing file that is a model by its content or its extension.
     pub fn of_file(path: impl AsRef<Path>) -> Option<Self> {
         let path = path.as_ref();
-        // Reading a pipe or a device would take its data away.
+        // Reading from a pipe or a device would consume its data.
         if !path.is_file() {
             return None;
         }
@@ -100,7 +100,7 @@ pub(crate) fn is_event_log(path: &Path) -> bool {
         || matches!(extension_of(path).as_deref(), Some("xes" | "csv" | "tsv"))
 }
 
-/// In small letters, and before any `.gz`.
+/// The file's extension in lower case, ignoring a final `.gz`.
 pub(crate) fn extension_of(path: &Path) -> Option<String> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     Some(name.trim_end_matches(".gz").rsplit_once('.')?.1.to_owned())
@@ -123,7 +123,7 @@ fn head_of(path: &Path) -> std::io::Result<String> {
     std::fs::File::open(path)?.take(HEAD_BYTES).read_to_end(&mut bytes)?;
     if bytes.starts_with(&[0x1f, 0x8b]) {
         let zipped = std::mem::take(&mut bytes);
-        // What was unzipped before a fault is enough to go by.
+        // If the archive is damaged, the bytes unzipped so far are enough to recognise the format.
         _ = flate2::read::MultiGzDecoder::new(&zipped[..]).take(HEAD_BYTES).read_to_end(&mut bytes);
     }
     Ok(bytes.into_iter().filter(|byte| (1..128).contains(byte)).map(char::from).collect())

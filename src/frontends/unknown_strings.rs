@@ -1,4 +1,4 @@
-//! Strings that a property or an assumption names, and that nothing else has. Most are misspelt.
+//! Warns of strings in a property or an assumption that occur in neither the net nor the log. Most are typos.
 
 use std::sync::Arc;
 

@@ -51,7 +51,7 @@ pub(crate) fn read_runs(net: &Net, bytes: Vec<u8>) -> Result<Vec<Claimed>, Error
             "give the output of --format json",
         ));
     }
-    // The results may be for several files. Those whose path matches the net's best are checked.
+    // The results may be for several files. Check the entries whose path best matches the net's path.
     let net_path = Path::new(net.file());
     let absolute = |path: &Path| std::path::absolute(path).ok();
     let path_similarity = |result: &Json| match result["file"].as_str().map(Path::new) {
@@ -170,8 +170,8 @@ impl<'n> Reader<'n> {
         self.variables.get(name).ok_or_else(|| format!("the net has no variable `{name}`"))
     }
 
-    /// `null_flags` are the values of the hidden variables, which witnesses leave out. Those of nullable variables
-    /// follow from the values. Older results have a default where newer ones have `null`, and both are read.
+    /// `null_flags` are the values of the hidden variables, which witnesses leave out. A nullable variable's flag
+    /// follows from its value. Older results have a default where newer ones have `null`, and both are read.
     fn configuration(
         &self,
         json: &Json,

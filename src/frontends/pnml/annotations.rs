@@ -19,7 +19,7 @@ pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {
     let initial = element
         .attributes()
         .find(|a| ["initialvalue", "initial"].iter().any(|name| a.name().eq_ignore_ascii_case(name)));
-    // A repair adds its tool data beside what is there.
+    // A repair adds another <toolspecific> of ours, so a variable may have several.
     let ours = || element.all("toolspecific").filter(|tool| tool.attr("tool") == Some(super::write::TOOL));
     let our_attribute = |name: &str| ours().find_map(|tool| tool.attr(name));
     let choices = ours().find(|tool| tool.child("choice").is_some()).map(|tool| {
@@ -28,7 +28,7 @@ pub(super) fn declaration(element: Node<'_, '_>) -> Result<Declaration, Error> {
             .map(str::to_owned)
             .collect::<Vec<_>>()
     });
-    // The usual attributes hold what ProM can read, which may be rounded.
+    // `minValue` and `maxValue` may be rounded for ProM, so prefer the exact bounds in our own attributes.
     let exact = |bound: &str| our_attribute(bound).map(str::to_owned);
     let initial =
         initial.map(|attribute| attribute.value().to_owned()).or_else(|| first(&["initialValue", "initial"]));

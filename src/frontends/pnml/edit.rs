@@ -195,7 +195,7 @@ impl Draft<'_> {
         }
     }
 
-    /// Gives ProM an id for each of these transitions that it would otherwise miss, or take for another.
+    /// Adds a ProM id to each of these transitions that ProM would otherwise miss or confuse with another.
     fn identify_for_prom(&mut self, transitions: &[TransitionId]) {
         let net = self.net;
         let mut label_counts = FxHashMap::<&str, usize>::default();

@@ -16,7 +16,7 @@ use crate::base::text::did_you_mean;
 use crate::frontends::draft::NetDraft;
 use crate::model::{Finals, Marking, Place, PlaceId, Transition, TransitionId};
 
-/// The elements whose data is still to be read.
+/// The XML elements whose guards, writes and declarations are still to be read.
 #[derive(Default)]
 pub(super) struct Structure<'a, 'i> {
     pub(super) transitions: Vec<(TransitionId, Node<'a, 'i>)>,

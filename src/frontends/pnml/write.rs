@@ -193,7 +193,7 @@ fn arcs(xml: &mut Xml, net: &Net, (id, transition): (&str, &Transition), arcs: &
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::frontends) enum Domains {
     AsRead,
-    /// No later `--strings mentioned` narrows a string that is not narrowed now.
+    /// Marks unrestricted strings, so that reading the file with `--strings mentioned` does not narrow them.
     Pinned,
 }
 

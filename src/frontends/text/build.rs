@@ -74,7 +74,7 @@ pub(super) fn draft<'a>(
     Ok(draft)
 }
 
-/// Without `as`, a transition's id is its label. Where that is not unique, they are numbered: `Pay_1`, `Pay_2`.
+/// Without `as`, a transition's id is its label. Transitions that share a label are numbered: `Pay_1`, `Pay_2`.
 fn transition_ids(statements: &[TransitionStatement]) -> Result<Vec<String>, Error> {
     let mut uses = FxHashMap::<&str, usize>::default();
     for id in statements.iter().filter_map(|statement| statement.id.as_ref()) {
@@ -152,7 +152,7 @@ impl<'d> Places<'d> {
         self.by_name.entry(&name.text).and_modify(|known| *known = None).or_insert(Some(place));
     }
 
-    /// An id wins over a name.
+    /// Looks a place up by its id, and else by its name.
     fn find(&self, word: &Word) -> Result<Option<PlaceId>, Error> {
         match (self.by_id.get(word.text.as_str()), self.by_name.get(word.text.as_str())) {
             (Some(&place), _) | (None, Some(&Some(place))) => Ok(Some(place)),

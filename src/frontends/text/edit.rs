@@ -56,7 +56,7 @@ impl Editor for TextEditor {
                     removed.insert(transition);
                     draft.remove_statement(&self.document.transitions[transition.index()].span);
                 }
-                // A place that only arcs name goes with them.
+                // A place without a `place` statement disappears when its arcs are removed.
                 Edit::RemovePlace(place) => {
                     if let Some(statement) = self.document.places.get(place.index()) {
                         draft.remove_statement(&statement.span);
@@ -155,7 +155,7 @@ impl<'a> Draft<'a> {
         self.replace(statement, self.line_start(statement.start)..statement.end + line_end, String::new());
     }
 
-    /// Keeps the bytes of the old guard for as far as both begin and end alike.
+    /// Keeps the bytes of the prefix and suffix that the old and the new guard share.
     fn set_guard(&mut self, transition: TransitionId, new: &str) {
         let statement = self.statement(transition);
         let Some(guard) = &statement.guard else {

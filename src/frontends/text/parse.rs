@@ -1,4 +1,4 @@
-//! The statements of a file, with the place of each part.
+//! The statements of a file, with the span of each part.
 
 use std::ops::Range;
 

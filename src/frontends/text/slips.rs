@@ -27,7 +27,7 @@ pub(super) fn refuse(document: &Document, code: &str, budget: &Budget) -> Result
     Ok(())
 }
 
-/// Where it is, what is wrong, and the remedy.
+/// The faulty node, the error message and the remedy.
 type Slip = (NodeId, &'static str, String);
 
 fn unquoted_date(tree: &Tree<'_>, id: NodeId) -> Option<Slip> {
@@ -38,7 +38,7 @@ fn unquoted_date(tree: &Tree<'_>, id: NodeId) -> Option<Slip> {
     is_date.then(|| (id, "this date would be read as a subtraction", format!("write \"{text}\"")))
 }
 
-/// Two literals are never worth comparing, so the one that spells a variable was meant as that variable.
+/// Comparing two literals is pointless, so a literal that spells a variable's name was meant as that variable.
 fn quoted_variable(tree: &Tree<'_>, id: NodeId, variables: &FxHashSet<&str>) -> Option<Slip> {
     let &Node::Binary(Binary::Compare(_), left, right) = tree.node(id) else { return None };
     let is_literal =

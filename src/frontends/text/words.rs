@@ -127,7 +127,7 @@ pub(super) struct Word {
     pub(super) is_quoted: bool,
 }
 
-/// A position in one statement. It rests on the start of a word or at the end.
+/// A position in one statement. The cursor is always at the start of a word or at the statement's end.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'t> {
     /// The file up to the end of the statement.
@@ -228,7 +228,7 @@ impl<'t> Cursor<'t> {
         value.ok_or_else(|| self.expected("a value", "write one such as 12, 0.5, true or \"text\""))
     }
 
-    /// All up to the next clause.
+    /// Consumes the text up to the next clause.
     pub(super) fn guard(&mut self) -> Range<usize> {
         let rest = self.rest();
         self.take(rest[..clause_words(rest).next().unwrap_or(rest.len())].trim_end().len())

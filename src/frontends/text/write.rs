@@ -107,7 +107,7 @@ fn name_and_id(name: &str, id: &str) -> String {
     if name == id { spelled(name).into_owned() } else { format!("{} as {}", spelled(name), spelled(id)) }
 }
 
-/// Per place, its name if that finds it, and else its id.
+/// Per place, its name if the name identifies the place, and else its id.
 struct References(Vec<String>);
 
 impl References {
@@ -136,7 +136,7 @@ impl References {
     }
 }
 
-/// The label, the arcs and the data.
+/// The columns of a transition's line: its label, its arcs and its data.
 fn columns(net: &Net, transition: &Transition, references: &References) -> [String; 3] {
     let label = format!(
         "{}{}:",
