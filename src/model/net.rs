@@ -131,7 +131,7 @@ pub(crate) enum Control {
     States(StateTable),
 }
 
-/// A Data Petri net read from PNML, or a DDSA read from JSON.
+/// A Data Petri net or a DDSA, as a front end has read it.
 #[derive(Clone, Debug)]
 pub struct Net {
     pub(crate) title: String,
@@ -241,7 +241,8 @@ impl Net {
         first.writes.clone_from(&inputs);
         for id in &inputs {
             net.variables[id.index()].start = Start::Default(self.variable(*id).placeholder());
-            // No step wrote the input, so its tests against `null` never changed. The new step would change them.
+            // The new step would clear the flag that says that the input is unwritten. To keep the results of tests
+            // against `null`, replace that flag in every guard by its initial value.
             let Some((flag, is_null)) = self.unwritten_flag_at_start(*id) else { continue };
             for transition in net.transitions.iter_mut().chain([&mut first]) {
                 transition.set_guard(transition.guard.with_value(flag.at(Time::Old), is_null));

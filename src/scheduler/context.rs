@@ -160,7 +160,7 @@ impl<'n> Context<'n> {
         }
     }
 
-    /// Whether two parts of the engine have disagreed, so that nothing that they found can be trusted.
+    /// Whether an internal cross-check has failed, so that the answers cannot be trusted.
     pub(crate) fn is_compromised(&self) -> bool {
         self.stops.iter().any(|stop| matches!(stop, Stop::Internal(_)))
     }

@@ -45,6 +45,7 @@ pub(super) struct Matcher<'n> {
     labels: Vec<Cow<'n, str>>,
     /// Per transition, the variables whose new values its guard names.
     primed: Vec<Vec<VariableId>>,
+    /// A cache of the results of `symbolic_step`.
     steps: FxHashMap<(TransitionId, Set, Vec<Option<Value>>), Set>,
     recorded: RecordedRuns<'n>,
 }
@@ -142,7 +143,7 @@ impl<'n> Matcher<'n> {
     fn start(&self, engine: &mut Engine<'_>, case: &Case) -> Limited<Option<Ends>> {
         let mut values = Vec::with_capacity(self.is_read.len());
         for (id, declaration) in self.net.variable_ids().zip(&self.net.variables) {
-            let shown = |declared: VariableId| {
+            let logged = |declared: VariableId| {
                 value_among(&case.values, declared)
                     .or_else(|| case.events.iter().find_map(|event| value_among(&event.values, declared)))
             };
@@ -150,7 +151,7 @@ impl<'n> Matcher<'n> {
                 || (declaration.start == Start::Free
                     && self.net.transitions.iter().all(|transition| !transition.writes(id)));
             let value =
-                if is_input { self.net.stored_value(id, shown) } else { declaration.start.value().cloned() };
+                if is_input { self.net.stored_value(id, logged) } else { declaration.start.value().cloned() };
             if is_input && value.as_ref().is_some_and(|value| !self.admits(id, value)) {
                 return Ok(None);
             }
@@ -206,13 +207,13 @@ impl<'n> Matcher<'n> {
         engine: &mut Engine<'_>,
         ends: &Ends,
         (transition, marking): (TransitionId, usize),
-        shown: &[(VariableId, Value)],
+        logged: &[(VariableId, Value)],
     ) -> Limited<Option<Ends>> {
         let fired = self.net.transition(transition);
         engine.budget.spend(1 + fired.writes.len())?;
         let mut after = ends.values.clone();
         for &id in &fired.writes {
-            let value = self.net.stored_value(id, |declared| value_among(shown, declared));
+            let value = self.net.stored_value(id, |declared| value_among(logged, declared));
             if value.as_ref().is_some_and(|value| !self.admits(id, value)) {
                 return Ok(None);
             }

@@ -108,8 +108,9 @@ pub(super) fn thresholds<'a>(
     found.into_iter().take(MOST_THRESHOLDS).collect()
 }
 
-/// The products of a count of rounds and what each round adds, as `n * rate` is for `paid`. They are worth their cost
-/// where a test asks for equality.
+/// Products that loop invariants may need. For a transition with `n' == n + 1 && paid' == paid + rate`, that is
+/// `n * rate`, as in the invariant `paid == n * rate`. Each product is costly, so one is returned only if a guard or
+/// property tests `paid` for equality or disequality. At odd effort levels any comparison is enough.
 pub(super) fn accumulations(net: &Net, asked: &[Formula], effort: Effort) -> Vec<Part> {
     let mut exact: Vec<VariableId> = Vec::new();
     for formula in net.transitions.iter().map(|transition| &transition.guard).chain(asked) {

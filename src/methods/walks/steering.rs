@@ -14,11 +14,11 @@ use crate::model::{Formula, Marking, Net, Time, TokenCondition, TransitionId};
 use crate::scheduler::{Agenda, Context, Goal, Hint, Question, QuestionId};
 use crate::sets::Set;
 
-/// Entries that the cached distances may have together.
+/// The cache of distances is cleared when it has more entries than this.
 const MAX_DISTANCES: usize = 1 << 24;
-/// One guided run in so many follows a hint from another method.
+/// Every n-th guided run follows a hint from another method.
 const HINT_PERIOD: usize = 2;
-/// One run in so many to a transition follows the tokens alone, without an itinerary for the values.
+/// Every n-th guided run gets no itinerary, which is a plan of the transitions that write the values its goal needs.
 const UNPLANNED_PERIOD: usize = 8;
 /// How many open goals are drawn, to choose one that is likely to be near.
 const SAMPLED_GOALS: usize = 8;
@@ -193,7 +193,7 @@ impl Steering {
         !matches!(self.route, Route::Guided(_))
     }
 
-    /// The work that one score takes, in eighths.
+    /// The cost of one call of `score`, in eighths of a unit of work.
     pub(super) fn cost(&self) -> usize {
         if let Route::Guided(guide) = &self.route { 1 + guide.len() } else { 1 }
     }
