@@ -229,7 +229,8 @@ impl Checker {
         if let Some(drawings) = &mut self.drawings {
             drawings.push(AutomatonDrawing::of_nfa(&self.logic, engine.net, id, &nfa));
         }
-        // The initial state often has the most rules, so leaving it out at the other markings halves the product.
+        // If only the initial configurations matter, pair the NFA's initial state with the initial marking alone. That
+        // state often has the most transitions, so this can halve the product.
         let mut starts = self.graph.len();
         if wanted == Extent::Initial
             && self.algorithm == Algorithm::Fixpoint

@@ -49,7 +49,8 @@ impl Evidence {
         }
     }
 
-    /// Whether it is one example, where the whole graph would give a shortest run and every fault.
+    /// Whether this is at most one run, which a search of the whole marking graph could improve on by giving a
+    /// shortest run and every fault.
     pub(crate) fn is_example(&self) -> bool {
         matches!(self, Self::Unshown | Self::Run(_) | Self::StuckRun(_))
     }

@@ -90,8 +90,8 @@ pub(crate) struct Shares {
     pub(crate) stubborn_markings_per_goal: Fraction,
     /// For walking. The rest is for shortening the witnesses.
     pub(crate) walking: Fraction,
-    /// The solver of the state equation cannot be interrupted, so it waits for an allowance of this part of the
-    /// square of the net's nodes.
+    /// The solver of the state equation cannot be interrupted, so it starts only once its allowance is at least
+    /// this fraction of n², where n is the number of places and transitions.
     pub(crate) state_equation_least_allowance: Fraction,
 }
 

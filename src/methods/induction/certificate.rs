@@ -8,7 +8,7 @@ use crate::model::{Formula, Run, TransitionId};
 use crate::scheduler::{Context, Goal};
 use crate::sets::Set;
 
-/// The work for an attempt, in multiples of what its effort gives one loop.
+/// The work allowed for one attempt at a proof, as a multiple of `Effort::work`.
 const WORK: u64 = 16;
 
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ pub(crate) fn certificate(context: &Context<'_>, claim: Claim<'_>, title: &str) 
         let attempt = || {
             let Some(prepared) = prepared(context, &asked, effort)? else { return Ok(None) };
             let mut prover = Prover::new(context, &prepared, &asked, effort)?;
-            if prover.is_whole() { written(&mut prover, claim, title) } else { Ok(None) }
+            if prover.is_whole() { prove_and_write(&mut prover, claim, title) } else { Ok(None) }
         };
         if let Some(script) = context.budget.find_within(WORK * effort.work(), attempt)? {
             return Ok(Some(script));
@@ -42,7 +42,7 @@ pub(crate) fn certificate(context: &Context<'_>, claim: Claim<'_>, title: &str) 
     Ok(None)
 }
 
-fn written(prover: &mut Prover<'_>, claim: Claim<'_>, title: &str) -> Limited<Option<String>> {
+fn prove_and_write(prover: &mut Prover<'_>, claim: Claim<'_>, title: &str) -> Limited<Option<String>> {
     match claim {
         Claim::Sound(firings) => sound(prover, firings, title),
         Claim::Stuck(run) => stuck(prover, run, title),

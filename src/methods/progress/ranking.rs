@@ -1,4 +1,4 @@
-//! Ranking places from the end backwards, as far as all values allow a step towards it.
+//! Ranks the places backwards from the end of the net, to show that for all values some step leads closer to the end.
 //!
 //! A *decision* is a set of transitions that need the same tokens. It is *settled* once, for all values, one
 //! of them leads to ranked places only, alone or followed by a second transition that its output tokens
@@ -16,7 +16,7 @@ use crate::sets::{Direction, Set};
 /// A transition, and perhaps the one that fires right after it.
 type Stride = (TransitionId, Option<TransitionId>);
 
-/// Whether no reachable configuration has these tokens and such values.
+/// A test that no reachable configuration has the given tokens together with values in the given set.
 pub(super) type IsUnreachable<'a> = &'a mut dyn FnMut(&mut Context<'_>, &Marking, Set) -> Limited<bool>;
 
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! The firings that each transition must give up so that every case can finish properly.
 //!
-//! A guard cannot see the marking. Where one firing is needed at one marking and harmful at another,
+//! A guard cannot see the marking. A *conflict* is a firing that is needed at one marking and harmful at another. Then
 //! either the firing is refused everywhere, or the configurations where it harms are avoided. Both are tried.
 
 use rustc_hash::FxHashMap;
@@ -26,7 +26,7 @@ struct Restrictions {
     avoided: FxHashMap<Vertex, Set>,
 }
 
-/// Whether a larger part of a graph that is cut off will be tried.
+/// For a graph with a frontier: whether the caller will try again on a larger graph (`Growing`) or not (`Last`).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Horizon {
     Growing,
@@ -35,7 +35,7 @@ pub(super) enum Horizon {
 
 pub(super) struct Plan {
     pub(super) splits: Vec<Split>,
-    /// Includes what the repaired net reaches.
+    /// Per vertex, a superset of the values that the repaired net reaches.
     pub(super) reach: Vec<Set>,
 }
 
@@ -140,18 +140,18 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         (transition, conflict): (TransitionId, Set),
         refusals: &[(Vertex, TransitionId, Set)],
     ) -> Limited<Result<Plan, NoPlan>> {
-        let (mut without_firing, mut without_place) = (restrictions.clone(), restrictions.clone());
+        let (mut without_firing, mut without_sources) = (restrictions.clone(), restrictions.clone());
         without_firing.allowed[transition.index()] =
             self.engine.sets.minus(restrictions.allowed[transition.index()], conflict)?;
         for &(source, _, refused) in refusals.iter().filter(|refusal| refusal.1 == transition) {
             let harmful = self.engine.sets.and(refused, conflict)?;
             let harmful =
                 self.engine.exists(harmful, &self.engine.net.transition(transition).writes, Time::New)?;
-            let avoided = without_place.avoided.entry(source).or_insert(Set::EMPTY);
+            let avoided = without_sources.avoided.entry(source).or_insert(Set::EMPTY);
             *avoided = self.engine.sets.or(*avoided, harmful)?;
         }
         let mut no_plan = NoPlan::Conflict(transition);
-        for choice in [without_firing, without_place] {
+        for choice in [without_firing, without_sources] {
             if self.attempts >= MAX_ATTEMPTS {
                 return Err(Stop::Inexpressible(format!(
                     "none of {MAX_ATTEMPTS} ways to settle the needs of different markings worked"
@@ -218,7 +218,7 @@ impl<'a, 'n> Synthesis<'a, 'n> {
         Ok((FlowGraph::of_moves(edges), ends))
     }
 
-    /// Includes all that a case reaches if it stays within `safe`.
+    /// Per vertex, a superset of the values that a case reaches if it stays within `safe`.
     fn reached_within(&mut self, flow: &FlowGraph, safe: &[Set]) -> Limited<Vec<Set>> {
         let mut forward = FixpointProblem::new(flow, Direction::Forward, self.reachability.effort);
         forward.within = Some(safe);

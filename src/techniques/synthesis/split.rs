@@ -4,13 +4,13 @@ use crate::base::limits::{Expressible, Limited, Stop};
 use crate::model::{Formula, Net, Spelling, Start, Time, TransitionId};
 use crate::sets::{Engine, Set, without_remainders};
 
-/// The firings of one transition in the repaired net, and those that it must refuse there.
+/// The firings of one transition that a repair keeps, and those that it must refuse.
 #[derive(Clone, Copy)]
 pub(crate) struct Split {
     pub(crate) kept: Set,
     pub(crate) refused: Set,
-    /// The firings that the target markings of the refused firings accept. The condition is derived from this
-    /// set if possible, since its tests read most naturally.
+    /// The firings that are allowed and end in a safe configuration on every edge where some firing is refused. The
+    /// condition is derived from this set if possible, since its tests read most naturally.
     pub(super) wanted: Set,
 }
 
@@ -70,8 +70,9 @@ impl Split {
     }
 }
 
-/// Under `--init unset`, a condition that reads an unset variable would block its transition. `known` holds wherever
-/// the condition is evaluated.
+/// Under `--init unset`, a condition that reads an unset variable would block its transition. This rewrites `condition`
+/// to test first whether the variable is unset, and to use its default value then. `known` holds wherever the
+/// condition is evaluated.
 pub(super) fn safe_when_unset(net: &Net, known: &Formula, mut condition: Formula) -> Formula {
     if !net.source.blocks_unset_reads {
         return condition;
