@@ -20,6 +20,8 @@ const WORK: u64 = 200_000;
 const WORK_PER_EDGE: u64 = 20;
 /// The search for a configuration that repeats gives up after this many steps.
 const MOST_STEPS: usize = 256;
+/// It also gives up at a marking that it has passed this often, where the values most likely keep changing.
+const MOST_VISITS: usize = 16;
 
 pub(super) fn note(scheduler: &mut Scheduler<'_>, property: &Property) -> Option<Note> {
     let context = &mut scheduler.context;
@@ -100,6 +102,9 @@ fn endless_run(engine: &mut Engine<'_>, graph: &Graph, goal: &Formula) -> Limite
             fired.push(transition);
             if let Some(start) = visited.iter().position(|state| state.0 == target && state.1 == next) {
                 return Ok(Some(fired.split_off(start)));
+            }
+            if visited.iter().filter(|(vertex, _)| *vertex == target).count() == MOST_VISITS {
+                break 'steps;
             }
             visited.push((target, next));
             continue 'steps;
