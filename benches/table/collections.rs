@@ -34,6 +34,7 @@ pub fn industrial(corpus: &Path) {
         }
         let arguments = ["soundness", folder.to_str().unwrap(), "--final", "sinks"];
         let whole = quickest(&arguments);
+        crate::other_build::compare(&arguments);
         let reading = quickest(&[&arguments[..], &["--methods", "implications"]].concat());
         println!(
             "| {name} | {} | {decided} | {:.1} | {:.0} | {whole:.0} | {:.1} |",
@@ -72,17 +73,23 @@ pub fn contest(corpus: &Path) {
         serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
     let (mut formulas, mut dead, mut counted) = (Vec::new(), Vec::new(), 0);
     let mut shares = BTreeMap::<String, usize>::new();
-    for (name, own) in &expected {
+    for (name, truths) in &expected {
         let (net, unit) = (folder.join(format!("{name}.pnml.gz")), unit());
         let text = std::fs::read_to_string(folder.join(format!("{name}.ctl"))).unwrap();
-        for (line, truth) in text.lines().zip(own["holds"].as_array().unwrap()) {
+        for (line, truth) in text.lines().zip(truths["holds"].as_array().unwrap()) {
             let answer = ask(&net, &[line.split_once(':').unwrap().1], truth, unit);
             formulas.push(answer.as_ref().map_or(f64::INFINITY, |answer| answer.0));
             if let Some((_, method)) = answer {
                 *shares.entry(method).or_default() += 1;
             }
         }
-        let answer = ask(&net, &["--template", "dead-transitions"], &own["no_dead_transitions"], unit);
+        let properties = folder.join(format!("{name}.ctl"));
+        // With an open formula, both builds would run to the time limit.
+        if formulas.iter().rev().take(text.lines().count()).all(|ratio| ratio.is_finite()) {
+            let (net, properties) = (net.to_str().unwrap(), properties.to_str().unwrap());
+            crate::other_build::compare(&["check", net, "--properties", properties]);
+        }
+        let answer = ask(&net, &["--template", "dead-transitions"], &truths["no_dead_transitions"], unit);
         dead.push(answer.map_or(f64::INFINITY, |answer| answer.0));
         let info = Command::new(BINARY)
             .arg("info")
@@ -92,7 +99,7 @@ pub fn contest(corpus: &Path) {
             .unwrap();
         let markings = serde_json::from_slice::<Json>(&info.stdout).unwrap()["ddsa"]["markings"].to_string();
         if markings != "null" {
-            assert_eq!(own["markings"], markings.trim_matches('"'), "{name}");
+            assert_eq!(truths["markings"], markings.trim_matches('"'), "{name}");
             counted += 1;
         }
     }

@@ -74,6 +74,9 @@ pub fn mined() {
                     let (time, code) = once(BINARY, &["check", file, "--template", "no-deadlock"]);
                     assert_eq!(code, Some(i32::from(health == Health::Broken)));
                     weak.push(time / unit);
+                    if seed == 1 {
+                        crate::other_build::compare(&["soundness", file, "--format", "json"]);
+                    }
                     let started = std::time::Instant::now();
                     let seconds = (limit * unit / 1000.0).to_string();
                     let result = Command::new(BINARY)

@@ -4,9 +4,7 @@ use std::path::Path;
 
 use serde_json::Value as Json;
 
-use crate::measure::{
-    BINARY, against_other_build, beside, geometric_mean, head, largest, measure, median, once, other,
-};
+use crate::measure::{BINARY, beside, geometric_mean, head, largest, measure, median, once, other};
 
 pub fn name(row: &Json) -> &str {
     Path::new(row["file"].as_str().unwrap()).file_stem().unwrap().to_str().unwrap()
@@ -15,16 +13,14 @@ pub fn name(row: &Json) -> &str {
 pub fn paper(corpus: &Path, rows: &[Json]) {
     head("The paper's properties", &["Net", "Properties", "Slowest, ×", "Product on Z3 ÷ ours", "ada, s"]);
     let rows: Vec<&Json> = rows.iter().filter(|row| !row["paper_row"].is_null()).collect();
-    let mut changes = Vec::new();
-    for own in rows.chunk_by(|a, b| a["file"] == b["file"]) {
+    for of_net in rows.chunk_by(|a, b| a["file"] == b["file"]) {
         let (mut ratios, mut gains) = (Vec::new(), Vec::new());
-        for row in own {
+        for row in of_net {
             let file = corpus.join(row["file"].as_str().unwrap());
             let expected = i32::from(row["holds"] == false);
             let arguments = ["check", file.to_str().unwrap(), row["property"].as_str().unwrap()];
             let ours = measure(&arguments, expected);
             ratios.push(ours.ratio);
-            changes.extend(against_other_build(&arguments));
             if let Ok(z3) = std::env::var("DPN_Z3_BINARY") {
                 let product =
                     [&arguments[..], &["--algorithm", "product", "--backend", "z3", "--timeout", "inf"]]
@@ -33,29 +29,22 @@ pub fn paper(corpus: &Path, rows: &[Json]) {
                 gains.push(time / ours.milliseconds);
             }
         }
-        let published: Vec<f64> = own.iter().filter_map(|row| row["paper_seconds"].as_f64()).collect();
+        let published: Vec<f64> = of_net.iter().filter_map(|row| row["paper_seconds"].as_f64()).collect();
         let least = published.iter().copied().fold(f64::MAX, f64::min);
         println!(
             "| {} | {} | {:.1} | {:.0} | {least} to {} |",
-            name(own[0]),
-            own.len(),
+            name(of_net[0]),
+            of_net.len(),
             largest(&ratios),
             geometric_mean(&gains),
             largest(&published)
-        );
-    }
-    if !changes.is_empty() {
-        println!(
-            "\nOver the other build: {:.2} in the mean, and at most {:.2}.",
-            geometric_mean(&changes),
-            largest(&changes)
         );
     }
 }
 
 pub fn soundness(corpus: &Path, rows: &[Json]) {
     head("Soundness of the public nets", &["Net", "Markings", "ms", "×", "MB", "Woflan, ms", "÷ ours"]);
-    let (mut small, mut changes) = (Vec::new(), Vec::new());
+    let mut small = Vec::new();
     for row in rows {
         let path = corpus.join(row["file"].as_str().unwrap());
         let expected = i32::from(row["sound"] == false);
@@ -63,7 +52,7 @@ pub fn soundness(corpus: &Path, rows: &[Json]) {
         let arguments: Vec<&str> = ["soundness", path.to_str().unwrap()].into_iter().chain(flags).collect();
         let ours = measure(&arguments, expected);
         // Only text comes with a search for a fix.
-        changes.extend(against_other_build(&[&arguments[..], &["--format", "json"]].concat()));
+        crate::other_build::compare(&[&arguments[..], &["--format", "json"]].concat());
         let markings = row["markings"].as_u64().unwrap_or(0);
         if markings < 1000 {
             small.push(ours.ratio);
@@ -84,13 +73,6 @@ pub fn soundness(corpus: &Path, rows: &[Json]) {
         median(small.clone()),
         largest(&small)
     );
-    if !changes.is_empty() {
-        println!(
-            "As JSON, over the other build: {:.2} in the mean, and at most {:.2}.",
-            geometric_mean(&changes),
-            largest(&changes)
-        );
-    }
 }
 
 pub fn repairs(corpus: &Path, rows: &[Json]) {

@@ -15,6 +15,7 @@ mod generated;
 mod literature;
 mod logs;
 mod measure;
+mod other_build;
 #[path = "../../tests/support/process_tree.rs"]
 mod process_tree;
 #[path = "../../tests/support/server.rs"]
@@ -40,6 +41,7 @@ fn main() {
     let table = |name: &str, print: &dyn Fn()| {
         if arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
             print();
+            other_build::finish_table(name);
         }
     };
     println!("`--version` took {:.2} ms.", measure::unit());
@@ -59,4 +61,5 @@ fn main() {
     table("families", &generated::soundness);
     table("parallel", &generated::properties);
     table("mined", &generated::mined);
+    other_build::print();
 }

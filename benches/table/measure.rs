@@ -35,6 +35,7 @@ pub fn measure(arguments: &[&str], expected: i32) -> Cost {
         times.push(time);
         baseline.extend((0..if time > 50.0 { 9 } else { 1 }).map(|_| once(BINARY, &["--version"]).0));
     }
+    crate::other_build::compare(arguments);
     // A child's peak starts at its parent's, so a fresh, small parent takes it.
     let peak =
         Command::new(std::env::current_exe().unwrap()).arg("--peak").args(arguments).output().unwrap().stdout;
@@ -82,11 +83,4 @@ pub fn largest(values: &[f64]) -> f64 {
 
 pub fn geometric_mean(values: &[f64]) -> f64 {
     (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
-}
-
-/// Our time over that of the binary in `DPN_OTHER_BINARY`, with the runs taking turns.
-pub fn against_other_build(arguments: &[&str]) -> Option<f64> {
-    let other = std::env::var("DPN_OTHER_BINARY").ok()?;
-    let (ours, theirs) = (0..31).map(|_| (once(BINARY, arguments).0, once(&other, arguments).0)).unzip();
-    Some(median(ours) / median(theirs))
 }
