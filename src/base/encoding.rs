@@ -18,6 +18,12 @@ pub(crate) struct Storage {
     is_gzipped: bool,
 }
 
+impl Default for Storage {
+    fn default() -> Self {
+        Self { encoding: UTF_8, has_bom: false, is_gzipped: false }
+    }
+}
+
 pub(crate) struct Decoded {
     pub(crate) text: String,
     pub(crate) storage: Storage,

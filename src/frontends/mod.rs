@@ -81,7 +81,7 @@ impl Net {
         net.source.extension = format.map_or("", ModelFormat::extension);
         net.source.file = file.to_owned();
         net.source.text = text;
-        net.source.encoding = storage.text_encoding();
+        net.source.storage = storage;
         net.source.time_limit = options.timeout;
         markings::complete(&mut net, options)?;
         let lints = lints::lints(&net, budget)?;

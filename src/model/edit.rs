@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Formula, Net, PlaceId, TransitionId, VariableId};
+use crate::base::error::Error;
 use crate::base::note::Note;
 
 /// A guard as a change of the old one: `(old && also) || otherwise`.
@@ -65,6 +66,11 @@ impl Net {
     /// The decoded text of the file after `edits`.
     pub(crate) fn edited_text(&self, edits: &[Edit]) -> String {
         replaced(&self.source.text, self.replacements(edits))
+    }
+
+    /// The file after `edits`, stored as the original was.
+    pub(crate) fn edited_bytes(&self, edits: &[Edit]) -> Result<Vec<u8>, Error> {
+        self.source.storage.encode(&self.edited_text(edits))
     }
 }
 

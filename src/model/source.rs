@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Editor, VariableId};
+use crate::base::encoding::Storage;
 
 /// Where a transition stands in the decoded text of its file, in bytes.
 #[derive(Clone, Debug, Default)]
@@ -38,9 +39,7 @@ pub(crate) struct Source {
     pub(crate) text: String,
     /// The usual extension of files in its format.
     pub(crate) extension: &'static str,
-    /// The name of the file's encoding. `None` if the file is gzipped, since it then does not contain `text`
-    /// directly.
-    pub(crate) encoding: Option<&'static str>,
+    pub(crate) storage: Storage,
     pub(crate) spelling: Spelling,
     /// Whether it was read with `--init unset`.
     pub(crate) blocks_unset_reads: bool,

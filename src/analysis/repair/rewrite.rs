@@ -7,7 +7,6 @@ use super::edits::{Change, DeadTransitions, Direction, Edits, Failure, Rewrite};
 use super::read_back::with_guards_of;
 use crate::analysis::Verifier;
 use crate::analysis::soundness::{Check, CheckResults, Checklist, Demand, Detail, Notion};
-use crate::base::encoding;
 use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
@@ -252,8 +251,7 @@ impl Source<'_> {
             self.bytes.to_vec()
         } else {
             let declares = declares || pinned_strings.iter().any(|&id| net.variable(id).origin.is_none());
-            let text = net.edited_text(&edits_of_file(&edits, declares));
-            encoding::decode(self.bytes.to_vec())?.storage.encode(&text)?
+            net.edited_bytes(&edits_of_file(&edits, declares))?
         };
         Ok(edits)
     }

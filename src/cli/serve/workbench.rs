@@ -8,7 +8,6 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::store::{Store, Upload, UploadId, locked};
-use crate::base::encoding;
 use crate::cli::settings::Settings;
 use crate::model::Edit;
 use crate::report::Arrangement;
@@ -189,7 +188,7 @@ impl Model {
                 guards.push(Edit::SetGuard(transition, guard.clone()));
             }
         }
-        encoding::decode(self.upload.bytes.to_vec())?.storage.encode(&net.edited_text(&guards))
+        net.edited_bytes(&guards)
     }
 
     pub fn net(&self, edits: &Edits) -> Result<Net, Error> {

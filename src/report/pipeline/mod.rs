@@ -107,7 +107,7 @@ impl From<&Soundness<'_>> for Record {
             let traces = stories.iter().map(|story| xes::Trace::new(net, story)).collect();
             Self {
                 file: net.file().to_owned(),
-                encoding: net.source.encoding,
+                encoding: net.source.storage.text_encoding(),
                 assumptions: net.assumptions().to_vec(),
                 word: result.verdict().as_str(),
                 outcome: Some(result.verdict().into()),
@@ -147,7 +147,7 @@ impl From<&Answer<'_>> for Record {
             let traces = stories.iter().map(|story| xes::Trace::new(net, story)).collect();
             Self {
                 file: net.file().to_owned(),
-                encoding: net.source.encoding,
+                encoding: net.source.storage.text_encoding(),
                 assumptions: net.assumptions().to_vec(),
                 word: outcome.as_str(),
                 outcome: Some(outcome),
