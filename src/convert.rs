@@ -7,7 +7,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::frontends::pnml::prom;
 use crate::frontends::{ReadOptions, ddsa, pnml, text};
 use crate::model::{Marking, Net, StateTable};
-use crate::report::picture::Drawing;
+use crate::report::picture::{Drawing, drawing_budget};
 
 /// What a picture shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -121,7 +121,9 @@ impl Verifier<'_> {
                 if let Format::Dot(_) = format {
                     Ok(drawing.dot())
                 } else {
-                    drawing.laid_out(self.options.timeout).map(|drawing| drawing.svg_document())
+                    let budget =
+                        drawing_budget(self.options.timeout).cancelled_by(self.options.cancellation.clone());
+                    drawing.laid_out(&budget).map(|drawing| drawing.svg_document())
                 }
             }
         });

@@ -13,7 +13,7 @@ pub(crate) use json::{CertificateState, CertificateStatus};
 pub use pipeline::Record;
 pub use text::{Layout, Palette};
 #[cfg(feature = "cli")]
-pub(crate) use {html::Viewer, html::script::joined_modules, picture::Arrangement, text::summary};
+pub(crate) use {html::Viewer, html::script::joined_modules, picture::Layouts, text::summary};
 
 use crate::analysis::{Answer, Info, Repair, Replay, Soundness};
 use crate::base::error::Error;

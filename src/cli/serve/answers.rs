@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 use super::replies::{
     EditableGuard, Failure, Outline, PropertyReply, ProposedGuard, RepairReply, SoundnessReply,
 };
-use super::store::locked;
 use super::token_game;
 use super::workbench::{Channel, Draft, Edits, Model, Workbench};
 use crate::base::limits::with_deep_stack;
@@ -135,14 +134,10 @@ impl Workbench {
         })
     }
 
-    /// The viewer's HTML. The layout runs on a copy of the arrangement, so that a slow layout does not hold
-    /// the lock and block newer requests.
     fn markup(&self, model: &Model, viewer: &Viewer<'_>) -> Result<String, Error> {
-        model.options.budget().time_left()?;
-        let mut arrangement = locked(&self.arrangement).clone();
-        let markup = viewer.markup(&mut arrangement);
-        *locked(&self.arrangement) = arrangement;
-        Ok(markup)
+        let budget = model.options.budget();
+        budget.time_left()?;
+        Ok(viewer.markup(&self.layouts, &budget))
     }
 
     fn verdict(&self, model: &Model, edits: &Edits, details: &Details) -> Result<Reply, Error> {

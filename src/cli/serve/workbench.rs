@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::store::{Store, Upload, UploadId, locked};
 use crate::cli::settings::Settings;
 use crate::model::Edit;
-use crate::report::Arrangement;
+use crate::report::Layouts;
 use crate::{Cancellation, Error, ErrorCode, EventLog, Net, Options, ReadOptions, Strings, read_file};
 
 /// The modification time and the size of a file.
@@ -21,7 +21,7 @@ pub struct Workbench {
     settings: Settings,
     pub store: Store,
     last_read: Mutex<Option<(FileVersion, UploadId)>>,
-    pub arrangement: Mutex<Arrangement>,
+    pub layouts: Layouts,
     /// Cancels the latest question of each channel.
     latest: [Mutex<Cancellation>; 3],
 }
@@ -85,8 +85,8 @@ impl Workbench {
     pub fn new(file: Option<PathBuf>, mut settings: Settings) -> Self {
         settings.options.progress = None;
         settings.options.trace = None;
-        let (store, last_read, arrangement, latest) = Default::default();
-        Self { file, settings, store, last_read, arrangement, latest }
+        let (store, last_read, layouts, latest) = Default::default();
+        Self { file, settings, store, last_read, layouts, latest }
     }
 
     /// The present content of the file, as an upload; `None` if the command named no file.

@@ -8,7 +8,7 @@ mod viewer;
 use self::scenes::Scene;
 use self::tables::{computed_map, map_table, table, time_for_maps};
 pub(crate) use self::viewer::Viewer;
-use super::picture::{Drawing, automata};
+use super::picture::{Drawing, automata, drawing_budget};
 use super::story::{Story, answer_stories};
 use super::text::sign;
 use super::wording::{
@@ -113,7 +113,8 @@ impl Soundness<'_> {
     /// The net with its faults marked. It is an error if the net is too large to draw.
     pub fn to_svg(&self) -> Result<String, Error> {
         with_deep_stack(|| {
-            Ok(Drawing::of_net(self.net()).marked(&self.findings()).laid_out(self.timeout)?.svg_document())
+            let drawing = Drawing::of_net(self.net()).marked(&self.findings());
+            Ok(drawing.laid_out(&drawing_budget(self.timeout))?.svg_document())
         })
         .map_err(|error: Error| error.in_file(self.net().file()))
     }

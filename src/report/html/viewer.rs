@@ -8,11 +8,12 @@ use super::scenes::{Scene, ViewerData};
 use super::script::joined_modules;
 use super::tables::{escaped, table};
 use crate::analysis::Diagnostic;
+use crate::base::limits::Budget;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::base::text::printable;
 use crate::model::Net;
-use crate::report::picture::{Arrangement, Drawing};
+use crate::report::picture::{Drawing, Layouts, drawing_budget};
 use crate::report::text::sign;
 
 pub(crate) struct Viewer<'a> {
@@ -39,10 +40,10 @@ impl Viewer<'_> {
     ];
 
     /// The HTML that the script's `mountViewer` makes interactive.
-    pub(crate) fn markup(&self, arrangement: &mut Arrangement) -> String {
+    pub(crate) fn markup(&self, layouts: &Layouts, budget: &Budget) -> String {
         let net = self.net;
         let drawing = Drawing::of_net(net).marked(&self.findings);
-        let picture = drawing.laid_out_like(arrangement, self.timeout).map_or_else(
+        let picture = layouts.lay_out(drawing, budget).map_or_else(
             |error| format!("<p class=\"absent\">No picture: {}.</p>", escaped(error.message())),
             |drawing| drawing.svg_element(),
         );
@@ -82,7 +83,7 @@ impl Viewer<'_> {
             include_str!("../../../web/viewer/page.html"),
             title = title,
             style = Self::STYLE,
-            viewer = self.markup(&mut Arrangement::default()),
+            viewer = self.markup(&Layouts::default(), &drawing_budget(self.timeout)),
             script = joined_modules(
                 Self::MODULES.into_iter().chain([include_str!("../../../web/viewer/page.js")])
             )

@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Drawing, Edge, Node, Shape, too_large};
 use crate::base::error::Error;
-use crate::base::limits::{LEAST_TIME, Limited, Stop, with_deep_stack};
+use crate::base::limits::{Budget, Limited, Stop, with_deep_stack};
 use crate::model::Point;
 
 pub(super) const RADIUS: f64 = 17.0;
@@ -23,19 +23,6 @@ const MAX_NODES: usize = 3000;
 const MAX_EDGES: usize = 10_000;
 /// The factors by which a file's coordinates may be stretched.
 const STRETCHES: [f64; 10] = [1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0];
-
-/// Where the parts of a drawing were put.
-#[derive(Clone, Default)]
-pub(crate) struct Arrangement {
-    /// The coordinates of the file.
-    given: Vec<Option<Point>>,
-    /// Per node, the room that it needs and its centre.
-    nodes: Vec<(Point, Option<Point>)>,
-    edges: Vec<Route>,
-}
-
-/// The ends of an edge, its bends and the place of its label.
-type Route = ((usize, usize), Vec<Point>, Option<Point>);
 
 pub(super) fn text_size(lines: &[String]) -> Point {
     let width = |line: &String| {
@@ -82,7 +69,7 @@ impl Node {
 }
 
 impl Drawing {
-    pub(crate) fn laid_out(mut self, timeout: Option<Duration>) -> Result<Self, Error> {
+    pub(crate) fn laid_out(mut self, budget: &Budget) -> Result<Self, Error> {
         let stretch = (self.nodes.len() <= MAX_NODES && self.edges.len() <= MAX_EDGES)
             .then(|| self.stretch())
             .flatten()
@@ -99,9 +86,7 @@ impl Drawing {
                 }
             }
             None if self.edges.len() <= MAX_EDGES_TO_ARRANGE && self.nodes.len() <= MAX_NODES => {
-                return Ok(
-                    self.arranged_within(timeout.map_or(Duration::MAX, |timeout| timeout.max(LEAST_TIME)))?
-                );
+                return Ok(self.arranged_within(budget.time_left()?.unwrap_or(Duration::MAX))?);
             }
             None => {
                 let size = format!(
@@ -160,43 +145,6 @@ impl Drawing {
                 })
         };
         3 * self.edges.iter().filter(runs_through_a_node).count() > self.edges.len()
-    }
-
-    /// Reuses the `last` arrangement if the drawing still fits it, so that nodes do not move while guards are
-    /// edited. Otherwise lays the drawing out anew, and updates `last`.
-    pub(in crate::report) fn laid_out_like(
-        mut self,
-        last: &mut Arrangement,
-        timeout: Option<Duration>,
-    ) -> Result<Self, Error> {
-        let fits = |(node, old): (&Node, &(Point, Option<Point>))| {
-            node.room().x <= old.0.x + 30.0 && node.room().y <= old.0.y + 2.0 * LINE_HEIGHT
-        };
-        let given: Vec<Option<Point>> = self.nodes.iter().map(|node| node.centre).collect();
-        if given != last.given
-            || !self.edges.iter().map(|edge| edge.ends).eq(last.edges.iter().map(|edge| edge.0))
-            || !self.nodes.iter().zip(&last.nodes).all(fits)
-        {
-            let drawing = self.laid_out(timeout)?;
-            let nodes = drawing.nodes.iter().map(|node| (node.room(), node.centre)).collect();
-            *last = Arrangement {
-                given,
-                nodes,
-                edges: drawing
-                    .edges
-                    .iter()
-                    .map(|edge| (edge.ends, edge.via.clone(), edge.label_at))
-                    .collect(),
-            };
-            return Ok(drawing);
-        }
-        for (node, old) in self.nodes.iter_mut().zip(&last.nodes) {
-            node.centre = old.1;
-        }
-        for (edge, (_, via, label_at)) in self.edges.iter_mut().zip(&last.edges) {
-            (edge.via, edge.label_at) = (via.clone(), *label_at);
-        }
-        Ok(self)
     }
 
     /// Runs dagre with a time limit. It cannot be interrupted, so it runs on a thread that is abandoned on

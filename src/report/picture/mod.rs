@@ -1,20 +1,23 @@
 //! Nets and DDSAs as drawings.
 
+mod cache;
 mod dot;
 mod layout;
 mod marks;
 mod svg;
 
+pub(crate) use cache::Layouts;
 pub(super) use dot::automata;
+
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
 use self::marks::Mark;
 use super::wording::transition_name;
 use crate::analysis::{Diagnostic, Role};
-pub(crate) use layout::Arrangement;
-
 use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::{Budget, LEAST_TIME};
 use crate::base::text::{printable, shortened};
 use crate::explore::Graph;
 use crate::model::{Element, Formula, Net, Point, TransitionId};
@@ -69,6 +72,11 @@ pub(crate) struct Drawing {
     roles: FxHashMap<Element, Role>,
     /// The guards that do not fit their nodes, each after the name of its transition.
     long_guards: Vec<String>,
+}
+
+/// The budget for one drawing under the time limit `timeout`.
+pub(crate) fn drawing_budget(timeout: Option<Duration>) -> Budget {
+    Budget::timed(timeout.map(|timeout| timeout.max(LEAST_TIME)))
 }
 
 fn too_large(what: &str, remedy: &str) -> Error {
