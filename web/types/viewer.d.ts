@@ -4,6 +4,18 @@
  * What a page holds for its script. It may change with any release.
  */
 export interface ViewerData {
+  /**
+   * What was asked, unless the net is shown alone.
+   */
+  question: string | null;
+  /**
+   * The ids of the places, by index.
+   */
+  places: string[];
+  /**
+   * The ids of the transitions, by index.
+   */
+  transitions: string[];
   variables: string[];
   scenes: Scene[];
 }

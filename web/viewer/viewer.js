@@ -4,7 +4,13 @@ import { byId, element } from "./dom.js";
 /** @import { Frame, Scene, ViewerData } from "../types/viewer.js" */
 /**
  * @typedef {ReturnType<typeof makeCamera>} Camera
- * @typedef {{camera: ?Camera, title: () => string, play: (frame: Pick<Frame, "tokens" | "fired">) => void, dispose: () => void}} Viewer
+ * @typedef {{onPickTransition?: (id: string) => void, onPickPlace?: (id: string) => void}} PickHandlers
+ * @typedef {object} Viewer
+ * @property {?Camera} camera
+ * @property {() => string} title
+ * @property {(frame: Pick<Frame, "tokens" | "fired">) => void} play
+ * @property {(ids: Iterable<string>) => void} choosePlaces
+ * @property {() => void} dispose
  */
 
 /** The parts of the picture that match.
@@ -33,7 +39,7 @@ function addPager(table) {
 }
 
 /** Shows the whole text of a node when it is pointed at, clicked or focused.
- * @param {Camera} camera @param {(transition: number) => void} onPick @returns {void} */
+ * @param {Camera} camera @param {(node: SVGGraphicsElement) => void} onPick @returns {void} */
 function addDetails(camera, onPick) {
   const detail = byId("detail");
   /** @param {?SVGGraphicsElement} node @param {boolean} isPinned @returns {void} */
@@ -47,7 +53,7 @@ function addDetails(camera, onPick) {
   /** @param {?SVGGraphicsElement} node @returns {void} */
   const pick = (node) => {
     describe(node, true);
-    if (node?.dataset.transition) onPick(Number(node.dataset.transition));
+    if (node) onPick(node);
   };
   for (const node of drawn("[data-place], [data-transition]")) {
     node.setAttribute("tabindex", "0");
@@ -99,12 +105,12 @@ function drawValues(names, scene, step) {
 }
 
 /** Makes the markup in the document interactive. It keeps the view of an `earlier` viewer that showed the same net.
- * @param {?Viewer} [earlier] @param {(transition: number) => void} [onPick] @returns {Viewer} */
-export function mountViewer(earlier = null, onPick = () => {}) {
+ * @param {?Viewer} [earlier] @param {PickHandlers} [handlers] @returns {Viewer} */
+export function mountViewer(earlier = null, { onPickTransition, onPickPlace } = {}) {
   earlier?.dispose();
   const lifetime = new AbortController();
   /** @type {ViewerData} */
-  const { variables, scenes } = JSON.parse(byId("data").textContent ?? "");
+  const { places, transitions, variables, scenes } = JSON.parse(byId("data").textContent ?? "");
   const svg = byId("canvas").querySelector("svg");
   const camera = svg && makeCamera(svg, lifetime.signal);
   const chooser = /** @type {HTMLSelectElement} */ (byId("story"));
@@ -171,6 +177,8 @@ export function mountViewer(earlier = null, onPick = () => {}) {
     }
     select(scene);
   }
+  /** @type {(node: SVGGraphicsElement) => void} */
+  const onPick = ({ dataset }) => (dataset.place ? onPickPlace?.(places[Number(dataset.place)]) : onPickTransition?.(transitions[Number(dataset.transition)]));
   if (camera) addDetails(camera, onPick);
   else byId("zoom").remove();
   camera?.open(scene ? centreOfInterest() : []);
@@ -189,5 +197,11 @@ export function mountViewer(earlier = null, onPick = () => {}) {
     camera?.moveTo(camera.viewpoint);
     camera?.reveal(drawn(".holding"));
   }
-  return { camera, title: () => scene?.title ?? "", play, dispose: () => lifetime.abort() };
+
+  /** @param {Iterable<string>} ids @returns {void} */
+  function choosePlaces(ids) {
+    const chosen = new Set(ids);
+    for (const place of drawn("[data-place]")) place.classList.toggle("chosen", chosen.has(places[Number(place.dataset.place)]));
+  }
+  return { camera, title: () => scene?.title ?? "", play, choosePlaces, dispose: () => lifetime.abort() };
 }

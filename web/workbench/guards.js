@@ -89,9 +89,8 @@ export function showGuardError(id, box) {
   return box.offsetParent !== null;
 }
 
-/** @param {number} index @returns {void} */
-export function focusGuard(index) {
-  const id = outline.transitions[index]?.id;
+/** @param {string} id @returns {void} */
+export function focusGuard(id) {
   if (!rows.has(id)) {
     field("filter").value = "";
     listGuards(id);

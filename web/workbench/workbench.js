@@ -40,7 +40,7 @@ function notify(text, ...more) {
 function display(markup) {
   byId("viewer").innerHTML = markup;
   byId("viewer").classList.remove("stale");
-  if (markup) page.viewer = mountViewer(page.viewer, (index) => page.tab === "guards" && focusGuard(index));
+  if (markup) page.viewer = mountViewer(page.viewer, { onPickTransition: (id) => page.tab === "guards" && focusGuard(id) });
 }
 
 /** @param {ProposedGuard[]} changes @returns {void} */

@@ -7,6 +7,7 @@ mod viewer;
 
 use self::scenes::Scene;
 use self::tables::{computed_map, map_table, table, time_for_maps};
+use self::viewer::Headline;
 pub(crate) use self::viewer::Viewer;
 use super::picture::{Drawing, automata, drawing_budget};
 use super::story::{Story, answer_stories};
@@ -78,9 +79,11 @@ impl Soundness<'_> {
         });
         Viewer {
             net,
-            outcome: self.verdict().into(),
-            word: self.verdict().as_str(),
-            subject: format!("{} soundness", self.notion().as_str()),
+            headline: Some(Headline {
+                question: format!("{} soundness", self.notion().as_str()),
+                outcome: self.verdict().into(),
+                word: self.verdict().as_str(),
+            }),
             checks: checks.collect(),
             remarks: self
                 .reason()
@@ -129,16 +132,10 @@ impl Answer<'_> {
     pub(crate) fn viewer<'a>(&'a self, others: &[&'a Self]) -> Viewer<'a> {
         let (net, answers) = (self.net(), [&[self], others].concat());
         let outcome = Outcome::all(answers.iter().map(|answer| answer.outcome()));
+        let question =
+            if others.is_empty() { self.property.clone() } else { format!("{} properties", answers.len()) };
         let mut viewer = Viewer {
-            net,
-            outcome,
-            word: outcome.as_str(),
-            subject: if others.is_empty() {
-                self.property.clone()
-            } else {
-                format!("{} properties", answers.len())
-            },
-            checks: Vec::new(),
+            headline: Some(Headline { question, outcome, word: outcome.as_str() }),
             remarks: answers
                 .iter()
                 .find_map(|answer| answer.reason())
@@ -146,10 +143,8 @@ impl Answer<'_> {
                 .into_iter()
                 .collect(),
             findings: answers.iter().flat_map(|answer| answer.findings()).collect(),
-            scenes: Vec::new(),
-            tables: String::new(),
-            notes: Vec::new(),
             timeout: self.timeout,
+            ..Viewer::of_net(net)
         };
         for answer in answers {
             if !others.is_empty() {

@@ -14,8 +14,26 @@ use crate::report::wording::{dead_cause, transition_name};
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(super) struct ViewerData<'a> {
-    pub(super) variables: Vec<Cow<'a, str>>,
-    pub(super) scenes: &'a [Scene],
+    /// What was asked, unless the net is shown alone.
+    question: Option<&'a str>,
+    /// The ids of the places, by index.
+    places: Vec<&'a str>,
+    /// The ids of the transitions, by index.
+    transitions: Vec<&'a str>,
+    variables: Vec<Cow<'a, str>>,
+    scenes: &'a [Scene],
+}
+
+impl<'a> ViewerData<'a> {
+    pub(super) fn new(net: &'a Net, question: Option<&'a str>, scenes: &'a [Scene]) -> Self {
+        Self {
+            question,
+            places: net.place_ids().map(|id| Element::Place(id).id(net)).collect(),
+            transitions: net.transition_ids().map(|id| Element::Transition(id).id(net)).collect(),
+            variables: net.declared().iter().map(|variable| printable(&variable.name)).collect(),
+            scenes,
+        }
+    }
 }
 
 #[derive(Default, Serialize)]

@@ -11,16 +11,20 @@ use crate::analysis::Diagnostic;
 use crate::base::limits::Budget;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
-use crate::base::text::printable;
 use crate::model::Net;
 use crate::report::picture::{Drawing, Layouts, drawing_budget};
 use crate::report::text::sign;
 
+/// A question and its answer.
+pub(super) struct Headline {
+    pub(super) question: String,
+    pub(super) outcome: Outcome,
+    pub(super) word: &'static str,
+}
+
 pub(crate) struct Viewer<'a> {
     pub(super) net: &'a Net,
-    pub(super) outcome: Outcome,
-    pub(super) word: &'a str,
-    pub(super) subject: String,
+    pub(super) headline: Option<Headline>,
     /// For each check or property: its outcome, its name and a short summary.
     pub(super) checks: Vec<(Outcome, String, String)>,
     pub(super) remarks: Vec<String>,
@@ -31,13 +35,32 @@ pub(crate) struct Viewer<'a> {
     pub(super) timeout: Option<Duration>,
 }
 
-impl Viewer<'_> {
+impl<'a> Viewer<'a> {
     pub(crate) const STYLE: &'static str = include_str!("../../../web/viewer/viewer.css");
     pub(crate) const MODULES: [&'static str; 3] = [
         include_str!("../../../web/viewer/dom.js"),
         include_str!("../../../web/viewer/camera.js"),
         include_str!("../../../web/viewer/viewer.js"),
     ];
+
+    /// The picture of a net alone. The net needs no initial or final marking.
+    pub(crate) fn of_net(net: &'a Net) -> Self {
+        Self {
+            net,
+            headline: None,
+            checks: Vec::new(),
+            remarks: Vec::new(),
+            findings: Vec::new(),
+            scenes: Vec::new(),
+            tables: String::new(),
+            notes: Vec::new(),
+            timeout: None,
+        }
+    }
+
+    fn word(&self) -> String {
+        self.headline.as_ref().map_or_else(String::new, |headline| headline.word.to_uppercase())
+    }
 
     /// The HTML that the script's `mountViewer` makes interactive.
     pub(crate) fn markup(&self, layouts: &Layouts, budget: &Budget) -> String {
@@ -56,29 +79,29 @@ impl Viewer<'_> {
                 escaped(summary)
             )
         };
-        let assumed =
-            (!net.assumptions().is_empty()).then(|| format!("Assuming {}", net.assumptions().join("; ")));
+        let question = self.headline.as_ref().map(|headline| headline.question.as_str());
+        let assumed = (question.is_some() && !net.assumptions().is_empty())
+            .then(|| format!("Assuming {}", net.assumptions().join("; ")));
         let remarks =
             self.remarks.iter().chain(&assumed).map(|remark| format!("<li>{}</li>", escaped(remark)));
         let notes = self.notes.iter().map(|note| (note.code.as_str().to_owned(), note.message.clone()));
-        let variables: Vec<_> = net.declared().iter().map(|variable| printable(&variable.name)).collect();
         format!(
             include_str!("../../../web/viewer/viewer.html"),
             file = escaped(net.file()),
-            class = self.outcome.as_str(),
-            word = self.word.to_uppercase(),
-            subject = escaped(&self.subject),
+            class = self.headline.as_ref().map_or("", |headline| headline.outcome.as_str()),
+            word = self.word(),
+            subject = escaped(question.unwrap_or_default()),
             checks = self.checks.iter().map(check).chain(remarks).collect::<String>(),
             picture = picture,
             tables = self.tables,
             notes = table("Notes", ["Code", "Note"], notes.collect()),
             // With no `<` left, nothing in the data can end its element.
-            data = json!(ViewerData { variables, scenes: &self.scenes }).to_string().replace('<', "\\u003c"),
+            data = json!(ViewerData::new(net, question, &self.scenes)).to_string().replace('<', "\\u003c"),
         )
     }
 
     pub(super) fn page(&self) -> String {
-        let title = format!("{}: {}", self.word.to_uppercase(), escaped(self.net.file()));
+        let title = format!("{}: {}", self.word(), escaped(self.net.file()));
         format!(
             include_str!("../../../web/viewer/page.html"),
             title = title,
