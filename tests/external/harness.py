@@ -56,6 +56,8 @@ class WithFolder(unittest.TestCase):
         """A page with storage of its own. The test fails if it logs anything, or asks for anything from elsewhere."""
         context = browser().new_context(viewport={'width': width, 'height': height}, has_touch=has_touch)
         self.addCleanup(context.close)
+        if BROWSER == 'firefox':
+            context.add_init_script(path=Path(__file__).with_name('firefox_downloads.js'))
         return self.watched_tab(context, address)
 
     def second_tab(self, page: Page, address: str | None = None) -> Page:
