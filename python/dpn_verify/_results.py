@@ -82,7 +82,9 @@ class Shown(Result):
         # A frame keeps several results apart, and their styles out of the notebook.
         style = 'width:100%;height:720px;border:0;resize:vertical'
         frame = f'<iframe title="Result" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
-        return f'<div>{frame}</div>'
+        # A notebook that is not trusted drops the frame, and then nothing hides the text.
+        hiding = '<style>iframe + .dpn-verify-text { display: none }</style>'
+        return f'<div>{hiding}{frame}<pre class="dpn-verify-text">{html.escape(self.to_text())}</pre></div>'
 
 
 class Soundness(Shown):

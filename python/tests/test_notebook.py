@@ -2,6 +2,7 @@
 import shutil
 from pathlib import Path
 
+import dpn_verify
 import nbformat
 from nbclient import NotebookClient
 from playwright.sync_api import sync_playwright
@@ -21,3 +22,13 @@ def test_the_notebook_runs_and_each_result_steps_alone(tmp_path):
         assert [frame.inner_text('h1 b') for frame in (first, last)] == ['UNSOUND', 'SOUND']
         first.click('#first')
         assert first.inner_text('#steps [aria-current]') == 'Start' != second.inner_text('#steps [aria-current]')
+
+
+def test_a_notebook_that_drops_the_frame_shows_the_text():
+    result = dpn_verify.soundness(Path(__file__).parents[2] / 'pnml-samples/order.pnml')
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which('chromium'), args=QUIET).new_page()
+        page.set_content(result._repr_html_())
+        assert page.inner_text('body').strip() == ''
+        page.evaluate("document.querySelector('iframe').remove()")
+        assert page.inner_text('body').strip() == result.to_text().strip()
