@@ -84,24 +84,32 @@ impl<'r> Story<'r> {
     }
 
     pub(super) fn of_stuck(net: &Net, stuck: StuckMarking<'r>) -> Self {
-        let mut epilogue = vec![dead_end_sentence(stuck)];
-        let blocked = stuck.blocked();
-        if !blocked.is_empty() {
-            let mut shown: Vec<String> = blocked.iter().take(6).map(blocked_phrase).collect();
-            if blocked.len() > shown.len() {
-                shown.push(format!("and {} more", blocked.len() - shown.len()));
-            }
-            epilogue.push(format!("Blocked: {}", shown.join("; ")));
-        }
         let run = stuck.witness().run;
         let arrow = Some((run.segments.len(), "no way to finish from here".to_owned()));
         Self {
             arrow,
-            epilogue,
+            epilogue: vec![dead_end_sentence(stuck)],
             stuck: Some(stuck),
             blame: Blame::of_stuck(net, stuck),
             ..Self::plain(stuck_title(net, stuck), run)
         }
+    }
+
+    pub(super) fn blockers(&self) -> Vec<BlockedGuard<'r>> {
+        self.stuck.map(|stuck| stuck.blocked()).unwrap_or_default()
+    }
+
+    /// The epilogue, with a line on the guards that block after its first sentence.
+    pub(super) fn epilogue_with_blockers(&self) -> Vec<String> {
+        let (mut lines, blockers) = (self.epilogue.clone(), self.blockers());
+        if !blockers.is_empty() {
+            let mut shown: Vec<String> = blockers.iter().take(6).map(blocked_phrase).collect();
+            if blockers.len() > shown.len() {
+                shown.push(format!("and {} more", blockers.len() - shown.len()));
+            }
+            lines.insert(lines.len().min(1), format!("Blocked: {}", shown.join("; ")));
+        }
+        lines
     }
 
     /// The variables that explain why the case is stuck: those in the stuck condition, or if it has none,

@@ -1,33 +1,21 @@
-"""The viewer of the HTML report, in headless Chromium."""
+"""The viewer of the HTML report."""
 import html
-from pathlib import Path
 from xml.sax.saxutils import escape
 
-from harness import CORPUS, SAMPLES, WithFolder, needs_corpus, run
-from playwright.sync_api import Page
-
-OUT_OF_SIGHT = """(selector) => {
-  const stage = document.getElementById('stage').getBoundingClientRect();
-  const boxes = [...document.querySelectorAll(selector)].map((node) => node.getBoundingClientRect());
-  const isOut = (box) => box.left < stage.left || box.right > stage.right || box.top < stage.top || box.bottom > stage.bottom;
-  return boxes.length === 0 || boxes.some(isOut);
-}"""
+from harness import CORPUS, SAMPLES, needs_corpus, run
+from reports import WithReport, in_sight
 
 
-class Report(WithFolder):
-    def opened(self, *arguments: str | Path) -> Page:
-        report = self.folder / 'report.html'
-        run(*arguments, '--html', report)
-        return self.browse(report.as_uri())
-
+class Report(WithReport):
     def test_stepping_through_a_witness(self) -> None:
         page = self.opened('soundness', SAMPLES / 'road-fines.pnml')
         marked = page.locator('.place:has(.token:not(.none)) title')
         self.assertIn('UNSOUND', page.inner_text('h1'))
-        self.assertFalse(page.evaluate(OUT_OF_SIGHT, '.body'))
+        self.assertEqual(in_sight(page, '.stuck.selected .body'), [True])
         self.assertEqual((page.locator('.stuck .word').count(), page.locator('.stuck .word:visible').count()), (2, 1))
         self.assertEqual(marked.all_text_contents(), ['judged'])
         self.assertEqual(page.locator('#values td').all_text_contents(), ['dismissal', '0 → 1'])
+        page.click('#fit')
         page.locator('.fired .body').hover(position={'x': 4, 'y': 4})
         self.assertIn("delayJudge' <= 1440", page.inner_text('#detail'))
         page.click('#first')
@@ -40,11 +28,11 @@ class Report(WithFolder):
     @needs_corpus
     def test_a_large_net_opens_on_its_fault_and_follows_the_run(self) -> None:
         page = self.opened('soundness', CORPUS / 'benchmarks/melanoma.pnml')
-        self.assertFalse(page.evaluate(OUT_OF_SIGHT, '.selected .body'))
+        self.assertEqual(in_sight(page, '.selected.holding .body'), [True])
         page.click('#first')
         for _ in range(4):
             page.click('#next')
-            self.assertFalse(page.evaluate(OUT_OF_SIGHT, '.fired .body'))
+            self.assertEqual(in_sight(page, '.fired .body'), [True])
 
     def test_the_keyboard_reaches_every_node(self) -> None:
         page = self.opened('soundness', SAMPLES / 'order.pnml')

@@ -78,7 +78,9 @@ fn badged_in_picture(net: &Net, svg: &str) -> BTreeSet<String> {
 fn selected_in_viewer(net: &Net, page: &str) -> BTreeSet<String> {
     let data = page.split_once("type=\"application/json\">").unwrap().1.split_once("</script>").unwrap().0;
     let data: Json = serde_json::from_str(data).unwrap();
-    let indices = |list: &Json| serde_json::from_value::<Vec<usize>>(list.clone()).unwrap().into_iter();
+    let indices = |nodes: &Json| {
+        nodes.as_array().unwrap().clone().into_iter().map(|node| node["index"].as_u64().unwrap() as usize)
+    };
     let mut ids = BTreeSet::new();
     for scene in data["scenes"].as_array().unwrap() {
         ids.extend(indices(&scene["places"]).map(|index| net.places()[index].id().to_owned()));

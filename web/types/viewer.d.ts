@@ -27,11 +27,12 @@ export interface Scene {
    */
   decisive: number;
   epilogue: string[];
+  blockers: Blocker[];
+  places: MarkedNode[];
+  transitions: MarkedNode[];
   /**
-   * The nodes and variables that it is about.
+   * The indices of the variables that decide, each once.
    */
-  places: number[];
-  transitions: number[];
   variables: number[];
 }
 /**
@@ -47,6 +48,26 @@ export interface Frame {
    * The index of each marked place, with its number of tokens.
    */
   tokens: [number, string][];
+  marking: string;
   values: string[];
   remark?: string;
+}
+/**
+ * A transition that gets its tokens, and whose guard is false.
+ */
+export interface Blocker {
+  transition: number;
+  name: string;
+  /**
+   * The part of the guard that fails, unless the guard is a constant.
+   */
+  needs: string | null;
+}
+/**
+ * A node that takes part in a fault, with the CSS class and the badge of its role there.
+ */
+export interface MarkedNode {
+  index: number;
+  class: string;
+  label: string;
 }

@@ -1,87 +1,139 @@
-// Panning and zooming.
+// Which part of the picture is in view.
 /**
  * @typedef {{x: number, y: number, width: number, height: number}} Box
- * @typedef {{x: number, y: number, scale: number}} Viewpoint The centre of the view, and its scale.
+ * @typedef {{x: number, y: number, scale: number}} Viewpoint The top left corner of the view, and its scale.
+ * @typedef {ReturnType<typeof makeCamera>} Camera
  */
+
+/** The least size in pixels at which text counts as readable. The excess over 11 absorbs rounding. */
+const READABLE_FONT_SIZE = 11.05;
+const LARGEST_FITTING_SCALE = 1.4;
+const LARGEST_SCALE = 6;
+/** The room that is kept around a node, in the picture's units. */
+const NODE_MARGIN = 8;
+
+/** @param {Box} a @param {Box} b @returns {Box} */
+function unionOf(a, b) {
+  const [x, y] = [Math.min(a.x, b.x), Math.min(a.y, b.y)];
+  return { x, y, width: Math.max(a.x + a.width, b.x + b.width) - x, height: Math.max(a.y + a.height, b.y + b.height) - y };
+}
+
+/** The box of a node. That of a DDSA's transition is around its label, since its arc can be of any length.
+ * @param {SVGGraphicsElement} part @returns {Box} */
+function boxOf(part) {
+  /** @type {Box[]} */
+  const label = part.matches(".arc") ? [...part.querySelectorAll("text")].map((line) => line.getBBox()).filter((box) => box.width > 0) : [];
+  const { x, y, width, height } = label.length > 0 ? label.reduce(unionOf) : part.getBBox();
+  return { x: x - NODE_MARGIN, y: y - NODE_MARGIN, width: width + 2 * NODE_MARGIN, height: height + 2 * NODE_MARGIN };
+}
+
+/** The scale from which all text of the picture is readable.
+ * @param {SVGSVGElement} svg @returns {number} */
+function readableScale(svg) {
+  const oneOfEachClass = new Map([...svg.querySelectorAll("text")].map((text) => [text.getAttribute("class"), text]));
+  const sizes = [...oneOfEachClass.values()].map((text) => parseFloat(getComputedStyle(text).fontSize));
+  return sizes.length > 0 ? READABLE_FONT_SIZE / Math.min(...sizes) : 1;
+}
 
 /** Pans and zooms a picture.
  * @param {SVGSVGElement} svg @param {AbortSignal} signal */
 export function makeCamera(svg, signal) {
-  /** Below this scale the labels are hard to read. */
-  const READABLE = 0.75;
-  /** A net with so few nodes is shown whole all the same. */
-  const FEW_NODES = 40;
   const canvas = /** @type {HTMLElement} */ (svg.parentElement);
   /** @type {Box} */
   const whole = (({ x, y, width, height }) => ({ x, y, width, height }))(svg.viewBox.baseVal);
   /** @type {Viewpoint} */
-  const viewpoint = { x: 0, y: 0, scale: 1 };
-  let draggedPixels = 0;
+  const viewpoint = { x: whole.x, y: whole.y, scale: 1 };
+  /** What to open on once the canvas is displayed. Nothing can be measured before that.
+   * @type {?SVGGraphicsElement[]} */
+  let postponed = null;
 
-  /** @param {Viewpoint} next @returns {void} */
+  /** The size of the view in the picture's units.
+   * @param {number} scale @returns {{width: number, height: number}} */
+  function viewSize(scale) {
+    const { width, height } = canvas.getBoundingClientRect();
+    return { width: width / scale, height: height / scale };
+  }
+
+  /** Stops where the picture would leave the view altogether.
+   * @param {Viewpoint} next @returns {void} */
   function moveTo({ x, y, scale }) {
     if (!(scale > 0)) return;
     Object.assign(viewpoint, { x, y, scale });
-    const [width, height] = [canvas.clientWidth / scale, canvas.clientHeight / scale];
-    svg.setAttribute("viewBox", `${x - width / 2} ${y - height / 2} ${width} ${height}`);
+    const { width, height } = viewSize(scale);
+    if (width === 0 || height === 0) return;
+    const overlap = Math.min(width, height, whole.width, whole.height) / 4;
+    viewpoint.x = Math.min(Math.max(x, whole.x - width + overlap), whole.x + whole.width - overlap);
+    viewpoint.y = Math.min(Math.max(y, whole.y - height + overlap), whole.y + whole.height - overlap);
+    svg.setAttribute("viewBox", `${viewpoint.x} ${viewpoint.y} ${width} ${height}`);
   }
 
-  /** @param {Box} box @returns {number} */
-  const scaleFor = (box) => Math.min(canvas.clientWidth / box.width, canvas.clientHeight / box.height, 1.4);
-  /** @returns {void} */
-  const fit = () => moveTo({ x: whole.x + whole.width / 2, y: whole.y + whole.height / 2, scale: scaleFor(whole) });
-
-  /** @param {SVGGraphicsElement[]} parts @returns {Box} */
-  function boxAround(parts) {
-    const boxes = parts.map((part) => part.getBBox());
-    const [x, y] = [Math.min(...boxes.map((box) => box.x)) - 24, Math.min(...boxes.map((box) => box.y)) - 24];
-    const [right, bottom] = [Math.max(...boxes.map((box) => box.x + box.width)), Math.max(...boxes.map((box) => box.y + box.height))];
-    return { x, y, width: right + 24 - x, height: bottom + 24 - y };
-  }
-
-  /** Brings these parts into view if they are not, with as little empty space as possible.
-   * @param {SVGGraphicsElement[]} parts @param {number} [wanted] @returns {void} */
-  function reveal(parts, wanted = viewpoint.scale) {
-    if (parts.length === 0) return;
-    const box = boxAround(parts);
-    const scale = Math.min(wanted, scaleFor(box));
-    /** @type {(axis: "x" | "y", size: "width" | "height", visible: number) => number} */
-    const centreOn = (axis, size, visible) => {
-      const middle = box[axis] + box[size] / 2;
-      if (scale === viewpoint.scale && Math.abs(middle - viewpoint[axis]) + box[size] / 2 <= visible / 2) return viewpoint[axis];
-      if (whole[size] <= visible) return whole[axis] + whole[size] / 2;
-      return Math.min(Math.max(middle, whole[axis] + visible / 2), whole[axis] + whole[size] - visible / 2);
+  /** Puts a box in the middle, or as near to it as leaves no needless empty space.
+   * @param {Box} box @param {number} scale @returns {void} */
+  function centre(box, scale) {
+    const view = viewSize(scale);
+    /** @type {(axis: "x" | "y", size: "width" | "height") => number} */
+    const start = (axis, size) => {
+      const spare = whole[size] - view[size];
+      if (spare <= 0) return whole[axis] + spare / 2;
+      return Math.min(Math.max(box[axis] + (box[size] - view[size]) / 2, whole[axis]), whole[axis] + spare);
     };
-    moveTo({ x: centreOn("x", "width", canvas.clientWidth / scale), y: centreOn("y", "height", canvas.clientHeight / scale), scale });
+    moveTo({ x: start("x", "width"), y: start("y", "height"), scale });
   }
 
-  /** Shows the whole net if its labels can be read then, and otherwise these parts.
+  /** @returns {number} */
+  function fittingScale() {
+    const { width, height } = viewSize(1);
+    return Math.min(width / whole.width, height / whole.height, LARGEST_FITTING_SCALE);
+  }
+
+  /** The box around the first part, and around each later one that still fits into the view.
+   * @param {SVGGraphicsElement[]} parts @param {number} scale @returns {Box} */
+  function boxThatFits(parts, scale) {
+    const view = viewSize(scale);
+    const [first = { ...whole, width: 0, height: 0 }, ...later] = parts.map(boxOf);
+    return later.reduce((box, next) => {
+      const larger = unionOf(box, next);
+      return larger.width <= view.width && larger.height <= view.height ? larger : box;
+    }, first);
+  }
+
+  /** Brings as many of these parts into view as fit, the earlier ones first. It never zooms.
+   * @param {SVGGraphicsElement[]} parts @returns {void} */
+  function reveal(parts) {
+    if (parts.length === 0) return;
+    const { x, y, scale } = viewpoint;
+    const [box, view] = [boxThatFits(parts, scale), viewSize(scale)];
+    const isInView = box.x >= x && box.y >= y && box.x + box.width <= x + view.width && box.y + box.height <= y + view.height;
+    if (!isInView) centre(box, scale);
+  }
+
+  /** Shows the whole net if it is readable then. Otherwise it shows these parts, the earlier ones first, at a readable size.
    * @param {SVGGraphicsElement[]} parts @returns {void} */
   function open(parts) {
-    fit();
-    const isSmall = svg.querySelectorAll(".body").length <= FEW_NODES && viewpoint.scale >= READABLE / 2;
-    if (viewpoint.scale < READABLE && !isSmall) reveal(parts, READABLE);
+    postponed = fittingScale() > 0 ? null : parts;
+    if (postponed) return;
+    const scale = Math.max(fittingScale(), readableScale(svg));
+    centre(boxThatFits(parts, scale), scale);
   }
 
-  /** Keeps the point under the pointer, given from the centre, where it is.
-   * @param {number} factor @param {number} [dx] @param {number} [dy] @returns {void} */
-  function zoom(factor, dx = 0, dy = 0) {
-    const scale = Math.min(Math.max(viewpoint.scale * factor, scaleFor(whole) / 2), 6);
+  /** Puts a part in the middle, at a readable size.
+   * @param {SVGGraphicsElement} part @returns {void} */
+  const closeIn = (part) => centre(boxOf(part), Math.max(viewpoint.scale, readableScale(svg)));
+
+  /** @param {number} dx @param {number} dy The distance in pixels. @returns {void} */
+  const pan = (dx, dy) => moveTo({ ...viewpoint, x: viewpoint.x - dx / viewpoint.scale, y: viewpoint.y - dy / viewpoint.scale });
+
+  /** @param {number} factor @param {{x: number, y: number}} [fixed] The point of the window that stays in place. @returns {void} */
+  function zoom(factor, fixed) {
+    const frame = canvas.getBoundingClientRect();
+    const [left, top] = fixed ? [fixed.x - frame.x, fixed.y - frame.y] : [frame.width / 2, frame.height / 2];
+    const scale = Math.min(Math.max(viewpoint.scale * factor, fittingScale() / 2), LARGEST_SCALE);
     const shift = 1 / viewpoint.scale - 1 / scale;
-    moveTo({ x: viewpoint.x + dx * shift, y: viewpoint.y + dy * shift, scale });
+    moveTo({ x: viewpoint.x + left * shift, y: viewpoint.y + top * shift, scale });
   }
 
-  svg.addEventListener("pointerdown", () => (draggedPixels = 0));
-  svg.addEventListener("pointermove", (event) => {
-    if (event.buttons !== 1) return;
-    draggedPixels += Math.abs(event.movementX) + Math.abs(event.movementY);
-    moveTo({ ...viewpoint, x: viewpoint.x - event.movementX / viewpoint.scale, y: viewpoint.y - event.movementY / viewpoint.scale });
-  });
-  svg.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const frame = svg.getBoundingClientRect();
-    zoom(Math.exp(-event.deltaY / 500), event.clientX - frame.x - frame.width / 2, event.clientY - frame.y - frame.height / 2);
-  }, { passive: false });
-  addEventListener("resize", () => moveTo(viewpoint), { signal });
-  return { viewpoint, size: `${Math.round(whole.width / 100)} ${Math.round(whole.height / 100)}`, moveTo, fit, reveal, open, zoom, wasDragged: () => draggedPixels > 4 };
+  const resizes = new ResizeObserver(() => (postponed ? open(postponed) : moveTo(viewpoint)));
+  resizes.observe(canvas);
+  signal.addEventListener("abort", () => resizes.disconnect());
+  return { viewpoint, hasOpened: () => !postponed, moveTo, fit: () => centre(whole, fittingScale()), reveal, open, closeIn, pan, zoom };
 }

@@ -7,7 +7,9 @@ use crate::analysis::soundness::{Check, CheckResults, StuckMarking};
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::checker::{AutomatonDrawing, Explanation, Remark, Runs, Statistics};
-use crate::model::{Condition, MarkingRef, Net, PlaceId, PlaceRef, TransitionId, TransitionRef, Witness};
+use crate::model::{
+    Condition, MarkingRef, Net, PlaceId, PlaceRef, TransitionId, TransitionRef, VariableId, Witness,
+};
 use crate::scheduler::MapRow;
 
 /// One formula of a template.
@@ -29,6 +31,8 @@ pub struct Answer<'n> {
     pub(super) outcome: Outcome,
     pub(super) reason: Option<String>,
     pub(crate) explanation: Option<Explanation>,
+    /// The variables that the property names.
+    pub(crate) variables: Vec<VariableId>,
     pub(crate) rows: Vec<Row>,
     /// The results of soundness checks, if the property was decided by such checks.
     pub(crate) checks: CheckResults,
@@ -52,6 +56,7 @@ impl<'n> Answer<'n> {
             outcome: Outcome::Unknown,
             reason: None,
             explanation: None,
+            variables: Vec::new(),
             rows: Vec::new(),
             checks: CheckResults::default(),
             map: None,
@@ -79,6 +84,7 @@ impl<'n> Answer<'n> {
             outcome,
             reason,
             explanation,
+            variables,
             rows,
             checks,
             map,
@@ -97,6 +103,7 @@ impl<'n> Answer<'n> {
             outcome,
             reason,
             explanation,
+            variables,
             rows,
             checks,
             map,

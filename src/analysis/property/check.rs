@@ -73,6 +73,7 @@ fn check<'n>(scheduler: &mut Scheduler<'n>, property: &Property) -> Result<Answe
     let net = scheduler.context.net;
     let options = scheduler.context.options.clone();
     let mut answer = Answer::unknown(net, &property.text, options.runs);
+    answer.variables = property.variables_in(property.root());
     answer.notes =
         unknown_strings::notes(net, property.constraints(), options.log.as_ref(), &scheduler.context.budget);
     if property.is_no_deadlock()

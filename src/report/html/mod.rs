@@ -6,7 +6,7 @@ mod tables;
 mod viewer;
 
 use self::scenes::Scene;
-use self::tables::{computed_map, map_table, table, time_for_maps};
+use self::tables::{computed_map, map_table, table, table_with, time_for_maps};
 use self::viewer::Headline;
 pub(crate) use self::viewer::Viewer;
 use super::picture::{Drawing, automata, drawing_budget};
@@ -24,6 +24,13 @@ use crate::checker::Runs;
 /// Further findings without a run, such as dead transitions, are marked on the net and get no scene.
 const MOST_SCENES_WITHOUT_RUN: usize = 50;
 
+fn unlisted_faults_remark(findings: &[Diagnostic<'_>]) -> Option<String> {
+    let count = findings.iter().filter(|finding| finding.witness().is_none()).count();
+    (count > MOST_SCENES_WITHOUT_RUN).then(|| {
+        format!("Of {count} faults without a run, the first {MOST_SCENES_WITHOUT_RUN} can be selected")
+    })
+}
+
 impl Soundness<'_> {
     fn scenes(&self, findings: &[Diagnostic<'_>]) -> Vec<Scene> {
         let stories =
@@ -33,6 +40,18 @@ impl Soundness<'_> {
             .map(|story| Scene::of_story(self.net(), &story, &[]))
             .chain(without_run.take(MOST_SCENES_WITHOUT_RUN).map(Scene::without_run))
             .collect()
+    }
+
+    /// Says so if the table of stuck markings does not have them all.
+    fn stuck_table_remark(&self) -> Option<String> {
+        let described = self.stuck().len();
+        match self.stuck_count() {
+            Some(count) if count > described => Some(format!(
+                "these are the nearest {described} of {count} markings where a case can get stuck"
+            )),
+            Some(_) => None,
+            None => Some("these are examples, and a case may get stuck in other markings too".to_owned()),
+        }
     }
 
     fn tables(&self) -> String {
@@ -56,10 +75,11 @@ impl Soundness<'_> {
             .collect();
         cases.sort_by_key(|case| case.class != CaseClass::Stuck);
         [
-            table(
+            table_with(
                 "Where cases get stuck",
                 ["Marking", "Condition"],
                 self.stuck().into_iter().map(stuck_row).collect(),
+                self.stuck_table_remark().as_deref(),
             ),
             table("Dead transitions", ["Transition", "Cause"], dead.collect()),
             table(
@@ -90,6 +110,7 @@ impl Soundness<'_> {
                 .map(str::to_owned)
                 .into_iter()
                 .chain(self.log().map(log_sentence))
+                .chain(unlisted_faults_remark(&findings))
                 .collect(),
             scenes: self.scenes(&findings),
             findings,
@@ -152,15 +173,13 @@ impl Answer<'_> {
                 viewer.checks.push((answer.outcome(), answer.title().to_owned(), formula));
             }
             let remark = answer.explanation.as_ref().and_then(|explanation| explanation.remark.as_ref());
+            let of_remark = remark.map_or(&[][..], |remark| &remark.variables);
+            let deciding = [of_remark, &answer.variables].concat();
             for mut story in answer_stories(answer) {
                 if !others.is_empty() {
                     story.title = format!("{}: {}", answer.title(), story.title);
                 }
-                viewer.scenes.push(Scene::of_story(
-                    net,
-                    &story,
-                    remark.map_or(&[], |remark| &remark.variables),
-                ));
+                viewer.scenes.push(Scene::of_story(net, &story, &deciding));
             }
             let rows = answer.rows.iter().map(|row| {
                 (

@@ -4,11 +4,15 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
-use crate::analysis::{Blame, Diagnostic, Problem};
-use crate::base::text::printable;
+use crate::analysis::{Blame, BlockedGuard, Diagnostic, Problem};
+use crate::base::text::{printable, shortened};
 use crate::model::{Configuration, Element, Net, Segment, VariableId};
+use crate::report::picture::Mark;
 use crate::report::story::Story;
 use crate::report::wording::{dead_cause, transition_name};
+
+/// The detail of a transition shows its whole guard.
+const MOST_CHARACTERS_OF_A_BLOCKER: usize = 160;
 
 /// What a page holds for its script. It may change with any release.
 #[derive(Serialize)]
@@ -44,10 +48,41 @@ pub(super) struct Scene {
     /// The frame that it opens on.
     decisive: usize,
     epilogue: Vec<String>,
-    /// The nodes and variables that it is about.
-    places: Vec<usize>,
-    transitions: Vec<usize>,
+    blockers: Vec<Blocker>,
+    places: Vec<MarkedNode>,
+    transitions: Vec<MarkedNode>,
+    /// The indices of the variables that decide, each once.
     variables: Vec<usize>,
+}
+
+/// A node that takes part in a fault, with the CSS class and the badge of its role there.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct MarkedNode {
+    index: usize,
+    class: &'static str,
+    label: &'static str,
+}
+
+/// A transition that gets its tokens, and whose guard is false.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Blocker {
+    transition: usize,
+    name: String,
+    /// The part of the guard that fails, unless the guard is a constant.
+    needs: Option<String>,
+}
+
+impl Blocker {
+    fn new(net: &Net, blocked: &BlockedGuard<'_>) -> Self {
+        let needs = match blocked.transition.guard().as_constant() {
+            Some(_) => None,
+            None => Some(printable(&shortened(blocked.needs, MOST_CHARACTERS_OF_A_BLOCKER)).into_owned()),
+        };
+        let id = blocked.transition.index;
+        Self { transition: id.index(), name: printable(&transition_name(net, id)).into_owned(), needs }
+    }
 }
 
 /// One step of a run, with the configuration after it.
@@ -59,6 +94,7 @@ struct Frame {
     fired: Option<usize>,
     /// The index of each marked place, with its number of tokens.
     tokens: Vec<(usize, String)>,
+    marking: String,
     values: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     remark: Option<String>,
@@ -71,18 +107,28 @@ fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) ->
         .declared_values(&state.values)
         .zip(net.declared())
         .map(|(value, variable)| printable(&variable.show(value)).into_owned());
-    Frame { label: printable(label).into_owned(), fired, tokens, values: values.collect(), remark: None }
+    Frame {
+        label: printable(label).into_owned(),
+        fired,
+        tokens,
+        marking: printable(&net.marking_name(net.visible(&state.marking))).into_owned(),
+        values: values.collect(),
+        remark: None,
+    }
 }
 
 impl Scene {
     fn new(title: &str, epilogue: &[String], blame: &Blame) -> Self {
         let epilogue = epilogue.iter().map(|line| printable(line).into_owned()).collect();
         let mut scene = Self { title: printable(title).into_owned(), epilogue, ..Self::default() };
-        for element in blame.elements() {
+        for (element, role) in blame.roles() {
+            let Mark { class, label } = role.into();
             match element {
-                Element::Place(id) => scene.places.push(id.index()),
-                Element::Transition(id) => scene.transitions.push(id.index()),
-                Element::Variable(id) => scene.variables.push(id.index()),
+                Element::Place(id) => scene.places.push(MarkedNode { index: id.index(), class, label }),
+                Element::Transition(id) => {
+                    scene.transitions.push(MarkedNode { index: id.index(), class, label })
+                }
+                Element::Variable(_) => {}
             }
         }
         scene
@@ -126,7 +172,13 @@ impl Scene {
             scene.decisive = index;
             scene.frames[index].remark = Some(printable(remark).into_owned());
         }
-        scene.variables.extend(story.deciding_variables(net).iter().chain(deciding).map(|id| id.index()));
+        let deciding = [&story.deciding_variables(net), deciding].concat();
+        scene.variables = net.with_owners(&deciding).iter().map(|id| id.index()).collect();
+        scene.blockers = story.blockers().iter().map(|blocked| Blocker::new(net, blocked)).collect();
+        // The blame has the guards that decide first.
+        let rank =
+            |blocker: &Blocker| scene.transitions.iter().position(|node| node.index == blocker.transition);
+        scene.blockers.sort_by_cached_key(rank);
         scene
     }
 }

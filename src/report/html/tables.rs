@@ -23,7 +23,7 @@ pub(super) fn table(title: &str, heads: [&str; 2], rows: Vec<(String, String)>) 
     table_with(title, heads, rows, None)
 }
 
-fn table_with(
+pub(super) fn table_with(
     title: &str,
     [left, right]: [&str; 2],
     rows: Vec<(String, String)>,

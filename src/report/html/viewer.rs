@@ -37,9 +37,15 @@ pub(crate) struct Viewer<'a> {
 
 impl<'a> Viewer<'a> {
     pub(crate) const STYLE: &'static str = include_str!("../../../web/viewer/viewer.css");
-    pub(crate) const MODULES: [&'static str; 3] = [
+    pub(crate) const MODULES: [&'static str; 9] = [
         include_str!("../../../web/viewer/dom.js"),
+        include_str!("../../../web/viewer/bidi.js"),
         include_str!("../../../web/viewer/camera.js"),
+        include_str!("../../../web/viewer/gestures.js"),
+        include_str!("../../../web/viewer/picture.js"),
+        include_str!("../../../web/viewer/detail.js"),
+        include_str!("../../../web/viewer/pager.js"),
+        include_str!("../../../web/viewer/witness.js"),
         include_str!("../../../web/viewer/viewer.js"),
     ];
 

@@ -3,11 +3,11 @@
 use crate::analysis::Role;
 
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(in crate::report) struct Mark {
     /// The CSS class, as defined in `net.css`.
-    pub(super) class: &'static str,
+    pub(in crate::report) class: &'static str,
     /// The text on the badge.
-    pub(super) label: &'static str,
+    pub(in crate::report) label: &'static str,
 }
 
 impl From<Role> for Mark {

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use self::marks::Mark;
+pub(super) use self::marks::Mark;
 use super::wording::transition_name;
 use crate::analysis::{Diagnostic, Role};
 use crate::base::error::{Error, ErrorCode};

@@ -180,8 +180,8 @@ impl Page {
                 );
             }
         }
-        for line in &story.epilogue {
-            self.remark(line);
+        for line in story.epilogue_with_blockers() {
+            self.remark(&line);
         }
     }
 }
