@@ -76,11 +76,21 @@ fn an_answer_near_the_start_needs_no_whole_graph() {
 }
 
 #[test]
+fn the_picture_of_a_net_with_long_arcs_grows_as_the_net_does() {
+    let [small, large] = [100, 1000].map(|size| {
+        let picture = pipe(Family::Shortcuts.pnml(size, Health::Sound), &["convert", "-", "--to", "svg"]).out;
+        assert_eq!(picture.matches("data-transition").count(), 3 * size + 3);
+        picture.len()
+    });
+    assert!(large < 12 * small);
+}
+
+#[test]
 fn what_is_too_large_to_count_or_draw_says_so() {
     let wide = Family::Parallel.pnml(40, Health::Sound);
     assert!(pipe(&wide, &["info", "-", "--methods", "listing"]).out.contains("not counted"));
     let picture =
-        pipe(Family::Parallel.pnml(6, Health::Sound), &["convert", "-", "--to", "svg", "--graph", "ddsa"]);
+        pipe(Family::Parallel.pnml(8, Health::Sound), &["convert", "-", "--to", "svg", "--graph", "ddsa"]);
     assert!(picture.code == 2 && picture.err.contains("too large to draw"));
     assert_eq!(
         pipe(sample("unbounded.pnml"), &["convert", "-", "--to", "ddsa", "--max-markings", "500"]).code,

@@ -10,6 +10,8 @@ pub enum Family {
     Shared,
     /// Decisions in a row, with rework loops.
     Sequence,
+    /// Steps in a row, each of which may also jump to the end or back to the first, which gives long arcs.
+    Shortcuts,
     /// The leaves of one decision tree, as the alternatives of four guards.
     Table,
     /// A loop that counts.
@@ -60,7 +62,7 @@ impl Family {
             |prefix: &str| (0..size).map(|index| format!("{prefix}{index}")).collect::<Vec<_>>().join(" ");
         let reals = match self {
             Self::Parallel | Self::Order => all("x"),
-            Self::Shared => "x".to_owned(),
+            Self::Shared | Self::Shortcuts => "x".to_owned(),
             Self::Sequence => "x0 x1 x2 x3 x4 x5 x6 x7".to_owned(),
             Self::Table => "a b c".to_owned(),
             Self::Counter | Self::Mined(_) | Self::Related(_) => String::new(),
@@ -91,6 +93,15 @@ impl Family {
                     )
                 });
                 decide(&mut draft, ("met", "end"), "x", size / 2, is_broken);
+            }
+            Self::Shortcuts => {
+                draft.step("start", "stop0", "x' >= 0");
+                for index in 0..size {
+                    for target in [&format!("stop{}", index + 1), "end", "stop0"] {
+                        draft.step(&format!("stop{index}"), target, "");
+                    }
+                }
+                decide(&mut draft, (&format!("stop{size}"), "end"), "x", 100, is_broken);
             }
             Self::Sequence => {
                 let stop = |index: usize| {

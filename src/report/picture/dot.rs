@@ -49,7 +49,7 @@ impl Drawing {
                 Head::Reset => "normalnormal",
             };
             let label = if edge.tooltip.is_empty() {
-                quoted(&edge.label)
+                quoted(&edge.label.name)
             } else {
                 quoted(edge.tooltip.lines().map(|line| crate::base::text::shortened(line, 120)))
             };

@@ -1,7 +1,10 @@
 //! Nets and DDSAs as drawings.
 
 mod cache;
+mod direction;
 mod dot;
+mod geometry;
+mod label;
 mod layout;
 mod marks;
 mod svg;
@@ -9,10 +12,13 @@ mod svg;
 pub(crate) use cache::Layouts;
 pub(super) use dot::automata;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use self::label::{Label, NAME_LENGTH, wrapped};
+use self::layout::Layout;
 pub(super) use self::marks::Mark;
 use super::wording::transition_name;
 use crate::analysis::{Diagnostic, Role};
@@ -24,10 +30,6 @@ use crate::model::{Element, Formula, Net, Point, TransitionId};
 
 /// With more edges, not even Graphviz gives a readable picture.
 const MAX_DDSA_EDGES: usize = 20_000;
-const LINE_LENGTH: usize = 18;
-const GUARD_LENGTH: usize = 24;
-/// The most lines of a guard in a node. A longer guard is shown whole below the picture.
-const GUARD_LINES: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Shape {
@@ -40,14 +42,14 @@ enum Shape {
 struct Node {
     element: Option<Element>,
     shape: Shape,
-    name: Vec<String>,
-    guard: Vec<String>,
+    label: Label,
     tooltip: String,
     tokens: u64,
-    centre: Option<Point>,
+    /// The centre in the file.
+    position: Option<Point>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Head {
     Arrow,
     Inhibitor,
@@ -58,10 +60,10 @@ struct Edge {
     element: Option<Element>,
     ends: (usize, usize),
     head: Head,
-    label: Vec<String>,
+    label: Label,
     tooltip: String,
+    /// The bends in the file.
     via: Vec<Point>,
-    label_at: Option<Point>,
 }
 
 #[derive(Default)]
@@ -74,6 +76,12 @@ pub(crate) struct Drawing {
     long_guards: Vec<String>,
 }
 
+/// A drawing with its layout.
+pub(crate) struct Picture {
+    drawing: Drawing,
+    layout: Arc<Layout>,
+}
+
 /// The budget for one drawing under the time limit `timeout`.
 pub(crate) fn drawing_budget(timeout: Option<Duration>) -> Budget {
     Budget::timed(timeout.map(|timeout| timeout.max(LEAST_TIME)))
@@ -83,52 +91,18 @@ fn too_large(what: &str, remedy: &str) -> Error {
     Error::new(ErrorCode::TooLarge, format!("the graph is too large to draw: it has {what}"), remedy)
 }
 
-/// Wraps a name into at most three short lines.
-fn wrapped(text: &str) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in printable(&shortened(text, 200)).split_inclusive([' ', '_', '+']) {
-        match lines
-            .last_mut()
-            .filter(|line| line.chars().count() + word.trim_end().chars().count() <= LINE_LENGTH)
-        {
-            Some(line) => *line += word,
-            None => lines.push(word.to_owned()),
-        }
-    }
-    if lines.len() > 3 {
-        lines.truncate(3);
-        lines[2] += "…";
-    }
-    lines.iter().map(|line| shortened(line.trim(), LINE_LENGTH + 8).into_owned()).collect()
-}
-
-/// The first lines of a guard, and whether they are all of it.
-fn guard_lines(guard: &str) -> (Vec<String>, bool) {
-    let beginning = printable(&shortened(guard, GUARD_LENGTH * (GUARD_LINES + 1))).into_owned();
-    let mut lines: Vec<String> = textwrap::wrap(&beginning, GUARD_LENGTH)
-        .into_iter()
-        .filter(|line| !line.is_empty())
-        .map(Into::into)
-        .collect();
-    let is_whole = lines.len() <= GUARD_LINES;
-    if !is_whole {
-        lines.truncate(GUARD_LINES);
-        lines[GUARD_LINES - 1] += "…";
-    }
-    (lines, is_whole)
-}
-
 fn long_guards(net: &Net) -> Vec<String> {
     let entry = |id: TransitionId| {
         let guard = net.show(&net.transition(id).guard);
-        (!guard_lines(&guard).1)
+        Label::new(Vec::new(), &guard)
+            .is_guard_cut
             .then(|| printable(&format!("{}: {guard}", transition_name(net, id))).into_owned())
     };
     net.transition_ids().filter_map(entry).collect()
 }
 
-/// The first lines of a transition's guard, and a tooltip with its name, whole guard and written variables.
-fn inscription(net: &Net, id: TransitionId) -> (Vec<String>, String) {
+/// A transition's guard, and a tooltip with its name, whole guard and written variables.
+fn inscription(net: &Net, id: TransitionId) -> (String, String) {
     let transition = net.transition(id);
     let guard = if transition.guard == Formula::TRUE { String::new() } else { net.show(&transition.guard) };
     let writes: Vec<&str> = transition
@@ -144,7 +118,7 @@ fn inscription(net: &Net, id: TransitionId) -> (Vec<String>, String) {
         (!writes.is_empty()).then(|| format!("writes: {}", writes.join(", "))),
     ];
     (
-        guard_lines(&guard).0,
+        guard,
         lines.into_iter().flatten().map(|line| printable(&line).into_owned()).collect::<Vec<_>>().join("\n"),
     )
 }
@@ -155,11 +129,10 @@ impl Node {
         Self {
             element,
             shape,
-            name: wrapped(name),
-            guard: Vec::new(),
+            label: Label::new(wrapped(name), ""),
             tooltip: printable(name).into_owned(),
             tokens,
-            centre: None,
+            position: None,
         }
     }
 }
@@ -167,7 +140,7 @@ impl Node {
 impl Edge {
     fn firing(net: &Net, transition: TransitionId, ends: (usize, usize)) -> Self {
         let (guard, tooltip) = inscription(net, transition);
-        let label = wrapped(&net.transition(transition).name).into_iter().chain(guard).collect();
+        let label = Label::new(wrapped(&net.transition(transition).name), &guard);
         Self {
             element: Some(Element::Transition(transition)),
             ends,
@@ -175,7 +148,6 @@ impl Edge {
             label,
             tooltip,
             via: Vec::new(),
-            label_at: None,
         }
     }
 }
@@ -191,7 +163,7 @@ impl Drawing {
                 .map_or_else(|| net.finals.most_tokens(id) > 0, |table| table.is_final[id.index()]);
             let tokens = net.initial.as_ref().map_or(0, |marking| marking.tokens(id));
             drawing.nodes.push(Node {
-                centre: net.place(id).position,
+                position: net.place(id).position,
                 ..Node::place(Some(Element::Place(id)), &net.place(id).name, is_final, tokens)
             });
         }
@@ -209,18 +181,17 @@ impl Drawing {
             let index = drawing.nodes.len();
             let (guard, tooltip) = inscription(net, id);
             let (shape, name) = if transition.silent {
-                (Shape::Silent, vec![printable(&shortened(&transition.name, LINE_LENGTH)).into_owned()])
+                (Shape::Silent, vec![printable(&shortened(&transition.name, NAME_LENGTH)).into_owned()])
             } else {
                 (Shape::Transition, wrapped(&transition.name))
             };
             drawing.nodes.push(Node {
                 element: Some(Element::Transition(id)),
                 shape,
-                name,
-                guard,
+                label: Label::new(name, &guard),
                 tooltip,
                 tokens: 0,
-                centre: transition.position,
+                position: transition.position,
             });
             let arcs = &transition.arcs;
             for (ends, head, leaves_place) in [
@@ -237,10 +208,9 @@ impl Drawing {
                         element: None,
                         ends,
                         head,
-                        label: label.into_iter().collect(),
+                        label: Label::new(label.into_iter().collect(), ""),
                         tooltip: String::new(),
                         via,
-                        label_at: None,
                     });
                 }
             }
@@ -279,6 +249,10 @@ impl Drawing {
             self.roles.entry(element).and_modify(|shown| *shown = role.min(*shown)).or_insert(role);
         }
         self
+    }
+
+    pub(crate) fn laid_out(self, budget: &Budget) -> Result<Picture, Error> {
+        Ok(Picture { layout: Arc::new(Layout::of(&self, budget)?), drawing: self })
     }
 
     fn mark(&self, element: Option<Element>) -> Option<Mark> {

@@ -1,34 +1,21 @@
 //! Drawings as SVG. Faults have a badge and a line style, so that they do not depend on colour.
 
-use super::layout::{GUARD_CHARACTER_WIDTH, LINE_HEIGHT, RADIUS, text_size};
-use super::{Drawing, Edge, Head, Mark, Node, Shape};
+use super::direction::{isolated, with_isolated_operands};
+use super::geometry::{BADGE_HEIGHT, RADIUS, between, distance};
+use super::label::{GUARD_CHARACTER_WIDTH, LINE_HEIGHT, Label};
+use super::layout::Route;
+use super::{Edge, Head, Mark, Node, Picture, Shape};
 use crate::base::xml_writer::Xml;
 use crate::model::{Element, Point};
 
 const MARGIN: f64 = 24.0;
+/// How far from a bend its curve begins at most.
+const BEND_RADIUS: f64 = 18.0;
 const LEAST_LEGEND_WIDTH: f64 = 500.0;
 
 /// Formats a coordinate or length, rounded to one decimal.
 fn rounded(value: f64) -> String {
     ((value * 10.0).round() / 10.0).to_string()
-}
-
-fn between(a: Point, b: Point, share: f64) -> Point {
-    Point { x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share }
-}
-
-impl Node {
-    /// Where a line from the centre towards `target` leaves the body.
-    fn border(&self, target: Point) -> Point {
-        let (centre, body) = (self.at(), self.body());
-        let dx = (target.x - centre.x).abs();
-        let dy = (target.y - centre.y).abs();
-        let share = match self.shape {
-            Shape::Place | Shape::FinalPlace => RADIUS / dx.hypot(dy),
-            Shape::Transition | Shape::Silent => (body.x / 2.0 / dx).min(body.y / 2.0 / dy),
-        };
-        between(centre, target, share.min(1.0))
-    }
 }
 
 fn group(
@@ -50,14 +37,14 @@ fn group(
         .collect();
     xml.element("g", &attributes, |xml| {
         if !tooltip.is_empty() {
-            xml.text("title", &[], tooltip);
+            xml.text("title", &[], &with_isolated_operands(tooltip.lines()).join("\n"));
         }
         content(xml);
     });
 }
 
 /// Lines of text, centred below `top`.
-fn lines<'t>(xml: &mut Xml, top: Point, lines: impl Iterator<Item = (&'t str, &'t String)>) {
+fn lines<'t>(xml: &mut Xml, top: Point, lines: impl Iterator<Item = (&'t str, String)>) {
     for (index, (class, line)) in lines.filter(|(_, line)| !line.is_empty()).enumerate() {
         xml.text(
             "text",
@@ -66,9 +53,15 @@ fn lines<'t>(xml: &mut Xml, top: Point, lines: impl Iterator<Item = (&'t str, &'
                 ("x", &rounded(top.x)),
                 ("y", &rounded(top.y + LINE_HEIGHT * (index as f64 + 0.77))),
             ],
-            line,
+            &line,
         );
     }
+}
+
+fn label(xml: &mut Xml, top: Point, label: &Label) {
+    let name = label.name.iter().map(|line| ("name", isolated(line)));
+    let guard = with_isolated_operands(&label.guard).into_iter().map(|line| ("guard", line));
+    lines(xml, top, name.chain(guard));
 }
 
 fn rectangle(xml: &mut Xml, class: &str, centre: Point, size: Point) {
@@ -91,7 +84,7 @@ fn badge(xml: &mut Xml, mark: Option<Mark>, above: Point) {
             xml,
             "badge",
             Point { y: above.y - 8.0, ..above },
-            Point { x: 6.6 * word.len() as f64 + 10.0, y: 15.0 },
+            Point { x: 6.6 * word.len() as f64 + 10.0, y: BADGE_HEIGHT },
         );
         xml.text(
             "text",
@@ -101,11 +94,10 @@ fn badge(xml: &mut Xml, mark: Option<Mark>, above: Point) {
     }
 }
 
-impl Drawing {
-    fn node(&self, xml: &mut Xml, node: &Node) {
-        let centre = node.at();
+impl Picture {
+    fn node(&self, xml: &mut Xml, node: &Node, centre: Point) {
         let body = node.body();
-        let mark = self.mark(node.element);
+        let mark = self.drawing.mark(node.element);
         let class = match node.shape {
             Shape::Place | Shape::FinalPlace => "place",
             Shape::Transition => "transition",
@@ -123,7 +115,7 @@ impl Drawing {
                     ],
                 )
             };
-            if let Shape::Place | Shape::FinalPlace = node.shape {
+            if node.is_place() {
                 circle("body", RADIUS);
                 if node.shape == Shape::FinalPlace {
                     circle("ring", RADIUS - 4.0);
@@ -138,60 +130,36 @@ impl Drawing {
                 rectangle(xml, "body", centre, body);
             }
             let top = if node.shape == Shape::Transition {
-                centre.y - node.text().y / 2.0
+                centre.y - node.label.size().y / 2.0
             } else {
                 centre.y + body.y / 2.0 + 1.0
             };
-            lines(
-                xml,
-                Point { y: top, ..centre },
-                node.name
-                    .iter()
-                    .map(|line| ("name", line))
-                    .chain(node.guard.iter().map(|line| ("guard", line))),
-            );
+            label(xml, Point { y: top, ..centre }, &node.label);
             badge(xml, mark, Point { y: centre.y - body.y / 2.0, ..centre });
         });
     }
 
-    /// The points of an edge's polyline. If it has no bend points, some are added for a self-loop, and for an edge
-    /// that would coincide with its reverse.
-    fn corners(&self, edge: &Edge) -> Vec<Point> {
-        let (from, to) = (&self.nodes[edge.ends.0], &self.nodes[edge.ends.1]);
-        let a = from.at();
-        let b = to.at();
-        let mut via = edge.via.clone();
-        if via.is_empty() && edge.ends.0 == edge.ends.1 {
-            via = vec![Point { x: a.x - 24.0, y: a.y - 52.0 }, Point { x: a.x + 24.0, y: a.y - 52.0 }];
-        } else if via.is_empty()
-            && self.edges.iter().any(|other| other.ends == (edge.ends.1, edge.ends.0) && other.via.is_empty())
-        {
-            let middle = between(a, b, 0.5);
-            let length = (b.x - a.x).hypot(b.y - a.y).max(1.0);
-            via.push(Point {
-                x: middle.x + 14.0 * (b.y - a.y) / length,
-                y: middle.y - 14.0 * (b.x - a.x) / length,
-            });
-        }
-        let first = from.border(via.first().copied().unwrap_or(b));
-        let last = to.border(via.last().copied().unwrap_or(a));
-        [&[first], &via[..], &[last]].concat()
+    /// The points of an edge's polyline, from the border of its source to that of its target.
+    fn corners(&self, edge: &Edge, route: &Route) -> Vec<Point> {
+        let border = |node: usize, inside: usize, next: usize| {
+            self.drawing.nodes[node].border(
+                self.layout.nodes[node].at,
+                route.points[inside],
+                route.points[next],
+            )
+        };
+        let last = route.points.len() - 1;
+        [&[border(edge.ends.0, 0, 1)], &route.points[1..last], &[border(edge.ends.1, last, last - 1)]]
+            .concat()
     }
 
-    fn label_centre(&self, edge: &Edge) -> Point {
-        let corners = self.corners(edge);
-        edge.label_at
-            .unwrap_or_else(|| between(corners[(corners.len() - 1) / 2], corners[corners.len() / 2], 0.5))
-    }
-
-    fn edge(&self, xml: &mut Xml, edge: &Edge) {
-        let corners = self.corners(edge);
+    fn edge(&self, xml: &mut Xml, edge: &Edge, route: &Route) {
+        let corners = self.corners(edge, route);
         let at = |point: Point| format!("{} {}", rounded(point.x), rounded(point.y));
         let mut path = format!("M{}", at(corners[0]));
         for three in corners.windows(3) {
-            let near = |other: Point| {
-                between(three[1], other, (30.0 / (other.x - three[1].x).hypot(other.y - three[1].y)).min(0.5))
-            };
+            let near =
+                |other: Point| between(three[1], other, (BEND_RADIUS / distance(three[1], other)).min(0.5));
             path += &format!("L{}Q{} {}", at(near(three[0])), at(three[1]), at(near(three[2])));
         }
         path += &format!("L{}", at(corners[corners.len() - 1]));
@@ -200,48 +168,26 @@ impl Drawing {
             Head::Inhibitor => "url(#inhibitor)",
             Head::Reset => "url(#reset)",
         };
-        group(xml, "arc", (edge.element, self.mark(edge.element)), &edge.tooltip, |xml| {
+        group(xml, "arc", (edge.element, self.drawing.mark(edge.element)), &edge.tooltip, |xml| {
             xml.empty("path", &[("d", &path), ("marker-end", marker)]);
-            let centre = self.label_centre(edge);
-            let top = Point { y: centre.y - text_size(&edge.label).y / 2.0, ..centre };
-            lines(xml, top, edge.label.iter().map(|line| ("name", line)));
-            badge(xml, self.mark(edge.element), top);
+            let top = Point { y: route.label.at.y - edge.label.size().y - 1.0, ..route.label.at };
+            label(xml, top, &edge.label);
+            badge(xml, self.drawing.mark(edge.element), top);
         });
     }
 
     fn write(&self, xml: &mut Xml, long_guards: &[String]) {
-        let nodes = self.nodes.iter().map(|node| (node.at(), node.room()));
-        let corners =
-            self.edges.iter().flat_map(|edge| self.corners(edge)).map(|corner| (corner, Point::default()));
-        let boxes: Vec<(Point, Point)> = nodes
-            .chain(corners)
-            .chain(self.edges.iter().map(|edge| (self.label_centre(edge), text_size(&edge.label))))
-            .collect();
-        let range = |axis: fn(&Point) -> f64| {
-            let low = boxes
-                .iter()
-                .map(|(centre, size)| axis(centre) - axis(size) / 2.0)
-                .reduce(f64::min)
-                .unwrap_or(0.0)
-                - MARGIN;
-            (
-                low,
-                boxes
-                    .iter()
-                    .map(|(centre, size)| axis(centre) + axis(size) / 2.0)
-                    .reduce(f64::max)
-                    .unwrap_or(0.0)
-                    + MARGIN
-                    - low,
-            )
-        };
-        let ((left, width), (top, height)) = (range(|point| point.x), range(|point| point.y));
+        let [low, high] = self.layout.bounds(&self.drawing);
+        let (left, top) = (low.x - MARGIN, low.y - MARGIN);
+        let (width, height) = (high.x + MARGIN - left, high.y + MARGIN - top);
         let width = if long_guards.is_empty() { width } else { width.max(LEAST_LEGEND_WIDTH) };
         let wrapping = textwrap::Options::new(((width - 2.0 * MARGIN) / GUARD_CHARACTER_WIDTH) as usize)
             .subsequent_indent("\u{a0}\u{a0}")
             .word_splitter(textwrap::WordSplitter::NoHyphenation);
-        let legend: Vec<String> =
-            long_guards.iter().flat_map(|guard| textwrap::wrap(guard, &wrapping)).map(Into::into).collect();
+        let legend: Vec<String> = long_guards
+            .iter()
+            .flat_map(|guard| with_isolated_operands(textwrap::wrap(guard, &wrapping)))
+            .collect();
         let legend_top = Point { x: left + MARGIN, y: top + height - MARGIN / 2.0 };
         let height = height + LINE_HEIGHT * legend.len() as f64;
         let view = [left, top, width, height].map(rounded);
@@ -251,7 +197,7 @@ impl Drawing {
             ("viewBox", &view.join(" ")),
             ("width", &view[2]),
             ("height", &view[3]),
-            ("aria-label", &self.title),
+            ("aria-label", &self.drawing.title),
         ];
         xml.element("svg", &attributes, |xml| {
             xml.text("style", &[], include_str!("net.css"));
@@ -282,19 +228,19 @@ impl Drawing {
                 Point { x: left + width / 2.0, y: top + height / 2.0 },
                 Point { x: width, y: height },
             );
-            for edge in &self.edges {
-                self.edge(xml, edge);
+            for (edge, route) in self.drawing.edges.iter().zip(&self.layout.edges) {
+                self.edge(xml, edge, route);
             }
-            for node in &self.nodes {
-                self.node(xml, node);
+            for (node, spot) in self.drawing.nodes.iter().zip(&self.layout.nodes) {
+                self.node(xml, node, spot.at);
             }
-            lines(xml, legend_top, legend.iter().map(|line| ("guard legend", line)));
+            lines(xml, legend_top, legend.into_iter().map(|line| ("guard legend", line)));
         });
     }
 
     pub(crate) fn svg_document(&self) -> String {
         let mut xml = Xml::document();
-        self.write(&mut xml, &self.long_guards);
+        self.write(&mut xml, &self.drawing.long_guards);
         xml.finish()
     }
 
