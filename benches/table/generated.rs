@@ -5,7 +5,7 @@ use std::process::Command;
 use crate::families::{Family, Health};
 use crate::measure::{BINARY, head, largest, measure, median, once, unit};
 
-fn stored(family: Family, size: usize, health: Health) -> tempfile::TempPath {
+pub fn stored(family: Family, size: usize, health: Health) -> tempfile::TempPath {
     let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     std::fs::write(&file, family.pnml(size, health)).unwrap();
     file

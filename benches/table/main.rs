@@ -12,6 +12,7 @@ mod everyday;
 #[path = "../../tests/support/families.rs"]
 mod families;
 mod generated;
+mod layouts;
 mod literature;
 mod logs;
 mod measure;
@@ -61,5 +62,6 @@ fn main() {
     table("families", &generated::soundness);
     table("parallel", &generated::properties);
     table("mined", &generated::mined);
+    table("layouts", &layouts::pictures);
     other_build::print();
 }
