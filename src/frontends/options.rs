@@ -87,6 +87,8 @@ pub struct ReadOptions {
     /// The memory for any one table while the `observed` log is read.
     pub(crate) max_megabytes: Option<usize>,
     pub(crate) cancellation: Option<Cancellation>,
+    /// Reads a faulty guard as `true`, so that its file can be drawn and edited. Such a net must not be verified.
+    pub(crate) skips_faulty_guards: bool,
 }
 
 impl ReadOptions {

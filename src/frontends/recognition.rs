@@ -96,8 +96,12 @@ pub(crate) fn is_event_log(path: &Path) -> bool {
     if head.trim().is_empty() || before_the_cases.contains(crate::logs::witnesses::WITNESS_LOG) {
         return false;
     }
-    root_of(&head).is_some_and(|root| root == "log")
-        || matches!(extension_of(path).as_deref(), Some("xes" | "csv" | "tsv"))
+    root_of(&head).is_some_and(|root| root == "log") || is_named_like_a_log(path)
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn is_named_like_a_log(path: &Path) -> bool {
+    matches!(extension_of(path).as_deref(), Some("xes" | "csv" | "tsv"))
 }
 
 /// The file's extension in lower case, ignoring a final `.gz`.

@@ -13,7 +13,9 @@ pub(crate) struct Origin {
     pub(crate) element: Range<usize>,
     /// The guard's raw text, if the file has it in one piece.
     pub(crate) guard: Option<Range<usize>>,
-    /// Whether evaluating that text can divide by zero, or read a variable that has no value.
+    /// An id that the modelling tool keeps when it exports the net again, such as ProM's `localNodeID`.
+    pub(crate) lasting_id: Option<Range<usize>>,
+    /// Whether evaluating the guard's text can divide by zero, or read a variable that has no value.
     pub(crate) may_be_undefined: bool,
     /// The variables that the transition writes whether or not its guard primes them.
     pub(crate) listed_writes: Vec<VariableId>,

@@ -60,9 +60,10 @@ impl Data<'_> {
         let mut trees = rules.unwrap_or_default();
         for (index, Inscription { pieces, .. }) in inscriptions.iter().enumerate().skip(trees.len()) {
             budget.spend(pieces.iter().map(|piece| piece.text().len()).sum())?;
-            let parsed = pieces
-                .iter()
-                .map(|piece| parse_guard(piece.text()).map_err(|error| in_guard(net, index, piece, error)));
+            let parsed = pieces.iter().map(|piece| match parse_guard(piece.text()) {
+                Err(_) if options.skips_faulty_guards => parse_guard("true"),
+                parsed => parsed.map_err(|error| in_guard(net, index, piece, error)),
+            });
             trees.push(parsed.collect::<Result<Vec<_>, _>>()?);
         }
         if infers_variables {
@@ -96,7 +97,9 @@ impl Data<'_> {
                 for (multiples, refusal) in scope.assumed_whole {
                     assumed_whole.push((multiples, position, piece, refusal));
                 }
-                conjuncts.push(lowered.map_err(|error| in_guard(net, position, piece, error))?);
+                if lowered.is_ok() || !options.skips_faulty_guards {
+                    conjuncts.push(lowered.map_err(|error| in_guard(net, position, piece, error))?);
+                }
             }
             unprimed_news.push(unprimed_new);
             writes.sort_unstable();
@@ -129,7 +132,7 @@ impl Data<'_> {
             starts::narrow_strings(net, &self.declarations);
         }
         net.complete_null_flags();
-        if assumed_whole.is_empty() {
+        if assumed_whole.is_empty() || options.skips_faulty_guards {
             return Ok(());
         }
         let counters = CountingReals::of(net);

@@ -373,6 +373,8 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         let graphics = |tag| element.child("graphics")?.child(tag)?.point();
         (transition.position, transition.size) = (graphics("position"), graphics("dimension"));
         transition.origin.element = element.range();
+        let node_id = element.all("toolspecific").find_map(|data| data.attribute_node("localNodeID"));
+        transition.origin.lasting_id = node_id.map(|attribute| attribute.range_value());
         self.structure.editor.prom_keys.push(prom::key_of(element));
         let transition = self.draft.add_transition(transition);
         self.structure.transitions.push((transition, element));

@@ -3,7 +3,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parse::{Document, Tokens, TransitionStatement};
-use super::slips;
 use super::words::Word;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::Budget;
@@ -67,7 +66,6 @@ pub(super) fn draft<'a>(
         }
     };
     draft.set_finals(finals);
-    slips::refuse(document, code, budget)?;
     for variable in &document.variables {
         draft.add_variable(variable.declaration.clone());
     }

@@ -22,6 +22,9 @@ pub(super) fn read(text: &str, options: &ReadOptions, budget: &Budget) -> Result
     let document = parse::document(&code, budget)?;
     let editor = Arc::new(TextEditor { code, comments, document });
     let mut draft = build::draft(&editor.document, text, &editor.code, budget)?;
+    if !options.skips_faulty_guards {
+        slips::refuse(&editor.document, &editor.code, budget)?;
+    }
     draft.set_editor(editor.clone());
     draft.finish(options, budget)
 }
