@@ -1,8 +1,9 @@
 //! Changes to a model, and how they get into its file.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{Formula, Net, PlaceId, TransitionId, VariableId};
+use super::{Formula, Marking, Net, PlaceId, Start, Transition, TransitionId, VariableId};
 use crate::base::error::Error;
 use crate::base::note::Note;
 
@@ -71,6 +72,40 @@ impl Net {
     /// The file after `edits`, stored as the original was.
     pub(crate) fn edited_bytes(&self, edits: &[Edit]) -> Result<Vec<u8>, Error> {
         self.source.storage.encode(&self.edited_text(edits))
+    }
+}
+
+/// What else must change when transitions are removed. `removed` is sorted.
+impl Net {
+    /// The places whose arcs all go with the `removed` transitions, and that no marking names.
+    pub(crate) fn places_isolated_by(&self, removed: &[TransitionId]) -> Vec<PlaceId> {
+        let mut places: BTreeSet<PlaceId> =
+            removed.iter().flat_map(|&id| self.transition(id).arcs.places()).collect();
+        let staying = self.transitions_without(removed).flat_map(|transition| transition.arcs.places());
+        for place in staying.chain(self.initial.iter().flat_map(Marking::places)) {
+            places.remove(&place);
+        }
+        places.retain(|&place| self.finals.are_sinks() || self.finals.most_tokens(place) == 0);
+        places.into_iter().collect()
+    }
+
+    /// The declared variables that lose their last writer. They would become inputs, so their initial values
+    /// must be written out.
+    pub(crate) fn variables_orphaned_by(&self, removed: &[TransitionId]) -> Vec<VariableId> {
+        if removed.is_empty() {
+            return Vec::new();
+        }
+        let is_orphan = |&id: &VariableId| {
+            let variable = self.variable(id);
+            matches!(variable.start, Start::Default(_))
+                && variable.origin.is_some()
+                && !self.transitions_without(removed).any(|transition| transition.writes(id))
+        };
+        self.variable_ids().filter(is_orphan).collect()
+    }
+
+    fn transitions_without(&self, removed: &[TransitionId]) -> impl Iterator<Item = &Transition> {
+        self.transition_ids().filter(|id| removed.binary_search(id).is_err()).map(|id| self.transition(id))
     }
 }
 

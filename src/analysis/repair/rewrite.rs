@@ -12,9 +12,7 @@ use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
 use crate::frontends::ReadOptions;
 use crate::model::lower::VariableIndex;
-use crate::model::{
-    Edit, Finals, Formula, Marking, Net, NewGuard, PlaceId, Start, Time, TransitionId, Variable, VariableId,
-};
+use crate::model::{Edit, Finals, Formula, Marking, Net, NewGuard, Time, TransitionId, Variable, VariableId};
 use crate::scheduler::{GuardStrengthening, Options, Scheduler};
 use crate::sets::Engine;
 
@@ -176,24 +174,6 @@ impl Source<'_> {
         rewrites.iter().map(change).collect()
     }
 
-    /// The places whose arcs all go with the `removed` transitions, and that no marking names.
-    fn isolated(&self, removed: &[TransitionId]) -> Vec<PlaceId> {
-        let net = self.net;
-        let mut places: BTreeSet<PlaceId> =
-            removed.iter().flat_map(|&id| net.transition(id).arcs.places()).collect();
-        let staying = net
-            .transition_ids()
-            .filter(|id| !removed.contains(id))
-            .flat_map(|id| net.transition(id).arcs.places());
-        for place in staying.chain(net.initial.iter().flat_map(Marking::places)) {
-            places.remove(&place);
-        }
-        places
-            .into_iter()
-            .filter(|&place| net.finals.are_sinks() || net.finals.most_tokens(place) == 0)
-            .collect()
-    }
-
     fn edited(
         &self,
         engine: &mut Engine<'_>,
@@ -231,21 +211,8 @@ impl Source<'_> {
                 after,
             });
         }
-        edits.removed_places = self.isolated(&edits.removed);
-        // A variable that loses its last writer would become an input, so its initial value is written out.
-        let survivors = || {
-            net.transition_ids()
-                .filter(|id| edits.removed.binary_search(id).is_err())
-                .map(|id| net.transition(id))
-        };
-        let is_orphan = |&id: &VariableId| {
-            matches!(net.variable(id).start, Start::Default(_))
-                && !survivors().any(|transition| transition.writes(id))
-        };
-        if !edits.removed.is_empty() {
-            let orphans = net.variable_ids().filter(is_orphan);
-            edits.pinned = orphans.filter(|&id| net.variable(id).origin.is_some()).collect();
-        }
+        edits.removed_places = net.places_isolated_by(&edits.removed);
+        edits.pinned = net.variables_orphaned_by(&edits.removed);
         edits.pinned_strings = pinned_strings.to_vec();
         edits.bytes = if edits.is_empty() {
             self.bytes.to_vec()
