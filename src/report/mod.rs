@@ -13,7 +13,13 @@ pub(crate) use json::{CertificateState, CertificateStatus};
 pub use pipeline::Record;
 pub use text::{Layout, Palette};
 #[cfg(feature = "cli")]
-pub(crate) use {html::Viewer, html::script::joined_modules, picture::Layouts, text::summary};
+pub(crate) use {
+    html::Viewer,
+    html::script::joined_modules,
+    picture::Layouts,
+    text::{changed_runs, repair_costs, summary},
+    wording::transition_name,
+};
 
 use crate::analysis::{Answer, Info, Repair, Replay, Soundness};
 use crate::base::error::Error;

@@ -19,7 +19,7 @@ pub(super) fn check_name(check: Check) -> String {
     }
 }
 
-pub(super) fn transition_name(net: &Net, id: TransitionId) -> String {
+pub(crate) fn transition_name(net: &Net, id: TransitionId) -> String {
     let transition = net.transition(id);
     let is_ambiguous = net.transitions.len() < 2000
         && net.transitions.iter().filter(|other| other.name == transition.name).count() > 1;

@@ -14,9 +14,7 @@ mod witness;
 mod words;
 
 pub(super) use answer::answer;
-#[cfg(feature = "cli")]
-pub(crate) use diagnostics::ErrorResult;
-pub(crate) use diagnostics::error;
+pub(super) use diagnostics::error;
 pub(super) use model::{info, replay};
 pub(super) use repair::repair;
 pub(super) use soundness::soundness;

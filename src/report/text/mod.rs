@@ -9,6 +9,8 @@ mod verdicts;
 use anstyle::{AnsiColor, Style};
 pub(super) use model::{info, replay};
 pub(super) use repair::repair;
+#[cfg(feature = "cli")]
+pub(crate) use repair::{changed_runs, repair_costs};
 use unicode_width::UnicodeWidthStr;
 #[cfg(feature = "cli")]
 pub(crate) use verdicts::summary;

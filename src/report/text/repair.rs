@@ -36,7 +36,9 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
         }
     };
     if repair.outcome() == RepairOutcome::Repaired {
-        page.costs(repair);
+        for cost in repair_costs(repair) {
+            page.remark(&cost);
+        }
     }
     for change in repair.changes() {
         page.heading(&transition_name(net, change.transition.index));
@@ -100,14 +102,7 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
             listed(edits.pinned_strings.iter().map(|&id| &net.variable(id).name), 12)
         ));
     }
-    if let RunDifference::Shown(run, position) = &edits.loss {
-        let arrow = Some((*position, "no longer allowed".to_owned()));
-        page.story(net, &Story { arrow, ..Story::plain("A run that is lost".to_owned(), run) });
-    }
-    if let RunDifference::Shown(run, position) = &edits.gain {
-        let arrow = Some((*position, "now allowed".to_owned()));
-        page.story(net, &Story { arrow, ..Story::plain("A run that is added".to_owned(), run) });
-    }
+    page.changed_runs(repair);
     page.alternatives(repair);
     let has_guards = net.transitions.iter().any(|transition| transition.guard != Formula::TRUE);
     let removes_activities = edits.removed.iter().any(|&id| !net.transition(id).silent);
@@ -119,48 +114,67 @@ pub(in crate::report) fn repair(repair: &Repair, layout: &Layout) -> String {
     page.text
 }
 
+/// How many guards and transitions the repair changes, and whether runs are lost or added.
+pub(crate) fn repair_costs(repair: &Repair) -> Vec<String> {
+    let Ok(edits) = &repair.result else { return Vec::new() };
+    let amount =
+        |count: usize, noun: &str| if count == 0 { format!("no {noun}") } else { counted(count, noun) };
+    let least = match (edits.changes.len(), repair.is_least()) {
+        (0, _) => "",
+        (_, true) => " (proved to be the fewest)",
+        _ => " (not proved to be the fewest)",
+    };
+    let least_removed =
+        if edits.changes.is_empty() && !repair.is_least() { " (not proved to be the fewest)" } else { "" };
+    let places = if edits.removed_places.is_empty() {
+        String::new()
+    } else {
+        format!(", with {}", counted(edits.removed_places.len(), "place"))
+    };
+    let size = format!(
+        "{} changed{least}, {} removed{least_removed}{places}",
+        amount(edits.changes.len(), "guard"),
+        amount(edits.removed.len(), "transition")
+    );
+    let lost = match edits.loss {
+        RunDifference::None => "every run that could finish is kept",
+        RunDifference::Possible => "some runs that could finish may be lost",
+        RunDifference::Shown(..) => "some runs that could finish are lost",
+    };
+    let added = match edits.gain {
+        RunDifference::None => "none is added",
+        RunDifference::Possible => "some may be added",
+        RunDifference::Shown(..) => "some are added",
+    };
+    let cases = edits.freed.map(|(stuck, freed)| {
+        format!(
+            "no finished or open case of the log is lost, and {freed} of its {} can go on",
+            counted(stuck, "stuck case")
+        )
+    });
+    [size, format!("{lost}, and {added}")].into_iter().chain(cases).collect()
+}
+
+/// A run that the repair loses and one that it adds, as plain text.
+#[cfg(feature = "cli")]
+pub(crate) fn changed_runs(repair: &Repair) -> String {
+    let mut page = Page::with(&Layout::default());
+    page.changed_runs(repair);
+    page.text.trim().to_owned()
+}
+
 impl Page {
-    /// Writes how many guards and transitions the repair changes, and whether runs are lost or added.
-    fn costs(&mut self, repair: &Repair) {
+    /// Writes a run that the repair loses and one that it adds, where there are such.
+    fn changed_runs(&mut self, repair: &Repair) {
         let Ok(edits) = &repair.result else { return };
-        let amount =
-            |count: usize, noun: &str| if count == 0 { format!("no {noun}") } else { counted(count, noun) };
-        let least = match (edits.changes.len(), repair.is_least()) {
-            (0, _) => "",
-            (_, true) => " (proved to be the fewest)",
-            _ => " (not proved to be the fewest)",
-        };
-        let least_removed = if edits.changes.is_empty() && !repair.is_least() {
-            " (not proved to be the fewest)"
-        } else {
-            ""
-        };
-        let places = if edits.removed_places.is_empty() {
-            String::new()
-        } else {
-            format!(", with {}", counted(edits.removed_places.len(), "place"))
-        };
-        self.remark(&format!(
-            "{} changed{least}, {} removed{least_removed}{places}",
-            amount(edits.changes.len(), "guard"),
-            amount(edits.removed.len(), "transition")
-        ));
-        let lost = match edits.loss {
-            RunDifference::None => "every run that could finish is kept",
-            RunDifference::Possible => "some runs that could finish may be lost",
-            RunDifference::Shown(..) => "some runs that could finish are lost",
-        };
-        let added = match edits.gain {
-            RunDifference::None => "none is added",
-            RunDifference::Possible => "some may be added",
-            RunDifference::Shown(..) => "some are added",
-        };
-        self.remark(&format!("{lost}, and {added}"));
-        if let Some((stuck, freed)) = edits.freed {
-            self.remark(&format!(
-                "no finished or open case of the log is lost, and {freed} of its {} can go on",
-                counted(stuck, "stuck case")
-            ));
+        for (difference, title, remark) in [
+            (&edits.loss, "A run that is lost", "no longer allowed"),
+            (&edits.gain, "A run that is added", "now allowed"),
+        ] {
+            if let RunDifference::Shown(run, position) = difference {
+                let arrow = Some((*position, remark.to_owned()));
+                self.story(&repair.net, &Story { arrow, ..Story::plain(title.to_owned(), run) });
+            }
         }
     }
 
