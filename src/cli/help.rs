@@ -6,7 +6,7 @@ use clap_mangen::Man;
 
 use super::arguments::Arguments;
 
-const ENGINE_HEADING: &str = "Engine";
+pub const ENGINE_HEADING: &str = "Engine";
 
 /// Whether a shared flag has an effect on the command of this name.
 fn applies(flag: &Arg, command: &str) -> bool {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::base::input::read_file_within;
 use crate::base::limits::Budget;
-use crate::{Error, EventLog, LogColumns, Net, Options, ReadOptions, Reduction};
+use crate::{Error, EventLog, Net, Options, ReadOptions, Reduction};
 
 use super::arguments::{Shared, Values};
 use super::console::{Console, usage};
@@ -18,25 +18,26 @@ pub struct Settings {
     pub options: Options,
     /// The path of the event log, which no output may overwrite.
     pub log: Option<PathBuf>,
-    pub columns: LogColumns,
+}
+
+fn reading_time(shared: &Shared) -> Duration {
+    shared.timeout.max(MIN_READING_TIME)
 }
 
 impl Settings {
     pub fn new(shared: &Shared, console: &Console) -> Result<Self, Error> {
-        let columns = LogColumns {
-            case: shared.case_column.clone(),
-            activity: shared.activity_column.clone(),
-            time: shared.time_column.clone(),
-        };
-        let reading_time = Some(shared.timeout.max(MIN_READING_TIME));
-        let budget = Budget::new(reading_time, shared.max_memory, None);
-        let log = shared
-            .log
-            .as_ref()
-            .map(|path| EventLog::open_within(path, columns.clone(), &budget))
-            .transpose()?;
+        let budget = Budget::new(Some(reading_time(shared)), shared.max_memory, None);
+        let open = |path: &PathBuf| EventLog::open_within(path, shared.columns(), &budget);
+        let log = shared.log.as_ref().map(open).transpose()?;
         let log = log
             .map(|log| console.progress().map_or_else(|| log.clone(), |progress| log.reporting_to(progress)));
+        let mut settings = Self::with_log(shared, log)?;
+        settings.options.progress = console.progress();
+        Ok(settings)
+    }
+
+    /// The settings with `log` in place of the one that the flags name.
+    pub fn with_log(shared: &Shared, log: Option<EventLog>) -> Result<Self, Error> {
         if log.is_none() && (shared.values == Values::Observed || shared.cases) {
             return Err(usage("--values observed and --cases need an event log", "name one with --log"));
         }
@@ -49,9 +50,9 @@ impl Settings {
             unprimed_writes: shared.unprimed_writes.map(Into::into),
             assumptions: shared.assume.clone(),
             observed: if shared.values == Values::Observed { log.clone() } else { None },
-            timeout: reading_time,
+            timeout: Some(reading_time(shared)),
             max_megabytes: Some(shared.max_memory),
-            cancellation: None,
+            ..ReadOptions::default()
         };
         let options = Options {
             timeout: Some(shared.timeout),
@@ -63,11 +64,10 @@ impl Settings {
             backend: shared.backend.into(),
             methods: shared.methods.clone(),
             trace: shared.verbose.then(Default::default),
-            progress: console.progress(),
             log,
             ..Options::default()
         };
-        Ok(Self { reading, options, log: shared.log.clone(), columns })
+        Ok(Self { reading, options, log: shared.log.clone() })
     }
 
     /// The options with a trace of their own, for one of several files.

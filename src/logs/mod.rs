@@ -175,6 +175,16 @@ impl EventLog {
         Self::new(self.0.name.clone(), self.0.source.clone(), self.0.columns.clone(), Some(progress))
     }
 
+    /// The same log, read with other columns.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_columns(&self, columns: LogColumns) -> Self {
+        if columns == self.0.columns {
+            self.clone()
+        } else {
+            Self::new(self.0.name.clone(), self.0.source.clone(), columns, None)
+        }
+    }
+
     fn new(name: String, source: Source, columns: LogColumns, progress: Option<Arc<Progress>>) -> Self {
         Self(Arc::new(Shared { name, source, columns, progress, observed: Mutex::default() }))
     }

@@ -331,6 +331,9 @@ pub struct Repair {
 pub struct Serve {
     /// A net to open, and to follow when it changes
     pub file: Option<PathBuf>,
+    /// What "sound" is to mean
+    #[arg(long, default_value = "classical")]
+    pub notion: Notion,
     /// The port on 127.0.0.1; 0 takes a free one
     #[arg(long, default_value = "0")]
     pub port: u16,

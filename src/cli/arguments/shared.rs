@@ -97,6 +97,14 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Shared {
+    pub fn columns(&self) -> library::LogColumns {
+        library::LogColumns {
+            case: self.case_column.clone(),
+            activity: self.activity_column.clone(),
+            time: self.time_column.clone(),
+        }
+    }
+
     /// The flags that change how a net is read, as they were given and quoted for a shell.
     pub fn reading_flags(words: &[OsString]) -> String {
         const FLAGS: [&str; 12] = [
