@@ -241,8 +241,9 @@ impl Net {
             ));
         }
         let firing = Firing(&before.values, &after.values);
-        if !self.written_domains(step.transition).holds(&firing) {
-            return Err(format!("`{name}` writes a value outside its variable's domain"));
+        let refusal = |&id: &VariableId| self.variable(id).refusal(&after.values[id.index()]);
+        if let Some(refusal) = transition.writes.iter().find_map(refusal) {
+            return Err(format!("`{name}` writes a value outside its domain: {refusal}"));
         }
         if !transition.guard.holds(&firing) {
             return Err(format!("the guard of `{name}` is false"));

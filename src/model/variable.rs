@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{Formula, Slot, Sort, Sum, Value, VariableId};
 
 use crate::base::number::Number;
-use crate::syntax::Relation;
+use crate::base::text::listed;
+use crate::syntax::{Relation, quoted};
 
 /// How a variable begins a case.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -128,26 +129,32 @@ impl Variable {
         date.unwrap_or_else(|| value.to_string())
     }
 
-    /// One of its values as a user types it: a string has no quotes, unless it could be taken for null.
-    #[cfg(feature = "cli")]
-    pub(crate) fn typed(&self, value: &Value) -> String {
-        match value {
-            Value::String(text) if self.nullable && text.trim_matches('"') == "null" => format!("\"{text}\""),
-            Value::String(text) => text.to_string(),
-            other => self.show(other).trim_matches('"').to_owned(),
+    /// Why `value` does not satisfy [`Self::domain`], if it does not.
+    pub(crate) fn refusal(&self, value: &Value) -> Option<String> {
+        if self.admits(value) {
+            return None;
         }
+        let shown = |bound: &Number| self.show(&Value::Number(bound.clone()));
+        let rule = match (value.number(), &self.min, &self.max, &self.choices) {
+            (Some(number), Some(min), ..) if number < min => format!("at least {}", shown(min)),
+            (Some(_), _, Some(max), _) => format!("at most {}", shown(max)),
+            (.., Some(choices)) => format!("one of {}", listed(choices.iter().map(|text| quoted(text)), 8)),
+            _ => "set".to_owned(),
+        };
+        Some(format!("`{}` must be {rule}, and is {}", self.name, self.show(value)))
     }
 
-    /// The inverse of [`Self::typed`].
+    /// Reads a value as [`Self::show`] writes it. A string or a date may also come without its quotes.
     #[cfg(feature = "cli")]
     pub(crate) fn read_typed(&self, text: &str) -> Option<Value> {
-        if !self.nullable || text.trim_matches('"') != "null" {
-            return self.sort.value(text);
-        }
-        match text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(unquoted) => self.sort.value(unquoted),
-            None if text == "null" => Some(Value::Null),
-            None => self.sort.value(text),
+        use crate::syntax::{Node, parse_guard};
+
+        let text = text.trim();
+        let tree = parse_guard(text).ok();
+        match tree.as_ref().map(|tree| tree.node(tree.root())) {
+            Some(Node::Text(unquoted)) => self.sort.value(unquoted),
+            Some(Node::Null) if self.nullable => Some(Value::Null),
+            _ => self.sort.value(text),
         }
     }
 

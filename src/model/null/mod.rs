@@ -100,7 +100,7 @@ impl Net {
     }
 
     /// The variable that a null flag belongs to, or `id` itself if it is not a flag.
-    pub(super) fn owner(&self, id: VariableId) -> VariableId {
+    pub(crate) fn owner(&self, id: VariableId) -> VariableId {
         self.variable(id).null_of.unwrap_or(id)
     }
 
