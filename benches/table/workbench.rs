@@ -24,9 +24,10 @@ pub fn edits(corpus: &Path, rows: &[Json]) {
             let guard = format!("{}{}", edited["guard"].as_str().unwrap(), " ".repeat(spaces));
             let started = Instant::now();
             assert!(
-                server
-                    .ask("soundness", &json!({"net": net, "edits": {edited["id"].as_str().unwrap(): guard}}))
-                    ["verdict"]
+                server.ask(
+                    "soundness",
+                    &json!({"net": net, "guards": {edited["id"].as_str().unwrap(): guard}})
+                )["verdict"]
                     .is_string()
             );
             1000.0 * started.elapsed().as_secs_f64()

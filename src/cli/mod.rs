@@ -25,12 +25,12 @@ pub fn main(words: Vec<OsString>) -> u8 {
     let arguments = Arguments::from_arg_matches(&help::parser().get_matches_from(&words))
         .unwrap_or_else(|error| error.exit());
     let console = Console::new(&arguments.shared, &words, !arguments.command.output_files().is_empty());
-    let status =
-        run(&arguments, &console).unwrap_or_else(|error| console.fail(&error, arguments.command.file()));
+    let status = run(&arguments, &words, &console)
+        .unwrap_or_else(|error| console.fail(&error, arguments.command.file()));
     console.exit_code(status)
 }
 
-fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
+fn run(arguments: &Arguments, words: &[OsString], console: &Console) -> Result<Status, Error> {
     arguments.command.output_files().into_iter().try_for_each(files::protect_read_only)?;
     let mut settings = settings::Settings::new(&arguments.shared, console)?;
     if arguments.command.is_batch() {
@@ -51,7 +51,7 @@ fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
         Command::Convert(command) => model::convert(command, &settings, console),
         Command::Replay { file, result } => model::replay(file, result, &settings, console),
         Command::Repair(command) => model::repair(command, &settings, console),
-        Command::Serve(command) => serve::run(command, settings, console),
+        Command::Serve(command) => serve::run(command, words, settings, console),
         Command::Completions { shell } => {
             console.out(&help::completions(*shell));
             Ok(Status::Success)

@@ -2,13 +2,16 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::draft::Draft;
 use crate::server::Server;
 use crate::support::{run, sample};
 
 fn uploaded(server: &Server, bytes: &[u8]) -> Json {
     let reply: Json = serde_json::from_slice(&server.call("POST", "/upload", bytes)).unwrap();
-    json!({"id": reply["id"], "name": "net.pnml"})
+    json!({"id": reply, "name": "net.pnml"})
+}
+
+fn downloaded(server: &Server, draft: &Json) -> Vec<u8> {
+    server.call("GET", &format!("/content/{}", server.ask("model", draft)["id"].as_str().unwrap()), b"")
 }
 
 #[test]
@@ -17,7 +20,7 @@ fn only_its_own_page_with_the_token_is_served() {
     let (host, token) = (&server.host, format!("token={}", server.token));
     let status = |line: &str, headers: &str| server.exchange(&format!("{line} HTTP/1.1\r\n{headers}"), b"").0;
     assert!(host.starts_with("127.0.0.1:") && server.token != Server::start(&[]).token);
-    for route in ["GET /", "GET /file", "GET /sample", "POST /upload", "POST /ask/model"] {
+    for route in ["GET /", "GET /file", "GET /session", "GET /sample", "POST /upload", "POST /ask/model"] {
         let own = format!("Host: {host}");
         assert_eq!(status(&format!("{route}?{token}"), &format!("{own}\r\nOrigin: http://{host}")), 200);
         for query in ["", "token=", &token[..token.len() - 1], &format!("{token}0")] {
@@ -47,65 +50,63 @@ fn an_edit_keeps_the_rest_of_the_file_byte_for_byte() {
         sample("order.pnml").replace('\n', "\r\n").replace("UTF-8", "UTF-16").replace("Ship", "Zustellen ü");
     let stored =
         |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
-    let draft =
-        json!({"net": uploaded(&server, &stored(&text)), "edits": {"t3": "amount >= 1000", "gone": "false"}});
+    let draft = json!({"net": uploaded(&server, &stored(&text)), "guards": {"t3": "amount >= 1000"}});
     assert_eq!(server.ask("soundness", &draft)["verdict"], "sound");
-    assert_eq!(
-        server.call("POST", "/ask/model", draft.to_string().as_bytes()),
-        stored(&text.replace("&gt; 1000", "&gt;= 1000"))
-    );
+    assert_eq!(downloaded(&server, &draft), stored(&text.replace("&gt; 1000", "&gt;= 1000")));
 }
 
 #[test]
-fn a_bad_edit_is_blamed_on_its_guard() {
-    let server = Server::start(&["pnml-samples/order.pnml"]);
-    let reply = server
-        .ask("soundness", &json!({"net": server.file(), "edits": {"t2": "amuont < 5", "t3": "amount > 1"}}));
-    assert_eq!((&reply["transition"], &reply["error"]["code"]), (&json!("t2"), &json!("unknown-name")));
-    assert_eq!(server.ask("soundness", &json!({"net": 5}))["error"]["code"], "malformed");
+fn an_edited_text_keeps_the_line_breaks_of_its_file() {
+    let server = Server::start(&[]);
+    let net = uploaded(&server, b"initial a\r\nfinal b\r\nGo: a -> b\r\n");
+    let draft = json!({"net": net, "text": "initial a\nfinal b\nRun: a -> b\n"});
+    assert_eq!(downloaded(&server, &draft), b"initial a\r\nfinal b\r\nRun: a -> b\r\n");
 }
 
 #[test]
-fn a_newer_question_cancels_the_older() {
-    let mut collatz = Draft::new();
-    collatz.variable("n", "Long", "").step("start", "p", "n' > 0").step("p", "end", "n == 1");
-    collatz.step("p", "p", "n % 2 == 0 && 2 * n' == n").step(
-        "p",
-        "p",
-        "n % 2 == 1 && n > 1 && n' == 3 * n + 1",
-    );
-    let server = Server::start(&["--timeout", "600"]);
-    let net = uploaded(&server, collatz.pnml().as_bytes());
-    std::thread::scope(|threads| {
-        let older = threads.spawn(|| server.ask("soundness", &json!({"net": net})));
-        while !older.is_finished() {
-            server.ask("soundness", &json!({"net": net, "edits": {"t0": "n' == 1"}}));
+fn an_error_names_the_guard_or_the_option_that_causes_it() {
+    let server = Server::start(&[]);
+    for (file, ids) in [("order.pnml", ["t2", "t3"]), ("voucher.dpn", ["Approve at once", "Ask manager"])] {
+        let net = uploaded(&server, sample(file).as_bytes());
+        let failure = |draft: Json| server.ask("soundness", &draft)["failure"].clone();
+        for guard in ["amuont < 5", "amount <", "amount == \"open"] {
+            let failure = failure(json!({"net": net, "guards": {ids[0]: guard, ids[1]: "amount > 1"}}));
+            assert_eq!(
+                (&failure["transition"], &failure["flag"]),
+                (&json!(ids[0]), &Json::Null),
+                "{file}: {guard}"
+            );
         }
-        assert!(older.join().unwrap().to_string().contains("cancelled"));
-    });
+        for (flag, value) in
+            [("final", "nowhere"), ("assume", "amount <"), ("init", "x=1"), ("timeout", "soon")]
+        {
+            let options = json!({"notion": "weak", flag: value});
+            assert_eq!(failure(json!({"net": net, "options": options}))["flag"], flag, "{file}");
+        }
+    }
+    assert!(server.ask("soundness", &json!({"net": 5}))["error"]["message"].is_string());
 }
 
 #[test]
 fn the_token_game_takes_only_values_that_the_guard_allows() {
     let server = Server::start(&["pnml-samples/order.pnml"]);
     let play = |amount: &str| {
-        server.ask("play", &json!({"net": server.file(), "start": {}, "steps": [{"transition": "t1", "values": {"amount": amount}}]}))
+        server.ask("play", &json!({"net": server.file(), "inputs": {}, "steps": [{"transition": "t1", "values": {"amount": amount}}]}))
     };
-    let open = |state: Json| -> Json {
-        state["offers"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .filter(|offer| !offer["values"].is_null())
-            .map(|offer| offer["id"].clone())
-            .collect()
+    let enabled = |state: Json| -> Json {
+        let offers = state["offers"].as_array().unwrap().iter();
+        offers.filter(|offer| offer["readiness"] == "enabled").map(|offer| offer["id"].clone()).collect()
     };
     assert_eq!(
-        ["999.5", "1000", "3001/3"].map(|amount| open(play(amount))),
-        [json!(["t2"]), json!([]), json!(["t3"])]
+        ["999.5", "1000", "3001/3", ""].map(|amount| enabled(play(amount))),
+        [json!(["t2"]), json!([]), json!(["t3"]), json!(["t2"])]
     );
-    for amount in ["0", "much"] {
-        assert!(play(amount)["refusal"].is_string() && play(amount)["played"] == json!([]));
+    for (amount, refusal) in [
+        ("0", "Place order needs amount' > 0, but amount' is 0"),
+        ("-1", "`amount` must be at least 0, and is -1"),
+        ("much", "`amount` is of type real, so it cannot be much"),
+    ] {
+        assert_eq!((&play(amount)["refusal"], &play(amount)["played"]), (&json!(refusal), &json!([])));
     }
 }
 
@@ -115,7 +116,7 @@ fn an_edit_among_decision_rules_leaves_the_other_guards_their_meaning() {
     for (file, name) in [("pm4py-hyphen", "team_north-east"), ("pm4py-space", "customer_new customer")] {
         let net = uploaded(&server, &std::fs::read(format!("tests/cases/faults/{file}.pnml")).unwrap());
         let verdict = |guard: String| {
-            server.ask("soundness", &json!({"net": net, "edits": {"t1": guard}}))["verdict"].clone()
+            server.ask("soundness", &json!({"net": net, "guards": {"t1": guard}}))["verdict"].clone()
         };
         let encoded = name.replace('-', "$2D").replace(' ', "$20");
         for name in [name, &encoded] {
@@ -132,6 +133,45 @@ fn the_page_can_name_the_columns_of_a_log() {
     let ask = |options: Json| {
         server.ask("soundness", &json!({"net": server.file(), "log": log, "options": options}))
     };
-    assert_eq!(ask(json!({}))["error"]["code"], "unknown-name");
-    assert_eq!(ask(json!({"case": "Vorgang", "activity": "Schritt"}))["verdict"], "unsound");
+    let unnamed = ask(json!({}));
+    assert!(unnamed["verdict"] == "unsound" && unnamed["logFailure"].is_object());
+    let named = ask(json!({"case-column": "Vorgang", "activity-column": "Schritt"}));
+    assert!(named["logFailure"].is_null() && named["view"].as_str().unwrap().contains("1 open"));
+}
+
+/// Reads the processor time that the server has used, in clock ticks, until two readings satisfy `has_enough`.
+#[cfg(target_os = "linux")]
+fn watch_processor_time(server: &Server, has_enough: impl Fn(u64, u64) -> bool) {
+    let ticks = || {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", server.process_id())).unwrap();
+        stat.rsplit(") ").next().unwrap().split(' ').nth(11).unwrap().parse::<u64>().unwrap()
+    };
+    let mut before = ticks();
+    for _ in 0..1000 {
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        let now = ticks();
+        if has_enough(before, now) {
+            return;
+        }
+        before = now;
+    }
+    panic!("the server's use of the processor does not change");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn closing_a_question_stops_its_work_and_no_other_question_does() {
+    let server = Server::start(&[]);
+    let collatz = "var n: integer\ninitial a\nfinal c\nPick: a -> b if n' > 0\nStop: b -> c if n == 1\n\
+        Halve: b -> b if n % 2 == 0 && 2 * n' == n\nTriple: b -> b if n % 2 == 1 && n > 1 && n' == 3 * n + 1\n";
+    let net = uploaded(&server, collatz.as_bytes());
+    let endless = server.start_asking("soundness", &json!({"net": net, "options": {"timeout": "inf"}}));
+    watch_processor_time(&server, |_, now| now > 20);
+    assert!(
+        server.ask("soundness", &json!({"net": net, "guards": {"Pick": "n' == 1"}}))["verdict"].is_string()
+    );
+    endless.set_nonblocking(true).unwrap();
+    assert!(endless.peek(&mut [0]).is_err(), "the first question has been answered");
+    drop(endless);
+    watch_processor_time(&server, |before, now| before == now);
 }

@@ -26,12 +26,38 @@ impl Server {
         Self { child, host: host.to_owned(), token: token.to_owned() }
     }
 
-    /// The status and the body. `head` is the first line and the headers.
-    pub fn exchange(&self, head: &str, body: &[u8]) -> (u16, Vec<u8>) {
+    #[allow(dead_code, reason = "the benchmark does not use it")]
+    pub fn process_id(&self) -> u32 {
+        self.child.id()
+    }
+
+    fn send(&self, head: &str, body: &[u8]) -> TcpStream {
         let mut stream = TcpStream::connect(&self.host).unwrap();
         stream
             .write_all(&[format!("{head}\r\nConnection: close\r\n\r\n").as_bytes(), body].concat())
             .unwrap();
+        stream
+    }
+
+    fn head(&self, method: &str, path: &str, body: &[u8]) -> String {
+        format!(
+            "{method} {path}?token={} HTTP/1.1\r\nHost: {}\r\nContent-Length: {}",
+            self.token,
+            self.host,
+            body.len()
+        )
+    }
+
+    /// The connection on which the answer will come.
+    #[allow(dead_code, reason = "the benchmark does not use it")]
+    pub fn start_asking(&self, topic: &str, question: &Json) -> TcpStream {
+        let body = question.to_string().into_bytes();
+        self.send(&self.head("POST", &format!("/ask/{topic}"), &body), &body)
+    }
+
+    /// The status and the body. `head` is the first line and the headers.
+    pub fn exchange(&self, head: &str, body: &[u8]) -> (u16, Vec<u8>) {
+        let mut stream = self.send(head, body);
         let mut response = Vec::new();
         stream.read_to_end(&mut response).unwrap();
         let end = response.windows(4).position(|window| window == b"\r\n\r\n").unwrap();
@@ -39,13 +65,7 @@ impl Server {
     }
 
     pub fn call(&self, method: &str, path: &str, body: &[u8]) -> Vec<u8> {
-        let head = format!(
-            "{method} {path}?token={} HTTP/1.1\r\nHost: {}\r\nContent-Length: {}",
-            self.token,
-            self.host,
-            body.len()
-        );
-        let (status, body) = self.exchange(&head, body);
+        let (status, body) = self.exchange(&self.head(method, path, body), body);
         assert_eq!(status, 200);
         body
     }

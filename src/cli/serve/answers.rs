@@ -1,28 +1,29 @@
 //! The questions that the page asks, and their answers.
 
+use std::path::Path;
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::replies::{
-    EditableGuard, Failure, Outline, PropertyReply, ProposedGuard, RepairReply, SoundnessReply,
-};
-use super::token_game;
-use super::workbench::{Channel, Draft, Edits, Model, Workbench};
-use crate::base::limits::with_deep_stack;
-use crate::report::{Viewer, json};
-use crate::syntax::{encode_name, quoted};
-use crate::{
-    Error, ErrorCode, GuardChange, Layout, Net, Notion, Palette, Repair, RepairOptions, Report, Soundness,
-    Strategy, Verifier,
-};
-
-/// When the edited file cannot be read, this many of the latest edits are tried one by one to find the faulty one.
-const MAX_SUSPECT_EDITS: usize = 20;
+use super::draft::{Draft, DraftSettings, Model};
+use super::failure::{Failed, Failure};
+use super::outline::{editable_text, outline};
+use super::repairs::{Card, repair};
+use super::store::FileId;
+use super::token_game::play;
+use super::workbench::Workbench;
+use crate::base::limits::{Budget, LEAST_TIME, with_deep_stack};
+use crate::frontends::recognition::is_named_like_a_log;
+use crate::report::Viewer;
+use crate::report::json::{Outcome, Verdict};
+use crate::{Cancellation, Error, ErrorCode, Net, Options, Soundness, Verifier};
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Topic {
+    Role,
     Outline,
+    Text,
     Soundness,
     Check,
     Repair,
@@ -31,27 +32,65 @@ pub enum Topic {
     Report,
 }
 
-pub enum Reply {
-    Json(String),
-    File(Vec<u8>),
-}
-
-impl Reply {
-    pub fn json(reply: &impl Serialize) -> Result<Self, Error> {
-        serde_json::to_string(reply).map(Self::Json).map_err(|error| {
-            Error::new(ErrorCode::Io, format!("cannot write the reply: {error}"), "load the page again")
-        })
-    }
-}
-
-/// The parameters of a request besides its `Draft`. Each topic uses only some of them.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Details {
-    notion: String,
+#[derive(Deserialize)]
+struct PropertyQuestion {
     property: String,
-    strategy: String,
-    pick: usize,
+}
+
+/// What a file that the user has chosen turns out to be.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(tag = "role", rename_all = "kebab-case")]
+pub enum Role {
+    /// It can be read, or be mended on the page.
+    Net,
+    Log,
+    /// It may be a log whose columns have unusual names.
+    Table {
+        failure: Failure,
+    },
+    Unreadable {
+        failure: Failure,
+    },
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct TextReply {
+    text: String,
+}
+
+#[derive(Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct SoundnessReply {
+    verdict: Option<Verdict>,
+    /// Why there is no verdict.
+    failure: Option<Failure>,
+    /// Why the verdict was found without the log.
+    log_failure: Option<Failure>,
+    /// The markup of the viewer. Without a verdict it shows just the net, if that can be drawn.
+    view: Option<String>,
+    fix: Option<Card>,
+    /// The ids of the elements that are to blame.
+    at_fault: Vec<String>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct PropertyReply {
+    outcome: Outcome,
+    /// The markup of the viewer.
+    view: String,
+}
+
+/// A file that is ready at `/content/ID`.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Download {
+    id: FileId,
+    /// Why the command would refuse it.
+    failure: Option<Failure>,
 }
 
 fn parsed<T: DeserializeOwned>(body: &[u8]) -> Result<T, Error> {
@@ -60,139 +99,143 @@ fn parsed<T: DeserializeOwned>(body: &[u8]) -> Result<T, Error> {
     })
 }
 
-fn proposed_guards(changes: &[GuardChange<'_>]) -> Vec<ProposedGuard> {
-    let proposed = |change: &GuardChange<'_>| ProposedGuard {
-        transition: change.transition.id().to_owned(),
-        name: change.transition.name().to_owned(),
-        after: change.after.to_owned(),
+/// Bad input is an answer like any other, which the page shows in its place.
+pub fn to_json(reply: Result<impl Serialize, Error>) -> String {
+    let json = match reply {
+        Ok(reply) => serde_json::to_string(&reply),
+        Err(error) => serde_json::to_string(&Failed { error: Failure::from(&error) }),
     };
-    changes.iter().map(proposed).collect()
+    // Writing to a string cannot fail, since all keys are strings.
+    json.unwrap_or_default()
 }
 
-fn outline(net: &Net) -> Outline {
-    let editable_guard = |id| {
-        let (transition, editable) = (net.transition(id), net.has_plain_guard(id));
-        let guard = if editable { net.guard_text(id) } else { net.show(&transition.guard) };
-        EditableGuard { id: transition.id.to_string(), name: transition.name.to_string(), guard, editable }
+pub fn answer(workbench: &Workbench, topic: Topic, body: &[u8], cancellation: Cancellation) -> String {
+    let model = match parsed::<Draft>(body).and_then(|draft| Model::new(workbench, draft, cancellation)) {
+        Ok(model) => model,
+        Err(error) => return to_json(Err::<(), _>(error)),
     };
-    let place_atom = |name: &str| {
-        if encode_name(name) == name { format!("@{name}") } else { format!("@{}", quoted(name)) }
+    with_deep_stack(|| match topic {
+        Topic::Role => to_json(role(&model)),
+        Topic::Outline => to_json(outline(&model)),
+        Topic::Text => to_json(text(&model)),
+        Topic::Soundness => to_json(Ok(verdict(&model))),
+        Topic::Check => to_json(parsed(body).and_then(|question| check(&model, &question))),
+        Topic::Repair => to_json(parsed(body).and_then(|question| repair(&model, &question))),
+        Topic::Play => to_json(parsed(body).and_then(|game| {
+            let (net, settings) = model.read()?;
+            play(&net, &settings.options, &game)
+        })),
+        Topic::Model => to_json(model_file(&model)),
+        Topic::Report => to_json(report_file(&model)),
+    })
+}
+
+fn role(model: &Model<'_>) -> Result<Role, Error> {
+    let Err(as_net) = model.unedited_net() else { return Ok(Role::Net) };
+    if as_net.code() == ErrorCode::SeveralNets
+        || editable_text(model.name(), model.unedited_bytes()).is_some()
+    {
+        return Ok(Role::Net);
+    }
+    let has_log_name = is_named_like_a_log(Path::new(model.name())) || model.name().ends_with(".txt");
+    if as_net.code() != ErrorCode::NotANet && !has_log_name {
+        return Ok(Role::Unreadable { failure: Failure::from(&as_net) });
+    }
+    let settings = model.with(|draft| draft.log = Some(draft.net.clone())).settings()?;
+    let read = settings
+        .options
+        .log
+        .iter()
+        .try_for_each(|log| log.read(&[], &settings.reading.budget(), &mut |_| Ok(())).map(drop));
+    Ok(match read {
+        // A log that is too large to be read in time has been read far enough to be recognised.
+        Err(error) if error.code() == ErrorCode::Limit => Role::Log,
+        Ok(()) => Role::Log,
+        Err(_) if !has_log_name => Role::Unreadable { failure: Failure::from(&as_net) },
+        Err(error) if error.code() == ErrorCode::UnknownName => {
+            Role::Table { failure: Failure::from(&error) }
+        }
+        Err(error) => Role::Unreadable { failure: Failure::from(&error) },
+    })
+}
+
+fn text(model: &Model<'_>) -> Result<TextReply, Error> {
+    let text = editable_text(model.name(), &model.bytes()?).ok_or_else(|| {
+        Error::new(
+            ErrorCode::Unsupported,
+            "the file is not in the text format",
+            "convert it with `convert --to dpn`",
+        )
+    })?;
+    Ok(TextReply { text })
+}
+
+fn markup(model: &Model<'_>, viewer: &Viewer<'_>, options: &Options) -> String {
+    let budget = Budget::timed(options.timeout.map(|timeout| timeout.max(LEAST_TIME)));
+    viewer.markup(&model.workbench.layouts, &budget.cancelled_by(Some(model.cancellation.clone())))
+}
+
+/// A log that cannot be read never keeps a net from its verdict. Its error comes with the result instead.
+fn soundness<'n>(net: &'n Net, settings: &DraftSettings) -> Result<(Soundness<'n>, Option<Error>), Error> {
+    let verify = |options: &Options| {
+        let mut result = Verifier::with_options(net, options.clone()).soundness(settings.notion)?;
+        result.find_fix(&settings.reading, options);
+        Ok(result)
     };
-    Outline {
-        transitions: net.transition_ids().map(editable_guard).collect(),
-        variables: net.variables().iter().map(|variable| encode_name(variable.name()).to_string()).collect(),
-        places: net.places().iter().map(|place| place_atom(place.name())).collect(),
-        labels: net.transitions.iter().map(|transition| quoted(&transition.name)).collect(),
+    match verify(&settings.options) {
+        Err(error) if settings.options.log.is_some() => {
+            Ok((verify(&Options { log: None, ..settings.options.clone() })?, Some(error)))
+        }
+        result => Ok((result?, None)),
     }
 }
 
-fn soundness<'n>(model: &Model, net: &'n Net, details: &Details) -> Result<Soundness<'n>, Error> {
-    let notions = [Notion::Weak, Notion::Relaxed, Notion::RelaxedLazy, Notion::Easy];
-    let notion =
-        notions.into_iter().find(|notion| notion.as_str() == details.notion).unwrap_or(Notion::Classical);
-    let mut result = Verifier::with_options(net, model.options.clone()).soundness(notion)?;
-    result.find_fix(&model.reading, &model.options);
-    Ok(result)
-}
-
-/// The reply for an edited net that cannot be read. It names the transition if one edit alone causes an
-/// error.
-fn failure(model: &Model, edits: &Edits, error: &Error) -> Result<Reply, Error> {
-    let error_of_edit = |(id, guard): (&String, &String)| {
-        Some((id.clone(), model.net(&Edits::from([(id.clone(), guard.clone())])).err()?))
+fn verdict(model: &Model<'_>) -> SoundnessReply {
+    let without_verdict = |failure: Failure, net: Option<&Net>| SoundnessReply {
+        failure: Some(failure),
+        view: net.map(|net| markup(model, &Viewer::of_net(net), &Options::default())),
+        ..SoundnessReply::default()
     };
-    let culprit = model
-        .net(&Edits::new())
-        .ok()
-        .and_then(|_| edits.iter().rev().take(MAX_SUSPECT_EDITS).find_map(error_of_edit));
-    let (transition, its_error) = culprit.unzip();
-    let report = json::error(its_error.as_ref().unwrap_or(error), &Layout::default());
-    Reply::json(&Failure { report, transition })
+    let (net, settings) = match model.read() {
+        Ok(read) => read,
+        Err(error) => {
+            return without_verdict(Failure::of_reading(model, &error), model.net_to_draw().ok().as_ref());
+        }
+    };
+    let (result, log_error) = match soundness(&net, &settings) {
+        Ok(found) => found,
+        Err(error) => return without_verdict(Failure::from(&error), Some(&net)),
+    };
+    let (findings, fix) = (result.findings(), result.fix());
+    let at_fault = findings.iter().flat_map(|finding| finding.element().into_iter().chain(finding.related()));
+    SoundnessReply {
+        verdict: Some(result.verdict().into()),
+        failure: None,
+        log_failure: log_error.as_ref().map(Failure::from),
+        view: Some(markup(model, &result.viewer(), &settings.options)),
+        fix: (!fix.is_empty()).then(|| Card::of_guards(&net, &fix)),
+        at_fault: at_fault.map(str::to_owned).collect(),
+    }
 }
 
-impl Workbench {
-    pub fn answer(&self, topic: Topic, body: &[u8]) -> Result<Reply, Error> {
-        let (draft, details): (Draft, Details) = (parsed(body)?, parsed(body)?);
-        let channel = match topic {
-            Topic::Soundness => Channel::Verdict,
-            Topic::Check | Topic::Repair | Topic::Play => Channel::Tool,
-            Topic::Outline | Topic::Model | Topic::Report => Channel::Download,
-        };
-        let (model, edits) = (self.model(&draft, channel)?, &draft.edits);
-        with_deep_stack(|| match topic {
-            Topic::Outline => Reply::json(&outline(&*model.original()?)),
-            Topic::Soundness => self.verdict(&model, edits, &details),
-            Topic::Check => Reply::json(&self.check(&model, &model.net(edits)?, &details.property)?),
-            Topic::Repair => Reply::json(&self.repair(&model, edits, &details)?),
-            Topic::Play => {
-                Reply::json(&token_game::play(&model.net(edits)?, &model.options, &parsed(body)?)?)
-            }
-            Topic::Model => model.bytes(edits).map(Reply::File),
-            Topic::Report => {
-                Ok(Reply::File(soundness(&model, &model.net(edits)?, &details)?.to_html().into_bytes()))
-            }
-        })
-    }
+fn check(model: &Model<'_>, question: &PropertyQuestion) -> Result<PropertyReply, Error> {
+    let (net, settings) = model.read()?;
+    let answer = Verifier::with_options(&net, settings.options.clone()).check(&question.property)?;
+    Ok(PropertyReply {
+        outcome: answer.outcome().into(),
+        view: markup(model, &answer.viewer(&[]), &settings.options),
+    })
+}
 
-    fn markup(&self, model: &Model, viewer: &Viewer<'_>) -> Result<String, Error> {
-        let budget = model.options.budget();
-        budget.time_left()?;
-        Ok(viewer.markup(&self.layouts, &budget))
-    }
+fn model_file(model: &Model<'_>) -> Result<Download, Error> {
+    // A faulty option is no fault of the file.
+    let plain = model.with(|draft| draft.options.retain(|flag, _| flag == "net"));
+    let failure = plain.read().err().map(|error| Failure::of_reading(&plain, &error));
+    Ok(Download { id: model.workbench.store.add(model.bytes()?), failure })
+}
 
-    fn verdict(&self, model: &Model, edits: &Edits, details: &Details) -> Result<Reply, Error> {
-        let net = match model.net(edits) {
-            Ok(net) => net,
-            Err(error) => return failure(model, edits, &error),
-        };
-        let result = soundness(model, &net, details)?;
-        let findings = result.findings();
-        let at_fault = findings
-            .iter()
-            .flat_map(|finding| finding.element().into_iter().chain(finding.related()))
-            .map(str::to_owned)
-            .collect();
-        let view = self.markup(model, &result.viewer())?;
-        Reply::json(&SoundnessReply {
-            verdict: result.verdict().into(),
-            view,
-            fix: proposed_guards(&result.fix()),
-            at_fault,
-        })
-    }
-
-    fn check(&self, model: &Model, net: &Net, property: &str) -> Result<PropertyReply, Error> {
-        let answer = Verifier::with_options(net, model.options.clone()).check(property)?;
-        Ok(PropertyReply { outcome: answer.outcome().into(), view: self.markup(model, &answer.viewer(&[]))? })
-    }
-
-    /// Repairs the edited net. If the repair changes more than guards, the repaired file is stored as a new
-    /// upload.
-    fn repair(&self, model: &Model, edits: &Edits, details: &Details) -> Result<RepairReply, Error> {
-        let strategy = [Strategy::Tighten, Strategy::Loosen]
-            .into_iter()
-            .find(|strategy| strategy.as_str() == details.strategy)
-            .unwrap_or(Strategy::Best);
-        let options = RepairOptions { strategy, pick: details.pick, ..RepairOptions::default() };
-        let repair =
-            Repair::with(&model.name, &model.bytes(edits)?, &model.reading, &model.options, &options)?;
-        let mut after = edits.clone();
-        after.extend(
-            repair
-                .changes()
-                .iter()
-                .map(|change| (change.transition.id().to_owned(), change.after.to_owned())),
-        );
-        let repaired_file = repair
-            .bytes()
-            .ok()
-            .filter(|&bytes| model.bytes(&after).ok().is_none_or(|edited| edited != bytes));
-        Ok(RepairReply {
-            outcome: repair.outcome().into(),
-            text: repair.to_text(Palette::Plain),
-            changes: proposed_guards(&repair.changes()),
-            alternatives: repair.alternatives().iter().map(|changes| proposed_guards(changes)).collect(),
-            upload: repaired_file.map(|bytes| self.store.add(bytes.to_vec())),
-        })
-    }
+fn report_file(model: &Model<'_>) -> Result<Download, Error> {
+    let (net, settings) = model.read()?;
+    let page = soundness(&net, &settings)?.0.to_html();
+    Ok(Download { id: model.workbench.store.add(page.into_bytes()), failure: None })
 }

@@ -10,23 +10,35 @@ use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{get, post};
 
-use super::answers::{Reply, Topic};
-use super::replies::Uploaded;
+use super::answers::{Topic, answer, to_json};
+use super::store::FileId;
 use super::workbench::Workbench;
+use crate::Cancellation;
 use crate::base::limits::MAX_FILE_BYTES;
 use crate::report::{Viewer, joined_modules};
-use crate::{Error, Report};
 
 const MAX_QUESTION_BYTES: usize = 8 << 20;
 const SAMPLE: &str = include_str!("../../../pnml-samples/order.pnml");
 const STYLE: &str = include_str!("../../../web/workbench/workbench.css");
-const MODULES: [&str; 7] = [
-    include_str!("../../../web/workbench/session.js"),
-    include_str!("../../../web/workbench/server.js"),
-    include_str!("../../../web/workbench/cards.js"),
+const MODULES: &[&str] = &[
+    include_str!("../../../web/workbench/state.js"),
+    include_str!("../../../web/workbench/placement.js"),
+    include_str!("../../../web/workbench/questions.js"),
+    include_str!("../../../web/workbench/edits.js"),
+    include_str!("../../../web/workbench/update.js"),
+    include_str!("../../../web/workbench/driver.js"),
+    include_str!("../../../web/workbench/storage.js"),
+    include_str!("../../../web/workbench/controls.js"),
+    include_str!("../../../web/workbench/failures.js"),
     include_str!("../../../web/workbench/completion.js"),
+    include_str!("../../../web/workbench/prompt.js"),
+    include_str!("../../../web/workbench/notices.js"),
     include_str!("../../../web/workbench/guards.js"),
+    include_str!("../../../web/workbench/text.js"),
+    include_str!("../../../web/workbench/repairs.js"),
     include_str!("../../../web/workbench/game.js"),
+    include_str!("../../../web/workbench/options.js"),
+    include_str!("../../../web/workbench/results.js"),
     include_str!("../../../web/workbench/workbench.js"),
 ];
 
@@ -80,7 +92,7 @@ impl Gate {
             include_str!("../../../web/workbench/workbench.html"),
             nonce = self.nonce,
             style = [Viewer::STYLE, STYLE].concat(),
-            script = joined_modules(Viewer::MODULES.into_iter().chain(MODULES))
+            script = joined_modules(Viewer::MODULES.into_iter().chain(MODULES.iter().copied()))
         )
     }
 }
@@ -110,33 +122,53 @@ async fn check_access(State(gate): State<Gate>, request: Request, next: Next) ->
     (headers, next.run(request).await).into_response()
 }
 
-async fn reply(work: impl FnOnce() -> Result<Reply, Error> + Send + 'static) -> Response {
-    const JSON: [(header::HeaderName, &str); 1] = [(header::CONTENT_TYPE, "application/json")];
+async fn reply(work: impl FnOnce() -> String + Send + 'static) -> Response {
     match tokio::task::spawn_blocking(work).await {
-        Ok(Ok(Reply::Json(json))) => (JSON, json).into_response(),
-        Ok(Ok(Reply::File(bytes))) => bytes.into_response(),
-        // Bad input is an answer like any other, which the page shows in its place.
-        Ok(Err(error)) => (JSON, error.to_json()).into_response(),
+        Ok(json) => ([(header::CONTENT_TYPE, "application/json")], json).into_response(),
         Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
     }
 }
 
+async fn session(State(workbench): State<Arc<Workbench>>) -> Response {
+    reply(move || to_json(Ok(workbench.session()))).await
+}
+
 async fn upload(State(workbench): State<Arc<Workbench>>, body: Bytes) -> Response {
-    reply(move || Reply::json(&Uploaded { id: workbench.store.add(body.into()) })).await
+    reply(move || to_json(Ok(workbench.store.add(body.into())))).await
 }
 
 async fn followed(State(workbench): State<Arc<Workbench>>) -> Response {
-    reply(move || Reply::json(&workbench.followed()?)).await
+    reply(move || to_json(workbench.followed())).await
+}
+
+async fn content(State(workbench): State<Arc<Workbench>>, Path(id): Path<FileId>) -> Response {
+    workbench
+        .store
+        .get(&id)
+        .map_or(StatusCode::NOT_FOUND.into_response(), |file| file.bytes.to_vec().into_response())
+}
+
+/// Cancels the work for a request when its handler is dropped, which happens when the page closes the connection.
+struct CancelOnDrop(Cancellation);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
 }
 
 async fn ask(State(workbench): State<Arc<Workbench>>, Path(topic): Path<Topic>, body: Bytes) -> Response {
-    reply(move || workbench.answer(topic, &body)).await
+    let request = CancelOnDrop(Cancellation::default());
+    let cancellation = request.0.clone();
+    reply(move || answer(&workbench, topic, &body, cancellation)).await
 }
 
 pub fn serve(listener: std::net::TcpListener, gate: Gate, workbench: Workbench) -> std::io::Result<()> {
     let router = Router::new()
         .route("/", get(Html(gate.page())))
         .route("/sample", get(SAMPLE))
+        .route("/session", get(session))
+        .route("/content/{id}", get(content))
         .route("/file", get(followed))
         .route("/upload", post(upload).layer(DefaultBodyLimit::max(MAX_FILE_BYTES)))
         .route("/ask/{topic}", post(ask).layer(DefaultBodyLimit::max(MAX_QUESTION_BYTES)))

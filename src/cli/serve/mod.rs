@@ -1,12 +1,19 @@
-//! `serve`: the workbench. The page keeps the user's edits, and sends them with each question.
+//! `serve`: the workbench. The page keeps the open document, and sends it with each question.
 
 mod answers;
+mod draft;
+mod failure;
+mod fields;
 mod http;
-mod replies;
+mod outline;
+mod repairs;
+#[cfg(test)]
+mod schema;
 mod store;
 mod token_game;
 mod workbench;
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::net::{Ipv4Addr, TcpListener};
 
@@ -16,7 +23,12 @@ use super::console::{Console, Status, usage};
 use super::settings::Settings;
 use crate::{Error, ErrorCode};
 
-pub fn run(arguments: &Serve, settings: Settings, console: &Console) -> Result<Status, Error> {
+pub fn run(
+    arguments: &Serve,
+    words: &[OsString],
+    settings: Settings,
+    console: &Console,
+) -> Result<Status, Error> {
     console.end_progress();
     if let Some(file) = arguments.file.as_ref().filter(|file| !file.is_file()) {
         let error = usage(
@@ -40,6 +52,7 @@ pub fn run(arguments: &Serve, settings: Settings, console: &Console) -> Result<S
         // If no browser starts, the user can still open the printed address.
         _ = open::that_detached(gate.address());
     }
-    http::serve(listener, gate, Workbench::new(arguments.file.clone(), settings)).map_err(failed)?;
+    let workbench = Workbench::new(arguments.file.clone(), fields::given_in(words), settings.options.log);
+    http::serve(listener, gate, workbench).map_err(failed)?;
     Ok(Status::Success)
 }
