@@ -4,8 +4,42 @@
  * What `dpn-verify serve` and its page exchange. It may change with any release.
  */
 export type Message =
-  Uploaded | NamedUpload | Outline | SoundnessReply | PropertyReply | RepairReply | Game | GameState | Failure;
-export type UploadId = number;
+  | Session
+  | Draft
+  | Role
+  | Outline
+  | TextReply
+  | SoundnessReply
+  | PropertyReply
+  | RepairQuestion
+  | RepairReply
+  | Game
+  | GameState
+  | Download
+  | Failed;
+/**
+ * A hash of a file's content, so equal ids mean equal bytes.
+ */
+export type FileId = string;
+export type Control = "switch" | "choice" | "line" | "lines";
+/**
+ * What a file that the user has chosen turns out to be.
+ */
+export type Role =
+  | {
+      role: "net";
+    }
+  | {
+      role: "log";
+    }
+  | {
+      role: "table";
+      failure: Failure;
+    }
+  | {
+      role: "unreadable";
+      failure: Failure;
+    };
 /**
  * Whether a net is sound.
  */
@@ -14,55 +48,198 @@ export type Verdict = "sound" | "unsound" | "unknown";
  * Whether a check or property holds.
  */
 export type Outcome = "holds" | "fails" | "unknown";
+export type StrategyWord = "best" | "loosen" | "tighten";
 /**
  * How a repair ended.
  */
 export type RepairOutcome = "unchanged" | "repaired" | "impossible" | "unknown";
+export type Readiness = ("enabled" | "blocked") | "unknown";
 
-export interface Uploaded {
-  id: UploadId;
+/**
+ * What the command line has set up.
+ */
+export interface Session {
+  /**
+   * The path of the file that is followed.
+   */
+  path: string | null;
+  log: NamedFile | null;
+  options: {
+    [k: string]: string;
+  };
+  fields: Field[];
 }
-export interface NamedUpload {
-  id: UploadId;
+export interface NamedFile {
+  id: FileId;
   name: string;
 }
 /**
- * The guards to edit, and the names to complete as a property spells them.
+ * How the page shows one flag.
  */
+export interface Field {
+  flag: string;
+  label: string;
+  help: string;
+  /**
+   * The heading under which `--help` lists it.
+   */
+  group: string;
+  control: Control;
+  choices: string[];
+  default: string;
+  /**
+   * Whether it is a setting of the engine, which says nothing about one net.
+   */
+  isForEngine: boolean;
+}
+/**
+ * The open document, which comes with every question.
+ */
+export interface Draft {
+  net: NamedFile;
+  /**
+   * Replaces the whole text of the file.
+   */
+  text: string | null;
+  /**
+   * New guards, by the ids of their transitions.
+   */
+  guards: {
+    [k: string]: string;
+  };
+  /**
+   * The ids of the transitions that a repair has removed.
+   */
+  removed: string[];
+  log: NamedFile | null;
+  options: {
+    [k: string]: string;
+  };
+}
+export interface Failure {
+  message: string;
+  remedy: string;
+  file: string | null;
+  position: Position | null;
+  /**
+   * The id of the transition whose guard is at fault.
+   */
+  transition: string | null;
+  /**
+   * The flag of the option that is at fault or missing.
+   */
+  flag: string | null;
+}
+/**
+ * The line and the column count from 1. The text at fault stands between `before` and `after`.
+ */
+export interface Position {
+  line: number;
+  column: number;
+  before: string;
+  marked: string;
+  after: string;
+}
 export interface Outline {
-  transitions: EditableGuard[];
+  /**
+   * Outlines of the same version have the same ids.
+   *
+   * @minItems 2
+   * @maxItems 2
+   */
+  version: [FileId, string | null];
+  /**
+   * The file, if it is in the text format.
+   */
+  text: string | null;
+  /**
+   * Why the file cannot be read. The lists are empty then.
+   */
+  failure: Failure | null;
+  transitions: OutlinedTransition[];
+  places: OutlinedPlace[];
+  /**
+   * The names to complete, as guards and properties spell them.
+   */
   variables: string[];
-  places: string[];
   labels: string[];
 }
-/**
- * A transition, with its guard as the file spells it.
- */
-export interface EditableGuard {
+export interface OutlinedTransition {
   id: string;
+  /**
+   * As reports show it.
+   */
   name: string;
+  /**
+   * Empty if the file gives none.
+   */
+  label: string;
+  /**
+   * The id that ProM keeps from one export to the next.
+   */
+  nodeId: string | null;
+  /**
+   * A hash of the labels of the transitions before and after it.
+   */
+  neighbours: string;
+  /**
+   * Its input and output places, in words.
+   */
+  location: string;
+  /**
+   * As the file spells it.
+   */
   guard: string;
-  editable: boolean;
+  isEditable: boolean;
+}
+export interface OutlinedPlace {
+  id: string;
+  inMarking: string;
+  inProperty: string;
+}
+export interface TextReply {
+  text: string;
 }
 export interface SoundnessReply {
-  verdict: Verdict;
+  verdict: Verdict | null;
   /**
-   * The markup of the viewer.
+   * Why there is no verdict.
    */
-  view: string;
-  fix: ProposedGuard[];
+  failure: Failure | null;
   /**
-   * The ids of the transitions whose guards are listed first.
+   * Why the verdict was found without the log.
+   */
+  logFailure: Failure | null;
+  /**
+   * The markup of the viewer. Without a verdict it shows just the net, if that can be drawn.
+   */
+  view: string | null;
+  fix: Card | null;
+  /**
+   * The ids of the elements that are to blame.
    */
   atFault: string[];
 }
-export interface ProposedGuard {
+export interface Card {
+  guards: ProposedGuard[];
+  removed: Removal[];
+  costs: string[];
   /**
-   * The id of the transition.
+   * A run that is lost and one that is added, as text.
    */
-  transition: string;
+  runs: string;
+}
+export interface ProposedGuard {
+  id: string;
   name: string;
+  before: string;
   after: string;
+  effect: string;
+}
+export interface Removal {
+  id: string;
+  name: string;
+  isActivity: boolean;
 }
 export interface PropertyReply {
   outcome: Outcome;
@@ -71,18 +248,27 @@ export interface PropertyReply {
    */
   view: string;
 }
+export interface RepairQuestion {
+  strategy: StrategyWord;
+  /**
+   * Which of the alternatives, from 0.
+   */
+  pick: number;
+}
 export interface RepairReply {
   outcome: RepairOutcome;
-  text: string;
-  changes: ProposedGuard[];
-  alternatives: ProposedGuard[][];
+  card: Card | null;
   /**
-   * The repaired file, if the repair changes more than guards.
+   * Why there is no card.
    */
-  upload: UploadId | null;
+  reason: string | null;
+  /**
+   * How many repairs there are to pick from.
+   */
+  alternatives: number;
 }
 export interface Game {
-  start: {
+  inputs: {
     [k: string]: string;
   };
   steps: Move[];
@@ -94,10 +280,14 @@ export interface Move {
   };
 }
 /**
- * The token game after the steps that the net allows.
+ * The game after the steps that the net allows.
  */
 export interface GameState {
   inputs: [string, string][];
+  /**
+   * Why the case cannot start with the typed inputs.
+   */
+  inputRefusal: string | null;
   /**
    * The names of the transitions that have fired.
    */
@@ -116,7 +306,10 @@ export interface GameState {
   fired: number | null;
   values: [string, string][];
   offers: Offer[];
-  final: boolean;
+  /**
+   * `None` while the case can still finish, or if that is not known.
+   */
+  ending: Ending | null;
 }
 /**
  * A transition that has its tokens.
@@ -125,43 +318,29 @@ export interface Offer {
   id: string;
   name: string;
   guard: string;
+  readiness: Readiness;
   /**
-   * Values that it can write, or none if its guard is false.
+   * The variables that it writes, with values that its guard allows if it is enabled.
    */
-  values: [string, string][] | null;
+  values: [string, string][];
+}
+export interface Ending {
+  isProper: boolean;
+  sentence: string;
 }
 /**
- * An error as `--format json` writes it.
+ * A file that is ready at `/content/ID`.
  */
-export interface Failure {
-  schema: number;
-  file: string | null;
-  error: ErrorDetails;
+export interface Download {
+  id: FileId;
   /**
-   * The id of the transition whose edited guard causes it.
+   * Why the command would refuse it.
    */
-  transition?: string;
+  failure: Failure | null;
 }
 /**
- * What is wrong with the input, where, and what to do about it.
+ * The reply to a question that has no answer.
  */
-export interface ErrorDetails {
-  /**
-   * The stable kind, such as `syntax` or `unknown-name`.
-   */
-  code: string;
-  message: string;
-  remedy: string;
-  /**
-   * Counted from 1.
-   */
-  line?: number;
-  /**
-   * Counted in characters, from 1.
-   */
-  column?: number;
-  /**
-   * The text around the fault.
-   */
-  excerpt?: string;
+export interface Failed {
+  error: Failure;
 }
