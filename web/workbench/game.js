@@ -1,84 +1,84 @@
 // The token game. The server plays the whole run again each time, so an edit shows at once what it forbids.
 import { byId, element } from "../viewer/dom.js";
-import { errorBox } from "./cards.js";
-import { ask } from "./server.js";
-/** @import { Game, GameState, Offer } from "../types/workbench.js" */
+import { redraw } from "./controls.js";
+import { failureBox } from "./failures.js";
+import { answerTo, replyTo } from "./questions.js";
+/** @import { GameState, Offer } from "../types/workbench.js" */
+/** @import { Page } from "./controls.js" */
 
-/** @type {Game} */
-let run = { start: {}, steps: [] };
-/** @type {(state: GameState) => void} */
-let onGameState = () => {};
+const MOST_OFFERS = 40;
+const READINESS_ORDER = ["enabled", "unknown", "blocked"];
+/** The names of the inputs whose fields are drawn, and their document. The fields stay while an answer is on its way. */
+let drawnInputs = "";
 
-/** @param {string} title @param {GameState["inputs"]} fields @param {string} action @param {(values: Record<string, string>) => Partial<Game>} toRun @returns {HTMLElement} */
-function valuesForm(title, fields, action, toRun) {
+/** @param {string} name @param {string} value @returns {{label: HTMLElement, input: HTMLInputElement}} */
+function valueField(name, value) {
+  const [label, input] = [element("label", name), Object.assign(element("input", ""), { name, value, spellcheck: false })];
+  label.append(input);
+  return { label, input };
+}
+
+/** @param {string} text @returns {HTMLElement} */
+const refusalLine = (text) => Object.assign(element("p", text, "error fails"), { role: "alert" });
+
+/** A step that was refused keeps its typed values, and shows why.
+ * @param {Page} page @param {GameState} game @param {Offer} offer @returns {HTMLElement} */
+function offerCard({ state, dispatch }, game, { id, name, guard, readiness, values }) {
+  const attempt = state.tools.game.steps[game.played.length];
+  const typed = game.refusal !== null && attempt?.transition === id ? attempt.values : null;
   const card = element("form", "", "card");
-  const inputs = fields.map(([name, value]) => {
-    const [label, input] = [element("label", name), Object.assign(document.createElement("input"), { value })];
-    label.append(input);
-    return { name, label, input };
-  });
-  card.append(element("b", title), ...inputs.map(({ label }) => label), element("div", ""), element("button", action));
-  card.onsubmit = async (event) => {
+  card.append(element("b", name), ...(guard ? [element("code", guard)] : []));
+  const fields = readiness === "blocked" ? [] : values.map(([variable, value]) => valueField(variable, typed?.[variable] ?? value));
+  card.append(...fields.map(({ label }) => label));
+  if (typed && game.refusal) card.append(refusalLine(game.refusal));
+  if (readiness === "unknown") card.append(element("p", "No values were found for its guard. Try your own.", "unknown"));
+  card.append(readiness === "blocked" ? element("p", "Its guard is false.", "fails") : element("button", "Fire"));
+  card.onsubmit = (event) => {
     event.preventDefault();
-    const attempt = { ...run, ...toRun(Object.fromEntries(inputs.map(({ name, input }) => [name, input.value]))) };
-    const reply = await ask("play", attempt);
-    card.querySelector(".error")?.remove();
-    if (!reply) return;
-    if ("error" in reply) return card.append(errorBox(reply.error));
-    if (reply.refusal) return card.append(errorBox({ message: reply.refusal, remedy: "give other values" }));
-    run = attempt;
-    drawGame(reply);
-    byId("game").querySelector("button")?.focus();
+    // The card is about to be replaced, so the focus waits on the tab for the next one.
+    byId("game").focus();
+    dispatch({ type: "fire", transition: id, values: Object.fromEntries(fields.map(({ input }) => [input.name, input.value])) });
   };
   return card;
 }
 
-/** @param {Offer} offer @returns {HTMLElement} */
-function offerCard({ id, name, guard, values }) {
-  const card = valuesForm(name, values ?? [], "Fire", (typed) => ({ steps: [...run.steps, { transition: id, values: typed }] }));
-  if (guard !== "true") card.firstElementChild?.after(element("code", guard));
-  if (!values) card.lastElementChild?.replaceWith(element("p", "Its guard is false.", "fails"));
-  return card;
-}
-
-/** @param {GameState} state @returns {void} */
-function drawGame(state) {
-  run.steps = run.steps.slice(0, state.played.length);
-  const { offers } = state;
-  const ending = state.final ? element("p", "The case has finished.", "holds") : element("p", "Nothing can fire: the case is stuck.", "fails");
+/** @param {Page} page @param {GameState} game @returns {HTMLElement[]} */
+function gameContent(page, game) {
+  if (game.inputRefusal !== null) return [refusalLine(game.inputRefusal)];
+  const offers = [...game.offers].sort((a, b) => READINESS_ORDER.indexOf(a.readiness) - READINESS_ORDER.indexOf(b.readiness)).slice(0, MOST_OFFERS);
+  const refused = page.state.tools.game.steps[game.played.length]?.transition;
   const [played, values] = [element("ol", ""), element("table", "")];
-  for (const name of state.played) played.append(element("li", name));
-  for (const cells of state.values) values.appendChild(element("tr", "")).append(...cells.map((text) => element("td", text)));
-  byId("game").replaceChildren(
-    ...(state.refusal ? [errorBox({ message: state.refusal, remedy: "the run was taken back to before that step" })] : []),
-    ...(state.final || offers.every((offer) => !offer.values) ? [ending] : []),
-    ...(state.played.length === 0 && state.inputs.length > 0 ? [valuesForm("Inputs of the case", state.inputs, "Set", (start) => ({ start }))] : []),
-    ...offers.map(offerCard),
+  played.append(...game.played.map((name) => element("li", name)));
+  for (const cells of game.values) values.appendChild(element("tr", "")).append(...cells.map((text) => Object.assign(element("td", text), { dir: "auto" })));
+  return [
+    ...(game.refusal !== null && !offers.some(({ id }) => id === refused) ? [refusalLine(`The run stops here: ${game.refusal}`)] : []),
+    ...(game.ending ? [element("p", game.ending.sentence, `ending ${game.ending.isProper ? "holds" : "fails"}`)] : []),
+    ...offers.map((offer) => offerCard(page, game, offer)),
+    ...(offers.length < game.offers.length ? [element("p", `These are ${offers.length} of ${game.offers.length} transitions that have their tokens.`, "hint")] : []),
     played,
     values,
-  );
-  byId("take-back").toggleAttribute("disabled", run.steps.length === 0);
-  onGameState(state);
+  ];
 }
 
-/** @returns {Promise<void>} */
-async function refreshGame() {
-  const reply = await ask("play", run);
-  if (!reply) return;
-  if ("error" in reply) byId("game").replaceChildren(errorBox(reply.error));
-  else drawGame(reply);
+/** Each keystroke sets the input, so nothing that is typed is left behind.
+ * @param {Page} page @param {?GameState} game @returns {void} */
+function drawInputs({ state, dispatch }, game) {
+  const names = JSON.stringify([state.work.document, game?.inputs.map(([name]) => name)]);
+  if (game && names !== drawnInputs) {
+    drawnInputs = names;
+    const fields = game.inputs.map(([name, value]) => valueField(name, state.tools.game.inputs[name] ?? value));
+    for (const { input } of fields) input.oninput = () => dispatch({ type: "set-input", name: input.name, value: input.value });
+    byId("inputs").replaceChildren(element("b", "Inputs of the case"), ...fields.map(({ label }) => label));
+  }
+  byId("inputs").hidden = !drawnInputs.startsWith(`[${state.work.document},`) || byId("inputs").children.length < 2;
 }
 
-/** @returns {void} */
-export function resetGame() {
-  run = { start: {}, steps: [] };
+/** @param {Page} page @returns {void} */
+export function drawGame(page) {
+  const [reply, game, panel] = [replyTo(page.state, "play"), answerTo(page.state, "play"), byId("game")];
+  drawInputs(page, game);
+  redraw(panel, [reply], () => (game ? gameContent(page, game) : reply && "error" in reply ? [failureBox(page, reply.error)] : []));
+  const card = panel.querySelector("form:has(.error)") ?? panel;
+  if (document.activeElement === panel) /** @type {?HTMLElement} */ (card.querySelector("input, button"))?.focus();
+  for (const id of ["take-back", "restart"]) byId(id).toggleAttribute("disabled", page.state.tools.game.steps.length === 0);
 }
-
-/** @param {(state: GameState) => void} show @returns {Promise<void>} */
-export function resumeGame(show) {
-  onGameState = show;
-  return refreshGame();
-}
-
-byId("restart").onclick = () => (resetGame(), refreshGame());
-byId("take-back").onclick = () => (run.steps.pop(), refreshGame());

@@ -1,102 +1,125 @@
 // The list of guards to edit.
 import { byId, element, field } from "../viewer/dom.js";
 import { addCompletion } from "./completion.js";
-import { change, session } from "./session.js";
-/** @import { EditableGuard, Outline } from "../types/workbench.js" */
+import { button, redraw } from "./controls.js";
+import { placements } from "./edits.js";
+import { failureBox } from "./failures.js";
+import { anchorOf, locate } from "./placement.js";
+import { answerTo } from "./questions.js";
+import { listedOutline } from "./state.js";
+/** @import { Outline, OutlinedTransition } from "../types/workbench.js" */
+/** @import { Page } from "./controls.js" */
+/** @import { Placement } from "./placement.js" */
+/** @import { Dispatch } from "./state.js" */
+/** @typedef {{box: HTMLElement, input: HTMLTextAreaElement, below: HTMLElement, transition: OutlinedTransition}} GuardRow */
 
 const GUARDS_PER_PAGE = 40;
-/** @type {Outline} */
-export const EMPTY_OUTLINE = { transitions: [], variables: [], places: [], labels: [] };
 
-export let outline = EMPTY_OUTLINE;
-/** @type {Map<string, {row: HTMLElement, input: HTMLTextAreaElement, transition: EditableGuard}>} */
-const rows = new Map();
-/** @type {Set<string>} */
-let atFault = new Set();
-let shown = GUARDS_PER_PAGE;
+/** What the list was last drawn from. */
+const guardList = {
+  /** @type {?Outline} */
+  outline: null,
+  document: 0,
+  /** @type {GuardRow[]} */
+  rows: [],
+  /** The elements that the last verdict blamed. They keep their order while the next verdict is on its way. */
+  lastAtFault: new Set(),
+  length: GUARDS_PER_PAGE,
+  /** The id of a transition that is listed whatever the filter says. */
+  wanted: "",
+};
 
-/** @param {EditableGuard} transition @param {number} index @returns {HTMLElement} */
-function makeRow(transition, index) {
-  const [row, label] = [element("div", ""), element("label", transition.name)];
-  const input = element("textarea", "");
-  Object.assign(input, { id: `guard-${index}`, rows: 1, spellcheck: false, readOnly: !transition.editable, placeholder: "no guard" });
-  Object.assign(label, { htmlFor: input.id, title: transition.editable ? transition.id : "Convert the model to PNML to edit this guard" });
-  input.addEventListener("input", () => {
-    const edits = new Map(session.draft.edits);
-    edits.delete(transition.id);
-    if (input.value !== transition.guard) edits.set(transition.id, input.value);
-    change({ edits }, `guard ${transition.id}`);
-  });
+/** @param {Dispatch} dispatch @param {Outline} outline @param {OutlinedTransition} transition @param {number} index @returns {GuardRow} */
+function guardRow(dispatch, outline, transition, index) {
+  const [box, label, input, below] = [element("div", "", "guard"), element("label", transition.name), element("textarea", ""), element("div", "")];
+  Object.assign(input, { id: `guard-${index}`, rows: 1, spellcheck: false, placeholder: "no guard" });
+  Object.assign(label, { htmlFor: input.id, title: transition.isEditable ? transition.location : "Convert the model to PNML to edit this guard" });
+  input.addEventListener("input", () => dispatch({ type: "type-guard", id: transition.id, guard: input.value }));
   addCompletion(input, () => outline.variables);
-  row.append(label, input);
-  rows.set(transition.id, { row, input, transition });
-  return row;
-}
-
-/** Shows the edits, without reordering the rows or moving the caret.
- * @returns {void} */
-export function showEdits() {
-  for (const { row, input, transition } of rows.values()) {
-    const text = session.draft.edits.get(transition.id) ?? transition.guard;
-    if (input.value !== text) input.value = text;
-    row.classList.toggle("edited", session.draft.edits.has(transition.id));
-    row.classList.toggle("at-fault", atFault.has(transition.id));
-  }
+  box.append(label, input, below);
+  return { box, input, below, transition };
 }
 
 /** Those at fault come first, then the edited ones, then the others that have a guard.
- * @param {string} [first] @returns {void} */
-function listGuards(first) {
-  const { edits } = session.draft;
-  const known = new Set(outline.transitions.map(({ id }) => id));
-  const gone = [...edits.keys()].filter((id) => !known.has(id)).map((id) => ({ id, name: `${id} (no longer in the net)`, guard: "", editable: true }));
-  const wanted = field("filter").value.toLowerCase();
-  /** @param {EditableGuard} transition @returns {number} */
-  const rank = (transition) => [transition.id === first, atFault.has(transition.id), edits.has(transition.id), transition.guard !== "", true].indexOf(true);
-  const found = [...outline.transitions, ...gone]
-    .filter((transition) => `${transition.name} ${transition.id} ${edits.get(transition.id) ?? transition.guard}`.toLowerCase().includes(wanted))
-    .sort((a, b) => rank(a) - rank(b));
-  const focused = [...rows.values()].find(({ input }) => input === document.activeElement);
-  rows.clear();
-  byId("guard-list").replaceChildren(...found.slice(0, shown).map(makeRow));
-  byId("more-guards").hidden = found.length <= shown;
-  showEdits();
-  const refocused = focused && rows.get(focused.transition.id)?.input;
-  refocused?.focus();
-  refocused?.setSelectionRange(focused?.input.selectionStart ?? 0, focused?.input.selectionEnd ?? 0);
+ * @param {Outline} outline @param {Map<string, Placement>} edited @param {string} filter @param {(string | null | undefined)[]} pinned
+ * @returns {OutlinedTransition[]} */
+function sortedGuards(outline, edited, filter, pinned) {
+  /** @param {OutlinedTransition} transition @returns {number} */
+  const rank = ({ id, guard }) => [guardList.lastAtFault.has(id), edited.has(id), pinned.includes(id), guard !== "", true].indexOf(true);
+  /** @param {OutlinedTransition} transition @returns {boolean} */
+  const matches = ({ id, name, guard }) => `${name} ${id} ${edited.get(id)?.edit.guard ?? guard}`.toLowerCase().includes(filter.toLowerCase());
+  return outline.transitions.filter((transition) => pinned.includes(transition.id) || matches(transition)).sort((a, b) => rank(a) - rank(b));
 }
 
-/** @param {Outline} next @returns {void} */
-export function setOutline(next) {
-  outline = next;
-  listGuards();
+/** Makes the rows anew if need be. They stay while one is being typed in, unless the file has changed; the caret
+ * then follows its transition to the new version.
+ * @param {Page} page @param {?Outline} outline @param {Map<string, Placement>} edited @param {?string} faulty @returns {void} */
+function listGuards({ state, dispatch }, outline, edited, faulty) {
+  const focused = guardList.rows.find(({ input }) => input === document.activeElement);
+  const isSameFile = outline === guardList.outline;
+  if (focused && isSameFile && [faulty, guardList.wanted].every((id) => !id || guardList.rows.some((row) => row.transition.id === id))) return;
+  const isSameDocument = guardList.document === state.work.document;
+  const followed = focused && outline && guardList.outline && isSameDocument ? locate(anchorOf(guardList.outline, focused.transition), outline).found : null;
+  const pinned = [faulty, guardList.wanted, followed?.id];
+  const sorted = outline ? sortedGuards(outline, edited, state.tools.filter, pinned) : [];
+  const shown = sorted.filter(({ id }, index) => index < guardList.length || pinned.includes(id));
+  byId("more-guards").hidden = shown.length === sorted.length;
+  if (isSameFile && shown.length === guardList.rows.length && shown.every((transition, index) => transition === guardList.rows[index].transition)) return;
+  const rows = outline ? shown.map((transition, index) => guardRow(dispatch, outline, transition, index)) : [];
+  Object.assign(guardList, { outline, rows, document: state.work.document });
+  byId("guard-list").replaceChildren(...rows.map(({ box }) => box));
+  const successor = rows.find(({ transition }) => transition === followed);
+  if (!focused || !successor) return;
+  successor.input.value = focused.input.value;
+  successor.input.focus();
+  successor.input.setSelectionRange(focused.input.selectionStart, focused.input.selectionEnd);
 }
 
-/** @param {string[]} ids @returns {void} */
-export function markGuardsAtFault(ids) {
-  atFault = new Set(ids);
-  if (byId("guard-list").contains(document.activeElement)) showEdits();
-  else listGuards();
+/** The fix above the list comes and goes with the verdict, which must not move the field that is being typed in.
+ * @returns {void} */
+function keepPlaceWhileTyping() {
+  const [list, above] = [byId("guard-list"), byId("above-guards")];
+  above.style.height = list.contains(document.activeElement) ? `${above.offsetHeight}px` : "";
 }
 
-/** @returns {void} */
-export const clearGuardError = () => byId("guard-list").querySelector(".error")?.remove();
-
-/** Puts the box below the guard of a transition.
- * @param {string} id @param {HTMLElement} box @returns {boolean} Whether the box is visible there. */
-export function showGuardError(id, box) {
-  rows.get(id)?.row.append(box);
-  return box.offsetParent !== null;
-}
-
-/** @param {string} id @returns {void} */
-export function focusGuard(id) {
-  if (!rows.has(id)) {
-    field("filter").value = "";
-    listGuards(id);
+/** @param {Page} page @returns {void} */
+export function drawGuards(page) {
+  const { state, dispatch } = page;
+  const [outline, reply] = [listedOutline(state), answerTo(state, "soundness")];
+  const edited = new Map(placements(state).flatMap((placement) => (placement.transition ? [/** @type {const} */ ([placement.transition.id, placement])] : [])));
+  if (reply?.verdict) guardList.lastAtFault = new Set(reply.atFault);
+  if (field("filter").value !== state.tools.filter) field("filter").value = state.tools.filter;
+  keepPlaceWhileTyping();
+  listGuards(page, outline, edited, reply?.failure?.transition ?? null);
+  for (const { box, input, below, transition } of guardList.rows) {
+    const placement = edited.get(transition.id);
+    const edit = placement?.status === "applied" ? placement.edit : null;
+    // A browser turns each line break into a line feed, which must not count as an edit.
+    const text = (edit?.guard ?? transition.guard).replace(/\r\n?/g, "\n");
+    if (input.value !== text) input.value = text;
+    input.readOnly = !transition.isEditable || placement?.status === "clash" || Boolean(edit?.isRemoved);
+    box.classList.toggle("edited", edit !== null);
+    box.classList.toggle("removed", Boolean(edit?.isRemoved));
+    box.classList.toggle("at-fault", reply?.atFault.includes(transition.id) ?? false);
+    const failure = reply?.failure?.transition === transition.id ? reply.failure : null;
+    redraw(below, [failure, edit?.isRemoved && edit], () => [
+      ...(edit?.isRemoved ? ["Removed by a repair. ", button("Restore it", () => dispatch({ type: "restore", id: transition.id }), "link")] : []),
+      ...(failure ? [failureBox(page, failure, { withPlace: false })] : []),
+    ]);
   }
-  rows.get(id)?.input.focus();
+  byId("more-guards").onclick = () => {
+    guardList.length += GUARDS_PER_PAGE;
+    dispatch({ type: "set-tools", tools: {} });
+  };
 }
 
-byId("filter").oninput = () => listGuards();
-byId("more-guards").onclick = () => ((shown += GUARDS_PER_PAGE), listGuards());
+/** @param {Dispatch} dispatch @param {string} id @returns {void} */
+export function focusGuard(dispatch, id) {
+  guardList.wanted = id;
+  dispatch({ type: "set-tools", tools: { tab: "guards" } });
+  guardList.wanted = "";
+  guardList.rows.find(({ transition }) => transition.id === id)?.input.focus();
+}
+
+// The focus has not yet arrived anywhere when it leaves a field.
+byId("guard-list").addEventListener("focusout", () => setTimeout(keepPlaceWhileTyping));
