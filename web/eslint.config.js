@@ -14,4 +14,5 @@ export default [
     languageOptions: { globals: globals.browser },
     rules: { "no-restricted-syntax": ["error", ...unsupported], "no-shadow": "error", eqeqeq: "error", "prefer-const": "error" },
   },
+  { files: ["tests/*.js"], languageOptions: { globals: globals.node } },
 ];
