@@ -49,6 +49,9 @@ def is_own(url: str, address: str) -> bool:
 
 
 class WithFolder(unittest.TestCase):
+    # Messages of the page that contain this text do not fail the test.
+    tolerated: str | None = None
+
     def setUp(self) -> None:
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
@@ -69,6 +72,6 @@ class WithFolder(unittest.TestCase):
         page.on('console', lambda message: faults.append(message.text))
         page.on('pageerror', lambda error: faults.append(error.message))
         page.on('request', lambda request: None if is_own(request.url, address) else faults.append(request.url))
-        self.addCleanup(lambda: self.assertEqual(faults, []))
+        self.addCleanup(lambda: self.assertEqual([fault for fault in faults if not (self.tolerated and self.tolerated in fault)], []))
         page.goto(address)
         return page
