@@ -38,6 +38,8 @@ struct Table {
     text_bytes: usize,
     /// The line of the first record whose quotes may enclose other rows.
     suspect_line: Option<usize>,
+    /// Whether some time is a plain number, which gives an order but no date.
+    has_serial_times: bool,
 }
 
 struct Column {
@@ -100,6 +102,7 @@ pub(super) fn read(
         );
         reading.vocabulary.notes.push(Note::new(NoteCode::LogQuotes, message));
     }
+    let has_dates = header.time.is_some() && !table.has_serial_times;
     table.rows.sort_by_key(|row| (row.case, row.time));
     for rows in table.rows.chunk_by(|a, b| a.case == b.case) {
         reading.budget.spend(rows.len())?;
@@ -113,6 +116,7 @@ pub(super) fn read(
             let mut event = Event {
                 activity: reading.vocabulary.activities[row.activity as usize].clone(),
                 values: Vec::new(),
+                time: has_dates.then_some(row.time),
             };
             for &(column, value) in &table.cells[row.cells.start as usize..row.cells.end as usize] {
                 let Column { variable, is_of_case, .. } = columns[column as usize];
@@ -251,6 +255,7 @@ impl Table {
                     .precise_instant(&cell)
                     .or_else(|| locale.precise_instant(&format!("{} {cell}", decoded(day?).trim())))
             } else {
+                self.has_serial_times = true;
                 serial()
             };
             time = instant.ok_or_else(|| {

@@ -62,6 +62,8 @@ struct Shared {
 pub(crate) struct Event {
     pub(crate) activity: Arc<str>,
     pub(crate) values: Vec<(VariableId, Value)>,
+    /// Microseconds since 1970, if the log gives a date. A reader may leave it out unless `needs_times` is set.
+    pub(crate) time: Option<i64>,
 }
 
 #[derive(Default)]
@@ -97,6 +99,8 @@ pub(crate) struct Vocabulary {
 struct ReadContext<'a> {
     variables: &'a [Variable],
     by_name: FxHashMap<&'a str, VariableId>,
+    /// Whether a variable is bound to the times of events.
+    needs_times: bool,
     vocabulary: Vocabulary,
     /// The memory that the names take.
     name_bytes: usize,
@@ -201,6 +205,17 @@ impl EventLog {
         budget: &Budget,
         visit: Visitor<'_>,
     ) -> Result<Vocabulary, Error> {
+        self.read_attributes(variables, false, budget, visit)
+    }
+
+    /// Gives `visit` each case, with the attributes that have the names of these variables.
+    fn read_attributes(
+        &self,
+        variables: &[Variable],
+        needs_times: bool,
+        budget: &Budget,
+        visit: Visitor<'_>,
+    ) -> Result<Vocabulary, Error> {
         let mut by_name = FxHashMap::default();
         for (index, variable) in variables.iter().enumerate() {
             by_name.extend(
@@ -209,7 +224,7 @@ impl EventLog {
         }
         let vocabulary =
             Vocabulary { presence: vec![Presence::Nowhere; variables.len()], ..Vocabulary::default() };
-        let mut reading = ReadContext { variables, by_name, vocabulary, name_bytes: 0, budget };
+        let mut reading = ReadContext { variables, by_name, needs_times, vocabulary, name_bytes: 0, budget };
         let Shared { source, columns, progress, .. } = &*self.0;
         let text = || source.text(progress.clone(), budget);
         let result = text().and_then(|first| {

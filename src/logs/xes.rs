@@ -21,6 +21,8 @@ use crate::model::VariableId;
 struct ParserState {
     case: Option<Case>,
     event: Option<OpenEvent>,
+    /// The time of the open event.
+    time: Option<i64>,
     depth: usize,
     cases: usize,
     /// The memory of the open case and its events.
@@ -34,6 +36,7 @@ struct ParserState {
 struct Key {
     is_name: bool,
     is_lifecycle: bool,
+    is_time: bool,
     of_event: Option<VariableId>,
     of_case: Option<VariableId>,
 }
@@ -186,7 +189,14 @@ impl ParserState {
         let name = unescaped(raw)?;
         let of_event = reading.variable(&name)?;
         let of_case = of_event.or_else(|| reading.by_name.get(&*format!("case:{name}")).copied());
-        let key = Key { is_name: name == "concept:name", is_lifecycle: name == LIFECYCLE, of_event, of_case };
+        let is_time = reading.needs_times && name == "time:timestamp";
+        let key = Key {
+            is_name: name == "concept:name",
+            is_lifecycle: name == LIFECYCLE,
+            is_time,
+            of_event,
+            of_case,
+        };
         if self.keys.len() < MAX_ATTRIBUTES {
             reading.hold_name(raw)?;
             self.keys.insert(raw.into(), key);
@@ -211,12 +221,13 @@ impl ParserState {
                 "value" => value = Some(attribute.value),
                 _ => {}
             }
-            let is_unused = |key: Key| key.of_case.is_none() && !key.is_name && !key.is_lifecycle;
+            let is_unused =
+                |key: Key| key.of_case.is_none() && !key.is_name && !key.is_lifecycle && !key.is_time;
             if key.is_some_and(|key| value.is_some() || is_unused(key)) {
                 break;
             }
         }
-        let (Some(Key { is_name, is_lifecycle, of_event, of_case }), Some(value), Some(case)) =
+        let (Some(Key { is_name, is_lifecycle, is_time, of_event, of_case }), Some(value), Some(case)) =
             (key, value, &mut self.case)
         else {
             return Ok(());
@@ -224,6 +235,9 @@ impl ParserState {
         reading.vocabulary.has_starts |= is_lifecycle && value.eq_ignore_ascii_case("start");
         let variable = if self.event.is_some() { of_event } else { of_case };
         let text = unescaped(&value)?;
+        if is_time && self.event.is_some() {
+            self.time = Locale::new(None, DateOrder::DayFirst).precise_instant(text.trim());
+        }
         let owner = if self.event.is_some() { Presence::OnEvents } else { Presence::OnCases };
         let values = match &mut self.event {
             Some((activity, values)) => {
@@ -268,7 +282,11 @@ impl ParserState {
                     "give each event a `concept:name`",
                 )
             };
-            case.events.push(Event { activity: activity.ok_or_else(nameless)?, values });
+            case.events.push(Event {
+                activity: activity.ok_or_else(nameless)?,
+                values,
+                time: self.time.take(),
+            });
         }
         let mut case = self.case.take_if(|_| self.depth == 1);
         if let Some(case) = case.as_mut().filter(|case| case.id.is_empty()) {
