@@ -49,8 +49,8 @@ pub use base::outcome::Outcome;
 pub use checker::{Algorithm, Runs, Statistics};
 pub use convert::{Format, Subject};
 pub use frontends::{
-    ArcKind, Init, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition, NewVariable, ReadOptions,
-    Strings, UnprimedWrites,
+    ArcKind, Binding, Init, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition, NewVariable,
+    ReadOptions, Strings, UnprimedWrites,
 };
 pub use logs::{EventLog, LogColumns};
 pub use model::{

@@ -58,6 +58,26 @@ pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
     candidates.into_iter().min_by_key(|candidate| strsim::damerau_levenshtein(&name, &comparable(candidate)))
 }
 
+/// The nearest of the candidates that are much like `name`.
+pub(crate) fn resembling<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let resembles = |other: &&str| {
+        let [name, other] = [name, other].map(|text| shortened(text, 100).to_lowercase());
+        name.contains(&other)
+            || other.contains(&name)
+            || strsim::normalized_damerau_levenshtein(&name, &other) >= 0.5
+    };
+    nearest(name, candidates.into_iter().filter(|other| !other.is_empty()).filter(resembles))
+}
+
+/// A word as a POSIX shell needs it.
+pub(crate) fn shell_quoted(word: &str) -> Cow<'_, str> {
+    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-=,:".contains(letter)) {
+        Cow::Borrowed(word)
+    } else {
+        Cow::Owned(format!("'{}'", word.replace('\'', "'\\''")))
+    }
+}
+
 /// A remedy that names the nearest candidate, or `otherwise` when there is none.
 pub(crate) fn did_you_mean<'a>(
     name: &str,

@@ -16,7 +16,9 @@ impl Net {
     /// them as writes.
     pub(super) fn unlisted_writes(&self, transition: TransitionId) -> impl Iterator<Item = &Variable> {
         let transition = self.transition(transition);
-        let unlisted = transition.writes.iter().filter(|id| !transition.origin.listed_writes.contains(id));
+        let unlisted = transition.writes.iter().filter(|id| {
+            !transition.origin.listed_writes.contains(id) && !transition.origin.observed_writes.contains(id)
+        });
         unlisted.map(|&id| self.variable(id)).filter(|variable| variable.null_of.is_none())
     }
 

@@ -1,6 +1,7 @@
 //! PNML, the text format, DDSA JSON, witnesses and property files: reading and writing.
 
 mod assumptions;
+mod binding;
 mod builder;
 mod data;
 pub(crate) mod ddsa;
@@ -23,6 +24,7 @@ pub(crate) mod witness;
 
 use std::path::Path;
 
+pub use binding::Binding;
 pub use builder::{ArcKind, NetBuilder, NewPlace, NewTransition, NewVariable};
 pub(crate) use data::starts::with_mentioned_strings;
 pub use options::{Init, ReadOptions, Strings, UnprimedWrites};

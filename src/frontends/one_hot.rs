@@ -5,31 +5,27 @@ use indexmap::IndexMap;
 use crate::base::note::{ElementName, Note, NoteCode};
 use crate::base::number::Number;
 use crate::base::text::listed;
-use crate::model::{Formula, Net, Sort, Start, Time};
+use crate::model::{Formula, Net, Sort, Start, Time, ValueSource, Variable};
 use crate::syntax::encode_name;
 
 /// One note per one-hot encoded attribute, suggesting an assumption that at most one of its columns is 1.
 pub(super) fn notes(net: &Net) -> Vec<Note> {
-    let mut is_column: Vec<bool> = net
-        .variables
-        .iter()
-        .map(|variable| {
-            variable.start == Start::Input && variable.sort == Sort::Real && variable.name.contains('_')
-        })
-        .collect();
-    if is_column.iter().filter(|&&is_column| is_column).count() < 2 {
+    let may_be_column = |variable: &Variable| {
+        let follows_attribute = matches!(variable.source, Some(ValueSource::OneHot { .. }));
+        (variable.start == Start::Input || follows_attribute)
+            && variable.sort == Sort::Real
+            && variable.name.contains('_')
+    };
+    if net.variables.iter().filter(|variable| may_be_column(variable)).count() < 2 {
         return Vec::new();
     }
-    for transition in &net.transitions {
-        transition.guard.visit_atoms(&mut |atom| {
-            let splits_at_half = compares_with_half(atom);
-            for id in atom.variables(Time::Old) {
-                is_column[id.index()] &= splits_at_half;
-            }
-        });
-    }
     let mut groups = IndexMap::<&str, Vec<&str>>::new();
-    for (variable, _) in net.variables.iter().zip(is_column).filter(|&(_, is_column)| is_column) {
+    for (variable, _) in net
+        .variables
+        .iter()
+        .zip(splits_at_half(net))
+        .filter(|&(variable, splits)| splits && may_be_column(variable))
+    {
         for (at, _) in variable.name.match_indices('_') {
             groups.entry(&variable.name[..at]).or_default().push(&variable.name);
         }
@@ -58,6 +54,20 @@ pub(super) fn notes(net: &Net) -> Vec<Note> {
         );
     }
     notes
+}
+
+/// Per variable, whether guards do nothing with it but compare it with 0.5.
+pub(super) fn splits_at_half(net: &Net) -> Vec<bool> {
+    let mut splits = vec![true; net.variables.len()];
+    for transition in &net.transitions {
+        transition.guard.visit_atoms(&mut |atom| {
+            let is_split = compares_with_half(atom);
+            for id in atom.variables(Time::Old) {
+                splits[id.index()] &= is_split;
+            }
+        });
+    }
+    splits
 }
 
 /// A decision tree splits a column of zeros and ones at 0.5.

@@ -1,11 +1,12 @@
 //! The choices that a file leaves open.
 
-use crate::logs::EventLog;
 use std::str::FromStr;
 use std::time::Duration;
 
+use super::Binding;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, Cancellation};
+use crate::logs::EventLog;
 
 /// A rule for initial values. It parses from `any`, `zero`, `unset` or `NAME=VALUE`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,6 +83,11 @@ pub struct ReadOptions {
     pub assumptions: Vec<String>,
     /// Transitions write only values that this log shows for their activity.
     pub observed: Option<EventLog>,
+    /// Each visible transition also writes the variables that the events of its label carry in this log. A one-hot
+    /// variable such as `type_gold` follows the attribute that it was made from.
+    pub observed_writers: Option<EventLog>,
+    /// Where every log that is used with the net has the values of variables, if not in attributes of their names.
+    pub bindings: Vec<Binding>,
     /// A time limit for reading, which holds again for each property and each replay.
     pub timeout: Option<Duration>,
     /// The memory for any one table while the `observed` log is read.
@@ -120,6 +126,14 @@ impl ReadOptions {
             [] => {}
             [word] if word == "sinks" => choices.push("any sinks as the end (--final sinks)".to_owned()),
             texts => choices.push(format!("the final marking {} (--final)", texts.join(" or "))),
+        }
+        for (index, binding) in self.bindings.iter().enumerate() {
+            if self.bindings[index + 1..].iter().all(|later| later.variable != binding.variable) {
+                choices.push(format!("{binding} (--bind)"));
+            }
+        }
+        if let Some(log) = &self.observed_writers {
+            choices.push(format!("the writers that {} shows (--writers observed)", log.name()));
         }
         choices
     }

@@ -1,8 +1,11 @@
 //! Event logs in XES or CSV, read one case at a time.
 
+mod carried;
 mod cells;
+mod changes;
 mod columns;
 mod csv;
+mod derived;
 mod lines;
 pub(crate) mod memory;
 mod observed;
@@ -19,12 +22,16 @@ use std::sync::{Arc, Mutex};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use self::carried::Carried;
+pub(crate) use self::carried::one_hot_splits;
+use self::changes::Changes;
+use self::derived::Derivation;
 pub(crate) use self::observed::Observed;
 use self::source::Source;
 use crate::base::error::Error;
 use crate::base::limits::{Budget, Progress};
 use crate::base::note::{Note, NoteCode};
-use crate::model::{Value, Variable, VariableId};
+use crate::model::{Sort, Value, ValueSource, Variable, VariableId};
 
 /// How many names of attributes are kept for suggestions. A log can have any number.
 const MAX_ATTRIBUTES: usize = 1000;
@@ -46,8 +53,15 @@ pub struct LogColumns {
 #[derive(Clone, Debug)]
 pub struct EventLog(Arc<Shared>);
 
-/// The names and types of some variables.
-type Signature = Vec<(String, crate::model::Sort)>;
+/// The names, types and sources of some variables.
+type Signature = Vec<(String, Sort, Option<ValueSource>)>;
+
+fn signature(variables: &[Variable]) -> Signature {
+    variables
+        .iter()
+        .map(|variable| (variable.spelling.clone(), variable.sort, variable.source.clone()))
+        .collect()
+}
 
 #[derive(Debug)]
 struct Shared {
@@ -57,6 +71,8 @@ struct Shared {
     progress: Option<Arc<Progress>>,
     /// The values observed for the variables last asked for. A repair reads its net many times, and would reread the log.
     observed: Mutex<Option<(Signature, Arc<Observed>)>>,
+    /// The activities that carry the variables last asked for.
+    carried: Mutex<Option<(Signature, Arc<Carried>)>>,
 }
 
 pub(crate) struct Event {
@@ -90,6 +106,8 @@ pub(crate) struct Vocabulary {
     pub(crate) attributes: IndexSet<String, FxBuildHasher>,
     /// For each variable, where the log has values for it.
     pub(crate) presence: Vec<Presence>,
+    /// For each variable, whether some case has several values for it.
+    pub(crate) changes_within_cases: Vec<bool>,
     /// Whether some event is only the start of its activity.
     pub(crate) has_starts: bool,
     pub(crate) notes: Vec<Note>,
@@ -190,7 +208,14 @@ impl EventLog {
     }
 
     fn new(name: String, source: Source, columns: LogColumns, progress: Option<Arc<Progress>>) -> Self {
-        Self(Arc::new(Shared { name, source, columns, progress, observed: Mutex::default() }))
+        Self(Arc::new(Shared {
+            name,
+            source,
+            columns,
+            progress,
+            observed: Mutex::default(),
+            carried: Mutex::default(),
+        }))
     }
 
     /// The name under which it was opened.
@@ -205,7 +230,26 @@ impl EventLog {
         budget: &Budget,
         visit: Visitor<'_>,
     ) -> Result<Vocabulary, Error> {
-        self.read_attributes(variables, false, budget, visit)
+        let mut changes = Changes::new(variables);
+        let mut visit = |case: Case| {
+            changes.add(&case);
+            visit(case)
+        };
+        let mut vocabulary = match Derivation::new(variables) {
+            None => self.read_attributes(variables, false, budget, &mut visit)?,
+            Some((mut derivation, to_read)) => {
+                let needs_times = derivation.needs_times();
+                let mut vocabulary =
+                    self.read_attributes(&to_read, needs_times, budget, &mut |mut case| {
+                        derivation.apply(&mut case, budget)?;
+                        visit(case)
+                    })?;
+                derivation.finish(&mut vocabulary);
+                vocabulary
+            }
+        };
+        vocabulary.changes_within_cases = changes.found;
+        Ok(vocabulary)
     }
 
     /// Gives `visit` each case, with the attributes that have the names of these variables.

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::{EventLog, memory, plain_label};
+use super::{EventLog, memory, plain_label, signature};
 use crate::base::error::Error;
 use crate::base::limits::Budget;
 use crate::base::number::Number;
@@ -81,8 +81,7 @@ impl Observed {
 
 impl EventLog {
     pub(crate) fn observed(&self, variables: &[Variable], budget: &Budget) -> Result<Arc<Observed>, Error> {
-        let signature: Vec<_> =
-            variables.iter().map(|variable| (variable.spelling.clone(), variable.sort)).collect();
+        let signature = signature(variables);
         let mut cache = self.0.observed.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, known)) = cache.as_ref().filter(|entry| entry.0 == signature) {
             return Ok(known.clone());

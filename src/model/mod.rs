@@ -23,6 +23,7 @@ mod source;
 mod token_condition;
 mod token_game;
 mod value;
+mod value_source;
 mod variable;
 mod view;
 mod witness;
@@ -47,6 +48,7 @@ pub(crate) use run::{Configuration, Run, Segment, Step};
 pub(crate) use source::Spelling;
 pub(crate) use token_condition::{Inequality, TokenCondition};
 pub use value::{Sort, Value};
+pub(crate) use value_source::{EarlierEvent, TimeUnit, ValueSource};
 pub(crate) use variable::{Start, Variable};
 
 pub use view::{Condition, MarkingRef, PlaceRef, TransitionRef, VariableRef};

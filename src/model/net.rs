@@ -1,7 +1,7 @@
 //! A Data Petri net, or a DDSA.
 
 use super::source::{Origin, Source};
-use super::{Finals, Formula, Marking, Part, PlaceId, Start, Time, Variable, VariableId};
+use super::{Finals, Formula, Marking, Part, PlaceId, Start, Time, ValueSource, Variable, VariableId};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
 use crate::base::limits::with_deep_stack;
@@ -298,6 +298,13 @@ impl Net {
     /// The variables of the file, without the hidden ones that track `null`.
     pub(crate) fn declared(&self) -> &[Variable] {
         &self.variables[..self.variables.partition_point(|variable| variable.null_of.is_none())]
+    }
+
+    /// Whether `--bind` gives the variable a source, and some transition writes it. Every event has a resource and
+    /// a time, so only the events of those transitions count as giving it a value.
+    pub(crate) fn is_bound_to_its_writers(&self, id: VariableId) -> bool {
+        self.variable(id).source.as_ref().is_some_and(ValueSource::is_bound)
+            && self.transitions.iter().any(|transition| transition.writes(id))
     }
 
     pub(crate) fn states(&self) -> Option<&StateTable> {

@@ -19,6 +19,8 @@ pub(crate) struct Origin {
     pub(crate) may_be_undefined: bool,
     /// The variables that the transition writes whether or not its guard primes them.
     pub(crate) listed_writes: Vec<VariableId>,
+    /// The variables that it writes only by `--writers observed`.
+    pub(crate) observed_writes: Vec<VariableId>,
 }
 
 /// How a file's guards tell new values from old ones.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Formula, Slot, Sort, Sum, Value, VariableId};
+use super::{Formula, Slot, Sort, Sum, Value, ValueSource, VariableId};
 
 use crate::base::number::Number;
 use crate::base::text::listed;
@@ -49,6 +49,8 @@ pub(crate) struct Variable {
     pub(crate) starts_null: bool,
     /// Set on a null flag, the hidden boolean that stands for `x == null`. These come after all other variables.
     pub(crate) null_of: Option<VariableId>,
+    /// Where a log has its values, unless in the attribute of its name.
+    pub(crate) source: Option<ValueSource>,
     /// The bytes of the file that declare it, if any do.
     pub(crate) origin: Option<std::ops::Range<usize>>,
 }
@@ -68,6 +70,7 @@ impl Variable {
             start: Start::Input,
             starts_null: false,
             null_of: None,
+            source: None,
             origin: None,
         }
     }

@@ -2,6 +2,7 @@
 
 mod declarations;
 mod inscription;
+mod logged;
 mod scope;
 mod spelling;
 pub(super) mod starts;
@@ -110,6 +111,10 @@ impl Data<'_> {
         }
         if options.unprimed_writes.is_none() && !self.has_new_values(net, &inscriptions) {
             net.notes.extend(unprimed_write_warning(net));
+        }
+        logged::bind(net, &index, &options.bindings)?;
+        if let Some(log) = &options.observed_writers {
+            logged::add_writers(net, log, budget)?;
         }
         starts::choose(net, &self.declarations, &index, options)?;
         if net.source.blocks_unset_reads {
