@@ -27,6 +27,9 @@ class Flags(TypedDict, total=False):
     log: Any
     """A path, bytes, a pandas frame, or pm4py's event log."""
     values: Literal['any', 'observed']
+    writers: Literal['declared', 'observed']
+    bind: str | Sequence[str] | Mapping[str, str]
+    """Where the log has each variable's values, as in `{'approver': 'org:resource'}`."""
     case_column: str | None
     activity_column: str | None
     time_column: str | None
@@ -122,6 +125,9 @@ class Request:
         self.assume = listed(flags.get('assume'))
         self.log = log_source(flags.get('log'))
         self.values = flags.get('values', 'any')
+        self.writers = flags.get('writers', 'declared')
+        bind = flags.get('bind')
+        self.bind = [f'{name}={source}' for name, source in bind.items()] if isinstance(bind, Mapping) else listed(bind)
         self.case_column = flags.get('case_column')
         self.activity_column = flags.get('activity_column')
         self.time_column = flags.get('time_column')

@@ -43,6 +43,8 @@ pub struct Request {
     assume: Vec<String>,
     log: Option<Source>,
     values: String,
+    writers: String,
+    bind: Vec<String>,
     case_column: Option<String>,
     activity_column: Option<String>,
     time_column: Option<String>,
@@ -130,10 +132,20 @@ impl Request {
         reading.final_markings = self.r#final;
         reading.net = self.net;
         reading.assumptions = self.assume;
-        if choice("values", &self.values, &[("any", false), ("observed", true)])? {
+        let log_for = |what: &str| {
             let missing =
-                || Error::new(ErrorCode::Usage, "observed values need an event log", "give one as `log`");
-            reading.observed = Some(options.log.clone().ok_or_else(missing)?);
+                || Error::new(ErrorCode::Usage, format!("{what} need an event log"), "give one as `log`");
+            options.log.clone().ok_or_else(missing)
+        };
+        if choice("values", &self.values, &[("any", false), ("observed", true)])? {
+            reading.observed = Some(log_for("observed values")?);
+        }
+        if choice("writers", &self.writers, &[("declared", false), ("observed", true)])? {
+            reading.observed_writers = Some(log_for("observed writers")?);
+        }
+        reading.bindings = self.bind.iter().map(|binding| binding.parse()).collect::<Result<_, _>>()?;
+        if !reading.bindings.is_empty() {
+            log_for("bindings")?;
         }
         Ok(Job { model: self.model, reading, options })
     }

@@ -7,7 +7,7 @@ use crate::base::input::read_file_within;
 use crate::base::limits::Budget;
 use crate::{Error, EventLog, Net, Options, ReadOptions, Reduction};
 
-use super::arguments::{Shared, Values};
+use super::arguments::{Shared, Values, Writers};
 use super::console::{Console, usage};
 
 /// Reading gets this long even with `--timeout 0`, so that the result is "unknown" and not an error.
@@ -41,6 +41,9 @@ impl Settings {
         if log.is_none() && (shared.values == Values::Observed || shared.cases) {
             return Err(usage("--values observed and --cases need an event log", "name one with --log"));
         }
+        if log.is_none() && (shared.writers == Writers::Observed || !shared.bind.is_empty()) {
+            return Err(usage("--writers observed and --bind need an event log", "name one with --log"));
+        }
         let reading = ReadOptions {
             init: shared.init.clone(),
             strings: shared.strings.into(),
@@ -50,6 +53,8 @@ impl Settings {
             unprimed_writes: shared.unprimed_writes.map(Into::into),
             assumptions: shared.assume.clone(),
             observed: if shared.values == Values::Observed { log.clone() } else { None },
+            observed_writers: if shared.writers == Writers::Observed { log.clone() } else { None },
+            bindings: shared.bind.clone(),
             timeout: Some(reading_time(shared)),
             max_megabytes: Some(shared.max_memory),
             ..ReadOptions::default()

@@ -85,6 +85,12 @@ pub enum Values {
     Observed,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Writers {
+    Declared,
+    Observed,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Target {
     /// The marking graph as JSON

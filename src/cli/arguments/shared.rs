@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use clap::{Args, ValueHint};
 
-use super::{Algorithm, Backend, Format, Strings, UnprimedWrites, Values};
+use super::{Algorithm, Backend, Format, Strings, UnprimedWrites, Values, Writers};
 use crate as library;
+use crate::base::text::shell_quoted;
 
 #[derive(Args)]
 pub struct Shared {
@@ -51,6 +52,12 @@ pub struct Shared {
     /// Whether transitions write any values, or only those that the log shows
     #[arg(long, global = true, default_value = "any", help_heading = "Real data")]
     pub values: Values,
+    /// Whether transitions write only what the file says, or also what the events of their labels carry
+    #[arg(long, global = true, default_value = "declared", help_heading = "Real data")]
+    pub writers: Writers,
+    /// Where the log has a variable's values: another attribute, `time`, or a delay such as 'hours since "Order"'. Repeatable
+    #[arg(long, global = true, value_name = "VARIABLE=SOURCE", help_heading = "Real data", value_hint = ValueHint::Other, value_parser = parsed::<library::Binding>)]
+    pub bind: Vec<library::Binding>,
     /// The column of a CSV log that tells the cases apart
     #[arg(long, global = true, value_name = "NAME", help_heading = "Real data")]
     pub case_column: Option<String>,
@@ -107,7 +114,7 @@ impl Shared {
 
     /// The flags that change how a net is read, as they were given and quoted for a shell.
     pub fn reading_flags(words: &[OsString]) -> String {
-        const FLAGS: [&str; 12] = [
+        const FLAGS: &[&str] = &[
             "--init",
             "--strings",
             "--initial",
@@ -117,23 +124,18 @@ impl Shared {
             "--assume",
             "--log",
             "--values",
+            "--writers",
+            "--bind",
             "--case-column",
             "--activity-column",
             "--time-column",
         ];
-        let quoted = |word: &str| {
-            if word.chars().all(|letter| letter.is_alphanumeric() || "/._-=,".contains(letter)) {
-                word.to_owned()
-            } else {
-                format!("'{}'", word.replace('\'', "'\\''"))
-            }
-        };
         let mut words = words.iter().map(|word| word.to_string_lossy().into_owned());
         let mut kept = Vec::new();
         while let Some(word) = words.next() {
             if FLAGS.contains(&word.split('=').next().unwrap_or_default()) {
                 let value = if word.contains('=') { None } else { words.next() };
-                kept.extend([Some(word), value].iter().flatten().map(|word| quoted(word)));
+                kept.extend([Some(word), value].iter().flatten().map(|word| shell_quoted(word).into_owned()));
             }
         }
         kept.join(" ")

@@ -14,7 +14,7 @@ use crate::{Error, Notion};
 
 /// The flags that the page shows, each with its label. None may name a path, since the page must not choose
 /// what the server reads.
-const LABELS: [(&str, &str); 19] = [
+const LABELS: [(&str, &str); 21] = [
     ("notion", "Soundness"),
     ("initial", "Initial marking"),
     ("final", "Final markings"),
@@ -24,6 +24,8 @@ const LABELS: [(&str, &str); 19] = [
     ("net", "Which of the file's nets"),
     ("assume", "Assumptions"),
     ("values", "Written values"),
+    ("writers", "Writers"),
+    ("bind", "Bindings"),
     ("case-column", "Case column"),
     ("activity-column", "Activity column"),
     ("time-column", "Time column"),
