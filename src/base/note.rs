@@ -119,6 +119,12 @@ note_codes! {
     OneHot = "one-hot", Note;
     /// The log and the net do not share an activity or a variable.
     LogMismatch = "log-mismatch", Note;
+    /// A guard names a variable that the log has no attribute for.
+    LogBinding = "log-binding", Note;
+    /// The log shows writers of a variable that no transition writes.
+    LogWriters = "log-writers", Note;
+    /// A variable is bound to a source for which the log has no value.
+    EmptyBinding = "empty-binding", Warning;
     /// The log's dates could be read with the day or with the month first.
     LogDates = "log-dates", Note;
     /// The log's numbers could have a decimal mark or grouped thousands.

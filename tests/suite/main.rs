@@ -4,6 +4,7 @@ mod advice;
 mod api;
 mod arithmetic;
 mod assumptions;
+mod bindings;
 mod cases;
 mod causes;
 mod command_line;

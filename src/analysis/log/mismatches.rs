@@ -2,25 +2,19 @@
 
 use indexmap::IndexSet;
 
+use super::suggestions;
 use crate::base::note::{Note, NoteCode};
-use crate::base::text::{listed, nearest, shortened};
+use crate::base::text::{listed, resembling, shortened};
 use crate::logs::{Presence, Vocabulary, plain_label};
 use crate::model::{Element, Net, TransitionId, VariableId};
 
 const MOST_NAMED: usize = 8;
 
-fn resembles(name: &str, other: &str) -> bool {
-    let [name, other] = [name, other].map(|text| shortened(text, 100).to_lowercase());
-    name.contains(&other)
-        || other.contains(&name)
-        || strsim::normalized_damerau_levenshtein(&name, &other) >= 0.5
-}
-
 fn note(what: &str, missing: &[&str], candidates: &[&str]) -> Option<Note> {
-    let named = |(index, name): (usize, &&str)| match nearest(
-        name,
-        candidates.iter().copied().filter(|other| index < MOST_NAMED && resembles(name, other)),
-    ) {
+    let near = |index: usize, name: &str| {
+        if index < MOST_NAMED { resembling(name, candidates.iter().copied()) } else { None }
+    };
+    let named = |(index, name): (usize, &&str)| match near(index, name) {
         Some(near) => format!("`{}` (nearest: `{}`)", shortened(name, 80), shortened(near, 80)),
         None => format!("`{}`", shortened(name, 80)),
     };
@@ -78,5 +72,11 @@ pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
         ).map(|note| note.about(variables(with(Presence::OnCases).filter(is_written).collect()))),
         vocabulary.has_starts.then(|| Note::new(NoteCode::LogLifecycle, starts)),
     ];
-    vocabulary.notes.iter().cloned().chain(found.into_iter().flatten()).collect()
+    vocabulary
+        .notes
+        .iter()
+        .cloned()
+        .chain(found.into_iter().flatten())
+        .chain(suggestions::notes(net, &vocabulary))
+        .collect()
 }

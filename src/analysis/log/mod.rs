@@ -4,6 +4,7 @@ mod finishing;
 mod matching;
 mod mismatches;
 mod recorded;
+mod suggestions;
 
 use std::sync::mpsc::sync_channel;
 
