@@ -18,16 +18,16 @@ class Flags(TypedDict, total=False):
     """The keyword arguments of every function. They mean what the command's flags of the same names do."""
 
     init: str | Sequence[str] | Mapping[str, bool | int | float | Fraction | str | None]
-    strings: Literal["any", "mentioned"]
+    strings: Literal['any', 'mentioned']
     initial: str | Mapping[str, int] | None
     final: str | Mapping[str, int] | Sequence[str | Mapping[str, int]]
     net: str | None
-    unprimed_writes: Literal["old", "new"] | None
+    unprimed_writes: Literal['old', 'new'] | None
     assume: str | Sequence[str]
     log: Any
     """A path, bytes, a pandas frame, or pm4py's event log."""
-    values: Literal["any", "observed"]
-    writers: Literal["declared", "observed"]
+    values: Literal['any', 'observed']
+    writers: Literal['declared', 'observed']
     bind: str | Sequence[str] | Mapping[str, str]
     """Where the log has each variable's values, as in `{'approver': 'org:resource'}`."""
     case_column: str | None
@@ -38,7 +38,7 @@ class Flags(TypedDict, total=False):
     max_memory: int
     no_reduction: bool
     methods: str | Sequence[str] | None
-    algorithm: Literal["fixpoint", "product"]
+    algorithm: Literal['fixpoint', 'product']
     progress: bool | Callable[[Progress], None] | None
     """A function to call now and then. By default, terminals and notebooks show a line after half a second."""
 
@@ -58,23 +58,23 @@ def file_or_bytes(given: object, name: str) -> Source | None:
 
 def init_rule(name: str, value: object) -> str:
     """`None` is null, so the string of that spelling needs its quotes."""
-    if value == "null":
+    if value == 'null':
         return f'{name}="null"'
-    return f"{name}={'null' if value is None else value}"
+    return f'{name}={"null" if value is None else value}'
 
 
 def log_source(log: Any) -> Source | None:
     if log is None or isinstance(log, Source):
         return log
-    if source := file_or_bytes(log, "log"):
+    if source := file_or_bytes(log, 'log'):
         return source
-    if not hasattr(log, "to_csv"):
-        if not type(log).__module__.startswith("pm4py"):
-            raise TypeError(f"a log is a path, bytes or a frame, and not a {type(log).__name__}")
+    if not hasattr(log, 'to_csv'):
+        if not type(log).__module__.startswith('pm4py'):
+            raise TypeError(f'a log is a path, bytes or a frame, and not a {type(log).__name__}')
         import pm4py
 
         log = pm4py.convert_to_dataframe(log)
-    return Source("log", log.to_csv(index=False).encode())
+    return Source('log', log.to_csv(index=False).encode())
 
 
 def listed(given: Any) -> list[Any]:
@@ -82,7 +82,7 @@ def listed(given: Any) -> list[Any]:
 
 
 def marking_text(marking: str | Mapping[str, int]) -> str:
-    return marking if isinstance(marking, str) else ",".join(f"{place}={tokens}" for place, tokens in marking.items())
+    return marking if isinstance(marking, str) else ','.join(f'{place}={tokens}' for place, tokens in marking.items())
 
 
 def with_content(source: Source) -> Source:
@@ -101,39 +101,39 @@ def portable(flags: Flags) -> Flags:
             return {str(key): entry for key, entry in value.items()}
         return [plain(entry) for entry in value] if isinstance(value, Iterable) and not isinstance(value, str) else value
 
-    kept = {name: plain(value) for name, value in flags.items() if name not in ("log", "progress")}
-    if isinstance(progress := flags.get("progress"), bool):
-        kept["progress"] = progress
-    if log := log_source(flags.get("log")):
-        kept["log"] = with_content(log)
+    kept = {name: plain(value) for name, value in flags.items() if name not in ('log', 'progress')}
+    if isinstance(progress := flags.get('progress'), bool):
+        kept['progress'] = progress
+    if log := log_source(flags.get('log')):
+        kept['log'] = with_content(log)
     return cast(Flags, kept)
 
 
 class Request:
-    def __init__(self, model: Source, flags: Flags, runs: str = "complete", map: bool = False) -> None:
+    def __init__(self, model: Source, flags: Flags, runs: str = 'complete', map: bool = False) -> None:
         for name in flags.keys() - Flags.__annotations__.keys():
-            raise TypeError(f"unexpected keyword argument {name!r}; the flags are {', '.join(Flags.__annotations__)}")
+            raise TypeError(f'unexpected keyword argument {name!r}; the flags are {", ".join(Flags.__annotations__)}')
         self.model, self.runs, self.map = model, runs, map
-        init, initial, methods = flags.get("init"), flags.get("initial"), flags.get("methods")
-        timeout = flags.get("timeout", 30)
+        init, initial, methods = flags.get('init'), flags.get('initial'), flags.get('methods')
+        timeout = flags.get('timeout', 30)
         self.init = [init_rule(name, value) for name, value in init.items()] if isinstance(init, Mapping) else listed(init)
-        self.strings = flags.get("strings", "any")
+        self.strings = flags.get('strings', 'any')
         self.initial = None if initial is None else marking_text(initial)
-        self.final = [marking_text(marking) for marking in listed(flags.get("final"))]
-        self.net = flags.get("net")
-        self.unprimed_writes = flags.get("unprimed_writes")
-        self.assume = listed(flags.get("assume"))
-        self.log = log_source(flags.get("log"))
-        self.values = flags.get("values", "any")
-        self.writers = flags.get("writers", "declared")
-        bind = flags.get("bind")
-        self.bind = [f"{name}={source}" for name, source in bind.items()] if isinstance(bind, Mapping) else listed(bind)
-        self.case_column = flags.get("case_column")
-        self.activity_column = flags.get("activity_column")
-        self.time_column = flags.get("time_column")
+        self.final = [marking_text(marking) for marking in listed(flags.get('final'))]
+        self.net = flags.get('net')
+        self.unprimed_writes = flags.get('unprimed_writes')
+        self.assume = listed(flags.get('assume'))
+        self.log = log_source(flags.get('log'))
+        self.values = flags.get('values', 'any')
+        self.writers = flags.get('writers', 'declared')
+        bind = flags.get('bind')
+        self.bind = [f'{name}={source}' for name, source in bind.items()] if isinstance(bind, Mapping) else listed(bind)
+        self.case_column = flags.get('case_column')
+        self.activity_column = flags.get('activity_column')
+        self.time_column = flags.get('time_column')
         self.timeout = math.inf if timeout is None else timeout
-        self.max_markings = flags.get("max_markings")
-        self.max_memory = flags.get("max_memory", 4096)
-        self.no_reduction = flags.get("no_reduction", False)
-        self.methods = methods.split(",") if isinstance(methods, str) else methods
-        self.algorithm = flags.get("algorithm", "fixpoint")
+        self.max_markings = flags.get('max_markings')
+        self.max_memory = flags.get('max_memory', 4096)
+        self.no_reduction = flags.get('no_reduction', False)
+        self.methods = methods.split(',') if isinstance(methods, str) else methods
+        self.algorithm = flags.get('algorithm', 'fixpoint')
