@@ -181,8 +181,8 @@ impl Page {
             let clauses = shown_clauses(note, self.layout.all);
             for (index, clause) in clauses.iter().enumerate() {
                 let head = if index == 0 { &head } else { "  " };
-                // This note contains a flag for the user to paste, so it must not be wrapped.
-                if note.code == NoteCode::OneHot {
+                // These notes contain a flag for the user to paste, so they must not be wrapped.
+                if matches!(note.code, NoteCode::OneHot | NoteCode::LogBinding | NoteCode::LogWriters) {
                     self.line(&[(FAINT, head), (PLAIN, clause)]);
                 } else {
                     self.wrapped((FAINT, head), (PLAIN, clause), if clauses.len() == 1 { 2 } else { 4 });
