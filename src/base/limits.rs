@@ -224,6 +224,11 @@ impl Budget {
         self.started.set(Instant::now());
     }
 
+    /// Counts the time limit from an earlier moment, so that several budgets share one.
+    pub(crate) fn started_at(&self, start: Instant) {
+        self.started.set(start);
+    }
+
     pub(crate) fn work(&self) -> u64 {
         self.work.get()
     }

@@ -75,6 +75,7 @@ struct Shared {
     carried: Mutex<Option<(Signature, Arc<Carried>)>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Event {
     pub(crate) activity: Arc<str>,
     pub(crate) values: Vec<(VariableId, Value)>,
@@ -82,13 +83,26 @@ pub(crate) struct Event {
     pub(crate) time: Option<i64>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Case {
     pub(crate) id: String,
     pub(crate) values: Vec<(VariableId, Value)>,
     pub(crate) events: Vec<Event>,
     /// If the case is a witness that dpn-verify wrote, the `dpn:` attributes of each event.
     pub(crate) recorded: Option<Vec<witnesses::RecordedStep>>,
+}
+
+impl Case {
+    /// Leaves out the events that a witness has for its silent steps. If it is one, this gives the number that each
+    /// remaining event had.
+    pub(crate) fn drop_silent_events(&mut self) -> Option<Vec<usize>> {
+        let recorded = self.recorded.take()?;
+        let is_visible = |index: &usize| recorded.get(*index).is_none_or(|step| step.is_silent != Some(true));
+        let numbers = (0..self.events.len()).filter(is_visible).map(|index| index + 1).collect();
+        let mut indices = 0..;
+        self.events.retain(|_| indices.next().as_ref().is_some_and(is_visible));
+        Some(numbers)
+    }
 }
 
 /// Where a log has values for a variable.

@@ -33,7 +33,7 @@ const RESERVED_PREFIXES: [&str; 4] = ["concept:", "lifecycle:", "time:", "dpn:"]
 pub(super) type OpenEvent = (Option<Arc<str>>, Vec<(VariableId, Value)>);
 
 /// What an event of a witness says besides its activity and its values.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct RecordedStep {
     /// The id of its transition.
     pub(crate) transition: Option<Box<str>>,

@@ -89,6 +89,13 @@ impl Options {
         if self.owns_process { budget.for_whole_process() } else { budget }
     }
 
+    /// A budget whose time limit counts from `start`, for one of several threads that share it.
+    pub(crate) fn budget_since(&self, start: std::time::Instant) -> Budget {
+        let budget = self.budget();
+        budget.started_at(start);
+        budget
+    }
+
     /// The same options, with just these methods.
     pub(crate) fn with_methods(&self, methods: &[Method]) -> Self {
         Self { methods: Some(methods.to_vec()), ..self.clone() }
