@@ -248,7 +248,7 @@ impl Net {
     }
 
     /// The public views of these variables, without the hidden null flags.
-    pub(super) fn variable_refs(&self, ids: &[VariableId]) -> Vec<VariableRef<'_>> {
+    pub(crate) fn variable_refs(&self, ids: &[VariableId]) -> Vec<VariableRef<'_>> {
         ids.iter()
             .filter(|&&id| self.variable(id).null_of.is_none())
             .map(|&index| VariableRef { net: self, index })

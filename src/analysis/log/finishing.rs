@@ -1,15 +1,14 @@
 //! Whether the runs that match a case can still finish.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::matching::{Ends, Known, Matcher, Runs};
 use crate::base::limits::{Expressible, Limited};
 use crate::base::outcome::Outcome;
 use crate::checker::{Bounds, Reachability, Tracking};
 use crate::explore::{CutOff, Effort, Focus, Vertex};
-use crate::model::{Formula, Marking, Time, VariableId};
+use crate::model::{Formula, Marking, Slot, Time, Valuation, Value, VariableId};
 use crate::scheduler::{Context, Evidence, Question, Scheduler};
 use crate::sets::{Replacement, Set};
 use crate::techniques::can_finish;
@@ -17,6 +16,21 @@ use crate::techniques::can_finish;
 /// The allowance for each of: the whole graph, a reduced graph from one marking, and describing a set.
 const WORK: u64 = 4_000_000;
 const MAX_ALTERNATIVES: usize = 32;
+
+/// One marking with some valuations.
+pub(super) struct Configurations {
+    pub(super) marking: Marking,
+    /// `None` for a value that is in `others`, or that no guard will read.
+    pub(super) values: Vec<Option<Value>>,
+    pub(super) others: Set,
+}
+
+/// The caller ensures that every value that is looked up is known.
+impl Valuation for Configurations {
+    fn value(&self, slot: Slot) -> &Value {
+        self.values[slot.variable.index()].as_ref().unwrap_or(&Value::Boolean(false))
+    }
+}
 
 /// The values with which a case can finish from one marking: a lower and an upper bound.
 struct FinishingValues {
@@ -31,7 +45,7 @@ pub(super) struct Finishing {
     always: Outcome,
     /// The sets on the whole graph. `None` until they are first needed, and `Some(None)` if they were too costly.
     listed: Option<Option<(Reachability<CutOff>, Bounds)>>,
-    known: FxHashMap<usize, Rc<FinishingValues>>,
+    known: FxHashMap<Marking, FinishingValues>,
 }
 
 impl Finishing {
@@ -43,24 +57,44 @@ impl Finishing {
     pub(super) fn can_finish(
         &mut self,
         scheduler: &mut Scheduler<'_>,
-        matcher: &Matcher<'_>,
-        runs: &Runs,
+        runs: &[Configurations],
     ) -> Limited<Outcome> {
         let mut outcome = if self.always == Outcome::Holds { Outcome::Holds } else { Outcome::Fails };
         for ends in runs {
             if outcome == Outcome::Holds {
                 break;
             }
-            if !self.known.contains_key(&ends.marking) {
-                let values = self.at(scheduler, matcher.marking(ends))?;
-                self.known.insert(ends.marking, Rc::new(values));
-            }
-            match self.known[&ends.marking].of(&mut scheduler.context, ends)? {
+            match self.known_at(scheduler, &ends.marking)?.of(&mut scheduler.context, ends)? {
                 Outcome::Fails => {}
                 other => outcome = other,
             }
         }
         Ok(outcome)
+    }
+
+    /// A short condition for the values with which no case can finish from `marking`, if there is one.
+    pub(super) fn stuck_values(
+        &mut self,
+        scheduler: &mut Scheduler<'_>,
+        marking: &Marking,
+    ) -> Limited<Option<Arc<Formula>>> {
+        let &FinishingValues { sure, possible, .. } = self.known_at(scheduler, marking)?;
+        let engine = &mut scheduler.context.engine;
+        let budget = engine.budget.clone();
+        let describe = || {
+            let (stuck, support) = (engine.sets.not(possible)?, engine.sets.support(possible));
+            let care = engine.in_domain_or_initial(support.iter().map(|slot| slot.variable))?;
+            engine.sets.describe(stuck, care, MAX_ALTERNATIVES)
+        };
+        Ok(if sure == possible { budget.find_within(WORK, describe)?.map(Arc::new) } else { None })
+    }
+
+    fn known_at(&mut self, scheduler: &mut Scheduler<'_>, marking: &Marking) -> Limited<&FinishingValues> {
+        if !self.known.contains_key(marking) {
+            let values = self.at(scheduler, marking)?;
+            self.known.insert(marking.clone(), values);
+        }
+        Ok(&self.known[marking])
     }
 
     fn at(&mut self, scheduler: &mut Scheduler<'_>, marking: &Marking) -> Limited<FinishingValues> {
@@ -115,11 +149,11 @@ fn on_reduced_graph(context: &mut Context<'_>, marking: &Marking) -> Limited<(Se
 
 impl FinishingValues {
     /// Whether some valuation of `ends` can finish.
-    fn of(&self, context: &mut Context<'_>, ends: &Ends) -> Limited<Outcome> {
+    fn of(&self, context: &mut Context<'_>, ends: &Configurations) -> Limited<Outcome> {
         if let Some((formula, variables)) = &self.formula
             && variables.iter().all(|id| ends.values[id.index()].is_some())
         {
-            return Ok(Outcome::of(formula.holds(&Known(&ends.values, &[]))));
+            return Ok(Outcome::of(formula.holds(ends)));
         }
         let sets = &mut context.engine.sets;
         let mut meets = |set: Set| {

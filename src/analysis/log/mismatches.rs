@@ -26,7 +26,7 @@ fn note(what: &str, missing: &[&str], candidates: &[&str]) -> Option<Note> {
     })
 }
 
-pub(super) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
+pub(in crate::analysis) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note> {
     let labels: Vec<_> = net
         .transitions
         .iter()

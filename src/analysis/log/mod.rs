@@ -1,29 +1,25 @@
 //! Replays the cases of an event log on the net as its file gives it, without assumed values.
 
+mod classify;
 mod finishing;
 mod matching;
-mod mismatches;
+pub(super) mod mismatches;
 mod recorded;
 mod suggestions;
 
-use std::sync::mpsc::sync_channel;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
-use self::finishing::Finishing;
-use self::matching::{Known, Matcher, Runs};
-use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::{Cancellation, Limited, Stop, with_deep_stack};
+use self::classify::Classifier;
+use super::each_case::{Processed, each_case};
+use crate::base::error::Error;
 use crate::base::note::{Note, NoteCode};
 use crate::base::outcome::Outcome;
-use crate::logs::{Case, EventLog, memory};
-use crate::methods::side_scheduler;
-use crate::model::{Formula, Marking, Net, Time, Value, VariableId};
-use crate::scheduler::{Options, Scheduler};
-
-/// Cases go from the thread that reads to the one that replays in batches of about this many bytes.
-const BATCH_BYTES: usize = 128 << 10;
-/// The work that one case may take, and each of its events.
-const WORK_PER_CASE: u64 = 2_000_000;
-const WORK_PER_EVENT: u64 = 50_000;
+use crate::logs::{Case, EventLog};
+use crate::model::{Formula, Net, Run, Segment, Value};
+use crate::scheduler::Options;
 
 /// What became of a case of an event log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,24 +65,25 @@ pub struct ReplayedCase {
     /// False if the case is stuck after that event, and it is not known whether it was stuck earlier.
     pub is_event_exact: bool,
     /// The activity of that event.
-    pub activity: Option<std::sync::Arc<str>>,
-    /// If the case is stuck: the markings that the matching runs are in or reach by silent steps, the nearest
-    /// first.
-    pub(crate) markings: Vec<Marking>,
-    /// If it is stuck: the values that are known in the first of those runs.
-    values: Vec<Option<Value>>,
+    pub activity: Option<Arc<str>>,
+    pub(crate) stuck: Option<Box<StuckCase>>,
+}
+
+/// Where a case has got stuck.
+#[derive(Clone, Debug)]
+pub(crate) struct StuckCase {
+    /// One run that matches the case until it is stuck.
+    pub(crate) run: Run,
+    /// The values that are stuck in the marking where that run ends, if they have a short description.
+    pub(crate) condition: Option<Arc<Formula>>,
 }
 
 impl ReplayedCase {
-    /// Whether the values with which the case got stuck satisfy `condition`. `None` if one of them is
-    /// unknown.
-    pub(crate) fn satisfies(&self, condition: &Formula) -> Option<bool> {
-        let is_known = |id: &VariableId| self.values.get(id.index()).is_some_and(Option::is_some);
-        condition
-            .variables(Time::Old)
-            .iter()
-            .all(is_known)
-            .then(|| condition.holds(&Known(&self.values, &[])))
+    fn held_bytes(&self) -> usize {
+        let of_run = |run: &Run| {
+            run.segments.len() * (size_of::<Segment>() + run.initial.values.len() * size_of::<Value>())
+        };
+        size_of::<Self>() + self.id.len() + self.stuck.as_ref().map_or(0, |stuck| of_run(&stuck.run))
     }
 }
 
@@ -124,134 +121,23 @@ pub(super) fn replay(
     options: &Options,
     always_finishes: Outcome,
 ) -> Result<LogReplay, Error> {
-    let is_abandoned = Cancellation::default();
-    let (sender, receiver) = sync_channel::<Vec<Case>>(4);
-    std::thread::scope(|threads| {
-        let abandoned = is_abandoned.clone();
-        let read = move || {
-            let budget = Options { progress: None, ..options.clone() }.budget().cancelled_by(Some(abandoned));
-            let (mut batch, mut bytes) = (Vec::new(), 0);
-            let vocabulary = log.read(net.declared(), &budget, &mut |case| {
-                bytes += case.held_bytes();
-                batch.push(case);
-                if bytes >= BATCH_BYTES {
-                    bytes = 0;
-                    sender.send(std::mem::take(&mut batch)).map_err(|_| Error::from(Stop::Cancelled))?;
-                }
-                Ok(())
-            });
-            _ = sender.send(batch);
-            vocabulary
-        };
-        let reader = std::thread::Builder::new()
-            .spawn_scoped(threads, read)
-            .map_err(|error| Stop::Internal(format!("no thread for the log: {error}")))?;
-        let mut result = LogReplay { name: log.name().to_owned(), ..LogReplay::default() };
-        let replayed = with_deep_stack(|| {
-            replay_all(net, options, always_finishes, receiver.into_iter().flatten(), &mut result.cases)
-        });
-        if replayed.is_err() {
-            is_abandoned.cancel();
-        }
-        let read = reader
-            .join()
-            .map_err(|_| Stop::Internal("the thread that reads the log has ended".to_owned()))?;
-        match replayed.and(read) {
-            Ok(vocabulary) => result.notes = mismatches::notes(net, vocabulary),
-            Err(error) if error.code() != ErrorCode::Limit => return Err(error),
-            Err(limit) => result.notes.push(Note::new(
-                NoteCode::LogIncomplete,
-                format!(
-                    "only the first {} cases of the log were replayed: {}",
-                    result.cases.len(),
-                    limit.message()
-                ),
-            )),
-        }
-        Ok(result)
-    })
-}
-
-fn replay_all(
-    net: &Net,
-    options: &Options,
-    always_finishes: Outcome,
-    cases: impl Iterator<Item = Case>,
-    results: &mut Vec<ReplayedCase>,
-) -> Result<(), Error> {
-    let budget = std::rc::Rc::new(options.budget());
-    let mut scheduler = side_scheduler(net, options, &budget)?;
-    let mut matcher = Matcher::new(net, net.initial_marking()?);
-    let mut finishing = Finishing::new(always_finishes);
-    let mut held_bytes = 0;
-    for case in cases {
-        let Classified { class, event, is_event_exact, stuck } =
-            classify(&mut scheduler, &mut matcher, &mut finishing, &case)?;
-        let markings = stuck.iter().map(|run| matcher.marking(run).clone()).collect();
-        let values = stuck.first().map(|run| run.values.to_vec()).unwrap_or_default();
-        let value_bytes: usize = values.iter().flatten().map(memory::of_value).sum();
-        held_bytes += size_of::<ReplayedCase>() + case.id.len() + value_bytes;
-        budget.hold(held_bytes)?;
-        let activity = event.checked_sub(1).map(|index| case.events[index].activity.clone());
-        results.push(ReplayedCase { id: case.id, class, event, is_event_exact, activity, markings, values });
-    }
-    Ok(())
-}
-
-struct Classified {
-    class: CaseClass,
-    event: usize,
-    is_event_exact: bool,
-    /// The runs that are stuck after the event.
-    stuck: Runs,
-}
-
-impl Classified {
-    fn at(event: usize, class: CaseClass) -> Self {
-        Self { class, event, is_event_exact: true, stuck: Runs::new() }
-    }
-}
-
-fn classify(
-    scheduler: &mut Scheduler<'_>,
-    matcher: &mut Matcher<'_>,
-    finishing: &mut Finishing,
-    case: &Case,
-) -> Limited<Classified> {
-    let engine = &mut scheduler.context.engine;
-    // Entry `i` holds the runs that match the first `i` events. The list ends when no run matches.
-    let mut history: Vec<Runs> = Vec::with_capacity(case.events.len() + 1);
-    let work = WORK_PER_CASE + WORK_PER_EVENT * case.events.len() as u64;
-    let is_followed = match engine.budget.clone().within(work, || matcher.follow(engine, case, &mut history))
-    {
-        Err(Stop::Inexpressible(_) | Stop::Tokens) => false,
-        other => other?.is_some(),
+    let (started, held_bytes) = (Instant::now(), AtomicUsize::new(0));
+    let new_classifier =
+        || Classifier::new(net, options, Rc::new(options.budget_since(started)), always_finishes);
+    let classify = |classifier: &mut Classifier<'_>, case: Case| {
+        classifier.budget().spend(case.events.len())?;
+        let replayed = classifier.classify(case)?;
+        classifier.budget().hold(held_bytes.fetch_add(replayed.held_bytes(), Ordering::Relaxed))?;
+        Ok(replayed)
     };
-    let matched = history.len().saturating_sub(1);
-    let is_whole = history.len() > case.events.len();
-    // A case that finishes was never stuck, so most cases need no further check.
-    if is_whole && history.last().is_some_and(|runs| matcher.has_final(runs)) {
-        return Ok(Classified::at(matched, CaseClass::Finished));
-    }
-    // A stuck case stays stuck, so search backward for the first event after which it is. `doubtful` is the
-    // last event before `first_stuck` after which the case may already have been stuck.
-    let (mut first_stuck, mut doubtful) = (None, None);
-    for (event, runs) in history.iter().enumerate().rev() {
-        match finishing.can_finish(scheduler, matcher, runs)? {
-            Outcome::Holds => break,
-            Outcome::Fails => (first_stuck, doubtful) = (Some(event), None),
-            Outcome::Unknown => doubtful = doubtful.or(Some(event)),
+    let Processed { results: cases, vocabulary } = each_case((net, log), options, new_classifier, classify)?;
+    let notes = match vocabulary {
+        Ok(vocabulary) => mismatches::notes(net, vocabulary),
+        Err(limit) => {
+            let message =
+                format!("only the first {} cases of the log were replayed: {}", cases.len(), limit.message());
+            vec![Note::new(NoteCode::LogIncomplete, message)]
         }
-    }
-    Ok(match (first_stuck, doubtful) {
-        (Some(event), _) => Classified {
-            is_event_exact: doubtful.is_none(),
-            stuck: history.swap_remove(event),
-            ..Classified::at(event, CaseClass::Stuck)
-        },
-        (None, Some(event)) => Classified::at(event, CaseClass::Undecided),
-        (None, None) if is_whole => Classified::at(matched, CaseClass::Open),
-        (None, None) if is_followed => Classified::at(history.len(), CaseClass::Deviating),
-        (None, None) => Classified::at(history.len(), CaseClass::Undecided),
-    })
+    };
+    Ok(LogReplay { name: log.name().to_owned(), cases, notes })
 }

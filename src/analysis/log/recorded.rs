@@ -27,21 +27,10 @@ impl<'n> RecordedRuns<'n> {
         Self { net, transitions: ids.zip(net.transition_ids()).collect() }
     }
 
-    /// The configurations at the start and after each event, if the case records a run of the net.
-    ///
-    /// The last event of a folded loop leads to the end of its last round.
-    pub(super) fn fire(&self, case: &Case, budget: &Budget) -> Limited<Option<Vec<Configuration>>> {
+    /// The run that the case records, if it is one of the net.
+    pub(super) fn run_of(&self, case: &Case, budget: &Budget) -> Limited<Option<Run>> {
         let Some(run) = self.run(case) else { return Ok(None) };
-        if self.net.check_run(&run, budget)?.is_err() {
-            return Ok(None);
-        }
-        let mut configurations = vec![run.initial];
-        for segment in &run.segments {
-            configurations.extend(segment.steps().iter().map(|step| step.after.clone()));
-            configurations.pop();
-            configurations.extend(segment.end());
-        }
-        Ok(Some(configurations))
+        Ok(self.net.check_run(&run, budget)?.is_ok().then_some(run))
     }
 
     fn run(&self, case: &Case) -> Option<Run> {

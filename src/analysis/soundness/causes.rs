@@ -2,11 +2,10 @@
 
 use super::stuck::{Diagnosis, Stuck};
 use super::{CheckResults, Checklist, Demand, Detail, Notion, StuckMarking, Verdict};
-use crate::analysis::log::{CaseClass, LogReplay};
 use crate::base::limits::{Expressible, Limited};
 use crate::frontends::with_mentioned_strings;
 use crate::methods::side_scheduler;
-use crate::model::{Formula, Marking, Net, Sort, Time, TransitionId, VariableId};
+use crate::model::{Formula, Net, Sort, Time, TransitionId, VariableId};
 use crate::scheduler::{Context, Scheduler};
 use crate::sets::Engine;
 
@@ -84,29 +83,6 @@ impl CheckResults {
             (std::cmp::Reverse(cause.cases().len()), cause.needs_unmentioned_string())
         });
         causes
-    }
-}
-
-impl Diagnosis {
-    /// Assigns each stuck case of the log to the marking where it got stuck, and puts the markings with most
-    /// cases first.
-    pub(super) fn count_cases(&mut self, log: &LogReplay) {
-        for case in log.cases.iter().filter(|case| case.class == CaseClass::Stuck) {
-            let at = |marking: &Marking| self.described.iter().position(|stuck| stuck.marking == *marking);
-            if let Some(index) = case.markings.iter().find_map(at) {
-                let Stuck { cases, parts, .. } = &mut self.described[index];
-                cases.push(case.id.clone());
-                let fit =
-                    |part: &Stuck| part.condition.as_ref().and_then(|condition| case.satisfies(condition));
-                let best = [Some(true), None]
-                    .into_iter()
-                    .find_map(|wanted| parts.iter().position(|part| fit(part) == wanted));
-                if let Some(part) = parts.get_mut(best.unwrap_or(0)) {
-                    part.cases.push(case.id.clone());
-                }
-            }
-        }
-        self.described.sort_by_key(|stuck| std::cmp::Reverse(stuck.cases.len()));
     }
 }
 

@@ -11,6 +11,7 @@ mod result;
 mod slice;
 mod starvation;
 mod stuck;
+mod stuck_cases;
 
 pub use causes::Cause;
 pub use check_results::DeadCause;

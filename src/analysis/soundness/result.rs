@@ -59,7 +59,14 @@ impl<'n> Verifier<'n> {
             .map(|log| log::replay(net.as_drawn(), log, &self.options, known))
             .transpose()?;
         if let Some(log) = &log {
-            checks.stuck.count_cases(log);
+            // Cases are replayed without the assumptions, and never change a verdict.
+            let may_add_faults =
+                !net.has_assumed_values() && checks.outcome(Check::NoDeadlock) == Outcome::Fails;
+            let stuck = &mut checks.stuck;
+            self.ask(|scheduler| {
+                stuck.count_cases(log, may_add_faults.then_some(scheduler));
+                Ok(())
+            })?;
             notes.extend(log.notes.iter().cloned());
         }
         Ok(Soundness {

@@ -51,6 +51,15 @@ impl Continuation {
     pub(super) const UNDETERMINED: Self =
         Self { dead_end: DeadEnd::Undetermined, deadlock: None, blocked: Vec::new() };
 
+    /// This continuation as it looks from so many `steps` before its `marking`.
+    pub(super) fn after(self, steps: usize, marking: Marking) -> Self {
+        if steps > 0 && self.dead_end == DeadEnd::Deadlock {
+            Self::halting(Some(marking), self.blocked)
+        } else {
+            self
+        }
+    }
+
     /// `later` is the marking of the deadlock, unless the case is in it already.
     pub(super) fn halting(later: Option<Marking>, blocked: Vec<Blocked>) -> Self {
         let dead_end = if later.is_some() { DeadEnd::LeadsToDeadlock } else { DeadEnd::Deadlock };

@@ -10,7 +10,7 @@ use crate::base::limits::{Expressible, Limited};
 use crate::base::text::listed;
 use crate::checker::initial_values;
 use crate::explore::Effort;
-use crate::model::{Configuration, Firing, Formula, Run, Slot, Start, Step, Time, TransitionId, VariableId};
+use crate::model::{Configuration, Firing, Formula, Run, Slot, Step, Time, TransitionId, VariableId};
 use crate::report::transition_name;
 use crate::scheduler::new_engine;
 use crate::sets::{Engine, Scope, Set};
@@ -216,12 +216,7 @@ fn ending(net: &Net, now: &Configuration, offers: &[Offer], options: &Options) -
     if offers.iter().all(|offer| offer.readiness == Readiness::Blocked) {
         return improper("Deadlock: nothing can fire, so the case is stuck.".to_owned());
     }
-    let mut from_here = net.clone();
-    from_here.initial = Some(now.marking.clone());
-    from_here.assumptions.at_the_start = Formula::TRUE;
-    for (variable, value) in from_here.variables.iter_mut().zip(&now.values) {
-        variable.start = Start::Given(value.clone());
-    }
+    let from_here = net.starting_at(now);
     let timeout = Some(options.timeout.map_or(TIME_FOR_PROSPECT, |timeout| timeout.min(TIME_FOR_PROSPECT)));
     let options = Options { timeout, log: None, ..options.clone() };
     let result = Verifier::with_options(&from_here, options).soundness(Notion::Easy).ok()?;
