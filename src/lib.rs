@@ -36,9 +36,10 @@ mod syntax;
 mod techniques;
 
 pub use analysis::{
-    Answer, BlockedGuard, CaseClass, Cause, Certificate, Check, DeadCause, DeadEnd, DeadTransitions,
-    Diagnostic, DiagnosticCode, Direction, GuardChange, Info, LogReplay, Notion, Repair, RepairOptions,
-    RepairOutcome, Replay, ReplayedCase, Soundness, Strategy, StuckMarking, Template, Verdict, Verifier,
+    AlignedCase, AlignedRun, Answer, BlockedGuard, CaseClass, Cause, Certificate, Check, ConformOptions,
+    Conformance, DeadCause, DeadEnd, DeadTransitions, Deviation, DeviationKind, Diagnostic, DiagnosticCode,
+    Direction, GuardChange, Info, LogReplay, Move, MoveKind, Notion, Repair, RepairOptions, RepairOutcome,
+    Replay, ReplayedCase, Soundness, Strategy, StuckMarking, Template, Verdict, Verifier,
 };
 pub use base::error::{Error, ErrorCode, Location};
 pub use base::input::read_file;

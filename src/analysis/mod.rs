@@ -1,6 +1,9 @@
 //! Soundness, properties, repair and evidence, behind one [`Verifier`].
 
+mod alignment;
+mod conformance;
 mod diagnostic;
+mod each_case;
 mod evidence;
 mod guard_change;
 mod info;
@@ -11,6 +14,10 @@ mod repair;
 mod soundness;
 mod verifier;
 
+pub(crate) use conformance::DeviationCause;
+pub use conformance::{
+    AlignedCase, AlignedRun, ConformOptions, Conformance, Deviation, DeviationKind, Move, MoveKind,
+};
 pub(crate) use diagnostic::{Blame, Problem, Role, surplus};
 pub use diagnostic::{Diagnostic, DiagnosticCode};
 pub use evidence::{Certificate, Replay};

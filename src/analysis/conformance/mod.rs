@@ -1,0 +1,168 @@
+//! Conformance: the cheapest alignment of each case of a log, and the causes of its deviations.
+
+mod align;
+mod case;
+mod causes;
+mod deviation;
+mod worker;
+
+use std::borrow::Cow;
+
+use self::case::CaseResult;
+pub use self::case::{AlignedCase, AlignedRun, Move, MoveKind};
+pub(crate) use self::causes::Cause as DeviationCause;
+use self::deviation::Group;
+pub use self::deviation::{Deviation, DeviationKind};
+use super::alignment::Ending;
+use crate::base::note::Note;
+use crate::base::outcome::Outcome;
+use crate::model::Net;
+
+/// How cases are aligned and judged. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ConformOptions {
+    /// Whether cases may still be running, so that a run may stop wherever it can still finish.
+    pub incomplete: bool,
+    /// With this, the log passes if its mean fitness is at least so high. Without it, no case may deviate.
+    pub min_fitness: Option<f64>,
+}
+
+impl ConformOptions {
+    fn ending(&self) -> Ending {
+        if self.incomplete { Ending::WhereItCanFinish } else { Ending::Final }
+    }
+}
+
+/// An event log, aligned with a net.
+pub struct Conformance<'n> {
+    net: Cow<'n, Net>,
+    log_name: String,
+    pub(crate) options: ConformOptions,
+    results: Vec<CaseResult>,
+    groups: Vec<Group>,
+    /// False if a limit ended the reading of the log.
+    is_whole_log: bool,
+    reason: Option<String>,
+    notes: Vec<Note>,
+    /// The time limit, which applies afresh to rendering the result as a page.
+    pub(crate) timeout: Option<std::time::Duration>,
+}
+
+impl Conformance<'_> {
+    /// The net that it is about.
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+
+    /// The same result with a copy of its net, so that it can outlive the original.
+    pub fn into_owned(self) -> Conformance<'static> {
+        let Self { net, log_name, options, results, groups, is_whole_log, reason, notes, timeout } = self;
+        Conformance {
+            net: Net::owned(net),
+            log_name,
+            options,
+            results,
+            groups,
+            is_whole_log,
+            reason,
+            notes,
+            timeout,
+        }
+    }
+
+    /// The name under which the log was opened.
+    pub fn log_name(&self) -> &str {
+        &self.log_name
+    }
+
+    /// Every case, in the order of the log.
+    pub fn cases(&self) -> impl ExactSizeIterator<Item = AlignedCase<'_>> + Clone {
+        self.results.iter().map(|result| self.view(result))
+    }
+
+    /// The case with this index in the log, from 0.
+    pub fn case(&self, index: usize) -> Option<AlignedCase<'_>> {
+        self.results.get(index).map(|result| self.view(result))
+    }
+
+    fn view<'r>(&'r self, result: &'r CaseResult) -> AlignedCase<'r> {
+        AlignedCase { net: self.net.as_drawn(), result, ending: self.options.ending() }
+    }
+
+    /// How many cases have the cost 0.
+    pub fn conforming(&self) -> usize {
+        self.cases().filter(|case| case.cost() == Some(0)).count()
+    }
+
+    /// How many cases have a known cost above 0.
+    pub fn deviating(&self) -> usize {
+        self.cases().filter(|case| case.cost() > Some(0)).count()
+    }
+
+    /// For how many cases the cheapest alignment was not found within the limits.
+    pub fn undecided(&self) -> usize {
+        self.cases().filter(|case| case.cost().is_none()).count()
+    }
+
+    /// The mean fitness of the cases whose fitness is known.
+    pub fn fitness(&self) -> Option<f64> {
+        let known = self.cases().filter_map(|case| case.fitness());
+        let (sum, count) = known.fold((0.0, 0.0), |(sum, count), fitness| (sum + fitness, count + 1.0));
+        (count > 0.0).then(|| sum / count)
+    }
+
+    /// The causes of deviations, the most frequent first.
+    pub fn deviations(&self) -> Vec<Deviation<'_>> {
+        self.groups.iter().map(|group| Deviation { net: self.net.as_drawn(), group }).collect()
+    }
+
+    /// Whether the log passes, as [`ConformOptions::min_fitness`] says. Undecided cases leave it unknown unless their
+    /// bounds settle it.
+    pub fn outcome(&self) -> Outcome {
+        let Some(least) = self.options.min_fitness else {
+            if self.cases().any(|case| case.cost_bounds().0 > 0) {
+                return Outcome::Fails;
+            }
+            return if self.is_whole_log && self.undecided() == 0 {
+                Outcome::Holds
+            } else {
+                Outcome::Unknown
+            };
+        };
+        let (mut lowest, mut highest) = (0.0, 0.0);
+        for case in self.cases() {
+            let (at_least, at_most) = case.cost_bounds();
+            lowest += at_most.and_then(|cost| case.fitness_at(cost)).unwrap_or(0.0);
+            highest += case.fitness_at(at_least).unwrap_or(1.0);
+        }
+        // Sums of fractions are rounded, and a mean that is just the least one must pass.
+        let needed = (least - MEAN_TOLERANCE) * self.results.len() as f64;
+        match self.is_whole_log {
+            true if lowest >= needed => Outcome::Holds,
+            true if highest < needed => Outcome::Fails,
+            _ => Outcome::Unknown,
+        }
+    }
+
+    /// Why some cases are undecided or missing.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
+
+    /// What was assumed, and what looks suspicious.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+}
+
+const MEAN_TOLERANCE: f64 = 1e-10;
+
+impl std::fmt::Debug for Conformance<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Conformance")
+            .field("log", &self.log_name)
+            .field("cases", &self.results.len())
+            .finish_non_exhaustive()
+    }
+}
