@@ -11,15 +11,18 @@ pub const ENGINE_HEADING: &str = "Engine";
 /// Whether a shared flag has an effect on the command of this name.
 fn applies(flag: &Arg, command: &str) -> bool {
     let commands: &[&str] = match flag.get_long().unwrap_or_default() {
-        "cases" => &["soundness"],
+        "cases" => &["soundness", "conform"],
+        "log" | "values" | "assume" => {
+            &["soundness", "check", "info", "convert", "replay", "repair", "serve"]
+        }
         "algorithm" => &["soundness", "check", "repair", "serve"],
-        "all" => &["soundness", "check", "info", "repair"],
-        "format" => &["soundness", "check", "info", "replay", "repair"],
+        "all" => &["soundness", "check", "conform", "info", "repair"],
+        "format" => &["soundness", "check", "conform", "info", "replay", "repair"],
         "verbose" => &["soundness", "check", "info", "convert", "repair"],
         "max-markings" | "no-reduction" | "methods" | "backend" => {
             &["soundness", "check", "info", "convert", "repair", "serve"]
         }
-        _ => &["soundness", "check", "info", "convert", "replay", "repair", "serve"],
+        _ => &["soundness", "check", "conform", "info", "convert", "replay", "repair", "serve"],
     };
     commands.contains(&command)
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod certificate;
 mod check;
+mod conform;
 mod console;
 mod files;
 mod help;
@@ -22,8 +23,11 @@ use self::console::{Console, Status};
 
 /// Runs the command line `words`, whose first word is the program's name, and returns the exit code.
 pub fn main(words: Vec<OsString>) -> u8 {
-    let arguments = Arguments::from_arg_matches(&help::parser().get_matches_from(&words))
+    let mut arguments = Arguments::from_arg_matches(&help::parser().get_matches_from(&words))
         .unwrap_or_else(|error| error.exit());
+    if let Command::Conform(conform) = &arguments.command {
+        arguments.shared.log = Some(conform.cases_from.clone());
+    }
     let console = Console::new(&arguments.shared, &words, !arguments.command.output_files().is_empty());
     let status = run(&arguments, &words, &console)
         .unwrap_or_else(|error| console.fail(&error, arguments.command.file()));
@@ -47,6 +51,7 @@ fn run(arguments: &Arguments, words: &[OsString], console: &Console) -> Result<S
     match &arguments.command {
         Command::Soundness(command) => soundness::run(command, &settings, console),
         Command::Check(command) => check::run(command, settings, console),
+        Command::Conform(command) => conform::run(command, &settings, console),
         Command::Info { file } => model::info(file, &settings, console),
         Command::Convert(command) => model::convert(command, &settings, console),
         Command::Replay { file, result } => model::replay(file, result, &settings, console),

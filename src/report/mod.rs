@@ -1,5 +1,6 @@
 //! Results for people and for programs: text, JSON, pipeline formats and pictures.
 
+mod deviations;
 mod html;
 pub(crate) mod json;
 pub(crate) mod picture;
@@ -21,7 +22,7 @@ pub(crate) use {
     wording::transition_name,
 };
 
-use crate::analysis::{Answer, Info, Repair, Replay, Soundness};
+use crate::analysis::{Answer, Conformance, Info, Repair, Replay, Soundness};
 use crate::base::error::Error;
 use crate::base::limits::with_deep_stack;
 
@@ -68,6 +69,7 @@ macro_rules! reports {
 reports! {
     Soundness<'_>: text::soundness, json::soundness;
     Answer<'_>: text::answer, json::answer;
+    Conformance<'_>: text::conformance, json::conformance;
     Info<'_>: text::info, json::info;
     Replay<'_>: text::replay, json::replay;
     Repair: text::repair, json::repair;

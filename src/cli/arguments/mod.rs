@@ -110,14 +110,15 @@ Examples:
   dpn-verify soundness net.pnml
   dpn-verify soundness models/ --format junit
   dpn-verify check net.pnml 'A G (final -> paid >= amount)'
+  dpn-verify conform net.pnml log.xes
   dpn-verify repair net.pnml -o sound.pnml
   dpn-verify serve net.pnml
 
 `dpn-verify COMMAND -h` lists the flags of a command, and --help adds those of the engine, such as --timeout.
 
 Exit codes:
-  0  sound, or the property holds
-  1  unsound, or the property fails
+  0  sound, the property holds, or the log conforms
+  1  unsound, the property fails, or the log deviates
   2  bad usage or bad input
   3  unknown";
 
@@ -143,6 +144,11 @@ pub enum Command {
         after_help = "Examples:\n  dpn-verify check net.pnml 'A G (<\"Open loan\"> true -> approved)'\n  dpn-verify check net.pnml 'E F final' --map\n  dpn-verify check net.pnml --template dead-transitions\n  dpn-verify check net.pnml --properties rules.ctl"
     )]
     Check(Check),
+    /// Align the cases of an event log with a net, and tell which deviate, where and why
+    #[command(
+        after_help = "Examples:\n  dpn-verify conform net.pnml log.xes\n  dpn-verify conform net.pnml log.csv --incomplete --min-fitness 0.9"
+    )]
+    Conform(Conform),
     /// Show what was read and assumed, the sizes, and whether verification is sure to end
     #[command(after_help = "Example:\n  dpn-verify info net.pnml")]
     Info {
@@ -188,6 +194,7 @@ impl Command {
     pub fn file(&self) -> Option<&Path> {
         match self {
             Self::Check(Check { file, .. })
+            | Self::Conform(Conform { file, .. })
             | Self::Info { file }
             | Self::Convert(Convert { file, .. })
             | Self::Replay { file, .. }
@@ -331,6 +338,28 @@ pub struct Repair {
     /// Leave transitions that can never fire in the net
     #[arg(long)]
     pub keep_dead: bool,
+}
+
+#[derive(Args)]
+pub struct Conform {
+    /// PNML, the text format or DDSA JSON; - for standard input
+    pub file: PathBuf,
+    /// The event log; - for standard input
+    #[arg(value_name = "LOG", conflicts_with = "log")]
+    pub cases_from: PathBuf,
+    /// Let a case end wherever it could still finish
+    #[arg(long)]
+    pub incomplete: bool,
+    /// Pass if the mean fitness is at least this, although some cases deviate
+    #[arg(long, value_name = "0..1", value_parser = share)]
+    pub min_fitness: Option<f64>,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=1.0).contains(share))
+        .ok_or("give a number from 0 to 1, such as 0.9")
 }
 
 #[derive(Args)]

@@ -19,7 +19,7 @@ pub struct Shared {
     /// Show every stuck marking, with all steps and values
     #[arg(long, global = true, help_heading = "Output")]
     pub all: bool,
-    /// List each case of the log with its class
+    /// List each case of the log
     #[arg(long, global = true, help_heading = "Output")]
     pub cases: bool,
     /// Say on standard error which method settled which question, and at what cost

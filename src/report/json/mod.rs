@@ -4,6 +4,7 @@
 
 mod answer;
 mod change;
+mod conformance;
 mod diagnostics;
 mod model;
 mod repair;
@@ -14,6 +15,7 @@ mod witness;
 mod words;
 
 pub(super) use answer::answer;
+pub(super) use conformance::conformance;
 pub(super) use diagnostics::error;
 pub(super) use model::{info, replay};
 pub(super) use repair::repair;

@@ -6,6 +6,7 @@ use schemars::{JsonSchema, Schema};
 use serde_json::{Value as Json, json};
 
 use super::answer::CheckResult;
+use super::conformance::ConformResult;
 use super::diagnostics::ErrorResult;
 use super::model::{InfoResult, ReplayResult};
 use super::repair::RepairResult;
@@ -18,6 +19,7 @@ use super::soundness::SoundnessResult;
 enum Output<'r> {
     Soundness(Box<SoundnessResult<'r>>),
     Check(Box<CheckResult<'r>>),
+    Conform(Box<ConformResult<'r>>),
     Info(Box<InfoResult<'r>>),
     Replay(Box<ReplayResult<'r>>),
     Repair(Box<RepairResult<'r>>),

@@ -42,6 +42,10 @@ words! {
     DeadCause from analysis::DeadCause { Tokens, Guard, Undetermined }
     /// What became of a case of an event log.
     CaseClass from analysis::CaseClass { Finished, Open, Stuck, Deviating, Undecided }
+    /// What a move of an alignment pairs: an event and its step, an event alone, or a visible or silent step alone.
+    MoveKind from analysis::MoveKind { Both, Log, Model, Silent }
+    /// The kind of a cause of deviations.
+    DeviationKind from analysis::DeviationKind { Skipped, Early, Unexpected, UnknownActivity, GuardFalse, OutsideDomain }
     /// A built-in set of properties.
     Template from analysis::Template { NoDeadlock, WeakSoundness, DeadTransitions }
     /// The runs that a property speaks of.

@@ -1,12 +1,14 @@
 //! Reports for a terminal. Every line passes through [`Page`], which escapes control characters in the model's names.
 
 mod causes;
+mod conformance;
 mod model;
 mod repair;
 mod run;
 mod verdicts;
 
 use anstyle::{AnsiColor, Style};
+pub(super) use conformance::conformance;
 pub(super) use model::{info, replay};
 pub(super) use repair::repair;
 #[cfg(feature = "cli")]
