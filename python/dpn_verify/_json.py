@@ -125,6 +125,35 @@ class GraphSize(TypedDict):
     edges: int
 
 
+class ConformCounts(TypedDict):
+    """The counts and the cost of parts of a log add up to those of the whole."""
+
+    cases: int
+    conforming: int
+    deviating: int
+    undecided: int
+    cost: int
+    """The sum over the decided cases."""
+    fitness: float | None
+    """The mean over `cases_with_fitness`. Null if there are none."""
+    cases_with_fitness: int
+
+
+DeviationKind: TypeAlias = Literal[
+    'skipped',
+    'early',
+    'unexpected',
+    'unknown-activity',
+    'guard-false',
+    'outside-domain',
+]
+"""The kind of a cause of deviations."""
+
+
+MoveKind: TypeAlias = Literal['both', 'log', 'model', 'silent']
+"""What a move of an alignment pairs: an event and its step, an event alone, or a visible or silent step alone."""
+
+
 ModelKind: TypeAlias = Literal['net', 'ddsa']
 
 
@@ -268,6 +297,41 @@ class Statistics(TypedDict):
     """All product automata together."""
 
 
+class Deviation(TypedDict):
+    """One cause of deviations."""
+
+    code: DeviationKind
+    message: str
+    activity: str | None
+    """The activity whose event is at fault, or before which a step is skipped."""
+    transition: str | None
+    """The id of the transition that is skipped or comes late, whose guard is false, or that writes the value."""
+    variable: str | None
+    """The variable whose logged value is at fault."""
+    values: list[Value]
+    """Its least and greatest logged value, or for a string the first five in alphabetical order."""
+    cases: int
+    """In how many cases it occurs."""
+    example_cases: list[str]
+    """The ids of the first of them."""
+
+
+class Move(TypedDict):
+    """One move of an alignment."""
+
+    kind: MoveKind
+    event: NotRequired[int]
+    """The number of its event in the case, from 1."""
+    activity: NotRequired[str]
+    transition: NotRequired[str]
+    """The id of the transition of its step."""
+    cost: int
+    changed: NotRequired[dict[str, Value]]
+    """The variables for which the step writes another value than the event has, each with the event's."""
+    causes: NotRequired[list[str]]
+    """Why it costs something."""
+
+
 class Variable(TypedDict):
     """A variable as it was read."""
 
@@ -319,6 +383,22 @@ class Configuration(TypedDict):
 
 
 StepOrLoop: TypeAlias = Step | Loop
+
+
+class AlignedCaseEntry(TypedDict):
+    """One case with its cheapest alignment."""
+
+    id: str
+    cost: int | None
+    """Null if the case is undecided."""
+    fitness: float | None
+    cost_at_least: NotRequired[int]
+    """The least cost of an undecided case."""
+    cost_at_most: NotRequired[int]
+    """Its greatest cost, if that is known."""
+    changed_inputs: NotRequired[dict[str, Value]]
+    """The inputs that are changed, each with its logged value."""
+    moves: list[Move]
 
 
 SizeOrReason: TypeAlias = Size | UnknownSize
@@ -376,6 +456,29 @@ class Finding(TypedDict):
     witness: NotRequired[Witness]
     fix: NotRequired[list[Change]]
     """The changes of the result's `fix` that concern it."""
+
+
+class ConformResult(TypedDict):
+    """What `conform` prints."""
+
+    schema: int
+    file: str
+    log_file: str
+    result: Outcome
+    """Whether the log passes: no case deviates, or the mean fitness is at least `min_fitness`."""
+    reason: NotRequired[str]
+    """Why some cases are undecided or missing."""
+    assumptions: NotRequired[list[str]]
+    """What the result rests on besides the files."""
+    incomplete: bool
+    """Whether a run may stop wherever it can still finish."""
+    min_fitness: NotRequired[float]
+    log: ConformCounts
+    deviations: list[Deviation]
+    """The most frequent first."""
+    cases: NotRequired[list[AlignedCaseEntry]]
+    """With `--cases`."""
+    notes: list[Note]
 
 
 class InfoResult(TypedDict):
@@ -524,6 +627,7 @@ class SoundnessResult(TypedDict):
 Output: TypeAlias = (
     SoundnessResult
     | CheckResult
+    | ConformResult
     | InfoResult
     | ReplayResult
     | RepairResult

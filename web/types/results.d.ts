@@ -3,7 +3,8 @@
 /**
  * One line that dpn-verify prints with `--format json`. Later releases only add keys.
  */
-export type Output = SoundnessResult | CheckResult | InfoResult | ReplayResult | RepairResult | ErrorResult;
+export type Output =
+  SoundnessResult | CheckResult | ConformResult | InfoResult | ReplayResult | RepairResult | ErrorResult;
 /**
  * The notion of soundness.
  */
@@ -53,6 +54,14 @@ export type Template = "no-deadlock" | "weak-soundness" | "dead-transitions";
  * The runs that a property speaks of.
  */
 export type Runs = "complete" | "final";
+/**
+ * The kind of a cause of deviations.
+ */
+export type DeviationKind = "skipped" | "early" | "unexpected" | "unknown-activity" | "guard-false" | "outside-domain";
+/**
+ * What a move of an alignment pairs: an event and its step, an event alone, or a visible or silent step alone.
+ */
+export type MoveKind = "both" | "log" | "model" | "silent";
 export type ModelKind = "net" | "ddsa";
 /**
  * The type of a variable.
@@ -479,6 +488,142 @@ export interface GraphSize {
 export interface GraphSize1 {
   nodes: number;
   edges: number;
+}
+/**
+ * What `conform` prints.
+ */
+export interface ConformResult {
+  schema: number;
+  file: string;
+  log_file: string;
+  /**
+   * Whether a check or property holds.
+   */
+  result: "holds" | "fails" | "unknown";
+  /**
+   * Why some cases are undecided or missing.
+   */
+  reason?: string;
+  /**
+   * What the result rests on besides the files.
+   */
+  assumptions?: string[];
+  /**
+   * Whether a run may stop wherever it can still finish.
+   */
+  incomplete: boolean;
+  min_fitness?: number;
+  log: ConformCounts;
+  /**
+   * The most frequent first.
+   */
+  deviations: Deviation[];
+  /**
+   * With `--cases`.
+   */
+  cases?: AlignedCaseEntry[];
+  notes: Note[];
+}
+/**
+ * The counts and the cost of parts of a log add up to those of the whole.
+ */
+export interface ConformCounts {
+  cases: number;
+  conforming: number;
+  deviating: number;
+  undecided: number;
+  /**
+   * The sum over the decided cases.
+   */
+  cost: number;
+  /**
+   * The mean over `cases_with_fitness`. Null if there are none.
+   */
+  fitness: number | null;
+  cases_with_fitness: number;
+}
+/**
+ * One cause of deviations.
+ */
+export interface Deviation {
+  code: DeviationKind;
+  message: string;
+  /**
+   * The activity whose event is at fault, or before which a step is skipped.
+   */
+  activity: string | null;
+  /**
+   * The id of the transition that is skipped or comes late, whose guard is false, or that writes the value.
+   */
+  transition: string | null;
+  /**
+   * The variable whose logged value is at fault.
+   */
+  variable: string | null;
+  /**
+   * Its least and greatest logged value, or for a string the first five in alphabetical order.
+   */
+  values: Value[];
+  /**
+   * In how many cases it occurs.
+   */
+  cases: number;
+  /**
+   * The ids of the first of them.
+   */
+  example_cases: string[];
+}
+/**
+ * One case with its cheapest alignment.
+ */
+export interface AlignedCaseEntry {
+  id: string;
+  /**
+   * Null if the case is undecided.
+   */
+  cost: number | null;
+  fitness: number | null;
+  /**
+   * The least cost of an undecided case.
+   */
+  cost_at_least?: number;
+  /**
+   * Its greatest cost, if that is known.
+   */
+  cost_at_most?: number;
+  /**
+   * The inputs that are changed, each with its logged value.
+   */
+  changed_inputs?: {
+    [k: string]: Value;
+  };
+  moves: Move[];
+}
+/**
+ * One move of an alignment.
+ */
+export interface Move {
+  kind: MoveKind;
+  /**
+   * The number of its event in the case, from 1.
+   */
+  event?: number;
+  activity?: string;
+  /**
+   * The id of the transition of its step.
+   */
+  transition?: string;
+  cost: number;
+  /**
+   * The variables for which the step writes another value than the event has, each with the event's.
+   */
+  changed?: {
+    [k: string]: Value;
+  };
+  /**
+   * Why it costs something.
+   */
+  causes?: string[];
 }
 /**
  * What `info` prints.
