@@ -6,6 +6,8 @@ use crate::base::limits::with_deep_stack;
 use crate::model::Net;
 use crate::model::property::Property;
 
+type FormulaCheck<'a> = &'a dyn Fn(&str) -> Result<(), Error>;
+
 /// One line of a property file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -19,11 +21,20 @@ pub struct NamedProperty {
 impl NamedProperty {
     /// Reads lines of `name: formula` or a bare formula, and checks that each is a property of `net`.
     pub fn read_list(file: &str, bytes: impl Into<Vec<u8>>, net: &Net) -> Result<Vec<Self>, Error> {
-        let text = encoding::decode(bytes.into()).map_err(|error| error.in_file(file))?.text;
+        Self::read_checked(file, bytes.into(), &|formula| Property::parse(net, formula).map(drop))
+    }
+
+    /// `check` refuses a formula with an error that carries a span of it.
+    pub(crate) fn read_checked(
+        file: &str,
+        bytes: Vec<u8>,
+        check: FormulaCheck<'_>,
+    ) -> Result<Vec<Self>, Error> {
+        let text = encoding::decode(bytes).map_err(|error| error.in_file(file))?.text;
         let lines =
             text.split(['\n', '\r']).map(|line| without_comment(line).trim()).filter(|line| !line.is_empty());
         let list = with_deep_stack(|| {
-            lines.map(|line| Self::read_line(line, &text, net)).collect::<Result<Vec<_>, _>>()
+            lines.map(|line| Self::read_line(line, &text, check)).collect::<Result<Vec<_>, _>>()
         });
         let list = list.map_err(|error| error.in_file(file))?;
         if list.is_empty() {
@@ -37,9 +48,9 @@ impl NamedProperty {
         Ok(list)
     }
 
-    fn read_line(line: &str, text: &str, net: &Net) -> Result<Self, Error> {
-        let attempt = |name: Option<&str>, formula: &str| match Property::parse(net, formula) {
-            Ok(_) => Ok(Self { name: name.map(str::to_owned), formula: formula.to_owned() }),
+    fn read_line(line: &str, text: &str, check: FormulaCheck<'_>) -> Result<Self, Error> {
+        let attempt = |name: Option<&str>, formula: &str| match check(formula) {
+            Ok(()) => Ok(Self { name: name.map(str::to_owned), formula: formula.to_owned() }),
             Err(error) => {
                 Err(error.embedded(formula, text, |at| formula.as_ptr().addr() - text.as_ptr().addr() + at))
             }
