@@ -38,8 +38,9 @@ mod techniques;
 pub use analysis::{
     AlignedCase, AlignedRun, Answer, BlockedGuard, CaseClass, Cause, Certificate, Check, ConformOptions,
     Conformance, DeadCause, DeadEnd, DeadTransitions, Deviation, DeviationKind, Diagnostic, DiagnosticCode,
-    Direction, GuardChange, Info, LogReplay, Move, MoveKind, Notion, Repair, RepairOptions, RepairOutcome,
-    Replay, ReplayedCase, Soundness, Strategy, StuckMarking, Template, Verdict, Verifier,
+    Direction, GuardChange, Info, Judgement, LogReplay, Move, MoveKind, Notion, Repair, RepairOptions,
+    RepairOutcome, Replay, ReplayedCase, RuleResult, Soundness, Strategy, StuckMarking, Template, Verdict,
+    Verifier,
 };
 pub use base::error::{Error, ErrorCode, Location};
 pub use base::input::read_file;

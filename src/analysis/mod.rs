@@ -16,7 +16,8 @@ mod verifier;
 
 pub(crate) use conformance::DeviationCause;
 pub use conformance::{
-    AlignedCase, AlignedRun, ConformOptions, Conformance, Deviation, DeviationKind, Move, MoveKind,
+    AlignedCase, AlignedRun, ConformOptions, Conformance, Deviation, DeviationKind, Judgement, Move,
+    MoveKind, RuleResult,
 };
 pub(crate) use diagnostic::{Blame, Problem, Role, surplus};
 pub use diagnostic::{Diagnostic, DiagnosticCode};

@@ -141,6 +141,8 @@ note_codes! {
     ActivityRemoved = "activity-removed", Warning;
     /// A property or an assumption names a string that no guard or log has.
     UnknownString = "unknown-string", Warning;
+    /// A rule names an activity that neither the log nor the net has.
+    UnknownActivity = "unknown-activity", Warning;
     /// ProM opens neither the input nor the file that was written.
     PromRefusesInput = "prom-refuses-input", Note;
     /// A property was decided on the model, and not on the cases of the log.

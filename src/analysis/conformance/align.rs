@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use super::case::{CaseResult, own_moves};
 use super::causes::occurrences;
+use super::rules::{Judgements, Rules};
 use super::worker::{Cheapest, Obstacle, Worker};
 use super::{ConformOptions, Conformance, deviation};
 use crate::analysis::Verifier;
@@ -39,13 +40,15 @@ impl<'n> Verifier<'n> {
         net.initial_marking()?;
         net.require_final_marking()?;
         let job = Job { net, options: &self.options, ending: request.ending(), started: Instant::now() };
+        let rules = Rules::new(net, &request.rules, &self.options.budget_since(job.started))?;
         let held_bytes = AtomicUsize::new(0);
         let align_and_keep = |worker: &mut Worker<'_>, mut case: Case| {
-            let bytes = size_of::<CaseResult>() + case.held_bytes();
+            case.drop_silent_events();
+            let judgements = rules.judge(&case, worker.budget())?;
+            let bytes = size_of::<CaseResult>() + case.held_bytes() + size_of_val(&*judgements);
             worker.budget().hold(held_bytes.fetch_add(bytes, Ordering::Relaxed))?;
             worker.budget().spend(case.events.len())?;
-            case.drop_silent_events();
-            job.align(worker, case)
+            Ok(CaseResult { judgements, ..job.align(worker, case)? })
         };
         let Processed { mut results, vocabulary } =
             each_case((net, log), job.options, || job.worker(MOVES_PER_ROUND[0]), align_and_keep)?;
@@ -58,6 +61,7 @@ impl<'n> Verifier<'n> {
         let is_whole_log = vocabulary.is_ok();
         let reason = match vocabulary {
             Ok(vocabulary) => {
+                notes.extend(rules.notes(net, &vocabulary));
                 notes.extend(mismatches::notes(net, vocabulary));
                 limit.map(|limit| limit.message().to_owned()).or_else(|| results.iter().find_map(obstacle))
             }
@@ -72,6 +76,7 @@ impl<'n> Verifier<'n> {
             log_name: log.name().to_owned(),
             options: request.clone(),
             groups: deviation::groups(&results),
+            tallies: rules.tallies(results.iter().map(|result| &result.judgements)),
             results,
             is_whole_log,
             reason,
@@ -103,7 +108,13 @@ impl<'n> Job<'n> {
 
     fn align(&self, worker: &mut Worker<'_>, case: Case) -> Result<CaseResult, Error> {
         let cheapest = worker.cheapest(&case)?;
-        let mut result = CaseResult { case, cheapest, worst_cost: None, occurrences: Vec::new() };
+        let mut result = CaseResult {
+            case,
+            cheapest,
+            worst_cost: None,
+            occurrences: Vec::new(),
+            judgements: Judgements::default(),
+        };
         let case = &result.case;
         match &result.cheapest {
             Cheapest::Found { cost: 0, .. } => return Ok(result),
@@ -142,6 +153,7 @@ impl<'n> Job<'n> {
         let align_again = |worker: &mut Worker<'_>, result: &mut CaseResult| {
             worker.budget().time_left()?;
             let mut better = self.align(worker, result.case.clone())?;
+            better.judgements.clone_from(&result.judgements);
             std::mem::swap(result, &mut better);
             // A limit can end this search before it gets as far as the last one.
             if result.cheapest.lower_bound() < better.cheapest.lower_bound()

@@ -1,6 +1,7 @@
 //! One case with its alignment, as the library's users see it.
 
 use super::causes::{Occurrence, with_events};
+use super::rules::{Judgement, Judgements};
 use super::worker::Cheapest;
 use crate::analysis::alignment::{AlignedMove, Ending, logged_input};
 use crate::logs::{Case, Event, value_among};
@@ -13,6 +14,7 @@ pub(super) struct CaseResult {
     /// The cost of leaving out all events and taking the cheapest run. It is found only for a case that needs it.
     pub(super) worst_cost: Option<u32>,
     pub(super) occurrences: Vec<Occurrence>,
+    pub(super) judgements: Judgements,
 }
 
 /// How many of `moves` belong to the case. With [`Ending::WhereItCanFinish`], the others show a way to finish.
@@ -154,6 +156,24 @@ impl<'r> AlignedCase<'r> {
     pub fn run(&self) -> Option<AlignedRun<'r>> {
         let Cheapest::Found { alignment, .. } = &self.result.cheapest else { return None };
         Some(AlignedRun { net: self.net, run: alignment.run(self.net, &self.result.case) })
+    }
+
+    /// The activity of the event with this number, from 1.
+    pub(crate) fn activity(&self, event: usize) -> Option<&'r str> {
+        Some(&self.result.case.events.get(event.checked_sub(1)?)?.activity)
+    }
+
+    /// What it makes of the rule with this index in [`ConformOptions::rules`](super::ConformOptions::rules).
+    pub fn judgement(&self, rule: usize) -> Judgement {
+        let unkept = self.unkept_rules();
+        unkept
+            .binary_search_by_key(&rule, |&(index, _)| index)
+            .map_or(Judgement::Kept, |found| unkept[found].1)
+    }
+
+    /// The index of each rule that it breaks or leaves undecided, with which of the two, in the order of the rules.
+    pub fn unkept_rules(&self) -> &'r [(usize, Judgement)] {
+        &self.result.judgements
     }
 
     /// Why it deviates, in the order of its moves.

@@ -4,6 +4,7 @@ mod align;
 mod case;
 mod causes;
 mod deviation;
+mod rules;
 mod worker;
 
 use std::borrow::Cow;
@@ -13,9 +14,12 @@ pub use self::case::{AlignedCase, AlignedRun, Move, MoveKind};
 pub(crate) use self::causes::Cause as DeviationCause;
 use self::deviation::Group;
 pub use self::deviation::{Deviation, DeviationKind};
+use self::rules::Tally;
+pub use self::rules::{Judgement, RuleResult};
 use super::alignment::Ending;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
+use crate::frontends::NamedProperty;
 use crate::model::Net;
 
 /// How cases are aligned and judged. Start from the default and set fields.
@@ -26,6 +30,8 @@ pub struct ConformOptions {
     pub incomplete: bool,
     /// With this, the log passes if its mean fitness is at least so high. Without it, no case may deviate.
     pub min_fitness: Option<f64>,
+    /// Rules that every case must keep, from [`NamedProperty::read_rules`].
+    pub rules: Vec<NamedProperty>,
 }
 
 impl ConformOptions {
@@ -41,6 +47,8 @@ pub struct Conformance<'n> {
     pub(crate) options: ConformOptions,
     results: Vec<CaseResult>,
     groups: Vec<Group>,
+    /// One for each of the rules in `options`.
+    tallies: Vec<Tally>,
     /// False if a limit ended the reading of the log.
     is_whole_log: bool,
     reason: Option<String>,
@@ -57,13 +65,15 @@ impl Conformance<'_> {
 
     /// The same result with a copy of its net, so that it can outlive the original.
     pub fn into_owned(self) -> Conformance<'static> {
-        let Self { net, log_name, options, results, groups, is_whole_log, reason, notes, timeout } = self;
+        let Self { net, log_name, options, results, groups, tallies, is_whole_log, reason, notes, timeout } =
+            self;
         Conformance {
             net: Net::owned(net),
             log_name,
             options,
             results,
             groups,
+            tallies,
             is_whole_log,
             reason,
             notes,
@@ -117,9 +127,20 @@ impl Conformance<'_> {
         self.groups.iter().map(|group| Deviation { net: self.net.as_drawn(), group }).collect()
     }
 
-    /// Whether the log passes, as [`ConformOptions::min_fitness`] says. Undecided cases leave it unknown unless their
-    /// bounds settle it.
+    /// What the cases make of each of [`ConformOptions::rules`], in their order.
+    pub fn rules(&self) -> impl ExactSizeIterator<Item = RuleResult<'_>> + Clone {
+        let rules = self.options.rules.iter().zip(&self.tallies);
+        rules.map(|(property, tally)| RuleResult { property, tally, is_whole_log: self.is_whole_log })
+    }
+
+    /// Whether the log passes: its cases fit the net, and keep every rule.
     pub fn outcome(&self) -> Outcome {
+        Outcome::all(self.rules().map(|rule| rule.outcome()).chain([self.fits()]))
+    }
+
+    /// Whether the cases fit the net, as [`ConformOptions::min_fitness`] says. Undecided cases leave it unknown unless
+    /// their bounds settle it.
+    pub fn fits(&self) -> Outcome {
         let Some(least) = self.options.min_fitness else {
             if self.cases().any(|case| case.cost_bounds().0 > 0) {
                 return Outcome::Fails;
@@ -147,7 +168,9 @@ impl Conformance<'_> {
 
     /// Why some cases are undecided or missing.
     pub fn reason(&self) -> Option<&str> {
-        self.reason.as_deref()
+        let lacks_values =
+            || self.rules().any(|rule| !rule.undecided().is_empty()) && !self.outcome().is_known();
+        self.reason.as_deref().or_else(|| lacks_values().then_some(MISSING_VALUES))
     }
 
     /// What was assumed, and what looks suspicious.
@@ -156,6 +179,7 @@ impl Conformance<'_> {
     }
 }
 
+const MISSING_VALUES: &str = "a rule needs a value that some cases lack; `x != null` tests for one";
 const MEAN_TOLERANCE: f64 = 1e-10;
 
 impl std::fmt::Debug for Conformance<'_> {

@@ -50,7 +50,7 @@ pub(super) fn notes(net: &Net, vocabulary: &Vocabulary) -> Vec<Note> {
             )
         });
         let message = format!(
-            "no case can break the guards on {}; say where the log has the values, as in {}",
+            "what guards say of {} is not checked; say where the log has the values, as in {}",
             names(&unbound),
             flags.collect::<Vec<_>>().join(" ")
         );

@@ -60,7 +60,7 @@ impl<'n> Verifier<'n> {
         }
         if let Some(log) = &self.options.log {
             let message = format!(
-                "this judges the model, with all its runs; the cases of {} were not judged, and may break what holds here",
+                "this judges the model, with all its runs; the cases of {} were not judged, and may break what holds here; `conform --properties` judges them",
                 log.name()
             );
             notes.push(Note::new(NoteCode::LogNotJudged, message));
