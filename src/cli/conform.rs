@@ -3,7 +3,7 @@
 use super::arguments::Conform;
 use super::console::{Console, Status, usage};
 use super::settings::Settings;
-use crate::{ConformOptions, Error, Verifier};
+use crate::{ConformOptions, Error, NamedProperty, Verifier};
 
 pub fn run(arguments: &Conform, settings: &Settings, console: &Console) -> Result<Status, Error> {
     let log = settings
@@ -12,7 +12,12 @@ pub fn run(arguments: &Conform, settings: &Settings, console: &Console) -> Resul
         .as_ref()
         .ok_or_else(|| usage("there is no event log", "name one after the net"))?;
     let net = settings.load(&arguments.file)?;
-    let request = ConformOptions { incomplete: arguments.incomplete, min_fitness: arguments.min_fitness };
+    let rules = match &arguments.properties {
+        Some(path) => NamedProperty::read_rules(&path.display().to_string(), settings.read(path)?, &net)?,
+        None => Vec::new(),
+    };
+    let request =
+        ConformOptions { incomplete: arguments.incomplete, min_fitness: arguments.min_fitness, rules };
     let result = Verifier::with_options(&net, settings.options.clone()).conform(log, &request)?;
     console.err(&console.warnings(net.file(), result.notes()));
     console.out(console.rendered(&result).as_bytes());

@@ -353,6 +353,9 @@ pub struct Conform {
     /// Pass if the mean fitness is at least this, although some cases deviate
     #[arg(long, value_name = "0..1", value_parser = share)]
     pub min_fitness: Option<f64>,
+    /// Rules to judge on each case, one `name: formula` per line
+    #[arg(long, value_name = "FILE")]
+    pub properties: Option<PathBuf>,
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {

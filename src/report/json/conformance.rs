@@ -5,6 +5,7 @@ use serde::{Serialize, Serializer};
 
 use super::SCHEMA_VERSION;
 use super::diagnostics::Note;
+use super::rules::{LogRule, UnkeptRule, log_rules, unkept_rules};
 use super::witness::Value;
 use super::words::{DeviationKind, MoveKind, Outcome};
 use crate::analysis::{self, AlignedCase, Conformance};
@@ -19,7 +20,7 @@ pub(in crate::report) struct ConformResult<'r> {
     schema: u8,
     file: &'r str,
     log_file: &'r str,
-    /// Whether the log passes: no case deviates, or the mean fitness is at least `min_fitness`.
+    /// Whether the log passes: no case deviates, or the mean fitness is at least `min_fitness`; and every rule holds.
     result: Outcome,
     /// Why some cases are undecided or missing.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -34,6 +35,9 @@ pub(in crate::report) struct ConformResult<'r> {
     log: ConformCounts,
     /// The most frequent first.
     deviations: Vec<Deviation<'r>>,
+    /// With `--properties`, in the order of the file.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    rules: Vec<LogRule<'r>>,
     /// With `--cases`.
     #[cfg_attr(test, schemars(with = "Option<Vec<AlignedCaseEntry<'r>>>"))]
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -106,6 +110,7 @@ pub(in crate::report) fn conformance<'r>(result: &'r Conformance<'_>, layout: &L
             cases_with_fitness: result.cases().filter_map(|case| case.fitness()).count(),
         },
         deviations: result.deviations().into_iter().map(deviation).collect(),
+        rules: log_rules(result),
         cases: layout.cases.then_some(Cases(result)),
         notes: Note::list(result.notes()),
     }
@@ -129,6 +134,9 @@ struct AlignedCaseEntry<'r> {
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     changed_inputs: IndexMap<&'r str, Value>,
     moves: Vec<Move<'r>>,
+    /// The rules that it does not keep.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    rules: Vec<UnkeptRule>,
 }
 
 /// One move of an alignment.
@@ -177,6 +185,7 @@ impl<'r> AlignedCaseEntry<'r> {
             cost_at_most: bounds.and_then(|(_, most)| most),
             changed_inputs: by_name(&case.changed_inputs()),
             moves: case.moves().into_iter().enumerate().map(entry).collect(),
+            rules: unkept_rules(case),
         }
     }
 }

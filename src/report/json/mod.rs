@@ -8,6 +8,7 @@ mod conformance;
 mod diagnostics;
 mod model;
 mod repair;
+mod rules;
 #[cfg(test)]
 pub(crate) mod schema;
 mod soundness;

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use super::rules::unkept_rules;
 use super::{FAINT, Layout, PLAIN, Page, STRONG, style_of};
 use crate::analysis::{AlignedCase, Conformance};
 use crate::base::outcome::Outcome;
@@ -17,7 +18,8 @@ pub(in crate::report) fn conformance(result: &Conformance<'_>, layout: &Layout) 
     let mut page = Page::with(layout);
     let word = match result.outcome() {
         Outcome::Holds => "CONFORMS",
-        Outcome::Fails => "DEVIATES",
+        Outcome::Fails if result.fits() == Outcome::Fails => "DEVIATES",
+        Outcome::Fails => "BREAKS RULES",
         Outcome::Unknown => "UNKNOWN",
     };
     let conditions = [
@@ -37,6 +39,7 @@ pub(in crate::report) fn conformance(result: &Conformance<'_>, layout: &Layout) 
     page.gap();
     page.wrapped((PLAIN, ""), (PLAIN, &counts_sentence(result)), 2);
     page.deviations(result);
+    page.rules(result);
     if layout.cases {
         page.heading("Cases");
         page.streamed_columns(result.cases().map(|case| (case.id().to_owned(), case_summary(result, case))));
@@ -46,13 +49,13 @@ pub(in crate::report) fn conformance(result: &Conformance<'_>, layout: &Layout) 
     page.text
 }
 
-/// The cost of a case, and the causes of it in the order of its moves.
+/// The cost of a case, and the causes of it in the order of its moves, and the rules that it does not keep.
 fn case_summary(result: &Conformance<'_>, case: AlignedCase<'_>) -> String {
     let moves: IndexSet<Option<usize>> =
         case.occurrences().iter().map(|occurrence| occurrence.index).collect();
     let causes: IndexSet<String> =
         moves.into_iter().flat_map(|index| move_causes(result.net().as_drawn(), case, index)).collect();
-    let causes: Vec<String> = causes.into_iter().collect();
+    let causes: Vec<String> = causes.into_iter().chain(unkept_rules(result, case)).collect();
     format!("{}  {}", cost_phrase(case), causes.join("; "))
 }
 

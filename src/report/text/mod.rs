@@ -4,6 +4,7 @@ mod causes;
 mod conformance;
 mod model;
 mod repair;
+mod rules;
 mod run;
 mod verdicts;
 
