@@ -10,6 +10,7 @@ mod expression;
 mod guard;
 mod interpreted;
 mod interpreter;
+mod log_rules;
 mod logs;
 mod loops;
 mod methods;

@@ -10,7 +10,7 @@ use crate::{cases, listed_model, outcome, replayed};
 /// Per visible step, whether it is the first activity, and whether it is the second.
 type Trace = [[bool; 2]];
 
-const RULES: [&str; 16] = [
+pub const RULES: [&str; 16] = [
     "existence",
     "absence",
     "responded_existence",
@@ -29,7 +29,7 @@ const RULES: [&str; 16] = [
     "not_chain_succession",
 ];
 
-fn holds(rule: &str, trace: &Trace) -> bool {
+pub fn holds(rule: &str, trace: &Trace) -> bool {
     let [some_a, some_b] = [0, 1].map(|which| trace.iter().any(|step| step[which]));
     let mut after_a = (0..trace.len()).filter(|&at| trace[at][0]).map(|at| &trace[at + 1..]);
     let is_b = |step: Option<&[bool; 2]>| step.is_some_and(|step| step[1]);

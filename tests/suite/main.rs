@@ -24,6 +24,7 @@ mod formats;
 mod guards;
 mod layout;
 mod limits;
+mod log_rules;
 mod logs;
 mod loops;
 mod notations;
