@@ -150,8 +150,33 @@ DeviationKind: TypeAlias = Literal[
 """The kind of a cause of deviations."""
 
 
+class LogRule(TypedDict):
+    """One rule of `--properties`. The counts of parts of a log add up to those of the whole."""
+
+    name: str | None
+    formula: str
+    result: Outcome
+    """It fails if some case breaks it, and holds if every case keeps it."""
+    violating: int
+    """How many cases break it."""
+    undecided: int
+    """How many cases lack a value that it needs."""
+    example_cases: list[str]
+    """The ids of the first cases that break it."""
+
+
 MoveKind: TypeAlias = Literal['both', 'log', 'model', 'silent']
 """What a move of an alignment pairs: an event and its step, an event alone, or a visible or silent step alone."""
+
+
+class UnkeptRule(TypedDict):
+    """A rule that one case breaks or leaves undecided."""
+
+    rule: int
+    """Its index in the result's `rules`, from 0."""
+    result: Outcome
+    event: int | None
+    """The number of the event that breaks it, from 1, or 0 for the start of the case. Null if no event does."""
 
 
 ModelKind: TypeAlias = Literal['net', 'ddsa']
@@ -399,6 +424,8 @@ class AlignedCaseEntry(TypedDict):
     changed_inputs: NotRequired[dict[str, Value]]
     """The inputs that are changed, each with its logged value."""
     moves: list[Move]
+    rules: NotRequired[list[UnkeptRule]]
+    """The rules that it does not keep."""
 
 
 SizeOrReason: TypeAlias = Size | UnknownSize
@@ -465,7 +492,7 @@ class ConformResult(TypedDict):
     file: str
     log_file: str
     result: Outcome
-    """Whether the log passes: no case deviates, or the mean fitness is at least `min_fitness`."""
+    """Whether the log passes: no case deviates, or the mean fitness is at least `min_fitness`; and every rule holds."""
     reason: NotRequired[str]
     """Why some cases are undecided or missing."""
     assumptions: NotRequired[list[str]]
@@ -476,6 +503,8 @@ class ConformResult(TypedDict):
     log: ConformCounts
     deviations: list[Deviation]
     """The most frequent first."""
+    rules: NotRequired[list[LogRule]]
+    """With `--properties`, in the order of the file."""
     cases: NotRequired[list[AlignedCaseEntry]]
     """With `--cases`."""
     notes: list[Note]

@@ -519,6 +519,10 @@ export interface ConformResult {
    */
   deviations: Deviation[];
   /**
+   * With `--properties`, in the order of the file.
+   */
+  rules?: LogRule[];
+  /**
    * With `--cases`.
    */
   cases?: AlignedCaseEntry[];
@@ -574,6 +578,29 @@ export interface Deviation {
   example_cases: string[];
 }
 /**
+ * One rule of `--properties`. The counts of parts of a log add up to those of the whole.
+ */
+export interface LogRule {
+  name: string | null;
+  formula: string;
+  /**
+   * Whether a check or property holds.
+   */
+  result: "holds" | "fails" | "unknown";
+  /**
+   * How many cases break it.
+   */
+  violating: number;
+  /**
+   * How many cases lack a value that it needs.
+   */
+  undecided: number;
+  /**
+   * The ids of the first cases that break it.
+   */
+  example_cases: string[];
+}
+/**
  * One case with its cheapest alignment.
  */
 export interface AlignedCaseEntry {
@@ -598,6 +625,10 @@ export interface AlignedCaseEntry {
     [k: string]: Value;
   };
   moves: Move[];
+  /**
+   * The rules that it does not keep.
+   */
+  rules?: UnkeptRule[];
 }
 /**
  * One move of an alignment.
@@ -624,6 +655,20 @@ export interface Move {
    * Why it costs something.
    */
   causes?: string[];
+}
+/**
+ * A rule that one case breaks or leaves undecided.
+ */
+export interface UnkeptRule {
+  /**
+   * Its index in the result's `rules`, from 0.
+   */
+  rule: number;
+  result: Outcome;
+  /**
+   * The number of the event that breaks it, from 1, or 0 for the start of the case. Null if no event does.
+   */
+  event: number | null;
 }
 /**
  * What `info` prints.
