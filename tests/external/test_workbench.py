@@ -43,6 +43,8 @@ class Answers(WithWorkbench):
         page.locator('.place', has_text='rejected').locator('.body').click()
         expect_verdict(page, 'SOUND')
         expect(page.locator('#option-final')).to_have_value('Loan granted\nrejected')
+        self.downloaded(page)
+        expect(page.locator('#notices')).to_contain_text("dpn-verify soundness order.pnml --final 'Loan granted' --final rejected")
         open_tab(page, 'ask')
         page.fill('#property', 'E F final')
         expect(page.locator('#answer')).to_have_text('HOLDS')
@@ -50,6 +52,8 @@ class Answers(WithWorkbench):
         press(page, 'Fire')
         expect(page.locator('#game ol')).to_have_text('Apply')
         drop(page, 'next.pnml', ORDER.replace('&gt; 1000', '&gt;= 1000').replace('"placed"', '"rejected"'))
+        expect(page.locator('#prompt')).to_contain_text('the option Final markings')
+        page.click('#prompt .confirm')
         expect(page.locator('#file-name')).to_have_text('next.pnml')
         expect_verdict(page, 'SOUND')
         for tab, part in (('ask', '#answer'), ('play', '#game ol')):

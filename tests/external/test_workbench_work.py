@@ -1,4 +1,6 @@
 """The workbench loses and misplaces no work."""
+from urllib.parse import urlsplit
+
 from harness import SAMPLES
 from playwright.sync_api import expect
 from workbench import ORDER, WithWorkbench, drop, expect_verdict, guard, open_tab, press, swapped
@@ -93,6 +95,27 @@ class Work(WithWorkbench):
         press(page, 'Keep mine')
         expect_verdict(page, 'SOUND')
 
+    def test_typing_goes_on_through_a_clash_and_ones_own_download_is_none(self):
+        page = self.following()
+        guard(page, 'Ask manager').fill('amount >= 10')
+        model = self.downloaded(page)
+        guard(page, 'Ask manager').fill('amount >= 100')
+        self.change_on_disk(page, model)
+        expect(page.locator('#guard-list .edited')).to_have_count(1)
+        self.net.write_text(ORDER.replace('&gt; 1000', '&gt; 2000'))
+        expect(page.locator('#decisions .clash')).to_be_visible()
+        page.keyboard.type('0')
+        expect(page.locator('#decisions .clash')).to_contain_text('Yours: amount >= 1000')
+
+    def test_the_work_survives_a_restart_of_the_server(self):
+        self.tolerated = 'Failed to load resource'
+        page = self.following()
+        guard(page, 'Ask manager').fill('amount >= 1000')
+        self.server.kill()
+        expect(page.locator('#notices')).to_contain_text('The server does not answer')
+        page.goto(self.start_server(self.net, '--port', str(urlsplit(page.url).port)))
+        expect_verdict(page, 'SOUND')
+
     def test_undo_never_brings_back_an_old_file(self):
         page = self.following()
         guard(page, 'Ask manager').fill('amount >= 1000')
@@ -120,6 +143,8 @@ class Work(WithWorkbench):
         page = self.following()
         guard(page, 'Ask manager').fill('amount >= 1000')
         self.change_on_disk(page, ORDER.replace('Ask manager', 'Escalate'))
+        expect(page.locator('#decisions .ambiguous').get_by_role('button', name='Escalate')).to_be_visible()
+        self.change_on_disk(page, ORDER.replace('Ask manager', 'Escalate').replace('"t3"', '"t9"'))
         expect(page.locator('#decisions .orphan')).to_contain_text('amount >= 1000')
         page.click('#save-model')
         expect(page.locator('#prompt')).to_contain_text('Your edit of Ask manager is not in it')

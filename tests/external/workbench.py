@@ -41,11 +41,14 @@ def swapped(text: str, first: str, second: str) -> str:
 
 
 class WithWorkbench(WithFolder):
-    def served(self, *arguments: str | Path) -> Page:
+    def start_server(self, *arguments: str | Path) -> str:
         command = [os.environ['DPN_BINARY'], 'serve', *arguments]
         self.server = self.enterContext(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True))
         self.addCleanup(self.server.kill)
-        page = self.browse(self.server.stdout.readline().strip())
+        return self.server.stdout.readline().strip()
+
+    def served(self, *arguments: str | Path) -> Page:
+        page = self.browse(self.start_server(*arguments))
         page.on('dialog', lambda dialog: dialog.accept())
         page.wait_for_selector('#option-notion', state='attached')
         return page

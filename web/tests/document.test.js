@@ -96,20 +96,23 @@ class Visit {
   }
 }
 
+const typedOver = (visit, id) => placements(visit.state).filter(({ transition }) => transition?.id === id).map(({ edit }) => edit.guard);
+
 /** Each step gives the typed guards that it may rightly make disappear, or `true` for any. */
 const USER_STEPS = {
   async typeGuard(visit) {
     const [secret, { id, guard }] = visit.random.pick(Object.entries(transitionsIn(await downloadOf(visit.state, visit.server))));
-    if (placements(visit.state).some(({ status, transition }) => status === "clash" && transition.id === id)) return [];
+    const replaced = typedOver(visit, id);
     visit.driver.dispatch({ type: "type-guard", id, guard: typedGuard(secret, visit.random) });
-    return [guard];
+    return [guard, ...replaced];
   },
   async typeWhileTheFileChanges(visit) {
     const [secret, { id, guard }] = visit.random.pick(Object.entries(transitionsIn(await downloadOf(visit.state, visit.server))));
     if (visit.state.work.text) return [];
-    const own = await USER_STEPS.shuffleIds(visit);
+    const replaced = typedOver(visit, id);
+    await USER_STEPS.shuffleIds(visit);
     visit.driver.dispatch({ type: "type-guard", id, guard: typedGuard(secret, visit.random) });
-    return [guard, ...own];
+    return [guard, ...replaced];
   },
   async typeText(visit) {
     visit.driver.dispatch({ type: "set-tools", tools: { tab: "text" } });
@@ -272,12 +275,13 @@ test("what is shown is the command's answer on the download, and no edit is lost
     await visit.driver.idle();
     try {
       while (steps.length < STEPS) {
-        const before = await visit.visibleEdits();
+        const inFile = Object.values(transitionsIn(visit.file)).map(({ guard }) => guard);
+        const before = [...await visit.visibleEdits()].filter((guard) => !inFile.includes(guard));
         steps.push(random.pick(STEP_NAMES));
         const mayGo = await USER_STEPS[steps.at(-1)](visit);
         await visit.driver.idle();
         const after = await visit.visibleEdits();
-        if (mayGo !== true) assert.deepEqual([...before].filter((guard) => !after.has(guard) && !mayGo.includes(guard)), [], "edits went unannounced");
+        if (mayGo !== true) assert.deepEqual(before.filter((guard) => !after.has(guard) && !mayGo.includes(guard)), [], "edits went unannounced");
         await checkShownAnswers(visit, tally);
         await checkDownload(visit);
         for (const { status } of placements(visit.state)) tally(status);

@@ -2,7 +2,7 @@
 import { anchorOf, isSetAside, placeEdits, rebased } from "./placement.js";
 import { answerTo, questionsOf } from "./questions.js";
 import { hasTextClash, listedOutline, openFile, withWork } from "./state.js";
-/** @import { Card, Outline } from "../types/workbench.js" */
+/** @import { Card, Field, Outline } from "../types/workbench.js" */
 /** @import { Edit, Placement } from "./placement.js" */
 /** @import { State } from "./state.js" */
 
@@ -32,6 +32,10 @@ export function unsavedChanges(state) {
   return work.text && (!isDownloaded || hasTextClash(state)) ? ["the text of the net", ...phrases] : phrases;
 }
 
+/** The fields that the user has set otherwise than the command line did. No download holds them.
+ * @param {State} state @returns {Field[]} */
+export const changedFields = ({ session, work }) => session.fields.filter(({ flag }) => flag in work.options && work.options[flag] !== session.options[flag]);
+
 /** The edits with one transition changed. An edit that says what the file says is dropped.
  * @param {State} state @param {Outline} outline @param {string} id @param {Partial<Edit>} change @returns {State} */
 function withEdit(state, outline, id, change) {
@@ -51,6 +55,9 @@ function withEdit(state, outline, id, change) {
  * @param {State} state @param {string} id @param {string} guard @returns {State} */
 export function typeGuard(state, id, guard) {
   const outline = listedOutline(state);
+  const clashing = placements(state).find(({ status, transition }) => status === "clash" && transition?.id === id)?.edit;
+  // A clash can arrive in the middle of a word. The rest of it goes to the same edit, which stays set aside.
+  if (clashing) return withWork(state, { edits: state.work.edits.map((edit) => (edit === clashing ? { ...edit, guard } : edit)) }, `guard ${id}`);
   return outline ? withEdit(withWork(state, {}, `guard ${id}`), outline, id, { guard }) : state;
 }
 
@@ -89,7 +96,8 @@ export function wholeText(state) {
  * @param {State} state @param {string} content @returns {State} */
 export function typeText(state, content) {
   const file = openFile(state);
-  if (!file || hasTextClash(state) || wholeText(state) === null) return state;
+  if (state.work.text && hasTextClash(state)) return withWork(state, { text: { ...state.work.text, content } }, "text");
+  if (!file || wholeText(state) === null) return state;
   const edits = placements(state).filter(isSetAside).map(({ edit }) => edit);
   return withWork(state, { text: { base: file.id, content }, edits }, "text");
 }
@@ -108,9 +116,13 @@ export function keepEdit(state, serial, id) {
  * @param {State} state @param {Outline} outline @returns {State} */
 export function rebaseEdits(state, outline) {
   const { work, saved } = state;
-  const edits = placeEdits(work.edits, outline).map((placement) => rebased(placement, outline));
-  const content = work.text?.content;
-  const isTextInFile = hasTextClash(state) && (outline.text === content || (saved?.id === openFile(state)?.id && saved?.text === content));
-  if (!isTextInFile && edits.every((edit, index) => edit === work.edits[index])) return state;
-  return { ...state, work: { ...work, edits, text: isTextInFile ? null : work.text } };
+  const file = openFile(state)?.id ?? "";
+  if (work.text && hasTextClash(state)) {
+    const { content } = work.text;
+    const isInFile = outline.text === content || (saved?.id === file && saved.text === content);
+    if (isInFile) return rebaseEdits({ ...state, work: { ...work, text: null } }, outline);
+    if (saved?.id === file) return { ...state, work: { ...work, text: { content, base: file } } };
+  }
+  const edits = placeEdits(work.edits, outline).map((placement) => rebased(placement, outline, saved?.id === file && !work.text));
+  return edits.every((edit, index) => edit === work.edits[index]) ? state : { ...state, work: { ...work, edits } };
 }

@@ -94,15 +94,20 @@ export function drawGuards(page) {
   for (const { box, input, below, transition } of guardList.rows) {
     const placement = edited.get(transition.id);
     const edit = placement?.status === "applied" ? placement.edit : null;
+    // A field that is being typed in keeps the user's text through a clash. Any other shows the file's.
+    const hasClash = placement?.status === "clash";
+    const isTypedIn = input === document.activeElement && !input.readOnly;
+    const shown = hasClash && isTypedIn ? placement.edit : edit;
     // A browser turns each line break into a line feed, which must not count as an edit.
-    const text = (edit?.guard ?? transition.guard).replace(/\r\n?/g, "\n");
+    const text = (shown?.guard ?? transition.guard).replace(/\r\n?/g, "\n");
     if (input.value !== text) input.value = text;
-    input.readOnly = !transition.isEditable || placement?.status === "clash" || Boolean(edit?.isRemoved);
+    input.readOnly = !transition.isEditable || (hasClash && !isTypedIn) || Boolean(edit?.isRemoved);
     box.classList.toggle("edited", edit !== null);
     box.classList.toggle("removed", Boolean(edit?.isRemoved));
     box.classList.toggle("at-fault", reply?.atFault.includes(transition.id) ?? false);
     const failure = reply?.failure?.transition === transition.id ? reply.failure : null;
-    redraw(below, [failure, edit?.isRemoved && edit], () => [
+    redraw(below, [failure, edit?.isRemoved && edit, hasClash], () => [
+      ...(hasClash ? [element("p", "Your edit clashes with the file, and is left out. Choose at the top of the page.", "unknown")] : []),
       ...(edit?.isRemoved ? ["Removed by a repair. ", button("Restore it", () => dispatch({ type: "restore", id: transition.id }), "link")] : []),
       ...(failure ? [failureBox(page, failure, { withPlace: false })] : []),
     ]);

@@ -60,7 +60,9 @@ export function locate(anchor, outline) {
   }
   const telling = anchor.uniqueBy === "nothing" ? [] : FEATURES.slice(FEATURES.indexOf(anchor.uniqueBy));
   const feature = telling.find((name) => alike[name].length === 1);
-  return feature ? { found: alike[feature][0], candidates: [] } : { found: null, candidates: alike.label };
+  if (feature) return { found: alike[feature][0], candidates: [] };
+  const renamed = outline.transitions.filter(({ id, label, location }) => id === wanted.id && location === wanted.location && label !== wanted.label);
+  return { found: null, candidates: [...renamed, ...alike.label] };
 }
 
 /** @param {Edit} edit @param {OutlinedTransition} transition @returns {Status} */
@@ -75,7 +77,9 @@ export function placeEdits(edits, outline) {
   const taken = new Set();
   /** @param {Edit} edit @returns {Placement} */
   const place = (edit) => {
-    const { found, candidates } = locate(edit.anchor, outline);
+    const { found, candidates: all } = locate(edit.anchor, outline);
+    // A removal that has reached the file must not be offered for whatever has taken over the id.
+    const candidates = all.filter(({ label }) => !edit.isRemoved || label === edit.anchor.transition.label);
     if (found && !taken.has(found)) {
       taken.add(found);
       return { edit, status: statusAt(edit, found), transition: found, candidates };
@@ -91,9 +95,11 @@ export function placeEdits(edits, outline) {
 export const isSetAside = ({ status }) => status !== "applied" && status !== "saved";
 
 /** The edit as it stands to this version of the file. Once the file has it, any later change of that guard is a clash.
- * @param {Placement} placement @param {Outline} outline @returns {Edit} */
-export function rebased({ edit, status, transition }, outline) {
-  const base = status === "saved" ? transition?.guard ?? null : edit.base;
+ * An edit that has gone on since the last download does not clash with that download.
+ * @param {Placement} placement @param {Outline} outline @param {boolean} isLastDownload @returns {Edit} */
+export function rebased({ edit, status, transition }, outline, isLastDownload) {
+  const continuesDownload = isLastDownload && status === "clash" && edit.guard !== edit.base;
+  const base = status === "saved" || continuesDownload ? transition?.guard ?? null : edit.base;
   const anchor = transition && edit.anchor.version !== versionOf(outline) ? anchorOf(outline, transition) : edit.anchor;
   return base === edit.base && anchor === edit.anchor ? edit : { ...edit, base, anchor };
 }

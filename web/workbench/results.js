@@ -116,6 +116,7 @@ function drawViewer(page, currentState) {
   Object.assign(mounted, { game, isPlaying: isPlaying || mounted.isPlaying });
   mounted.viewer?.choosePlaces(pickedPlaces(state));
   byId("viewer").classList.toggle("outdated", markup === null);
+  byId("old-picture").hidden = markup !== null || mounted.markup === "" || !reasonForNoVerdict(state);
 }
 
 /** @param {Page} page @returns {void} */

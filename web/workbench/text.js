@@ -10,8 +10,10 @@ import { hasTextClash } from "./state.js";
 /** @param {Page} page @returns {void} */
 export function drawText({ state, dispatch }) {
   const input = /** @type {HTMLTextAreaElement} */ (byId("source"));
-  const text = state.tools.tab === "text" ? wholeText(state) : null;
-  input.readOnly = text === null || hasTextClash(state);
+  // While it is being typed in, it keeps the user's text through a clash.
+  const keepsMine = hasTextClash(state) && input === document.activeElement && !input.readOnly;
+  const text = keepsMine ? state.work.text?.content ?? null : state.tools.tab === "text" ? wholeText(state) : null;
+  input.readOnly = text === null || (hasTextClash(state) && !keepsMine);
   if (text !== null && input.value !== text) input.value = text;
   input.oninput = () => dispatch({ type: "type-text", content: input.value });
 }

@@ -1,10 +1,10 @@
 // The next state after an action. This is a pure function, and the only place where the state changes.
-import { applyCard, keepEdit, rebaseEdits, restoreTransition, typeGuard, typeText, unsavedChanges } from "./edits.js";
+import { applyCard, changedFields, changesKey, keepEdit, placements, rebaseEdits, restoreTransition, typeGuard, typeText, unsavedChanges } from "./edits.js";
 import { versionOf } from "./placement.js";
 import { answerTo, questionsOf } from "./questions.js";
 import { freshTools, listedOutline, openFile, withWork } from "./state.js";
 /** @import { Game } from "../types/workbench.js" */
-/** @import { Action, Notice, State, Tools, Work } from "./state.js" */
+/** @import { Action, Notice, SavedFile, State, Tools, Work } from "./state.js" */
 
 /** The options and the log that a newly opened net starts with. What was set for another net does not carry over.
  * @param {State} state @param {Work["source"]} net @returns {Pick<Work, "options" | "log">} */
@@ -24,9 +24,9 @@ function openFiles(state, action) {
     const waiting = log && state.work.source === null ? [{ text: `${log.name} will be replayed once there is a net.` }] : [];
     return { ...(log ? withWork(state, { log }) : state), answers: isOpenAlready ? {} : state.answers, notices: [...notices, ...waiting] };
   }
-  const unsaved = unsavedChanges(state);
+  const unsaved = [...unsavedChanges(state), ...changedFields(state).map(({ label }) => `the option ${label}`)];
   if (unsaved.length > 0 && !action.isConfirmed) {
-    const question = `Open ${net === "disk" ? state.disk.file?.name : net.name}? These changes have not been downloaded:`;
+    const question = `Open ${net === "disk" ? state.disk.file?.name : net.name}? These changes are in no file:`;
     return { ...state, prompt: { question, lines: unsaved, label: "Open it, and leave them", action: { ...action, isConfirmed: true } } };
   }
   const [start, document] = [startingPoint(state, net), state.serial + 1];
@@ -102,6 +102,27 @@ const withGame = (state, game) => withTools(state, { game: { ...state.tools.game
  * @param {State} state @returns {Game["steps"]} */
 const playedSteps = (state) => state.tools.game.steps.slice(0, answerTo(state, "play")?.played.length);
 
+/** Undo or Redo. It says so if the step changes nothing, since the file has taken it over.
+ * @param {State} state @param {Pick<State, "work" | "past" | "future">} history @returns {State} */
+function travel(state, history) {
+  const next = { ...state, ...history, undoGroup: "", notices: [] };
+  const [from, to] = [state.work, next.work];
+  const isOnlyAboutEdits = from.document === to.document && from.options === to.options && from.log === to.log && from.text === to.text;
+  const isSaved = (/** @type {State} */ which) => placements(which).every(({ status }) => status === "saved");
+  if (!isOnlyAboutEdits || changesKey(next) !== changesKey(state) || !isSaved(state) || !isSaved(next)) return next;
+  return { ...next, notices: [{ text: "That step is in the file on disk now, so nothing has changed here." }] };
+}
+
+/** @param {State} state @param {SavedFile} file @returns {State} */
+function noteDownload(state, file) {
+  const quoted = (/** @type {string} */ word) => (/^[\w./,=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+  const flags = state.session.fields.filter(({ flag, isForEngine }) => flag in state.work.options && !isForEngine)
+    .flatMap(({ flag }) => state.work.options[flag].split("\n").filter((line) => line.trim() !== "").map((line) => `--${flag} ${quoted(line.trim())}`));
+  const command = ["dpn-verify soundness", quoted(file.name), ...flags, ...(state.work.log ? ["--log", quoted(state.work.log.name)] : [])].join(" ");
+  const notices = flags.length > 0 ? [{ text: `The file does not hold the options of this page. For the same verdict, run: ${command}` }] : state.notices;
+  return { ...state, prompt: null, saved: file, undoGroup: "", notices };
+}
+
 /** @param {State} state @param {Action} action @returns {State} */
 function react(state, action) {
   const { work, past, future } = state;
@@ -125,14 +146,14 @@ function react(state, action) {
     case "keep-text": return work.text ? withWork(state, { text: { ...work.text, base: openFile(state)?.id ?? "" } }) : state;
     case "drop-text": return withWork(state, { text: null });
     case "apply": return applyCard(state, action.slot);
-    case "undo": return past.length === 0 ? state : { ...state, work: past[past.length - 1], past: past.slice(0, -1), future: [work, ...future], undoGroup: "" };
-    case "redo": return future.length === 0 ? state : { ...state, work: future[0], past: [...past, work], future: future.slice(1), undoGroup: "" };
+    case "undo": return past.length === 0 ? state : travel(state, { work: past[past.length - 1], past: past.slice(0, -1), future: [work, ...future] });
+    case "redo": return future.length === 0 ? state : travel(state, { work: future[0], past: [...past, work], future: future.slice(1) });
     case "set-tools": return withTools(state, action.tools);
     case "fire": return withGame(state, { steps: [...playedSteps(state), { transition: action.transition, values: action.values }] });
     case "set-input": return withGame(state, { inputs: { ...state.tools.game.inputs, [action.name]: action.value } });
     case "take-back": return withGame(state, { steps: playedSteps(state).slice(0, -1) });
     case "restart": return withGame(state, { steps: [] });
-    case "save": return { ...state, prompt: null, ...(action.file.edits === null ? {} : { saved: action.file, undoGroup: "" }) };
+    case "save": return action.file.edits === null ? state : noteDownload(state, action.file);
     case "notify": return { ...state, notices: action.notices };
     case "prompt": return { ...state, prompt: action.prompt };
   }

@@ -57,7 +57,9 @@ fn stored_like(original: &[u8], text: &str) -> Result<Vec<u8>, Error> {
 
 impl<'w> Model<'w> {
     pub fn new(workbench: &'w Workbench, draft: Draft, cancellation: Cancellation) -> Result<Self, Error> {
-        let mut file = workbench.store.get(&draft.net.id)?;
+        // A page that has outlived its server asks about the followed file before this one has read it.
+        let read_again = |_| workbench.followed().and_then(|_| workbench.store.get(&draft.net.id));
+        let mut file = workbench.store.get(&draft.net.id).or_else(read_again)?;
         if let Some(text) = &draft.text {
             file = StoredFile::new(stored_like(&file.bytes, text)?);
         }
