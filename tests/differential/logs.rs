@@ -10,13 +10,14 @@ use crate::model::{Labels, Model};
 use crate::oracle::{Configuration, Space};
 use crate::{cases, listed_model, options};
 
-struct Event {
-    label: char,
-    values: Vec<Option<f64>>,
+#[derive(Clone)]
+pub struct Event {
+    pub label: char,
+    pub values: Vec<Option<f64>>,
 }
 
 /// The events of a random run, with some values left out and some things falsified.
-fn random_case(random: &mut Rng, model: &Model, space: &Space, labels: &Labels) -> Vec<Event> {
+pub fn random_case(random: &mut Rng, model: &Model, space: &Space, labels: &Labels) -> Vec<Event> {
     let (mut at, mut events) = (random.usize(..space.initial), Vec::new());
     for _ in 0..random.usize(..12) {
         let Some((transition, target)) = random.choice(space.leaving(at).collect::<Vec<_>>()) else { break };
@@ -34,7 +35,7 @@ fn random_case(random: &mut Rng, model: &Model, space: &Space, labels: &Labels) 
     events
 }
 
-fn trace(model: &Model, events: &[Event]) -> String {
+pub fn trace(model: &Model, events: &[Event]) -> String {
     let mut text = String::from("<trace>");
     for event in events {
         text += &format!("<event><string key='concept:name' value='{}'/>", event.label);

@@ -2,6 +2,7 @@
 //!
 //! `DPN_CASES` sets the number of cases per test, and `DPN_SEED` the first seed.
 
+mod alignments;
 mod arithmetic;
 #[path = "../support/draft.rs"]
 #[allow(dead_code, reason = "shared with the other tests")]

@@ -24,6 +24,8 @@ pub struct Model {
     pub places: usize,
     pub sorts: Vec<Sort>,
     pub transitions: Vec<Transition>,
+    /// Places, each with the most tokens that it can hold.
+    pub capacities: Vec<(usize, u8)>,
 }
 
 pub fn place_name(place: usize) -> String {
@@ -43,7 +45,7 @@ impl Model {
         } else {
             3
         });
-        let mut model = Self { places: 2, sorts: own, transitions: Vec::new() };
+        let mut model = Self { places: 2, sorts: own, transitions: Vec::new(), capacities: Vec::new() };
         model.block(random, (START, END), depth);
         while random.u8(..3) == 0 {
             let (place, count) = (random.usize(..model.places), model.transitions.len());
@@ -65,7 +67,8 @@ impl Model {
         use crate::guard::apply;
         let real = random.usize(..2);
         sorts.swap(1, real);
-        let mut model = Self { places: 2, sorts: sorts.to_vec(), transitions: Vec::new() };
+        let mut model =
+            Self { places: 2, sorts: sorts.to_vec(), transitions: Vec::new(), capacities: Vec::new() };
         let (entry, inside) = (model.place(), model.place());
         model.step(random, vec![START], vec![entry]);
         let mut add = |from, to, guard, writes| {
@@ -94,6 +97,7 @@ impl Model {
         let guard = Guards { random, sorts: &sorts, writes: &writes }.formula(3);
         Self {
             places: 2,
+            capacities: Vec::new(),
             sorts,
             transitions: vec![Transition {
                 inputs: vec![START],
@@ -199,7 +203,15 @@ impl Model {
                 });
             }
         }
-        draft.pnml()
+        self.capacities.iter().fold(draft.pnml(), |text, &(place, most)| {
+            let start = text.find(&format!("<place id=\"{}\"", place_name(place))).unwrap();
+            let (before, after) = text.split_at(start + text[start..].find('>').unwrap() + 1);
+            let capacity = format!("<capacity><value>{most}</value></capacity>");
+            match before.strip_suffix("/>") {
+                Some(tag) => format!("{tag}>{capacity}</place>{after}"),
+                None => format!("{before}{capacity}{after}"),
+            }
+        })
     }
 
     pub fn net(&self) -> Net {

@@ -49,6 +49,9 @@ impl Configuration {
         }
         own.reset.into_iter().for_each(|place| tokens[place] = 0);
         own.outputs.iter().for_each(|&place| tokens[place] += 1);
+        if model.capacities.iter().any(|&(place, most)| tokens[place] > most) {
+            return None;
+        }
         own.inhibitor.is_none_or(|place| self.tokens[place] == 0).then_some(tokens)
     }
 }
