@@ -54,7 +54,7 @@ pub use frontends::{
     ArcKind, Binding, Init, ModelFormat, NamedProperty, NetBuilder, NewPlace, NewTransition, NewVariable,
     ReadOptions, Strings, UnprimedWrites,
 };
-pub use logs::{EventLog, LogColumns};
+pub use logs::{EventLog, Lifecycle, LogColumns};
 pub use model::{
     Condition, MarkingRef, Net, PlaceRef, Sort, TransitionRef, Value, VariableRef, Witness, WitnessStep,
 };

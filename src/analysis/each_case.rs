@@ -37,7 +37,7 @@ pub(super) fn each_case<W, R: Send>(
     let read = move || {
         let budget = Options { progress: None, ..options.clone() }.budget().cancelled_by(Some(abandoned));
         let (mut batch, mut bytes, mut limit) = (Vec::new(), 0, FIRST_BATCH_BYTES);
-        let vocabulary = log.read(net.declared(), &budget, &mut |case| {
+        let vocabulary = log.read_for(net, &budget, &mut |case| {
             bytes += case.held_bytes();
             batch.push(case);
             if bytes >= limit {

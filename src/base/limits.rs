@@ -13,6 +13,8 @@ pub(crate) const MAX_FILE_BYTES: usize = 128 << 20;
 pub(crate) const MAX_LOG_TOKEN_BYTES: usize = 16 << 20;
 /// Bytes of memory for one case of an event log, and for the names of its activities and attributes.
 pub(crate) const MAX_LOG_PART_BYTES: usize = 256 << 20;
+/// Bytes that the sheets of a workbook unpack to. A million rows of twenty cells take about that.
+pub(crate) const MAX_WORKBOOK_BYTES: usize = 1 << 30;
 /// Bytes of the name of an element in an event log.
 pub(crate) const MAX_LOG_ELEMENT_NAME_BYTES: usize = 1000;
 /// XML elements inside one another.

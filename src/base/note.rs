@@ -125,16 +125,20 @@ note_codes! {
     LogWriters = "log-writers", Note;
     /// A variable is bound to a source for which the log has no value.
     EmptyBinding = "empty-binding", Warning;
-    /// The log's dates could be read with the day or with the month first.
+    /// The log's dates could be read in another way.
     LogDates = "log-dates", Note;
     /// The log's numbers could have a decimal mark or grouped thousands.
     LogNumbers = "log-numbers", Note;
-    /// The log has a column of times that its events were not ordered by.
+    /// Something was assumed about the log's values or activities.
+    LogValues = "log-values", Note;
+    /// The log has times that its events were not ordered by.
     LogOrder = "log-order", Note;
-    /// The log has events that only start an activity.
+    /// The log has events that do not complete an activity.
     LogLifecycle = "log-lifecycle", Note;
     /// A quoted cell of the log holds lines that look like rows.
     LogQuotes = "log-quotes", Warning;
+    /// Several sheets of a workbook are logs, and only the first was read.
+    LogSheets = "log-sheets", Warning;
     /// A limit ended the replay of the log.
     LogIncomplete = "log-incomplete", Warning;
     /// A repair removes a visible activity.

@@ -36,7 +36,7 @@ pub(super) fn apply(net: &mut Net, options: &ReadOptions, budget: &Budget) -> Re
         texts.push(text.trim().to_owned());
     }
     if let Some(log) = &options.observed {
-        let observed = log.observed(net.declared(), budget)?;
+        let observed = log.observed(net, budget)?;
         // Observed values, like declared bounds, do not exclude null.
         let as_observed = |activity: Option<&str>, slot: Slot| {
             Formula::any([net.is_null(slot), observed.condition(activity, slot)])

@@ -3,9 +3,8 @@
 use std::io::Read;
 use std::path::Path;
 
-use quick_xml::events::Event;
-
 use super::text;
+use crate::logs::xml;
 
 /// The root element or the `states` of a model stand well within this many bytes.
 const HEAD_BYTES: u64 = 16 << 20;
@@ -70,7 +69,7 @@ impl ModelFormat {
     }
 
     fn of_xml(text: &str) -> Option<Self> {
-        match root_of(text)?.as_str() {
+        match xml::root(text)?.as_str() {
             "pnml" | "net" => Some(Self::Pnml),
             "definitions" | "ptml" | "workspaceElements" => Some(Self::Other),
             _ => None,
@@ -96,29 +95,18 @@ pub(crate) fn is_event_log(path: &Path) -> bool {
     if head.trim().is_empty() || before_the_cases.contains(crate::logs::witnesses::WITNESS_LOG) {
         return false;
     }
-    root_of(&head).is_some_and(|root| root == "log") || is_named_like_a_log(path)
+    xml::root(&head).is_some_and(|root| root == "log" || root == "WorkflowLog") || is_named_like_a_log(path)
 }
 
 #[cfg(feature = "cli")]
 pub(crate) fn is_named_like_a_log(path: &Path) -> bool {
-    matches!(extension_of(path).as_deref(), Some("xes" | "csv" | "tsv"))
+    crate::logs::has_log_extension(path) || extension_of(path).is_some_and(|extension| extension == "zip")
 }
 
 /// The file's extension in lower case, ignoring a final `.gz`.
 pub(crate) fn extension_of(path: &Path) -> Option<String> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     Some(name.trim_end_matches(".gz").rsplit_once('.')?.1.to_owned())
-}
-
-fn root_of(xml: &str) -> Option<String> {
-    let mut reader = quick_xml::Reader::from_str(xml);
-    loop {
-        match reader.read_event().ok()? {
-            Event::Start(root) | Event::Empty(root) => return Some(root.local_name().as_ref().to_owned()),
-            Event::Eof => return None,
-            _ => {}
-        }
-    }
 }
 
 /// The ASCII characters at the start of a file, which are the same in every encoding that is read.

@@ -44,7 +44,7 @@ pub(crate) fn notes<'a>(
         && !unknown.is_empty()
     {
         // A log that cannot be read may have any string.
-        let Ok(observed) = log.observed(net.declared(), budget) else { return Vec::new() };
+        let Ok(observed) = log.observed(net, budget) else { return Vec::new() };
         known.extend(observed.listed_values().filter_map(|(id, value)| as_string(id, value)));
         remove_known(&mut unknown, &known);
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{EventLog, plain_label, signature};
 use crate::base::error::Error;
 use crate::base::limits::Budget;
-use crate::model::{Sort, Value, ValueSource, Variable, VariableId};
+use crate::model::{Net, Sort, Value, ValueSource, Variable, VariableId};
 
 /// How many underscores of a name are tried as the end of an attribute's name.
 const MAX_SPLITS: usize = 8;
@@ -61,8 +61,8 @@ impl Carried {
 }
 
 impl EventLog {
-    pub(crate) fn carried(&self, variables: &[Variable], budget: &Budget) -> Result<Arc<Carried>, Error> {
-        let signature = signature(variables);
+    pub(crate) fn carried(&self, net: &Net, budget: &Budget) -> Result<Arc<Carried>, Error> {
+        let (variables, signature) = (net.declared(), signature(net));
         let mut cache = self.0.carried.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, known)) = cache.as_ref().filter(|entry| entry.0 == signature) {
             return Ok(known.clone());
@@ -85,7 +85,7 @@ impl EventLog {
             .map(|variable| Carriers { source: variable.source.clone(), ..Carriers::default() })
             .collect();
         let mut entries = 0;
-        self.read(&to_read, budget, &mut |case| {
+        self.read_with_names(&to_read, &signature.1, budget, &mut |case| {
             let of_events = case.events.iter().map(|event| (Some(&event.activity), &event.values));
             for (activity, values) in of_events.chain([(None, &case.values)]) {
                 for (id, value) in values {

@@ -1,16 +1,29 @@
 //! Values as logs and spreadsheets spell them.
 
-use jiff::civil::{Date, Time};
-use jiff::tz::TimeZone;
+use indexmap::IndexSet;
 
+use super::names::NetNames;
+use super::row::Spelling;
+use super::times::{Calendar, DateOrder, MILLISECOND, Unit, decimal};
 use crate::base::error::{Error, ErrorCode};
+use crate::base::note::{Note, NoteCode};
 use crate::base::number::Number;
-use crate::model::{Sort, Value, Variable, dates};
+use crate::base::text::{listed, shortened};
+use crate::model::{Sort, Value, Variable};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum DateOrder {
-    DayFirst,
-    MonthFirst,
+/// What R, pandas, Excel and databases write for no value. In a string, only these very spellings count.
+const MISSING: [&str; 11] = ["NA", "N/A", "n/a", "<NA>", "#N/A", "NULL", "null", "nan", "NaN", "NaT", "\\N"];
+const NOT_FINITE: [&str; 4] = ["nan", "inf", "infinity", "∞"];
+const TRUE: [&str; 7] = ["true", "t", "1", "1.0", "yes", "y", "wahr"];
+const FALSE: [&str; 7] = ["false", "f", "0", "0.0", "no", "n", "falsch"];
+const MOST_NAMED: usize = 8;
+
+/// A way to read a value that the user is told of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Assumption {
+    Missing(&'static str),
+    NotFinite,
+    Counts(Unit),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,19 +42,14 @@ struct MarksSeen {
 }
 
 /// How one file spells numbers and dates.
-#[derive(Clone, Copy)]
 pub(super) struct Locale {
     /// The decimal mark to assume for ambiguous numbers. With `None`, both `1,234` and `1.234` are read as
     /// 1.234.
     pub(super) decimal_mark: Option<DecimalMark>,
     marks_seen: MarksSeen,
-    pub(super) order: DateOrder,
-    /// Whether some date means different days in the two orders.
-    pub(super) has_ambiguous_dates: bool,
-    /// Whether some date can be read in one order only.
-    pub(super) has_unambiguous_dates: bool,
-    /// Whether a date was refused that the other order would have read.
-    pub(super) needs_other_order: bool,
+    pub(super) calendar: Calendar,
+    /// Each with the name of its variable.
+    assumptions: IndexSet<(Assumption, String)>,
 }
 
 impl Locale {
@@ -49,11 +57,49 @@ impl Locale {
         Self {
             decimal_mark,
             marks_seen: MarksSeen::default(),
-            order,
-            has_ambiguous_dates: false,
-            has_unambiguous_dates: false,
-            needs_other_order: false,
+            calendar: Calendar::new(order),
+            assumptions: IndexSet::new(),
         }
+    }
+
+    /// For a format whose numbers have a decimal point.
+    pub(super) fn standard() -> Self {
+        Self::new(Some(DecimalMark::Point), DateOrder::DayFirst)
+    }
+
+    /// What was assumed in reading the values so far.
+    pub(super) fn notes(&self) -> Vec<Note> {
+        let mut notes = Vec::new();
+        for kind in self.assumptions.iter().map(|(kind, _)| *kind).collect::<IndexSet<_>>() {
+            let names = self.assumptions.iter().filter(|(other, _)| *other == kind);
+            let names = listed(names.map(|(_, name)| format!("`{}`", shortened(name, 80))), MOST_NAMED);
+            notes.push(match kind {
+                Assumption::Missing(word) => Note::new(
+                    NoteCode::LogValues,
+                    format!("the log's `{word}` was read as no value of {names}; if it is a text, put it in quotes"),
+                ),
+                Assumption::NotFinite => Note::new(
+                    NoteCode::LogValues,
+                    format!("the log's infinite numbers and NaN were read as no value of {names}"),
+                ),
+                Assumption::Counts(unit) => Note::new(
+                    NoteCode::LogDates,
+                    format!("the log's numbers for {names} were read as {}; if that is wrong, save them as 2024-01-31", unit.description()),
+                ),
+            });
+        }
+        if self.calendar.is_order_guessed() {
+            let first = if self.calendar.order == DateOrder::DayFirst { "day" } else { "month" };
+            let message = format!(
+                "the log's dates were read with the {first} first; if that is wrong, save them as 2024-01-31"
+            );
+            notes.push(Note::new(NoteCode::LogDates, message));
+        }
+        notes
+    }
+
+    fn assume(&mut self, assumption: Assumption, variable: &Variable) {
+        self.assumptions.insert((assumption, variable.name.clone()));
     }
 
     /// The decimal mark, if all unambiguous numbers agree on it.
@@ -86,20 +132,36 @@ impl Locale {
 
     /// Parses a cell as a value of `variable`. `None` if the cell is empty or marks a missing value, as `n/a`
     /// does.
-    pub(super) fn value(&mut self, variable: &Variable, text: &str) -> Result<Option<Value>, Error> {
+    pub(super) fn value(
+        &mut self,
+        variable: &Variable,
+        text: &str,
+        spelling: Spelling,
+        names: &NetNames,
+    ) -> Result<Option<Value>, Error> {
         let trimmed = text.trim();
         let is = |words: &[&str]| words.iter().any(|word| trimmed.eq_ignore_ascii_case(word));
+        let is_not_finite = || {
+            NOT_FINITE.iter().any(|word| trimmed.trim_start_matches(['+', '-']).eq_ignore_ascii_case(word))
+        };
         let value = match variable.sort {
-            Sort::String => Some(Value::String(text.into())),
-            Sort::Boolean if is(&["true", "1", "1.0", "yes", "wahr"]) => Some(Value::Boolean(true)),
-            Sort::Boolean if is(&["false", "0", "0.0", "no", "falsch"]) => Some(Value::Boolean(false)),
+            Sort::String if spelling == Spelling::Exact => Some(Value::String(names.string(text))),
+            Sort::String if spelling == Spelling::Number && is_not_finite() => None,
+            Sort::String => return Ok(self.loose_string(variable, trimmed, names)),
+            Sort::Boolean if is(&TRUE) => Some(Value::Boolean(true)),
+            Sort::Boolean if is(&FALSE) => Some(Value::Boolean(false)),
             Sort::Boolean => None,
-            Sort::Date => {
-                self.instant(trimmed).map(Number::from).or_else(|| Number::parse(trimmed)).map(Value::Number)
+            Sort::Date => self.date(variable, trimmed).map(Value::Number),
+            Sort::Integer | Sort::Real if spelling == Spelling::Number => {
+                Number::parse(trimmed).or_else(|| self.number(trimmed)).map(Value::Number)
             }
             Sort::Integer | Sort::Real => self.number(trimmed).map(Value::Number),
         };
-        if value.is_some() || is(&["", "nan", "nat", "na", "n/a", "<na>", "null", "none"]) {
+        if value.is_none() && is_not_finite() {
+            self.assume(Assumption::NotFinite, variable);
+            return Ok(None);
+        }
+        if value.is_some() || is(&MISSING) || is(&["", "none"]) {
             return Ok(value);
         }
         let sort = if variable.sort == Sort::Integer { "number" } else { variable.sort.as_str() };
@@ -108,6 +170,33 @@ impl Locale {
             format!("the value of `{}` is no {sort}", variable.name),
             "correct it, or leave it empty",
         ))
+    }
+
+    fn loose_string(&mut self, variable: &Variable, text: &str, names: &NetNames) -> Option<Value> {
+        match MISSING.into_iter().find(|&word| word == text) {
+            Some(word) if !names.has_string(word) => {
+                self.assume(Assumption::Missing(word), variable);
+                None
+            }
+            _ => (!text.is_empty()).then(|| Value::String(names.string(text))),
+        }
+    }
+
+    /// Milliseconds since 1970.
+    fn date(&mut self, variable: &Variable, text: &str) -> Option<Number> {
+        let number = decimal(text);
+        let instant = match number {
+            Some(number) if self.calendar.day(text).is_none() => {
+                let Some(unit) = Unit::of(&number).filter(|&unit| unit != Unit::Milliseconds) else {
+                    return Some(number);
+                };
+                self.assume(Assumption::Counts(unit), variable);
+                unit.instant(&number)?
+            }
+            Some(_) => self.calendar.instant(text.trim_end_matches(".0"))?,
+            None => self.calendar.instant(text)?,
+        };
+        i64::try_from(instant.div_euclid(MILLISECOND)).ok().map(Number::from)
     }
 
     fn number(&mut self, text: &str) -> Option<Number> {
@@ -150,96 +239,16 @@ impl Locale {
         self.marks_seen.comma |= shown == DecimalMark::Comma;
         shown
     }
-
-    /// Whether `text` is a timestamp, with either the day or the month first.
-    pub(super) fn is_instant(&mut self, text: &str) -> bool {
-        self.instant(text).is_some() || self.needs_other_order
-    }
-
-    /// A timestamp in microseconds since 1970. pandas writes microseconds, and two events may differ only in
-    /// those.
-    pub(super) fn precise_instant(&mut self, text: &str) -> Option<i64> {
-        let fraction = text.bytes().skip_while(|&byte| byte != b':').skip_while(|&byte| byte != b'.').skip(1);
-        let digits = fraction.take_while(u8::is_ascii_digit).map(|digit| i64::from(digit - b'0'));
-        let microseconds =
-            digits.chain(std::iter::repeat(0)).skip(3).take(3).fold(0, |sum, digit| 10 * sum + digit);
-        Some(1000 * self.instant(text)? + microseconds)
-    }
-
-    /// Milliseconds since 1970. A time without a zone is in UTC.
-    pub(super) fn instant(&mut self, text: &str) -> Option<i64> {
-        if let Some(usual) = dates::milliseconds(text) {
-            return usual.to_i64();
-        }
-        if let Some(spelled) = with_dashes(text) {
-            return self.instant(&spelled);
-        }
-        let (day, time) = text.split_once([' ', 'T']).unwrap_or((text, ""));
-        let fields: Vec<&str> = day.trim_end_matches(',').split(['/', '.', '-']).collect();
-        let [first, second, third] = fields[..] else { return None };
-        let date = if first.len() == 4 {
-            date(first, second, third)?
-        } else {
-            // A date with dots always has the day first.
-            let day_first = date(third, second, first);
-            let month_first = if day.contains('.') { None } else { date(third, first, second) };
-            let is_ambiguous = day_first.is_some() && month_first.is_some();
-            self.has_ambiguous_dates |= is_ambiguous && day_first != month_first;
-            self.has_unambiguous_dates |= !is_ambiguous;
-            let (chosen, other) = if self.order == DateOrder::DayFirst || day.contains('.') {
-                (day_first, month_first)
-            } else {
-                (month_first, day_first)
-            };
-            self.needs_other_order |= chosen.is_none() && other.is_some();
-            chosen?
-        };
-        let time = time.trim();
-        let clock = ["%I:%M:%S %p", "%I:%M %p", "%H:%M:%S%.f", "%H:%M"]
-            .into_iter()
-            .find_map(|form| Time::strptime(form, time).ok());
-        match clock.or(time.is_empty().then(Time::midnight)) {
-            Some(clock) => Some(TimeZone::UTC.to_timestamp(date.to_datetime(clock)).ok()?.as_millisecond()),
-            None => dates::milliseconds(&format!("{date}T{}", time.replace(" UTC", "Z").replace(' ', "")))?
-                .to_i64(),
-        }
-    }
-}
-
-/// Rewrites `8 Jan 2024 09:00` or `January 8, 2024 09:00` as `8-Jan-2024 09:00`.
-fn with_dashes(text: &str) -> Option<String> {
-    let mut words = text.splitn(4, ' ').map(|word| word.trim_end_matches([',', '.']));
-    let (first, second, year) = (words.next()?, words.next()?, words.next()?);
-    let (day, month) = if first.parse::<u8>().is_ok() { (first, second) } else { (second, first) };
-    let is_date = day.parse::<u8>().is_ok() && month.chars().all(|c| c.is_ascii_alphabetic());
-    if !is_date {
-        return None;
-    }
-    Some(format!("{day}-{}-{year} {}", month.get(..3)?, words.next().unwrap_or("")))
-}
-
-fn date(year: &str, month: &str, day: &str) -> Option<Date> {
-    let year = match (year.len(), year.parse::<i16>().ok()?) {
-        (2, short @ 0..69) => 2000 + short,
-        (2, short) => 1900 + short,
-        (4, year) => year,
-        _ => return None,
-    };
-    let month = month
-        .parse()
-        .ok()
-        .or_else(|| Some(Date::strptime("%b %d %Y", format!("{month} 1 2000")).ok()?.month()))?;
-    Date::new(year, month, day.parse().ok()?).ok()
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{DateOrder, DecimalMark, Locale};
+    use super::{DecimalMark, Locale};
 
     #[test]
     fn spreadsheets_spell_numbers_in_many_ways() {
         let read = |has_commas: bool, text| {
-            Locale::new((!has_commas).then_some(DecimalMark::Point), DateOrder::DayFirst)
+            Locale::new((!has_commas).then_some(DecimalMark::Point), Default::default())
                 .number(text)
                 .map(|number| number.to_string())
         };
@@ -256,25 +265,5 @@ mod tests {
             assert_eq!(read(has_commas, text).as_deref(), Some(expected), "{text}");
         }
         assert_eq!(read(false, "1,2,3"), None);
-    }
-
-    #[test]
-    fn spreadsheets_spell_dates_in_many_ways() {
-        for text in [
-            "2024-03-04 15:00:00+01:00",
-            "2024/03/04 14:00:00.000",
-            "04.03.2024 14:00",
-            "4/3/24 2:00 PM",
-            "04-Mar-2024 14:00:00",
-            "4 Mar 2024 14:00",
-            "March 4, 2024 2:00 PM",
-            "04-03-2024 15:00:00 +01:00",
-        ] {
-            assert_eq!(
-                Locale::new(None, DateOrder::DayFirst).instant(text),
-                Some(1_709_560_800_000),
-                "{text}"
-            );
-        }
     }
 }

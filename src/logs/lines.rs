@@ -28,6 +28,12 @@ impl LineCounter {
         }
     }
 
+    /// Counts a line that is not empty, and whose first line end is `end`.
+    pub(super) fn end_line(&mut self, end: u8) {
+        self.ended += 1;
+        self.is_after_return = end == b'\r';
+    }
+
     /// The line that comes after `bytes`.
     pub(super) fn line_after(mut self, bytes: &[u8]) -> usize {
         self.advance(bytes);
@@ -43,8 +49,11 @@ pub(super) fn skip_while(
 ) -> io::Result<()> {
     loop {
         let available = text.fill_buf()?;
+        if available.first().is_none_or(|&byte| !skipped(byte)) {
+            return Ok(());
+        }
         let count = available.iter().position(|&byte| !skipped(byte)).unwrap_or(available.len());
-        let may_go_on = count > 0 && count == available.len();
+        let may_go_on = count == available.len();
         visit(&available[..count]);
         text.consume(count);
         if !may_go_on {

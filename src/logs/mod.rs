@@ -1,19 +1,34 @@
-//! Event logs in XES or CSV, read one case at a time.
+//! Event logs in XES, MXML, CSV, Excel or Parquet, read one case at a time.
 
+mod archive;
 mod carried;
 mod cells;
 mod changes;
 mod columns;
 mod csv;
 mod derived;
+mod errors;
+mod formats;
 mod lines;
 pub(crate) mod memory;
+mod mxml;
+mod names;
 mod observed;
+mod parquet;
 mod quotes;
 mod records;
+mod row;
 mod source;
+mod table;
+#[cfg(test)]
+mod tests;
+mod times;
+mod timing;
+mod traces;
 pub(crate) mod witnesses;
+mod workbook;
 mod xes;
+pub(crate) mod xml;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -26,41 +41,59 @@ use self::carried::Carried;
 pub(crate) use self::carried::one_hot_splits;
 use self::changes::Changes;
 use self::derived::Derivation;
+use self::names::{NetNames, split_lifecycle};
 pub(crate) use self::observed::Observed;
 use self::source::Source;
+#[cfg(feature = "cli")]
+pub(crate) use self::source::is_zip_or_parquet;
 use crate::base::error::Error;
 use crate::base::limits::{Budget, Progress};
 use crate::base::note::{Note, NoteCode};
-use crate::model::{Sort, Value, ValueSource, Variable, VariableId};
+use crate::base::text::{shell_quoted, shortened};
+use crate::model::{Net, Sort, Value, ValueSource, Variable, VariableId};
 
 /// How many names of attributes are kept for suggestions. A log can have any number.
 const MAX_ATTRIBUTES: usize = 1000;
-const LIFECYCLE: &str = "lifecycle:transition";
+/// How many lines of a title may come before the header.
+const MAX_LINES_ABOVE_HEADER: usize = 50;
 
-/// The columns of a CSV file, where they do not have the usual names. Start from the default and set fields.
+/// Which events of a log count, by their lifecycle transition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lifecycle {
+    /// Every event.
+    #[default]
+    All,
+    /// Those that complete their activity, or have no lifecycle transition.
+    Complete,
+}
+
+/// The columns or attributes of a log, where they do not have the usual names, and which of its events count.
+/// Start from the default and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LogColumns {
     /// The column with the id of the case.
     pub case: Option<String>,
-    /// The column with the activity.
+    /// The column, attribute or classifier with the activity.
     pub activity: Option<String>,
-    /// The column by which a case's events are ordered.
+    /// The column or attribute by which a case's events are ordered.
     pub time: Option<String>,
+    /// Which events count.
+    pub lifecycle: Lifecycle,
 }
 
-/// An event log in XES or CSV, gzipped or not. It is read when it is needed, and a clone is cheap.
+/// An event log in XES, MXML, CSV, Excel's xlsx or Parquet, zipped, gzipped or neither. It is read when it is
+/// needed, and a clone is cheap.
 #[derive(Clone, Debug)]
 pub struct EventLog(Arc<Shared>);
 
-/// The names, types and sources of some variables.
-type Signature = Vec<(String, Sort, Option<ValueSource>)>;
+/// All that reading takes from a net: the names, types and sources of its variables, and its labels and strings.
+type Signature = (Vec<(String, Sort, Option<ValueSource>)>, NetNames);
 
-fn signature(variables: &[Variable]) -> Signature {
-    variables
-        .iter()
-        .map(|variable| (variable.spelling.clone(), variable.sort, variable.source.clone()))
-        .collect()
+fn signature(net: &Net) -> Signature {
+    let described = |variable: &Variable| (variable.spelling.clone(), variable.sort, variable.source.clone());
+    (net.declared().iter().map(described).collect(), NetNames::of(net))
 }
 
 #[derive(Debug)]
@@ -122,18 +155,21 @@ pub(crate) struct Vocabulary {
     pub(crate) presence: Vec<Presence>,
     /// For each variable, whether some case has several values for it.
     pub(crate) changes_within_cases: Vec<bool>,
-    /// Whether some event is only the start of its activity.
-    pub(crate) has_starts: bool,
     pub(crate) notes: Vec<Note>,
 }
 
-/// The state that the readers of XES and CSV share.
+/// The state that the readers of all formats share.
 struct ReadContext<'a> {
     variables: &'a [Variable],
     by_name: FxHashMap<&'a str, VariableId>,
     /// Whether a variable is bound to the times of events.
     needs_times: bool,
+    columns: &'a LogColumns,
+    names: &'a NetNames,
+    progress: Option<Arc<Progress>>,
     vocabulary: Vocabulary,
+    /// The first lifecycle transition other than `complete` that no label accounts for.
+    other_lifecycle: Option<String>,
     /// The memory that the names take.
     name_bytes: usize,
     budget: &'a Budget,
@@ -147,7 +183,60 @@ pub(crate) fn plain_label(name: &str) -> Cow<'_, str> {
     if name.contains('\u{a0}') { name.trim().replace('\u{a0}', " ").into() } else { name.trim().into() }
 }
 
+/// Whether a file's name ends as that of a log does.
+pub(crate) fn has_log_extension(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension);
+    matches!(extension, Some("xes" | "mxml" | "csv" | "tsv" | "xlsx" | "xlsm" | "parquet" | "pq"))
+}
+
+fn order_note(cause: &str, column: &str) -> Note {
+    let flag = if column.starts_with('-') { "--time-column=" } else { "--time-column " };
+    Note::new(
+        NoteCode::LogOrder,
+        format!("{cause}; to order them by time, add {flag}{}", shell_quoted(column)),
+    )
+}
+
 impl ReadContext<'_> {
+    /// The index of an event's activity, as the net's labels spell it. `None` if its lifecycle drops the event.
+    fn event_activity(&mut self, name: &str, lifecycle: &str) -> Result<Option<usize>, Error> {
+        let names = self.names;
+        let (mut name, mut lifecycle) = (name, lifecycle);
+        let mut is_in_label = false;
+        if name.as_bytes().contains(&b'+')
+            && let Some((activity, stage)) = split_lifecycle(name.trim())
+        {
+            lifecycle = stage;
+            is_in_label = names.has_label(&plain_label(name));
+            if !is_in_label && names.has_activity(&plain_label(activity)) {
+                name = activity;
+            }
+        }
+        let is_complete =
+            matches!(lifecycle, "" | "NA" | "nan") || lifecycle.eq_ignore_ascii_case("complete");
+        if !is_complete && self.columns.lifecycle == Lifecycle::Complete {
+            return Ok(None);
+        }
+        if let Some(label) = names.staged_label(name, if is_complete { "complete" } else { lifecycle }) {
+            (name, is_in_label) = (label, true);
+        }
+        if !is_complete && !is_in_label && self.other_lifecycle.is_none() {
+            self.other_lifecycle = Some(shortened(lifecycle, 80).into_owned());
+        }
+        self.activity(name).map(Some)
+    }
+
+    fn into_vocabulary(mut self) -> Vocabulary {
+        if let Some(lifecycle) = self.other_lifecycle {
+            let message = format!(
+                "the log has events that do not complete an activity, such as `{lifecycle}`, and each fires a transition; to drop them, add --lifecycle complete"
+            );
+            self.vocabulary.notes.push(Note::new(NoteCode::LogLifecycle, message));
+        }
+        self.vocabulary
+    }
+
     /// The index of an activity in the vocabulary, to which it is added if it is new.
     fn activity(&mut self, name: &str) -> Result<usize, Error> {
         let activities = &mut self.vocabulary.activities;
@@ -237,10 +326,32 @@ impl EventLog {
         &self.0.name
     }
 
-    /// Gives `visit` each case, with the values of these variables.
+    /// Gives `visit` each case, with the values of the net's variables, and with activities and strings spelled as
+    /// the net spells them.
+    pub(crate) fn read_for(
+        &self,
+        net: &Net,
+        budget: &Budget,
+        visit: Visitor<'_>,
+    ) -> Result<Vocabulary, Error> {
+        self.read_with_names(net.declared(), &NetNames::of(net), budget, visit)
+    }
+
+    /// Gives `visit` each case, with the values of these variables. Where there is a net, use [`Self::read_for`].
+    #[cfg(any(test, feature = "cli"))]
     pub(crate) fn read(
         &self,
         variables: &[Variable],
+        budget: &Budget,
+        visit: Visitor<'_>,
+    ) -> Result<Vocabulary, Error> {
+        self.read_with_names(variables, &NetNames::default(), budget, visit)
+    }
+
+    fn read_with_names(
+        &self,
+        variables: &[Variable],
+        names: &NetNames,
         budget: &Budget,
         visit: Visitor<'_>,
     ) -> Result<Vocabulary, Error> {
@@ -250,11 +361,11 @@ impl EventLog {
             visit(case)
         };
         let mut vocabulary = match Derivation::new(variables) {
-            None => self.read_attributes(variables, false, budget, &mut visit)?,
+            None => self.read_attributes(variables, names, false, budget, &mut visit)?,
             Some((mut derivation, to_read)) => {
                 let needs_times = derivation.needs_times();
                 let mut vocabulary =
-                    self.read_attributes(&to_read, needs_times, budget, &mut |mut case| {
+                    self.read_attributes(&to_read, names, needs_times, budget, &mut |mut case| {
                         derivation.apply(&mut case, budget)?;
                         visit(case)
                     })?;
@@ -270,6 +381,7 @@ impl EventLog {
     fn read_attributes(
         &self,
         variables: &[Variable],
+        names: &NetNames,
         needs_times: bool,
         budget: &Budget,
         visit: Visitor<'_>,
@@ -282,26 +394,24 @@ impl EventLog {
         }
         let vocabulary =
             Vocabulary { presence: vec![Presence::Nowhere; variables.len()], ..Vocabulary::default() };
-        let mut reading = ReadContext { variables, by_name, needs_times, vocabulary, name_bytes: 0, budget };
         let Shared { source, columns, progress, .. } = &*self.0;
-        let text = || source.text(progress.clone(), budget);
-        let result = text().and_then(|first| {
-            let guess =
-                "the log is no UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8";
-            reading
-                .vocabulary
-                .notes
-                .extend(first.is_encoding_guessed.then(|| Note::new(NoteCode::GuessedEncoding, guess)));
-            if first.head.trim_start().starts_with('<') {
-                xes::read(first, &text, &mut reading, visit)
-            } else {
-                csv::read(first, &text, columns, &mut reading, visit)
-            }
-        });
+        let mut reading = ReadContext {
+            variables,
+            by_name,
+            needs_times,
+            columns,
+            names,
+            progress: progress.clone(),
+            vocabulary,
+            other_lifecycle: None,
+            name_bytes: 0,
+            budget,
+        };
+        let result = formats::read(source, &mut reading, visit);
         if let Some(progress) = progress {
             progress.set_log(0, 0);
         }
-        result.map(|()| reading.vocabulary).map_err(|error| error.in_file(self.name()))
+        result.map(|()| reading.into_vocabulary()).map_err(|error| error.in_file(self.name()))
     }
 }
 

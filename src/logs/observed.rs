@@ -9,7 +9,7 @@ use super::{EventLog, memory, plain_label, signature};
 use crate::base::error::Error;
 use crate::base::limits::Budget;
 use crate::base::number::Number;
-use crate::model::{Formula, Slot, Sum, Value, Variable, VariableId};
+use crate::model::{Formula, Net, Slot, Sum, Value, VariableId};
 use crate::syntax::Relation;
 
 #[derive(Debug)]
@@ -80,14 +80,14 @@ impl Observed {
 }
 
 impl EventLog {
-    pub(crate) fn observed(&self, variables: &[Variable], budget: &Budget) -> Result<Arc<Observed>, Error> {
-        let signature = signature(variables);
+    pub(crate) fn observed(&self, net: &Net, budget: &Budget) -> Result<Arc<Observed>, Error> {
+        let signature = signature(net);
         let mut cache = self.0.observed.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, known)) = cache.as_ref().filter(|entry| entry.0 == signature) {
             return Ok(known.clone());
         }
         let (mut observed, mut held_bytes) = (Observed::default(), 0);
-        self.read(variables, budget, &mut |case| {
+        self.read_for(net, budget, &mut |case| {
             held_bytes += add(&mut observed.anywhere, &case.values);
             for event in case.events {
                 held_bytes += add(&mut observed.anywhere, &event.values);

@@ -50,6 +50,20 @@ pub(super) fn find_fault(record: &[u8], separator: u8) -> Option<QuoteFault> {
     None
 }
 
+/// For each cell of a record, whether it begins with a quote. Past the last cell it yields `false`.
+pub(super) fn quoted_cells(record: &[u8], separator: u8) -> impl Iterator<Item = bool> {
+    let mut bytes = record.iter().copied().peekable();
+    std::iter::repeat_with(move || {
+        let is_quoted = bytes.peek() == Some(&b'"');
+        // A doubled quote closes the quotes and opens them again.
+        while bytes.next_if_eq(&b'"').is_some() {
+            bytes.find(|&byte| byte == b'"');
+        }
+        bytes.find(|&byte| byte == separator);
+        is_quoted
+    })
+}
+
 /// Whether a record of several lines begins and ends with a line that is a whole row by itself.
 ///
 /// Such a record arises when a stray opening quote is closed by a quote at the end of a later row's cell in

@@ -5,9 +5,10 @@ use std::io::BufRead;
 
 use csv_core::ReadRecordResult;
 
+use super::errors::{EXCERPT_BYTES, row_too_long, unreadable};
 use super::lines::{LineCounter, is_line_end, skip_while};
-use super::quotes::{QuoteFault, find_fault};
-use super::source::{EXCERPT_BYTES, unreadable};
+use super::quotes::{QuoteFault, find_fault, may_hide_rows, quoted_cells};
+use super::row::{Row, Spelling};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Budget, MAX_LOG_TOKEN_BYTES};
 
@@ -21,14 +22,14 @@ pub(super) struct Records<R> {
     /// The line count up to the start of `record`.
     lines: LineCounter,
     record: Record,
+    row: Row,
 }
 
+/// A record that the CSV parser has read.
 #[derive(Default)]
-pub(super) struct Record {
-    /// The line in which it begins.
-    pub(super) line: usize,
+struct Record {
     /// The record's bytes as they are in the file, including the line end.
-    pub(super) raw: Vec<u8>,
+    raw: Vec<u8>,
     /// The cells without their quotes, one after another.
     content: Vec<u8>,
     /// Where each cell ends in `content`. Only the first `length` entries count.
@@ -43,25 +44,19 @@ pub(super) fn decoded(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 impl Record {
-    pub(super) fn len(&self) -> usize {
-        self.length
-    }
-
-    pub(super) fn get(&self, index: usize) -> Option<&[u8]> {
-        let end = *self.ends[..self.length].get(index)?;
-        self.content.get(index.checked_sub(1).map_or(0, |previous| self.ends[previous])..end)
-    }
-
-    pub(super) fn cells(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.length).filter_map(|index| self.get(index))
-    }
-
-    pub(super) fn trimmed_cells(&self) -> Vec<String> {
-        self.cells().map(|cell| decoded(cell).trim().to_owned()).collect()
-    }
-
-    pub(super) fn locate(&self, error: Error) -> Error {
-        error.in_line(self.line, &self.excerpt(0))
+    fn fill(&self, row: &mut Row, separator: u8) {
+        let mut start = 0;
+        for (&end, is_quoted) in self.ends[..self.length].iter().zip(quoted_cells(&self.raw, separator)) {
+            let cell = decoded(&self.content[start..end]);
+            start = end;
+            // The parser takes quotes for text if a space comes before them, as in `1, "gold"`.
+            let inside = cell.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+            match inside {
+                _ if is_quoted => row.push(&cell, Spelling::Exact),
+                Some(inside) => row.push(inside.replace("\"\"", "\""), Spelling::Exact),
+                None => row.push(&cell, Spelling::Loose),
+            }
+        }
     }
 
     fn excerpt(&self, start: usize) -> Cow<'_, str> {
@@ -83,7 +78,7 @@ impl<R: BufRead> Records<R> {
     /// `lines` has counted what comes before `text`.
     pub(super) fn new(text: R, separator: u8, lines: LineCounter) -> Self {
         let parser = csv_core::ReaderBuilder::new().delimiter(separator).build();
-        Self { text, parser, separator, lines, record: Record::default() }
+        Self { text, parser, separator, lines, record: Record::default(), row: Row::default() }
     }
 
     /// Skips the lines above `line` without parsing them, since a title may have any quotes.
@@ -96,13 +91,44 @@ impl<R: BufRead> Records<R> {
         Ok(())
     }
 
-    pub(super) fn read(&mut self, budget: &Budget) -> Result<Option<&Record>, Error> {
-        let Self { text, parser, lines, record, .. } = self;
+    /// The row that was read last.
+    pub(super) fn row(&self) -> &Row {
+        &self.row
+    }
+
+    /// Places an error at the row that was read last.
+    pub(super) fn locate(&self, error: Error) -> Error {
+        if self.record.raw.is_empty() {
+            self.row.locate(error)
+        } else {
+            error.in_line(self.row.line, &self.record.excerpt(0))
+        }
+    }
+
+    /// Whether the quotes of the last row may enclose other rows of so many columns.
+    pub(super) fn may_hide_rows(&self, columns: usize) -> bool {
+        !self.record.raw.is_empty() && may_hide_rows(&self.record.raw, self.separator, columns)
+    }
+
+    /// Reads the next row, and returns whether there was one.
+    pub(super) fn advance(&mut self, budget: &Budget) -> Result<bool, Error> {
+        let Self { text, parser, lines, record, row, separator } = self;
         lines.advance(&record.raw);
         record.raw.clear();
         // Empty lines are no part of a record, so any number of them is fine.
         skip_while(text, is_line_end, |skipped| lines.advance(skipped)).map_err(unreadable)?;
-        (record.line, record.length) = (lines.line(), 0);
+        // Nearly all rows are one line with plain quotes or none, and can be split several times faster.
+        let buffered = text.fill_buf().map_err(unreadable)?;
+        if let Some(end) = memchr::memchr2(b'\n', b'\r', buffered)
+            && let Ok(line) = std::str::from_utf8(&buffered[..end])
+            && row.split(lines.line(), line, *separator)
+        {
+            lines.end_line(buffered[end]);
+            text.consume(end + 1);
+            return Ok(true);
+        }
+        row.begin(lines.line());
+        record.length = 0;
         let mut filled = 0;
         loop {
             let input = text.fill_buf().map_err(unreadable)?;
@@ -117,7 +143,7 @@ impl<R: BufRead> Records<R> {
             }
             match result {
                 ReadRecordResult::Record => break,
-                ReadRecordResult::End => return Ok(None),
+                ReadRecordResult::End => return Ok(false),
                 ReadRecordResult::InputEmpty => {}
                 ReadRecordResult::OutputFull => grow(&mut record.content),
                 ReadRecordResult::OutputEndsFull => grow(&mut record.ends),
@@ -125,7 +151,11 @@ impl<R: BufRead> Records<R> {
             budget.hold(record.held_bytes())?;
         }
         match find_fault(&self.record.raw, self.separator) {
-            None => Ok(Some(&self.record)),
+            None => {
+                budget.hold(self.record.held_bytes() + Row::bytes_for(self.record.length))?;
+                self.record.fill(&mut self.row, self.separator);
+                Ok(true)
+            }
             Some(fault) => Err(self.badly_quoted(&fault, "is never closed")),
         }
     }
@@ -134,11 +164,7 @@ impl<R: BufRead> Records<R> {
         let megabytes = MAX_LOG_TOKEN_BYTES >> 20;
         match find_fault(&self.record.raw, self.separator) {
             Some(fault) => self.badly_quoted(&fault, &format!("is not closed within {megabytes} MB")),
-            None => self.record.locate(Error::new(
-                ErrorCode::TooLarge,
-                format!("this row is longer than {megabytes} MB"),
-                "check that the file is an event log, and shorten or remove the row",
-            )),
+            None => self.locate(row_too_long()),
         }
     }
 

@@ -1,21 +1,22 @@
-//! The bytes of a log as a stream of text.
+//! The bytes of a log, unpacked, and what kind of content they are.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::MAX_LINES_ABOVE_HEADER;
+use super::archive::Archive;
+use super::errors::{other_spreadsheet, unreadable};
 use super::lines::{LineCounter, is_line_end};
 use crate::base::encoding::declared_label;
 use crate::base::error::{Error, ErrorCode};
 use crate::base::input::{is_regular_file, read_pipe};
-use crate::base::limits::{Budget, Progress, Stop};
+use crate::base::limits::{Budget, MAX_FILE_BYTES, MAX_LOG_TOKEN_BYTES, Progress, Stop};
 
 const HEAD_BYTES: usize = 1 << 16;
-/// How much of a line is kept for an error, which shows less.
-pub(super) const EXCERPT_BYTES: usize = 1 << 10;
 
 #[derive(Clone, Debug)]
 pub(super) enum Source {
@@ -36,24 +37,20 @@ pub(super) struct Text<'a> {
     pub(super) is_encoding_guessed: bool,
 }
 
+pub(super) enum Content<'a> {
+    Text(Text<'a>),
+    Workbook(Source),
+    Parquet(Source),
+}
+
+pub(super) trait ReadAndSeek: Read + Seek {}
+
+impl<R: Read + Seek> ReadAndSeek for R {}
+
+pub(super) type Seekable<'a> = Box<dyn ReadAndSeek + 'a>;
+
 /// Opens the same text once more.
 pub(super) type Reopen<'a> = &'a dyn Fn() -> Result<Text<'a>, Error>;
-
-/// If `error` wraps a `Stop` from the budget, that stop as an `Error`.
-pub(super) fn reached_limit(error: &io::Error) -> Option<Error> {
-    error.get_ref()?.downcast_ref::<Stop>().cloned().map(Error::from)
-}
-
-pub(super) fn unreadable(error: io::Error) -> Error {
-    if let Some(limit) = reached_limit(&error) {
-        return limit;
-    }
-    Error::new(
-        ErrorCode::Io,
-        format!("cannot read the log: {error}"),
-        "check the path, and that the file is whole",
-    )
-}
 
 struct ProgressReader<R> {
     inner: R,
@@ -73,6 +70,13 @@ impl<R: Read> Read for ProgressReader<R> {
     }
 }
 
+impl<R: Seek> Seek for ProgressReader<R> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.read = self.inner.seek(position)?;
+        Ok(self.read)
+    }
+}
+
 /// Checks the time limit and cancellation on each read, so that every loop over the stream sees them.
 struct TimedReader<'a, R> {
     inner: R,
@@ -83,6 +87,12 @@ impl<R: Read> Read for TimedReader<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.budget.time_left().map_err(io::Error::other)?;
         self.inner.read(buffer)
+    }
+}
+
+impl<R: Seek> Seek for TimedReader<'_, R> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(position)
     }
 }
 
@@ -132,36 +142,127 @@ impl Source {
         Ok(Self::Bytes(Arc::new(bytes)))
     }
 
-    pub(super) fn text<'a>(
+    pub(super) fn size(&self) -> Result<u64, Error> {
+        match self {
+            Self::Bytes(bytes) => Ok(bytes.len() as u64),
+            Self::File(path) => Ok(path.metadata().map_err(unreadable)?.len()),
+        }
+    }
+
+    /// The bytes as they are stored.
+    pub(super) fn bytes<'a>(
         &'a self,
         progress: Option<Arc<Progress>>,
         budget: &'a Budget,
-    ) -> Result<Text<'a>, Error> {
-        let (inner, size): (Box<dyn Read>, u64) = match self {
-            Self::Bytes(bytes) => (Box::new(bytes.as_slice()), bytes.len() as u64),
-            Self::File(path) => {
-                let file = std::fs::File::open(path).map_err(unreadable)?;
-                let size = file.metadata().map_err(unreadable)?.len();
-                (Box::new(file), size)
-            }
+    ) -> Result<Seekable<'a>, Error> {
+        let inner: Seekable<'_> = match self {
+            Self::Bytes(bytes) => Box::new(Cursor::new(bytes.as_slice())),
+            Self::File(path) => Box::new(std::fs::File::open(path).map_err(unreadable)?),
         };
-        let (mut head, mut all) =
-            peeked(TimedReader { inner: ProgressReader { inner, read: 0, size, progress }, budget })?;
+        Ok(Box::new(TimedReader {
+            inner: ProgressReader { inner, read: 0, size: self.size()?, progress },
+            budget,
+        }))
+    }
+
+    pub(super) fn content<'a>(
+        &'a self,
+        progress: Option<Arc<Progress>>,
+        budget: &'a Budget,
+    ) -> Result<Content<'a>, Error> {
+        let (mut head, mut all) = peeked(self.bytes(progress.clone(), budget)?)?;
+        if is_parquet(&head) {
+            return Ok(Content::Parquet(self.clone()));
+        }
+        // Unpacking can read a lot and yield nothing, or the reverse, so both its input and its output are timed.
+        if is_zip(&head) {
+            let archive = Archive::open(self.bytes(progress, budget)?, budget)?;
+            if archive.is_workbook() {
+                return archive.check_workbook().map(|()| Content::Workbook(self.clone()));
+            }
+            (head, all) = peeked(TimedReader { inner: archive.into_log()?, budget })?;
+        }
         if head.starts_with(&[0x1f, 0x8b]) {
-            // Gzip can read a lot and yield nothing, or the reverse, so both its input and its output are timed.
             (head, all) = peeked(TimedReader { inner: flate2::read::MultiGzDecoder::new(all), budget })?;
         }
-        if head.starts_with(b"PK\x03\x04") {
-            return Err(Error::new(
-                ErrorCode::Unsupported,
-                "the log is a ZIP archive, such as a workbook",
-                "unpack it, or save the sheet as CSV",
-            ));
+        if is_parquet(&head) {
+            return Ok(Content::Parquet(Self::unpacked(all, budget)?));
         }
-        let encoding = Some(encoding(&head)).filter(|&encoding| encoding != UTF_8);
+        if is_zip(&head) {
+            let inner = Self::unpacked(all, budget)?;
+            let archive = Archive::open(inner.bytes(None, budget)?, budget)?;
+            if !archive.is_workbook() {
+                return Err(unsupported(
+                    "a ZIP archive inside another archive",
+                    "unpack it, and give the log itself",
+                ));
+            }
+            archive.check_workbook()?;
+            return Ok(Content::Workbook(inner));
+        }
+        match head[..] {
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(other_spreadsheet()),
+            _ if head.starts_with(b"SQLite format 3\0") => Err(unsupported(
+                "an SQLite database, as object-centric logs are",
+                "export a table with one case for each event as CSV",
+            )),
+            _ => Text::decode(&head, all, budget).map(Content::Text),
+        }
+    }
+
+    /// Keeps in memory what must be read out of order.
+    fn unpacked(stream: impl Read, budget: &Budget) -> Result<Self, Error> {
+        let mut bytes = Vec::new();
+        let most = MAX_FILE_BYTES.min(budget.max_bytes());
+        stream.take(most as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        budget.hold(bytes.len())?;
+        if bytes.len() > most {
+            let message = format!("the log is packed twice, and unpacks to more than {} MB", most >> 20);
+            return Err(Error::new(ErrorCode::TooLarge, message, "unpack it, and give the log itself"));
+        }
+        Ok(Self::Bytes(Arc::new(bytes)))
+    }
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn is_zip_or_parquet(head: &[u8]) -> bool {
+    is_zip(head) || is_parquet(head)
+}
+
+fn is_zip(head: &[u8]) -> bool {
+    head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
+}
+
+/// The mark is followed by binary data, which tells it from a column named `PAR1`.
+fn is_parquet(head: &[u8]) -> bool {
+    matches!(head, [b'P', b'A', b'R', b'1', next, ..] if !next.is_ascii_graphic() && !next.is_ascii_whitespace())
+}
+
+fn unsupported(what: &str, remedy: &str) -> Error {
+    Error::new(ErrorCode::Unsupported, format!("the log is {what}"), remedy)
+}
+
+/// Lengthens the `head` of a table until it has all lines that can be its header or its first row.
+fn extend_to_whole_lines(head: &mut Vec<u8>, reader: &mut impl Read, budget: &Budget) -> Result<(), Error> {
+    let most = MAX_LOG_TOKEN_BYTES.min(budget.max_bytes());
+    let has_enough = |head: &[u8]| {
+        let mut line_ends = memchr::memchr2_iter(b'\n', b'\r', head);
+        head.trim_ascii_start().starts_with(b"<") || line_ends.nth(2 * (MAX_LINES_ABOVE_HEADER + 1)).is_some()
+    };
+    while head.len() < most && !has_enough(head) {
+        if reader.take(head.len() as u64).read_to_end(head).map_err(unreadable)? == 0 {
+            break;
+        }
+    }
+    Ok(())
+}
+
+impl<'a> Text<'a> {
+    fn decode(head: &[u8], all: Box<dyn Read + 'a>, budget: &Budget) -> Result<Self, Error> {
+        let encoding = Some(encoding(head)).filter(|&encoding| encoding != UTF_8);
         let is_encoding_guessed = encoding == Some(WINDOWS_1252)
-            && declared_label(&head).is_none()
-            && Encoding::for_bom(&head).is_none();
+            && declared_label(head).is_none()
+            && Encoding::for_bom(head).is_none();
         let mut decoded = DecodeReaderBytesBuilder::new()
             .encoding(encoding)
             .utf8_passthru(true)
@@ -169,8 +270,9 @@ impl Source {
             .bom_override(true)
             .build(all);
         let mut lines = LineCounter::default();
-        let head = head_after_blank_lines(&mut decoded, &mut lines)?;
-        Ok(Text {
+        let mut head = head_after_blank_lines(&mut decoded, &mut lines)?;
+        extend_to_whole_lines(&mut head, &mut decoded, budget)?;
+        Ok(Self {
             head: String::from_utf8_lossy(&head).into_owned(),
             all: BufReader::with_capacity(HEAD_BYTES, Box::new(Cursor::new(head).chain(decoded))),
             lines,

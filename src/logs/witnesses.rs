@@ -7,7 +7,9 @@ use percent_encoding::percent_decode_str;
 use quick_xml::events::BytesStart;
 use rustc_hash::FxHashMap;
 
-use super::cells::{DateOrder, DecimalMark, Locale};
+use super::cells::Locale;
+use super::names::NetNames;
+use super::row::Spelling;
 use super::{Case, Presence, ReadContext, plain_label};
 use crate::base::error::Error;
 use crate::base::number::Number;
@@ -72,7 +74,7 @@ fn value_of(variable: &Variable, text: &str, is_exact: bool) -> Result<Option<Va
     // Try the format that witnesses are written in first: the parser for other logs would read 20240101
     // milliseconds as a calendar date.
     match variable.sort.value(text) {
-        None => Locale::new(Some(DecimalMark::Point), DateOrder::DayFirst).value(variable, text),
+        None => Locale::standard().value(variable, text, Spelling::Exact, &NetNames::default()),
         value => Ok(value),
     }
 }

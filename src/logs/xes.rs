@@ -1,56 +1,27 @@
 //! Reads XES as a stream. Only attributes that are direct children of a trace or an event give values.
 
 use std::borrow::Cow;
-use std::io::{BufRead, Read, Take};
-use std::ops::Range;
 
-use quick_xml::events::{BytesStart, Event as Xml};
-use rustc_hash::FxHashMap;
+use quick_xml::events::BytesStart;
 
-use super::cells::{DateOrder, DecimalMark, Locale};
-use super::lines::skip_while;
-use super::source::{EXCERPT_BYTES, Reopen, Text, reached_limit, unreadable};
-use super::witnesses::{OpenEvent, WitnessReader};
-use super::{Case, Event, LIFECYCLE, MAX_ATTRIBUTES, Presence, ReadContext, Visitor, memory};
+use super::errors::{GIVE_A_LOG, object_centric};
+use super::row::Spelling;
+use super::source::{Reopen, Text};
+use super::traces::{MAX_DECLARED, Traces};
+use super::witnesses::WitnessReader;
+use super::xml::{self, Elements, attribute, malformed, unescaped};
+use super::{Case, ReadContext, Visitor};
 use crate::base::error::{Error, ErrorCode};
-use crate::base::limits::{Budget, MAX_LOG_ELEMENT_NAME_BYTES, MAX_LOG_TOKEN_BYTES, MAX_XML_DEPTH};
-use crate::model::VariableId;
 
-/// The trace and the event that are being read.
-#[derive(Default)]
-struct ParserState {
-    case: Option<Case>,
-    event: Option<OpenEvent>,
-    /// The time of the open event.
-    time: Option<i64>,
-    depth: usize,
-    cases: usize,
-    /// The memory of the open case and its events.
-    case_bytes: usize,
-    /// The meaning of each attribute key, cached by its raw text.
-    keys: FxHashMap<Box<str>, Key>,
+/// The longest list of keys of a classifier that is used.
+const MAX_KEYS_BYTES: usize = 1 << 12;
+
+struct Xes<'a, 'b> {
+    traces: Traces<'a, 'b>,
+    /// While a `<global>` is open, whether it is for events and not for traces.
+    is_global_of_events: Option<bool>,
+    global_keys: Vec<String>,
     witnesses: Option<WitnessReader>,
-}
-
-#[derive(Clone, Copy)]
-struct Key {
-    is_name: bool,
-    is_lifecycle: bool,
-    is_time: bool,
-    of_event: Option<VariableId>,
-    of_case: Option<VariableId>,
-}
-
-fn malformed(message: impl Into<String>) -> Error {
-    Error::new(ErrorCode::Malformed, message, "export the log again as XES")
-}
-
-fn too_large(message: String) -> Error {
-    Error::new(
-        ErrorCode::TooLarge,
-        message,
-        "check that the file is an event log, and export it again as XES",
-    )
 }
 
 pub(super) fn read(
@@ -59,247 +30,149 @@ pub(super) fn read(
     reading: &mut ReadContext<'_>,
     visit: Visitor<'_>,
 ) -> Result<(), Error> {
-    let mut reader = quick_xml::Reader::from_reader(source.all.take(0));
-    let mut state = ParserState::default();
-    let mut buffer = Vec::new();
-    let mut span = 0..0;
-    loop {
-        reading.budget.spend(1)?;
-        let start = begin_token(&mut reader, reading.budget)?;
-        buffer.clear();
-        let token = reader.read_event_into(&mut buffer);
-        // At the end of the file, an error points at the last token.
-        if !matches!(token, Ok(Xml::Eof)) {
-            span = start..reader.buffer_position();
-        }
-        let step = match token {
-            _ if reader.get_ref().limit() == 0 => Err(token_too_long(reading.budget)),
-            Ok(Xml::Start(tag)) => state.begin(&tag, reading).map(|()| None),
-            Ok(Xml::Empty(tag)) => state.begin(&tag, reading).and_then(|()| state.end()),
-            Ok(Xml::End(_)) => state.end(),
-            Ok(Xml::Eof) if state.depth == 0 => return Ok(()),
-            Ok(Xml::Eof) => Err(malformed("the log ends in the middle of an element")),
-            Ok(_) => Ok(None),
-            Err(error) => Err(ill_formed(&error)),
-        };
-        match step {
-            Ok(Some(case)) => visit(case)?,
-            Ok(None) => {}
-            Err(limit) if limit.code() == ErrorCode::Limit => return Err(limit),
-            Err(error) => {
-                // Finding the line rereads the file and may time out. The error is then reported without it.
-                let Ok((line, excerpt)) = locate(reopen, span) else { return Err(error) };
-                return Err(error.in_line(line, &excerpt));
-            }
-        }
-    }
+    let budget = reading.budget;
+    let mut xes = Xes {
+        traces: Traces::new(reading),
+        is_global_of_events: None,
+        global_keys: Vec::new(),
+        witnesses: None,
+    };
+    xml::read(source, reopen, &mut xes, budget, visit)?;
+    // A sound net has no witnesses.
+    if xes.witnesses.is_some() { Ok(()) } else { xes.traces.finish() }
 }
 
-/// The most bytes that one tag, text or comment may have. The XML parser buffers each of them whole.
-fn token_limit(budget: &Budget) -> usize {
-    MAX_LOG_TOKEN_BYTES.min(budget.max_bytes())
-}
-
-/// Skips any amount of white space, resets the byte limit for the next token, and returns that token's
-/// offset.
-fn begin_token(reader: &mut quick_xml::Reader<Take<impl BufRead>>, budget: &Budget) -> Result<u64, Error> {
-    reader.get_mut().set_limit(u64::MAX);
-    skip_while(&mut reader.stream(), |byte| byte.is_ascii_whitespace(), |_| {}).map_err(unreadable)?;
-    reader.get_mut().set_limit(token_limit(budget) as u64 + 1);
-    Ok(reader.stream().offset())
-}
-
-fn token_too_long(budget: &Budget) -> Error {
-    match budget.hold(token_limit(budget)) {
-        Err(limit) => limit.into(),
-        Ok(()) => {
-            too_large(format!("this tag, text or comment is longer than {} MB", MAX_LOG_TOKEN_BYTES >> 20))
-        }
-    }
-}
-
-fn ill_formed(error: &quick_xml::Error) -> Error {
-    let limit = if let quick_xml::Error::Io(cause) = error { reached_limit(cause) } else { None };
-    limit.unwrap_or_else(|| malformed(format!("the log is no well-formed XML: {error}")))
-}
-
-/// The line in which `span` begins, and its text. Counting lines on the first pass would slow every log down.
-fn locate(reopen: Reopen<'_>, span: Range<u64>) -> Result<(usize, String), Error> {
-    let Text { mut all, mut lines, .. } = reopen()?;
-    skip_while(&mut all.by_ref().take(span.start), |_| true, |skipped| lines.advance(skipped))
-        .map_err(unreadable)?;
-    let mut excerpt = Vec::new();
-    // What comes before damaged gzip data is enough to show.
-    _ = all.take(span.end.saturating_sub(span.start).min(EXCERPT_BYTES as u64)).read_to_end(&mut excerpt);
-    Ok((lines.line(), String::from_utf8_lossy(&excerpt).into_owned()))
-}
-
-impl ParserState {
-    fn begin(&mut self, tag: &BytesStart<'_>, reading: &mut ReadContext<'_>) -> Result<(), Error> {
-        self.depth += 1;
-        // The parser keeps the names of all open elements.
-        if self.depth > MAX_XML_DEPTH {
-            return Err(too_large(format!("more than {MAX_XML_DEPTH} elements are inside one another")));
-        }
-        if tag.name().as_ref().len() > MAX_LOG_ELEMENT_NAME_BYTES {
-            let most = MAX_LOG_ELEMENT_NAME_BYTES;
-            return Err(too_large(format!("the name of this element is longer than {most} bytes")));
-        }
-        if self.depth == 4 && self.event.is_some() {
-            return self.attribute(tag, reading);
+impl Elements for Xes<'_, '_> {
+    fn begin(&mut self, tag: &BytesStart<'_>, depth: usize) -> Result<(), Error> {
+        if depth == 4 && self.traces.event.is_some() {
+            return self.attribute(tag);
         }
         let name = tag.local_name();
-        match (self.depth, name.as_ref()) {
-            (1, "log") => {}
-            (1, other) => {
-                return Err(Error::new(
-                    ErrorCode::Malformed,
-                    format!("this is no event log: its root is `<{other}>`"),
-                    "give a file in XES or CSV",
-                ));
+        match (depth, name.as_ref()) {
+            (1, "log") => Ok(()),
+            (1, other) => Err(Error::new(
+                ErrorCode::Malformed,
+                format!("this is no event log: its root is `<{other}>`"),
+                GIVE_A_LOG,
+            )),
+            (2, "trace") => self.traces.begin_case(),
+            (3, "event") if self.traces.case.is_some() => self.traces.begin_event(),
+            (3, _) if self.traces.case.is_some() => self.attribute(tag),
+            (2, "events" | "objects" | "object-types" | "event-types") => Err(object_centric()),
+            (2.., "event") => Err(Error::new(
+                ErrorCode::Unsupported,
+                "this event is not right inside a trace, so it belongs to no case",
+                "put each event into the `<trace>` of its case",
+            )),
+            (2, "global") => {
+                self.is_global_of_events = match attribute(tag, "scope")?.as_deref() {
+                    None | Some("event") => Some(true),
+                    Some("trace") => Some(false),
+                    Some(_) => None,
+                };
+                Ok(())
             }
-            (2, "trace") => {
-                self.cases += 1;
-                self.case_bytes = 0;
-                self.case = Some(Case::default());
-            }
-            (3, "event") if self.case.is_some() => {
-                self.event = Some((None, Vec::new()));
-                self.hold(size_of::<Event>(), reading.budget)?;
-            }
+            (2, "classifier") => self.classifier(tag),
             (2, "string") if self.witnesses.is_none() => {
-                self.witnesses = WitnessReader::if_witness_log(tag, reading)
+                self.witnesses = WitnessReader::if_witness_log(tag, self.traces.reading);
+                Ok(())
             }
-            (3, _) => self.attribute(tag, reading)?,
+            (3, _) => self.global(tag),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn end(&mut self, depth: usize) -> Result<Option<Case>, Error> {
+        match depth {
+            3 if self.traces.event.is_some() => self.traces.end_event().map(|()| None),
+            2 if self.traces.case.is_some() => self.traces.end_case(),
+            2 => {
+                self.is_global_of_events = None;
+                Ok(None)
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+fn spelling(tag: &BytesStart<'_>) -> Spelling {
+    if matches!(tag.local_name().as_ref(), "float" | "int") { Spelling::Number } else { Spelling::Exact }
+}
+
+/// The raw key and value of a tag that is spelled as nearly all tools do: `key="…" value="…"`.
+fn usual_key_and_value<'a>(tag: &'a BytesStart<'_>) -> Option<(&'a str, &'a str)> {
+    let until_quote = |text: &'a str| Some(text.split_at(text.bytes().position(|byte| byte == b'"')?));
+    let (key, rest) = until_quote(tag.attributes_raw().strip_prefix(" key=\"")?)?;
+    Some((key, until_quote(rest.strip_prefix("\" value=\"")?)?.0))
+}
+
+fn raw_key_and_value<'a>(tag: &'a BytesStart<'_>) -> Result<Option<(Cow<'a, str>, Cow<'a, str>)>, Error> {
+    if let Some((key, value)) = usual_key_and_value(tag) {
+        return Ok(Some((key.into(), value.into())));
+    }
+    let (mut key, mut value) = (None, None);
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(malformed)?;
+        match attribute.key.as_ref() {
+            "key" => key = Some(attribute.value),
+            "value" => value = Some(attribute.value),
             _ => {}
         }
-        Ok(())
     }
+    Ok(key.zip(value))
+}
 
-    /// Counts `bytes` more for the open case.
-    fn hold(&mut self, bytes: usize, budget: &Budget) -> Result<(), Error> {
-        self.case_bytes += bytes;
-        memory::hold_case(self.case_bytes, budget)
-    }
-
-    fn key(&mut self, raw: &str, reading: &mut ReadContext<'_>) -> Result<Key, Error> {
-        if let Some(&known) = self.keys.get(raw) {
-            return Ok(known);
-        }
-        let name = unescaped(raw)?;
-        let of_event = reading.variable(&name)?;
-        let of_case = of_event.or_else(|| reading.by_name.get(&*format!("case:{name}")).copied());
-        let is_time = reading.needs_times && name == "time:timestamp";
-        let key = Key {
-            is_name: name == "concept:name",
-            is_lifecycle: name == LIFECYCLE,
-            is_time,
-            of_event,
-            of_case,
+/// The keys of a classifier. Spaces part them, except inside single quotes or one of the `known` keys.
+fn split_keys<'a>(keys: &'a str, known: &[String]) -> Vec<&'a str> {
+    let (mut rest, mut found) = (keys.trim(), Vec::new());
+    while !rest.is_empty() {
+        let is_next = |key: &&String| {
+            rest.strip_prefix(key.as_str()).is_some_and(|after| after.is_empty() || after.starts_with(' '))
         };
-        if self.keys.len() < MAX_ATTRIBUTES {
-            reading.hold_name(raw)?;
-            self.keys.insert(raw.into(), key);
+        let longest = known.iter().filter(is_next).map(String::len).max();
+        let (key, after) = match rest.strip_prefix('\'').and_then(|inside| inside.split_once('\'')) {
+            Some(parts) => parts,
+            None => rest.split_at(longest.or_else(|| rest.find(' ')).unwrap_or(rest.len())),
+        };
+        found.push(key);
+        rest = after.trim_start();
+    }
+    found
+}
+
+impl Xes<'_, '_> {
+    fn attribute(&mut self, tag: &BytesStart<'_>) -> Result<(), Error> {
+        let traces = &mut self.traces;
+        if let (Some(witnesses), Some(case)) = (&self.witnesses, &mut traces.case) {
+            witnesses.attribute(tag, case, traces.event.as_mut(), traces.reading)?;
+            return traces.hold(tag.len());
         }
-        Ok(key)
+        let Some((key, value)) = raw_key_and_value(tag)? else { return Ok(()) };
+        let key = traces.key(&unescaped(&key)?)?;
+        if key.is_used() { traces.attribute(key, &unescaped(&value)?, spelling(tag)) } else { Ok(()) }
     }
 
-    fn attribute(&mut self, tag: &BytesStart<'_>, reading: &mut ReadContext<'_>) -> Result<(), Error> {
-        if self.case.is_none() {
-            return Ok(());
-        }
-        if let (Some(witnesses), Some(case)) = (&self.witnesses, &mut self.case) {
-            witnesses.attribute(tag, case, self.event.as_mut(), reading)?;
-            return self.hold(tag.len(), reading.budget);
-        }
-        let (mut key, mut value) = (None, None);
-        for attribute in tag.attributes().with_checks(false) {
-            let attribute =
-                attribute.map_err(|error| malformed(format!("the log is no well-formed XML: {error}")))?;
-            match attribute.key.as_ref() {
-                "key" => key = Some(self.key(&attribute.value, reading)?),
-                "value" => value = Some(attribute.value),
-                _ => {}
-            }
-            let is_unused =
-                |key: Key| key.of_case.is_none() && !key.is_name && !key.is_lifecycle && !key.is_time;
-            if key.is_some_and(|key| value.is_some() || is_unused(key)) {
-                break;
-            }
-        }
-        let (Some(Key { is_name, is_lifecycle, is_time, of_event, of_case }), Some(value), Some(case)) =
-            (key, value, &mut self.case)
+    fn global(&mut self, tag: &BytesStart<'_>) -> Result<(), Error> {
+        let (Some(is_of_events), Some(key), Some(text)) =
+            (self.is_global_of_events, attribute(tag, "key")?, attribute(tag, "value")?)
         else {
             return Ok(());
         };
-        reading.vocabulary.has_starts |= is_lifecycle && value.eq_ignore_ascii_case("start");
-        let variable = if self.event.is_some() { of_event } else { of_case };
-        let text = unescaped(&value)?;
-        if is_time && self.event.is_some() {
-            self.time = Locale::new(None, DateOrder::DayFirst).precise_instant(text.trim());
-        }
-        let owner = if self.event.is_some() { Presence::OnEvents } else { Presence::OnCases };
-        let values = match &mut self.event {
-            Some((activity, values)) => {
-                if is_name {
-                    let index = reading.activity(&text)?;
-                    *activity = Some(reading.vocabulary.activities[index].clone());
-                }
-                values
-            }
-            None => {
-                if is_name {
-                    case.id = text.to_string();
-                }
-                &mut case.values
-            }
-        };
-        // pm4py writes a missing string as the float `nan`.
-        let is_missing = text.eq_ignore_ascii_case("nan") && tag.local_name().as_ref() == "float";
-        if !is_missing
-            && let Some(variable) = variable
-            && let Some(value) = Locale::new(Some(DecimalMark::Point), DateOrder::DayFirst)
-                .value(&reading.variables[variable.index()], &text)?
-        {
-            reading.note_presence(variable, owner);
-            let bytes = memory::of_value(&value);
-            values.push((variable, value));
-            self.hold(bytes, reading.budget)?;
+        self.traces.add_global(&key, &text, spelling(tag), is_of_events)?;
+        if key.contains(' ') && self.global_keys.len() < MAX_DECLARED {
+            self.traces.reading.hold_name(&key)?;
+            self.global_keys.push(key);
         }
         Ok(())
     }
 
-    /// Closes an element, and returns the case if that was a trace.
-    fn end(&mut self) -> Result<Option<Case>, Error> {
-        self.depth = self.depth.saturating_sub(1);
-        if self.depth == 2
-            && let Some(((activity, values), case)) = self.event.take().zip(self.case.as_mut())
-        {
-            let nameless = || {
-                Error::new(
-                    ErrorCode::Malformed,
-                    "this event has no activity",
-                    "give each event a `concept:name`",
-                )
-            };
-            case.events.push(Event {
-                activity: activity.ok_or_else(nameless)?,
-                values,
-                time: self.time.take(),
-            });
+    fn classifier(&mut self, tag: &BytesStart<'_>) -> Result<(), Error> {
+        match (attribute(tag, "name")?, attribute(tag, "keys")?, attribute(tag, "scope")?.as_deref()) {
+            (Some(name), Some(keys), None | Some("event")) if keys.len() <= MAX_KEYS_BYTES => {
+                self.traces.add_classifier(&name, &split_keys(&keys, &self.global_keys))
+            }
+            _ => Ok(()),
         }
-        let mut case = self.case.take_if(|_| self.depth == 1);
-        if let Some(case) = case.as_mut().filter(|case| case.id.is_empty()) {
-            case.id = format!("#{}", self.cases);
-        }
-        Ok(case)
     }
-}
-
-fn unescaped(raw: &str) -> Result<Cow<'_, str>, Error> {
-    if !raw.as_bytes().contains(&b'&') {
-        return Ok(Cow::Borrowed(raw));
-    }
-    quick_xml::escape::unescape(raw)
-        .map_err(|error| malformed(format!("the log is no well-formed XML: {error}")))
 }

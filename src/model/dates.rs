@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 
-use super::zones;
+pub(crate) use super::zones::offset_seconds;
 use crate::base::number::Number;
 
 /// Reads ISO 8601, or the form of Java's `Date.toString`. A date without a zone is in UTC.
@@ -18,7 +18,7 @@ pub(crate) fn milliseconds(text: &str) -> Option<Number> {
         // ProM's pattern counts the hours of a day from 1 to 24.
         let time = time.strip_prefix("24:").map_or_else(|| time.to_owned(), |rest| format!("00:{rest}"));
         let local = DateTime::strptime("%b %d %H:%M:%S %Y", format!("{month} {day} {time} {year}")).ok()?;
-        Some(in_utc(local)? - 1000 * i64::from(zones::offset_seconds(zone, local)?))
+        Some(in_utc(local)? - 1000 * i64::from(offset_seconds(zone, local)?))
     };
     let zoned = text.parse::<Timestamp>().ok().map(|stamp| stamp.as_millisecond());
     zoned.or_else(|| in_utc(text.parse().ok()?)).or_else(java).map(Number::from)

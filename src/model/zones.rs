@@ -100,7 +100,7 @@ const CHANGING: &[(&str, &str, &str)] = &[
 ];
 
 /// The seconds by which the clocks of `zone` are ahead of Greenwich at the `local` time.
-pub(super) fn offset_seconds(zone: &str, local: DateTime) -> Option<i32> {
+pub(crate) fn offset_seconds(zone: &str, local: DateTime) -> Option<i32> {
     let is_zone = |name: &str| name.eq_ignore_ascii_case(zone);
     if let Some((minutes, _)) = FIXED.iter().find(|(_, names)| names.split(' ').any(is_zone)) {
         return Some(60 * minutes);

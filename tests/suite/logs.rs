@@ -3,6 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use crate::draft::Draft;
+use crate::server::Server;
 use crate::support::{Output, gzipped, note_codes, pipe, run, sample, snapshot};
 
 const ORDER: &str = "pnml-samples/order.pnml";
@@ -204,8 +205,8 @@ fn what_a_log_has_and_the_replay_does_not_use_gets_a_note() {
     for (log, expected) in [
         ("case,activity,Wann\n1,Place order,2024-01-02 09:00\n", "--time-column Wann"),
         ("case,activity,case:amount\n1,Place order,1000\n", "attributes of the case"),
-        ("case,activity,lifecycle:transition\n1,Place order,start\n", "that only start an activity"),
-        (&xes(&[("1", &[("Place order", started)])]), "that only start an activity"),
+        ("case,activity,lifecycle:transition\n1,Place order,start\n", "--lifecycle complete"),
+        (&xes(&[("1", &[("Place order", started)])]), "--lifecycle complete"),
     ] {
         let notes = with_log(log, &[]).json()["notes"].to_string();
         assert!(notes.contains(expected), "{notes}");
@@ -280,6 +281,28 @@ fn a_fault_has_its_line_whatever_ends_the_lines() {
     for log in [csv, "\n<log>\n\n<trace>\n<!--\n-->\n<event/>\n"] {
         for spelling in spellings(log) {
             assert_eq!(with_log(spelling, &[]).json()["error"]["line"], 7, "{log}");
+        }
+    }
+}
+
+#[test]
+fn lifecycles_are_dropped_by_a_flag_or_matched_with_the_labels() {
+    let log = std::fs::read("tests/cases/logs/start-complete.xes").unwrap();
+    assert_eq!(classes(&with_log(log, &["--lifecycle", "complete"]).json()), ["1 stuck 1"]);
+    let [net, log] = ["tests/cases/logs/plus.pnml", "tests/cases/logs/plus-complete.xes"];
+    assert_eq!(run(&["soundness", net, "--log", log, "--format", "json"]).json()["log"]["finished"], 1);
+}
+
+#[test]
+fn the_workbench_takes_a_log_of_any_format() {
+    let server = Server::start(&[ORDER]);
+    let mxml = b"<WorkflowLog><Process><ProcessInstance/></Process></WorkflowLog>".to_vec();
+    let saved = |name| (name, std::fs::read(format!("tests/cases/logs/{name}")).unwrap());
+    for (name, bytes) in [saved("pandas.xlsx"), saved("polars.parquet"), ("log.xml", mxml)] {
+        let upload: Json = serde_json::from_slice(&server.call("POST", "/upload", &bytes)).unwrap();
+        for name in [name, "download"] {
+            let answer = server.ask("role", &json!({"net": {"id": upload, "name": name}}));
+            assert_eq!(answer["role"], "log", "{answer}");
         }
     }
 }

@@ -46,7 +46,6 @@ pub(in crate::analysis) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note>
     let unset: Vec<&str> = with(Presence::Nowhere).map(name).collect();
     let is_written = |id: &VariableId| net.transitions.iter().any(|transition| transition.writes(*id));
     let unused: Vec<&str> = with(Presence::OnCases).filter(is_written).map(name).collect();
-    let starts = "the log has events that only start an activity, and each fires a transition; keep only the events that complete one";
     let attributes: Vec<&str> = vocabulary.attributes.iter().map(String::as_str).collect();
     let variables = |ids: Vec<VariableId>| ids.into_iter().map(|id| Element::Variable(id).name(net));
     let has_no_event = |&id: &TransitionId| {
@@ -70,7 +69,6 @@ pub(in crate::analysis) fn notes(net: &Net, vocabulary: Vocabulary) -> Vec<Note>
             &unused,
             &[],
         ).map(|note| note.about(variables(with(Presence::OnCases).filter(is_written).collect()))),
-        vocabulary.has_starts.then(|| Note::new(NoteCode::LogLifecycle, starts)),
     ];
     vocabulary
         .notes

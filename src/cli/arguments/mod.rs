@@ -29,6 +29,7 @@ macro_rules! choices {
 }
 
 choices! {
+    Lifecycle { All, Complete }
     Notion {
         /// No deadlock, proper completion and no dead transitions
         Classical,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueHint};
 
-use super::{Algorithm, Backend, Format, Strings, UnprimedWrites, Values, Writers};
+use super::{Algorithm, Backend, Format, Lifecycle, Strings, UnprimedWrites, Values, Writers};
 use crate as library;
 use crate::base::text::shell_quoted;
 
@@ -46,7 +46,7 @@ pub struct Shared {
     /// A condition without primes that holds whenever its variables are written. Repeatable
     #[arg(long, global = true, value_name = "CONDITION", help_heading = "Real data", value_hint = ValueHint::Other)]
     pub assume: Vec<String>,
-    /// An event log in XES or CSV, whose cases are replayed
+    /// An event log in XES, MXML, CSV, xlsx or Parquet, whose cases are replayed
     #[arg(long, global = true, value_name = "FILE", help_heading = "Real data")]
     pub log: Option<PathBuf>,
     /// Whether transitions write any values, or only those that the log shows
@@ -58,15 +58,18 @@ pub struct Shared {
     /// Where the log has a variable's values: another attribute, `time`, or a delay such as 'hours since "Order"'. Repeatable
     #[arg(long, global = true, value_name = "VARIABLE=SOURCE", help_heading = "Real data", value_hint = ValueHint::Other, value_parser = parsed::<library::Binding>)]
     pub bind: Vec<library::Binding>,
-    /// The column of a CSV log that tells the cases apart
+    /// The column of a log that tells the cases apart
     #[arg(long, global = true, value_name = "NAME", help_heading = "Real data")]
     pub case_column: Option<String>,
-    /// The column of a CSV log with the activity
+    /// The column, attribute or classifier of a log with the activity
     #[arg(long, global = true, value_name = "NAME", help_heading = "Real data")]
     pub activity_column: Option<String>,
-    /// The column of a CSV log by which events are ordered
+    /// The column or attribute of a log by which events are ordered
     #[arg(long, global = true, value_name = "NAME", help_heading = "Real data")]
     pub time_column: Option<String>,
+    /// Whether all events of a log count, or only those that complete an activity
+    #[arg(long, global = true, default_value = "all", help_heading = "Real data")]
+    pub lifecycle: Lifecycle,
     /// The time for reading a file, and again for each result; `inf` for no limit
     #[arg(long, global = true, value_name = "SECONDS", default_value = "30", help_heading = "Engine", value_parser = seconds)]
     pub timeout: Duration,
@@ -109,6 +112,7 @@ impl Shared {
             case: self.case_column.clone(),
             activity: self.activity_column.clone(),
             time: self.time_column.clone(),
+            lifecycle: self.lifecycle.into(),
         }
     }
 
@@ -129,6 +133,7 @@ impl Shared {
             "--case-column",
             "--activity-column",
             "--time-column",
+            "--lifecycle",
         ];
         let mut words = words.iter().map(|word| word.to_string_lossy().into_owned());
         let mut kept = Vec::new();

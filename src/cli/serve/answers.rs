@@ -14,6 +14,7 @@ use super::token_game::play;
 use super::workbench::Workbench;
 use crate::base::limits::{Budget, LEAST_TIME, with_deep_stack};
 use crate::frontends::recognition::is_named_like_a_log;
+use crate::logs::is_zip_or_parquet;
 use crate::report::Viewer;
 use crate::report::json::{Outcome, Verdict};
 use crate::{Cancellation, Error, ErrorCode, Net, Options, Soundness, Verifier};
@@ -137,8 +138,10 @@ fn role(model: &Model<'_>) -> Result<Role, Error> {
     {
         return Ok(Role::Net);
     }
-    let has_log_name = is_named_like_a_log(Path::new(model.name())) || model.name().ends_with(".txt");
-    if as_net.code() != ErrorCode::NotANet && !has_log_name {
+    let looks_like_a_log = is_named_like_a_log(Path::new(model.name()))
+        || model.name().ends_with(".txt")
+        || is_zip_or_parquet(model.unedited_bytes());
+    if as_net.code() != ErrorCode::NotANet && !looks_like_a_log {
         return Ok(Role::Unreadable { failure: Failure::from(&as_net) });
     }
     let settings = model.with(|draft| draft.log = Some(draft.net.clone())).settings()?;
@@ -151,7 +154,7 @@ fn role(model: &Model<'_>) -> Result<Role, Error> {
         // A log that is too large to be read in time has been read far enough to be recognised.
         Err(error) if error.code() == ErrorCode::Limit => Role::Log,
         Ok(()) => Role::Log,
-        Err(_) if !has_log_name => Role::Unreadable { failure: Failure::from(&as_net) },
+        Err(_) if !looks_like_a_log => Role::Unreadable { failure: Failure::from(&as_net) },
         Err(error) if error.code() == ErrorCode::UnknownName => {
             Role::Table { failure: Failure::from(&error) }
         }

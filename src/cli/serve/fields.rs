@@ -14,7 +14,7 @@ use crate::{Error, Notion};
 
 /// The flags that the page shows, each with its label. None may name a path, since the page must not choose
 /// what the server reads.
-const LABELS: [(&str, &str); 21] = [
+const LABELS: [(&str, &str); 22] = [
     ("notion", "Soundness"),
     ("initial", "Initial marking"),
     ("final", "Final markings"),
@@ -29,6 +29,7 @@ const LABELS: [(&str, &str); 21] = [
     ("case-column", "Case column"),
     ("activity-column", "Activity column"),
     ("time-column", "Time column"),
+    ("lifecycle", "Events that count"),
     ("timeout", "Time limit"),
     ("max-markings", "Most markings"),
     ("max-memory", "Memory limit"),

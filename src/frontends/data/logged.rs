@@ -39,7 +39,7 @@ pub(super) fn bind(net: &mut Net, index: &VariableIndex, bindings: &[Binding]) -
 
 /// Makes each visible transition write the variables that the events of its label carry.
 pub(super) fn add_writers(net: &mut Net, log: &EventLog, budget: &Budget) -> Result<(), Error> {
-    let carried = log.carried(net.declared(), budget)?;
+    let carried = log.carried(net, budget)?;
     let splits_at_half = one_hot::splits_at_half(net);
     for id in net.variable_ids().take(net.declared().len()) {
         budget.spend(net.transitions.len())?;
