@@ -2,13 +2,20 @@
 
 use std::time::Duration;
 
-use dpn_verify::{ErrorCode, Format, Net, Notion, Options, Palette, ReadOptions, Report, Verifier};
+use dpn_verify::{
+    ErrorCode, EventLog, Format, LogColumns, Net, NetBuilder, NewPlace, NewTransition, NewVariable, Notion,
+    Options, Palette, ReadOptions, Report, Sort, Verifier,
+};
 
-pub fn verifier(net: &Net) -> Verifier<'_> {
+fn options() -> Options {
     let mut options = Options::default();
     (options.timeout, options.max_markings, options.max_megabytes) =
         (Some(Duration::from_millis(20)), Some(200), 200);
-    Verifier::with_options(net, options)
+    options
+}
+
+pub fn verifier(net: &Net) -> Verifier<'_> {
+    Verifier::with_options(net, options())
 }
 
 /// Renders a result, which must never be withheld for a failed cross-check.
@@ -37,4 +44,20 @@ pub fn model(bytes: &[u8]) {
             }
         }
     }
+}
+
+/// Replays a log of any format on a net that writes a variable of each type.
+pub fn log(bytes: &[u8]) {
+    let mut builder = NetBuilder::new("net").place(NewPlace::new("p").tokens(1)).final_marking([("p", 1)]);
+    let mut step = NewTransition::new("A").from("p").to("p");
+    for (name, sort) in
+        [("amount", Sort::Real), ("kind", Sort::String), ("ok", Sort::Boolean), ("due", Sort::Date)]
+    {
+        builder = builder.variable(NewVariable::new(name, sort));
+        step = step.writes(name);
+    }
+    let net = builder.transition(step).build().unwrap();
+    let mut options = options();
+    options.log = Some(EventLog::from_bytes("input", bytes, LogColumns::default()));
+    show(Verifier::with_options(&net, options).soundness(Notion::Classical));
 }
