@@ -11,6 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, TypedDict, cast
 
+from ._logs import log_bytes
 from ._progress import Progress
 
 
@@ -25,7 +26,7 @@ class Flags(TypedDict, total=False):
     unprimed_writes: Literal['old', 'new'] | None
     assume: str | Sequence[str]
     log: Any
-    """A path, bytes, a pandas frame, or pm4py's event log."""
+    """A path, bytes, a frame of pandas or polars, or pm4py's event log."""
     values: Literal['any', 'observed']
     writers: Literal['declared', 'observed']
     bind: str | Sequence[str] | Mapping[str, str]
@@ -33,6 +34,7 @@ class Flags(TypedDict, total=False):
     case_column: str | None
     activity_column: str | None
     time_column: str | None
+    lifecycle: Literal['all', 'complete']
     timeout: float | None
     max_markings: int | None
     max_memory: int
@@ -66,15 +68,7 @@ def init_rule(name: str, value: object) -> str:
 def log_source(log: Any) -> Source | None:
     if log is None or isinstance(log, Source):
         return log
-    if source := file_or_bytes(log, 'log'):
-        return source
-    if not hasattr(log, 'to_csv'):
-        if not type(log).__module__.startswith('pm4py'):
-            raise TypeError(f'a log is a path, bytes or a frame, and not a {type(log).__name__}')
-        import pm4py
-
-        log = pm4py.convert_to_dataframe(log)
-    return Source('log', log.to_csv(index=False).encode())
+    return file_or_bytes(log, 'log') or Source('log', log_bytes(log))
 
 
 def listed(given: Any) -> list[Any]:
@@ -131,6 +125,7 @@ class Request:
         self.case_column = flags.get('case_column')
         self.activity_column = flags.get('activity_column')
         self.time_column = flags.get('time_column')
+        self.lifecycle = flags.get('lifecycle', 'all')
         self.timeout = math.inf if timeout is None else timeout
         self.max_markings = flags.get('max_markings')
         self.max_memory = flags.get('max_memory', 4096)

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use dpn_verify::{
-    Algorithm, Error, ErrorCode, EventLog, LogColumns, Net, Options, ReadOptions, Reduction, Runs, Strings,
+    Algorithm, Error, ErrorCode, EventLog, Lifecycle, LogColumns, Net, Options, ReadOptions, Reduction, Runs, Strings,
     UnprimedWrites, read_file,
 };
 use pyo3::prelude::*;
@@ -48,6 +48,7 @@ pub struct Request {
     case_column: Option<String>,
     activity_column: Option<String>,
     time_column: Option<String>,
+    lifecycle: String,
     timeout: f64,
     max_markings: Option<usize>,
     max_memory: usize,
@@ -87,6 +88,7 @@ impl Request {
         columns.case.clone_from(&self.case_column);
         columns.activity.clone_from(&self.activity_column);
         columns.time.clone_from(&self.time_column);
+        columns.lifecycle = choice("lifecycle", &self.lifecycle, &[("all", Lifecycle::All), ("complete", Lifecycle::Complete)])?;
         let open = |log: &Source| match &log.content {
             Some(content) => Ok(EventLog::from_bytes(&log.name(), content.to_vec(), columns)),
             None => EventLog::open(&log.name, columns),
