@@ -221,8 +221,8 @@ fn logs(corpus: &Path) {
         with("soundness", large, &[])["log"],
         json!({"cases": 3001, "finished": 2420, "open": 501, "stuck": 3, "deviating": 77})
     );
-    let with_delay = with("soundness", large, &["--bind", "delaySend=hours since \"Create Fine\""]);
-    assert_eq!(with_delay["log"]["deviating"], 1022);
+    let delay = ["--bind", "delaySend=hours since \"Create Fine\""];
+    assert_eq!(with("soundness", large, &delay)["log"]["deviating"], 1022);
     for small in ["road-fines-100.xes.gz", "road-fines-100.csv"] {
         assert_eq!(
             with("soundness", small, &[])["log"],

@@ -1,5 +1,7 @@
 //! Rules on a log as text.
 
+use std::borrow::Cow;
+
 use super::{FAINT, PLAIN, Page, sign, style_of};
 use crate::analysis::{AlignedCase, Conformance, Judgement, RuleResult};
 use crate::base::outcome::Outcome;
@@ -8,10 +10,11 @@ use crate::base::text::{counted, listed, shortened};
 /// Without `--all`, only the rules that most cases break are shown.
 const MOST_RULES: usize = 8;
 const MOST_EXAMPLES: usize = 3;
+const MOST_TITLE_CHARACTERS: usize = 180;
 const MOST_NAME_CHARACTERS: usize = 40;
 
-fn title(rule: RuleResult<'_>) -> &str {
-    rule.name().unwrap_or(rule.formula())
+fn title(rule: RuleResult<'_>) -> Cow<'_, str> {
+    shortened(rule.name().unwrap_or(rule.formula()), MOST_TITLE_CHARACTERS)
 }
 
 /// Where a case breaks a rule, as in `at event 3 (Pay)`.
@@ -70,7 +73,7 @@ impl Page {
 
     fn rule(&mut self, result: &Conformance<'_>, index: usize, rule: RuleResult<'_>) {
         let outcome = rule.outcome();
-        self.wrapped((style_of(outcome), &format!("  {} ", sign(outcome))), (PLAIN, title(rule)), 4);
+        self.wrapped((style_of(outcome), &format!("  {} ", sign(outcome))), (PLAIN, &title(rule)), 4);
         let examples = |cases: &[usize], describe: &dyn Fn(AlignedCase<'_>) -> String| {
             let shown = cases.iter().take(MOST_EXAMPLES).filter_map(|&case| result.case(case)).map(describe);
             let more = if cases.len() > MOST_EXAMPLES { ", …" } else { "" };

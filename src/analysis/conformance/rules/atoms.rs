@@ -153,7 +153,7 @@ impl Atoms {
         let mut truths: Vec<Option<Outcome>> = vec![None; self.conditions.len()];
         let (mut given, mut writer) = (&case.values, None::<&[VariableId]>);
         for position in 0..=case.events.len() {
-            budget.spend(1 + self.condition_size / 16)?;
+            budget.spend(1 + self.condition_size)?;
             for (id, value) in given {
                 let is_given =
                     !self.needs_writer[id.index()] || writer.is_none_or(|writes| writes.contains(id));

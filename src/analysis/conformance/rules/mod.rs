@@ -75,8 +75,7 @@ impl Rules {
         let mut unkept = Vec::new();
         let (atoms, mut registers) = (self.atoms.table(case, budget)?, Vec::new());
         for (index, rule) in self.rules.iter().enumerate() {
-            budget.spend(1 + rule.program.work(&atoms) / 16)?;
-            match rule.judge(&atoms, case.events.len(), &mut registers) {
+            match rule.judge(&atoms, case.events.len(), &mut registers, budget)? {
                 Judgement::Kept => {}
                 judgement => unkept.push((index, judgement)),
             }
@@ -122,26 +121,32 @@ impl Rules {
 }
 
 impl Rule {
-    fn judge(&self, atoms: &AtomTable, events: usize, registers: &mut Vec<Register>) -> Judgement {
-        let mut truth = |extent| self.program.evaluate(self.root, atoms, extent, registers);
-        match truth(Extent::Whole) {
-            Outcome::Holds => return Judgement::Kept,
-            Outcome::Unknown => return Judgement::Undecided,
+    fn judge(
+        &self,
+        atoms: &AtomTable,
+        events: usize,
+        registers: &mut Vec<Register>,
+        budget: &Budget,
+    ) -> Limited<Judgement> {
+        let mut truth = |extent| self.program.evaluate(self.root, atoms, extent, registers, budget);
+        match truth(Extent::Whole)? {
+            Outcome::Holds => return Ok(Judgement::Kept),
+            Outcome::Unknown => return Ok(Judgement::Undecided),
             Outcome::Fails => {}
         }
-        if truth(Extent::Prefix(events)) != Outcome::Fails {
-            return Judgement::BrokenAtEnd;
+        if truth(Extent::Prefix(events))? != Outcome::Fails {
+            return Ok(Judgement::BrokenAtEnd);
         }
         // If a prefix fails, all longer ones do, so the shortest is found by bisection.
         let (mut shortest, mut failing) = (0, events);
         while shortest < failing {
             let middle = shortest.midpoint(failing);
-            if truth(Extent::Prefix(middle)) == Outcome::Fails {
+            if truth(Extent::Prefix(middle))? == Outcome::Fails {
                 failing = middle;
             } else {
                 shortest = middle + 1;
             }
         }
-        Judgement::BrokenAt(failing)
+        Ok(Judgement::BrokenAt(failing))
     }
 }

@@ -7,12 +7,15 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::base::id_type;
+use crate::base::limits::{Budget, Limited};
 use crate::base::outcome::Outcome;
 
 id_type!(pub(super) AtomId);
 id_type!(pub(super) OperationId);
 
 const WORD_BITS: usize = u64::BITS as usize;
+/// An operation takes a few instructions, so this many are one unit of work.
+const OPERATIONS_PER_WORK: usize = 16;
 
 /// The truth of a formula at 64 positions. It is unknown where it is possible and not certain.
 #[derive(Clone, Copy, Default)]
@@ -127,11 +130,6 @@ impl Program {
         OperationId::new(self.0.insert_full(operation).0)
     }
 
-    /// The work of one call of [`Self::evaluate`].
-    pub(super) fn work(&self, atoms: &AtomTable) -> usize {
-        self.0.len() * atoms.words_per_atom
-    }
-
     /// The truth of `root` at the start of the case. `registers` is scratch space.
     pub(super) fn evaluate(
         &self,
@@ -139,7 +137,8 @@ impl Program {
         atoms: &AtomTable,
         extent: Extent,
         registers: &mut Vec<Register>,
-    ) -> Outcome {
+        budget: &Budget,
+    ) -> Limited<Outcome> {
         let (events, beyond) = match extent {
             Extent::Whole => (atoms.events, Truths::default()),
             Extent::Prefix(events) => (events, Truths { certain: 0, possible: 1 }),
@@ -147,6 +146,7 @@ impl Program {
         registers.clear();
         registers.resize(self.0.len(), Register { truths: beyond, carry: beyond });
         for word in 0..=events / WORD_BITS {
+            budget.spend(1 + self.0.len() / OPERATIONS_PER_WORK)?;
             let first_bit = atoms.events - events + word * WORD_BITS;
             for (index, operation) in self.0.iter().enumerate() {
                 let of = |operand: &OperationId| registers[operand.index()].truths;
@@ -174,10 +174,10 @@ impl Program {
                 registers[index] = Register { truths, carry };
             }
         }
-        match registers[root.index()].truths.map(|bits| (bits >> (events % WORD_BITS)) & 1) {
+        Ok(match registers[root.index()].truths.map(|bits| (bits >> (events % WORD_BITS)) & 1) {
             Truths { certain: 1, .. } => Outcome::Holds,
             Truths { possible: 1, .. } => Outcome::Unknown,
             _ => Outcome::Fails,
-        }
+        })
     }
 }
