@@ -223,6 +223,12 @@ fn logs(corpus: &Path) {
     );
     let delay = ["--bind", "delaySend=hours since \"Create Fine\""];
     assert_eq!(with("soundness", large, &delay)["log"]["deviating"], 1022);
+    // The rule and the alignments find the late fines in different ways.
+    let (log, rule) =
+        (corpus.join("logs").join(large), stored(b"absence(\"Send Fine\" when delaySend >= 2160)"));
+    let files = [log.to_str().unwrap(), "--properties", rule.path().to_str().unwrap()];
+    let judged = run("conform", &net, &[&files[..], &delay, &["--incomplete"]].concat());
+    assert_eq!([&judged["rules"][0]["violating"], &judged["deviations"][0]["cases"]], [987, 987]);
     for small in ["road-fines-100.xes.gz", "road-fines-100.csv"] {
         assert_eq!(
             with("soundness", small, &[])["log"],
