@@ -319,6 +319,31 @@ fn contest(folder: &Path, name: &str, expected: &Json) {
     assert_eq!(run("replay", &net, &[stored(all.as_bytes()).path().to_str().unwrap()])["valid"], true);
 }
 
+/// Every case gets its expected cost, and replay calls just those of cost 0 finished.
+fn conformance(folder: &Path, pair: &Json) {
+    let [net, log] = ["net", "log"].map(|key| folder.join(pair[key].as_str().unwrap()));
+    let log = log.to_str().unwrap();
+    let aligned = run("conform", &net, &[log, "--cases", "--timeout", "600"]);
+    let replayed = run("soundness", &net, &["--log", log, "--cases", "--timeout", "600"]);
+    assert_eq!((&aligned["log"]["undecided"], &replayed["log"]["undecided"]), (&json!(0), &Json::Null));
+    let mut compared = 0;
+    for (case, replayed) in
+        aligned["cases"].as_array().unwrap().iter().zip(replayed["cases"].as_array().unwrap())
+    {
+        assert_eq!(case["cost"] == 0, replayed["class"] == "finished", "{}", case["id"]);
+        if let Some(cost) = pair["costs"].get(case["id"].as_str().unwrap()) {
+            assert_eq!(case["cost"], *cost, "{}", case["id"]);
+            compared += 1;
+        }
+    }
+    assert_eq!(compared, pair["costs"].as_object().unwrap().len());
+    let faults = replayed["checks"]["no_deadlock"]["stuck"].as_array().into_iter().flatten();
+    assert_eq!(
+        json!(faults.map(|fault| fault["cases"].as_u64().unwrap()).sum::<u64>()),
+        replayed["log"]["stuck"]
+    );
+}
+
 fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
     Trial::test(name, || {
         test();
@@ -364,6 +389,13 @@ fn trials(corpus: PathBuf) -> Vec<Trial> {
         }));
     }
     trials.push(trial("logs of road fines".to_owned(), move || logs(corpus)));
+    let pairs: Vec<Json> =
+        serde_json::from_slice(&std::fs::read(corpus.join("conformance/expected.json")).unwrap()).unwrap();
+    for pair in pairs {
+        trials.push(trial(format!("conformance {}", pair["net"].as_str().unwrap()), move || {
+            conformance(&corpus.join("conformance"), &pair)
+        }));
+    }
     trials.push(trial("reports for people".to_owned(), move || reports(&corpus.join("benchmarks"))));
     let of_contest: serde_json::Map<String, Json> =
         serde_json::from_slice(&std::fs::read(corpus.join("contest/expected.json")).unwrap()).unwrap();

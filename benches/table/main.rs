@@ -54,11 +54,12 @@ fn main() {
         table("public", &|| literature::soundness(&corpus, rows("soundness")));
         table("repair", &|| literature::repairs(&corpus, rows("soundness")));
         table("workbench", &|| workbench::edits(&corpus, rows("soundness")));
+        table("conformance", &|| logs::public(&corpus));
         table("industrial", &|| collections::industrial(&corpus));
         table("contest", &|| collections::contest(&corpus));
     }
     table("arithmetic", &generated::arithmetic);
-    table("logs", &logs::replay);
+    table("logs", &logs::generated);
     table("families", &generated::soundness);
     table("parallel", &generated::properties);
     table("mined", &generated::mined);
