@@ -66,7 +66,7 @@ fn commands_print_what_the_docs_show() {
 #[test]
 fn the_reference_has_every_flag() {
     let reference = std::fs::read_to_string("docs/commands.md").unwrap();
-    for command in ["soundness", "check", "info", "convert", "replay", "repair", "serve"] {
+    for command in ["soundness", "check", "conform", "info", "convert", "replay", "repair", "serve"] {
         let help = crate::support::run(&[command, "--help"]).out;
         let flags = help
             .split(|c: char| !c.is_ascii_alphabetic() && c != '-')
