@@ -102,6 +102,8 @@ struct Shared {
     source: Source,
     columns: LogColumns,
     progress: Option<Arc<Progress>>,
+    /// Whether events get their times even if no variable needs them.
+    keeps_times: bool,
     /// The values observed for the variables last asked for. A repair reads its net many times, and would reread the log.
     observed: Mutex<Option<(Signature, Arc<Observed>)>>,
     /// The activities that carry the variables last asked for.
@@ -316,6 +318,21 @@ impl EventLog {
             source,
             columns,
             progress,
+            keeps_times: false,
+            observed: Mutex::default(),
+            carried: Mutex::default(),
+        }))
+    }
+
+    /// The same log, whose events all come with their times.
+    pub(crate) fn with_times(&self) -> Self {
+        let Shared { name, source, columns, progress, .. } = &*self.0;
+        Self(Arc::new(Shared {
+            name: name.clone(),
+            source: source.clone(),
+            columns: columns.clone(),
+            progress: progress.clone(),
+            keeps_times: true,
             observed: Mutex::default(),
             carried: Mutex::default(),
         }))
@@ -386,6 +403,7 @@ impl EventLog {
         budget: &Budget,
         visit: Visitor<'_>,
     ) -> Result<Vocabulary, Error> {
+        let needs_times = needs_times || self.0.keeps_times;
         let mut by_name = FxHashMap::default();
         for (index, variable) in variables.iter().enumerate() {
             by_name.extend(

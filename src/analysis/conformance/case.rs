@@ -128,6 +128,11 @@ impl<'r> AlignedCase<'r> {
             .collect()
     }
 
+    /// The case as the log has it.
+    pub(crate) fn logged(&self) -> &'r Case {
+        &self.result.case
+    }
+
     pub(crate) fn aligned_moves(&self) -> &'r [AlignedMove] {
         let Cheapest::Found { alignment, .. } = &self.result.cheapest else { return &[] };
         &alignment.moves[..own_moves(&alignment.moves, self.ending)]
