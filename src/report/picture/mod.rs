@@ -3,6 +3,7 @@
 mod cache;
 mod direction;
 mod dot;
+mod frequencies;
 mod geometry;
 mod label;
 mod layout;
@@ -17,6 +18,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::frequencies::Frequency;
 use self::label::{Label, NAME_LENGTH, wrapped};
 use self::layout::Layout;
 pub(super) use self::marks::Mark;
@@ -72,6 +74,10 @@ pub(crate) struct Drawing {
     nodes: Vec<Node>,
     edges: Vec<Edge>,
     roles: FxHashMap<Element, Role>,
+    /// By transition. Empty unless a log is shown.
+    frequencies: Vec<Frequency>,
+    /// The steps of the most frequent transition.
+    most_steps: usize,
     /// The guards that do not fit their nodes, each after the name of its transition.
     long_guards: Vec<String>,
 }
@@ -238,8 +244,8 @@ impl Drawing {
             title: net.file().to_owned(),
             nodes: nodes.collect(),
             edges: edges.collect(),
-            roles: FxHashMap::default(),
             long_guards: long_guards(net),
+            ..Self::default()
         })
     }
 

@@ -4,7 +4,7 @@ use super::direction::{isolated, with_isolated_operands};
 use super::geometry::{BADGE_HEIGHT, RADIUS, between, distance};
 use super::label::{GUARD_CHARACTER_WIDTH, LINE_HEIGHT, Label};
 use super::layout::Route;
-use super::{Edge, Head, Mark, Node, Picture, Shape};
+use super::{Edge, Frequency, Head, Mark, Node, Picture, Shape};
 use crate::base::xml_writer::Xml;
 use crate::model::{Element, Point};
 
@@ -94,6 +94,25 @@ fn badge(xml: &mut Xml, mark: Option<Mark>, above: Point) {
     }
 }
 
+/// A row of badges with counts, in the room that a fault's badge would have.
+fn frequency_badges(xml: &mut Xml, frequency: Option<Frequency>, above: Point) {
+    let badges = frequency.map(Frequency::badges).unwrap_or_default();
+    let width = |text: &str| 8.0 * text.chars().count() as f64 + 7.0;
+    let mut left = above.x - badges.iter().map(|(_, text)| width(text)).sum::<f64>() / 2.0;
+    for (class, text) in &badges {
+        let centre = Point { x: left + width(text) / 2.0, y: above.y - 10.0 };
+        xml.element("g", &[("class", &format!("tally {class}"))], |xml| {
+            rectangle(xml, "pill", centre, Point { x: width(text) - 1.0, y: BADGE_HEIGHT });
+            xml.text(
+                "text",
+                &[("class", "times"), ("x", &rounded(centre.x)), ("y", &rounded(centre.y + 4.2))],
+                text,
+            );
+        });
+        left += width(text);
+    }
+}
+
 impl Picture {
     fn node(&self, xml: &mut Xml, node: &Node, centre: Point) {
         let body = node.body();
@@ -135,7 +154,9 @@ impl Picture {
                 centre.y + body.y / 2.0 + 1.0
             };
             label(xml, Point { y: top, ..centre }, &node.label);
-            badge(xml, mark, Point { y: centre.y - body.y / 2.0, ..centre });
+            let above = Point { y: centre.y - body.y / 2.0, ..centre };
+            badge(xml, mark, above);
+            frequency_badges(xml, self.drawing.frequency(node.element), above);
         });
     }
 
@@ -169,10 +190,14 @@ impl Picture {
             Head::Reset => "url(#reset)",
         };
         group(xml, "arc", (edge.element, self.drawing.mark(edge.element)), &edge.tooltip, |xml| {
-            xml.empty("path", &[("d", &path), ("marker-end", marker)]);
+            let style = self.drawing.arc_style(edge);
+            let mut attributes = vec![("d", path.as_str()), ("marker-end", marker)];
+            attributes.extend(style.as_deref().map(|style| ("style", style)));
+            xml.empty("path", &attributes);
             let top = Point { y: route.label.at.y - edge.label.size().y - 1.0, ..route.label.at };
             label(xml, top, &edge.label);
             badge(xml, self.drawing.mark(edge.element), top);
+            frequency_badges(xml, self.drawing.frequency(edge.element), top);
         });
     }
 
