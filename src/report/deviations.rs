@@ -5,6 +5,7 @@ use std::fmt;
 use super::wording::transition_name;
 use crate::analysis::{AlignedCase, Conformance, Deviation, DeviationCause};
 use crate::base::limits::with_deep_stack;
+use crate::base::outcome::Outcome;
 use crate::base::text::{counted, listed, shortened};
 use crate::model::{Formula, Net, Slot, Time, TransitionId, Value, VariableId};
 
@@ -96,14 +97,36 @@ pub(super) fn example_cases<'r>(result: &'r Conformance<'_>, deviation: Deviatio
         .collect()
 }
 
+pub(super) fn verdict_word(result: &Conformance<'_>) -> &'static str {
+    match result.outcome() {
+        Outcome::Holds => "CONFORMS",
+        Outcome::Fails if result.fits() == Outcome::Fails => "DEVIATES",
+        Outcome::Fails => "BREAKS RULES",
+        Outcome::Unknown => "UNKNOWN",
+    }
+}
+
+/// The options that the verdict rests on, in parentheses after a space. Empty if there are none.
+pub(super) fn conditions(result: &Conformance<'_>) -> String {
+    let conditions = [
+        result.options.incomplete.then(|| "cases may be incomplete".to_owned()),
+        result.options.min_fitness.map(|least| format!("the mean fitness must be at least {least}")),
+    ];
+    let conditions: Vec<String> = conditions.into_iter().flatten().collect();
+    if conditions.is_empty() { String::new() } else { format!(" ({})", conditions.join("; ")) }
+}
+
+/// Rounding down keeps a fitness with deviations from showing as 1.000.
+pub(super) fn rounded_fitness(fitness: f64) -> String {
+    format!("{:.3}", (fitness * 1000.0 + 1e-9).floor() / 1000.0)
+}
+
 pub(super) fn counts_sentence(result: &Conformance<'_>) -> String {
     let undecided = match result.undecided() {
         0 => String::new(),
         count => format!(", {count} undecided"),
     };
-    // Rounding down keeps a log with deviations from showing as 1.000.
-    let fitness =
-        result.fitness().map(|mean| format!("; mean fitness {:.3}", (mean * 1000.0 + 1e-9).floor() / 1000.0));
+    let fitness = result.fitness().map(|mean| format!("; mean fitness {}", rounded_fitness(mean)));
     format!(
         "{}: {}, of which {} conforming, {} deviating{undecided}{}",
         result.log_name(),

@@ -5,10 +5,9 @@ use indexmap::IndexSet;
 use super::rules::unkept_rules;
 use super::{FAINT, Layout, PLAIN, Page, STRONG, style_of};
 use crate::analysis::{AlignedCase, Conformance};
-use crate::base::outcome::Outcome;
 use crate::base::text::{counted, shortened};
 use crate::report::deviations::{
-    cost_phrase, counts_sentence, deviation_sentence, example_cases, move_causes,
+    conditions, cost_phrase, counts_sentence, deviation_sentence, example_cases, move_causes, verdict_word,
 };
 
 /// Without `--all`, only the most frequent causes are shown.
@@ -16,24 +15,11 @@ const MOST_CAUSES: usize = 8;
 
 pub(in crate::report) fn conformance(result: &Conformance<'_>, layout: &Layout) -> String {
     let mut page = Page::with(layout);
-    let word = match result.outcome() {
-        Outcome::Holds => "CONFORMS",
-        Outcome::Fails if result.fits() == Outcome::Fails => "DEVIATES",
-        Outcome::Fails => "BREAKS RULES",
-        Outcome::Unknown => "UNKNOWN",
-    };
-    let conditions = [
-        result.options.incomplete.then(|| "cases may be incomplete".to_owned()),
-        result.options.min_fitness.map(|least| format!("the mean fitness must be at least {least}")),
-    ];
-    let conditions: Vec<String> = conditions.into_iter().flatten().collect();
-    let conditions =
-        if conditions.is_empty() { String::new() } else { format!(" ({})", conditions.join("; ")) };
     page.line(&[
         (STRONG, result.net().file()),
         (PLAIN, ": "),
-        (style_of(result.outcome()), word),
-        (PLAIN, &conditions),
+        (style_of(result.outcome()), verdict_word(result)),
+        (PLAIN, &conditions(result)),
     ]);
     page.assumptions(result.net());
     page.gap();

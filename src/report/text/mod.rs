@@ -14,6 +14,7 @@ pub(super) use model::{info, replay};
 pub(super) use repair::repair;
 #[cfg(feature = "cli")]
 pub(crate) use repair::{changed_runs, repair_costs};
+pub(super) use rules::unkept_rules;
 use unicode_width::UnicodeWidthStr;
 #[cfg(feature = "cli")]
 pub(crate) use verdicts::summary;

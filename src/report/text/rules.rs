@@ -30,7 +30,7 @@ fn place_of(case: AlignedCase<'_>, judgement: Judgement) -> String {
 }
 
 /// A clause for each rule that a case does not keep.
-pub(super) fn unkept_rules(result: &Conformance<'_>, case: AlignedCase<'_>) -> Vec<String> {
+pub(in crate::report) fn unkept_rules(result: &Conformance<'_>, case: AlignedCase<'_>) -> Vec<String> {
     let clause = |(index, rule): (usize, RuleResult<'_>)| match case.judgement(index) {
         Judgement::Kept => None,
         Judgement::Undecided => Some(format!("leaves `{}` undecided", title(rule))),
