@@ -4,24 +4,27 @@ import { makeCamera } from "./camera.js";
 import { addDetails } from "./detail.js";
 import { byId } from "./dom.js";
 import { addGestures } from "./gestures.js";
+import { mountLog } from "./log.js";
 import { addPager } from "./pager.js";
 import { drawn, highlight, makePicture } from "./picture.js";
 import { mountWitness } from "./witness.js";
-/** @import { Frame, Scene, ViewerData } from "../types/viewer.js" */
+/** @import { CaseTable, Frame, Scene, ViewerData } from "../types/viewer.js" */
 /** @import { Viewpoint } from "./camera.js" */
 /**
- * @typedef {{onPickTransition?: (id: string) => void, onPickPlace?: (id: string) => void}} PickHandlers
+ * @typedef {{onPickTransition?: (id: string) => void, onPickPlace?: (id: string) => void, onPickExample?: () => void}} PickHandlers
  *
  * @typedef {object} ViewState What the next viewer of the same net takes over.
  * @property {string} structure
  * @property {?string} question The latest that was answered.
  * @property {?Scene} scene The latest that was selected.
+ * @property {?string} cause The name of the latest that was selected.
  * @property {?Viewpoint} viewpoint
  *
  * @typedef {object} Viewer
  * @property {() => ViewState} state
  * @property {(frame: Pick<Frame, "tokens" | "fired">) => void} play Shows a marking of the token game in place of a witness.
  * @property {(ids: Iterable<string>) => void} choosePlaces Shows these places as chosen.
+ * @property {(table: ?CaseTable) => void} showCase Shows the first case of the table, or without one an example again.
  * @property {() => void} dispose
  */
 
@@ -38,7 +41,7 @@ function sameFault(scenes, earlier) {
 /** Makes the markup in the document interactive. It keeps the viewpoint and the selected fault of an `earlier` viewer
  * whose net had the same structure. Only the witness of a new question moves the view.
  * @param {?Viewer} [earlier] @param {PickHandlers} [handlers] @returns {Viewer} */
-export function mountViewer(earlier = null, { onPickTransition, onPickPlace } = {}) {
+export function mountViewer(earlier = null, { onPickTransition, onPickPlace, onPickExample } = {}) {
   earlier?.dispose();
   const lifetime = new AbortController();
   /** @type {ViewerData} */
@@ -52,6 +55,7 @@ export function mountViewer(earlier = null, { onPickTransition, onPickPlace } = 
   const [camera, picture] = [svg && makeCamera(svg, lifetime.signal), makePicture()];
   const scene = (kept?.scene && sameFault(data.scenes, kept.scene)) ?? data.scenes.at(0);
   const witness = scene && mountWitness(data, scene, picture, camera, lifetime.signal);
+  const log = data.log && mountLog(data.log, { variables: data.variables, picture, camera, signal: lifetime.signal }, kept?.cause ?? null, onPickExample);
 
   /** @param {SVGGraphicsElement} node @returns {void} */
   function report({ dataset }) {
@@ -62,9 +66,9 @@ export function mountViewer(earlier = null, { onPickTransition, onPickPlace } = 
   if (camera) {
     addGestures(camera);
     addDetails(camera, report, lifetime.signal);
-    const hasNewWitness = witness && data.question !== kept?.question;
+    const hasNewWitness = (witness && data.question !== kept?.question) || (log && log.cause() !== kept?.cause);
     if (kept?.viewpoint && !hasNewWitness) camera.moveTo(kept.viewpoint);
-    else camera.open(witness?.partsOfInterest() ?? drawn("[data-place]:has(.token:not(.none), .count:not(:empty))"));
+    else camera.open((witness ?? log)?.partsOfInterest() ?? drawn("[data-place]:has(.token:not(.none), .count:not(:empty))"));
   } else {
     byId("toolbar").remove();
   }
@@ -74,6 +78,7 @@ export function mountViewer(earlier = null, { onPickTransition, onPickPlace } = 
       structure,
       question: data.question ?? kept?.question ?? null,
       scene: witness?.scene() ?? kept?.scene ?? null,
+      cause: log?.cause() ?? kept?.cause ?? null,
       viewpoint: camera?.hasOpened() ? camera.viewpoint : null,
     }),
     play(frame) {
@@ -84,6 +89,7 @@ export function mountViewer(earlier = null, { onPickTransition, onPickPlace } = 
       camera?.reveal([...drawn(".holding"), ...drawn(".fired")]);
     },
     choosePlaces: (ids) => highlight("chosen", [...ids].flatMap((id) => picture.place(data.places.indexOf(id)))),
+    showCase: (table) => log?.showCase(table),
     dispose: () => lifetime.abort(),
   };
 }
