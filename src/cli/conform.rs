@@ -1,7 +1,10 @@
 //! `conform`.
 
+use std::path::Path;
+
 use super::arguments::Conform;
 use super::console::{Console, Status, usage};
+use super::files;
 use super::settings::Settings;
 use crate::{ConformOptions, Error, NamedProperty, Verifier};
 
@@ -11,17 +14,32 @@ pub fn run(arguments: &Conform, settings: &Settings, console: &Console) -> Resul
         .log
         .as_ref()
         .ok_or_else(|| usage("there is no event log", "name one after the net"))?;
+    let inputs: Vec<&Path> = [&arguments.file, &arguments.cases_from]
+        .into_iter()
+        .chain(&arguments.properties)
+        .map(AsRef::as_ref)
+        .collect();
+    files::protect_from_reports(&inputs, &[&arguments.html])?;
     let net = settings.load(&arguments.file)?;
     let rules = match &arguments.properties {
         Some(path) => NamedProperty::read_rules(&path.display().to_string(), settings.read(path)?, &net)?,
         None => Vec::new(),
     };
-    let request =
-        ConformOptions { incomplete: arguments.incomplete, min_fitness: arguments.min_fitness, rules };
+    let request = ConformOptions {
+        incomplete: arguments.incomplete,
+        min_fitness: arguments.min_fitness,
+        rules,
+        times: arguments.html.is_some(),
+    };
     let result = Verifier::with_options(&net, settings.options.clone()).conform(log, &request)?;
     console.err(&console.warnings(net.file(), result.notes()));
     console.out(console.rendered(&result).as_bytes());
-    let status = result.outcome().into();
+    let mut status = Status::from(result.outcome());
+    if let Some(path) = &arguments.html
+        && let Err(error) = files::write(path, result.to_html().as_bytes(), console)
+    {
+        status = status.max(console.report_error(&error));
+    }
     // Freeing millions of cases one by one would only delay the exit.
     std::mem::forget(result);
     Ok(status)

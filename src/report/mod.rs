@@ -15,8 +15,8 @@ pub use pipeline::Record;
 pub use text::{Layout, Palette};
 #[cfg(feature = "cli")]
 pub(crate) use {
-    html::Viewer,
     html::script::joined_modules,
+    html::{CaseTable, Medium, Viewer},
     picture::Layouts,
     text::{changed_runs, repair_costs, summary},
     wording::transition_name,

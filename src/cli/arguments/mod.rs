@@ -215,6 +215,7 @@ impl Command {
             Self::Convert(Convert { output, .. }) | Self::Repair(Repair { output, dry_run: false, .. }) => {
                 vec![output]
             }
+            Self::Conform(conform) => vec![&conform.html],
             _ => Vec::new(),
         };
         paths.into_iter().filter_map(Option::as_deref).filter(|&path| path != Path::new("-")).collect()
@@ -357,6 +358,9 @@ pub struct Conform {
     /// Rules to judge on each case, one `name: formula` per line
     #[arg(long, value_name = "FILE")]
     pub properties: Option<PathBuf>,
+    /// Write a page with frequencies and deviations on the net, and cases to step through
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {

@@ -1,5 +1,7 @@
 //! Results in the viewer: the verdict, the net with its faults, and witnesses to step through.
 
+mod cases;
+mod conformance;
 mod scenes;
 pub(crate) mod script;
 mod tables;
@@ -9,6 +11,8 @@ use self::scenes::Scene;
 use self::tables::{computed_map, map_table, table, table_with, time_for_maps};
 use self::viewer::Headline;
 pub(crate) use self::viewer::Viewer;
+#[cfg(feature = "cli")]
+pub(crate) use self::{cases::CaseTable, conformance::Medium};
 use super::picture::{Drawing, automata, drawing_budget};
 use super::story::{Story, answer_stories};
 use super::text::sign;
@@ -117,6 +121,7 @@ impl Soundness<'_> {
             tables: self.tables(),
             notes: self.notes().iter().collect(),
             timeout: self.timeout,
+            ..Viewer::of_net(net)
         }
     }
 

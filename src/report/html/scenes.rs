@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
+use super::conformance::LogView;
 use crate::analysis::{Blame, BlockedGuard, Diagnostic, Problem};
 use crate::base::text::{printable, shortened};
-use crate::model::{Configuration, Element, Net, Segment, VariableId};
+use crate::model::{Configuration, Element, Marking, Net, Segment, VariableId};
 use crate::report::picture::Mark;
 use crate::report::story::Story;
 use crate::report::wording::{dead_cause, transition_name};
@@ -26,16 +27,23 @@ pub(super) struct ViewerData<'a> {
     transitions: Vec<&'a str>,
     variables: Vec<Cow<'a, str>>,
     scenes: &'a [Scene],
+    log: Option<&'a LogView>,
 }
 
 impl<'a> ViewerData<'a> {
-    pub(super) fn new(net: &'a Net, question: Option<&'a str>, scenes: &'a [Scene]) -> Self {
+    pub(super) fn new(
+        net: &'a Net,
+        question: Option<&'a str>,
+        scenes: &'a [Scene],
+        log: Option<&'a LogView>,
+    ) -> Self {
         Self {
             question,
             places: net.place_ids().map(|id| Element::Place(id).id(net)).collect(),
             transitions: net.transition_ids().map(|id| Element::Transition(id).id(net)).collect(),
             variables: net.declared().iter().map(|variable| printable(&variable.name)).collect(),
             scenes,
+            log,
         }
     }
 }
@@ -85,6 +93,27 @@ impl Blocker {
     }
 }
 
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct ShownMarking {
+    /// The index of each marked place, with its number of tokens.
+    tokens: Vec<(usize, String)>,
+    marking: String,
+}
+
+impl ShownMarking {
+    pub(super) fn new(net: &Net, marking: &Marking) -> Self {
+        Self {
+            tokens: marking
+                .entries()
+                .iter()
+                .map(|(place, tokens)| (place.index(), tokens.to_string()))
+                .collect(),
+            marking: printable(&net.marking_name(net.visible(marking))).into_owned(),
+        }
+    }
+}
+
 /// One step of a run, with the configuration after it.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -92,17 +121,14 @@ struct Frame {
     label: String,
     /// The index of the transition.
     fired: Option<usize>,
-    /// The index of each marked place, with its number of tokens.
-    tokens: Vec<(usize, String)>,
-    marking: String,
+    #[serde(flatten)]
+    marking: ShownMarking,
     values: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     remark: Option<String>,
 }
 
 fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) -> Frame {
-    let tokens: Vec<(usize, String)> =
-        state.marking.entries().iter().map(|(place, tokens)| (place.index(), tokens.to_string())).collect();
     let values = net
         .declared_values(&state.values)
         .zip(net.declared())
@@ -110,8 +136,7 @@ fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) ->
     Frame {
         label: printable(label).into_owned(),
         fired,
-        tokens,
-        marking: printable(&net.marking_name(net.visible(&state.marking))).into_owned(),
+        marking: ShownMarking::new(net, &state.marking),
         values: values.collect(),
         remark: None,
     }

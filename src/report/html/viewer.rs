@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
+use super::conformance::LogView;
 use super::scenes::{Scene, ViewerData};
 use super::script::joined_modules;
 use super::tables::{escaped, table};
@@ -12,7 +13,7 @@ use crate::base::limits::Budget;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
 use crate::model::Net;
-use crate::report::picture::{Drawing, Layouts, drawing_budget};
+use crate::report::picture::{Drawing, Frequency, Layouts, drawing_budget};
 use crate::report::text::sign;
 
 /// A question and its answer.
@@ -30,6 +31,8 @@ pub(crate) struct Viewer<'a> {
     pub(super) remarks: Vec<String>,
     pub(super) findings: Vec<Diagnostic<'a>>,
     pub(super) scenes: Vec<Scene>,
+    pub(super) frequencies: Vec<Frequency>,
+    pub(super) log: Option<LogView>,
     pub(super) tables: String,
     pub(super) notes: Vec<&'a Note>,
     pub(super) timeout: Option<Duration>,
@@ -37,7 +40,7 @@ pub(crate) struct Viewer<'a> {
 
 impl<'a> Viewer<'a> {
     pub(crate) const STYLE: &'static str = include_str!("../../../web/viewer/viewer.css");
-    pub(crate) const MODULES: [&'static str; 9] = [
+    pub(crate) const MODULES: [&'static str; 12] = [
         include_str!("../../../web/viewer/dom.js"),
         include_str!("../../../web/viewer/bidi.js"),
         include_str!("../../../web/viewer/camera.js"),
@@ -45,7 +48,10 @@ impl<'a> Viewer<'a> {
         include_str!("../../../web/viewer/picture.js"),
         include_str!("../../../web/viewer/detail.js"),
         include_str!("../../../web/viewer/pager.js"),
+        include_str!("../../../web/viewer/run.js"),
         include_str!("../../../web/viewer/witness.js"),
+        include_str!("../../../web/viewer/alignment.js"),
+        include_str!("../../../web/viewer/log.js"),
         include_str!("../../../web/viewer/viewer.js"),
     ];
 
@@ -58,6 +64,8 @@ impl<'a> Viewer<'a> {
             remarks: Vec::new(),
             findings: Vec::new(),
             scenes: Vec::new(),
+            frequencies: Vec::new(),
+            log: None,
             tables: String::new(),
             notes: Vec::new(),
             timeout: None,
@@ -71,7 +79,7 @@ impl<'a> Viewer<'a> {
     /// The HTML that the script's `mountViewer` makes interactive.
     pub(crate) fn markup(&self, layouts: &Layouts, budget: &Budget) -> String {
         let net = self.net;
-        let drawing = Drawing::of_net(net).marked(&self.findings);
+        let drawing = Drawing::of_net(net).marked(&self.findings).with_frequencies(net, &self.frequencies);
         let picture = layouts.lay_out(drawing, budget).map_or_else(
             |error| format!("<p class=\"absent\">No picture: {}.</p>", escaped(error.message())),
             |drawing| drawing.svg_element(),
@@ -102,7 +110,9 @@ impl<'a> Viewer<'a> {
             tables = self.tables,
             notes = table("Notes", ["Code", "Note"], notes.collect()),
             // With no `<` left, nothing in the data can end its element.
-            data = json!(ViewerData::new(net, question, &self.scenes)).to_string().replace('<', "\\u003c"),
+            data = json!(ViewerData::new(net, question, &self.scenes, self.log.as_ref()))
+                .to_string()
+                .replace('<', "\\u003c"),
         )
     }
 
