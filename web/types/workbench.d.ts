@@ -11,6 +11,7 @@ export type Message =
   | TextReply
   | SoundnessReply
   | PropertyReply
+  | CaseReply
   | RepairQuestion
   | RepairReply
   | Game
@@ -48,6 +49,7 @@ export type Verdict = "sound" | "unsound" | "unknown";
  * Whether a check or property holds.
  */
 export type Outcome = "holds" | "fails" | "unknown";
+export type RowKind = ("start" | "in-step" | "left-out" | "skipped" | "silent") | "unaligned";
 export type StrategyWord = "best" | "loosen" | "tighten";
 /**
  * How a repair ended.
@@ -241,12 +243,95 @@ export interface Removal {
   name: string;
   isActivity: boolean;
 }
+/**
+ * Whether a property holds, or whether the log conforms.
+ */
 export interface PropertyReply {
   outcome: Outcome;
   /**
    * The markup of the viewer.
    */
   view: string;
+}
+export interface CaseReply {
+  table: CaseTable;
+}
+/**
+ * It holds just that case.
+ */
+export interface CaseTable {
+  markings: ShownMarking[];
+  moves: SharedMove[];
+  alignments: SharedAlignment[];
+  /**
+   * Of each case its index in the log, its id, and the index of its alignment.
+   */
+  cases: [number, string, number][];
+  /**
+   * What the first of `cases` have of their own.
+   */
+  details: CaseDetails[];
+}
+export interface ShownMarking {
+  /**
+   * The index of each marked place, with its number of tokens.
+   */
+  tokens: [number, string][];
+  marking: string;
+}
+export interface SharedMove {
+  kind: RowKind;
+  activity: string | null;
+  /**
+   * The index and the name of the transition.
+   *
+   * @minItems 2
+   * @maxItems 2
+   */
+  step: [number, string] | null;
+  /**
+   * The index of the marking after it.
+   */
+  marking: number;
+  /**
+   * The indices of the variables whose logged values are changed.
+   */
+  changed: number[];
+  causes: string[];
+}
+export interface SharedAlignment {
+  /**
+   * The cost and the fitness.
+   */
+  summary: string;
+  /**
+   * The indices of the moves, of which the first is the start.
+   */
+  moves: number[];
+}
+export interface CaseDetails {
+  /**
+   * One for each move of the alignment.
+   */
+  moves: MoveDetails[];
+  /**
+   * What it makes of the rules that it does not keep.
+   */
+  rules: string[];
+}
+/**
+ * Values come with the indices of their variables.
+ */
+export interface MoveDetails {
+  /**
+   * Milliseconds since 1970.
+   */
+  time?: number;
+  logged?: [number, string][];
+  /**
+   * What the step writes. At the start, the values of all variables.
+   */
+  written?: [number, string][];
 }
 export interface RepairQuestion {
   strategy: StrategyWord;

@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::conformance::{LogQuestion, align, aligned, find_case};
 use super::draft::{Draft, DraftSettings, Model};
 use super::failure::{Failed, Failure};
 use super::outline::{editable_text, outline};
@@ -15,9 +16,9 @@ use super::workbench::Workbench;
 use crate::base::limits::{Budget, LEAST_TIME, with_deep_stack};
 use crate::frontends::recognition::is_named_like_a_log;
 use crate::logs::is_zip_or_parquet;
-use crate::report::Viewer;
 use crate::report::json::{Outcome, Verdict};
-use crate::{Cancellation, Error, ErrorCode, Net, Options, Soundness, Verifier};
+use crate::report::{Medium, Viewer};
+use crate::{Answer, Cancellation, Error, ErrorCode, Net, Options, Soundness, Verifier};
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,6 +28,8 @@ pub enum Topic {
     Text,
     Soundness,
     Check,
+    Conformance,
+    Case,
     Repair,
     Play,
     Model,
@@ -36,6 +39,15 @@ pub enum Topic {
 #[derive(Deserialize)]
 struct PropertyQuestion {
     property: String,
+}
+
+/// The result that a report is to show.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum ReportQuestion {
+    Property(PropertyQuestion),
+    Conformance(LogQuestion),
+    Soundness {},
 }
 
 /// What a file that the user has chosen turns out to be.
@@ -77,6 +89,7 @@ pub struct SoundnessReply {
     at_fault: Vec<String>,
 }
 
+/// Whether a property holds, or whether the log conforms.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct PropertyReply {
@@ -121,13 +134,15 @@ pub fn answer(workbench: &Workbench, topic: Topic, body: &[u8], cancellation: Ca
         Topic::Text => to_json(text(&model)),
         Topic::Soundness => to_json(Ok(verdict(&model))),
         Topic::Check => to_json(parsed(body).and_then(|question| check(&model, &question))),
+        Topic::Conformance => to_json(parsed(body).and_then(|question| conformance(&model, &question))),
+        Topic::Case => to_json(parsed(body).and_then(|question| find_case(&model, &question))),
         Topic::Repair => to_json(parsed(body).and_then(|question| repair(&model, &question))),
         Topic::Play => to_json(parsed(body).and_then(|game| {
             let (net, settings) = model.read()?;
             play(&net, &settings.options, &game)
         })),
         Topic::Model => to_json(model_file(&model)),
-        Topic::Report => to_json(report_file(&model)),
+        Topic::Report => to_json(parsed(body).and_then(|question| report_file(&model, &question))),
     })
 }
 
@@ -230,6 +245,14 @@ fn check(model: &Model<'_>, question: &PropertyQuestion) -> Result<PropertyReply
     })
 }
 
+fn conformance(model: &Model<'_>, question: &LogQuestion) -> Result<PropertyReply, Error> {
+    let result = align(model, question)?;
+    Ok(PropertyReply {
+        outcome: result.outcome().into(),
+        view: markup(model, &result.viewer(Medium::Workbench), &model.settings()?.options),
+    })
+}
+
 fn model_file(model: &Model<'_>) -> Result<Download, Error> {
     // A faulty option is no fault of the file.
     let plain = model.with(|draft| draft.options.retain(|flag, _| flag == "net"));
@@ -237,8 +260,15 @@ fn model_file(model: &Model<'_>) -> Result<Download, Error> {
     Ok(Download { id: model.workbench.store.add(model.bytes()?), failure })
 }
 
-fn report_file(model: &Model<'_>) -> Result<Download, Error> {
+fn report_file(model: &Model<'_>, question: &ReportQuestion) -> Result<Download, Error> {
     let (net, settings) = model.read()?;
-    let page = soundness(&net, &settings)?.0.to_html();
+    let page = match question {
+        ReportQuestion::Property(PropertyQuestion { property }) => {
+            let answer = Verifier::with_options(&net, settings.options).check(property)?;
+            Answer::to_html(&[answer]).unwrap_or_default()
+        }
+        ReportQuestion::Conformance(question) => aligned(model, question)?.to_html(),
+        ReportQuestion::Soundness {} => soundness(&net, &settings)?.0.to_html(),
+    };
     Ok(Download { id: model.workbench.store.add(page.into_bytes()), failure: None })
 }

@@ -1,6 +1,7 @@
 //! `serve`: the workbench. The page keeps the open document, and sends it with each question.
 
 mod answers;
+mod conformance;
 mod draft;
 mod failure;
 mod fields;

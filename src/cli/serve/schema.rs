@@ -1,6 +1,7 @@
 //! The schema of what the server and its page exchange. `schema/generate` writes the page's types from it.
 
 use super::answers::{Download, PropertyReply, Role, SoundnessReply, TextReply};
+use super::conformance::CaseReply;
 use super::draft::Draft;
 use super::failure::Failed;
 use super::outline::Outline;
@@ -21,6 +22,7 @@ enum Message {
     Text(TextReply),
     Soundness(SoundnessReply),
     Property(PropertyReply),
+    Case(CaseReply),
     RepairQuestion(RepairQuestion),
     Repair(RepairReply),
     Game(Game),

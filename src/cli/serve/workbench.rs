@@ -1,7 +1,7 @@
 //! What the server keeps between questions. It knows files, and nothing of what a page has done to them.
 
 use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
 use serde::Serialize;
@@ -9,13 +9,29 @@ use serde::Serialize;
 use super::fields::{Field, Flags, fields};
 use super::store::{FileId, NamedFile, Store, locked};
 use crate::report::Layouts;
-use crate::{Error, EventLog, LogColumns, read_file};
+use crate::{Conformance, Error, EventLog, LogColumns, read_file};
 
 /// Two writes this close may get the same modification time, so a younger file is read again at each look.
 const TIME_RESOLUTION: Duration = Duration::from_secs(2);
 
 /// The modification time and the size of a file.
 type FileVersion = (Option<SystemTime>, u64);
+
+/// All that the alignments of a log depend on.
+#[derive(Clone, PartialEq)]
+pub struct AlignmentInputs {
+    /// With the user's edits.
+    pub net: NamedFile,
+    pub log: Option<NamedFile>,
+    pub options: Flags,
+    pub incomplete: bool,
+}
+
+#[derive(Clone)]
+pub struct AlignedLog {
+    pub inputs: AlignmentInputs,
+    pub result: Arc<Conformance<'static>>,
+}
 
 pub struct Workbench {
     file: Option<PathBuf>,
@@ -25,6 +41,8 @@ pub struct Workbench {
     last_read: Mutex<Option<(FileVersion, FileId)>>,
     pub store: Store,
     pub layouts: Layouts,
+    /// The latest, so that another case is shown without aligning the log again.
+    pub aligned: Mutex<Option<AlignedLog>>,
 }
 
 /// What the command line has set up.
@@ -40,8 +58,8 @@ pub struct Session {
 
 impl Workbench {
     pub fn new(file: Option<PathBuf>, flags: Flags, log: Option<EventLog>) -> Self {
-        let (last_read, store, layouts) = Default::default();
-        Self { file, flags, log: Mutex::new(log), last_read, store, layouts }
+        let (last_read, store, layouts, aligned) = Default::default();
+        Self { file, flags, log: Mutex::new(log), last_read, store, layouts, aligned }
     }
 
     pub fn session(&self) -> Session {
