@@ -2,7 +2,7 @@
 // It knows nothing of the page, so tests can run it without a browser.
 import { changesKey, placements } from "./edits.js";
 import { isSetAside } from "./placement.js";
-import { questionsOf } from "./questions.js";
+import { questionsOf, shownSlot } from "./questions.js";
 import { hasTextClash } from "./state.js";
 import { update } from "./update.js";
 /** @import { Download, Failed, Failure, NamedFile, Role } from "../types/workbench.js" */
@@ -127,9 +127,10 @@ export function startDriver(start, host) {
    * @param {"model" | "report"} topic @returns {Promise<void>} */
   async function download(topic) {
     const asked = state;
-    const { draft } = questionsOf(asked);
+    const { draft, bySlot } = questionsOf(asked);
     if (!draft) return;
-    const reply = /** @type {Download | Failed | undefined} */ (await ask(topic, JSON.stringify(draft)));
+    const question = (topic === "report" && bySlot.get(shownSlot(asked))) || JSON.stringify(draft);
+    const reply = /** @type {Download | Failed | undefined} */ (await ask(topic, question));
     if (reply === undefined || isFailed(reply)) return refuseDownload(reply?.error);
     if (topic === "report") return perform({ type: "save", file: { id: reply.id, name: `${draft.net.name}.html`, edits: null, text: null } });
     /** @type {Action} */

@@ -1,16 +1,24 @@
 // The questions that a state needs answered. An answer counts only while its question is one of them.
 import { placeEdits } from "./placement.js";
 import { hasTextClash, openFile } from "./state.js";
-/** @import { Draft, Failed, GameState, Outline, PropertyReply, RepairReply, SoundnessReply, TextReply } from "../types/workbench.js" */
+/** @import { CaseReply, Draft, Failed, GameState, Outline, PropertyReply, RepairReply, SoundnessReply, TextReply } from "../types/workbench.js" */
 /** @import { State } from "./state.js" */
 /**
- * @typedef {{outline: Outline, soundness: SoundnessReply, text: TextReply, check: PropertyReply, play: GameState} & Record<`repair/${number}`, RepairReply>} Replies
+ * @typedef {{outline: Outline, soundness: SoundnessReply, text: TextReply, check: PropertyReply, conformance: PropertyReply, case: CaseReply, play: GameState} & Record<`repair/${number}`, RepairReply>} Replies
  *   By slot. A slot's name up to any slash is the topic of its question.
  * @typedef {{draft: ?Draft, bySlot: Map<string, string>}} Questions Each question is the body of its request.
  */
 
 /** @type {WeakMap<State, Questions>} */
 const knownQuestions = new WeakMap();
+
+/** The slot whose result the viewer shows, and the report holds.
+ * @param {State} state @returns {"soundness" | "check" | "conformance"} */
+export function shownSlot({ work, tools }) {
+  if (tools.tab === "ask" && tools.property.trim() !== "") return "check";
+  const isEditing = ["guards", "text", "options"].includes(tools.tab);
+  return work.log && (tools.tab === "conformance" || (isEditing && tools.keepsLogInView)) ? "conformance" : "soundness";
+}
 
 /** @param {State} state @returns {Questions} */
 function findQuestions(state) {
@@ -40,7 +48,12 @@ function findQuestions(state) {
   // The other tools also go on without a log that cannot be read.
   const usable = soundness?.logFailure ? { ...draft, log: null } : draft;
   if (tools.tab === "text" && outline.text !== null && applied.length > 0) ask("text", draft);
-  if (tools.tab === "ask" && tools.property.trim() !== "") ask("check", { ...usable, property: tools.property });
+  if (shownSlot(state) === "check") ask("check", { ...usable, property: tools.property });
+  if (shownSlot(state) === "conformance") {
+    const question = { ...draft, incomplete: tools.incomplete };
+    // A case waits for the whole log, whose alignments the server then has at hand.
+    if (ask("conformance", question) && tools.caseId.trim() !== "") ask("case", { ...question, case: tools.caseId });
+  }
   if (tools.tab === "play") ask("play", { ...usable, ...tools.game });
   if (tools.tab === "repair" && soundness?.verdict) {
     // One alternative after the other, so that the first is not slowed down by the rest.

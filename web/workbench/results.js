@@ -4,11 +4,11 @@ import { mountViewer } from "../viewer/viewer.js";
 import { button, redraw, reveal } from "./controls.js";
 import { failureBox, withFieldLinks } from "./failures.js";
 import { focusGuard } from "./guards.js";
-import { answerTo, replyTo } from "./questions.js";
+import { answerTo, replyTo, shownSlot } from "./questions.js";
 import { listedOutline } from "./state.js";
 import { focusPosition } from "./text.js";
 import { pickedPlaces, pickingOf } from "./update.js";
-/** @import { Failure, GameState } from "../types/workbench.js" */
+/** @import { CaseReply, Failure, GameState } from "../types/workbench.js" */
 /** @import { Viewer } from "../viewer/viewer.js" */
 /** @import { Page } from "./controls.js" */
 /** @import { State } from "./state.js" */
@@ -23,6 +23,8 @@ const mounted = {
   markup: "",
   /** @type {?GameState} */
   game: null,
+  /** @type {?CaseReply} */
+  found: null,
   isPlaying: false,
 };
 
@@ -79,10 +81,7 @@ function drawPicking({ state, dispatch }) {
 
 /** The markup for the open tab; `null` while there is none for the present state.
  * @param {State} state @returns {?string} */
-function currentMarkup(state) {
-  const isAsking = state.tools.tab === "ask" && state.tools.property.trim() !== "";
-  return (isAsking ? answerTo(state, "check") : answerTo(state, "soundness"))?.view ?? null;
-}
+const currentMarkup = (state) => answerTo(state, shownSlot(state))?.view ?? null;
 
 /** Notes and reasons name flags, which become links to their fields.
  * @param {Page} page @returns {void} */
@@ -108,12 +107,16 @@ function drawViewer(page, currentState) {
     const viewer = mountViewer(mounted.viewer, {
       onPickTransition: (id) => currentState().tools.tab === "guards" && focusGuard(dispatch, id),
       onPickPlace: (id) => dispatch({ type: "pick-place", id }),
+      onPickExample: () => dispatch({ type: "set-tools", tools: { caseId: "" } }),
     });
-    Object.assign(mounted, { viewer, markup, game: null, isPlaying: false });
+    Object.assign(mounted, { viewer, markup, game: null, found: null, isPlaying: false });
   }
   const game = markup === null ? null : answerTo(state, "play");
   if (isPlaying && (game !== mounted.game || !mounted.isPlaying)) mounted.viewer?.play(game ?? { tokens: [], fired: null });
   Object.assign(mounted, { game, isPlaying: isPlaying || mounted.isPlaying });
+  const found = answerTo(state, "case");
+  if (found !== mounted.found) mounted.viewer?.showCase(found?.table ?? null);
+  mounted.found = found;
   mounted.viewer?.choosePlaces(pickedPlaces(state));
   byId("viewer").classList.toggle("outdated", markup === null);
   byId("old-picture").hidden = markup !== null || mounted.markup === "" || !reasonForNoVerdict(state);

@@ -10,12 +10,15 @@
  * @property {Edit[]} edits The oldest first.
  * @property {?{base: string, content: string}} text The whole text of a net in the text format, and the id of the file that it replaces.
  *
- * @typedef {"guards" | "text" | "repair" | "ask" | "play" | "options"} Tab
+ * @typedef {"guards" | "text" | "repair" | "ask" | "conformance" | "play" | "options"} Tab
  * @typedef {object} Tools What is set in the tabs. It starts afresh with each document.
  * @property {number} document
  * @property {Tab} tab
  * @property {string} filter
  * @property {string} property
+ * @property {boolean} incomplete Whether the cases of the log may still be running.
+ * @property {string} caseId
+ * @property {boolean} keepsLogInView Whether the tabs that edit the net show conformance in place of soundness.
  * @property {RepairQuestion["strategy"]} strategy
  * @property {Game & {version: string}} game Its steps name transitions by their ids in this version of the file.
  * @property {?{flag: "initial" | "final", isOneMarking: boolean}} picking The marking that a click on a place changes.
@@ -72,6 +75,9 @@ export const freshTools = (document) => ({
   tab: "guards",
   filter: "",
   property: "",
+  incomplete: false,
+  caseId: "",
+  keepsLogInView: false,
   strategy: "best",
   game: { version: "", inputs: {}, steps: [] },
   picking: null,

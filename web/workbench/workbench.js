@@ -1,6 +1,7 @@
 // Starts the workbench: connects its controls to actions, and draws each state.
 import { byId, field } from "../viewer/dom.js";
 import { addCompletion } from "./completion.js";
+import { connectConformance, drawConformance } from "./conformance.js";
 import { startDriver } from "./driver.js";
 import { unsavedChanges } from "./edits.js";
 import { drawGame } from "./game.js";
@@ -57,7 +58,7 @@ function drawPage(state) {
   drawFrame(state);
   drawNotices(page, store(state, sessionStorage));
   drawPrompt(page, driver.perform);
-  for (const draw of [drawGuards, drawText, drawRepairs, drawGame, drawOptions]) draw(page);
+  for (const draw of [drawGuards, drawText, drawRepairs, drawConformance, drawGame, drawOptions]) draw(page);
   drawResults(page, driver.state);
 }
 
@@ -107,6 +108,7 @@ function connectTools() {
     const { variables = [], labels = [], places = [] } = listedOutline(driver.state()) ?? {};
     return [...variables, ...labels, ...places.map(({ inProperty }) => inProperty), "final", "when", "tokens(", ...RULES.map((rule) => `${rule}(`)];
   });
+  connectConformance(setTools);
   buildOptions(session.fields, driver.dispatch, driver.state);
 }
 

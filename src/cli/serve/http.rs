@@ -36,6 +36,7 @@ const MODULES: &[&str] = &[
     include_str!("../../../web/workbench/guards.js"),
     include_str!("../../../web/workbench/text.js"),
     include_str!("../../../web/workbench/repairs.js"),
+    include_str!("../../../web/workbench/conformance.js"),
     include_str!("../../../web/workbench/game.js"),
     include_str!("../../../web/workbench/options.js"),
     include_str!("../../../web/workbench/results.js"),
