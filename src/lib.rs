@@ -58,7 +58,7 @@ pub use logs::{EventLog, Lifecycle, LogColumns};
 pub use model::{
     Condition, MarkingRef, Net, PlaceRef, Sort, TransitionRef, Value, VariableRef, Witness, WitnessStep,
 };
-pub use report::{Layout, Palette, Record, Report};
+pub use report::{ConformSummary, Layout, Palette, Record, Report};
 pub use scheduler::{Method, Options, Reduction, Trace, TraceEntry};
 pub use sets::Backend;
 

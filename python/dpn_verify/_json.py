@@ -137,6 +137,8 @@ class ConformCounts(TypedDict):
     fitness: float | None
     """The mean over `cases_with_fitness`. Null if there are none."""
     cases_with_fitness: int
+    whole: bool
+    """False if a limit ended the reading of the log, so that cases are missing."""
 
 
 DeviationKind: TypeAlias = Literal[

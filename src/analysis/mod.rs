@@ -14,11 +14,11 @@ mod repair;
 mod soundness;
 mod verifier;
 
-pub(crate) use conformance::DeviationCause;
 pub use conformance::{
     AlignedCase, AlignedRun, ConformOptions, Conformance, Deviation, DeviationKind, Judgement, Move,
     MoveKind, RuleResult,
 };
+pub(crate) use conformance::{DeviationCause, MISSING_VALUES, NoteSources, Totals, add_value};
 pub(crate) use diagnostic::{Blame, Problem, Role, surplus};
 pub use diagnostic::{Diagnostic, DiagnosticCode};
 pub use evidence::{Certificate, Replay};

@@ -1,6 +1,7 @@
 //! Notes and warnings: what was assumed, and what looks suspicious.
 
 use indexmap::{IndexMap, IndexSet};
+use serde::{Deserialize, Serialize};
 
 /// How much attention a [`Note`] or a [`Diagnostic`](crate::Diagnostic) deserves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +40,13 @@ macro_rules! note_codes {
             pub fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$variant => $code,)*
+                }
+            }
+
+            fn parse(code: &str) -> Option<Self> {
+                match code {
+                    $($code => Some(Self::$variant),)*
+                    _ => None,
                 }
             }
 
@@ -158,7 +166,7 @@ note_codes! {
 }
 
 /// An element by its id, which stays valid while a net is still being built.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum ElementName {
     Place(String),
     Transition(String),
@@ -236,5 +244,36 @@ impl Note {
             Self { code, message: clauses.join("; "), clauses, elements: Vec::new() }.about(elements)
         };
         kinds.into_iter().map(joined).collect()
+    }
+}
+
+/// A [`Note`] that can be sent to another process.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct StoredNote {
+    code: String,
+    clauses: Vec<String>,
+    elements: Vec<ElementName>,
+}
+
+impl From<&Note> for StoredNote {
+    fn from(note: &Note) -> Self {
+        Self {
+            code: note.code.as_str().to_owned(),
+            clauses: note.clauses.clone(),
+            elements: note.elements.clone(),
+        }
+    }
+}
+
+impl StoredNote {
+    pub(crate) fn has_code(&self, code: NoteCode) -> bool {
+        self.code == code.as_str()
+    }
+
+    pub(crate) fn restored(notes: &[Self]) -> Vec<Note> {
+        let restore = |Self { code, clauses, elements }: Self| {
+            Some(Note { code: NoteCode::parse(&code)?, message: clauses.join("; "), clauses, elements })
+        };
+        notes.iter().cloned().filter_map(restore).collect()
     }
 }

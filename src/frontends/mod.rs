@@ -27,6 +27,7 @@ use std::path::Path;
 pub use binding::Binding;
 pub use builder::{ArcKind, NetBuilder, NewPlace, NewTransition, NewVariable};
 pub(crate) use data::starts::with_mentioned_strings;
+pub(crate) use options::observed_writers_assumption;
 pub use options::{Init, ReadOptions, Strings, UnprimedWrites};
 pub use property_file::NamedProperty;
 pub use recognition::ModelFormat;

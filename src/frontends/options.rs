@@ -133,10 +133,14 @@ impl ReadOptions {
             }
         }
         if let Some(log) = &self.observed_writers {
-            choices.push(format!("the writers that {} shows (--writers observed)", log.name()));
+            choices.push(observed_writers_assumption(log.name()));
         }
         choices
     }
+}
+
+pub(crate) fn observed_writers_assumption(log_name: &str) -> String {
+    format!("the writers that {log_name} shows (--writers observed)")
 }
 
 impl Init {

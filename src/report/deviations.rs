@@ -2,14 +2,15 @@
 
 use std::fmt;
 
+use indexmap::IndexSet;
+
 use super::wording::transition_name;
-use crate::analysis::{AlignedCase, Conformance, Deviation, DeviationCause};
+use crate::analysis::{AlignedCase, Deviation, DeviationCause, Judgement};
 use crate::base::limits::with_deep_stack;
-use crate::base::outcome::Outcome;
-use crate::base::text::{counted, listed, shortened};
+use crate::base::text::shortened;
 use crate::model::{Formula, Net, Slot, Time, TransitionId, Value, VariableId};
 
-const MOST_EXAMPLES: usize = 5;
+pub(super) const MOST_NAME_CHARACTERS: usize = 40;
 
 /// A conjunct that names only new values is shown without its primes, as the log has no primes either.
 fn shown_conjunct(net: &Net, transition: TransitionId, index: usize) -> Formula {
@@ -55,65 +56,18 @@ impl fmt::Display for Deviation<'_> {
     }
 }
 
-fn shown_value(net: &Net, variable: VariableId, value: &Value) -> String {
+pub(super) fn shown_value(net: &Net, variable: VariableId, value: &Value) -> String {
     shortened(&net.variable(variable).show(value), 60).into_owned()
 }
 
-/// The logged values that are at fault, as in `values from 1 to 5`. The variable is named if the guard has several.
-fn values_phrase(deviation: Deviation<'_>) -> Option<String> {
-    let (net, variable) = (deviation.net, deviation.variable()?);
-    let is_ambiguous = match *deviation.cause() {
-        DeviationCause::GuardFalse { transition, conjunct, .. } => with_deep_stack(|| {
-            let shown = shown_conjunct(net, transition, conjunct);
-            net.with_owners(&[shown.variables(Time::Old), shown.variables(Time::New)].concat()).len() > 1
-        }),
-        _ => false,
-    };
-    let shown: Vec<String> =
-        deviation.values().iter().map(|value| shown_value(net, variable.index, value)).collect();
-    let (one, several) =
-        if is_ambiguous { (variable.name(), variable.name()) } else { ("the value", "values") };
-    Some(match (&shown[..], deviation.values()) {
-        ([only], _) => format!("{one} {only}"),
-        ([least, greatest], [_, Value::Number(_)]) => format!("{several} from {least} to {greatest}"),
-        _ => format!("{several} such as {}", listed(&shown, usize::MAX)),
+/// Whether the guard that is false has several variables, so that a report must say whose values it shows.
+pub(super) fn has_several_variables(deviation: Deviation<'_>) -> bool {
+    let DeviationCause::GuardFalse { transition, conjunct, .. } = *deviation.cause() else { return false };
+    with_deep_stack(|| {
+        let shown = shown_conjunct(deviation.net, transition, conjunct);
+        deviation.net.with_owners(&[shown.variables(Time::Old), shown.variables(Time::New)].concat()).len()
+            > 1
     })
-}
-
-/// The cause, in how many cases it occurs, and with which values.
-pub(super) fn deviation_sentence(deviation: Deviation<'_>) -> String {
-    let values = values_phrase(deviation).map(|values| format!(", with {values}")).unwrap_or_default();
-    format!("{deviation}, in {}{values}", counted(deviation.cases().len(), "case"))
-}
-
-/// The ids of the first cases that have this cause.
-pub(super) fn example_cases<'r>(result: &'r Conformance<'_>, deviation: Deviation<'_>) -> Vec<&'r str> {
-    deviation
-        .cases()
-        .iter()
-        .take(MOST_EXAMPLES)
-        .filter_map(|&index| result.case(index))
-        .map(|case| case.id())
-        .collect()
-}
-
-pub(super) fn verdict_word(result: &Conformance<'_>) -> &'static str {
-    match result.outcome() {
-        Outcome::Holds => "CONFORMS",
-        Outcome::Fails if result.fits() == Outcome::Fails => "DEVIATES",
-        Outcome::Fails => "BREAKS RULES",
-        Outcome::Unknown => "UNKNOWN",
-    }
-}
-
-/// The options that the verdict rests on, in parentheses after a space. Empty if there are none.
-pub(super) fn conditions(result: &Conformance<'_>) -> String {
-    let conditions = [
-        result.options.incomplete.then(|| "cases may be incomplete".to_owned()),
-        result.options.min_fitness.map(|least| format!("the mean fitness must be at least {least}")),
-    ];
-    let conditions: Vec<String> = conditions.into_iter().flatten().collect();
-    if conditions.is_empty() { String::new() } else { format!(" ({})", conditions.join("; ")) }
 }
 
 /// Rounding down keeps a fitness with deviations from showing as 1.000.
@@ -121,20 +75,39 @@ pub(super) fn rounded_fitness(fitness: f64) -> String {
     format!("{:.3}", (fitness * 1000.0 + 1e-9).floor() / 1000.0)
 }
 
-pub(super) fn counts_sentence(result: &Conformance<'_>) -> String {
-    let undecided = match result.undecided() {
-        0 => String::new(),
-        count => format!(", {count} undecided"),
-    };
-    let fitness = result.fitness().map(|mean| format!("; mean fitness {}", rounded_fitness(mean)));
-    format!(
-        "{}: {}, of which {} conforming, {} deviating{undecided}{}",
-        result.log_name(),
-        counted(result.cases().len(), "case"),
-        result.conforming(),
-        result.deviating(),
-        fitness.unwrap_or_default()
-    )
+/// Where a case breaks a rule, as in `at event 3 (Pay)`.
+pub(super) fn place_of(case: AlignedCase<'_>, judgement: Judgement) -> String {
+    match judgement {
+        Judgement::BrokenAt(0) => "at its start".to_owned(),
+        Judgement::BrokenAt(event) => {
+            let activity = case.activity(event).unwrap_or_default();
+            format!("at event {event} ({})", shortened(activity, MOST_NAME_CHARACTERS))
+        }
+        _ => "at its end".to_owned(),
+    }
+}
+
+impl AlignedCase<'_> {
+    /// `conforming`, `deviating` or `undecided`.
+    pub fn status(&self) -> &'static str {
+        match self.cost() {
+            Some(0) => "conforming",
+            Some(_) => "deviating",
+            None => "undecided",
+        }
+    }
+
+    /// Why it deviates, each cause once, in the order of its moves.
+    pub fn causes(&self) -> Vec<String> {
+        let moves: IndexSet<_> = self.occurrences().iter().map(|occurrence| occurrence.index).collect();
+        let causes: IndexSet<String> = moves.into_iter().flat_map(|index| self.causes_at(index)).collect();
+        causes.into_iter().collect()
+    }
+
+    /// Why the move with this index in [`Self::moves`] costs something. `None` stands for the inputs.
+    pub fn causes_at(&self, index: Option<usize>) -> Vec<String> {
+        move_causes(self.net, *self, index)
+    }
 }
 
 /// Why the move with this index costs something. `None` stands for the inputs.

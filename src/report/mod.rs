@@ -6,12 +6,14 @@ pub(crate) mod json;
 pub(crate) mod picture;
 mod pipeline;
 mod story;
+mod summary;
 mod text;
 mod wording;
 
 #[cfg(feature = "cli")]
 pub(crate) use json::{CertificateState, CertificateStatus};
 pub use pipeline::Record;
+pub use summary::ConformSummary;
 pub use text::{Layout, Palette};
 #[cfg(feature = "cli")]
 pub(crate) use {
@@ -70,6 +72,7 @@ reports! {
     Soundness<'_>: text::soundness, json::soundness;
     Answer<'_>: text::answer, json::answer;
     Conformance<'_>: text::conformance, json::conformance;
+    ConformSummary: text::conform_summary, json::conform_summary;
     Info<'_>: text::info, json::info;
     Replay<'_>: text::replay, json::replay;
     Repair: text::repair, json::repair;

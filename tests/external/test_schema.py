@@ -56,6 +56,15 @@ class Schema(unittest.TestCase):
         self.valid('CheckResult', 'check', ORDER, 'E F amount > 5', '--map', '--algorithm', 'product', '--runs', 'final')
         self.valid('CheckResult', 'check', 'pnml-samples/credit-approval.pnml', '--properties', 'pnml-samples/credit-approval.ctl')
 
+    def test_conform(self) -> None:
+        rules = self.folder / 'rules.ctl'
+        rules.write_text('paid: F <Pay> true\nG amount < 40\n')
+        log = self.folder / 'log.csv'
+        log.write_text('case,activity,amount\n1,Place order,-1\n1,Ship,\n1,Call,\n2,Ship,\n2,Place order,\n')
+        [result] = self.valid('ConformResult', 'conform', ORDER, log, '--cases', '--properties', rules)
+        self.assertTrue(result['deviations'] and result['rules'] and result['cases'])
+        self.valid('ConformResult', 'conform', FINES, 'docs/road-fines.csv', '--cases', '--incomplete', '--min-fitness', '0.5')
+
     def test_info(self) -> None:
         for net in [*NETS, 'pnml-samples/monotonicity.json']:
             self.valid('InfoResult', 'info', net)

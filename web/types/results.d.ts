@@ -545,6 +545,10 @@ export interface ConformCounts {
    */
   fitness: number | null;
   cases_with_fitness: number;
+  /**
+   * False if a limit ended the reading of the log, so that cases are missing.
+   */
+  whole: boolean;
 }
 /**
  * One cause of deviations.

@@ -8,15 +8,14 @@ use std::time::Instant;
 
 use super::case::{CaseResult, own_moves};
 use super::causes::occurrences;
+use super::notes::NoteSources;
 use super::rules::{Judgements, Rules};
 use super::worker::{Cheapest, Obstacle, Worker};
 use super::{ConformOptions, Conformance, deviation};
 use crate::analysis::Verifier;
 use crate::analysis::alignment::{Ending, logged_input};
 use crate::analysis::each_case::{Processed, each_case, in_parallel};
-use crate::analysis::log::mismatches;
 use crate::base::error::{Error, ErrorCode};
-use crate::base::note::{Note, NoteCode};
 use crate::logs::{Case, EventLog};
 use crate::model::Net;
 use crate::scheduler::Options;
@@ -57,13 +56,10 @@ impl<'n> Verifier<'n> {
         for &moves in &MOVES_PER_ROUND[1..] {
             limit = limit.or(job.retry(&mut results, moves)?);
         }
-        let mut notes = self.net.notes.clone();
-        notes.retain(|note| note.code != NoteCode::NoGuards);
+        let note_sources = NoteSources::new(self.net, vocabulary.as_ref().ok());
         let is_whole_log = vocabulary.is_ok();
         let reason = match vocabulary {
-            Ok(vocabulary) => {
-                notes.extend(rules.notes(net, &vocabulary));
-                notes.extend(mismatches::notes(net, vocabulary));
+            Ok(_) => {
                 limit.map(|limit| limit.message().to_owned()).or_else(|| results.iter().find_map(obstacle))
             }
             Err(limit) => Some(format!(
@@ -81,7 +77,8 @@ impl<'n> Verifier<'n> {
             results,
             is_whole_log,
             reason,
-            notes: Note::one_per_kind(notes),
+            notes: note_sources.notes_with(net, &rules),
+            note_sources,
             timeout: self.options.timeout,
         })
     }

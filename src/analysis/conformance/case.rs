@@ -30,7 +30,7 @@ pub(super) fn own_moves(moves: &[AlignedMove], ending: Ending) -> usize {
 /// A case of the log, aligned with the net.
 #[derive(Clone, Copy)]
 pub struct AlignedCase<'r> {
-    pub(super) net: &'r Net,
+    pub(crate) net: &'r Net,
     pub(super) result: &'r CaseResult,
     pub(super) ending: Ending,
 }
@@ -102,10 +102,7 @@ impl<'r> AlignedCase<'r> {
     /// 1 minus its cost over that of leaving out all its events and taking the cheapest run. `None` if either is
     /// not known.
     pub fn fitness(&self) -> Option<f64> {
-        self.fitness_at(self.cost()?)
-    }
-
-    pub(super) fn fitness_at(&self, cost: u32) -> Option<f64> {
+        let cost = self.cost()?;
         if cost == 0 { Some(1.0) } else { Some(1.0 - f64::from(cost) / f64::from(self.result.worst_cost?)) }
     }
 

@@ -2,41 +2,56 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 use crate::analysis::alignment::{AlignedMove, Alignment, logged_input};
 use crate::logs::{Case, Event, plain_label, value_among};
 use crate::model::{Firing, Formula, Net, Run, Segment, Step, TransitionId, Value, VariableId};
 
 /// What the deviations of many cases are grouped by.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Cause {
     /// The step has no event. `before` is the next activity that has its step, if there is one.
     Skipped {
         transition: TransitionId,
+        #[serde(serialize_with = "write_optional_name", deserialize_with = "read_optional_name")]
         before: Option<Arc<str>>,
     },
     /// The activity needs a step whose event comes only later.
     Early {
+        #[serde(serialize_with = "write_name", deserialize_with = "read_name")]
         activity: Arc<str>,
         transition: TransitionId,
     },
     /// The event has no step, although the net has its activity.
     Unexpected {
+        #[serde(serialize_with = "write_name", deserialize_with = "read_name")]
         activity: Arc<str>,
     },
     UnknownActivity {
+        #[serde(serialize_with = "write_name", deserialize_with = "read_name")]
         activity: Arc<str>,
     },
     /// With the logged value of the variable, this conjunct of the guard is false.
-    GuardFalse {
-        transition: TransitionId,
-        conjunct: usize,
-        variable: VariableId,
-    },
+    GuardFalse { transition: TransitionId, conjunct: usize, variable: VariableId },
     /// `transition` is `None` for an input.
-    OutsideDomain {
-        transition: Option<TransitionId>,
-        variable: VariableId,
-    },
+    OutsideDomain { transition: Option<TransitionId>, variable: VariableId },
+}
+
+fn write_name<S: Serializer>(name: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    name.serialize(serializer)
+}
+
+fn write_optional_name<S: Serializer>(name: &Option<Arc<str>>, serializer: S) -> Result<S::Ok, S::Error> {
+    name.as_deref().serialize(serializer)
+}
+
+fn read_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<str>, D::Error> {
+    Ok(String::deserialize(deserializer)?.into())
+}
+
+fn read_optional_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Arc<str>>, D::Error> {
+    Ok(Option::<String>::deserialize(deserializer)?.map(Into::into))
 }
 
 /// One occurrence of a cause in a case.

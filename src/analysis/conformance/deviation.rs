@@ -40,7 +40,7 @@ pub(super) fn groups(results: &[CaseResult]) -> Vec<Group> {
 }
 
 /// Keeps the least and the greatest number, and a few of the other values.
-fn add_value(values: &mut Vec<Value>, value: &Value) {
+pub(crate) fn add_value(values: &mut Vec<Value>, value: &Value) {
     if values.contains(value) {
         return;
     }
@@ -72,6 +72,19 @@ pub enum DeviationKind {
     OutsideDomain,
 }
 
+impl Cause {
+    pub(crate) fn kind(&self) -> DeviationKind {
+        match self {
+            Self::Skipped { .. } => DeviationKind::Skipped,
+            Self::Early { .. } => DeviationKind::Early,
+            Self::Unexpected { .. } => DeviationKind::Unexpected,
+            Self::UnknownActivity { .. } => DeviationKind::UnknownActivity,
+            Self::GuardFalse { .. } => DeviationKind::GuardFalse,
+            Self::OutsideDomain { .. } => DeviationKind::OutsideDomain,
+        }
+    }
+}
+
 /// One cause of deviations, with the cases that have it. It displays as one phrase.
 #[derive(Clone, Copy, Debug)]
 pub struct Deviation<'r> {
@@ -86,14 +99,7 @@ impl<'r> Deviation<'r> {
 
     /// What kind of cause it is.
     pub fn kind(&self) -> DeviationKind {
-        match self.cause() {
-            Cause::Skipped { .. } => DeviationKind::Skipped,
-            Cause::Early { .. } => DeviationKind::Early,
-            Cause::Unexpected { .. } => DeviationKind::Unexpected,
-            Cause::UnknownActivity { .. } => DeviationKind::UnknownActivity,
-            Cause::GuardFalse { .. } => DeviationKind::GuardFalse,
-            Cause::OutsideDomain { .. } => DeviationKind::OutsideDomain,
-        }
+        self.cause().kind()
     }
 
     /// The activity whose event is at fault, or before which a step is skipped.

@@ -4,7 +4,9 @@ mod align;
 mod case;
 mod causes;
 mod deviation;
+mod notes;
 mod rules;
+mod totals;
 mod worker;
 
 use std::borrow::Cow;
@@ -13,9 +15,12 @@ use self::case::CaseResult;
 pub use self::case::{AlignedCase, AlignedRun, Move, MoveKind};
 pub(crate) use self::causes::Cause as DeviationCause;
 use self::deviation::Group;
+pub(crate) use self::deviation::add_value;
 pub use self::deviation::{Deviation, DeviationKind};
+pub(crate) use self::notes::NoteSources;
 use self::rules::Tally;
 pub use self::rules::{Judgement, RuleResult};
+pub(crate) use self::totals::Totals;
 use super::alignment::Ending;
 use crate::base::note::Note;
 use crate::base::outcome::Outcome;
@@ -55,6 +60,7 @@ pub struct Conformance<'n> {
     is_whole_log: bool,
     reason: Option<String>,
     notes: Vec<Note>,
+    pub(crate) note_sources: NoteSources,
     /// The time limit, which applies afresh to rendering the result as a page.
     pub(crate) timeout: Option<std::time::Duration>,
 }
@@ -67,8 +73,19 @@ impl Conformance<'_> {
 
     /// The same result with a copy of its net, so that it can outlive the original.
     pub fn into_owned(self) -> Conformance<'static> {
-        let Self { net, log_name, options, results, groups, tallies, is_whole_log, reason, notes, timeout } =
-            self;
+        let Self {
+            net,
+            log_name,
+            options,
+            results,
+            groups,
+            tallies,
+            is_whole_log,
+            reason,
+            notes,
+            note_sources,
+            timeout,
+        } = self;
         Conformance {
             net: Net::owned(net),
             log_name,
@@ -79,6 +96,7 @@ impl Conformance<'_> {
             is_whole_log,
             reason,
             notes,
+            note_sources,
             timeout,
         }
     }
@@ -119,9 +137,11 @@ impl Conformance<'_> {
 
     /// The mean fitness of the cases whose fitness is known.
     pub fn fitness(&self) -> Option<f64> {
-        let known = self.cases().filter_map(|case| case.fitness());
-        let (sum, count) = known.fold((0.0, 0.0), |(sum, count), fitness| (sum + fitness, count + 1.0));
-        (count > 0.0).then(|| sum / count)
+        self.totals().fitness()
+    }
+
+    pub(crate) fn totals(&self) -> Totals {
+        Totals::new(self.cases(), self.is_whole_log)
     }
 
     /// The causes of deviations, the most frequent first.
@@ -143,29 +163,7 @@ impl Conformance<'_> {
     /// Whether the cases fit the net, as [`ConformOptions::min_fitness`] says. Undecided cases leave it unknown unless
     /// their bounds settle it.
     pub fn fits(&self) -> Outcome {
-        let Some(least) = self.options.min_fitness else {
-            if self.cases().any(|case| case.cost_bounds().0 > 0) {
-                return Outcome::Fails;
-            }
-            return if self.is_whole_log && self.undecided() == 0 {
-                Outcome::Holds
-            } else {
-                Outcome::Unknown
-            };
-        };
-        let (mut lowest, mut highest) = (0.0, 0.0);
-        for case in self.cases() {
-            let (at_least, at_most) = case.cost_bounds();
-            lowest += at_most.and_then(|cost| case.fitness_at(cost)).unwrap_or(0.0);
-            highest += case.fitness_at(at_least).unwrap_or(1.0);
-        }
-        // Sums of fractions are rounded, and a mean that is just the least one must pass.
-        let needed = (least - MEAN_TOLERANCE) * self.results.len() as f64;
-        match self.is_whole_log {
-            true if lowest >= needed => Outcome::Holds,
-            true if highest < needed => Outcome::Fails,
-            _ => Outcome::Unknown,
-        }
+        self.totals().fits(self.options.min_fitness)
     }
 
     /// Why some cases are undecided or missing.
@@ -175,14 +173,19 @@ impl Conformance<'_> {
         self.reason.as_deref().or_else(|| lacks_values().then_some(MISSING_VALUES))
     }
 
+    /// The limit that left some cases undecided or missing.
+    pub(crate) fn limit(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
+
     /// What was assumed, and what looks suspicious.
     pub fn notes(&self) -> &[Note] {
         &self.notes
     }
 }
 
-const MISSING_VALUES: &str = "a rule needs a value that some cases lack; `x != null` tests for one";
-const MEAN_TOLERANCE: f64 = 1e-10;
+pub(crate) const MISSING_VALUES: &str =
+    "a rule needs a value that some cases lack; `x != null` tests for one";
 
 impl std::fmt::Debug for Conformance<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -11,8 +11,8 @@ use crate::base::limits::with_deep_stack;
 use crate::base::text::{counted, printable};
 use crate::logs::plain_label;
 use crate::model::Net;
-use crate::report::deviations::{conditions, counts_sentence, deviation_sentence, verdict_word};
 use crate::report::picture::Frequency;
+use crate::report::summary::{CauseSummary, Summary};
 use crate::report::text::sign;
 
 /// Rarer causes are only listed in a table.
@@ -92,7 +92,7 @@ impl<'r> Candidates<'r> {
     fn of_deviation(deviation: Deviation<'r>, by_activity: &TransitionsByActivity) -> Self {
         let mut candidates =
             Self::new(Subject::Cause(deviation.cause()), &deviation.to_string(), deviation.cases());
-        candidates.group.sentence = printable(&deviation_sentence(deviation)).into_owned();
+        candidates.group.sentence = printable(&CauseSummary::new(deviation).sentence()).into_owned();
         candidates.group.transitions = match deviation.transition() {
             Some(transition) => vec![transition.index.index()],
             None => deviation
@@ -237,7 +237,7 @@ impl Conformance<'_> {
     fn tables(&self) -> String {
         let rarer = self.deviations().into_iter().skip(MOST_SELECTABLE_CAUSES).map(|deviation| {
             let example = deviation.cases().first().and_then(|&index| self.case(index));
-            (deviation_sentence(deviation), example.map_or("", |case| case.id()).to_owned())
+            (CauseSummary::new(deviation).sentence(), example.map_or("", |case| case.id()).to_owned())
         });
         let rules = self.rules().map(|rule| {
             let name = rule.name().map(|name| format!("{name}: ")).unwrap_or_default();
@@ -257,11 +257,12 @@ impl Conformance<'_> {
         let by_activity = transitions_by_activity(net);
         let log = self.log_view(medium, &by_activity);
         let omissions = if medium == Medium::Page { omissions_remark(&log) } else { None };
+        let summary = Summary::new(self);
         Viewer {
             headline: Some(Headline {
-                question: counts_sentence(self) + &conditions(self),
+                question: summary.counts_sentence() + &summary.conditions(),
                 outcome: self.outcome(),
-                word: verdict_word(self),
+                word: summary.verdict_word(),
             }),
             remarks: self.reason().map(str::to_owned).into_iter().chain(omissions).collect(),
             frequencies: self.frequencies(&by_activity),

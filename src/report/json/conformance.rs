@@ -5,26 +5,27 @@ use serde::{Serialize, Serializer};
 
 use super::SCHEMA_VERSION;
 use super::diagnostics::Note;
-use super::rules::{LogRule, UnkeptRule, log_rules, unkept_rules};
+use super::rules::{LogRule, UnkeptRule, unkept_rules};
 use super::witness::Value;
 use super::words::{DeviationKind, MoveKind, Outcome};
 use crate::analysis::{self, AlignedCase, Conformance};
 use crate::model::{self, Net, VariableRef};
 use crate::report::Layout;
-use crate::report::deviations::{example_cases, move_causes};
+use crate::report::deviations::move_causes;
+use crate::report::summary::{CauseSummary, ConformSummary, Summary};
 
 /// What `conform` prints.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(in crate::report) struct ConformResult<'r> {
     schema: u8,
-    file: &'r str,
-    log_file: &'r str,
+    file: String,
+    log_file: String,
     /// Whether the log passes: no case deviates, or the mean fitness is at least `min_fitness`; and every rule holds.
     result: Outcome,
     /// Why some cases are undecided or missing.
     #[serde(skip_serializing_if = "Option::is_none")]
-    reason: Option<&'r str>,
+    reason: Option<String>,
     /// What the result rests on besides the files.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     assumptions: Vec<String>,
@@ -34,10 +35,10 @@ pub(in crate::report) struct ConformResult<'r> {
     min_fitness: Option<f64>,
     log: ConformCounts,
     /// The most frequent first.
-    deviations: Vec<Deviation<'r>>,
+    deviations: Vec<Deviation>,
     /// With `--properties`, in the order of the file.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    rules: Vec<LogRule<'r>>,
+    rules: Vec<LogRule>,
     /// With `--cases`.
     #[cfg_attr(test, schemars(with = "Option<Vec<AlignedCaseEntry<'r>>>"))]
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -58,61 +59,80 @@ struct ConformCounts {
     /// The mean over `cases_with_fitness`. Null if there are none.
     fitness: Option<f64>,
     cases_with_fitness: usize,
+    /// False if a limit ended the reading of the log, so that cases are missing.
+    whole: bool,
 }
 
 /// One cause of deviations.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-struct Deviation<'r> {
+struct Deviation {
     code: DeviationKind,
     message: String,
     /// The activity whose event is at fault, or before which a step is skipped.
-    activity: Option<&'r str>,
+    activity: Option<String>,
     /// The id of the transition that is skipped or comes late, whose guard is false, or that writes the value.
-    transition: Option<&'r str>,
+    transition: Option<String>,
     /// The variable whose logged value is at fault.
-    variable: Option<&'r str>,
+    variable: Option<String>,
     /// Its least and greatest logged value, or for a string the first five in alphabetical order.
     values: Vec<Value>,
     /// In how many cases it occurs.
     cases: usize,
     /// The ids of the first of them.
-    example_cases: Vec<&'r str>,
+    example_cases: Vec<String>,
+}
+
+impl From<CauseSummary> for Deviation {
+    fn from(cause: CauseSummary) -> Self {
+        Self {
+            code: cause.cause.kind().into(),
+            values: cause.values().map(|value| Value::from(&value)).collect(),
+            message: cause.message,
+            activity: cause.activity,
+            transition: cause.transition,
+            variable: cause.variable,
+            cases: cause.cases,
+            example_cases: cause.examples,
+        }
+    }
 }
 
 pub(in crate::report) fn conformance<'r>(result: &'r Conformance<'_>, layout: &Layout) -> ConformResult<'r> {
-    let deviation = |deviation: analysis::Deviation<'r>| Deviation {
-        code: deviation.kind().into(),
-        message: deviation.to_string(),
-        activity: deviation.activity(),
-        transition: deviation.transition().map(|transition| transition.id()),
-        variable: deviation.variable().map(|variable| variable.spelling()),
-        values: deviation.values().iter().map(Value::from).collect(),
-        cases: deviation.cases().len(),
-        example_cases: example_cases(result, deviation),
-    };
-    ConformResult {
-        schema: SCHEMA_VERSION,
-        file: result.net().file(),
-        log_file: result.log_name(),
-        result: result.outcome().into(),
-        reason: result.reason(),
-        assumptions: result.net().assumptions().to_vec(),
-        incomplete: result.options.incomplete,
-        min_fitness: result.options.min_fitness,
-        log: ConformCounts {
-            cases: result.cases().len(),
-            conforming: result.conforming(),
-            deviating: result.deviating(),
-            undecided: result.undecided(),
-            cost: result.cases().filter_map(|case| case.cost()).map(u64::from).sum(),
-            fitness: result.fitness(),
-            cases_with_fitness: result.cases().filter_map(|case| case.fitness()).count(),
-        },
-        deviations: result.deviations().into_iter().map(deviation).collect(),
-        rules: log_rules(result),
-        cases: layout.cases.then_some(Cases(result)),
-        notes: Note::list(result.notes()),
+    ConformResult::new(Summary::new(result), layout.cases.then_some(Cases(result)))
+}
+
+pub(in crate::report) fn conform_summary(summary: &ConformSummary, _: &Layout) -> ConformResult<'static> {
+    ConformResult::new(summary.0.clone(), None)
+}
+
+impl<'r> ConformResult<'r> {
+    fn new(summary: Summary, cases: Option<Cases<'r>>) -> Self {
+        let totals = &summary.totals;
+        Self {
+            schema: SCHEMA_VERSION,
+            log_file: summary.log_name(),
+            result: summary.outcome().into(),
+            reason: summary.reason().map(str::to_owned),
+            incomplete: summary.incomplete,
+            min_fitness: summary.min_fitness(),
+            notes: Note::list(&summary.notes()),
+            log: ConformCounts {
+                cases: totals.cases,
+                conforming: totals.conforming,
+                deviating: totals.deviating,
+                undecided: totals.undecided(),
+                cost: totals.cost,
+                fitness: totals.fitness(),
+                cases_with_fitness: totals.cases_with_fitness(),
+                whole: totals.is_whole_log,
+            },
+            file: summary.file,
+            assumptions: summary.assumptions,
+            deviations: summary.causes.into_iter().map(Deviation::from).collect(),
+            rules: summary.rules.into_iter().map(LogRule::from).collect(),
+            cases,
+        }
     }
 }
 

@@ -16,7 +16,7 @@ mod witness;
 mod words;
 
 pub(super) use answer::answer;
-pub(super) use conformance::conformance;
+pub(super) use conformance::{conform_summary, conformance};
 pub(super) use diagnostics::error;
 pub(super) use model::{info, replay};
 pub(super) use repair::repair;

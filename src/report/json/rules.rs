@@ -3,16 +3,15 @@
 use serde::Serialize;
 
 use super::words::Outcome;
-use crate::analysis::{AlignedCase, Conformance, Judgement, RuleResult};
-
-const MOST_EXAMPLES: usize = 5;
+use crate::analysis::{AlignedCase, Judgement};
+use crate::report::summary::RuleSummary;
 
 /// One rule of `--properties`. The counts of parts of a log add up to those of the whole.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(super) struct LogRule<'r> {
-    name: Option<&'r str>,
-    formula: &'r str,
+pub(super) struct LogRule {
+    name: Option<String>,
+    formula: String,
     /// It fails if some case breaks it, and holds if every case keeps it.
     result: Outcome,
     /// How many cases break it.
@@ -20,7 +19,7 @@ pub(super) struct LogRule<'r> {
     /// How many cases lack a value that it needs.
     undecided: usize,
     /// The ids of the first cases that break it.
-    example_cases: Vec<&'r str>,
+    example_cases: Vec<String>,
 }
 
 /// A rule that one case breaks or leaves undecided.
@@ -34,19 +33,17 @@ pub(super) struct UnkeptRule {
     event: Option<usize>,
 }
 
-pub(super) fn log_rules<'r>(result: &'r Conformance<'_>) -> Vec<LogRule<'r>> {
-    let entry = |rule: RuleResult<'r>| {
-        let examples = rule.violating().iter().take(MOST_EXAMPLES).filter_map(|&index| result.case(index));
-        LogRule {
-            name: rule.name(),
-            formula: rule.formula(),
-            result: rule.outcome().into(),
-            violating: rule.violating().len(),
-            undecided: rule.undecided().len(),
-            example_cases: examples.map(|case| case.id()).collect(),
+impl From<RuleSummary> for LogRule {
+    fn from(rule: RuleSummary) -> Self {
+        Self {
+            name: rule.name,
+            formula: rule.formula,
+            result: rule.outcome.into(),
+            violating: rule.violating,
+            undecided: rule.undecided,
+            example_cases: rule.violating_examples.into_iter().map(|example| example.case).collect(),
         }
-    };
-    result.rules().map(entry).collect()
+    }
 }
 
 pub(super) fn unkept_rules(case: AlignedCase<'_>) -> Vec<UnkeptRule> {

@@ -9,7 +9,7 @@ mod run;
 mod verdicts;
 
 use anstyle::{AnsiColor, Style};
-pub(super) use conformance::conformance;
+pub(super) use conformance::{conform_summary, conformance};
 pub(super) use model::{info, replay};
 pub(super) use repair::repair;
 #[cfg(feature = "cli")]
@@ -127,8 +127,12 @@ impl Page {
     }
 
     fn assumptions(&mut self, net: &crate::model::Net) {
-        if !net.assumptions().is_empty() {
-            self.wrapped((FAINT, "  assuming "), (PLAIN, &net.assumptions().join("; ")), 4);
+        self.assuming(net.assumptions());
+    }
+
+    fn assuming(&mut self, assumptions: &[String]) {
+        if !assumptions.is_empty() {
+            self.wrapped((FAINT, "  assuming "), (PLAIN, &assumptions.join("; ")), 4);
         }
     }
 
