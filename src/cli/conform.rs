@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::arguments::Conform;
+use super::arguments::{Conform, Format};
 use super::console::{Console, Status, usage};
 use super::files;
 use super::settings::Settings;
-use crate::{ConformOptions, Error, NamedProperty, Verifier};
+use crate::{ConformOptions, Error, NamedProperty, Record, Verifier};
 
 pub fn run(arguments: &Conform, settings: &Settings, console: &Console) -> Result<Status, Error> {
     let log = settings
@@ -33,7 +33,12 @@ pub fn run(arguments: &Conform, settings: &Settings, console: &Console) -> Resul
     };
     let result = Verifier::with_options(&net, settings.options.clone()).conform(log, &request)?;
     console.err(&console.warnings(net.file(), result.notes()));
-    console.out(console.rendered(&result).as_bytes());
+    match console.format {
+        Format::Csv => console.stream(|out| result.write_csv(out)),
+        Format::Json => console.stream(|out| result.write_json(out, console.layout())),
+        Format::Text => console.out(console.rendered(&result).as_bytes()),
+        Format::Junit | Format::Sarif | Format::Xes => console.document(&[Record::from(&result)]),
+    }
     let mut status = Status::from(result.outcome());
     if let Some(path) = &arguments.html
         && let Err(error) = files::write(path, result.to_html().as_bytes(), console)

@@ -1,7 +1,7 @@
 //! Standard output, standard error, the progress display and the exit code.
 
 use std::ffi::OsString;
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{BufWriter, ErrorKind, IsTerminal, StdoutLock, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -15,6 +15,7 @@ use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use super::arguments::{Format, Shared};
 
 const SPINNER_DELAY: Duration = Duration::from_millis(500);
+const BUFFER_BYTES: usize = 1 << 16;
 
 /// How a result ends the program. With several results, the greatest status becomes the exit code.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -185,9 +186,15 @@ impl Console {
     }
 
     pub fn out(&self, bytes: &[u8]) {
+        self.stream(|out| out.write_all(bytes));
+    }
+
+    /// Lets `write` write to standard output piece by piece.
+    pub fn stream(&self, write: impl FnOnce(&mut BufWriter<StdoutLock<'_>>) -> std::io::Result<()>) {
         let mut result = Ok(());
         self.without_spinner(|| {
-            result = std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush())
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, std::io::stdout().lock());
+            result = write(&mut out).and_then(|()| out.flush());
         });
         if result.is_err() {
             self.closed.cancel();
@@ -221,7 +228,7 @@ impl Console {
         match self.format {
             Format::Text => report.to_text_with(&self.layout),
             Format::Json => report.to_json_with(&self.layout) + "\n",
-            Format::Junit | Format::Sarif | Format::Xes => String::new(),
+            Format::Junit | Format::Sarif | Format::Xes | Format::Csv => String::new(),
         }
     }
 
@@ -230,7 +237,7 @@ impl Console {
             Format::Junit => self.out(Record::junit(records).as_bytes()),
             Format::Sarif => self.out(Record::sarif(records).as_bytes()),
             Format::Xes => self.out(Record::xes(records).as_bytes()),
-            Format::Text | Format::Json => {}
+            Format::Text | Format::Json | Format::Csv => {}
         }
     }
 

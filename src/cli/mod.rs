@@ -41,10 +41,9 @@ fn run(arguments: &Arguments, words: &[OsString], console: &Console) -> Result<S
         settings.options.cancellation = console.cancellation_on_close();
         settings.reading.cancellation.clone_from(&settings.options.cancellation);
     }
-    let is_verdict = matches!(arguments.command, Command::Soundness(_) | Command::Check(_));
-    if console.format.is_document() && !is_verdict {
+    if let Some(commands) = console.format.other_commands(&arguments.command) {
         return Ok(console.report_error(&console::usage(
-            "this format is for `soundness` and `check` only",
+            &format!("this format is for {commands} only"),
             "use --format text or --format json",
         )));
     }

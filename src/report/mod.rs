@@ -1,5 +1,6 @@
 //! Results for people and for programs: text, JSON, pipeline formats and pictures.
 
+mod csv;
 mod deviations;
 mod html;
 pub(crate) mod json;
@@ -77,4 +78,13 @@ reports! {
     Replay<'_>: text::replay, json::replay;
     Repair: text::repair, json::repair;
     Error: text::error, json::error;
+}
+
+#[cfg(feature = "cli")]
+impl Conformance<'_> {
+    /// Writes what [`Report::to_json_with`] gives, and never holds it in memory.
+    pub(crate) fn write_json(&self, mut out: impl std::io::Write, layout: &Layout) -> std::io::Result<()> {
+        with_deep_stack(|| serde_json::to_writer(&mut out, &json::conformance(self, layout)))?;
+        writeln!(out)
+    }
 }

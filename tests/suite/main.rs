@@ -8,6 +8,7 @@ mod bindings;
 mod cases;
 mod causes;
 mod command_line;
+mod conform_reports;
 mod conformance;
 mod dialects;
 mod docs;

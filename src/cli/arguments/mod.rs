@@ -71,12 +71,25 @@ pub enum Format {
     Junit,
     Sarif,
     Xes,
+    Csv,
 }
 
 impl Format {
     /// Whether all results go into one document.
     pub fn is_document(self) -> bool {
-        !matches!(self, Self::Text | Self::Json)
+        matches!(self, Self::Junit | Self::Sarif | Self::Xes)
+    }
+
+    /// If `command` does not have this format, the commands that do.
+    pub fn other_commands(self, command: &Command) -> Option<&'static str> {
+        match (self, command) {
+            (Self::Text | Self::Json, _)
+            | (Self::Junit | Self::Sarif | Self::Xes, Command::Soundness(_) | Command::Check(_))
+            | (Self::Junit | Self::Csv, Command::Conform(_)) => None,
+            (Self::Junit, _) => Some("`soundness`, `check` and `conform`"),
+            (Self::Sarif | Self::Xes, _) => Some("`soundness` and `check`"),
+            (Self::Csv, _) => Some("`conform`"),
+        }
     }
 }
 

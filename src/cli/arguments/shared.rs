@@ -13,7 +13,7 @@ use crate::base::text::shell_quoted;
 
 #[derive(Args)]
 pub struct Shared {
-    /// How results are written; junit, sarif and xes are for soundness and check
+    /// How results are written; junit is for soundness, check and conform, sarif and xes for the first two, csv for conform
     #[arg(long, global = true, default_value = "text", help_heading = "Output")]
     pub format: Format,
     /// Show every stuck marking, with all steps and values

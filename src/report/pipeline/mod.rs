@@ -1,6 +1,7 @@
 //! Many results in one document: a table, JUnit, SARIF or an event log.
 
 mod artifact;
+mod conformance;
 mod issue;
 mod junit;
 mod positions;
