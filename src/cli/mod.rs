@@ -17,6 +17,7 @@ use std::ffi::OsString;
 
 use crate::Error;
 use clap::FromArgMatches;
+use clap::error::ErrorKind;
 
 use self::arguments::{Arguments, Command};
 use self::console::{Console, Status};
@@ -25,8 +26,10 @@ use self::console::{Console, Status};
 pub fn main(words: Vec<OsString>) -> u8 {
     let mut arguments = Arguments::from_arg_matches(&help::parser().get_matches_from(&words))
         .unwrap_or_else(|error| error.exit());
-    if let Command::Conform(conform) = &arguments.command {
-        arguments.shared.log = Some(conform.cases_from.clone());
+    if let Command::Conform(conform) = &arguments.command
+        && arguments.shared.log.replace(conform.cases_from.clone()).is_some()
+    {
+        help::parser().error(ErrorKind::ArgumentConflict, "`conform` takes one log; leave out --log").exit();
     }
     let console = Console::new(&arguments.shared, &words, !arguments.command.output_files().is_empty());
     let status = run(&arguments, &words, &console)

@@ -360,7 +360,7 @@ pub struct Conform {
     /// PNML, the text format or DDSA JSON; - for standard input
     pub file: PathBuf,
     /// The event log; - for standard input
-    #[arg(value_name = "LOG", conflicts_with = "log")]
+    #[arg(value_name = "LOG")]
     pub cases_from: PathBuf,
     /// Let a case end wherever it could still finish
     #[arg(long)]
