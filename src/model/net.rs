@@ -1,9 +1,7 @@
 //! A Data Petri net, or a DDSA.
 
 use super::source::{Origin, Source};
-use super::{
-    Configuration, Finals, Formula, Marking, Part, PlaceId, Start, Time, ValueSource, Variable, VariableId,
-};
+use super::{Finals, Formula, Marking, Part, PlaceId, Start, Time, ValueSource, Variable, VariableId};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::id_type;
 use crate::base::limits::with_deep_stack;
@@ -255,17 +253,6 @@ impl Net {
         net.places.push(Place { id: fresh("unassumed"), name: "unassumed".to_owned(), ..Place::default() });
         net.transitions.push(first);
         Some(net)
-    }
-
-    /// The net whose only initial configuration is `start`.
-    pub(crate) fn starting_at(&self, start: &Configuration) -> Self {
-        let mut net = self.clone();
-        net.initial = Some(start.marking.clone());
-        net.assumptions.at_the_start = Formula::TRUE;
-        for (variable, value) in net.variables.iter_mut().zip(&start.values) {
-            variable.start = Start::Given(value.clone());
-        }
-        net
     }
 
     /// Whether both were read from the same text in the same way.

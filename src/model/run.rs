@@ -1,7 +1,7 @@
 //! Concrete runs, and the check that they obey the net. Nothing here uses the symbolic engine.
 
 use super::repetition::{Failure, holds_throughout};
-use super::{Firing, Formula, Marking, Net, Time, TransitionId, Value, VariableId};
+use super::{Firing, Formula, Marking, Net, Start, Time, TransitionId, Value, VariableId};
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::base::number::Number;
 
@@ -125,6 +125,17 @@ impl Run {
 }
 
 impl Net {
+    /// The net whose only initial configuration is `start`.
+    pub(crate) fn starting_at(&self, start: &Configuration) -> Self {
+        let mut net = self.clone();
+        net.initial = Some(start.marking.clone());
+        net.assumptions.at_the_start = Formula::TRUE;
+        for (variable, value) in net.variables.iter_mut().zip(&start.values) {
+            variable.start = Start::Given(value.clone());
+        }
+        net
+    }
+
     /// Checks a run that the engine has produced. A violation is an internal error, which withholds the verdict.
     pub(crate) fn confirm(&self, run: &Run, budget: &Budget) -> Limited<()> {
         self.check_run(run, budget)?

@@ -66,7 +66,8 @@ fn an_edited_text_keeps_the_line_breaks_of_its_file() {
 #[test]
 fn an_error_names_the_guard_or_the_option_that_causes_it() {
     let server = Server::start(&[]);
-    for (file, ids) in [("order.pnml", ["t2", "t3"]), ("voucher.dpn", ["Approve at once", "Ask manager"])] {
+    for (file, ids) in [("order.pnml", ["t2", "t3"]), ("voucher.dpn", ["Approve at once", "Redeem voucher"])]
+    {
         let net = uploaded(&server, sample(file).as_bytes());
         let failure = |draft: Json| server.ask("soundness", &draft)["failure"].clone();
         for guard in ["amuont < 5", "amount <", "amount == \"open"] {
