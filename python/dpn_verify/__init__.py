@@ -3,10 +3,12 @@
     result = dpn_verify.soundness('net.pnml')    # or pm4py's net, initial marking and final marking
     result.verdict == 'unsound'
     dpn_verify.check('net.pnml', 'E F final').outcome
+    dpn_verify.conform('net.pnml', 'log.xes').deviations
     dpn_verify.repair('net.pnml', strategy='loosen').net.to_pm4py()
 """
 
-from ._commands import check, check_all, convert, info, repair, soundness
+from ._commands import check, check_all, conform, convert, info, repair, soundness
+from ._conformance import Conformance, Deviation, Rule
 from ._errors import Error
 from ._native import VERSION
 from ._net import Net
@@ -22,7 +24,9 @@ __all__ = [
     'Case',
     'Change',
     'Check',
+    'Conformance',
     'Decision',
+    'Deviation',
     'Error',
     'Finding',
     'Flags',
@@ -35,6 +39,7 @@ __all__ = [
     'Repair',
     'RepairOutcome',
     'Result',
+    'Rule',
     'Soundness',
     'Step',
     'Stuck',
@@ -43,6 +48,7 @@ __all__ = [
     'Witness',
     'check',
     'check_all',
+    'conform',
     'convert',
     'info',
     'repair',

@@ -5,14 +5,17 @@ from __future__ import annotations
 import json
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from . import _native, _pm4py
+from ._aligning import Aligner, plain_flags
+from ._conformance import Conformance
+from ._dask import Partitions, is_dask_frame
 from ._errors import refusal, translated
 from ._net import Net
 from ._progress import ticks
-from ._request import Flags, Request, Source, file_or_bytes, listed
+from ._request import Flags, Request, Source, file_or_bytes, listed, with_content
 from ._results import Answer, Repair, Soundness
 
 if TYPE_CHECKING:
@@ -83,6 +86,45 @@ def check_all(
     with translated(), ticks(flags.get('progress')) as tick:
         finished = _native.check(Request(source, flags, runs, map), tick, [] if file else listed(properties), None, file, False)
     return [Answer(answer) for answer in finished]
+
+
+def rules_source(properties: Sequence[str] | Mapping[str, str] | str | os.PathLike[str] | bytes | None) -> Source | None:
+    if file := file_or_bytes(properties, 'properties'):
+        return with_content(file)
+    if isinstance(properties, Mapping):
+        properties = [f'{name}: {formula}' for name, formula in properties.items()]
+    lines = [' '.join(line.splitlines()) for line in listed(properties)]
+    return Source('properties', '\n'.join(lines).encode()) if lines else None
+
+
+def conform(
+    model: Model,
+    /,
+    *rest: Any,
+    incomplete: bool = False,
+    min_fitness: float | None = None,
+    properties: Sequence[str] | Mapping[str, str] | str | os.PathLike[str] | bytes | None = None,
+    **flags: Unpack[Flags],
+) -> Conformance:
+    """Aligns each case of a log, which comes after the model, and tells which cases deviate, where and why.
+
+    The log may be a Dask frame that is partitioned by case. `properties` are rules to judge on each case: a list of
+    formulas, a `dict` of them by name, or a file.
+    """
+    markings, logs = (rest[:-1], [rest[-1]]) if len(rest) % 2 else (rest, [])
+    if flags.get('log') is not None:
+        logs.append(flags['log'])
+    if len(logs) != 1:
+        raise TypeError('give one log after the model')
+    if min_fitness is not None and not 0 <= min_fitness <= 1:
+        raise refusal('usage', f'`min_fitness` is {min_fitness}', 'give a number from 0 to 1, such as 0.9')
+    source, flags = prepared(model, markings, flags)
+    aligner = Aligner(with_content(source), plain_flags(flags), incomplete, min_fitness, rules_source(properties))
+    if is_dask_frame(logs[0]):
+        partitions = Partitions(aligner, logs[0])
+        return Conformance(partitions.sum(), aligner, [partitions])
+    finished = aligner.align(logs[0], flags.get('progress'))
+    return Conformance(finished, aligner, [finished])
 
 
 def repair(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from . import _native
+from ._frames import Column, Table
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class Rendered:
     picture: str | _native.Failure | None
     pnml: bytes | None
     names_json: str
+    stored_summary: bytes | None = None
+    cases: list[Column] | None = None
+    moves: list[Column] | None = None
 
     def text(self, all: bool) -> str:
         return self.whole_text if all else self.short_text
@@ -45,6 +49,12 @@ class Rendered:
     def names(self) -> str:
         return self.names_json
 
+    def summary(self) -> bytes | None:
+        return self.stored_summary
+
+    def columns(self, table: Table) -> list[Column]:
+        return (self.cases if table == 'cases' else self.moves) or []
+
 
 Forms: TypeAlias = _native.Finished | Rendered
 
@@ -56,8 +66,11 @@ def reduce(finished: _native.Finished) -> tuple[Callable[..., Any], tuple[object
     except _native.Failure as failure:
         # A net that is too large to draw still has its other forms.
         picture = failure
-    texts = finished.text(False), finished.text(True), finished.json_with(True, True)
-    return Rendered, (finished.json, finished.certificate, *texts, finished.html(), picture, finished.repaired(), finished.names())
+    summary = finished.summary()
+    # The columns of a conformance result hold its cases in far less room than JSON.
+    texts = finished.text(False), finished.text(True), finished.json if summary else finished.json_with(True, True)
+    forms = finished.json, finished.certificate, *texts, finished.html(), picture, finished.repaired(), finished.names()
+    return Rendered, (*forms, summary, finished.columns('cases'), finished.columns('moves'))
 
 
 copyreg.pickle(_native.Finished, reduce)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Result:
     """What all results share. None is a truth value, so that unknown cannot pass for true or for false."""
 
-    _data: _json.SoundnessResult | _json.CheckResult | _json.RepairResult
+    _data: _json.SoundnessResult | _json.CheckResult | _json.RepairResult | _json.ConformResult
 
     def __init__(self, finished: Forms) -> None:
         self._finished = finished
@@ -55,7 +55,7 @@ class Result:
         return dict(json.loads(self._finished.json))
 
     def to_text(self, all: bool = False) -> str:
-        """The report that the command prints. `all` shows every stuck marking."""
+        """The report that the command prints. `all` shows every stuck marking, cause and rule."""
         return self._finished.text(all)
 
     def __str__(self) -> str:
@@ -68,7 +68,17 @@ class Result:
         raise TypeError('a result can be unknown, so it is no truth value; compare its `verdict` or `outcome` with ==')
 
 
-class Shown(Result):
+class Viewable(Result):
+    def _framed(self, page: str) -> str:
+        # A frame keeps several results apart, and their styles out of the notebook.
+        style = 'width:100%;height:720px;border:0;resize:vertical'
+        frame = f'<iframe title="Result" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(page)}"></iframe>'
+        # A notebook that is not trusted drops the frame, and then nothing hides the text.
+        hiding = '<style>iframe + .dpn-verify-text { display: none }</style>'
+        return f'<div>{hiding}{frame}<pre class="dpn-verify-text">{html.escape(self.to_text())}</pre></div>'
+
+
+class Shown(Viewable):
     @property
     def certificate(self) -> str | None:
         """With `certificate=True`: a proof in SMT-LIB, if this result has one."""
@@ -79,12 +89,7 @@ class Shown(Result):
         return self._finished.html() or ''
 
     def _repr_html_(self) -> str:
-        # A frame keeps several results apart, and their styles out of the notebook.
-        style = 'width:100%;height:720px;border:0;resize:vertical'
-        frame = f'<iframe title="Result" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
-        # A notebook that is not trusted drops the frame, and then nothing hides the text.
-        hiding = '<style>iframe + .dpn-verify-text { display: none }</style>'
-        return f'<div>{hiding}{frame}<pre class="dpn-verify-text">{html.escape(self.to_text())}</pre></div>'
+        return self._framed(self.to_html())
 
 
 class Soundness(Shown):

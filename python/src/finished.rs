@@ -3,12 +3,13 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, TryLockError};
 
-use dpn_verify::{Answer, Layout, Net, Repair, Report, Soundness};
+use dpn_verify::{Answer, ConformSummary, Conformance, Layout, Net, Repair, Report, Soundness};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use serde_json::{Value as Json, json};
 
 use crate::request::Job;
+use crate::tables::{self, Column};
 use crate::worker::{failure, wait};
 
 pub enum Content {
@@ -16,6 +17,9 @@ pub enum Content {
     Soundness(Box<Soundness<'static>>, Option<Box<Job>>),
     Answer(Box<Answer<'static>>),
     Repair(Box<Repair>),
+    Conformance(Box<Conformance<'static>>),
+    /// The sum of conformance results, and their net.
+    Sum(Box<ConformSummary>, Box<Net>),
 }
 
 #[pyclass(frozen, module = "dpn_verify._native")]
@@ -44,6 +48,8 @@ impl Content {
             Self::Soundness(result, _) => result.net(),
             Self::Answer(answer) => answer.net(),
             Self::Repair(repair) => repair.original(),
+            Self::Conformance(result) => result.net(),
+            Self::Sum(_, net) => net,
         }
     }
 
@@ -52,6 +58,8 @@ impl Content {
             Self::Soundness(result, _) => &**result,
             Self::Answer(answer) => &**answer,
             Self::Repair(repair) => &**repair,
+            Self::Conformance(result) => &**result,
+            Self::Sum(sum, _) => &**sum,
         }
     }
 }
@@ -116,7 +124,8 @@ impl Finished {
         self.with(py, move |content| match content.with_fix() {
             Content::Soundness(result, _) => Some(result.to_html()),
             Content::Answer(answer) => Answer::to_html(std::slice::from_ref(answer)),
-            Content::Repair(_) => None,
+            Content::Conformance(result) => Some(result.to_html()),
+            Content::Repair(_) | Content::Sum(..) => None,
         })
     }
 
@@ -130,6 +139,33 @@ impl Finished {
     fn repaired(&self, py: Python<'_>) -> PyResult<Option<Vec<u8>>> {
         self.with(py, move |content| {
             if let Content::Repair(repair) = content { repair.bytes().ok().map(<[u8]>::to_vec) } else { None }
+        })
+    }
+
+    /// What `add` takes of a conformance result.
+    fn summary(&self, py: Python<'_>) -> PyResult<Option<Vec<u8>>> {
+        self.with(py, move |content| match content {
+            Content::Conformance(result) => Some(result.summary().to_bytes()),
+            Content::Sum(sum, _) => Some(sum.to_bytes()),
+            _ => None,
+        })
+    }
+
+    /// The `cases` or the `moves` of a conformance result.
+    fn columns(&self, py: Python<'_>, table: &str) -> PyResult<Vec<Column>> {
+        let columns = if table == "moves" { tables::moves } else { tables::cases };
+        self.with(
+            py,
+            move |content| {
+                if let Content::Conformance(result) = content { columns(result) } else { Vec::new() }
+            },
+        )
+    }
+
+    fn case_ids(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.with(py, move |content| match content {
+            Content::Conformance(result) => result.cases().map(|case| case.id().to_owned()).collect(),
+            _ => Vec::new(),
         })
     }
 

@@ -2,15 +2,17 @@
 
 mod finished;
 mod request;
+mod tables;
 mod worker;
 
 use std::ffi::OsString;
 
 use dpn_verify::{
-    DeadTransitions, Format, NamedProperty, Notion, Repair, RepairOptions, Report, Strategy, Subject,
-    Template, Verifier,
+    ConformOptions, ConformSummary, DeadTransitions, Error, ErrorCode, Format, NamedProperty, Notion, Repair,
+    RepairOptions, Report, Strategy, Subject, Template, Verifier,
 };
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use self::finished::{Content, Finished};
 use self::request::{Request, Source, choice};
@@ -72,6 +74,39 @@ fn check(
             all.push(finished);
         }
         Ok(all)
+    })
+}
+
+#[pyfunction]
+fn conform(
+    request: Request,
+    tick: &Bound<'_, PyAny>,
+    incomplete: bool,
+    min_fitness: Option<f64>,
+    properties: Option<Source>,
+) -> PyResult<Finished> {
+    run(request, tick, move |job| {
+        let no_log = || Error::new(ErrorCode::Usage, "there is no event log", "give one after the model");
+        let (net, log) = (job.net()?, job.options.log.as_ref().ok_or_else(no_log)?);
+        let mut conform_options = ConformOptions::default();
+        conform_options.incomplete = incomplete;
+        conform_options.min_fitness = min_fitness;
+        if let Some(file) = properties {
+            conform_options.rules = NamedProperty::read_rules(&file.name(), file.bytes()?, &net)?;
+        }
+        let result = Verifier::with_options(&net, job.options.clone()).conform(log, &conform_options)?;
+        Ok(Finished::new(Content::Conformance(Box::new(result.into_owned()))))
+    })
+}
+
+/// The sum of the results of parts of a log.
+#[pyfunction]
+fn add(request: Request, tick: &Bound<'_, PyAny>, summaries: Vec<PyBackedBytes>) -> PyResult<Finished> {
+    run(request, tick, move |job| {
+        let parts = summaries.iter().map(|bytes| ConformSummary::from_bytes(bytes));
+        let net = job.net()?;
+        let sum = ConformSummary::sum(&net, &parts.collect::<Result<Vec<_>, _>>()?)?;
+        Ok(Finished::new(Content::Sum(Box::new(sum), Box::new(net))))
     })
 }
 
@@ -146,7 +181,7 @@ fn command(py: Python<'_>, words: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Failure, Finished, check, command, convert, info, repair, soundness};
+    use super::{Failure, Finished, add, check, command, conform, convert, info, repair, soundness};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
