@@ -48,10 +48,6 @@ const TIME: &[&str] = &[
     "timeindex",
     "date",
     "eventdate",
-    "completedate",
-    "completiondate",
-    "enddate",
-    "startdate",
 ];
 const START: &[&str] = &["starttimestamp", "starttime", "startdate", "start"];
 const DAY: &[&str] = &["date", "eventdate", "day"];
@@ -152,18 +148,8 @@ impl Names {
             return TimeColumns { time, day: Some(position) };
         }
         let day = DAY_AND_HOUR.iter().find_map(|(day, hour)| renamed(hour, day));
-        let is_other = |&other: &usize| other != position;
-        let any_day = || {
-            let is_day = |other: &usize| is_other(other) && self.bare[*other].ends_with("date");
-            let mut days = (0..self.bare.len()).filter(is_day);
-            // A bare number is an hour only beside a date of a usual name.
-            let has_clock = has_hour(&position) && first_row[position].contains(':');
-            days.next().filter(|_| has_clock && days.next().is_none())
-        };
-        TimeColumns {
-            time: position,
-            day: day.or_else(|| self.position(None, DAY).filter(is_other)).or_else(any_day),
-        }
+        let usual_day = || self.position(None, DAY).filter(|&other| other != position);
+        TimeColumns { time: position, day: day.or_else(usual_day) }
     }
 
     /// The header, or the error that says which column is missing.

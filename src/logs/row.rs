@@ -26,6 +26,15 @@ pub(super) struct Row {
     cells: Vec<(Range<u32>, Spelling)>,
 }
 
+/// Exports of fixed width pad their cells with spaces or NUL.
+#[inline]
+fn trim(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [first, .., last] if *first > b' ' && *last > b' ' => cell,
+        _ => cell.trim_matches(|c: char| c == '\0' || c.is_ascii_whitespace()),
+    }
+}
+
 impl Row {
     pub(super) fn bytes_for(cells: usize) -> usize {
         cells * size_of::<(Range<u32>, Spelling)>()
@@ -98,7 +107,7 @@ impl Row {
 
     #[inline]
     pub(super) fn trimmed(&self, position: usize) -> &str {
-        self.get(position).map_or("", |(cell, _)| cell.trim_ascii())
+        self.get(position).map_or("", |(cell, _)| trim(cell))
     }
 
     pub(super) fn trimmed_cells(&self) -> Vec<String> {

@@ -176,6 +176,15 @@ impl<'a> Table<'a> {
         )
     }
 
+    /// The error for a case or an activity that is empty or has a line break.
+    fn no_name(&self, position: usize, cell: &str) -> Error {
+        if cell.is_empty() {
+            return self.unfilled(position);
+        }
+        let message = format!("this row's `{}` has a line break", self.header.names[position]);
+        Error::new(ErrorCode::Malformed, message, "remove the line break, and close every quote")
+    }
+
     /// The index of the case with this id, which is added if it is new.
     fn case(&mut self, id: &str) -> Result<u32, Error> {
         let previous = self.rows.last().map(|row| row.case).filter(|&case| *self.cases[case as usize] == *id);
@@ -183,7 +192,7 @@ impl<'a> Table<'a> {
             return Ok(known);
         }
         if id.is_empty() || id.bytes().any(is_line_end) {
-            return Err(self.unfilled(self.header.case));
+            return Err(self.no_name(self.header.case, id));
         }
         self.text_bytes += memory::of_text(id);
         Ok(self.cases.insert_full(id.into()).0 as u32)
@@ -203,7 +212,7 @@ impl<'a> Table<'a> {
         if name.is_empty()
             || (reading.vocabulary.activities.len() > known_activities && name.bytes().any(is_line_end))
         {
-            return Err(self.unfilled(header.activity));
+            return Err(self.no_name(header.activity, name));
         }
         let mut time = 0;
         if let (Some(first), Some(_)) = (header.times.first(), activity) {

@@ -29,9 +29,16 @@ enum Numbers {
 #[derive(Default)]
 pub(super) struct Timing {
     numbers: Option<Numbers>,
+    /// Whether the numbers beside a date are hours, as the first one has shown.
+    are_numbers_hours: Option<bool>,
     pub(super) hour_style: Option<HourStyle>,
     /// Whether earlier rows were read in another style than the later ones have shown.
     pub(super) has_changed_style: bool,
+}
+
+/// A quick test that nearly every date fails.
+fn may_be_number(text: &str) -> bool {
+    text.bytes().skip(1).all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b',' | b'e' | b'E' | b'+'))
 }
 
 /// Whether `text` can be a time of day.
@@ -41,7 +48,7 @@ pub(super) fn is_hour(text: &str) -> bool {
 
 impl Timing {
     pub(super) fn new(hour_style: Option<HourStyle>) -> Self {
-        Self { hour_style, ..Self::default() }
+        Self { hour_style, are_numbers_hours: hour_style.map(|_| true), ..Self::default() }
     }
 
     /// Whether the times are dates, and not just an order.
@@ -62,24 +69,30 @@ impl Timing {
                 continue;
             }
             let day = columns.day.map_or("", |position| row.trimmed(position));
-            let hour = if day.is_empty() { None } else { self.hour(text) };
+            // Numbers are hours in all rows or in none, or else they would lose their order.
+            let is_number = columns.day.is_some() && may_be_number(text) && decimal(text).is_some();
+            let has_hours = columns.day.is_some() && !(is_number && self.are_numbers_hours == Some(false));
+            let hour = if has_hours { self.hour(text) } else { None };
+            let must_be_hour = is_number && *self.are_numbers_hours.get_or_insert(hour.is_some());
             let instant = match hour {
                 Some((time, zone)) => self.on_day(day, time, zone, calendar),
-                None if columns.day.is_some() && is_hour(text) => None,
+                None if must_be_hour => None,
                 None => self.instant(text, calendar),
             };
             let is_in_range = |instant: &Nanoseconds| instant.abs() < 1000 * Nanoseconds::from(i64::MAX);
             return instant.filter(is_in_range).map(Some).ok_or_else(|| {
-                no_time(&if hour.is_some() { format!("{day} {text}") } else { text.to_owned() })
+                no_time(&if hour.is_some() {
+                    format!("{day} {text}").trim().to_owned()
+                } else {
+                    text.to_owned()
+                })
             });
         }
         Ok(None)
     }
 
     pub(super) fn instant(&mut self, text: &str, calendar: &mut Calendar) -> Option<Nanoseconds> {
-        let may_be_number =
-            text.bytes().skip(1).all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b',' | b'e' | b'E' | b'+'));
-        let Some(number) = may_be_number.then(|| decimal(text)).flatten() else {
+        let Some(number) = may_be_number(text).then(|| decimal(text)).flatten() else {
             return calendar.instant(text);
         };
         let first = || match Unit::of(&number) {
@@ -140,6 +153,7 @@ impl Timing {
                 return Some((days(&decimal(text)?).filter(|&time| time <= DAY)?, ""));
             }
             HourStyle::Hours => format!("{value:02}{fraction:0<2}"),
+            _ if !is_whole => return None,
             HourStyle::Minutes => format!("{value:04}"),
             HourStyle::Seconds => format!("{value:06}"),
         };

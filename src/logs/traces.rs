@@ -260,10 +260,14 @@ impl<'a, 'b> Traces<'a, 'b> {
                 (None, None) => false,
             };
             if is_lacking {
-                let global = &mut self.globals[index];
-                global.was_taken |= key.slot != Some(LIFECYCLE_SLOT);
+                let global = &self.globals[index];
                 let (text, spelling) = (global.text.clone(), global.spelling);
-                self.attribute(key, &text, spelling)?;
+                match self.attribute(key, &text, spelling) {
+                    Ok(()) => self.globals[index].was_taken |= key.slot != Some(LIFECYCLE_SLOT),
+                    // A default of another type is a placeholder.
+                    Err(error) if error.code() == ErrorCode::Type => {}
+                    Err(error) => return Err(error),
+                }
             }
         }
         Ok(())

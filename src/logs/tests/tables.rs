@@ -77,6 +77,28 @@ fn a_date_and_an_hour_are_one_time() {
 }
 
 #[test]
+fn numbers_beside_a_date_are_hours_in_all_rows_or_in_none() {
+    read("case,activity,date,time\n1,B,2024-01-01,1000000\n1,A,2024-01-01,5\n").assert(&["1: A B"], "");
+    assert_refused("case,activity,date,time\n1,A,2024-01-01,5\n1,B,2024-01-01,75\n", "`75` is no time");
+    assert_refused(
+        "case,activity,date,time\n1,A,2024-01-01,15.30\n1,B,2024-01-01,1600\n",
+        "`15.30` is no time",
+    );
+}
+
+#[test]
+fn a_date_that_may_be_an_attribute_orders_nothing() {
+    read("case,activity,end date\n1,A,2024-02-01\n1,B,\n").assert(&["1: A B"], "--time-column 'end date'");
+    assert_refused("case,activity,due date,time\n1,A,2024-02-01,10:00\n", "`10:00` is no time");
+}
+
+#[test]
+fn a_name_has_no_padding_and_no_line_break() {
+    read("case,activity\n1\0,A\0\0\n1,B\n").assert(&["1: A B"], "");
+    assert_refused("case,activity\n1,\"A\nB\"\n", "`activity` has a line break");
+}
+
+#[test]
 fn a_whole_time_needs_no_date_beside_it() {
     for time in ["2024-01-01 00:00", "1704067200", "01-01-2024", "01.01.2024", "1/1/24 0:00"] {
         assert_eq!(

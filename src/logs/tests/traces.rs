@@ -63,7 +63,8 @@ fn the_labels_or_the_user_choose_the_classifier() {
 #[test]
 fn globals_fill_in_what_is_lacking() {
     let globals = "<global scope='trace'><boolean key='ok' value='true'/></global><global scope='event'>\
-        <string key='concept:name' value='B'/><float key='amount' value='3'/><string key='kind' value='UNKNOWN'/></global>";
+        <string key='concept:name' value='B'/><float key='amount' value='3'/><string key='kind' value='UNKNOWN'/>\
+        <string key='due' value='date'/></global>";
     read(xes(globals, &["name=A", "amount=4", "name=A;amount=NaN"]))
         .assert(&["#1{ok=true}: A{amount=3} B{amount=4} A"], "`3` for `amount`");
 }
