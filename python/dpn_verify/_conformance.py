@@ -129,12 +129,12 @@ class Conformance(Viewable):
     @cached_property
     def cases(self) -> Any:
         """A pandas frame with a row per case, and the columns of the command's CSV."""
-        return self._frame('cases')
+        return self._frame(_frames.Table.CASES)
 
     @cached_property
     def moves(self) -> Any:
         """A pandas frame with a row per move of each case's cheapest alignment."""
-        return self._frame('moves')
+        return self._frame(_frames.Table.MOVES)
 
     def _frame(self, table: _frames.Table) -> Any:
         frames = [part.frame(table) if isinstance(part, Partitions) else _frames.frame(part.columns(table)) for part in self._parts]

@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
-Table: TypeAlias = Literal['cases', 'moves']
+from ._parts import Word
+
 Column: TypeAlias = tuple[str, str, bytes, list[str]]
 """The name, the type of the cells, their bytes, and the texts that the cells of a text column are indices of."""
+
+
+class Table(Word):
+    CASES = 'cases'
+    MOVES = 'moves'
 
 
 def frame(columns: Sequence[Column]) -> Any:

@@ -53,7 +53,7 @@ class Rendered:
         return self.stored_summary
 
     def columns(self, table: Table) -> list[Column]:
-        return (self.cases if table == 'cases' else self.moves) or []
+        return (self.cases if table is Table.CASES else self.moves) or []
 
 
 Forms: TypeAlias = _native.Finished | Rendered
@@ -70,7 +70,7 @@ def reduce(finished: _native.Finished) -> tuple[Callable[..., Any], tuple[object
     # The columns of a conformance result hold its cases in far less room than JSON.
     texts = finished.text(False), finished.text(True), finished.json if summary else finished.json_with(True, True)
     forms = finished.json, finished.certificate, *texts, finished.html(), picture, finished.repaired(), finished.names()
-    return Rendered, (*forms, summary, finished.columns('cases'), finished.columns('moves'))
+    return Rendered, (*forms, summary, finished.columns(Table.CASES), finished.columns(Table.MOVES))
 
 
 copyreg.pickle(_native.Finished, reduce)
