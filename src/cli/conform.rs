@@ -25,12 +25,8 @@ pub fn run(arguments: &Conform, settings: &Settings, console: &Console) -> Resul
         Some(path) => NamedProperty::read_rules(&path.display().to_string(), settings.read(path)?, &net)?,
         None => Vec::new(),
     };
-    let request = ConformOptions {
-        incomplete: arguments.incomplete,
-        min_fitness: arguments.min_fitness,
-        rules,
-        times: arguments.html.is_some(),
-    };
+    let request =
+        ConformOptions { incomplete: arguments.incomplete, min_fitness: arguments.min_fitness, rules };
     let result = Verifier::with_options(&net, settings.options.clone()).conform(log, &request)?;
     console.err(&console.warnings(net.file(), result.notes()));
     match console.format {

@@ -81,10 +81,6 @@ impl<'v> Derivation<'v> {
         Some((Self { variables, from_attributes, from_times, presence }, to_read))
     }
 
-    pub(super) fn needs_times(&self) -> bool {
-        !self.from_times.is_empty()
-    }
-
     pub(super) fn apply(&mut self, case: &mut Case, budget: &Budget) -> Result<(), Error> {
         let most_added = (case.events.len() + 1) * (self.from_attributes.len() + self.from_times.len());
         budget.spend(most_added)?;

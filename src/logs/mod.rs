@@ -102,8 +102,6 @@ struct Shared {
     source: Source,
     columns: LogColumns,
     progress: Option<Arc<Progress>>,
-    /// Whether events get their times even if no variable needs them.
-    keeps_times: bool,
     /// The values observed for the variables last asked for. A repair reads its net many times, and would reread the log.
     observed: Mutex<Option<(Signature, Arc<Observed>)>>,
     /// The activities that carry the variables last asked for.
@@ -114,7 +112,7 @@ struct Shared {
 pub(crate) struct Event {
     pub(crate) activity: Arc<str>,
     pub(crate) values: Vec<(VariableId, Value)>,
-    /// Microseconds since 1970, if the log gives a date. A reader may leave it out unless `needs_times` is set.
+    /// Microseconds since 1970, if the log gives a date.
     pub(crate) time: Option<i64>,
 }
 
@@ -164,8 +162,6 @@ pub(crate) struct Vocabulary {
 struct ReadContext<'a> {
     variables: &'a [Variable],
     by_name: FxHashMap<&'a str, VariableId>,
-    /// Whether a variable is bound to the times of events.
-    needs_times: bool,
     columns: &'a LogColumns,
     names: &'a NetNames,
     progress: Option<Arc<Progress>>,
@@ -318,21 +314,6 @@ impl EventLog {
             source,
             columns,
             progress,
-            keeps_times: false,
-            observed: Mutex::default(),
-            carried: Mutex::default(),
-        }))
-    }
-
-    /// The same log, whose events all come with their times.
-    pub(crate) fn with_times(&self) -> Self {
-        let Shared { name, source, columns, progress, .. } = &*self.0;
-        Self(Arc::new(Shared {
-            name: name.clone(),
-            source: source.clone(),
-            columns: columns.clone(),
-            progress: progress.clone(),
-            keeps_times: true,
             observed: Mutex::default(),
             carried: Mutex::default(),
         }))
@@ -378,14 +359,12 @@ impl EventLog {
             visit(case)
         };
         let mut vocabulary = match Derivation::new(variables) {
-            None => self.read_attributes(variables, names, false, budget, &mut visit)?,
+            None => self.read_attributes(variables, names, budget, &mut visit)?,
             Some((mut derivation, to_read)) => {
-                let needs_times = derivation.needs_times();
-                let mut vocabulary =
-                    self.read_attributes(&to_read, names, needs_times, budget, &mut |mut case| {
-                        derivation.apply(&mut case, budget)?;
-                        visit(case)
-                    })?;
+                let mut vocabulary = self.read_attributes(&to_read, names, budget, &mut |mut case| {
+                    derivation.apply(&mut case, budget)?;
+                    visit(case)
+                })?;
                 derivation.finish(&mut vocabulary);
                 vocabulary
             }
@@ -399,11 +378,9 @@ impl EventLog {
         &self,
         variables: &[Variable],
         names: &NetNames,
-        needs_times: bool,
         budget: &Budget,
         visit: Visitor<'_>,
     ) -> Result<Vocabulary, Error> {
-        let needs_times = needs_times || self.0.keeps_times;
         let mut by_name = FxHashMap::default();
         for (index, variable) in variables.iter().enumerate() {
             by_name.extend(
@@ -416,7 +393,6 @@ impl EventLog {
         let mut reading = ReadContext {
             variables,
             by_name,
-            needs_times,
             columns,
             names,
             progress: progress.clone(),

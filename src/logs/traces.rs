@@ -321,7 +321,7 @@ impl<'a, 'b> Traces<'a, 'b> {
             return Err(Error::new(ErrorCode::Malformed, format!("this event has no `{key}`"), remedy));
         }
         self.times.extend(self.time);
-        let time = self.time.filter(|_| self.reading.needs_times && self.timing.has_dates());
+        let time = if self.timing.has_dates() { self.time } else { None };
         case.events.push(Event {
             activity,
             values,

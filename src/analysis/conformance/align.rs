@@ -40,7 +40,6 @@ impl<'n> Verifier<'n> {
         net.require_final_marking()?;
         let job = Job { net, options: &self.options, ending: request.ending(), started: Instant::now() };
         let rules = Rules::new(net, &request.rules, &self.options.budget_since(job.started))?;
-        let log = &if request.times { log.with_times() } else { log.clone() };
         let held_bytes = AtomicUsize::new(0);
         let align_and_keep = |worker: &mut Worker<'_>, mut case: Case| {
             case.drop_silent_events();

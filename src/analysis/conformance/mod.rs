@@ -37,8 +37,6 @@ pub struct ConformOptions {
     pub min_fitness: Option<f64>,
     /// Rules that every case must keep, from [`NamedProperty::read_rules`].
     pub rules: Vec<NamedProperty>,
-    /// Whether to read the time of each event, which [`Conformance::to_html`] shows. It slows down the reading of XES.
-    pub times: bool,
 }
 
 impl ConformOptions {

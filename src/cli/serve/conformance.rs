@@ -50,8 +50,7 @@ pub fn align(model: &Model<'_>, question: &LogQuestion) -> Result<Arc<Conformanc
         .log
         .as_ref()
         .ok_or_else(|| usage("there is no event log", "drop one on the page"))?;
-    let request =
-        ConformOptions { incomplete: question.incomplete, times: true, ..ConformOptions::default() };
+    let request = ConformOptions { incomplete: question.incomplete, ..ConformOptions::default() };
     // The earlier result would double the memory.
     locked(&model.workbench.aligned).take();
     let result = Verifier::with_options(&net, settings.options.clone()).conform(log, &request)?;

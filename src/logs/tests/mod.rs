@@ -57,8 +57,7 @@ fn read_within(
         Ok(())
     };
     let log = EventLog::from_bytes("log", log.as_ref(), columns);
-    let vocabulary =
-        log.read_attributes(net.declared(), &super::NetNames::of(net), true, budget, &mut visit)?;
+    let vocabulary = log.read_attributes(net.declared(), &super::NetNames::of(net), budget, &mut visit)?;
     let notes = vocabulary.notes.iter().map(|note| note.message.as_str()).collect::<Vec<_>>().join("\n");
     Ok(Reading { cases, times, notes })
 }
