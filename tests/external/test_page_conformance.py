@@ -55,6 +55,16 @@ class Conformance(WithReport):
         page.fill('#find-case', '#1')
         self.assertEqual(page.inner_text('#title'), 'Case fits: cost 0, fitness 1.000')
 
+    def test_tokens_step_through_parallel_branches(self) -> None:
+        net = self.net('initial start\nfinal end\nSplit: start -> a, b\nOne: a -> c\nJoin: b, c -> end\n')
+        page = self.opened('conform', net, self.log(csv_log({'only': (0, 'Split Noise One Join')})))
+        markings = []
+        for row in page.locator('#steps li').all():
+            row.click()
+            markings.append(page.inner_text('#marking'))
+            self.assertEqual(', '.join(marked(page)), markings[-1])
+        self.assertEqual(markings, ['start', 'a, b', 'a, b', 'b, c', 'end'])
+
     def test_xes_has_times_and_hostile_text_stays_text(self) -> None:
         event = '<event><string key="concept:name" value="&lt;/script>&lt;img src=x>"/><date key="time:timestamp" value="2024-03-01T12:00:00+01:00"/></event>'
         page = self.opened('conform', self.net(NET), self.log(f'<log><trace><string key="concept:name" value="&lt;img src=y>"/>{event}</trace></log>'))

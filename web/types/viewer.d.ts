@@ -108,7 +108,6 @@ export interface CaseGroup {
  * Some cases of a log.
  */
 export interface CaseTable {
-  markings: ShownMarking[];
   moves: SharedMove[];
   alignments: SharedAlignment[];
   /**
@@ -119,13 +118,6 @@ export interface CaseTable {
    * What the first of `cases` have of their own.
    */
   details: CaseDetails[];
-}
-export interface ShownMarking {
-  /**
-   * The index of each marked place, with its number of tokens.
-   */
-  tokens: [number, string][];
-  marking: string;
 }
 export interface SharedMove {
   kind: RowKind;
@@ -138,9 +130,10 @@ export interface SharedMove {
    */
   step: [number, string] | null;
   /**
-   * The index of the marking after it.
+   * Of each place whose tokens it changes: the index, the new count, and how the name of a marking says that.
+   * Whole markings would be too many, and keep equal moves apart.
    */
-  marking: number;
+  tokens: [number, string, string][];
   /**
    * The indices of the variables whose logged values are changed.
    */

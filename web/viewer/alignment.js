@@ -8,6 +8,7 @@ import { element } from "./dom.js";
  * @property {boolean} hasValues
  */
 
+const MOST_NAMED_PLACES = 12;
 /** The tag and the explanation of each kind of deviation. */
 const DEVIATIONS = {
   "left-out": ["+ left out", "The net has no step for this event."],
@@ -59,6 +60,15 @@ function moveRow(move, details, variables) {
   return row;
 }
 
+/** @param {Map<number, {count: string, name: string}>} marked By the indices of the places.
+ * @returns {Pick<Frame, "tokens" | "marking">} */
+function shownMarking(marked) {
+  const places = [...marked].sort(([first], [second]) => first - second);
+  const names = places.slice(0, MOST_NAMED_PLACES).map(([, { name }]) => name).join(", ");
+  const others = places.length > MOST_NAMED_PLACES ? ` and ${places.length - MOST_NAMED_PLACES} more` : "";
+  return { tokens: places.map(([place, { count }]) => [place, count]), marking: names + others || "the empty marking" };
+}
+
 /** @param {CaseTable} table @param {number} position @param {string[]} variables @returns {ShownCase} */
 export function shownCase(table, position, variables) {
   const [, id, shared] = table.cases[position];
@@ -66,11 +76,17 @@ export function shownCase(table, position, variables) {
   const moves = alignment.moves.map((index) => table.moves[index]);
   /** @type {string[]} */
   let values = [];
+  /** @type {Map<number, {count: string, name: string}>} */
+  const marked = new Map();
   /** @type {Frame[]} */
   const frames = moves.map((move, index) => {
     const written = details?.moves[index].written ?? [];
     if (written.length > 0) values = Object.assign([...values], Object.fromEntries(written));
-    return { label: "", fired: move.step?.[0] ?? null, ...table.markings[move.marking], values };
+    for (const [place, count, name] of move.tokens) {
+      if (count === "0") marked.delete(place);
+      else marked.set(place, { count, name });
+    }
+    return { label: "", fired: move.step?.[0] ?? null, ...shownMarking(marked), values };
   });
   const epilogue = details?.rules.map((clause) => `It ${clause}.`) ?? ["This page has no room for its times, values and rules."];
   const deciding = [...new Set(moves.flatMap((move) => move.changed))];

@@ -1,13 +1,12 @@
-//! Aligned cases as the viewer gets them. Equal markings, moves and alignments are stored once.
+//! Aligned cases as the viewer gets them. Equal moves and alignments are stored once.
 
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
-use super::scenes::ShownMarking;
 use crate::analysis::{AlignedCase, Conformance, DeviationCause, MoveKind};
 use crate::base::text::{printable, shortened};
 use crate::logs::Event;
-use crate::model::{Marking, Net, Segment, TransitionId, Value, VariableId, VariableRef};
+use crate::model::{Marking, Net, PlaceId, Segment, TransitionId, Value, VariableId, VariableRef};
 use crate::report::deviations::{cause_phrase, cost_phrase, rounded_fitness};
 use crate::report::text::unkept_rules;
 use crate::report::wording::transition_name;
@@ -18,7 +17,6 @@ const MOST_CHARACTERS_OF_A_VALUE: usize = 200;
 #[derive(Default, Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct CaseTable {
-    markings: Vec<ShownMarking>,
     moves: Vec<SharedMove>,
     alignments: Vec<SharedAlignment>,
     /// Of each case its index in the log, its id, and the index of its alignment.
@@ -47,8 +45,9 @@ struct SharedMove {
     activity: Option<String>,
     /// The index and the name of the transition.
     step: Option<(usize, String)>,
-    /// The index of the marking after it.
-    marking: usize,
+    /// Of each place whose tokens it changes: the index, the new count, and how the name of a marking says that.
+    /// Whole markings would be too many, and keep equal moves apart.
+    tokens: Vec<(usize, String, String)>,
     /// The indices of the variables whose logged values are changed.
     changed: Vec<usize>,
     causes: Vec<String>,
@@ -92,7 +91,7 @@ struct MoveKey<'r> {
     kind: RowKind,
     activity: Option<&'r str>,
     transition: Option<TransitionId>,
-    marking: Option<&'r Marking>,
+    tokens: Vec<(PlaceId, u64)>,
     changed: Vec<usize>,
     causes: Vec<&'r DeviationCause>,
 }
@@ -102,7 +101,6 @@ pub(super) struct CaseTableBuilder<'r> {
     result: &'r Conformance<'r>,
     net: &'r Net,
     table: CaseTable,
-    markings: IndexSet<Option<&'r Marking>>,
     moves: IndexSet<MoveKey<'r>>,
     alignments: IndexSet<SharedAlignment>,
     /// By its index in the log, the position of each case in the table.
@@ -116,20 +114,40 @@ fn push_counted<T: Serialize>(list: &mut Vec<T>, item: T, bytes: &mut usize) {
     list.push(item);
 }
 
+/// The places whose tokens differ, with their new counts.
+fn token_changes(before: &Marking, after: &Marking) -> Vec<(PlaceId, u64)> {
+    let emptied = before.places().filter(|&place| after.tokens(place) == 0).map(|place| (place, 0));
+    let others = after.entries().iter().copied().filter(|&(place, tokens)| before.tokens(place) != tokens);
+    emptied.chain(others).collect()
+}
+
+fn shown_tokens(net: &Net, (place, tokens): (PlaceId, u64)) -> (usize, String, String) {
+    let name = match tokens {
+        0 => String::new(),
+        _ => printable(&net.marking_name(net.visible(&Marking::from_iter([(place, tokens)])))).into_owned(),
+    };
+    (place.index(), tokens.to_string(), name)
+}
+
 fn move_keys<'r>(net: &'r Net, case: AlignedCase<'r>) -> Vec<MoveKey<'r>> {
     let indices = |changed: &[(VariableRef<'_>, &Value)]| {
         changed.iter().map(|(variable, _)| variable.index.index()).collect()
     };
-    let mut marking = net.initial.as_ref();
-    let plain = move |kind, activity| MoveKey {
+    let empty = Marking::default();
+    let mut marking = net.initial.as_ref().unwrap_or(&empty);
+    let plain = |kind, activity| MoveKey {
         kind,
         activity,
         transition: None,
-        marking,
+        tokens: Vec::new(),
         changed: Vec::new(),
         causes: Vec::new(),
     };
-    let mut keys = vec![MoveKey { changed: indices(&case.changed_inputs()), ..plain(RowKind::Start, None) }];
+    let mut keys = vec![MoveKey {
+        tokens: marking.entries().to_vec(),
+        changed: indices(&case.changed_inputs()),
+        ..plain(RowKind::Start, None)
+    }];
     if case.cost().is_none() {
         keys.extend(
             case.logged().events.iter().map(|event| plain(RowKind::Unaligned, Some(&*event.activity))),
@@ -142,11 +160,13 @@ fn move_keys<'r>(net: &'r Net, case: AlignedCase<'r>) -> Vec<MoveKey<'r>> {
             MoveKind::Model => RowKind::Skipped,
             MoveKind::Silent => RowKind::Silent,
         };
-        marking = aligned.step.as_ref().map(|(_, after)| after).or(marking);
+        let after = aligned.step.as_ref().map_or(marking, |(_, after)| after);
+        let tokens = token_changes(marking, after);
+        marking = after;
         let transition = shown.transition.map(|transition| transition.index);
         keys.push(MoveKey {
             transition,
-            marking,
+            tokens,
             changed: indices(&shown.changed),
             ..plain(kind, shown.activity)
         });
@@ -202,8 +222,8 @@ fn move_details(net: &Net, case: AlignedCase<'_>) -> Vec<MoveDetails> {
 
 impl<'r> CaseTableBuilder<'r> {
     pub(super) fn new(result: &'r Conformance<'r>) -> Self {
-        let (table, markings, moves, alignments, positions) = Default::default();
-        Self { result, net: result.net().as_drawn(), table, markings, moves, alignments, positions, bytes: 0 }
+        let (table, moves, alignments, positions) = Default::default();
+        Self { result, net: result.net().as_drawn(), table, moves, alignments, positions, bytes: 0 }
     }
 
     /// About how long the table is as JSON.
@@ -215,15 +235,6 @@ impl<'r> CaseTableBuilder<'r> {
         self.positions.get(&index).copied()
     }
 
-    fn marking(&mut self, marking: Option<&'r Marking>) -> usize {
-        let (index, is_new) = self.markings.insert_full(marking);
-        if is_new {
-            let shown = ShownMarking::new(self.net, marking.unwrap_or(&Marking::default()));
-            push_counted(&mut self.table.markings, shown, &mut self.bytes);
-        }
-        index
-    }
-
     fn shared_move(&mut self, key: MoveKey<'r>) -> usize {
         if let Some(known) = self.moves.get_index_of(&key) {
             return known;
@@ -233,7 +244,7 @@ impl<'r> CaseTableBuilder<'r> {
             kind: key.kind,
             activity: key.activity.map(|activity| printable(activity).into_owned()),
             step: key.transition.map(|id| (id.index(), printable(&transition_name(net, id)).into_owned())),
-            marking: self.marking(key.marking),
+            tokens: key.tokens.iter().map(|&change| shown_tokens(net, change)).collect(),
             changed: key.changed.clone(),
             causes: key
                 .causes

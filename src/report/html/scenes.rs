@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::conformance::LogView;
 use crate::analysis::{Blame, BlockedGuard, Diagnostic, Problem};
 use crate::base::text::{printable, shortened};
-use crate::model::{Configuration, Element, Marking, Net, Segment, VariableId};
+use crate::model::{Configuration, Element, Net, Segment, VariableId};
 use crate::report::picture::Mark;
 use crate::report::story::Story;
 use crate::report::wording::{dead_cause, transition_name};
@@ -93,27 +93,6 @@ impl Blocker {
     }
 }
 
-#[derive(Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(super) struct ShownMarking {
-    /// The index of each marked place, with its number of tokens.
-    tokens: Vec<(usize, String)>,
-    marking: String,
-}
-
-impl ShownMarking {
-    pub(super) fn new(net: &Net, marking: &Marking) -> Self {
-        Self {
-            tokens: marking
-                .entries()
-                .iter()
-                .map(|(place, tokens)| (place.index(), tokens.to_string()))
-                .collect(),
-            marking: printable(&net.marking_name(net.visible(marking))).into_owned(),
-        }
-    }
-}
-
 /// One step of a run, with the configuration after it.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -121,14 +100,17 @@ struct Frame {
     label: String,
     /// The index of the transition.
     fired: Option<usize>,
-    #[serde(flatten)]
-    marking: ShownMarking,
+    /// The index of each marked place, with its number of tokens.
+    tokens: Vec<(usize, String)>,
+    marking: String,
     values: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     remark: Option<String>,
 }
 
 fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) -> Frame {
+    let tokens: Vec<(usize, String)> =
+        state.marking.entries().iter().map(|(place, tokens)| (place.index(), tokens.to_string())).collect();
     let values = net
         .declared_values(&state.values)
         .zip(net.declared())
@@ -136,7 +118,8 @@ fn frame(net: &Net, label: &str, fired: Option<usize>, state: &Configuration) ->
     Frame {
         label: printable(label).into_owned(),
         fired,
-        marking: ShownMarking::new(net, &state.marking),
+        tokens,
+        marking: printable(&net.marking_name(net.visible(&state.marking))).into_owned(),
         values: values.collect(),
         remark: None,
     }
