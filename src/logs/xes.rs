@@ -107,9 +107,9 @@ fn usual_key_and_value<'a>(tag: &'a BytesStart<'_>) -> Option<(&'a str, &'a str)
     Some((key, until_quote(rest.strip_prefix("\" value=\"")?)?.0))
 }
 
-fn raw_key_and_value<'a>(tag: &'a BytesStart<'_>) -> Result<Option<(Cow<'a, str>, Cow<'a, str>)>, Error> {
+fn raw_key_and_value<'a>(tag: &'a BytesStart<'_>) -> Result<Option<[Cow<'a, str>; 2]>, Error> {
     if let Some((key, value)) = usual_key_and_value(tag) {
-        return Ok(Some((key.into(), value.into())));
+        return Ok(Some([key.into(), value.into()]));
     }
     let (mut key, mut value) = (None, None);
     for attribute in tag.attributes().with_checks(false) {
@@ -120,7 +120,7 @@ fn raw_key_and_value<'a>(tag: &'a BytesStart<'_>) -> Result<Option<(Cow<'a, str>
             _ => {}
         }
     }
-    Ok(key.zip(value))
+    Ok(key.zip(value).map(Into::into))
 }
 
 /// The keys of a classifier. Spaces part them, except inside single quotes or one of the `known` keys.
@@ -148,7 +148,7 @@ impl Xes<'_, '_> {
             witnesses.attribute(tag, case, traces.event.as_mut(), traces.reading)?;
             return traces.hold(tag.len());
         }
-        let Some((key, value)) = raw_key_and_value(tag)? else { return Ok(()) };
+        let Some([key, value]) = raw_key_and_value(tag)? else { return Ok(()) };
         let key = traces.key(&unescaped(&key)?)?;
         if key.is_used() { traces.attribute(key, &unescaped(&value)?, spelling(tag)) } else { Ok(()) }
     }
