@@ -2,7 +2,7 @@
 
 use super::LogColumns;
 use super::errors::{GIVE_A_LOG, object_centric};
-use super::timing::is_hour;
+use super::timing::{TimeColumns, is_hour};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::text::listed;
 
@@ -66,13 +66,6 @@ const DAY_AND_HOUR: [(&str, &str); 9] = [
 const LIFECYCLE: &[&str] = &["lifecycletransition", "lifecycle", "lifecycleid", "registrationtype"];
 /// Names that are the lifecycle's only if the first row has a lifecycle transition there.
 const PERHAPS_LIFECYCLE: &[&str] = &["eventtype", "transition", "status"];
-
-/// The column of a time, and that of its date if it may have only the hour.
-#[derive(Clone, Copy)]
-pub(super) struct TimeColumns {
-    pub(super) time: usize,
-    pub(super) day: Option<usize>,
-}
 
 pub(super) struct Header {
     pub(super) line: usize,

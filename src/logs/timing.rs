@@ -1,10 +1,16 @@
 //! The time of a row, from one column or from a date beside an hour.
 
-use super::columns::TimeColumns;
 use super::row::Row;
 use super::times::{Calendar, DAY, Nanoseconds, Unit, at, civil, clock, days, decimal, is_digits};
 use crate::base::error::{Error, ErrorCode};
 use crate::base::text::shortened;
+
+/// The column of a time, and that of its date if it may have only the hour.
+#[derive(Clone, Copy)]
+pub(super) struct TimeColumns {
+    pub(super) time: usize,
+    pub(super) day: Option<usize>,
+}
 
 /// What a column's bare numbers say of the time of day. Spreadsheets drop leading zeros, so that `1530` can be
 /// 15:30 or 00:15:30, and only the other cells tell which.
