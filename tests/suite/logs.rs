@@ -130,7 +130,7 @@ fn a_case_with_too_many_runs_is_counted_apart() {
     let net = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&net, draft.pnml().replace("id=\"t1\"", "id=\"t1\" invisible=\"true\"")).unwrap();
     let result = pipe(
-        "case,activity\n1,t0\n1,t3\n",
+        "case,activity\n1,t0\n1,t3\n1,t3\n",
         &["soundness", net.path().to_str().unwrap(), "--log", "-", "--format", "json"],
     )
     .json();

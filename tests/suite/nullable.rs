@@ -195,11 +195,11 @@ fn the_token_game_takes_null() {
     let file = tempfile::NamedTempFile::with_suffix(".pnml").unwrap();
     std::fs::write(&file, net("String", "x == null")).unwrap();
     let server = Server::start(&[file.path().to_str().unwrap()]);
-    for (typed, can_go_on) in [("null", true), ("\"null\"", false), ("", false)] {
+    for (typed, can_go_on) in [("null", true), ("\"null\"", false), ("\"\"", false)] {
         let steps = json!([{"transition": "t0", "values": {"x": typed}}]);
-        let state = server.ask("play", &json!({"net": server.file(), "start": {}, "steps": steps}));
+        let state = server.ask("play", &json!({"net": server.file(), "inputs": {}, "steps": steps}));
         assert_eq!(state["values"][0], json!(["x", typed]));
-        assert_eq!(!state["offers"][0]["values"].is_null(), can_go_on);
+        assert_eq!(state["offers"][0]["readiness"] == "enabled", can_go_on);
     }
 }
 

@@ -145,10 +145,19 @@ impl<'n> Data<'n> {
     }
 
     /// The known value of each variable, and the set of the others.
-    pub(in crate::analysis) fn valuations(&self, id: DataId) -> (Vec<Option<Value>>, Set) {
+    pub(super) fn valuations(&self, id: DataId) -> (Vec<Option<Value>>, Set) {
         let Valuations { known, others } = &self.valuations[id.index()];
         let value = |&id: &ValueId| (id != ValueId::UNKNOWN).then(|| self.classes.value(id).clone());
         (known.iter().map(value).collect(), *others)
+    }
+
+    pub(super) fn parts(&self, id: DataId) -> (&ValueList, Set) {
+        let Valuations { known, others } = &self.valuations[id.index()];
+        (known, *others)
+    }
+
+    pub(super) fn known_values(&self, id: DataId) -> impl Iterator<Item = ValueId> {
+        self.valuations[id.index()].known.iter().copied().filter(|&value| value != ValueId::UNKNOWN)
     }
 
     fn intern(&mut self, mut known: ValueList, others: Set, live: &FixedBitSet) -> DataId {

@@ -2,8 +2,10 @@
 
 mod concrete;
 mod control_flow;
+mod covered;
 mod data;
 mod estimate;
+mod finishing;
 mod product;
 mod search;
 mod stubborn;
@@ -14,10 +16,14 @@ use rustc_hash::FxHashMap;
 pub(super) use self::concrete::Alignments;
 pub(crate) use self::concrete::{AlignedMove, Alignment};
 pub(super) use self::control_flow::Goal;
+pub(super) use self::covered::Covered;
+pub(super) use self::finishing::{Configurations, Finishing};
 pub(super) use self::product::{Edge, Ends, Product, Variant, logged_input};
-pub(super) use self::search::{Found, Limits, Search, Tables};
+pub(super) use self::search::{Found, Limits};
+use self::search::{Search, Tables};
 use crate::base::error::Error;
 use crate::base::limits::Budget;
+use crate::base::outcome::Outcome;
 use crate::logs::Case;
 use crate::model::Net;
 
@@ -38,15 +44,23 @@ pub(crate) enum Ending {
 /// What one worker keeps from case to case, with a result `R` for each variant.
 pub(super) struct Aligner<'n, R> {
     pub(super) product: Product<'n>,
-    pub(super) tables: Tables,
+    pub(super) finishing: Finishing,
+    tables: Tables,
     pub(super) alignments: Alignments,
     pub(super) results: FxHashMap<Variant, R>,
 }
 
 impl<'n, R> Aligner<'n, R> {
-    pub(super) fn new(net: &'n Net, budget: &Budget) -> Result<Self, Error> {
+    /// `always_finishes` says whether every case of `net` is already known to be able to finish.
+    pub(super) fn new(net: &'n Net, always_finishes: Outcome, budget: &Budget) -> Result<Self, Error> {
         let (tables, alignments, results) = Default::default();
-        Ok(Self { product: Product::new(net, net.initial_marking()?, budget)?, tables, alignments, results })
+        Ok(Self {
+            product: Product::new(net, net.initial_marking()?, budget)?,
+            finishing: Finishing::new(always_finishes),
+            tables,
+            alignments,
+            results,
+        })
     }
 
     /// The variant of the next case. Earlier variants become invalid, since the tables may be emptied first.
@@ -59,6 +73,15 @@ impl<'n, R> Aligner<'n, R> {
             self.alignments = Alignments::default();
         }
         self.product.variant(case)
+    }
+
+    pub(super) fn search<'a>(
+        &'a mut self,
+        variant: &'a Variant,
+        ending: Ending,
+        limits: Limits,
+    ) -> Search<'a, 'n> {
+        Search::new((&mut self.product, &mut self.finishing), (variant, ending), limits, &mut self.tables)
     }
 
     /// Whether the worker should drop this aligner and its sets, which take `set_bytes`.

@@ -2,6 +2,7 @@
 
 use super::control_flow::{ControlFlow, Firing, Goal, LabelId, MarkingId};
 use super::data::{Data, DataId, DataStep};
+use super::finishing::Configurations;
 use super::values::{ValueList, ValuesId};
 use crate::base::limits::{Budget, Limited};
 use crate::logs::{Case, value_among};
@@ -157,6 +158,11 @@ impl<'n> Product<'n> {
             (_, None) => DataStep::refused(ValueList::new()),
         };
         Ok((step.next.map(|data| Ends { marking, data }), step))
+    }
+
+    pub(in crate::analysis) fn configurations(&self, ends: Ends) -> Configurations {
+        let (values, others) = self.data.valuations(ends.data);
+        Configurations { marking: self.flow.marking(ends.marking).clone(), values, others }
     }
 
     pub(in crate::analysis) fn bytes(&self) -> usize {

@@ -15,12 +15,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Ending;
 use super::control_flow::Goal;
+use super::covered::Covered;
 use super::estimate::Estimate;
+use super::finishing::Finishing;
 use super::product::{Edge, Ends, Product, Variant};
 use super::values::{ValueId, ValuesId};
 use crate::base::id_type;
 use crate::base::limits::Limited;
+use crate::base::outcome::Outcome;
 use crate::model::VariableId;
+use crate::scheduler::Scheduler;
 use crate::sets::Engine;
 
 id_type!(NodeId);
@@ -58,6 +62,8 @@ struct Node {
     ends: Ends,
     position: u32,
     cost: u32,
+    /// How many steps have been taken since the last event.
+    detour: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -76,13 +82,13 @@ struct Candidate {
     cost: u32,
 }
 
-/// The greatest comes first: the furthest into the case, the cheapest, by the kind of move, and the oldest.
-/// Taking the oldest keeps an endless loop of free steps from hiding its exit.
-type Priority = (u32, Reverse<(u32, u8, u32)>);
+/// The greatest comes first: the least rounds of a detour, the furthest into the case, the cheapest, by the kind of
+/// move, and the oldest. The first and the last keep an endless loop of free steps from hiding other paths.
+type Priority = (Reverse<u32>, u32, Reverse<(u32, u8, u32)>);
 
 /// The tables of a search. They are kept between searches only for their allocations.
 #[derive(Default)]
-pub(in crate::analysis) struct Tables {
+pub(super) struct Tables {
     nodes: Vec<Node>,
     candidates: Vec<Candidate>,
     this_level: BinaryHeap<Priority>,
@@ -90,11 +96,14 @@ pub(in crate::analysis) struct Tables {
     later_levels: Vec<(u32, u32)>,
     /// The least cost at which each state was reached, and the pass in which it last was.
     best: FxHashMap<(Ends, u32), (u32, u32)>,
+    /// What loops have reached in this pass, by the position in the case and the cost.
+    covered: FxHashMap<(u32, u32), Covered>,
     restricting: FxHashSet<ValueId>,
 }
 
 pub(in crate::analysis) struct Search<'a, 'n> {
     product: &'a mut Product<'n>,
+    finishing: &'a mut Finishing,
     variant: &'a Variant,
     ending: Ending,
     limits: Limits,
@@ -116,8 +125,8 @@ enum LevelEnd {
 }
 
 impl<'a, 'n> Search<'a, 'n> {
-    pub(in crate::analysis) fn new(
-        product: &'a mut Product<'n>,
+    pub(super) fn new(
+        (product, finishing): (&'a mut Product<'n>, &'a mut Finishing),
         (variant, ending): (&'a Variant, Ending),
         limits: Limits,
         tables: &'a mut Tables,
@@ -131,6 +140,7 @@ impl<'a, 'n> Search<'a, 'n> {
         let (estimate, level, pass, moves, next_refinement, inexact_level) = Default::default();
         let mut search = Self {
             product,
+            finishing,
             variant,
             ending,
             limits,
@@ -151,12 +161,12 @@ impl<'a, 'n> Search<'a, 'n> {
         self.inexact_level.unwrap_or(self.level)
     }
 
-    pub(in crate::analysis) fn run(&mut self, engine: &mut Engine<'_>) -> Limited<Found> {
+    pub(in crate::analysis) fn run(&mut self, scheduler: &mut Scheduler<'_>) -> Limited<Found> {
         self.begin_pass();
         let mut is_first_level = true;
         loop {
             let changeable = self.tables.restricting.len();
-            match self.search_level(engine)? {
+            match self.search_level(scheduler)? {
                 LevelEnd::OutOfMoves => return Ok(Found::OutOfMoves),
                 LevelEnd::Goal(node) if self.lower_bound() < self.level => {
                     return Ok(Found::Inexact { best: Some(self.tables.nodes[node.index()].cost) });
@@ -193,6 +203,7 @@ impl<'a, 'n> Search<'a, 'n> {
     fn begin_pass(&mut self) {
         self.pass += 1;
         self.tables.nodes.clear();
+        self.tables.covered.clear();
         self.tables.candidates.clear();
         self.tables.this_level.clear();
         self.tables.later_levels.clear();
@@ -225,12 +236,39 @@ impl<'a, 'n> Search<'a, 'n> {
             Attempt::Follow { edge: Edge::Step(_), .. } => 2,
             Attempt::Follow { edge: Edge::Event, .. } => 3,
         };
-        let progress = from.map_or(0, |node| 1 + self.tables.nodes[node.index()].position);
-        self.tables.this_level.push((progress, Reverse((cost, rank, index))));
+        let node = from.map(|node| &self.tables.nodes[node.index()]);
+        let (rounds, progress) = node.map_or((0, 0), |node| (self.rounds(node.detour), 1 + node.position));
+        self.tables.this_level.push((Reverse(rounds), progress, Reverse((cost, rank, index))));
     }
 
-    fn search_level(&mut self, engine: &mut Engine<'_>) -> Limited<LevelEnd> {
-        while let Some((_, Reverse((_, _, index)))) = self.tables.this_level.pop() {
+    /// A detour of more steps than the net has transitions must have gone round a loop.
+    fn rounds(&self, detour: u32) -> u32 {
+        detour / (self.product.net.transitions.len() as u32 + 1)
+    }
+
+    /// Whether a state has no new valuation, or none from which the net can finish. Both tests cost far more than
+    /// a move, so they are made only in a loop, which may never end.
+    fn is_needless(
+        &mut self,
+        scheduler: &mut Scheduler<'_>,
+        ends: Ends,
+        position_and_cost: (u32, u32),
+    ) -> Limited<bool> {
+        let covered = self.tables.covered.entry(position_and_cost).or_default();
+        if !covered.insert(&mut scheduler.context.engine, self.product, ends)? {
+            return Ok(true);
+        }
+        let is_stuck =
+            self.finishing.can_finish(scheduler, &[self.product.configurations(ends)])? == Outcome::Fails;
+        if is_stuck {
+            self.tables.restricting.extend(self.product.data.known_values(ends.data));
+        }
+        Ok(is_stuck)
+    }
+
+    fn search_level(&mut self, scheduler: &mut Scheduler<'_>) -> Limited<LevelEnd> {
+        while let Some((.., Reverse((_, _, index)))) = self.tables.this_level.pop() {
+            let engine = &scheduler.context.engine;
             self.moves += 1;
             engine.budget.spend(1)?;
             if self.moves > self.limits.moves {
@@ -250,7 +288,7 @@ impl<'a, 'n> Search<'a, 'n> {
                         continue;
                     }
                     self.offer_changes(from, (edge, last_changed), cost);
-                    if let Some(goal) = self.follow(engine, from, edge, cost)? {
+                    if let Some(goal) = self.follow(scheduler, from, edge, cost)? {
                         return Ok(LevelEnd::Goal(goal));
                     }
                 }
@@ -324,13 +362,13 @@ impl<'a, 'n> Search<'a, 'n> {
     /// Makes the move, offers those after it, and gives the new node if that ends an alignment.
     fn follow(
         &mut self,
-        engine: &mut Engine<'_>,
+        scheduler: &mut Scheduler<'_>,
         from: Option<NodeId>,
         edge: Edge,
         cost: u32,
     ) -> Limited<Option<NodeId>> {
         let (before, position) = self.around(from, edge);
-        let (ends, step) = self.product.follow(engine, before, edge)?;
+        let (ends, step) = self.product.follow(&mut scheduler.context.engine, before, edge)?;
         self.tables.restricting.extend(step.restricting);
         if !step.is_exact {
             self.inexact_level.get_or_insert(self.level);
@@ -341,8 +379,15 @@ impl<'a, 'n> Search<'a, 'n> {
             return Ok(None);
         }
         *best = (cost, self.pass);
+        let detour = match (edge, from) {
+            (Edge::Step(_), Some(parent)) => self.tables.nodes[parent.index()].detour + 1,
+            _ => 0,
+        };
+        if self.rounds(detour) > 0 && self.is_needless(scheduler, ends, (position, cost))? {
+            return Ok(None);
+        }
         let node = NodeId::new(self.tables.nodes.len());
-        self.tables.nodes.push(Node { parent: from, edge, ends, position, cost });
+        self.tables.nodes.push(Node { parent: from, edge, ends, position, cost, detour });
 
         let goal = self.variant.goal(position as usize);
         if goal == Some(Goal::Finish) && self.product.flow.is_final(ends.marking) {
@@ -353,7 +398,7 @@ impl<'a, 'n> Search<'a, 'n> {
             self.offer(Some(node), Attempt::Deviate, cost + 1);
         }
         let Some(goal) = goal else { return Ok(None) };
-        for &firing in self.product.flow.firings(ends.marking, goal, &engine.budget)?.iter() {
+        for &firing in self.product.flow.firings(ends.marking, goal, &scheduler.context.budget)?.iter() {
             let edge = match self.product.flow.label_of(firing.transition) {
                 Some(label) if goal == Goal::Fire(label) => {
                     Edge::Both(firing, self.variant.events[position as usize].values)

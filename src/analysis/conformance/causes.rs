@@ -177,14 +177,14 @@ fn blame(net: &Net, run: &Run, written_at: usize, (variable, logged): (VariableI
         }
         values
     };
-    for index in written_at.saturating_sub(1)..steps.len() {
-        let transition = net.transition(steps[index].transition);
+    for (index, step) in steps.iter().enumerate().skip(written_at.saturating_sub(1)) {
+        let transition = net.transition(step.transition);
         let is_overwritten = index >= written_at && transition.writes(variable);
         let (before, after) =
             (values_after(index, index >= written_at), values_after(index + 1, !is_overwritten));
         let is_false = |conjunct: &Formula| !conjunct.holds(&Firing(&before, &after));
         if let Some(conjunct) = transition.guard.conjuncts().iter().position(is_false) {
-            return Cause::GuardFalse { transition: steps[index].transition, conjunct, variable };
+            return Cause::GuardFalse { transition: step.transition, conjunct, variable };
         }
         if is_overwritten {
             break;

@@ -3,13 +3,14 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::analysis::alignment::{Aligner, Alignment, Ending, Found, Limits, Search, Variant};
+use crate::analysis::alignment::{Aligner, Alignment, Ending, Found, Limits, Variant};
 use crate::base::error::Error;
 use crate::base::limits::{Budget, Limited, Stop};
+use crate::base::outcome::Outcome;
 use crate::logs::Case;
+use crate::methods::side_scheduler;
 use crate::model::Net;
-use crate::scheduler::{Options, new_engine};
-use crate::sets::{Engine, Scope};
+use crate::scheduler::{Options, Scheduler};
 
 /// The work on sets and markings that a search may take for each move that it may try.
 const WORK_PER_MOVE: u64 = 100;
@@ -63,7 +64,7 @@ impl Cheapest {
 pub(super) struct Worker<'n> {
     options: &'n Options,
     budget: Rc<Budget>,
-    engine: Engine<'n>,
+    scheduler: Scheduler<'n>,
     aligner: Aligner<'n, Cheapest>,
     ending: Ending,
     moves: usize,
@@ -77,8 +78,15 @@ impl<'n> Worker<'n> {
         ending: Ending,
         moves: usize,
     ) -> Result<Self, Error> {
-        let engine = new_engine(net, Scope::Reachable, options, &budget)?;
-        Ok(Self { options, aligner: Aligner::new(net, &budget)?, budget, engine, ending, moves })
+        let scheduler = side_scheduler(net, options, &budget)?;
+        Ok(Self {
+            options,
+            aligner: Aligner::new(net, Outcome::Unknown, &budget)?,
+            budget,
+            scheduler,
+            ending,
+            moves,
+        })
     }
 
     pub(super) fn budget(&self) -> &Budget {
@@ -92,20 +100,25 @@ impl<'n> Worker<'n> {
         }
         let cheapest = self.search(case, &variant);
         self.aligner.results.insert(variant, cheapest.clone());
-        if self.aligner.is_too_large(self.engine.sets.bytes()) {
-            *self = Self::new(self.engine.net, (self.options, self.budget.clone()), self.ending, self.moves)?;
+        if self.aligner.is_too_large(self.scheduler.context.engine.sets.bytes()) {
+            *self = Self::new(
+                self.scheduler.context.engine.net,
+                (self.options, self.budget.clone()),
+                self.ending,
+                self.moves,
+            )?;
         }
         Ok(cheapest)
     }
 
     fn search(&mut self, case: &Case, variant: &Variant) -> Cheapest {
-        let Self { budget, engine, aligner, .. } = self;
+        let Self { budget, scheduler, aligner, .. } = self;
         let limits = Limits { moves: self.moves + MOVES_PER_EVENT * case.events.len(), cost: u32::MAX / 2 };
-        let mut search =
-            Search::new(&mut aligner.product, (variant, self.ending), limits, &mut aligner.tables);
+        let mut search = aligner.search(variant, self.ending, limits);
         let found: Limited<Option<Found>> =
-            budget.within(WORK_PER_MOVE * limits.moves as u64, || search.run(engine));
+            budget.within(WORK_PER_MOVE * limits.moves as u64, || search.run(scheduler));
         let at_least = search.lower_bound();
+        let engine = &mut scheduler.context.engine;
         match found {
             Ok(Some(Found::Cheapest(path))) => {
                 match aligner.alignments.along(engine, &mut aligner.product, (case, variant), &path.edges) {

@@ -3,11 +3,10 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::finishing::{Configurations, Finishing};
 use super::matching::MatchingRuns;
 use super::recorded::RecordedRuns;
 use super::{CaseClass, ReplayedCase, StuckCase};
-use crate::analysis::alignment::{Aligner, Alignment, Ending, Ends, Found, Limits, Search, Variant};
+use crate::analysis::alignment::{Aligner, Alignment, Configurations, Ending, Found, Limits, Variant};
 use crate::base::error::Error;
 use crate::base::limits::{Budget, Limited, Stop};
 use crate::base::outcome::Outcome;
@@ -51,7 +50,6 @@ enum Knowledge {
 pub(super) struct Classifier<'n> {
     scheduler: Scheduler<'n>,
     aligner: Aligner<'n, Classified>,
-    finishing: Finishing,
     recorded: RecordedRuns<'n>,
 }
 
@@ -72,9 +70,8 @@ impl<'n> Classifier<'n> {
         always_finishes: Outcome,
     ) -> Result<Self, Error> {
         Ok(Self {
-            aligner: Aligner::new(net, &budget)?,
+            aligner: Aligner::new(net, always_finishes, &budget)?,
             scheduler: side_scheduler(net, options, &budget)?,
-            finishing: Finishing::new(always_finishes),
             recorded: RecordedRuns::new(net),
         })
     }
@@ -87,18 +84,21 @@ impl<'n> Classifier<'n> {
         if let Some(run) = self.recorded.run_of(&case, self.budget())? {
             return self.of_recorded_run(case, run);
         }
-        // A witness that is no run of this net is replayed like any case, without its silent steps.
-        let has_loop = case.recorded.iter().flatten().any(|step| step.rounds.is_some());
+        // A witness that is no run of this net is replayed like any case, without its silent steps and up to any loop.
+        let loop_start = case.recorded.iter().flatten().position(|step| step.rounds.is_some());
+        case.events.truncate(loop_start.unwrap_or(usize::MAX));
         let numbers = case.drop_silent_events();
         let variant = self.aligner.begin_case(&case);
-        let found = match self.aligner.results.get(&variant) {
-            _ if has_loop => Classified::at(0, CaseClass::Undecided),
+        let mut found = match self.aligner.results.get(&variant) {
             Some(known) => known.clone(),
             None => {
                 let found = self.of_variant(&case, &variant)?;
                 self.aligner.results.entry(variant).or_insert(found).clone()
             }
         };
+        if loop_start.is_some() && matches!(found.class, CaseClass::Finished | CaseClass::Open) {
+            found.class = CaseClass::Undecided;
+        }
         let net = self.scheduler.context.net;
         let stuck = found
             .stuck
@@ -116,38 +116,38 @@ impl<'n> Classifier<'n> {
 
     fn of_variant(&mut self, case: &Case, variant: &Variant) -> Limited<Classified> {
         let Self { scheduler, aligner, .. } = self;
-        let (engine, product) = (&mut scheduler.context.engine, &mut aligner.product);
-        let (budget, work) =
-            (engine.budget.clone(), WORK_PER_CASE + WORK_PER_EVENT * case.events.len() as u64);
-        let limits = Limits { moves: (work / WORK_PER_MOVE) as usize, cost: 0 };
-        let mut search = Search::new(product, (variant, Ending::Final), limits, &mut aligner.tables);
-        let finishing_run = attempt(&budget, work, || search.run(engine))?;
+        let budget = scheduler.context.budget.clone();
+        let work = WORK_PER_CASE + WORK_PER_EVENT * case.events.len() as u64;
+        let mut search = aligner.search(
+            variant,
+            Ending::Final,
+            Limits { moves: (work / WORK_PER_MOVE) as usize, cost: 0 },
+        );
+        let finishing_run = attempt(&budget, work, || search.run(scheduler))?;
         if let Some(Found::Cheapest(_)) = finishing_run {
             return Ok(Classified::at(case.events.len(), CaseClass::Finished));
         }
+        let Aligner { product, finishing, alignments, .. } = aligner;
         let mut runs = MatchingRuns::default();
-        let is_followed = attempt(&budget, work, || runs.follow(engine, product, variant))?.is_some();
+        let is_followed =
+            attempt(&budget, work, || runs.follow(&mut scheduler.context.engine, product, variant))?
+                .is_some();
         let may_finish =
             !matches!(finishing_run, Some(Found::Nothing)) && runs.history.len() > case.events.len();
         let knowledge = if is_followed && !may_finish { Knowledge::Complete } else { Knowledge::Partial };
-        let configurations = |aligner: &Aligner<'_, Classified>, event: usize| -> Vec<Configurations> {
-            let of_ends = |ends: &Ends| {
-                let (values, others) = aligner.product.data.valuations(ends.data);
-                Configurations { marking: aligner.product.flow.marking(ends.marking).clone(), values, others }
-            };
-            runs.history[event].keys().map(of_ends).collect()
+        let can_finish = |event: usize| {
+            let ends: Vec<Configurations> =
+                runs.history[event].keys().map(|&ends| product.configurations(ends)).collect();
+            finishing.can_finish(scheduler, &ends)
         };
-        let Self { scheduler, aligner, finishing, .. } = self;
-        let can_finish = |event: usize| finishing.can_finish(scheduler, &configurations(aligner, event));
         let mut found = unfinished((runs.history.len(), case.events.len()), knowledge, can_finish)?;
         if found.class == CaseClass::Stuck
             && let Some((ends, &last)) = runs.history[found.event].first()
         {
-            let condition = finishing.stuck_values(scheduler, aligner.product.flow.marking(ends.marking))?;
+            let condition = finishing.stuck_values(scheduler, product.flow.marking(ends.marking))?;
             let (engine, path) = (&mut scheduler.context.engine, runs.path_to(last));
-            let alignment = attempt(&budget, work, || {
-                aligner.alignments.along(engine, &mut aligner.product, (case, variant), &path)
-            })?;
+            let alignment =
+                attempt(&budget, work, || alignments.along(engine, product, (case, variant), &path))?;
             found.stuck = alignment.map(|alignment| (alignment, condition));
         }
         Ok(found)
@@ -162,7 +162,7 @@ impl<'n> Classifier<'n> {
             history.pop();
             history.extend(segment.end());
         }
-        let (scheduler, finishing) = (&mut self.scheduler, &mut self.finishing);
+        let (scheduler, finishing) = (&mut self.scheduler, &mut self.aligner.finishing);
         let found = if scheduler.context.net.is_final(&run.end().marking) {
             Classified::at(case.events.len(), CaseClass::Finished)
         } else {

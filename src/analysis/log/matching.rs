@@ -6,7 +6,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::analysis::alignment::{Edge, Ends, Goal, Product, Variant};
+use crate::analysis::alignment::{Covered, Edge, Ends, Goal, Product, Variant};
 use crate::base::limits::{Limited, Stop};
 use crate::sets::Engine;
 
@@ -42,9 +42,14 @@ impl MatchingRuns {
             let Some((label, values)) = event.and_then(|event| Some((event.label?, event.values))) else {
                 break;
             };
-            let mut next = 0;
+            // More runs than this may have gone round a loop. Only then is the test of `covered` worth its cost.
+            let runs_without_loop = open.len() + engine.net.transitions.len();
+            let (mut next, mut covered) = (0, Covered::default());
             while let Some(&from) = open.get(next) {
                 next += 1;
+                if next > runs_without_loop && !covered.insert(engine, product, from.0)? {
+                    continue;
+                }
                 for &firing in product.flow.firings(from.0.marking, Goal::Fire(label), &engine.budget)?.iter()
                 {
                     match product.flow.label_of(firing.transition) {

@@ -1,7 +1,6 @@
 //! Replays the cases of an event log on the net as its file gives it, without assumed values.
 
 mod classify;
-mod finishing;
 mod matching;
 pub(super) mod mismatches;
 mod recorded;

@@ -1,4 +1,4 @@
-//! Whether the runs that match a case can still finish.
+//! Whether some configurations can still finish.
 
 use std::sync::Arc;
 
@@ -18,11 +18,11 @@ const WORK: u64 = 4_000_000;
 const MAX_ALTERNATIVES: usize = 32;
 
 /// One marking with some valuations.
-pub(super) struct Configurations {
-    pub(super) marking: Marking,
+pub(in crate::analysis) struct Configurations {
+    pub(in crate::analysis) marking: Marking,
     /// `None` for a value that is in `others`, or that no guard will read.
-    pub(super) values: Vec<Option<Value>>,
-    pub(super) others: Set,
+    pub(in crate::analysis) values: Vec<Option<Value>>,
+    pub(in crate::analysis) others: Set,
 }
 
 /// The caller ensures that every value that is looked up is known.
@@ -40,7 +40,7 @@ struct FinishingValues {
     formula: Option<(Formula, Vec<VariableId>)>,
 }
 
-pub(super) struct Finishing {
+pub(in crate::analysis) struct Finishing {
     /// Whether the net is known to let every case finish.
     always: Outcome,
     /// The sets on the whole graph. `None` until they are first needed, and `Some(None)` if they were too costly.
@@ -49,12 +49,12 @@ pub(super) struct Finishing {
 }
 
 impl Finishing {
-    pub(super) fn new(always: Outcome) -> Self {
+    pub(in crate::analysis) fn new(always: Outcome) -> Self {
         Self { always, listed: None, known: FxHashMap::default() }
     }
 
-    /// Whether any of the matching `runs` can still reach a final configuration.
-    pub(super) fn can_finish(
+    /// Whether any of `runs` can still reach a final configuration.
+    pub(in crate::analysis) fn can_finish(
         &mut self,
         scheduler: &mut Scheduler<'_>,
         runs: &[Configurations],
@@ -73,7 +73,7 @@ impl Finishing {
     }
 
     /// A short condition for the values with which no case can finish from `marking`, if there is one.
-    pub(super) fn stuck_values(
+    pub(in crate::analysis) fn stuck_values(
         &mut self,
         scheduler: &mut Scheduler<'_>,
         marking: &Marking,
