@@ -1,7 +1,8 @@
 //! Works on the cases of a log on all cores, while another thread reads it.
 
-use std::sync::Mutex;
+use std::collections::BTreeMap;
 use std::sync::mpsc::sync_channel;
+use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::{Error, ErrorCode};
 use crate::base::limits::{Cancellation, Stop, with_deep_stack};
@@ -74,7 +75,8 @@ pub(super) fn in_parallel<T, W, R: Send>(
     work: impl Fn(&mut W, T) -> Result<R, Error> + Sync,
 ) -> (Vec<R>, Option<Error>) {
     let queue = Mutex::new(Some(batches.enumerate()));
-    let finished = Mutex::new(Vec::new());
+    let finished =
+        Mutex::new(Finished { results: Vec::new(), failure: None, next_batch: 0, waiting: BTreeMap::new() });
     let work_on_batches = || {
         let mut worker = None;
         while let Some((index, batch)) = queue.lock().ok().and_then(|mut batches| batches.as_mut()?.next()) {
@@ -92,7 +94,7 @@ pub(super) fn in_parallel<T, W, R: Send>(
                 *batches = None;
             }
             if let Ok(mut finished) = finished.lock() {
-                finished.push((index, results, failure.err()));
+                finished.add(index, results, failure.err());
             }
         }
     };
@@ -104,14 +106,27 @@ pub(super) fn in_parallel<T, W, R: Send>(
         }
         with_deep_stack(work_on_batches);
     });
-    let mut finished = finished.into_inner().unwrap_or_default();
-    finished.sort_unstable_by_key(|&(index, ..)| index);
-    let mut all = Vec::with_capacity(finished.iter().map(|(_, results, _)| results.len()).sum());
-    for (_, results, failure) in finished {
-        all.extend(results);
-        if failure.is_some() {
-            return (all, failure);
+    let Finished { results, failure, .. } = finished.into_inner().unwrap_or_else(PoisonError::into_inner);
+    (results, failure)
+}
+
+/// Batches are joined as soon as those before them are done, so the results are never in memory twice.
+struct Finished<R> {
+    results: Vec<R>,
+    failure: Option<Error>,
+    next_batch: usize,
+    waiting: BTreeMap<usize, (Vec<R>, Option<Error>)>,
+}
+
+impl<R> Finished<R> {
+    fn add(&mut self, batch: usize, results: Vec<R>, failure: Option<Error>) {
+        self.waiting.insert(batch, (results, failure));
+        while self.failure.is_none()
+            && let Some((results, failure)) = self.waiting.remove(&self.next_batch)
+        {
+            self.results.extend(results);
+            self.failure = failure;
+            self.next_batch += 1;
         }
     }
-    (all, None)
 }

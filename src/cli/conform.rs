@@ -6,6 +6,7 @@ use super::arguments::{Conform, Format};
 use super::console::{Console, Status, usage};
 use super::files;
 use super::settings::Settings;
+use crate::base::text::printable;
 use crate::{ConformOptions, Error, NamedProperty, Record, Verifier};
 
 pub fn run(arguments: &Conform, settings: &Settings, console: &Console) -> Result<Status, Error> {
@@ -30,7 +31,13 @@ pub fn run(arguments: &Conform, settings: &Settings, console: &Console) -> Resul
     let result = Verifier::with_options(&net, settings.options.clone()).conform(log, &request)?;
     console.err(&console.warnings(net.file(), result.notes()));
     match console.format {
-        Format::Csv => console.stream(|out| result.write_csv(out)),
+        Format::Csv => {
+            // The table has no place to say that cases are missing from it.
+            if let Some(reason) = result.reason() {
+                console.err(&format!("warning: {}\n", printable(reason)));
+            }
+            console.stream(|out| result.write_csv(out));
+        }
         Format::Json => console.stream(|out| result.write_json(out, console.layout())),
         Format::Text => console.out(console.rendered(&result).as_bytes()),
         Format::Junit | Format::Sarif | Format::Xes => console.document(&[Record::from(&result)]),

@@ -102,17 +102,48 @@ fn a_running_case_may_stop_only_where_it_can_finish() {
 }
 
 #[test]
-fn a_limit_leaves_a_case_undecided_and_the_others_decided() {
+fn a_counter_that_can_no_longer_finish_is_not_followed() {
     let net = load(
         "var n: integer\ninitial s\nfinal e\na: s -> p\nsilent t: p -> p  if n' == n + 2\nb: p -> e  if n == 4\nc: p -> e  if n == 7\n",
     );
+    assert_eq!(costs(&conform(&net, &words(&["ac", "ab"]))), [Some(2), Some(0)]);
+}
+
+/// `c` is never enabled, because `n` stays even, and `b` always is.
+const ENDLESS_COUNTER: &str = "var n: integer\ninitial s\nfinal e\na: s -> p\nsilent t: p -> p  if n' == n + 2\n\
+                               b: p -> e\nc: p -> e  if n == 7\n";
+
+#[test]
+fn a_limit_leaves_a_case_undecided_and_the_others_decided() {
+    let net = load(ENDLESS_COUNTER);
     let mut options = Options::default();
-    options.timeout = Some(Duration::from_secs(5));
+    options.timeout = Some(Duration::from_secs(3));
     let result = Verifier::with_options(&net, options)
         .conform(&log(&words(&["ac", "ab"])), &ConformOptions::default())
         .unwrap();
     assert_eq!((costs(&result), result.outcome()), (vec![None, Some(0)], Outcome::Unknown));
     assert_eq!(result.case(0).unwrap().cost_bounds(), (0, Some(4)));
+}
+
+#[test]
+fn a_silent_loop_that_reaches_no_new_values_ends() {
+    let net = load(
+        "var x: integer = 2\nvar z: integer = -1\ninitial s\nfinal p\nsilent t: s -> p  if z' == 0\n\
+         b: p -> q  if x' >= 0 && x' <= 2\nsilent again: p -> p  if x' >= 0 && x' <= 2 && x' - z == x\n",
+    );
+    assert_eq!(costs(&conform(&net, &words(&["b"]))), [Some(1)]);
+}
+
+#[test]
+fn cases_that_were_read_before_the_timeout_are_kept_and_csv_says_why_they_have_no_cost() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("log.csv");
+    let cases: Vec<String> = (0..30).map(|count| format!("ac{}", "x".repeat(count))).collect();
+    std::fs::write(&path, words(&cases.iter().map(String::as_str).collect::<Vec<_>>())).unwrap();
+    let output =
+        pipe(ENDLESS_COUNTER, &["conform", "-", path.to_str().unwrap(), "--format", "csv", "--timeout", "2"]);
+    assert_eq!(output.out.lines().count(), 1 + cases.len());
+    assert!(output.err.contains("warning: ") && output.err.contains("time"), "{}", output.err);
 }
 
 #[test]

@@ -16,12 +16,13 @@ use crate::analysis::Verifier;
 use crate::analysis::alignment::{Ending, logged_input};
 use crate::analysis::each_case::{Processed, each_case, in_parallel};
 use crate::base::error::{Error, ErrorCode};
+use crate::base::limits::Stop;
 use crate::logs::{Case, EventLog};
 use crate::model::Net;
 use crate::scheduler::Options;
 
 /// The moves that a search may try in each round. Only the cases that are still open go on to the next.
-const MOVES_PER_ROUND: [usize; 3] = [30_000, 500_000, 8_000_000];
+const MOVES_PER_ROUND: [usize; 4] = [3_000, 30_000, 500_000, 8_000_000];
 
 struct Job<'n> {
     net: &'n Net,
@@ -46,7 +47,11 @@ impl<'n> Verifier<'n> {
             let judgements = rules.judge(&case, worker.budget())?;
             let bytes = size_of::<CaseResult>() + case.held_bytes() + size_of_val(&*judgements);
             worker.budget().hold(held_bytes.fetch_add(bytes, Ordering::Relaxed))?;
-            worker.budget().spend(case.events.len())?;
+            match worker.budget().spend(case.events.len()) {
+                // A case that has been read is kept, and is undecided unless an equal one was aligned.
+                Ok(()) | Err(Stop::Time(_)) => {}
+                Err(stop) => return Err(stop.into()),
+            }
             Ok(CaseResult { judgements, ..job.align(worker, case)? })
         };
         let Processed { mut results, vocabulary } =

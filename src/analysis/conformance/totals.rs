@@ -55,7 +55,7 @@ pub(crate) struct Totals {
     /// False if a limit ended the reading of the log.
     pub(crate) is_whole_log: bool,
     /// An undecided case can be known to deviate too.
-    has_deviation: bool,
+    pub(crate) has_deviation: bool,
     known: FitnessSum,
     lowest: FitnessSum,
     highest: FitnessSum,

@@ -154,9 +154,16 @@ impl Summary {
         let totals = &self.totals;
         let undecided = match totals.undecided() {
             0 => String::new(),
+            count if totals.deviating == 0 && totals.has_deviation => {
+                format!(", {count} undecided, at least one of which deviates")
+            }
             count => format!(", {count} undecided"),
         };
-        let fitness = totals.fitness().map(|mean| format!("; mean fitness {}", rounded_fitness(mean)));
+        let scope = match totals.cases_with_fitness() {
+            count if count < totals.cases => format!(" over {}", counted(count, "case")),
+            _ => String::new(),
+        };
+        let fitness = totals.fitness().map(|mean| format!("; mean fitness {}{scope}", rounded_fitness(mean)));
         format!(
             "{}: {}, of which {} conforming, {} deviating{undecided}{}",
             self.log_name(),
