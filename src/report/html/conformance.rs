@@ -1,9 +1,9 @@
 //! Conformance in the viewer: frequencies on the net, the causes of deviations, and cases to step through.
 
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 
-use super::cases::{CaseTable, CaseTableBuilder};
+use super::cases::CaseTableBuilder;
+use super::log_view::{CaseGroup, LogView};
 use super::tables::table;
 use super::viewer::{Headline, Viewer};
 use crate::analysis::{AlignedCase, Conformance, Deviation, DeviationCause, Judgement};
@@ -39,30 +39,6 @@ impl Medium {
             Self::Workbench => (1 << 20, 0),
         }
     }
-}
-
-/// What the viewer has of a log.
-#[derive(Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(super) struct LogView {
-    groups: Vec<CaseGroup>,
-    table: CaseTable,
-    /// How many cases the log has.
-    total: usize,
-}
-
-/// The cases that have a cause, break a rule, are undecided or conform.
-#[derive(Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-struct CaseGroup {
-    /// It stays the same when the counts change.
-    name: String,
-    sentence: String,
-    count: usize,
-    /// The indices of the transitions to mark.
-    transitions: Vec<usize>,
-    /// Of each example its position in the table, and the move to open it on.
-    examples: Vec<(usize, usize)>,
 }
 
 /// What the cases of a group have in common.

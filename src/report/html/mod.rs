@@ -2,6 +2,7 @@
 
 mod cases;
 mod conformance;
+mod log_view;
 mod scenes;
 pub(crate) mod script;
 mod tables;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
-use super::conformance::LogView;
+use super::log_view::LogView;
 use crate::analysis::{Blame, BlockedGuard, Diagnostic, Problem};
 use crate::base::text::{printable, shortened};
 use crate::model::{Configuration, Element, Net, Segment, VariableId};

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use super::conformance::LogView;
+use super::log_view::LogView;
 use super::scenes::{Scene, ViewerData};
 use super::script::joined_modules;
 use super::tables::{escaped, table};
