@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use dpn_verify::{
-    Algorithm, Error, ErrorCode, EventLog, Lifecycle, LogColumns, Net, Options, ReadOptions, Reduction, Runs, Strings,
-    UnprimedWrites, read_file,
+    Algorithm, Error, ErrorCode, EventLog, Lifecycle, LogColumns, Net, Options, ReadOptions, Reduction, Runs,
+    Strings, UnprimedWrites, read_file,
 };
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -88,7 +88,11 @@ impl Request {
         columns.case.clone_from(&self.case_column);
         columns.activity.clone_from(&self.activity_column);
         columns.time.clone_from(&self.time_column);
-        columns.lifecycle = choice("lifecycle", &self.lifecycle, &[("all", Lifecycle::All), ("complete", Lifecycle::Complete)])?;
+        columns.lifecycle = choice(
+            "lifecycle",
+            &self.lifecycle,
+            &[("all", Lifecycle::All), ("complete", Lifecycle::Complete)],
+        )?;
         let open = |log: &Source| match &log.content {
             Some(content) => Ok(EventLog::from_bytes(&log.name(), content.to_vec(), columns)),
             None => EventLog::open(&log.name, columns),

@@ -114,7 +114,8 @@ fn every_output_blames_the_same_elements() {
             let blamed: BTreeSet<String> = findings.iter().flat_map(elements).collect();
             assert_eq!(badged_in_picture(&net, &result.to_svg().unwrap()), blamed);
             assert_eq!(selected_in_viewer(&net, &result.to_html()), blamed);
-            let question = json!({"net": {"id": upload["id"], "name": "net"}, "notion": notion.as_str()});
+            let question =
+                json!({"net": {"id": upload, "name": "net"}, "options": {"notion": notion.as_str()}});
             assert_eq!(BTreeSet::from_iter(strings(&server.ask("soundness", &question)["atFault"])), blamed);
         }
     }

@@ -158,11 +158,9 @@ fn skipping_blank_lines_sees_the_time_limit_and_cancellation() {
 fn the_workbench_survives_a_log_that_unpacks_to_gigabytes() {
     let server = Server::start(&[ORDER]);
     let upload = server.call("POST", "/upload", &inflated("<log><!--", "\n", 5000, ""));
-    let log = json!({"id": serde_json::from_slice::<Json>(&upload).unwrap()["id"], "name": "log.xes.gz"});
-    assert_eq!(
-        server.ask("soundness", &json!({"net": server.file(), "log": log}))["error"]["code"],
-        "too-large"
-    );
+    let log = json!({"id": serde_json::from_slice::<Json>(&upload).unwrap(), "name": "log.xes.gz"});
+    let reply = server.ask("soundness", &json!({"net": server.file(), "log": log}));
+    assert!(reply["logFailure"]["message"].as_str().unwrap().contains("16 MB"), "{}", reply["logFailure"]);
     assert_eq!(server.ask("soundness", &json!({"net": server.file()}))["verdict"], "unsound");
 }
 
