@@ -60,10 +60,13 @@ pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
 
 /// The nearest of the candidates that are much like `name`.
 pub(crate) fn resembling<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// One or two letters are part of many names by chance.
+    const SHORTEST_PART: usize = 3;
     let resembles = |other: &&str| {
         let [name, other] = [name, other].map(|text| shortened(text, 100).to_lowercase());
-        name.contains(&other)
-            || other.contains(&name)
+        let is_part = |part: &str, whole: &str| part.chars().count() >= SHORTEST_PART && whole.contains(part);
+        is_part(&name, &other)
+            || is_part(&other, &name)
             || strsim::normalized_damerau_levenshtein(&name, &other) >= 0.5
     };
     nearest(name, candidates.into_iter().filter(|other| !other.is_empty()).filter(resembles))
@@ -85,4 +88,16 @@ pub(crate) fn did_you_mean<'a>(
     otherwise: &str,
 ) -> String {
     nearest(name, candidates).map_or_else(|| otherwise.to_owned(), |near| format!("did you mean `{near}`?"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_resembles_one_that_contains_it_unless_it_is_very_short() {
+        let found = ["amount", "y", "Y2"].map(|name| resembling(name, ["activity", "totalAmount", "y1"]));
+        assert_eq!(found, [Some("totalAmount"), Some("y1"), Some("y1")]);
+        assert_eq!(resembling("y", ["activity"]), None);
+    }
 }
